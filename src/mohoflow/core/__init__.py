@@ -1,0 +1,1 @@
+"""The ideas that all stages share: grids, layers, observables, harmonics and result files."""

@@ -1,0 +1,23 @@
+"""Constants, and the one sign convention.
+
+Heights are up and depths are down, both from a sphere of radius `RADIUS` that stands for sea
+level. Geodetic latitudes are used as spherical ones. The functionals of a potential T are T
+itself, the gravity disturbance -dT/dr and the radial gradient d²T/dr². All three are positive
+above an excess of mass, so a deeper Moho, being a deficit, lowers all three.
+"""
+
+from typing import Final
+
+G: Final = 6.6743e-11  # m³ kg⁻¹ s⁻², CODATA 2018
+RADIUS: Final = 6_371_000.0  # m, the Earth's mean radius
+KM: Final = 1e3
+MGAL: Final = 1e-5
+EOTVOS: Final = 1e-9
+
+ICE_DENSITY: Final = 917.0  # kg m⁻³, as in Rathnayake & Tenzer (2019)
+LAKE_DENSITY: Final = 1000.0
+# Terms in depth⁰, depth¹ and depth² (m): Gladkikh & Tenzer (2012), as given by Rathnayake & Tenzer.
+SEA_WATER_DENSITY: Final = (1027.91, 0.00637 * 0.7595, -0.00637 * 4.3984e-6)
+
+# No Moho on Earth is deeper; a value beyond it is a mark for a gap, a wrong unit or a divergence.
+DEEPEST_MOHO: Final = 120 * KM

@@ -1,0 +1,13 @@
+"""The errors that a user is meant to read."""
+
+
+class MohoflowError(Exception):
+    """A fault with a known cause; the message is complete without a traceback."""
+
+
+class InputError(MohoflowError, ValueError):
+    """A file or a setting cannot be used. The message names it and the cause."""
+
+
+class DivergenceError(MohoflowError, ArithmeticError):
+    """An iteration did not converge."""

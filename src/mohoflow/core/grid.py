@@ -1,0 +1,167 @@
+"""Regular grids of square cells in latitude and longitude."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from mohoflow.core.errors import InputError
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+_SLACK = 1e-6  # of a cell: rounding in bounds as people type them
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Cells from south to north and west to east; `south` and `west` are the first centre.
+
+    Angles are in degrees. Longitudes rise without a break, past 180 or 360 where need be.
+    """
+
+    south: float
+    west: float
+    spacing: float
+    rows: int
+    columns: int
+
+    @classmethod
+    def within(
+        cls,
+        south: float,
+        north: float,
+        west: float,
+        east: float,
+        spacing: float,
+        *,
+        nodes: bool = False,
+    ) -> Grid:
+        """The cells of the global lattice whose centres lie within the bounds, inclusive.
+
+        Cell edges fall on multiples of the spacing, or with `nodes` the centres do.
+        """
+        shift = 0.0 if nodes else 0.5
+        polar = 90 - spacing / 2
+
+        def span(low: float, high: float, origin: float) -> tuple[float, int]:
+            first = math.ceil((low - origin) / spacing - shift - _SLACK)
+            last = math.floor((high - origin) / spacing - shift + _SLACK)
+            return origin + (first + shift) * spacing, last - first + 1
+
+        first_lat, rows = span(max(south, -polar), min(north, polar), -90)
+        first_lon, columns = span(west, east, -180)
+        return cls(first_lat, first_lon, spacing, rows, min(columns, round(360 / spacing)))
+
+    @classmethod
+    def whole_earth(cls, spacing: float) -> Grid:
+        return cls.within(-90, 90, -180, 180, spacing)
+
+    @classmethod
+    def of(cls, data: xr.DataArray | xr.Dataset) -> Grid:
+        """The grid of an array whose `lat` and `lon` follow this class's layout."""
+        lat, lon = data["lat"].values, data["lon"].values
+        steps = np.concatenate([np.diff(lat), np.diff(lon)])
+        if steps.size == 0 or steps[0] <= 0 or not np.allclose(steps, steps[0], rtol=1e-4):
+            raise InputError("lat and lon must both rise, by one and the same step")
+        return cls(float(lat[0]), float(lon[0]), 360 / round(360 / steps[0]), lat.size, lon.size)
+
+    @property
+    def lat(self) -> np.ndarray:
+        return np.round(self.south + self.spacing * np.arange(self.rows), 10)
+
+    @property
+    def lon(self) -> np.ndarray:
+        return np.round(self.west + self.spacing * np.arange(self.columns), 10)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.rows, self.columns
+
+    @property
+    def size(self) -> int:
+        return self.rows * self.columns
+
+    @property
+    def circle(self) -> int:
+        """The number of cells in a whole parallel."""
+        return round(360 / self.spacing)
+
+    @property
+    def wraps(self) -> bool:
+        return self.columns == self.circle
+
+    @property
+    def lat_edges(self) -> np.ndarray:
+        return np.clip(self.south + self.spacing * (np.arange(self.rows + 1) - 0.5), -90, 90)
+
+    @property
+    def lon_edges(self) -> np.ndarray:
+        return self.west + self.spacing * (np.arange(self.columns + 1) - 0.5)
+
+    @property
+    def areas(self) -> np.ndarray:
+        """Each cell's solid angle."""
+        band = np.diff(np.sin(np.radians(self.lat_edges))) * math.radians(self.spacing)
+        return np.broadcast_to(band[:, None], self.shape)
+
+    def centres(self) -> tuple[np.ndarray, np.ndarray]:
+        """Latitude and longitude of every cell, flattened."""
+        lat, lon = np.meshgrid(self.lat, self.lon, indexing="ij")
+        return lat.ravel(), lon.ravel()
+
+    def widened(self, margin: float) -> Grid:
+        """This grid with a rim of `margin` degrees of arc, as far as the poles and 360° allow."""
+        rim = math.floor(margin / self.spacing + _SLACK)
+        below = min(rim, math.floor((self.lat_edges[0] + 90) / self.spacing + _SLACK))
+        above = min(rim, math.floor((90 - self.lat_edges[-1]) / self.spacing + _SLACK))
+        widest = math.cos(math.radians(np.abs(self.lat).min()))
+        side = math.floor(rim / widest + _SLACK)
+        columns = min(self.columns + 2 * side, self.circle)
+        west = self.west - (columns - self.columns) // 2 * self.spacing
+        south = self.south - below * self.spacing
+        return Grid(south, west, self.spacing, self.rows + below + above, columns)
+
+    def index_in(self, outer: Grid) -> tuple[np.ndarray, np.ndarray]:
+        """The index that cuts this grid's cells out of an array on `outer`."""
+        row = round((self.south - outer.south) / self.spacing)
+        column = round((self.west - outer.west) / self.spacing)
+        columns = (column + np.arange(self.columns)) % self.circle
+        return (row + np.arange(self.rows))[:, None], columns[None, :]
+
+    def cut(self, data: xr.DataArray) -> np.ndarray:
+        """This grid's cells of an array on a larger grid of the same lattice."""
+        return data.values[self.index_in(Grid.of(data))]
+
+    def unwrap(self, lon: np.ndarray) -> np.ndarray:
+        """Longitudes turned by whole circles to lie nearest to this grid."""
+        start = (self.lon_edges[0] + self.lon_edges[-1]) / 2 - 180
+        return (lon - start) % 360 + start
+
+    def contains(self, lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
+        lon = self.unwrap(lon)
+        inside = (lat >= self.lat_edges[0]) & (lat <= self.lat_edges[-1])
+        return inside & (lon >= self.lon_edges[0]) & (lon <= self.lon_edges[-1])
+
+    def array(self, values: np.ndarray | float, units: str, long_name: str) -> xr.DataArray:
+        import xarray as xr  # planning a run uses grids, and should not wait for xarray
+
+        coords = {
+            "lat": ("lat", self.lat, {"units": "degrees_north", "standard_name": "latitude"}),
+            "lon": ("lon", self.lon, {"units": "degrees_east", "standard_name": "longitude"}),
+        }
+        full = np.array(np.broadcast_to(values, self.shape))
+        return xr.DataArray(full, coords, ("lat", "lon"), attrs=described(units, long_name))
+
+
+def described(units: str, long_name: str) -> dict[str, str]:
+    return {"units": units, "long_name": long_name}
+
+
+def unit_vectors(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
+    """Directions from the Earth's centre, one row a point."""
+    lat, lon = np.radians(lat), np.radians(lon)
+    return np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=-1)

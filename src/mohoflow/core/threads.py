@@ -1,0 +1,23 @@
+"""One thread budget for BLAS, ducc0 and the compiled kernels."""
+
+import os
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+
+def thread_count() -> int:
+    """`OMP_NUM_THREADS`, which Snakemake sets from a rule's `threads`, or else every core."""
+    limit = os.environ.get("OMP_NUM_THREADS", "")
+    return max(1, int(limit)) if limit.isdecimal() else os.cpu_count() or 1
+
+
+def threaded_map(function: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
+    """Map a function that releases the GIL, within the budget."""
+    if thread_count() == 1:
+        return [function(item) for item in items]
+    with ThreadPoolExecutor(thread_count()) as pool:
+        return list(pool.map(function, items))

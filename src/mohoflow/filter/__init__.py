@@ -1,0 +1,1 @@
+"""Removal of the long wavelengths, which leaves the refined field."""

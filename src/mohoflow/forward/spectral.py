@@ -1,0 +1,72 @@
+"""The spectral engine: potential coefficients from powers of the layers' bounds.
+
+With r = r₀(1 + qx) and x within ±1, the radial integral of ρ rⁿ⁺² is the binomial series
+r₀ⁿ⁺² Σ C(n+2, k) qᵏ ∫ ρ xᵏ dr. Each term takes one transform, shared by all layers on a grid.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from itertools import islice
+
+import numpy as np
+
+from mohoflow.core.constants import KM, RADIUS, G
+from mohoflow.core.grid import Grid
+from mohoflow.core.harmonics import analyse_blocks, scaled, synthesise
+from mohoflow.core.layer import MassLayer, by_grid, height_range, summed_moments
+from mohoflow.core.observable import Observable
+
+_SERIES_ERROR = 1e-6
+_OMITTED_SIGNAL = 1e-5
+_HIGH = 100 * KM
+
+
+def series_length(max_degree: int, q: float) -> int:
+    """Terms enough that the rest is under `_SERIES_ERROR` of the layer's mass at its top."""
+    power = max_degree + 2
+    term, count = (1 + q) ** -power, 0
+    while True:
+        shrink = q * (power - count) / (count + 1)
+        # Later terms shrink faster still, so a geometric series bounds the remainder.
+        if shrink < 1 and term / (1 - shrink) < _SERIES_ERROR:
+            return count
+        term, count = term * shrink, count + 1
+
+
+def layer_potential(layers: Sequence[MassLayer], max_degree: int) -> np.ndarray:
+    """Coefficients of the layers' outer potential, continued to the sphere, in m²/s²."""
+    degree = np.arange(max_degree + 1.0)
+    total = np.zeros((2, max_degree + 1, max_degree + 1))
+    for grid, members in by_grid(layers).items():
+        centre, half_range = height_range(members)
+        q = half_range / (RADIUS + centre)
+        gain = sheet_gain(max_degree, centre)
+        moments = summed_moments(members, centre, half_range)
+        for k, moment in enumerate(islice(moments, series_length(max_degree, q))):
+            total += analyse_blocks(moment, grid, max_degree) * gain[:, None]
+            gain = gain * q * (degree + 2 - k) / (k + 1)
+    return total
+
+
+def sheet_gain(max_degree: int, height: float) -> np.ndarray:
+    """For each degree, the potential on the sphere per kg/m² of a thin sheet at a height."""
+    degree = np.arange(max_degree + 1.0)
+    return 4 * np.pi * G * RADIUS / (2 * degree + 1) * (1 + height / RADIUS) ** (degree + 2)
+
+
+def converged_degree(observable: Observable) -> int | None:
+    """The degree beyond which no signal reaches a satellite; None for heights near the ground."""
+    if observable.height < _HIGH:
+        return None
+    return math.ceil(math.log(_OMITTED_SIGNAL) / math.log(RADIUS / observable.radius))
+
+
+def spectral_fields(
+    groups: Mapping[str, Sequence[MassLayer]], grid: Grid, observable: Observable, max_degree: int
+) -> dict[str, np.ndarray]:
+    """The field of each named group of layers at the grid's centres, in SI units."""
+    gain = observable.gain(max_degree)
+    return {
+        name: synthesise(scaled(layer_potential(layers, max_degree), gain), grid)
+        for name, layers in groups.items()
+    }

@@ -1,0 +1,184 @@
+"""The tesseroid engine: every cell of the globe, with no far field cut off.
+
+On a regular grid the kernel depends only on the two latitudes and the difference in longitude, so
+the sum is a convolution along parallels. Away from the point the kernel is also a low polynomial
+in the source's radius, so all layers share one table through their radial moments.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+
+from mohoflow.core.constants import KM, RADIUS, G
+from mohoflow.core.errors import InputError
+from mohoflow.core.grid import Grid
+from mohoflow.core.layer import MassLayer, by_grid, height_range, summed_moments
+from mohoflow.core.observable import Observable
+from mohoflow.core.raster import Raster
+from mohoflow.core.threads import threaded_map
+from mohoflow.forward import kernels
+
+# Each derivative cancels more between neighbouring cells, and so needs each of them more exactly.
+_CELL_ERROR = (1e-5, 1e-6, 3e-8)
+_RADIAL_ERROR = 1e-6
+_NEAR = 4.0  # half-ranges of height: nearer cells are integrated one by one
+
+
+@dataclass(frozen=True, eq=False)
+class Quadrature:
+    """A Gauss-Legendre rule for one observable, and the distance at which it is exact enough."""
+
+    observable: Observable
+    order: int = 3
+
+    @property
+    def rule(self) -> np.ndarray:
+        nodes, weights = np.polynomial.legendre.leggauss(self.order)
+        return np.array([(nodes + 1) / 2, weights / 2])
+
+    @property
+    def ratio(self) -> float:
+        """Distance over size. The rule's error falls as (size / 4 distance) ** (2 order)."""
+        return max(1.0, _CELL_ERROR[self.observable.derivative] ** (-0.5 / self.order) / 4)
+
+    def geometry(self, source: Grid, lat: float, lon: float) -> tuple:
+        """The leading arguments of every compiled kernel, for one point."""
+        return (
+            self.observable.derivative,
+            float(self.observable.radius),
+            math.radians(lat),
+            np.radians(source.lat_edges),
+            math.radians(source.west - source.spacing / 2 - lon),
+            math.radians(source.spacing),
+        )
+
+    def sheets(
+        self, source: Grid, lat: float, lon: float, heights: np.ndarray, exclusion: float = 0.0
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The field at a point of each cell of thin sheets of 1 kg/m², and the cells left out."""
+        table = np.empty((heights.size, *source.shape))
+        excluded = np.empty(source.shape, bool)
+        arguments = (RADIUS + heights, self.rule, self.ratio, exclusion, table, excluded)
+        kernels.sheet_table(*self.geometry(source, lat, lon), *arguments)
+        table *= G
+        return table, excluded
+
+
+def tesseroid_fields(
+    groups: Mapping[str, Sequence[MassLayer]], grid: Grid, observable: Observable, order: int = 3
+) -> dict[str, np.ndarray]:
+    """The field of each named group of layers at the grid's centres, in SI units."""
+    quadrature = Quadrature(observable, order)
+    every_layer = [layer for layers in groups.values() for layer in layers]
+    _refuse_buried(every_layer, *grid.centres(), observable)
+    fields = {name: np.zeros(grid.shape) for name in groups}
+    for source in by_grid(every_layer):
+        members = {name: by_grid(layers).get(source) for name, layers in groups.items()}
+        present = {name: layers for name, layers in members.items() if layers}
+        parts = _convolved(list(present.values()), source, grid, quadrature)
+        for name, part in zip(present, parts, strict=True):
+            fields[name] += part
+    return fields
+
+
+def tesseroid_field_at(
+    layer: MassLayer, lat: np.ndarray, lon: np.ndarray, observable: Observable, order: int = 3
+) -> np.ndarray:
+    """The field of one layer at scattered points, in SI units."""
+    _refuse_buried([layer], lat, lon, observable)
+    quadrature = Quadrature(observable, order)
+    rule, ratio = quadrature.rule, quadrature.ratio
+    top, thickness, density = blocks = _blocks(layer)
+    u, weights = rule[:, None, :, None]
+    sources = top[:, None] - thickness[:, None] * u
+    contrast = sum(density[:, None, :, j] * u**j for j in range(density.shape[-1]))
+    masses = weights * thickness[:, None] * contrast * sources**2
+    exclusion = ratio * max(math.radians(layer.grid.spacing), thickness.max() / RADIUS)
+
+    def at_point(point: tuple[float, float]) -> float:
+        geometry = quadrature.geometry(layer.grid, *point)
+        near = np.empty(layer.grid.shape, bool)
+        far = kernels.sum_far_cells(*geometry, sources, masses, rule, exclusion, near)
+        return far + kernels.sum_cells(*geometry, *blocks, rule, ratio, *_cells(near))
+
+    return G * np.array(threaded_map(at_point, zip(lat, lon, strict=True)))
+
+
+def _convolved(
+    groups: list[list[MassLayer]], source: Grid, grid: Grid, quadrature: Quadrature
+) -> np.ndarray:
+    centre, half_range = height_range([layer for layers in groups for layer in layers])
+    clearance = quadrature.observable.height - centre
+    exclusion = _NEAR * half_range / RADIUS if clearance < _NEAR * half_range else 0.0
+    # Chebyshev interpolation gains this factor with each node, given the nearest singularity.
+    distance = max(clearance / half_range, _NEAR)
+    count = 1 + math.ceil(-math.log(_RADIAL_ERROR) / math.acosh(distance))
+    nodes = np.cos((np.arange(count) + 0.5) * np.pi / count)
+    to_sheets = np.linalg.inv(np.vander(nodes, increasing=True).T)
+    circle = source.circle
+    spectra = np.empty((circle // 2 + 1, len(groups), count * source.rows), complex)
+    for index, layers in enumerate(groups):
+        moments = np.array(list(islice(summed_moments(layers, centre, half_range), count)))
+        sheets = np.tensordot(to_sheets, moments, 1).reshape(-1, source.columns)
+        spectra[:, index] = np.fft.rfft(sheets, circle).T
+    blocks = [[_blocks(layer) for layer in layers] for layers in groups] if exclusion else []
+    parallel = Grid(source.south, source.west, source.spacing, source.rows, circle)
+    shifts, phases = np.divmod(np.round((grid.lon - source.west) / source.spacing, 8), 1)
+    shifts, phases = shifts.astype(int) % circle, np.round(phases, 7)
+    rule, ratio = quadrature.rule, quadrature.ratio
+
+    def along_row(lat: float) -> np.ndarray:
+        values = np.empty((len(groups), grid.columns))
+        # Points that lie alike within their source cells share one table.
+        for phase in np.unique(phases):
+            lon = source.west + phase * source.spacing
+            table, near = quadrature.sheets(
+                parallel, lat, lon, centre + half_range * nodes, exclusion
+            )
+            kernel = np.fft.rfft(table.reshape(-1, circle)).conj()
+            whole = np.fft.irfft(np.einsum("mgs,sm->gm", spectra, kernel), circle)
+            near_rows, near_columns = _cells(near)
+            for column in np.flatnonzero(phases == phase):
+                values[:, column] = whole[:, shifts[column]]
+                for index, layers in enumerate(blocks):
+                    geometry = quadrature.geometry(source, lat, grid.lon[column])
+                    cells = near_rows, (near_columns + shifts[column]) % circle
+                    values[index, column] += G * sum(
+                        kernels.sum_cells(*geometry, *layer, rule, ratio, *cells)
+                        for layer in layers
+                    )
+        return values
+
+    return np.stack(threaded_map(along_row, grid.lat), axis=1)
+
+
+def _blocks(layer: MassLayer) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Top radius, thickness and density terms, laid out as the compiled kernels take them."""
+    thickness = np.where(layer.occupied, layer.top - layer.bottom, 0.0)
+    arrays = RADIUS + layer.top, thickness, np.stack(layer.density, axis=-1)
+    return tuple(np.ascontiguousarray(array) for array in arrays)  # type: ignore[return-value]
+
+
+def _cells(marked: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    return np.divmod(np.flatnonzero(marked), marked.shape[1])
+
+
+def _refuse_buried(
+    layers: Sequence[MassLayer], lat: np.ndarray, lon: np.ndarray, observable: Observable
+) -> None:
+    """Inside the masses Newton's integral is not the harmonic field that a gravity model gives."""
+    for layer in layers:
+        top = np.where(layer.occupied, layer.top, -RADIUS)
+        if top.max() < observable.height:
+            continue
+        above = Raster.on(layer.grid, top).sample(lat, lon, nearest=True) - observable.height
+        # The gradient jumps at a surface, so it has no value there.
+        if (above >= 0 if observable.functional == "gradient" else above > 0).any():
+            raise InputError(
+                f"height_km: {observable.height / KM:g} lies within the masses, which reach "
+                f"{(np.nanmax(above) + observable.height) / KM:.1f} km here. Raise it, or use "
+                "engine: spectral, which continues the field downward."
+            )

@@ -1,0 +1,1 @@
+"""The methods that turn a refined field into a Moho."""

@@ -1,0 +1,1 @@
+"""The Moho's mean depth and density contrast."""

@@ -1,0 +1,1 @@
+"""Readers of users' and publishers' files, and the inputs prepared from them."""

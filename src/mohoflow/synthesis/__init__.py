@@ -1,0 +1,1 @@
+"""The disturbing field of a global gravity model."""

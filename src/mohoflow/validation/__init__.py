@@ -1,0 +1,1 @@
+"""Scores against seismic references, cross-validation and sweeps."""
