@@ -1,0 +1,87 @@
+"""Settings of the observables, their stripping and their filter."""
+
+from typing import Annotated, Literal, Self, get_args
+
+from pydantic import Field, model_validator
+
+from mohoflow.config.base import Count, Density, Name, Number, Settings, Spacing
+from mohoflow.config.sources import ObservedGrid
+from mohoflow.core.constants import KM
+from mohoflow.core.observable import Functional, Observable
+
+Step = Literal["topography", "lakes", "ice", "bathymetry", "sediments", "crust"]
+STEPS: tuple[Step, ...] = get_args(Step)
+Engine = Literal["tesseroid", "spectral"]
+
+
+class Profile(Settings):
+    """Crustal density that grows linearly with depth."""
+
+    at_sea_level: Density = 2670.0
+    per_km: Number = 0.0
+
+
+class Column(Settings):
+    """The densities of a two-layer Earth, in kg/m³."""
+
+    crust: Profile = Profile()
+    provinces: dict[int, Profile] = {}
+    """Profiles that replace `crust` in the provinces of these numbers."""
+    mantle: Density = 3300.0
+
+
+class Simulation(Settings):
+    """Gravity of a known Moho, from prisms, for a closed loop."""
+
+    moho: Name
+    """The reference grid that is the truth."""
+    densities: Column = Column()
+    level_km: Annotated[Number, Field(gt=0, le=100)]
+    """The depth of the flat Moho that the field is relative to."""
+    noise_mgal: Annotated[Number, Field(ge=0)] = 5.0
+    seed: Count = 0
+
+
+class ObservableSettings(Settings):
+    functional: Functional
+    """By default the observable's name."""
+    height_km: Annotated[Number, Field(ge=0, le=2000)] = 255.0
+    grid: ObservedGrid | None = None
+    """Observed values, in place of the gravity model."""
+    simulate: Simulation | None = None
+    skip: tuple[Step | Literal["filter"], ...] = ()
+    """Steps that are not wanted here, or that the grid has had already."""
+    engine: Engine | None = None
+    """In place of `stripping.engine`."""
+
+    @model_validator(mode="after")
+    def _one_origin(self) -> Self:
+        if self.simulate and (self.grid or self.functional != "gravity"):
+            raise ValueError("simulate needs functional: gravity, and no grid")
+        return self
+
+    @property
+    def observable(self) -> Observable:
+        return Observable(self.functional, self.height_km * KM)
+
+
+class Densities(Settings):
+    reference_density: Density = 2670.0
+    """What all below sea level is stripped to, in kg/m³."""
+    topographic_density: Density = 2670.0
+
+
+class Stripping(Densities):
+    engine: Engine = "tesseroid"
+    order: Annotated[Count, Field(ge=2, le=8)] = 3
+    """Gauss-Legendre nodes along each edge of a tesseroid."""
+    steps: tuple[Step, ...] = STEPS
+    """Lakes are stripped only if `data.lakes` is given."""
+    spacing: Spacing | None = None
+    """The relief's working grid. By default the study's, kept between 0.25° and 1°."""
+
+
+class Filter(Settings):
+    cutoff_degree: Count = 17
+    """Degrees up to and including this one are removed. 0 removes none."""
+    apply_to: Literal["observed", "refined"] = "observed"

@@ -1,0 +1,161 @@
+"""From YAML files to a checked study, with errors that name the key."""
+
+import copy
+import difflib
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import yaml
+from pydantic import ValidationError
+
+from mohoflow.config.base import Settings
+from mohoflow.config.study import Study
+from mohoflow.core.errors import InputError
+from mohoflow.core.text import open_text
+
+
+class _Loader(yaml.SafeLoader):
+    """YAML without its surprises: no key twice, and `no`, `010` and `1:30` stay as typed."""
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict:
+        seen = set()
+        for key, _ in node.value:
+            if str(key.value) in seen and key.value != "<<":
+                raise yaml.MarkedYAMLError(None, None, f"{key.value} is set twice", key.start_mark)
+            seen.add(str(key.value))
+        return super().construct_mapping(node, deep)
+
+    def plain_integer(self, node: yaml.ScalarNode) -> int | str:
+        return int(node.value) if node.value.lstrip("+-").isdecimal() and str(int(node.value)) == node.value.lstrip("+") else node.value
+
+    def plain_float(self, node: yaml.ScalarNode) -> float | str:
+        return node.value if {":", "_"} & set(node.value) else self.construct_yaml_float(node)
+
+    def plain_boolean(self, node: yaml.ScalarNode) -> bool | str:
+        return {"true": True, "false": False}.get(node.value.lower(), node.value)
+
+
+_Loader.add_constructor("tag:yaml.org,2002:int", _Loader.plain_integer)
+_Loader.add_constructor("tag:yaml.org,2002:float", _Loader.plain_float)
+_Loader.add_constructor("tag:yaml.org,2002:bool", _Loader.plain_boolean)
+_Loader.add_constructor("tag:yaml.org,2002:timestamp", _Loader.construct_scalar)
+
+
+def read_config(path: str | Path) -> dict[str, Any]:
+    try:
+        with open_text(Path(path)) as stream:
+            content = yaml.load(stream.read().replace("\xa0", " ").rstrip("\x1a"), _Loader)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror})") from None
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line + 1 if error.problem_mark else "?"
+        raise InputError(f"{path}, line {line}: {error.problem}") from None
+    except yaml.YAMLError as error:
+        raise InputError(f"{path}: is not YAML ({error})") from None
+    if not isinstance(content, dict):
+        raise InputError(f"{path}: should hold keys and values, such as `name: tibet`")
+    return content
+
+
+def load_study(files: Sequence[str | Path], overrides: Mapping[str, Any] | None = None) -> Study:
+    """Later files, and then the overrides, are merged into earlier ones, mapping by mapping."""
+    merged: dict[str, Any] = {}
+    for layer in (*map(read_config, files), overrides or {}):
+        _merge(merged, layer)
+    study = _validated(merged, " + ".join(map(str, files)) or "the study")
+    sweep_members(study)
+    return study
+
+
+def sweep_members(study: Study) -> list[Study]:
+    """The study with each member's settings in place."""
+    members = []
+    base = study.model_dump(exclude={"sweep"}, exclude_unset=True)
+    base["observables"] = {n: o.model_dump(exclude_unset=True) for n, o in study.observables.items()}
+    base["solutions"] = {n: s.model_dump(exclude_unset=True) for n, s in study.solutions.items()}
+    for changes in study.sweep.members if study.sweep else []:
+        settings = copy.deepcopy(base)
+        for key, value in changes.items():
+            *parents, last = key.split(".")
+            if parents[:1] in (["solutions"], ["observables"], ["references"]):
+                name = [*parents, last][1]
+                if name not in getattr(study, parents[0]):
+                    raise InputError(f"sweep: {key}: there is no {name} among the {parents[0]}")
+            branch = settings
+            for depth, part in enumerate(parents, 1):
+                if not isinstance(branch.get(part), dict):
+                    branch[part] = _default_branch(study, parents[:depth])
+                branch = branch[part]
+            # Another data set must not be read with the options of the one that it replaces.
+            if last == "source":
+                branch.clear()
+            branch[last] = value
+        members.append(_validated(settings, f"sweep member {changes}"))
+    return members
+
+
+def _default_branch(study: Study, path: list[str]) -> dict[str, Any]:
+    value: Any = study
+    for part in path:
+        value = value.get(part) if isinstance(value, dict) else getattr(value, part, None)
+    return value.model_dump(exclude_unset=True) if isinstance(value, Settings) else {}
+
+
+def _merge(into: dict[str, Any], layer: Mapping[str, Any]) -> None:
+    for key, value in layer.items():
+        if isinstance(value, Mapping):
+            if not isinstance(into.get(key), dict):
+                into[key] = {}
+            _merge(into[key], value)
+        else:
+            into[key] = value
+
+
+def _validated(settings: dict[str, Any], origin: str) -> Study:
+    # A section left empty, as when its lines are commented out, takes its defaults.
+    settings = {key: value for key, value in settings.items() if value is not None}
+    try:
+        return Study.model_validate(settings)
+    except ValidationError as error:
+        causes: dict[str, list[str]] = {}
+        for fault in error.errors():
+            key = _key(fault["loc"], settings, fault["type"] == "missing")
+            causes.setdefault(key, []).append(_cause(fault))
+        lines = [
+            f"{key}: " * bool(key) + ", or ".join(dict.fromkeys(texts)) for key, texts in causes.items()
+        ]
+        raise InputError(f"{origin}:\n  " + "\n".join(lines).replace("\n", "\n  ")) from None
+
+
+def _key(location: tuple, settings: Any, missing: bool) -> str:
+    """The path as the user wrote it, without pydantic's names for the branches of a union."""
+    parts = []
+    for part in location:
+        if isinstance(settings, dict) and part in settings:
+            parts.append(str(part))
+            settings = settings[part]
+    if missing or (location[-1:] == ("functional",) and parts[-1:] != ["functional"]):
+        parts.append(str(location[-1]))
+    return ".".join(parts)
+
+
+def _cause(fault: Mapping[str, Any]) -> str:
+    if fault["type"] == "extra_forbidden":
+        key, known = str(fault["loc"][-1]), set(_keys(Settings))
+        close = difflib.get_close_matches(key.lower(), known - {key}, 1)
+        if key in known:
+            return "does not belong here"
+        return "is not a known key" + (f". Did you mean {close[0]}?" if close else "")
+    if fault["type"] == "missing":
+        return "is missing"
+    if fault["type"] == "model_type":
+        return "should be a mapping"
+    text = fault["msg"].removeprefix("Value error, ").removeprefix("Input ")
+    return text if fault["type"] == "value_error" else f"{text} (got {fault['input']!r:.60})"
+
+
+def _keys(model: type[Settings]) -> Iterator[str]:
+    yield from model.model_fields
+    for subclass in model.__subclasses__():
+        yield from _keys(subclass)

@@ -1,0 +1,250 @@
+"""Settings of the inversion methods: one model a method."""
+
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from mohoflow.config.base import Count, Name, Number, Positive, Settings
+from mohoflow.config.fields import Column
+from mohoflow.core.observable import UNITS
+
+CRUST1 = "crust1"  # the reference that every study has: the Moho of data.crust
+
+
+class Fit(Settings):
+    """The value that gives the least RMS against a reference."""
+
+    fit: Name
+
+
+class MeanOf(Settings):
+    """The mean of a reference over the study area."""
+
+    reference: Name
+
+
+class LeastBias(Settings):
+    """The cut-off degree that brings the solution's mean nearest to a reference's."""
+
+    least_bias: Name
+    highest: Annotated[Count, Field(ge=2, le=180)] = 30
+
+
+Depth = Annotated[Number, Field(ge=3, le=100)]
+Contrast = Annotated[Number, Field(ge=10, le=2000)]
+ContrastRule = Literal["decorrelation", "mantle_minus_reference", "mantle_minus_lower_crust"]
+
+
+class Parameters(Settings):
+    mean_depth_km: Depth | MeanOf | Fit = MeanOf(reference=CRUST1)
+    density_contrast: Contrast | ContrastRule | Fit = "mantle_minus_reference"
+    min_contrast: Contrast = 200.0
+    """The floor of a contrast that is taken from CRUST1.0, in kg/m³."""
+
+
+class Method(Parameters):
+    functionals: ClassVar[tuple[str, ...]] = tuple(UNITS)
+    planar: ClassVar[bool] = False
+
+    method: str
+    observable: Name | None = None
+    """By default the first one."""
+    anchor: bool = True
+    """Whether the mean depth over the study area is held at `mean_depth_km`."""
+
+    @property
+    def needs_spectrum(self) -> bool:
+        """Whether the method takes the coefficients of the field, and not just its grid."""
+        return False
+
+    @property
+    def constraints(self) -> set[str]:
+        """References that enter as data."""
+        return set()
+
+    @property
+    def fitted_to(self) -> set[str]:
+        """References that the solution was made to agree with."""
+        return self.constraints | {value.fit for _, value in self if isinstance(value, Fit)}
+
+    @property
+    def references(self) -> set[str]:
+        """Every reference that the settings call on."""
+        depth = self.mean_depth_km
+        used = self.fitted_to | ({depth.reference} if isinstance(depth, MeanOf) else set())
+        return used | ({CRUST1} if isinstance(self.density_contrast, str) else set())
+
+
+class Regularised(Method):
+    alpha: Positive | Literal["gcv", "l_curve"] | Fit = "gcv"
+    """A number is a share of the operator's largest singular value."""
+    unknowns: Literal["data_area", "study_area"] = "data_area"
+
+
+class Tikhonov(Regularised):
+    method: Literal["tikhonov"] = "tikhonov"
+    nonlinear: bool = False
+    """Iterate on the exact field of the Moho's relief."""
+
+
+class Condensation(Regularised):
+    method: Literal["condensation"]
+    cutoff_degree: LeastBias | None = None
+
+    @model_validator(mode="after")
+    def _bias_can_show(self) -> Self:
+        if self.cutoff_degree and self.anchor:
+            raise ValueError("cutoff_degree by least bias needs anchor: false, or there is no bias")
+        return self
+
+    @property
+    def needs_spectrum(self) -> bool:
+        return self.cutoff_degree is not None
+
+    @property
+    def fitted_to(self) -> set[str]:
+        return super().fitted_to | ({c.least_bias} if (c := self.cutoff_degree) else set())
+
+
+class NonIsostatic(Settings):
+    reference: Name = CRUST1
+    smoothing_km: Annotated[Number, Field(ge=0)] = 0.0
+    """The Gaussian's standard deviation. With 0 the whole correction is applied."""
+
+
+class Vmm(Regularised):
+    method: Literal["vmm"]
+    solver: Literal["gauss_seidel", "direct"] = "gauss_seidel"
+    non_isostatic: NonIsostatic | None = None
+
+    @property
+    def constraints(self) -> set[str]:
+        return {self.non_isostatic.reference} if self.non_isostatic else set()
+
+
+class Spectral(Method):
+    max_degree: Annotated[Count, Field(ge=2)] | None = None
+    """By default the gravity model's, but no more than the grid resolves."""
+    taper: Annotated[Number, Field(ge=0, le=1)] = 0.0
+    """The share of the degrees, at the top, that a cosine brings down to zero."""
+
+    @property
+    def needs_spectrum(self) -> bool:
+        return True
+
+
+class CondensationSpectral(Spectral):
+    method: Literal["condensation_spectral"]
+    taper: Annotated[Number, Field(ge=0, le=1)] = 1.0
+
+
+class VmmDirect(Spectral):
+    method: Literal["vmm_direct"]
+
+
+class VmmSpectral(Spectral):
+    method: Literal["vmm_spectral"]
+    beta: bool = False
+    """Whether to treat continents and oceans apart, through βₙ."""
+
+
+class Airy(Method):
+    method: Literal["airy"]
+    density_contrast: Contrast | ContrastRule | Fit = 600.0
+
+
+class ParkerOldenburg(Method):
+    functionals = ("gravity", "gradient")
+    planar = True
+    method: Literal["parker_oldenburg"]
+    pass_km: Positive = 800.0
+    """Longer wavelengths pass whole."""
+    stop_km: Positive = 400.0
+    """Shorter wavelengths are removed."""
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.stop_km >= self.pass_km:
+            raise ValueError("stop_km must be a shorter wavelength than pass_km")
+        return self
+
+
+class SignalSpectrum(Settings):
+    """A Matérn spectrum of the Moho's relief, ∝ (1 + (k length)²) ** -(smoothness + 1)."""
+
+    std_km: Positive
+    length_km: Positive
+    smoothness: Positive = 1.0
+
+
+class Wiener(Method):
+    functionals = ("gravity",)
+    planar = True
+    method: Literal["wiener"]
+    version: Literal[1, 2, 3] = 2
+    densities: Column = Column()
+    noise_mgal: Positive = 5.0
+    signal: SignalSpectrum | None = None
+    """By default estimated from the field."""
+    update_reference_depth: bool = False
+    stations: Name | None = None
+    """For version 3. By default the first reference that is stations."""
+
+    @model_validator(mode="after")
+    def _contrast_from_densities(self) -> Self:
+        if self.density_contrast != "mantle_minus_reference":
+            raise ValueError("wiener takes its contrast from densities, not from density_contrast")
+        return self
+
+    @property
+    def constraints(self) -> set[str]:
+        return {self.stations} if self.version == 3 and self.stations else set()
+
+    @property
+    def references(self) -> set[str]:
+        depth = self.mean_depth_km
+        return self.fitted_to | ({depth.reference} if isinstance(depth, MeanOf) else set())
+
+
+class Joint(Method):
+    method: Literal["joint"]
+    stations: Name | None = None
+    """By default the first reference that is stations."""
+    crust1_prior: bool = True
+    """Whether CRUST1.0's Moho and crystalline crust may inform the estimate."""
+    use_gravity: bool = True
+    density_contrast: Contrast = 450.0
+    mean_depth_km: Depth = 35.0
+
+    @property
+    def needs_spectrum(self) -> bool:
+        return self.use_gravity
+
+    @property
+    def constraints(self) -> set[str]:
+        return {self.stations} if self.stations else set()
+
+    @property
+    def references(self) -> set[str]:
+        return self.constraints | ({CRUST1} if self.crust1_prior else set())
+
+
+def _with_default_method(given: Any) -> Any:
+    given = {} if given is None else given
+    return {"method": "tikhonov", **given} if isinstance(given, dict) else given
+
+
+Solution = Annotated[
+    Tikhonov
+    | Condensation
+    | CondensationSpectral
+    | ParkerOldenburg
+    | Vmm
+    | VmmDirect
+    | VmmSpectral
+    | Airy
+    | Wiener
+    | Joint,
+    Field(discriminator="method"),
+    BeforeValidator(_with_default_method),
+]

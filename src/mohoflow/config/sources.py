@@ -1,0 +1,137 @@
+"""Settings that say which files to read, and how."""
+
+import codecs
+from datetime import date
+from pathlib import PurePath
+from typing import Annotated, Any, ClassVar, Literal
+
+from pydantic import Field, field_validator, model_validator
+
+from mohoflow.config.base import Count, Number, Positive, Settings
+from mohoflow.fetch.catalogue import catalogue
+
+Role = Literal["lon", "lat", "value", "uncertainty", "elevation", "name", "source"]
+Quantity = Literal["depth", "thickness", "thickness_below_seabed"]
+
+
+class Source(Settings):
+    """A data set. A bare string is short for `{source: ...}`."""
+
+    holds: ClassVar[str]
+    source: str = Field(min_length=1)
+    """A name in the catalogue, or a path from the working folder."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_catalogue_options(cls, given: Any) -> Any:
+        if isinstance(given, str | PurePath):
+            given = {"source": given}
+        if not isinstance(given, dict) or "source" not in given:
+            return given
+        given = {**given, "source": str(given["source"] or "")}
+        entry = catalogue().get(given["source"])
+        if entry and entry.kind != cls.holds:
+            raise ValueError(f"{given['source']} holds {entry.kind} data, not {cls.holds} data")
+        return {**entry.options, **given} if entry else given
+
+
+class GravityModel(Source):
+    holds = "gravity"
+    max_degree: Annotated[Count, Field(ge=2)] = 180
+    epoch: date | None = None
+    """The day at which time-variable terms are evaluated."""
+    geometry: Literal["sphere", "ellipsoid"] = "sphere"
+    """Where sea level is taken to be when the model is evaluated."""
+
+
+class CrustModel(Source):
+    holds = "crust"
+
+
+class Table(Source):
+    """A grid or a list of points."""
+
+    variable: str | None = None
+    """The NetCDF variable, the workbook's sheet, or the GeoJSON property."""
+    columns: dict[Role, Annotated[int, Field(ge=1, strict=True)] | str] = {}
+    """Columns by their header or their number, counted from 1."""
+    encoding: str | None = None
+    """The code page of a text file that is not Unicode."""
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, name: str | None) -> str | None:
+        try:
+            return name and codecs.lookup(name).name
+        except LookupError:
+            raise ValueError(f"{name!r} is not a known encoding") from None
+
+
+class Lengths(Table):
+    unit: Literal["m", "km"] | None = None
+
+
+class Relief(Lengths):
+    holds = "relief"
+    surface: Literal["ice", "bedrock"] = "ice"
+    """What the grid follows where there is ice."""
+    positive: Literal["up", "down"] = "up"
+
+
+class Thickness(Lengths):
+    holds = "thickness"
+
+
+class Provinces(Table):
+    holds = "provinces"
+
+
+class ObservedGrid(Table):
+    holds = "observed"
+    unit: Literal["E", "mE", "s-2", "mGal", "m s-2", "m2 s-2"] | None = None
+
+
+class Draw(Settings):
+    """Made stations for a closed loop: random cells of a grid, with white noise."""
+
+    count: Annotated[Count, Field(ge=1)] = 30
+    noise_km: Annotated[Number, Field(ge=0)] = 1.0
+    seed: Count = 0
+
+
+class Reference(Lengths):
+    holds = "reference"
+    kind: Literal["grid", "stations"] | None = None
+    """By default a grid if the file's name ends in .nc, .grd, .gdf or .xyz."""
+    quantity: Quantity | None = None
+    positive: Literal["down", "up"] = "down"
+    sampling: Literal["centre", "mean"] = "centre"
+    """Whether a grid is read at each cell's centre or averaged over the cell."""
+    binning: Literal["cell", "none"] = "cell"
+    """Whether stations are scored as the median of each 1° cell, or one by one."""
+    gridded_sources: dict[str, Positive] = {}
+    """Source studies whose rows on nodes of this spacing are grid values, to be dropped."""
+    draw: Draw | None = None
+
+    @property
+    def file_is_grid(self) -> bool:
+        endings = {suffix.lower() for suffix in PurePath(self.source).suffixes}
+        by_name = bool(endings & {".nc", ".nc4", ".grd", ".gdf", ".xyz"})
+        return self.kind == "grid" if self.kind else by_name
+
+    @property
+    def is_stations(self) -> bool:
+        return self.draw is not None or not self.file_is_grid
+
+
+class Data(Settings):
+    gravity: GravityModel = Field("egm2008_starter", validate_default=True)  # type: ignore[assignment]
+    relief: Relief = Field("etopo1_starter", validate_default=True)  # type: ignore[assignment]
+    background_relief: Relief = Field("etopo1_starter", validate_default=True)  # type: ignore[assignment]
+    """Fills what a regional relief grid leaves out."""
+    bedrock: Relief | None = None
+    """With an ice-surface relief, gives the ice's thickness in place of CRUST1.0's."""
+    crust: CrustModel = Field("crust1_starter", validate_default=True)  # type: ignore[assignment]
+    marine_sediments: Thickness | None = None
+    lakes: Thickness | None = None
+    provinces: Provinces | None = None

@@ -1,0 +1,240 @@
+"""A whole study, and the checks that span its sections."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, ValidationInfo, field_validator, model_validator
+
+from mohoflow.config.base import Name, Number, Settings, Spacing
+from mohoflow.config.fields import Densities, Filter, ObservableSettings, Step, Stripping
+from mohoflow.config.solutions import CRUST1, Airy, Joint, Method, Solution, Spectral, Wiener
+from mohoflow.config.sources import Data, Reference
+from mohoflow.config.sweep import Sweep
+from mohoflow.core import limits
+from mohoflow.core.grid import Grid
+from mohoflow.fetch.catalogue import catalogue
+
+BASELINES = ("constant", "airy", "stations_only")
+Latitude = Annotated[Number, Field(ge=-90, le=90)]
+Longitude = Annotated[Number, Field(ge=-360, le=540)]
+
+
+class Region(Settings):
+    """Holds the cells whose centres lie within these bounds, in degrees."""
+
+    south: Latitude
+    north: Latitude
+    west: Longitude
+    east: Longitude
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.south >= self.north:
+            raise ValueError(f"is reversed: south ({self.south:g}) must be less than north ({self.north:g})")
+        # 170 to -170 crosses the date line; 114 to 65 is a slip.
+        if self.west >= self.east and not 0 < self.width < 180:
+            raise ValueError(
+                f"is reversed: west ({self.west:g}) must be less than east ({self.east:g}). "
+                "To cross the date line, write such as west: 150, east: 210"
+            )
+        if self.width > 360:
+            raise ValueError("west and east are more than 360° apart")
+        return self
+
+    @property
+    def width(self) -> float:
+        return self.east - self.west + (360 if self.east < self.west else 0)
+
+
+class Point(Settings):
+    lat: Latitude
+    lon: Longitude
+
+
+class Section(Settings):
+    start: Point
+    end: Point
+
+    @model_validator(mode="after")
+    def _has_length(self) -> Self:
+        if self.start == self.end:
+            raise ValueError("start and end are the same point")
+        return self
+
+
+class Study(Settings):
+    name: Name
+    """Results go to results/NAME."""
+    title: str | None = None
+    region: Region
+    spacing: Spacing = 1.0
+    registration: Literal["cell", "node"] = "cell"
+    """Whether cell edges or cell centres fall on multiples of the spacing."""
+    margin: Annotated[Number, Field(ge=0, le=90)] = 5.0
+    """Degrees of data around the region."""
+    data: Data = Data()
+    observables: dict[Name, ObservableSettings] = Field({"gradient": {}}, min_length=1, validate_default=True)  # type: ignore[dict-item]
+    stripping: Stripping = Stripping()
+    filter: Filter = Filter()
+    references: dict[Name, Reference] = {}
+    """CRUST1.0 is always there too, as `crust1`."""
+    solutions: dict[Name, Solution] = Field({}, validate_default=True)
+    """By default `gravimetric`, and `joint` too if a reference is stations."""
+    stations: Name | None = None
+    """The reference for cross-validation. By default the first that is stations."""
+    sections: dict[str, Section] = {}
+    """Cross-sections for the report."""
+    sweep: Sweep | None = None
+
+    @field_validator("observables", mode="before")
+    @classmethod
+    def _functional_from_name(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        return {
+            name: {"functional": name, **(own or {})} if isinstance(own, dict | None) else own
+            for name, own in given.items()
+        }
+
+    @field_validator("solutions", mode="before")
+    @classmethod
+    def _with_defaults(cls, given: Any, info: ValidationInfo) -> Any:
+        references = info.data.get("references", {})
+        stations = next((name for name, own in references.items() if own.is_stations), None)
+        if not given:
+            given = {"joint": {"method": "joint"}} if stations else {}
+            given["gravimetric"] = {}
+        if not isinstance(given, dict):
+            return given
+        return {
+            name: {"stations": stations, **own}
+            if isinstance(own, dict) and own.get("method") in ("joint", "wiener")
+            else own
+            for name, own in given.items()
+        }
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if min(self.grid.shape) < 3:
+            raise ValueError(f"region: holds under 3 × 3 cells of {self.spacing:g}°")
+        limits.STUDY_CELLS.check(self.area.size, "region and spacing")
+        limits.RELIEF_CELLS.check(self.relief_grid.size, "stripping.spacing")
+        limits.DEGREE.check(self.data.gravity.max_degree, "data.gravity.max_degree")
+        faults = [*self._name_faults(), *self._field_faults()]
+        for name, solution in self.solutions.items():
+            faults += [f"solutions.{name}.{fault}" for fault in self._solution_faults(solution)]
+        if faults:
+            raise ValueError("\n".join(faults))
+        return self
+
+    @property
+    def grid(self) -> Grid:
+        region = self.region
+        bounds = region.south, region.north, region.west, region.west + region.width
+        return Grid.within(*bounds, self.spacing, nodes=self.registration == "node")
+
+    @property
+    def area(self) -> Grid:
+        """The study's grid and its margin."""
+        return self.grid.widened(self.margin)
+
+    @property
+    def relief_grid(self) -> Grid:
+        return Grid.whole_earth(self.stripping.spacing or min(max(self.spacing, 0.25), 1.0))
+
+    @property
+    def densities(self) -> Densities:
+        return Densities(**self.stripping.model_dump(include=set(Densities.model_fields)))
+
+    @property
+    def station_references(self) -> list[str]:
+        return [name for name, reference in self.references.items() if reference.is_stations]
+
+    @property
+    def held_out_reference(self) -> str | None:
+        return self.stations or next(iter(self.station_references), None)
+
+    def observable_of(self, solution: Method) -> str:
+        return solution.observable or next(iter(self.observables))
+
+    def steps_of(self, observable: str) -> tuple[Step, ...]:
+        own = self.observables[observable]
+        absent = {*own.skip, *([] if self.data.lakes else ["lakes"])}
+        steps = dict.fromkeys(step for step in self.stripping.steps if step not in absent)
+        return () if own.simulate else tuple(steps)
+
+    def filter_of(self, observable: str) -> Filter:
+        own = self.observables[observable]
+        return Filter(cutoff_degree=0) if own.simulate or "filter" in own.skip else self.filter
+
+    def engine_of(self, observable: str) -> Literal["tesseroid", "spectral"]:
+        return self.observables[observable].engine or self.stripping.engine
+
+    def references_behind(self, solution: Method) -> set[str]:
+        """Every reference that had a part in a solution, under whichever name."""
+        used = solution.references
+        stripped = not isinstance(solution, Airy | Joint)
+        if stripped and {"sediments", "crust"} & set(self.steps_of(self.observable_of(solution))):
+            used |= {CRUST1}
+        sources = {self.references[name].source for name in used - {CRUST1}}
+        return used | {name for name, own in self.references.items() if own.source in sources}
+
+    def _name_faults(self) -> Iterator[str]:
+        if CRUST1 in self.references:
+            yield f"references.{CRUST1}: is always there, from data.crust; remove this entry"
+        taken = {*BASELINES, CRUST1, *self.references}
+        for name in taken & set(self.solutions):
+            yield f"solutions.{name}: a baseline or a reference has this name; choose another"
+        for name in set(BASELINES) & set(self.references):
+            yield f"references.{name}: a baseline has this name; choose another"
+        for section in ("solutions", "observables"):
+            names = getattr(self, section)
+            if len({name.lower() for name in names}) < len(names):
+                yield f"{section}: two names differ only in case, and would share a file"
+        if self.stations and self.stations not in self.station_references:
+            yield f"stations: {self.stations} is not a reference of stations"
+        for name in set(self.sweep.solutions if self.sweep else ()) - set(self.solutions):
+            yield f"sweep.solutions: there is no solution {name}"
+
+    def _field_faults(self) -> Iterator[str]:
+        model = self.data.gravity
+        entry = catalogue().get(model.source)
+        if entry and model.max_degree > entry.max_degree:
+            yield (
+                f"data.gravity.max_degree is {model.max_degree}, but {model.source} stops at "
+                f"degree {entry.max_degree}"
+            )
+        if self.filter.cutoff_degree >= model.max_degree:
+            yield f"filter.cutoff_degree must be below data.gravity.max_degree, {model.max_degree}"
+        if self.data.bedrock and self.data.relief.surface == "bedrock":
+            yield "data.bedrock: needs a data.relief that follows the ice surface"
+        for name, own in self.observables.items():
+            truth = self.references.get(own.simulate.moho) if own.simulate else None
+            if own.simulate and (truth is None or truth.is_stations):
+                yield f"observables.{name}.simulate.moho: must name a reference that is a grid"
+            buried = own.height_km == 0 and "topography" in self.steps_of(name)
+            if buried and self.engine_of(name) == "tesseroid":
+                yield (
+                    f"observables.{name}.height_km: 0 lies within the topography, where "
+                    "tesseroids do not apply. Set engine: spectral."
+                )
+
+    def _solution_faults(self, solution: Method) -> Iterator[str]:
+        for name in solution.references - {CRUST1, *self.references}:
+            key = next((k for k, value in solution if name in str(value)), "method")
+            yield f"{key}: there is no reference {name}"
+        if isinstance(solution, Joint) or (isinstance(solution, Wiener) and solution.version == 3):
+            if solution.stations not in self.station_references:
+                yield f"stations: {solution.method} needs a reference of stations"
+        degree = self.data.gravity.max_degree
+        if isinstance(solution, Spectral) and (solution.max_degree or 0) > degree:
+            yield f"max_degree is {solution.max_degree}, above data.gravity.max_degree, {degree}"
+        if solution.planar and (self.area.columns * self.spacing > 180 or max(abs(self.grid.lat)) > 80):
+            yield f"method: {solution.method} is planar, and cannot span a pole or half the globe"
+        own = self.observables.get(self.observable_of(solution))
+        if own is None:
+            yield f"observable: {solution.observable} is none of {', '.join(self.observables)}"
+        elif own.functional not in solution.functionals:
+            yield f"observable: {solution.method} needs {' or '.join(solution.functionals)}"
+        elif own.simulate and solution.density_contrast == "decorrelation":
+            yield "density_contrast: decorrelation needs a real field, not a simulated one"

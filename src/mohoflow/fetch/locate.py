@@ -1,0 +1,99 @@
+"""Which files a data set's name or a user's path stands for."""
+
+import contextlib
+import difflib
+import json
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+from mohoflow.core.atomic import sha256, write_text
+from mohoflow.core.errors import InputError, MohoflowError
+from mohoflow.core.project import PROJECT
+from mohoflow.fetch.catalogue import DataFile, catalogue
+
+DOWNLOADS = Path("resources/downloads")
+_KNOWN_HASHES = Path(".snakemake/mohoflow-hashes.json")
+_LARGE = 20_000_000  # bytes
+
+
+@dataclass(frozen=True)
+class Located:
+    path: Path
+    sha256: str
+    download: DataFile | None = None  # set when the file's place is the downloads folder
+
+
+def locate(source: str, *, max_degree: int = 0) -> list[Located]:
+    """The files of a catalogue name or a path. Nothing is downloaded.
+
+    A gravity model's stand-in is taken only if it is at hand and reaches `max_degree`.
+    """
+    entry = catalogue().get(source)
+    if entry is None:
+        return [Located(path, fingerprint(path)) for path in _own_files(source)]
+    if entry.bundled:
+        path = PROJECT / "resources" / "starter" / entry.bundled
+        return [Located(path, fingerprint(path))]
+    found = [_search(file) for file in entry.files]
+    short = entry.stand_in
+    if short and short.max_degree >= max_degree and not found[0].path.exists():
+        copy = _search(short)
+        if copy.path.exists():
+            return [Located(copy.path, copy.sha256)]
+    return found
+
+
+def search_folders() -> list[Path]:
+    folders = os.environ.get("MOHOFLOW_DATA", "").split(os.pathsep)
+    return [Path(folder).expanduser() for folder in folders if folder]
+
+
+def fingerprint(path: Path) -> str:
+    """A file's SHA-256. Those of large files are remembered, since every run asks for them."""
+    try:
+        status = path.stat()
+        if status.st_size < _LARGE or not _KNOWN_HASHES.parent.is_dir():
+            return sha256(path)
+        stamp = [status.st_size, status.st_mtime_ns, status.st_ctime_ns]
+        known: dict[str, list] = {}
+        with contextlib.suppress(OSError, ValueError):
+            known = json.loads(_KNOWN_HASHES.read_text(encoding="utf-8"))
+        name = str(path.resolve())
+        if known.get(name, [])[1:] != stamp:
+            known[name] = [sha256(path), *stamp]
+            with contextlib.suppress(MohoflowError):
+                write_text(_KNOWN_HASHES, json.dumps(known))
+        return known[name][0]
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror})") from error
+
+
+def _search(file: DataFile) -> Located:
+    for folder in search_folders():
+        path = folder / file.name
+        if path.is_file() and fingerprint(path) == file.sha256:
+            return Located(path, file.sha256)
+    path = DOWNLOADS / file.name
+    if path.is_file() and fingerprint(path) != file.sha256:
+        raise InputError(
+            f"{path} is damaged or is another file: its SHA-256 is not {file.sha256}. "
+            "Delete it and run again."
+        )
+    return Located(path, file.sha256, file)
+
+
+def _own_files(source: str) -> list[Path]:
+    path = Path(source).expanduser()
+    if path.is_dir():  # CRUST1.0, as its archive unpacks
+        path = next(iter(sorted(path.glob("crust1.bnds*"))), path)
+    if not path.is_file():
+        close = difflib.get_close_matches(source.lower(), catalogue(), 1)
+        hint = f" Did you mean {close[0]}?" if close else " `mohoflow data` lists the catalogue."
+        raise InputError(f"{source!r} is neither a file nor a data set in the catalogue.{hint}")
+    if ".bnds" not in path.name:
+        return [path]
+    densities = path.with_name(path.name.replace(".bnds", ".rho"))
+    if not densities.is_file():
+        raise InputError(f"{path}: its densities, {densities.name}, must lie beside it")
+    return [path, densities]

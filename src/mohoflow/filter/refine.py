@@ -1,0 +1,57 @@
+"""The refined field: what was observed, less its long wavelengths, less the corrections."""
+
+import numpy as np
+import xarray as xr
+
+from mohoflow.config.fields import STEPS, Filter
+from mohoflow.core.grid import Grid
+from mohoflow.core.harmonics import scaled, synthesise
+from mohoflow.core.notes import notes_of, with_notes
+from mohoflow.core.observable import Observable
+
+
+def refine(
+    settings: Filter,
+    synthesis: xr.Dataset,
+    corrections: xr.Dataset | None = None,
+    expansion: xr.Dataset | None = None,
+) -> xr.Dataset:
+    """`observed` (filtered), each correction, and `refined` = observed - corrections.
+
+    With `apply_to: refined` each correction loses its long wavelengths too, for which
+    `expansion` gives their coefficients.
+    """
+    area, observable = Grid.of(synthesis), Observable.of(synthesis.attrs)
+
+    def filtered(data: xr.DataArray, source: xr.Dataset | None, name: str) -> xr.DataArray:
+        if source is None or not settings.cutoff_degree:
+            return data
+        long = long_wavelengths(source[name].values, settings.cutoff_degree, observable, area)
+        return data.copy(data=data.values - long)
+
+    fields = xr.Dataset(attrs={**observable.attrs, **settings.model_dump()})
+    fields["observed"] = filtered(synthesis["observed"], synthesis, "potential")
+    for step, correction in (corrections or {}).items():
+        source = expansion if settings.apply_to == "refined" else None
+        fields[step] = filtered(correction, source, str(step))
+    refined = fields["observed"].values - sum(fields[step].values for step in steps_in(fields))
+    fields["refined"] = area.array(refined, observable.units, f"refined {observable.functional}")
+    fields.attrs["origin"] = synthesis.attrs.get("origin", "model")
+    return with_notes(fields, *notes_of(synthesis))
+
+
+def long_wavelengths(
+    potential: np.ndarray, cutoff: int, observable: Observable, area: Grid
+) -> np.ndarray:
+    return synthesise(scaled(potential, observable.gain(cutoff)), area)
+
+
+def steps_in(fields: xr.Dataset) -> list[str]:
+    return [step for step in STEPS if step in fields]
+
+
+def over_study_area(fields: xr.Dataset, grid: Grid) -> xr.Dataset:
+    """The fields as users get them, without the margin."""
+    names = ["observed", *steps_in(fields), "refined"]
+    arrays = {name: grid.array(grid.cut(fields[name]), **fields[name].attrs) for name in names}
+    return xr.Dataset(arrays, attrs=fields.attrs)

@@ -1,0 +1,52 @@
+"""The refined field as coefficients, for the methods that work degree by degree."""
+
+import numpy as np
+import xarray as xr
+
+from mohoflow.core.constants import RADIUS
+from mohoflow.core.grid import Grid
+from mohoflow.core.harmonics import analyse_blocks, analyse_samples, max_degree_of, resized, scaled
+from mohoflow.core.observable import Observable
+from mohoflow.filter.refine import steps_in
+
+_MOST_AMPLIFIED = 30.0  # a regional grid's edges leak into every degree
+
+
+def refined_potential(
+    fields: xr.Dataset, synthesis: xr.Dataset | None, expansion: xr.Dataset | None, study: Grid
+) -> np.ndarray:
+    """Coefficients in m²/s² of what `fields["refined"]` is a functional of.
+
+    They come straight from the model where there is one, and else from the grid itself.
+    """
+    if fields.attrs["origin"] != "model" or synthesis is None or expansion is None:
+        return grid_potential(fields["refined"], Observable.of(fields.attrs), study)
+    potential = synthesis["potential"].values.copy()
+    removed = slice(fields.attrs["cutoff_degree"] + 1 if fields.attrs["cutoff_degree"] else 0)
+    potential[:, removed] = 0
+    for step in steps_in(fields):
+        potential -= resized(expansion[step].values, max_degree_of(potential))
+    if fields.attrs["apply_to"] == "refined":
+        potential[:, removed] = 0
+    return potential
+
+
+def grid_potential(field: xr.DataArray, observable: Observable, study: Grid) -> np.ndarray:
+    """Analyse a grid, faded across its margin, to the degree that can safely be continued down."""
+    area = Grid.of(field)
+    resolved = area.circle // 2 - 1
+    if area.wraps and area.rows == area.circle // 2:
+        return scaled(analyse_samples(field.values, area, resolved), 1 / observable.gain(resolved))
+    decay = max(np.log(observable.radius / RADIUS), 1e-9)
+    degree = min(resolved, int(np.log(_MOST_AMPLIFIED) / decay))
+    rows, columns = (index.ravel() for index in study.index_in(area))
+    window = _fade(area.rows, rows)[:, None] * (1 if area.wraps else _fade(area.columns, columns))
+    outer = np.average(field.values, weights=1.001 - window * np.ones(area.shape))
+    coefficients = analyse_blocks((field.values - outer) * window, area, degree)
+    coefficients[0, 0, 0] += outer
+    return scaled(coefficients, 1 / observable.gain(degree))
+
+
+def _fade(count: int, inner: np.ndarray) -> np.ndarray:
+    ramp = np.interp(np.arange(count), [-1, inner[0], inner[-1], count], [0, 1, 1, 0])
+    return np.sin(np.pi / 2 * ramp) ** 2

@@ -1,0 +1,60 @@
+"""Condensation in the spatial form (Chen, Tenzer, Xu, Wang & Wang 2021).
+
+Its kernel is that of `tikhonov`. The unknown, and so what is damped, is the surface density.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+import xarray as xr
+
+from mohoflow.config.solutions import Condensation
+from mohoflow.core.errors import InputError
+from mohoflow.core.grid import described
+from mohoflow.core.harmonics import resized
+from mohoflow.filter.refine import long_wavelengths, steps_in
+from mohoflow.inversion.damping import Linearised
+from mohoflow.inversion.problem import Estimate, Inputs, Problem
+from mohoflow.inversion.tikhonov import damped_estimate
+
+
+def invert(problem: Problem, settings: Condensation) -> Estimate:
+    rule, inputs = settings.cutoff_degree, problem.inputs
+    if rule is None:
+        return damped_estimate(Linearised(problem, settings, condensed=True))
+    sites, degrees = inputs.sites(rule.least_bias), np.arange(2, rule.highest + 1, dtype=np.int32)
+    estimates = [
+        damped_estimate(Linearised(replace(problem, inputs=_refiltered(inputs, degree)), settings, True))
+        for degree in degrees
+    ]
+    bias = np.array([np.mean(sites.sample(e.depth[inputs.inner]) - sites.depth) for e in estimates])
+    best = int(np.abs(bias).argmin())
+    chosen = estimates[best]
+    curve = xr.Dataset(
+        {"bias": ("cutoff_degree", bias, described("m", f"mean difference from {rule.least_bias}"))},
+        {"cutoff_degree": degrees},
+    )
+    notes = chosen.notes
+    if best in (0, degrees.size - 1):
+        notes += (f"The cut-off of least bias lies on a bound of its range, {degrees[best]}.",)
+    # The stored residual is against the study's own refined field, so the change goes in here.
+    predicted = chosen.predicted + inputs.refined - _refiltered(inputs, degrees[best]).refined
+    attrs = {**chosen.attrs, "cutoff_degree": int(degrees[best])}
+    return replace(chosen, predicted=predicted, curves=chosen.curves.merge(curve), attrs=attrs, notes=notes)
+
+
+def _refiltered(inputs: Inputs, cutoff: int) -> Inputs:
+    """The inputs as they would be with another cut-off degree."""
+    if inputs.synthesis is None or inputs.expansion is None or "potential" not in inputs.synthesis:
+        raise InputError("cutoff_degree by least bias needs a field that the filter is applied to")
+    present = inputs.fields.attrs["cutoff_degree"]
+    potential = resized(inputs.synthesis["potential"].values, max(cutoff, present))
+    if inputs.fields.attrs["apply_to"] == "refined":
+        for step in steps_in(inputs.fields):
+            potential -= resized(inputs.expansion[step].values, max(cutoff, present))
+
+    def removed(degree: int) -> np.ndarray | float:
+        return long_wavelengths(potential, degree, inputs.observable, inputs.area) if degree else 0
+
+    refined = inputs.fields["refined"] + removed(present) - removed(cutoff)
+    return replace(inputs, fields=inputs.fields.assign(refined=refined))

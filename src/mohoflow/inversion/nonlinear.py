@@ -1,0 +1,50 @@
+"""Iteration on the exact field of the Moho's relief."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from mohoflow.core.constants import DEEPEST_MOHO
+from mohoflow.core.errors import DivergenceError
+from mohoflow.core.layer import MassLayer
+from mohoflow.forward.tesseroid import tesseroid_fields
+from mohoflow.inversion.damping import Linearised
+
+TOLERANCE = 1e-3  # of the relief, between one step and the next
+_MOST_STEPS = 200
+
+
+def iterate(
+    update: Callable[[np.ndarray], np.ndarray], start: np.ndarray, level: float, advice: str
+) -> tuple[np.ndarray, int]:
+    """Repeat `update` on a Moho until it changes by under 0.1% of its relief about `level`."""
+    depth = start
+    for step in range(1, _MOST_STEPS + 1):
+        following = update(depth)
+        if not np.all(np.abs(following - level) < 2 * DEEPEST_MOHO):
+            raise DivergenceError(f"the iteration diverges at step {step}. {advice}")
+        change, depth = np.linalg.norm(following - depth), following
+        if change <= TOLERANCE * np.linalg.norm(depth - level):
+            return depth, step
+    raise DivergenceError(f"the iteration has not converged after {_MOST_STEPS} steps. {advice}")
+
+
+def exact_field(linear: Linearised, depth: np.ndarray) -> np.ndarray:
+    """Tesseroids between the mean depth and a Moho that is kept below the sea."""
+    problem, inputs = linear.problem, linear.problem.inputs
+    relief = linear.confined(np.maximum(depth, 1.0) - problem.mean_depth)
+    layer = MassLayer.of_moho(inputs.area, problem.mean_depth + relief, problem.mean_depth, problem.contrast)
+    return tesseroid_fields({"moho": [layer]}, inputs.area, inputs.observable)["moho"]
+
+
+def solve_exactly(
+    linear: Linearised, data: np.ndarray, solve: Callable[[np.ndarray], np.ndarray]
+) -> tuple[np.ndarray, int]:
+    """Solve the linear problem again and again, each time less what the thin sheet gets wrong."""
+
+    def update(depth: np.ndarray) -> np.ndarray:
+        thick = exact_field(linear, depth) - linear.field(np.maximum(depth, 1.0))
+        return linear.depth(solve(data - thick))
+
+    advice = "Raise alpha or density_contrast."
+    return iterate(update, linear.depth(solve(data)), linear.problem.mean_depth, advice)

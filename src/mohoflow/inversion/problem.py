@@ -1,0 +1,109 @@
+"""What every method is given, and what it gives back."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from mohoflow.config.fields import Densities
+from mohoflow.config.solutions import CRUST1
+from mohoflow.core.errors import InputError
+from mohoflow.core.grid import Grid
+from mohoflow.core.observable import Observable
+from mohoflow.core.raster import regridded
+from mohoflow.core.sites import Sites, is_stations, without_fold
+from mohoflow.filter.spectrum import refined_potential
+from mohoflow.read.references import crust_reference
+
+
+@dataclass(frozen=True, eq=False)
+class Inputs:
+    """The outputs of the earlier stages. Maps cover `area`: the study `grid` and its margin."""
+
+    grid: Grid
+    densities: Densities
+    fields: xr.Dataset
+    relief: xr.Dataset
+    crust: xr.Dataset
+    references: Mapping[str, xr.Dataset] = field(default_factory=dict)
+    synthesis: xr.Dataset | None = None
+    expansion: xr.Dataset | None = None
+    provinces: xr.Dataset | None = None
+
+    @cached_property
+    def area(self) -> Grid:
+        return Grid.of(self.fields)
+
+    @cached_property
+    def inner(self) -> tuple[np.ndarray, np.ndarray]:
+        """The index of the study area in a map of the data area."""
+        return self.grid.index_in(self.area)
+
+    @property
+    def observable(self) -> Observable:
+        return Observable.of(self.fields.attrs)
+
+    @property
+    def refined(self) -> np.ndarray:
+        return self.fields["refined"].values
+
+    @cached_property
+    def potential(self) -> np.ndarray:
+        return refined_potential(self.fields, self.synthesis, self.expansion, self.grid)
+
+    @cached_property
+    def elevation(self) -> np.ndarray:
+        return regridded(self.relief["elevation"], self.area)
+
+    def reference(self, name: str) -> xr.Dataset:
+        return crust_reference(self.crust, self.area) if name == CRUST1 else self.references[name]
+
+    def sites(self, name: str) -> Sites:
+        sites = Sites.of(self.reference(name), self.grid)
+        if not sites.depth.size:
+            raise InputError(f"the reference {name} has no value in the region")
+        return sites
+
+    def without_fold(self, fold: int) -> Inputs:
+        """These inputs with one fold taken out of every list of stations."""
+        references = {
+            name: without_fold(data, fold) if is_stations(data) else data
+            for name, data in self.references.items()
+        }
+        return replace(self, references=references)
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    inputs: Inputs
+    mean_depth: float  # m
+    contrast: np.ndarray  # kg/m³, over the data area
+
+    def depth_from(self, deficit: np.ndarray, anchor: bool) -> np.ndarray:
+        """The Moho that a missing surface density (kg/m²) about the mean depth stands for.
+
+        Anchoring adds the one surface density that makes the study area's mean the mean depth.
+        """
+        if anchor:
+            contrast = self.contrast[self.inputs.inner]
+            deficit = deficit - np.mean(deficit[self.inputs.inner] / contrast) / np.mean(1 / contrast)
+        return self.mean_depth + deficit / self.contrast
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """A method's result over the data area, in SI units."""
+
+    depth: np.ndarray
+    predicted: np.ndarray | None = None
+    std: np.ndarray | None = None
+    contrast: np.ndarray | None = None  # where the method finds its own
+    maps: dict[str, xr.DataArray] = field(default_factory=dict)
+    curves: xr.Dataset = field(default_factory=xr.Dataset)
+    attrs: dict[str, Any] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()

@@ -1,0 +1,137 @@
+"""One solution: pick the method, fit what is to be fitted, and label the result."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from mohoflow.config.solutions import Fit, Method, Parameters
+from mohoflow.core.constants import DEEPEST_MOHO, KM
+from mohoflow.core.errors import DivergenceError
+from mohoflow.core.notes import notes_of, with_notes
+from mohoflow.core.sites import DEPTH_NAME, is_stations
+from mohoflow.inversion.problem import Estimate, Inputs, Problem
+from mohoflow.parameters.resolve import resolve_parameters
+
+# Named, not imported, so that a job waits only for the libraries of its own method.
+METHODS = {
+    "tikhonov": "mohoflow.inversion.tikhonov:invert",
+    "condensation": "mohoflow.inversion.condensation:invert",
+    "condensation_spectral": "mohoflow.inversion.spectral:condensation",
+    "parker_oldenburg": "mohoflow.inversion.parker_oldenburg:invert",
+    "vmm": "mohoflow.inversion.vmm:invert",
+    "vmm_direct": "mohoflow.inversion.spectral:vmm_direct",
+    "vmm_spectral": "mohoflow.inversion.spectral:vmm",
+    "airy": "mohoflow.inversion.airy:invert",
+    "wiener": "mohoflow.inversion.wiener:invert",
+    "joint": "mohoflow.inversion.joint:invert",
+}
+_FIT_RANGES = {"mean_depth_km": (3.0, 100.0), "density_contrast": (100.0, 1500.0)}
+
+
+def solve(settings: Method, inputs: Inputs, parameters: xr.Dataset | None = None) -> xr.Dataset:
+    """`moho_depth` over the study area, with all that the method found on the way, in SI units."""
+    if parameters is None:
+        parameters = parameters_for(settings, inputs)
+    module, name = METHODS[settings.method].split(":")
+    method = getattr(import_module(module), name)
+    problem = Problem(inputs, float(parameters["mean_depth"]), parameters["density_contrast"].values)
+    problem, notes = _fitted(problem, settings, method)
+    dataset = _labelled(problem, method(problem, settings))
+    dataset.attrs.update(method=settings.method, fitted_to=" ".join(sorted(settings.fitted_to)))
+    return with_notes(dataset, *notes_of(parameters), *notes)
+
+
+def parameters_for(settings: Parameters, inputs: Inputs) -> xr.Dataset:
+    density = inputs.densities.reference_density
+    return resolve_parameters(settings, inputs.grid, density, inputs.fields, inputs.crust, inputs.references)
+
+
+def _fitted(
+    problem: Problem, settings: Method, method: Callable[[Problem, Any], Estimate]
+) -> tuple[Problem, list[str]]:
+    """The mean depth and the contrast of least RMS, where the settings ask for them."""
+    free = {key: rule.fit for key in _FIT_RANGES if isinstance(rule := getattr(settings, key), Fit)}
+    if not free:
+        return problem, []
+    from scipy.optimize import minimize
+
+    start = {"mean_depth_km": problem.mean_depth / KM, "density_contrast": problem.contrast.mean()}
+
+    def trial(logs: np.ndarray) -> Problem:
+        values = dict(zip(free, np.exp(logs), strict=True))
+        depth = values.get("mean_depth_km", start["mean_depth_km"]) * KM
+        contrast = values.get("density_contrast", problem.contrast) * np.ones_like(problem.contrast)
+        return Problem(problem.inputs, depth, contrast)
+
+    def misfit(logs: np.ndarray) -> float:
+        try:
+            return sum(_rms(trial(logs), settings, method, name) for name in set(free.values()))
+        except DivergenceError:
+            return DEEPEST_MOHO
+
+    bounds = np.log([_FIT_RANGES[key] for key in free])
+    first = np.clip(np.log([start[key] for key in free]), *bounds.T)
+    simplex = np.vstack([first, first - 0.15 * np.eye(first.size)])
+    options = {"initial_simplex": simplex, "xatol": 2e-3, "fatol": 1.0}
+    best = minimize(misfit, first, method="Nelder-Mead", bounds=bounds, options=options).x
+    notes = [
+        f"The fitted {key} lies on a bound of its range, {np.exp(value):.0f}."
+        for key, value, ends in zip(free, best, bounds, strict=True)
+        if np.abs(ends - value).min() < 1e-2
+    ]
+    return trial(best), notes
+
+
+def _rms(
+    problem: Problem, settings: Method, method: Callable[[Problem, Any], Estimate], name: str
+) -> float:
+    """Blocked cross-validation. A map that takes no station as data is the same in every fold."""
+    inputs = problem.inputs
+    sites = inputs.sites(name)
+    if name not in settings.constraints or not is_stations(inputs.reference(name)):
+        return sites.rms(_below_surface(method(problem, settings).depth, inputs)[inputs.inner])
+    held_out = np.empty(sites.depth.size)
+    for fold in np.unique(sites.folds):
+        depth = method(replace(problem, inputs=inputs.without_fold(fold)), settings).depth
+        held_out[sites.folds == fold] = sites.sample(depth[inputs.inner])[sites.folds == fold]
+    return float(np.sqrt(np.mean((held_out - sites.depth) ** 2)))
+
+
+def _below_surface(depth: np.ndarray, inputs: Inputs) -> np.ndarray:
+    return np.maximum(depth, np.maximum(-inputs.elevation, 0))
+
+
+def _labelled(problem: Problem, estimate: Estimate) -> xr.Dataset:
+    inputs, notes = problem.inputs, list(estimate.notes)
+    grid, inner = inputs.grid, inputs.inner
+    if not np.isfinite(estimate.depth).all():
+        raise DivergenceError("the solution is not finite")
+    depth = _below_surface(estimate.depth, inputs)[inner]
+    if raised := int((depth != estimate.depth[inner]).sum()):
+        notes.append(f"In {raised} cells the Moho came out above the sea floor or sea level, and is held there.")
+    if deep := int((depth > DEEPEST_MOHO).sum()):
+        notes.append(f"In {deep} cells the Moho is deeper than any on Earth. Check the settings.")
+    dataset = xr.Dataset({"moho_depth": grid.array(depth, "m", DEPTH_NAME)})
+    dataset["moho_depth"].attrs["positive"] = "down"
+    if estimate.std is not None:
+        dataset["moho_depth_std"] = grid.array(estimate.std[inner], "m", "standard error of the depth")
+    contrast = (problem.contrast if estimate.contrast is None else estimate.contrast)[inner]
+    dataset["density_contrast"] = grid.array(contrast, "kg m-3", "density contrast at the Moho")
+    if estimate.predicted is not None:
+        units, residual = inputs.observable.units, inputs.refined - estimate.predicted
+        dataset["predicted"] = grid.array(estimate.predicted[inner], units, "predicted field")
+        dataset["residual"] = grid.array(residual[inner], units, "refined less predicted field")
+    for name, values in estimate.maps.items():
+        dataset[name] = grid.array(values.values[inner], **values.attrs)
+    dataset = dataset.merge(estimate.curves)
+    dataset.attrs = {
+        **inputs.observable.attrs,
+        "mean_depth_km": problem.mean_depth / KM,
+        "density_contrast": float(contrast.mean()),
+        **estimate.attrs,
+    }
+    return with_notes(dataset, *notes)

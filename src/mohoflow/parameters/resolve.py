@@ -1,0 +1,97 @@
+"""Mean depth and density contrast, from the rule that the config gives for each."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import xarray as xr
+
+from mohoflow.config.solutions import CRUST1, Fit, MeanOf, Parameters
+from mohoflow.core.constants import KM
+from mohoflow.core.errors import InputError
+from mohoflow.core.grid import Grid, described
+from mohoflow.core.notes import with_notes
+from mohoflow.core.raster import Raster
+from mohoflow.core.sites import Sites
+from mohoflow.read.crust import CRYSTALLINE, layer_of
+from mohoflow.read.references import crust_reference
+
+_STARTING_CONTRAST = 500.0
+
+
+def resolve_parameters(
+    settings: Parameters,
+    grid: Grid,
+    reference_density: float,
+    fields: xr.Dataset,
+    crust: xr.Dataset,
+    references: Mapping[str, xr.Dataset],
+) -> xr.Dataset:
+    """`mean_depth` (m), and `density_contrast` (kg/m³) over the data area.
+
+    A value that is to be fitted gets its starting value here; the inversion fits it.
+    """
+    area = Grid.of(fields)
+    depth = settings.mean_depth_km
+    if isinstance(depth, MeanOf | Fit):
+        name = depth.reference if isinstance(depth, MeanOf) else depth.fit
+        reference = crust_reference(crust, area) if name == CRUST1 else references[name]
+        mean_depth = _mean_of(reference, grid, name)
+    else:
+        mean_depth = depth * KM
+
+    rule, notes = settings.density_contrast, []
+    contrast: np.ndarray | float
+    if rule == "decorrelation":
+        moho = crust_reference(crust, grid)["moho_depth"].values
+        contrast = decorrelating_contrast(grid.cut(fields["refined"]), grid.cut(fields["unit_moho"]), moho)
+        if not 300 <= contrast <= 900:
+            notes.append(
+                f"Decorrelation gives {contrast:.0f} kg/m³, which is unlikely for a Moho: here the "
+                "field follows the mantle, or errors in the crust."
+            )
+    elif isinstance(rule, str):
+        above = reference_density if rule == "mantle_minus_reference" else _lowest_crust(crust)
+        contrast = Raster.on(Grid.of(crust), crust["density"].values[-1] - above).area_mean(area)
+        if low := int((contrast[grid.index_in(area)] < settings.min_contrast).sum()):
+            notes.append(
+                f"The density contrast is raised to {settings.min_contrast:g} kg/m³ in {low} of "
+                f"{grid.size} cells."
+            )
+        contrast = np.maximum(contrast, settings.min_contrast)
+    else:
+        contrast = _STARTING_CONTRAST if isinstance(rule, Fit) else rule
+    parameters = xr.Dataset(
+        {
+            "density_contrast": area.array(contrast, "kg m-3", "density contrast at the Moho"),
+            "mean_depth": ((), mean_depth, described("m", "mean Moho depth")),
+        }
+    )
+    return with_notes(parameters, *notes)
+
+
+def decorrelating_contrast(refined: np.ndarray, unit_field: np.ndarray, moho: np.ndarray) -> float:
+    """The Δρ that leaves `refined - Δρ unit_field` uncorrelated with the Moho (Tenzer et al. 2015)."""
+    relief = moho - moho.mean()
+    with np.errstate(all="ignore"):
+        contrast = float(np.sum(refined * relief) / np.sum(unit_field * relief))
+    if not 50 <= contrast <= 2000:
+        raise InputError(
+            f"density_contrast: decorrelation gives {contrast:.0f} kg/m³ in this region, which is "
+            "no Moho's. Give a number, or mantle_minus_reference."
+        )
+    return contrast
+
+
+def _mean_of(reference: xr.Dataset, grid: Grid, name: str) -> float:
+    depth = Sites.of(reference, grid).depth
+    if not depth.size:
+        raise InputError(f"mean_depth_km: the reference {name} has no value in the region")
+    return float(depth.mean())
+
+
+def _lowest_crust(crust: xr.Dataset) -> np.ndarray:
+    density = np.full(Grid.of(crust).shape, np.nan)
+    for name in CRYSTALLINE:
+        own = layer_of(crust, name)[2]
+        density = np.where(np.isfinite(own), own, density)
+    return density

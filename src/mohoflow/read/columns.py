@@ -1,0 +1,136 @@
+"""Which column of a table is which, from the config, the header, or the numbers themselves."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from mohoflow.config.sources import Table
+from mohoflow.core.errors import InputError
+from mohoflow.read.tables import COMMENT, SPACES, Row, number
+
+_UNITS = {"km": "km", "kilometers": "km", "kilometres": "km", "m": "m", "meter": "m"}
+_UNITS |= {"meters": "m", "metre": "m", "metres": "m", "mgal": "mGal", "eotvos": "E"}
+_FILLER = {"deg", "degree", "degrees", "dd", "decimal", "unit", "wgs", "84", "bsl", "asl", "in"}
+_FILLER |= {"degrees_east", "degrees_north", "of", "to"}
+_DEPTH = "(moho|crust|crustal)?(depth|thickness|thick)(moho|crust)?|moho"
+# For each role, the names that leave no doubt, then those taken only if none of the first is there.
+_NAMES = {
+    "lon": ("(station|sta|st)?(lon|long|lng|longitude|longtitude)(e|east)?|stlo", "x"),
+    "lat": ("(station|sta|st)?(lat|latitude|lattitude)(n|north)?|stla", "y"),
+    "value": (_DEPTH, "h|z|value|crust"),
+    "uncertainty": (
+        f"({_DEPTH}|h|z)?(uncertainty|unc|error|err|sigma|std|stdev|sd)({_DEPTH}|h|z)?|dh",
+    ),
+    "elevation": ("(station|sta)?(elevation|elev|altitude|alt|topography|topo)|stel",),
+    "name": ("(station|sta|site)(name|code|id)?|name", "id|code"),
+    "source": ("source|author|authors|reference|ref|study|citation",),
+}
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Each role's column, counted from 0, and its label in the header if there is one."""
+
+    index: dict[str, int]
+    labels: dict[str, str]
+    width: int  # of the header; 0 without one
+    axes_known: bool  # False when only the numbers can tell latitude from longitude
+
+
+def words(label: str) -> list[str]:
+    return re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=K[mM]\b)", " ", label).lower())
+
+
+def unit_in(label: str) -> str | None:
+    return next((_UNITS[word] for word in reversed(words(label)) if word in _UNITS), None)
+
+
+def role_of(label: str) -> tuple[str, int] | None:
+    """The role that a label names, and 0 if surely or 1 if only probably."""
+    key = "".join(word for word in words(label) if word not in _UNITS and word not in _FILLER)
+    for role, patterns in _NAMES.items():
+        for doubt, pattern in enumerate(patterns):
+            if re.fullmatch(pattern, key):
+                return role, doubt
+    return None
+
+
+def find_layout(
+    preamble: list[Row], sample: list[list[str]], delimiter: str, settings: Table, path: Path
+) -> Layout:
+    """`preamble` is what stands above the data, and `sample` some rows of data."""
+    header = _header(preamble, delimiter, settings)
+    index = {role: _given(column, header, role, path) for role, column in settings.columns.items()}
+    found = [None if i in index.values() else role_of(label) for i, label in enumerate(header)]
+    for role in _NAMES.keys() - index.keys():
+        matches = [i for i, match in enumerate(found) if match == (role, 0)]
+        matches = matches or [i for i, match in enumerate(found) if match == (role, 1)]
+        if len(matches) > 1 and role not in ("name", "source"):
+            choices = " or ".join(repr(header[i]) for i in matches)
+            raise InputError(f"{path}: columns.{role} could be {choices}. Set it in the config.")
+        if matches:
+            index[role] = matches[0]
+    axes_known = {"lon", "lat"} <= index.keys()
+    numeric = [
+        i
+        for i in range(max(map(len, sample)))
+        if i not in index.values() and any(number(c) is not None for row in sample for c in row[i : i + 1])
+    ]
+    if not header and not index and len(numeric) == 3:
+        index = dict(zip(("lon", "lat", "value"), numeric, strict=True))
+        index |= {"name": 0} if numeric[0] else {}
+    elif axes_known and "value" not in index and len(numeric) == 1:
+        index["value"] = numeric[0]
+    if missing := [role for role in ("lon", "lat", "value") if role not in index]:
+        seen = f"the header is {header}" if header else "there is no header that names them"
+        raise InputError(
+            f"{path}: cannot tell the columns of {', '.join(missing)}; {seen}. Set them in the "
+            "config, such as columns: {lon: 1, lat: 2, value: 3}."
+        )
+    labels = {role: header[i] for role, i in index.items() if i < len(header)}
+    return Layout(index, labels, len(header), axes_known)
+
+
+def _header(preamble: list[Row], delimiter: str, settings: Table) -> list[str]:
+    wanted = {_plain(column) for column in settings.columns.values() if isinstance(column, str)}
+    below: list[str] = []
+    for _, cells in reversed(preamble):
+        cells = [cells[0].lstrip("".join(COMMENT) + " "), *cells[1:]]
+        if delimiter == SPACES or len(cells) == 1:
+            cells = _joined(" ".join(cells).split())
+        roles = {match[0] for cell in cells if (match := role_of(cell))}
+        if {"lon", "lat"} <= roles or (wanted and wanted <= set(map(_plain, cells))):
+            if len(below) == len(cells) and any(map(unit_in, below)):  # a row of units
+                return [f"{a} ({b})" if unit_in(b) else a for a, b in zip(cells, below, strict=True)]
+            return cells
+        below = cells
+    return []
+
+
+def _joined(tokens: list[str]) -> list[str]:
+    """Put labels such as `Moho depth (km)` together again after a split at spaces."""
+    labels: list[str] = []
+    for token in tokens:
+        last = labels[-1] if labels else ""
+        still_open = last.count("(") + last.count("[") > last.count(")") + last.count("]")
+        unit = token[0] in "([" and not role_of(token)
+        pair = f"{last} {token}".lower()
+        phrase = re.match("(moho|crust|crustal) (depth|thick)|station (name|code|id)$", pair)
+        if labels and (still_open or unit or (phrase and " " not in last)):
+            labels[-1] = f"{last} {token}"
+        else:
+            labels.append(token)
+    return labels
+
+
+def _given(column: int | str, header: list[str], role: str, path: Path) -> int:
+    if isinstance(column, int):
+        return column - 1
+    labels = list(map(_plain, header))
+    if labels.count(_plain(column)) != 1:
+        raise InputError(f"{path}: columns.{role} is {column!r}, but the header is {header}")
+    return labels.index(_plain(column))
+
+
+def _plain(label: str) -> str:
+    return " ".join(label.lower().split())

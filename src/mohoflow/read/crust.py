@@ -1,0 +1,72 @@
+"""CRUST1.0: the top and the density of nine layers in each 1° cell."""
+
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from mohoflow.core.archives import first_bytes, is_archive, unpacked
+from mohoflow.core.constants import KM
+from mohoflow.core.errors import InputError
+from mohoflow.core.grid import Grid, described
+from mohoflow.core.netcdf import read_result
+from mohoflow.core.text import open_text
+
+SEDIMENTS = ("upper_sediments", "middle_sediments", "lower_sediments")
+CRYSTALLINE = ("upper_crust", "middle_crust", "lower_crust")
+LAYERS = ("water", "ice", *SEDIMENTS, *CRYSTALLINE, "mantle")
+_GRID = Grid.whole_earth(1.0)
+
+
+def prepare_crust(files: list[Path]) -> xr.Dataset:
+    """`top` (m, up) and `density` (kg/m³, NaN where a layer is absent) by layer, and `moho_depth`.
+
+    The files are `crust1.bnds` and `crust1.rho`, or an archive of both, or the bundled copy.
+    """
+    if first_bytes(files[0]).startswith(b"\x89HDF"):
+        stored = read_result(files[0])
+        top, density = (np.round(stored[name].values) for name in ("top", "density"))
+    elif len(files) == 1 and not is_archive(files[0]):
+        raise InputError(f"{files[0]}: give crust1.bnds, its folder, or CRUST1.0's archive")
+    else:
+        top = np.round(_nine_columns(files[0], "crust1.bnds") * KM)
+        density = np.round(_nine_columns(files[-1], "crust1.rho") * 1000)
+    thickness = -np.diff(top, axis=0, append=-np.inf)
+    if (thickness < 0).any():
+        layer, row, column = np.argwhere(thickness < 0)[0]
+        raise InputError(
+            f"{files[0]}: the top of {LAYERS[layer]} lies below its bottom at latitude "
+            f"{_GRID.lat[row]:g}, longitude {_GRID.lon[column]:g}"
+        )
+    if not np.all((thickness == 0) | ((density > 500) & (density < 5000))):
+        raise InputError(f"{files[-1]}: a layer that has a thickness has no density in g/cm³")
+    moho = _GRID.array(-top[-1], "m", "Moho depth below sea level")
+    dims = ("layer", "lat", "lon")
+    layer_names = {"units": "1", "long_name": "layer", "flag_meanings": " ".join(LAYERS)}
+    index = np.arange(len(LAYERS), dtype=np.int32)
+    return xr.Dataset(
+        {
+            "moho_depth": moho,
+            "top": (dims, top, described("m", "height of the layer's top")),
+            "density": (dims, np.where(thickness > 0, density, np.nan), described("kg m-3", "density")),
+        },
+        {"layer": ("layer", index, {**layer_names, "flag_values": index})},
+    )
+
+
+def layer_of(crust: xr.Dataset, name: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Top, bottom and density of a layer above the mantle."""
+    index = LAYERS.index(name)
+    top = crust["top"].values
+    return top[index], top[index + 1], crust["density"].values[index]
+
+
+def _nine_columns(path: Path, member: str) -> np.ndarray:
+    with unpacked(path, member) as plain, open_text(plain, path) as stream:
+        try:
+            values = np.loadtxt(stream, ndmin=2)
+        except ValueError as error:
+            raise InputError(f"{path}: {error}") from None
+    if values.shape != (_GRID.size, len(LAYERS)) or not np.isfinite(values).all():
+        raise InputError(f"{path}: should hold 64,800 rows of 9 numbers, not {values.shape}")
+    return values.T.reshape(len(LAYERS), *_GRID.shape)[:, ::-1]

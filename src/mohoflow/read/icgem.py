@@ -1,0 +1,208 @@
+"""ICGEM `.gfc` gravity models, formats 1 and 2.
+
+This reader exists because pyshtools refuses or misreads real files with `dot` rows or with
+validity intervals. It needs no xarray, so a run can check a model's degree before it starts.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import date, datetime, timedelta
+from pathlib import Path
+
+import numpy as np
+
+from mohoflow.core.archives import unpacked
+from mohoflow.core.errors import InputError
+from mohoflow.core.text import open_text
+
+_YEAR = timedelta(days=365.25)
+_Lines = Iterator[tuple[int, str]]
+_KEYS = ("gfc", "gfct", "trnd", "dot", "acos", "asin")
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    coefficients: np.ndarray  # fully normalised, [cosine or sine, degree, order]
+    gm: float
+    radius: float
+    name: str
+    notes: tuple[str, ...] = ()
+
+
+def read_header(lines: _Lines, path: Path) -> dict[str, str]:
+    """The keywords up to `end_of_head`, which `.gfc` and `.gdf` files share."""
+    header: dict[str, str] = {}
+    for _, line in lines:
+        key, *rest = line.split(maxsplit=1) or [""]
+        if key.lower().startswith("end_of_head"):
+            return header
+        if key.lower().startswith("begin_of_head"):
+            header.clear()  # what came before is prose
+        elif rest:
+            header[key.lower()] = rest[0].strip()
+    raise InputError(f"{path}: is not an ICGEM file: it has no end_of_head line")
+
+
+def check_degree(path: Path, max_degree: int) -> None:
+    """Refuse a degree that the rows do not reach, whatever the header promises."""
+    highest = 0
+    with unpacked(path) as plain, open_text(plain, path) as stream:
+        lines = enumerate(stream, 1)
+        header = read_header(lines, path)
+        for _, line in lines:
+            cells = line.split(maxsplit=2)
+            if len(cells) > 1 and cells[1].isdecimal():
+                highest = max(highest, int(cells[1]))
+                if highest >= max_degree:
+                    return
+    raise _too_short(path, max_degree, highest, header)
+
+
+def read_gfc(path: Path, max_degree: int, epoch: date | None = None) -> Model:
+    """Read to a degree. Without an epoch, format 1 is taken at its own reference epoch."""
+    with unpacked(path) as plain, open_text(plain, path) as stream:
+        lines = enumerate(stream, 1)
+        header = read_header(lines, path)
+        gm, radius = _constants(header, path)
+        when = epoch and datetime(epoch.year, epoch.month, epoch.day)
+        terms = _Terms(max_degree, when, "2." in header.get("format", ""))
+        for number, line in lines:
+            try:
+                terms.add(line.split())
+            except (ValueError, IndexError) as error:
+                cause = error if isinstance(error, ValueError) else "the row is cut short"
+                raise InputError(f"{path}, line {number}: {cause}: {line.strip()[:60]}") from None
+    if terms.highest < max_degree:
+        raise _too_short(path, max_degree, terms.highest, header)
+    missing = np.argwhere(np.tril(~terms.seen))
+    if (missing := missing[missing[:, 0] >= 2]).size:
+        dated = " valid at this epoch" if terms.intervals else ""
+        raise InputError(
+            f"{path}: {len(missing)} coefficients have no row{dated}, first degree "
+            f"{missing[0, 0]}, order {missing[0, 1]}. Is the file cut off?"
+        )
+    coefficients = terms.coefficients
+    if not terms.seen[0, 0]:
+        coefficients[0, 0, 0] = 1.0
+    notes = []
+    if terms.undated:
+        notes.append(
+            f"{path.name}: no epoch is set, so {terms.undated} trend and periodic terms are left "
+            "out, and the model stands at its reference epoch."
+        )
+    name = header.get("modelname", path.name)
+    return Model(_normalised(coefficients, header, path), gm, radius, name, tuple(notes))
+
+
+@dataclass
+class _Terms:
+    """The sum of a file's rows at one epoch."""
+
+    max_degree: int
+    epoch: datetime | None
+    intervals: bool
+    highest: int = 0
+    undated: int = 0
+    width: int = 0
+    starts: dict[tuple[int, int], datetime] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.coefficients = np.zeros((2, self.max_degree + 1, self.max_degree + 1))
+        self.seen = np.zeros(self.coefficients.shape[1:], bool)
+
+    def add(self, cells: list[str]) -> None:
+        if not cells or cells[0][0] in "#\x1a":
+            return
+        key = cells[0].lower()
+        if key not in _KEYS:
+            raise ValueError("the row's key is none of " + ", ".join(_KEYS))
+        index = degree, order = int(cells[1]), int(cells[2])
+        if not 0 <= order <= degree:
+            raise ValueError("the order must lie between 0 and the degree")
+        self.highest = max(self.highest, degree)
+        if degree > self.max_degree:
+            return
+        cosine, sine = _number(cells[3]), _number(cells[4])
+        weight = 1.0 if key == "gfc" else self._weight(key, index, cells[5:])
+        if weight is None:
+            return
+        if key in ("gfc", "gfct"):
+            if self.seen[index]:
+                raise ValueError("this coefficient is given twice")
+            self.seen[index] = True
+        self.coefficients[0, degree, order] += weight * cosine
+        self.coefficients[1, degree, order] += weight * sine
+
+    def _weight(self, key: str, index: tuple[int, int], tail: list[str]) -> float | None:
+        """A time-variable row's factor, or None if it does not hold at the epoch."""
+        period = _number(tail.pop()) if key in ("acos", "asin") else 1.0
+        if period <= 0:
+            raise ValueError("the period must be above zero")
+        if self.intervals:
+            if self.epoch is None:
+                raise ValueError("the model varies in time, so set data.gravity.epoch")
+            self.starts[index] = _instant(tail[-2])
+            if not self.starts[index] <= self.epoch < _instant(tail[-1]):
+                return None
+        elif key == "gfct":
+            self.starts[index] = _instant(tail[-1])
+        if key == "gfct":
+            return 1.0
+        if self.epoch is None:
+            self.undated += 1
+            return None
+        if index not in self.starts:
+            raise ValueError("no gfct row gives this term its reference epoch")
+        years = (self.epoch - self.starts[index]) / _YEAR
+        angle = 2 * math.pi * years / period
+        return {"acos": math.cos(angle), "asin": math.sin(angle)}.get(key, years)
+
+
+def _number(text: str) -> float:
+    value = float(text.lower().replace("d", "e"))
+    if not math.isfinite(value):
+        raise ValueError(f"{text} is not a finite number")
+    return value
+
+
+def _instant(text: str) -> datetime:
+    """yyyymmdd or yyyymmdd.hhmm; real files hold 60 minutes, which strptime refuses."""
+    day, _, clock = text.partition(".")
+    clock = clock.ljust(4, "0")
+    return datetime.strptime(day, "%Y%m%d") + timedelta(hours=int(clock[:2]), minutes=int(clock[2:4]))
+
+
+def _constants(header: dict[str, str], path: Path) -> tuple[float, float]:
+    gm_key = next((key for key in header if key.endswith("gravity_constant")), "")
+    try:
+        gm, radius = (_number(header[key].split()[0]) for key in (gm_key, "radius"))
+    except (KeyError, ValueError):
+        raise InputError(
+            f"{path}: the header needs numbers for earth_gravity_constant and radius"
+        ) from None
+    if abs(gm / 3.986e14 - 1) > 1e-3 or abs(radius / 6.378e6 - 1) > 1e-2:
+        raise InputError(f"{path}: GM {gm:g} and radius {radius:g} are not the Earth's in SI units")
+    return gm, radius
+
+
+def _normalised(coefficients: np.ndarray, header: dict[str, str], path: Path) -> np.ndarray:
+    norm = header.get("norm", "fully_normalized").split()[0].lower().replace("ised", "ized")
+    if norm == "unnormalized":
+        from pyshtools.shio import convert  # slow to import, and such files are rare
+
+        if coefficients.shape[1] > 86:
+            raise InputError(f"{path}: unnormalised coefficients underflow above degree 85")
+        return convert(coefficients, normalization_in="unnorm", normalization_out="4pi")
+    if norm != "fully_normalized":
+        raise InputError(f"{path}: norm is {norm}, not fully_normalized or unnormalized")
+    return coefficients
+
+
+def _too_short(path: Path, wanted: int, highest: int, header: dict[str, str]) -> InputError:
+    promised = header.get("max_degree", str(highest))
+    promise = "" if promised == str(highest) else f" (its header promises {promised})"
+    return InputError(
+        f"data.gravity.max_degree is {wanted}, but the rows of {path} stop at degree "
+        f"{highest}{promise}"
+    )

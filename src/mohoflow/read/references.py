@@ -1,0 +1,75 @@
+"""Seismic references, as Moho depths below sea level: a grid, or stations."""
+
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from mohoflow.config.sources import Draw, Reference
+from mohoflow.core.constants import DEEPEST_MOHO, KM
+from mohoflow.core.errors import InputError
+from mohoflow.core.grid import Grid, described
+from mohoflow.core.notes import with_notes
+from mohoflow.core.raster import Raster, regridded
+from mohoflow.core.sites import DEPTH_NAME, degree_cells
+from mohoflow.read.grids import open_grid
+from mohoflow.read.lengths import moho_in_metres, quantity_of
+from mohoflow.read.stations import read_stations, station_dataset
+
+
+def prepare_reference(
+    files: list[Path], settings: Reference, area: Grid, relief: xr.Dataset
+) -> xr.Dataset:
+    """`moho_depth` in m on `area` (NaN where there is none), or along `station`."""
+    if not settings.file_is_grid:
+        return _stations(files[0], settings, area, relief).assign_attrs(binning=settings.binning)
+    with open_grid(files[0], settings) as file:
+        sample = file.raster.area_mean if settings.sampling == "mean" else file.raster.at_centres
+        values = moho_in_metres(sample(area), file.unit or file.label, settings, files[0])
+        quantity = quantity_of(file.label, settings, files[0])
+    wild = (values <= 0) | (values > DEEPEST_MOHO)
+    depth = _depth(np.where(wild, np.nan, values), quantity, regridded(relief["elevation"], area))
+    if settings.draw:
+        return _drawn(depth, area, settings.draw, files[0])
+    grid = xr.Dataset({"moho_depth": area.array(depth, "m", DEPTH_NAME)})
+    note = f"{files[0].name}: {wild.sum()} cells are not between 0 and 120 km, and count as gaps."
+    return with_notes(grid, note) if wild.any() else grid
+
+
+def crust_reference(crust: xr.Dataset, area: Grid) -> xr.Dataset:
+    """CRUST1.0's own Moho as a reference."""
+    depth = regridded(crust["moho_depth"], area)
+    return xr.Dataset({"moho_depth": area.array(depth, "m", DEPTH_NAME)})
+
+
+def _stations(path: Path, settings: Reference, area: Grid, relief: xr.Dataset) -> xr.Dataset:
+    stations = read_stations(path, settings, area)
+    earth = Grid.whole_earth(1.0)
+    cells = degree_cells(stations["lat"].values, stations["lon"].values)
+    of_cell = Raster.on(earth, regridded(relief["elevation"], earth)).sample(*cells, nearest=True)
+    own = stations["elevation"].values
+    elevation = np.where(np.isfinite(own), own, of_cell)
+    depth = _depth(stations["value"].values, stations.attrs["quantity"], elevation)
+    stations["moho_depth"] = ("station", depth, described("m", DEPTH_NAME))
+    return stations.drop_vars(["value", "elevation"])
+
+
+def _depth(values: np.ndarray, quantity: str, elevation: np.ndarray) -> np.ndarray:
+    if quantity == "depth":
+        return values
+    return values - (np.maximum(elevation, 0) if quantity == "thickness" else elevation)
+
+
+def _drawn(depth: np.ndarray, area: Grid, draw: Draw, path: Path) -> xr.Dataset:
+    known = np.flatnonzero(np.isfinite(depth))
+    if known.size < draw.count:
+        raise InputError(f"{path}: cannot draw {draw.count} stations from {known.size} cells")
+    random = np.random.default_rng(draw.seed)
+    cells = random.choice(known, draw.count, replace=False)
+    lat, lon = (axis[cells] for axis in area.centres())
+    stations = station_dataset(lat, lon, cells.astype(str), np.full(draw.count, "made"))
+    noise = np.full(draw.count, draw.noise_km * KM)
+    noisy = depth.ravel()[cells] + random.normal(0, noise)
+    stations["moho_depth"] = ("station", noisy, described("m", DEPTH_NAME))
+    stations["uncertainty"] = ("station", noise, described("m", "uncertainty"))
+    return stations.assign_attrs(binning="none")

@@ -1,0 +1,135 @@
+"""Relief, ice and other thicknesses on the working grid, which spans the whole Earth."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from mohoflow.config.sources import Relief, Thickness
+from mohoflow.core.constants import KM
+from mohoflow.core.errors import InputError
+from mohoflow.core.grid import Grid
+from mohoflow.core.notes import with_notes
+from mohoflow.core.raster import Raster
+from mohoflow.read.crust import layer_of
+from mohoflow.read.grids import GridFile, open_grid
+from mohoflow.read.lengths import metres_per_unit
+from mohoflow.read.relief_coefficients import holds_coefficients, read_relief_coefficients
+
+_HIGHEST = 12 * KM
+
+
+def prepare_relief(
+    files: list[Path],
+    settings: Relief,
+    grid: Grid,
+    crust: xr.Dataset,
+    background_files: list[Path],
+    background: Relief,
+    bedrock_files: list[Path] | None = None,
+    bedrock: Relief | None = None,
+) -> xr.Dataset:
+    """Area means in m: `elevation` (the top of rock or ice), `land`, `sea` and `ice`.
+
+    `land` and `sea` are the means of the parts above and below sea level, so that a coastal cell
+    keeps both its rock and its water.
+    """
+    top, bottom, _ = layer_of(crust, "ice")
+    ice = Raster.on(Grid.of(crust), top - bottom).area_mean(grid)
+    parts, coverage = _land_and_sea(files[0], settings, grid, ice)
+    notes = []
+    if (coverage < 1).any():
+        fill, whole = _land_and_sea(background_files[0], background, grid, ice)
+        if (whole < 1).any():
+            raise InputError(f"{background_files[0]}: a background relief must cover the Earth")
+        _check_against(parts.sum(axis=0), fill.sum(axis=0), coverage, files[0])
+        parts = np.nan_to_num(parts) * coverage + fill * (1 - coverage)
+        share = np.average(coverage, weights=grid.areas)
+        notes.append(
+            f"{files[0].name} covers {share:.2%} of the Earth, and is laid over "
+            f"{background.source}."
+        )
+    land, sea = parts
+    if bedrock and bedrock_files:
+        rock, _ = _land_and_sea(bedrock_files[0], bedrock, grid, np.zeros(grid.shape))
+        # Two grids also differ by their sampling, so ice is sought only where CRUST1.0 has some.
+        difference = np.maximum(land + sea - rock.sum(axis=0), 0)
+        ice = np.where((ice > 0) & np.isfinite(difference), difference, ice)
+    relief = xr.Dataset(
+        {
+            "elevation": grid.array(land + sea, "m", "elevation of the solid surface"),
+            "land": grid.array(land, "m", "mean of the relief above sea level"),
+            "sea": grid.array(sea, "m", "mean of the relief below sea level"),
+            "ice": grid.array(ice, "m", "ice thickness"),
+        }
+    )
+    return with_notes(relief, *notes)
+
+
+def prepare_thickness(files: list[Path], settings: Thickness, grid: Grid) -> xr.Dataset:
+    """`thickness` in m, as the mean where the file has values, and the `coverage` of each cell."""
+    with open_grid(files[0], settings) as file:
+        scale = metres_per_unit(settings, file.unit, "m", files[0])
+        (mean,), coverage = file.raster.area_means(grid, [np.positive])
+    thickness = np.nan_to_num(mean * scale)
+    if thickness.min() < -1 or not 0 < thickness.max() < 30 * KM:
+        raise InputError(
+            f"{files[0]}: thicknesses run from {thickness.min():g} to {thickness.max():g} m, but "
+            "must be positive and under 30 km. Check their sign and `unit`."
+        )
+    if not (settings.unit or file.unit) and thickness.max() < 30:
+        raise InputError(f"{files[0]}: the values could be m or km. Set `unit`.")
+    return xr.Dataset(
+        {
+            "thickness": grid.array(np.maximum(thickness, 0), "m", "thickness"),
+            "coverage": grid.array(coverage, "1", "share of the cell with data"),
+        }
+    )
+
+
+@contextmanager
+def _open_relief(path: Path, settings: Relief, grid: Grid) -> Iterator[GridFile]:
+    if holds_coefficients(path):
+        yield GridFile(read_relief_coefficients(path, grid), "relief", "")
+    else:
+        with open_grid(path, settings) as file:
+            yield file
+
+
+def _land_and_sea(
+    path: Path, settings: Relief, grid: Grid, ice: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    with _open_relief(path, settings, grid) as file:
+        scale = metres_per_unit(settings, file.unit, "m", path)
+        scale *= 1 if settings.positive == "up" else -1
+        (land, sea), coverage = file.raster.area_means(
+            grid, [lambda h: np.maximum(h * scale, 0), lambda h: np.minimum(h * scale, 0)]
+        )
+    if not coverage.any():
+        raise InputError(f"{path}: holds no values")
+    extreme = max(np.nanmax(land), -np.nanmin(sea))
+    if not _HIGHEST / KM < extreme < _HIGHEST:
+        raise InputError(
+            f"{path}: its relief reaches {extreme:g} m. Set `unit` to m or km, and check for an "
+            "undeclared mark for gaps."
+        )
+    whole = np.average(coverage, weights=grid.areas) > 0.9
+    if whole and np.nansum((land + sea) * grid.areas) > 0:
+        raise InputError(f"{path}: puts the Earth's mean surface above sea level. Check `positive`.")
+    if settings.surface == "bedrock":
+        surface = land + sea + ice
+        land = np.where(ice > 0, np.maximum(surface, 0), land)
+        sea = np.where(ice > 0, np.minimum(surface, 0), sea)
+    return np.array([np.maximum(land, 0), np.minimum(sea, 0)]), coverage
+
+
+def _check_against(own: np.ndarray, known: np.ndarray, coverage: np.ndarray, path: Path) -> None:
+    """A regional grid that is upside down or misplaced looks nothing like the Earth there."""
+    own, known = own[coverage > 0.9], known[coverage > 0.9]
+    if own.size >= 9 and np.std(own - known) + abs(np.mean(own - known)) > 300 + known.std():
+        raise InputError(
+            f"{path}: differs from the background relief by {np.abs(own - known).mean():.0f} m on "
+            "average. Check `positive`, `unit` and the order of latitude and longitude."
+        )

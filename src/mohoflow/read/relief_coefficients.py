@@ -1,0 +1,83 @@
+"""Relief as fully normalised spherical harmonic coefficients: `.bshc`, or rows of n, m, C, S."""
+
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+
+from mohoflow.core import limits
+from mohoflow.core.archives import first_bytes, is_workbook, unpacked
+from mohoflow.core.errors import InputError
+from mohoflow.core.grid import Grid
+from mohoflow.core.harmonics import max_degree_of, resized, synthesise
+from mohoflow.core.raster import Raster
+from mohoflow.core.text import open_text
+from mohoflow.read.tables import number
+
+_SAMPLES = 4  # along each side of a working cell
+
+
+def holds_coefficients(path: Path) -> bool:
+    with unpacked(path) as plain:
+        if _is_bshc(plain):
+            return True
+        if first_bytes(plain).startswith((b"CDF", b"\x89HDF")) or is_workbook(plain):
+            return False
+        with open_text(plain, path) as stream:
+            rows = [row[:2] for line in islice(stream, 300) if (row := _row(line))]
+    return rows[:3] in ([[0, 0], [1, 0], [1, 1]], [[0, 0], [1, 0], [2, 0]])
+
+
+def read_relief_coefficients(path: Path, grid: Grid) -> Raster:
+    """The relief on a raster fine enough to be averaged onto `grid`."""
+    with unpacked(path) as plain:
+        coefficients = _binary(plain, path) if _is_bshc(plain) else _text(plain, path)
+    fine = Grid.whole_earth(grid.spacing / _SAMPLES)
+    coefficients = resized(coefficients, min(max_degree_of(coefficients), fine.rows - 1))
+
+    def read(rows: slice) -> np.ndarray:
+        lat = fine.lat[rows]
+        return synthesise(coefficients, Grid(lat[0], fine.west, fine.spacing, lat.size, fine.columns))
+
+    return Raster(fine.lat, fine.lon, read)
+
+
+def _is_bshc(plain: Path) -> bool:
+    start = first_bytes(plain, 16)
+    first, last = np.frombuffer(start.ljust(16, b"\xff"), "<f8")
+    return bool(first == 0 and 1 <= last < 1e6 and last % 1 == 0)
+
+
+def _binary(plain: Path, path: Path) -> np.ndarray:
+    from pyshtools.shio import read_bshc  # slow to import
+
+    degree = int(np.frombuffer(first_bytes(plain, 16), "<f8")[1])
+    if plain.stat().st_size != 16 + 8 * (degree + 1) * (degree + 2):
+        raise InputError(f"{path}: its size does not fit degree {degree}. Is it cut off?")
+    return read_bshc(str(plain), lmax=min(degree, limits.DEGREE.most))[0]
+
+
+def _text(plain: Path, path: Path) -> np.ndarray:
+    rows: list[list[float]] = []
+    with open_text(plain, path) as stream:
+        for line_number, line in enumerate(stream, 1):
+            if row := _row(line):
+                rows.append(row)
+            elif rows and line.strip() and not line.lstrip().startswith("#"):
+                raise InputError(f"{path}, line {line_number}: expected degree, order, C and S")
+    table = np.array(rows)
+    degree, order = table[:, :2].astype(int).T
+    limits.DEGREE.check(degree.max(), path)
+    size = degree.max() + 1
+    if len(set(zip(degree, order, strict=True))) != len(rows) or len(rows) != size * (size + 1) // 2:
+        raise InputError(f"{path}: has {len(rows)} rows, not one for each degree and order")
+    coefficients = np.zeros((2, size, size))
+    coefficients[:, degree, order] = table[:, 2:].T
+    return coefficients
+
+
+def _row(line: str) -> list[float] | None:
+    cells = line.replace(",", " ").removeprefix("gfc").split()
+    values = [value for cell in cells[:4] if (value := number(cell)) is not None]
+    whole = len(values) == 4 and cells[0].isdecimal() and cells[1].isdecimal()
+    return values if whole and values[1] <= values[0] else None

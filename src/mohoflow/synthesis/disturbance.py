@@ -1,0 +1,86 @@
+"""The disturbing potential of a gravity model, and its functionals."""
+
+import boule
+import numpy as np
+import xarray as xr
+
+from mohoflow.core.constants import RADIUS
+from mohoflow.core.grid import Grid
+from mohoflow.core.harmonics import (
+    analyse_samples,
+    coefficient_array,
+    max_degree_of,
+    scaled,
+    synthesise,
+    synthesise_rings,
+)
+from mohoflow.core.observable import Observable
+
+
+def synthesise_field(
+    model: xr.Dataset, observable: Observable, area: Grid, geometry: str = "sphere"
+) -> xr.Dataset:
+    """`observed` on the area, unfiltered, and the coefficients of the disturbing `potential`."""
+    potential = disturbing_potential(model, geometry)
+    values = synthesise(scaled(potential, observable.gain(max_degree_of(potential))), area)
+    return field_dataset(values, potential, observable, area)
+
+
+def field_dataset(
+    values: np.ndarray, potential: np.ndarray | None, observable: Observable, area: Grid
+) -> xr.Dataset:
+    observed = area.array(values, observable.units, f"disturbing {observable.functional}")
+    dataset = xr.Dataset({"observed": observed}, attrs=observable.attrs)
+    if potential is not None:
+        dataset["potential"] = coefficient_array(potential, "m2 s-2", "disturbing potential")
+    return dataset
+
+
+def disturbing_potential(model: xr.Dataset, geometry: str = "sphere") -> np.ndarray:
+    """The model less GRS80, as coefficients in m²/s² on the sphere of radius `RADIUS`.
+
+    Each of the two is scaled by its own GM and radius first, or the flattening would not cancel.
+    """
+    stokes = model["coefficients"].values
+    degree = np.arange(max_degree_of(stokes) + 1)
+
+    def to_sphere(gm: float, radius: float) -> np.ndarray:
+        return gm / RADIUS * (radius / RADIUS) ** degree
+
+    potential = scaled(stokes, to_sphere(model.attrs["gm"], model.attrs["radius_m"]))
+    normal = to_sphere(boule.GRS80.geocentric_grav_const, boule.GRS80.semimajor_axis)
+    potential[0, :, 0] -= normal * normal_zonals(degree.size - 1)
+    return _from_ellipsoid(potential) if geometry == "ellipsoid" else potential
+
+
+def normal_zonals(max_degree: int) -> np.ndarray:
+    """GRS80's fully normalised zonal coefficients (Heiskanen & Moritz 1967, section 2-9)."""
+    e2, second = boule.GRS80.first_eccentricity**2, boule.GRS80.second_eccentricity
+    spin = boule.GRS80.angular_velocity**2 * boule.GRS80.semimajor_axis**2
+    m = spin * boule.GRS80.semiminor_axis / boule.GRS80.geocentric_grav_const
+    q0 = ((1 + 3 / second**2) * np.arctan(second) - 3 / second) / 2
+    j2 = e2 / 3 * (1 - 2 * m * second / (15 * q0))
+    zonals = np.zeros(max_degree + 1)
+    for n in range(min(max_degree, 20) // 2 + 1):
+        j2n = 3 * (-e2) ** n * (1 - n + 5 * n * j2 / e2) / ((2 * n + 1) * (2 * n + 3))
+        zonals[2 * n] = j2n / np.sqrt(4 * n + 1)
+    return zonals
+
+
+def _from_ellipsoid(potential: np.ndarray) -> np.ndarray:
+    """The potential on the ellipsoid, laid on the sphere at the same geodetic latitudes.
+
+    Relief and crust are given on the ellipsoid and modelled on the sphere in just this way.
+    """
+    max_degree = max_degree_of(potential)
+    grid = Grid.whole_earth(180 / (max_degree + 20))
+    _, lat, radius = boule.GRS80.geodetic_to_spherical((0.0, grid.lat, 0.0))
+    # (RADIUS / r) ** (n + 1) as a series in the logarithm, which differs from ring to ring.
+    logarithm = np.log(RADIUS / radius)[:, None]
+    power, gain = np.arange(1.0, max_degree + 2), np.ones(max_degree + 1)
+    values, k = np.zeros(grid.shape), 0
+    while gain[-1] * np.abs(logarithm).max() ** k > 1e-7:
+        values += logarithm**k * synthesise_rings(scaled(potential, gain), lat, grid.west, grid.circle)
+        k += 1
+        gain = gain * power / k
+    return analyse_samples(values, grid, max_degree)
