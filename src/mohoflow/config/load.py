@@ -2,6 +2,7 @@
 
 import copy
 import difflib
+import json
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -159,3 +160,8 @@ def _keys(model: type[Settings]) -> Iterator[str]:
     yield from model.model_fields
     for subclass in model.__subclasses__():
         yield from _keys(subclass)
+
+
+def schema() -> str:
+    """The JSON schema of a config, for editors."""
+    return json.dumps(Study.model_json_schema(), indent=1, ensure_ascii=False)

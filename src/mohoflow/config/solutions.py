@@ -213,6 +213,7 @@ class Joint(Method):
     crust1_prior: bool = True
     """Whether CRUST1.0's Moho and crystalline crust may inform the estimate."""
     use_gravity: bool = True
+    use_relief: bool = True
     density_contrast: Contrast = 450.0
     mean_depth_km: Depth = 35.0
 

@@ -15,6 +15,7 @@ from mohoflow.core.grid import Grid
 from mohoflow.fetch.catalogue import catalogue
 
 BASELINES = ("constant", "airy", "stations_only")
+WITHOUT_GRAVITY = "_without_gravity"
 Latitude = Annotated[Number, Field(ge=-90, le=90)]
 Longitude = Annotated[Number, Field(ge=-360, le=540)]
 
@@ -154,6 +155,20 @@ class Study(Settings):
     def held_out_reference(self) -> str | None:
         return self.stations or next(iter(self.station_references), None)
 
+    @property
+    def cross_validated(self) -> dict[str, Method]:
+        """The solutions that use stations, and those that show what the stations alone achieve."""
+        stations = set(self.station_references)
+        redone: dict[str, Method] = {
+            name: own for name, own in self.solutions.items() if own.references & stations
+        }
+        for name, own in self.solutions.items():
+            if isinstance(own, Joint) and own.use_gravity:
+                redone[name + WITHOUT_GRAVITY] = own.model_copy(update={"use_gravity": False})
+        alone = {"crust1_prior": False, "use_gravity": False, "use_relief": False}
+        redone["stations_only"] = Joint(method="joint", stations=self.held_out_reference, **alone)
+        return redone
+
     def observable_of(self, solution: Method) -> str:
         return solution.observable or next(iter(self.observables))
 
@@ -182,7 +197,7 @@ class Study(Settings):
     def _name_faults(self) -> Iterator[str]:
         if CRUST1 in self.references:
             yield f"references.{CRUST1}: is always there, from data.crust; remove this entry"
-        taken = {*BASELINES, CRUST1, *self.references}
+        taken = {*BASELINES, CRUST1, *self.references, *(n + WITHOUT_GRAVITY for n in self.solutions)}
         for name in taken & set(self.solutions):
             yield f"solutions.{name}: a baseline or a reference has this name; choose another"
         for name in set(BASELINES) & set(self.references):

@@ -58,7 +58,8 @@ class Sites:
             lat, lon = degree_cells(lat, lon)
         table = pd.DataFrame({"lat": lat, "lon": lon, "depth": reference["moho_depth"].values})
         inside = grid.contains(lat, lon)
-        groups = table[inside].groupby(["lat", "lon"] if binned else np.flatnonzero(inside), as_index=binned is False)
+        table["own"] = 0 if binned else np.arange(lat.size)
+        groups = table[inside].groupby(["own", "lat", "lon"], as_index=False)
         sites = groups.median()
         site_of_station = np.full(lat.size, -1)
         site_of_station[inside] = groups.ngroup().to_numpy()
@@ -78,6 +79,22 @@ class Sites:
             (means,), _ = raster.area_means(cells, [np.positive])
             raster = Raster.on(cells, means)
         return raster.sample(self.lat, self.lon)
+
+    def station_errors(self, stations: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
+        """The stations in each site, and the variance (m²) that their own uncertainties give it."""
+        assert self.site_of_station is not None
+        inside = self.site_of_station >= 0
+        count = np.bincount(self.site_of_station[inside])
+        stated = np.nan_to_num(stations["uncertainty"].values[inside]) ** 2
+        return count, np.bincount(self.site_of_station[inside], stated) / count**2
+
+    def cells_near(self, chosen: np.ndarray) -> np.ndarray:
+        """A mask of every cell that `sample` could read for the chosen sites."""
+        reach, mask = 0.5 * self.binned + self.grid.spacing, np.zeros(self.grid.shape, bool)
+        for lat, lon in zip(self.lat[chosen], self.lon[chosen], strict=True):
+            apart = np.abs((self.grid.lon - lon + 180) % 360 - 180)
+            mask[np.ix_(np.abs(self.grid.lat - lat) < reach, apart < reach)] = True
+        return mask
 
     def rms(self, depth: np.ndarray) -> float:
         return float(np.sqrt(np.mean((self.sample(depth) - self.depth) ** 2)))

@@ -50,6 +50,12 @@ def steps_in(fields: xr.Dataset) -> list[str]:
     return [step for step in STEPS if step in fields]
 
 
+def unstripped(fields: xr.Dataset, steps: list[str]) -> xr.Dataset:
+    """The fields as if these steps had not been taken."""
+    refined = fields["refined"].copy(data=fields["refined"].values + sum(fields[s].values for s in steps))
+    return fields.drop_vars(steps).assign(refined=refined)
+
+
 def over_study_area(fields: xr.Dataset, grid: Grid) -> xr.Dataset:
     """The fields as users get them, without the margin."""
     names = ["observed", *steps_in(fields), "refined"]

@@ -18,8 +18,8 @@ def strip(
     observable: Observable,
     area: Grid,
     engine: Engine,
-    order: int,
-    max_degree: int,
+    order: int = 3,
+    max_degree: int = 180,
     **masses: xr.Dataset,
 ) -> xr.Dataset:
     """The field of each step's masses over the whole globe, and `unit_moho`.

@@ -34,6 +34,7 @@ class Inputs:
     synthesis: xr.Dataset | None = None
     expansion: xr.Dataset | None = None
     provinces: xr.Dataset | None = None
+    wanted: np.ndarray | None = None  # if set, the only cells of `grid` that will be looked at
 
     @cached_property
     def area(self) -> Grid:
@@ -69,13 +70,13 @@ class Inputs:
             raise InputError(f"the reference {name} has no value in the region")
         return sites
 
-    def without_fold(self, fold: int) -> Inputs:
-        """These inputs with one fold taken out of every list of stations."""
+    def without_fold(self, fold: int, sites: Sites) -> Inputs:
+        """The inputs for predicting one fold of the sites, which leaves every list of stations."""
         references = {
             name: without_fold(data, fold) if is_stations(data) else data
             for name, data in self.references.items()
         }
-        return replace(self, references=references)
+        return replace(self, references=references, wanted=sites.cells_near(sites.folds == fold))
 
 
 @dataclass(frozen=True, eq=False)

@@ -96,7 +96,7 @@ def _rms(
         return sites.rms(_below_surface(method(problem, settings).depth, inputs)[inputs.inner])
     held_out = np.empty(sites.depth.size)
     for fold in np.unique(sites.folds):
-        depth = method(replace(problem, inputs=inputs.without_fold(fold)), settings).depth
+        depth = method(replace(problem, inputs=inputs.without_fold(fold, sites)), settings).depth
         held_out[sites.folds == fold] = sites.sample(depth[inputs.inner])[sites.folds == fold]
     return float(np.sqrt(np.mean((held_out - sites.depth) ** 2)))
 

@@ -50,8 +50,7 @@ def resolve_parameters(
                 "field follows the mantle, or errors in the crust."
             )
     elif isinstance(rule, str):
-        above = reference_density if rule == "mantle_minus_reference" else _lowest_crust(crust)
-        contrast = Raster.on(Grid.of(crust), crust["density"].values[-1] - above).area_mean(area)
+        contrast = crust1_contrast(rule, crust, reference_density, area)
         if low := int((contrast[grid.index_in(area)] < settings.min_contrast).sum()):
             notes.append(
                 f"The density contrast is raised to {settings.min_contrast:g} kg/m³ in {low} of "
@@ -67,6 +66,12 @@ def resolve_parameters(
         }
     )
     return with_notes(parameters, *notes)
+
+
+def crust1_contrast(rule: str, crust: xr.Dataset, reference_density: float, grid: Grid) -> np.ndarray:
+    """CRUST1.0's mantle, less the reference density or less its own lowest crust."""
+    above = reference_density if rule == "mantle_minus_reference" else _lowest_crust(crust)
+    return Raster.on(Grid.of(crust), crust["density"].values[-1] - above).area_mean(grid)
 
 
 def decorrelating_contrast(refined: np.ndarray, unit_field: np.ndarray, moho: np.ndarray) -> float:

@@ -1,0 +1,19 @@
+# Gravity and SeisCruST's stations together. The five *_joint studies differ only in their region.
+name: africa_joint
+title: Africa from gravity and seismic stations
+region: {south: -36, north: 34, west: -18, east: 52}
+data:
+  gravity: {source: ggm05c, max_degree: 360, geometry: ellipsoid}
+  relief: etopo1_surface
+  bedrock: etopo1_bedrock
+  crust: crust1
+  provinces: sl2013sv_provinces
+stripping: {engine: spectral, spacing: 0.25}
+references:
+  seiscrust: seiscrust
+solutions:
+  joint: {method: joint}
+  joint_no_prior: {method: joint, crust1_prior: false}
+  gravimetric: {method: tikhonov}
+sections:
+  Cape to Afar: {start: {lat: -34, lon: 19}, end: {lat: 13, lon: 42}}

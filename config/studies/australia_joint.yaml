@@ -1,0 +1,19 @@
+# Gravity and SeisCruST's stations together. The five *_joint studies differ only in their region.
+name: australia_joint
+title: Australia from gravity and seismic stations
+region: {south: -44, north: -10, west: 112, east: 154}
+data:
+  gravity: {source: ggm05c, max_degree: 360, geometry: ellipsoid}
+  relief: etopo1_surface
+  bedrock: etopo1_bedrock
+  crust: crust1
+  provinces: sl2013sv_provinces
+stripping: {engine: spectral, spacing: 0.25}
+references:
+  seiscrust: seiscrust
+solutions:
+  joint: {method: joint}
+  joint_no_prior: {method: joint, crust1_prior: false}
+  gravimetric: {method: tikhonov}
+sections:
+  Perth to Brisbane: {start: {lat: -31, lon: 113}, end: {lat: -27, lon: 153.5}}

@@ -1,0 +1,19 @@
+# Gravity and SeisCruST's stations together. The five *_joint studies differ only in their region.
+name: europe_joint
+title: Europe from gravity and seismic stations
+region: {south: 35, north: 72, west: -12, east: 45}
+data:
+  gravity: {source: ggm05c, max_degree: 360, geometry: ellipsoid}
+  relief: etopo1_surface
+  bedrock: etopo1_bedrock
+  crust: crust1
+  provinces: sl2013sv_provinces
+stripping: {engine: spectral, spacing: 0.25}
+references:
+  seiscrust: seiscrust
+solutions:
+  joint: {method: joint}
+  joint_no_prior: {method: joint, crust1_prior: false}
+  gravimetric: {method: tikhonov}
+sections:
+  Ligurian Sea to Lapland: {start: {lat: 42, lon: 7}, end: {lat: 69, lon: 28}}

@@ -1,0 +1,18 @@
+# The whole Earth at 1°.
+name: global
+title: Moho depth of the whole Earth
+region: {south: -90, north: 90, west: -180, east: 180}
+data:
+  gravity: {source: ggm05c, max_degree: 360, geometry: ellipsoid}
+  relief: etopo1_surface
+  bedrock: etopo1_bedrock
+  crust: crust1
+  provinces: sl2013sv_provinces
+stripping: {engine: spectral, spacing: 0.25}
+references:
+  seiscrust: seiscrust
+  assumpcao2013: assumpcao2013
+  grad2009: grad2009
+solutions:
+  joint: {method: joint}
+  gravimetric: {method: condensation_spectral}

@@ -1,0 +1,33 @@
+# Chen, Tenzer, Xu, Wang & Wang (2021): Moho depth estimation beneath Tibet from satellite gravity
+# data based on a condensation approach.
+name: tibet_condensation
+title: Moho depth under Tibet by condensation
+region: {south: 24.5, north: 42.5, west: 72.5, east: 107.5}
+data:
+  gravity: {source: goco06s, max_degree: 180}
+  relief: etopo1_surface
+  bedrock: etopo1_bedrock
+  crust: crust1
+observables:
+  gradient: {height_km: 250}
+  # The paper's Fig. 2a and its published Bouguer file are at height 0.
+  gravity: {height_km: 0, engine: spectral}
+references:
+  # The paper takes Li's thickness for a depth; li2014_depth is converted.
+  li2014: {source: li2014, quantity: depth}
+  li2014_depth: li2014
+solutions:
+  gradient_uniform: &gradient
+    method: condensation
+    density_contrast: 445
+    alpha: {fit: crust1}
+  gradient_uniform_gcv: {<<: *gradient, alpha: gcv}
+  gradient_variable: {<<: *gradient, density_contrast: mantle_minus_reference}
+  gradient_variable_gcv: {<<: *gradient, density_contrast: mantle_minus_reference, alpha: gcv}
+  gravity_uniform: &gravity {<<: *gradient, observable: gravity}
+  gravity_uniform_gcv: {<<: *gravity, alpha: gcv}
+  gravity_variable: {<<: *gravity, density_contrast: mantle_minus_reference}
+  gravity_variable_gcv: {<<: *gravity, density_contrast: mantle_minus_reference, alpha: gcv}
+  spectral: {method: condensation_spectral, density_contrast: 445}
+  parker_oldenburg: {method: parker_oldenburg, observable: gravity, density_contrast: 445}
+  least_bias: {<<: *gradient, alpha: gcv, anchor: false, cutoff_degree: {least_bias: crust1}}

@@ -1,0 +1,20 @@
+# Gravity and SeisCruST's stations together. The five *_joint studies differ only in their region.
+name: tibet_joint
+title: Tibet from gravity and seismic stations
+region: {south: 24.5, north: 44.5, west: 65.5, east: 114.5}
+data:
+  gravity: {source: ggm05c, max_degree: 360, geometry: ellipsoid}
+  relief: etopo1_surface
+  bedrock: etopo1_bedrock
+  crust: crust1
+  provinces: sl2013sv_provinces
+stripping: {engine: spectral, spacing: 0.25}
+references:
+  seiscrust: seiscrust
+solutions:
+  joint: {method: joint}
+  joint_no_prior: {method: joint, crust1_prior: false}
+  gravimetric: {method: tikhonov}
+sections:
+  Ganges to Junggar: {start: {lat: 25, lon: 86}, end: {lat: 44, lon: 86}}
+  Pamir to Sichuan: {start: {lat: 38, lon: 68}, end: {lat: 29, lon: 110}}

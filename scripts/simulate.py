@@ -1,0 +1,6 @@
+from job import Job
+
+from mohoflow.forward.simulate import simulate
+
+with Job(snakemake) as job:
+    job.write(simulate(**job.arguments()))

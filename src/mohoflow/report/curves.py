@@ -1,0 +1,110 @@
+"""The report's line, scatter and bar plots."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import NullFormatter
+
+from mohoflow.config.study import BASELINES
+from mohoflow.core.constants import KM, RADIUS
+from mohoflow.core.netcdf import in_file_units
+from mohoflow.core.observable import Observable
+from mohoflow.core.raster import regridded
+from mohoflow.forward.spectral import sheet_gain
+from mohoflow.report.results import Results
+from mohoflow.report.style import PLAIN, charts
+
+
+def kernel(results: Results) -> Figure:
+    """How each observable sees a mass at the mean Moho: in space, and by degree."""
+    from mohoflow.forward.kernels import point_kernel  # only this figure waits for numba
+
+    depth = results.crust1_km.mean() * KM
+    figure, (near, spectrum) = charts(2)
+    angle = np.linspace(0, 12, 241)
+    for name, fields in results.fields.items():
+        observable = Observable.of(fields.attrs)
+        arguments = observable.derivative, observable.radius, RADIUS - depth
+        values = np.array([point_kernel.py_func(*arguments, 1 - t) for t in np.cos(np.radians(angle))])
+        gain = observable.gain(250) * sheet_gain(250, -depth)
+        label = f"{name} at {observable.height / KM:g} km"
+        near.plot(angle, values / values[0], label=label)
+        spectrum.plot(gain / gain[2:].max(), label=label)
+    near.axhline(0, color="#888888", linewidth=0.5)
+    near.set(xlabel="Spherical distance (°)", ylabel="Kernel / its peak", xlim=(0, 12))
+    near.set_title(f"Kernel of a sheet at {depth / KM:.0f} km", loc="left")
+    near.legend()
+    spectrum.set(xlabel="Degree", ylabel="Gain / its peak", xlim=(2, 250), ylim=(0, 1.05))
+    spectrum.set_title("The same, by degree", loc="left")
+    return figure
+
+
+def correlation(results: Results) -> Figure:
+    name = next(iter(results.fields))
+    stages, units = results.stepwise(name), results.shown_fields(name)["observed"].attrs["units"]
+    shown = {key: stages[key] for key in dict.fromkeys([*list(stages)[:2], list(stages)[-1]])}
+    figure, panels = charts(len(shown) + 1, 2.9, 4)
+    for axes, (stage, values) in zip(panels, shown.items(), strict=False):
+        _scatter(axes, values, results.crust1_km, f"{name}, {stage} ({units})", "CRUST1.0 Moho (km)")
+    height = regridded(results.relief["elevation"], results.grid) / KM
+    _scatter(panels[-1], height, results.crust1_km, "Elevation (km)", "CRUST1.0 Moho (km)")
+    return figure
+
+
+def isostatic_correlation(results: Results) -> Figure:
+    rows = {name: in_file_units(data) for name, data in results.solutions.items() if "non_isostatic_depth" in data}
+    figure, panels = charts(5 * len(rows), 2.6, 5)
+    for start, (name, data) in zip(range(0, len(panels), 5), rows.items(), strict=True):
+        units = data["residual"].attrs["units"]
+        refined = (data["predicted"] + data["residual"]).values, f"Refined field ({units})"
+        field = data["non_isostatic_field"].values, f"Non-isostatic field ({units})"
+        change = data["non_isostatic_depth"].values, "Non-isostatic depth (km)"
+        after = data["moho_depth"].values, f"{name} (km)"
+        before = after[0] - change[0], "Uncorrected Moho (km)"
+        pairs = (refined, before), (refined, after), (field, before), (field, after), (field, change)
+        for axes, ((x, x_label), (y, y_label)) in zip(panels[start:], pairs, strict=False):
+            _scatter(axes, x, y, x_label, y_label)
+    return figure
+
+
+def alpha(results: Results) -> Figure:
+    shown = {name: in_file_units(data) for name, data in results.solutions.items() if "criterion" in data}
+    kinds = list(dict.fromkeys(data["criterion"].attrs["long_name"] for data in shown.values()))
+    figure, panels = charts(len(kinds) + 1)
+    for index, (name, data) in enumerate(shown.items()):
+        criterion, at = data["criterion"], int(np.abs(np.log(data["alpha"].values / data.attrs["alpha"])).argmin())
+        axes = panels[kinds.index(criterion.attrs["long_name"])]
+        marked = {"marker": "o", "markevery": [at], "color": f"C{index}"}
+        axes.semilogx(data["alpha"], criterion, label=name, **marked)
+        units = criterion.attrs["units"]
+        axes.set(xlabel="α / σ₁", ylabel=criterion.attrs["long_name"] + ("" if units == "1" else f" ({units})"))
+        panels[-1].loglog(data["residual_norm"], data["solution_norm"], **marked)
+    panels[-1].set(xlabel="Residual / data", ylabel="Solution norm (scaled)")
+    panels[-1].set_title("L-curve", loc="left")
+    for axes in panels:
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.set_major_formatter(PLAIN)
+            narrow = axis.get_scale() == "log" and np.ptp(np.log10(axis.get_view_interval())) < 1
+            axis.set_minor_formatter(PLAIN if narrow else NullFormatter())
+    for axes in panels[:-1]:
+        axes.legend(fontsize=8)
+    return figure
+
+
+def ranking(results: Results) -> Figure:
+    assert results.ranking is not None
+    names, rms = results.ranking["solution"].values, results.ranking["rms_km"].values / KM
+    figure, (axes,) = charts(1, 0.9 + 0.3 * len(names))
+    colours = ["#999999" if name in BASELINES or name in results.sites else "C0" for name in names]
+    axes.bar_label(axes.barh(names, rms, color=colours), fmt="%.2f", padding=3)
+    axes.invert_yaxis()
+    axes.set_xlabel(f"RMS against held-out {results.ranking.attrs['stations']} (km); baselines in grey")
+    return figure
+
+
+def _scatter(axes: Axes, x: np.ndarray, y: np.ndarray, x_label: str, y_label: str) -> None:
+    step = max(1, x.size // 8000)
+    axes.plot(x.ravel()[::step], y.ravel()[::step], ".", markersize=2, alpha=0.5)
+    if x.std() > 0 and y.std() > 0:
+        axes.set_title(f"r = {np.corrcoef(x.ravel(), y.ravel())[0, 1]:.2f}", loc="left")
+    axes.set(xlabel=x_label, ylabel=y_label)

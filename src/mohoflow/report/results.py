@@ -1,0 +1,64 @@
+"""What the figures and the report are drawn from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import xarray as xr
+
+from mohoflow.config.fields import Densities
+from mohoflow.config.solutions import CRUST1
+from mohoflow.config.study import Section
+from mohoflow.core.constants import KM
+from mohoflow.core.grid import Grid
+from mohoflow.core.netcdf import in_file_units
+from mohoflow.core.sites import Sites
+from mohoflow.filter.refine import over_study_area, steps_in
+from mohoflow.validation.scores import baselines, sites_of
+
+
+@dataclass(frozen=True, eq=False)
+class Results:
+    """Datasets in SI units, as the stages give them. A job fills in only what it needs."""
+
+    grid: Grid
+    densities: Densities
+    relief: xr.Dataset
+    crust: xr.Dataset
+    references: Mapping[str, xr.Dataset]
+    fields: Mapping[str, xr.Dataset] = field(default_factory=dict)
+    solutions: Mapping[str, xr.Dataset] = field(default_factory=dict)
+    sections: Mapping[str, Section] = field(default_factory=dict)
+    validation: xr.Dataset | None = None
+    ranking: xr.Dataset | None = None
+    sweep: xr.Dataset | None = None
+
+    @cached_property
+    def sites(self) -> dict[str, Sites]:
+        return sites_of(self.grid, self.crust, self.references)
+
+    @cached_property
+    def crust1_km(self) -> np.ndarray:
+        return self.sites[CRUST1].depth.reshape(self.grid.shape) / KM
+
+    @cached_property
+    def depths_km(self) -> dict[str, np.ndarray]:
+        return {name: data["moho_depth"].values / KM for name, data in self.solutions.items()}
+
+    @cached_property
+    def airy_km(self) -> np.ndarray:
+        return baselines(self.grid, self.densities, self.relief, self.crust)["airy"] / KM
+
+    def shown_fields(self, observable: str) -> xr.Dataset:
+        """Over the study area, in mGal or E."""
+        return in_file_units(over_study_area(self.fields[observable], self.grid))
+
+    def stepwise(self, observable: str) -> dict[str, np.ndarray]:
+        """The observed field, and what is left of it after each step."""
+        fields = self.shown_fields(observable)
+        left = fields["observed"].values
+        stages = {"observed": left}
+        for step in steps_in(fields):
+            stages[f"less {step}"] = left = left - fields[step].values
+        return stages

@@ -1,0 +1,102 @@
+"""Solutions and baselines against every reference."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from mohoflow.config.fields import Densities
+from mohoflow.config.solutions import CRUST1, Airy
+from mohoflow.core.constants import KM
+from mohoflow.core.grid import Grid
+from mohoflow.core.sites import Sites
+from mohoflow.inversion.airy import surface_load
+from mohoflow.read.references import crust_reference
+
+STATISTICS = ("min_km", "max_km", "mean_km", "std_km", "rms_km")
+
+
+def validate(
+    grid: Grid,
+    densities: Densities,
+    behind: Mapping[str, Sequence[str]],
+    relief: xr.Dataset,
+    crust: xr.Dataset,
+    references: Mapping[str, xr.Dataset],
+    solutions: Mapping[str, xr.Dataset],
+) -> xr.Dataset:
+    """One row for each map and reference. `behind` names the references that made each solution."""
+    sites = sites_of(grid, crust, references)
+    maps = {name: data["moho_depth"].values for name, data in solutions.items()}
+    maps |= baselines(grid, densities, relief, crust)
+    rows = [
+        {"solution": name, **row}
+        for name, depth in maps.items()
+        for row in score(depth, sites, behind.get(name, [CRUST1]))
+    ]
+    return as_dataset(pd.DataFrame(rows))
+
+
+def sites_of(grid: Grid, crust: xr.Dataset, references: Mapping[str, xr.Dataset]) -> dict[str, Sites]:
+    every = {CRUST1: crust_reference(crust, grid), **references}
+    return {name: Sites.of(reference, grid) for name, reference in every.items()}
+
+
+def score(depth: np.ndarray, sites: Mapping[str, Sites], behind: Sequence[str]) -> list[dict]:
+    """Unweighted statistics of the map minus each reference."""
+    return [
+        {"reference": name, "independent": name not in behind, "n": own.depth.size}
+        | statistics((own.sample(depth) - own.depth) / KM)
+        for name, own in sites.items()
+    ]
+
+
+def statistics(values: np.ndarray) -> dict[str, float]:
+    if not values.size:
+        return dict.fromkeys(STATISTICS, np.nan)
+    figures = values.min(), values.max(), values.mean(), values.std(), np.sqrt(np.mean(values**2))
+    return dict(zip(STATISTICS, map(float, figures), strict=True))
+
+
+def baselines(
+    grid: Grid, densities: Densities, relief: xr.Dataset, crust: xr.Dataset
+) -> dict[str, np.ndarray]:
+    """Maps that use no gravity. Both are given CRUST1.0's mean depth, as most solutions are."""
+    mean = crust_reference(crust, grid)["moho_depth"].values.mean()
+    root = surface_load(relief, densities, grid) / Airy.model_fields["density_contrast"].default
+    return {"constant": np.full(grid.shape, mean), "airy": mean + root - root.mean()}
+
+
+def as_dataset(table: pd.DataFrame) -> xr.Dataset:
+    """A table as variables along `row`."""
+    dataset = xr.Dataset()
+    for name, column in table.items():
+        text = not pd.api.types.is_numeric_dtype(column)
+        dataset[name] = ("row", column.to_numpy(object if text else None), {"long_name": name})
+        if str(name).endswith("_km"):
+            dataset[name] = dataset[name].copy(data=column.to_numpy() * KM).assign_attrs(units="m")
+    return dataset
+
+
+def as_table(dataset: xr.Dataset) -> pd.DataFrame:
+    """The table again, as its CSV file has it."""
+    return pd.DataFrame(
+        {
+            name: data.values / KM if str(name).endswith("_km") else data.values
+            for name, data in dataset.data_vars.items()
+            if data.dims == ("row",)
+        }
+    )
+
+
+def as_csv(table: pd.DataFrame) -> str:
+    """A spreadsheet would run text that starts like a formula, so that gets a leading quote."""
+
+    def inert(cell: object) -> object:
+        if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")):
+            return f"'{cell}"
+        return cell
+
+    measured = {name: 4 for name in table if name in (*STATISTICS, "coverage95")}
+    return table.round(measured).map(inert).to_csv(index=False, lineterminator="\n")
