@@ -44,14 +44,18 @@ class Job:
             if name in self._call.raw_hashes:
                 arguments[name] = [Path(path) for path in paths]
             elif name in self._call.names:
-                arguments[name] = dict(zip(self._call.names[name], map(read_result, paths), strict=True))
+                arguments[name] = dict(
+                    zip(self._call.names[name], map(read_result, paths), strict=True)
+                )
             elif name not in ("figures", "template"):
                 arguments[name] = read_result(paths[0])
         return arguments
 
     def write(self, dataset: xr.Dataset, path: str | None = None) -> None:
         raw = self._call.raw_hashes
-        hashes = {name: raw.get(name) or list(map(sha256, paths)) for name, paths in self._input.items()}
+        hashes = {
+            name: raw.get(name) or list(map(sha256, paths)) for name, paths in self._input.items()
+        }
         provenance = {
             "parameters": self._call.parameters,
             "input_sha256": json.dumps(hashes),

@@ -64,7 +64,9 @@ def main() -> None:
         grid = Grid.whole_earth(0.5)
         with open_grid(path, Relief(source=str(path))) as file:
             means = np.round(file.raster.area_mean(grid)).astype(np.int16)
-        save(xr.Dataset({"elevation": grid.array(means, "m", "bedrock elevation")}), "etopo1_starter")
+        save(
+            xr.Dataset({"elevation": grid.array(means, "m", "bedrock elevation")}), "etopo1_starter"
+        )
 
         files = [folder / "multi_interface/crust1.0" / f"crust1.{end}" for end in ("bnds", "rho")]
         crust = prepare_crust(files)[["top", "density"]]

@@ -69,7 +69,11 @@ def prepare(config: str | Path | None = None, /, **settings: Any) -> Prepared:
         name: prepare_reference(files(source), source, study.area, relief)
         for name, source in study.references.items()
     }
-    provinces = prepare_provinces(files(data.provinces), data.provinces, study.area) if data.provinces else None
+    provinces = (
+        prepare_provinces(files(data.provinces), data.provinces, study.area)
+        if data.provinces
+        else None
+    )
     gravity = prepare_gravity(files(data.gravity), data.gravity)
     return Prepared(study, gravity, masses, references, provinces)
 
@@ -84,17 +88,23 @@ def strip(study: Prepared, observable: str | None = None) -> xr.Dataset:
     own, name = study._study, _observable(study, observable)
     settings = own.observables[name].observable, own.area, own.engine_of(name), own.stripping.order
     degree = own.data.gravity.max_degree
-    return in_file_units(stripping.strip(own.steps_of(name), own.densities, *settings, degree, **study._masses))
+    return in_file_units(
+        stripping.strip(own.steps_of(name), own.densities, *settings, degree, **study._masses)
+    )
 
 
-def refine(study: Prepared, observed: xr.Dataset, corrections: xr.Dataset, observable: str | None = None) -> xr.Dataset:
+def refine(
+    study: Prepared, observed: xr.Dataset, corrections: xr.Dataset, observable: str | None = None
+) -> xr.Dataset:
     """`refined`: the observed field less its long wavelengths and less the corrections."""
     name = _observable(study, observable)
     settings = study._study.filter_of(name)
     _check_field(study, observed, name, "observed")
     _check_field(study, corrections, name, "corrections")
     expansion = _expansion(study, name) if settings.apply_to == "refined" else None
-    return in_file_units(filtering.refine(settings, in_si_units(observed), in_si_units(corrections), expansion))
+    return in_file_units(
+        filtering.refine(settings, in_si_units(observed), in_si_units(corrections), expansion)
+    )
 
 
 def invert(study: Prepared, fields: xr.Dataset, solution: str | None = None) -> xr.Dataset:
@@ -103,19 +113,37 @@ def invert(study: Prepared, fields: xr.Dataset, solution: str | None = None) -> 
     settings = own.solutions[_among(own.solutions, solution, "solution")]
     name = own.observable_of(settings)
     _check_field(study, fields, name, "fields")
-    spectra = (_synthesis(study, name), _expansion(study, name)) if settings.needs_spectrum else (None, None)
+    spectra = (
+        (_synthesis(study, name), _expansion(study, name))
+        if settings.needs_spectrum
+        else (None, None)
+    )
     relief, crust = study._masses["relief"], study._masses["crust"]
-    inputs = Inputs(own.grid, own.densities, in_si_units(fields), relief, crust, study._references, *spectra, study._provinces)
+    inputs = Inputs(
+        own.grid,
+        own.densities,
+        in_si_units(fields),
+        relief,
+        crust,
+        study._references,
+        *spectra,
+        study._provinces,
+    )
     return in_file_units(solve(settings, inputs))
 
 
 def validate(study: Prepared, solutions: Mapping[str, xr.Dataset]) -> pd.DataFrame:
     """The table of `validation.csv` for solutions of this study, given by their names."""
     own = study._study
-    behind = {n: sorted(own.references_behind(own.solutions[_among(own.solutions, n, "solution")])) for n in solutions}
+    behind = {
+        n: sorted(own.references_behind(own.solutions[_among(own.solutions, n, "solution")]))
+        for n in solutions
+    }
     in_si = {name: in_si_units(solution) for name, solution in solutions.items()}
     relief, crust = study._masses["relief"], study._masses["crust"]
-    return scores.as_table(scores.validate(own.grid, own.densities, behind, relief, crust, study._references, in_si))
+    return scores.as_table(
+        scores.validate(own.grid, own.densities, behind, relief, crust, study._references, in_si)
+    )
 
 
 def open_result(path: str | Path) -> xr.Dataset:
@@ -135,9 +163,13 @@ def _observable(study: Prepared, name: str | None) -> str:
 
 def _check_field(study: Prepared, dataset: xr.Dataset, observable: str, what: str) -> None:
     area, attrs = study._study.area, study._study.observables[observable].observable.attrs
-    same_cells = all(list(dataset[axis].values) == list(getattr(area, axis)) for axis in ("lat", "lon"))
+    same_cells = all(
+        list(dataset[axis].values) == list(getattr(area, axis)) for axis in ("lat", "lon")
+    )
     if not same_cells or any(dataset.attrs.get(key) != value for key, value in attrs.items()):
-        raise InputError(f"{what}: is not the observable {observable} over the region and its margin")
+        raise InputError(
+            f"{what}: is not the observable {observable} over the region and its margin"
+        )
     if bare := [name for name, data in dataset.data_vars.items() if "units" not in data.attrs]:
         raise InputError(f"{what}: {bare[0]} has lost its `units` attribute")
 
@@ -147,15 +179,25 @@ def _synthesis(study: Prepared, name: str) -> xr.Dataset:
     settings = own.observables[name]
     if settings.simulate:
         truth = study._references[settings.simulate.moho]
-        return simulate(settings.simulate, settings.observable, own.densities.reference_density, truth, study._provinces)
+        return simulate(
+            settings.simulate,
+            settings.observable,
+            own.densities.reference_density,
+            truth,
+            study._provinces,
+        )
     if settings.grid:
         files = fetched(settings.grid.source)
-        return read_observed(files, settings.grid, settings.observable, own.area, study._gravity, geometry)
+        return read_observed(
+            files, settings.grid, settings.observable, own.area, study._gravity, geometry
+        )
     return synthesise_field(study._gravity, settings.observable, own.area, geometry)
 
 
 def _expansion(study: Prepared, name: str) -> xr.Dataset:
     own, steps = study._study, study._study.steps_of(name)
     if steps not in study._expansions:
-        study._expansions[steps] = stripping.expand(steps, own.densities, own.data.gravity.max_degree, **study._masses)
+        study._expansions[steps] = stripping.expand(
+            steps, own.densities, own.data.gravity.max_degree, **study._masses
+        )
     return study._expansions[steps]

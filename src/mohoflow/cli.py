@@ -26,7 +26,9 @@ _COPIED = ("config", "envs", "workflow/profiles", "workflow/schemas")
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    parser = argparse.ArgumentParser(prog="mohoflow", description="Moho depth from satellite gravity.")
+    parser = argparse.ArgumentParser(
+        prog="mohoflow", description="Moho depth from satellite gravity."
+    )
     parser.add_argument("--version", action="version", version=__version__)
     commands = parser.add_subparsers(dest="command", required=True)
     init = commands.add_parser("init", help="make a folder in which snakemake runs the workflow")
@@ -67,7 +69,10 @@ def _list() -> None:
 
 def _fetch(names: Sequence[str], configfiles: Sequence[str]) -> None:
     for name in names:
-        print(name, *fetched(name, max_degree=catalogue()[name].max_degree if name in catalogue() else 0))
+        print(
+            name,
+            *fetched(name, max_degree=catalogue()[name].max_degree if name in catalogue() else 0),
+        )
     if configfiles:
         for file in Plan(load_study(configfiles)).downloads.values():
             if not (DOWNLOADS / file.name).exists():

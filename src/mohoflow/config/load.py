@@ -28,7 +28,12 @@ class _Loader(yaml.SafeLoader):
         return super().construct_mapping(node, deep)
 
     def plain_integer(self, node: yaml.ScalarNode) -> int | str:
-        return int(node.value) if node.value.lstrip("+-").isdecimal() and str(int(node.value)) == node.value.lstrip("+") else node.value
+        return (
+            int(node.value)
+            if node.value.lstrip("+-").isdecimal()
+            and str(int(node.value)) == node.value.lstrip("+")
+            else node.value
+        )
 
     def plain_float(self, node: yaml.ScalarNode) -> float | str:
         return node.value if {":", "_"} & set(node.value) else self.construct_yaml_float(node)
@@ -73,7 +78,9 @@ def sweep_members(study: Study) -> list[Study]:
     """The study with each member's settings in place."""
     members = []
     base = study.model_dump(exclude={"sweep"}, exclude_unset=True)
-    base["observables"] = {n: o.model_dump(exclude_unset=True) for n, o in study.observables.items()}
+    base["observables"] = {
+        n: o.model_dump(exclude_unset=True) for n, o in study.observables.items()
+    }
     base["solutions"] = {n: s.model_dump(exclude_unset=True) for n, s in study.solutions.items()}
     for changes in study.sweep.members if study.sweep else []:
         settings = copy.deepcopy(base)
@@ -124,7 +131,8 @@ def _validated(settings: dict[str, Any], origin: str) -> Study:
             key = _key(fault["loc"], settings, fault["type"] == "missing")
             causes.setdefault(key, []).append(_cause(fault))
         lines = [
-            f"{key}: " * bool(key) + ", or ".join(dict.fromkeys(texts)) for key, texts in causes.items()
+            f"{key}: " * bool(key) + ", or ".join(dict.fromkeys(texts))
+            for key, texts in causes.items()
         ]
         raise InputError(f"{origin}:\n  " + "\n".join(lines).replace("\n", "\n  ")) from None
 

@@ -31,7 +31,9 @@ class Region(Settings):
     @model_validator(mode="after")
     def _in_order(self) -> Self:
         if self.south >= self.north:
-            raise ValueError(f"is reversed: south ({self.south:g}) must be less than north ({self.north:g})")
+            raise ValueError(
+                f"is reversed: south ({self.south:g}) must be less than north ({self.north:g})"
+            )
         # 170 to -170 crosses the date line; 114 to 65 is a slip.
         if self.west >= self.east and not 0 < self.width < 180:
             raise ValueError(
@@ -74,7 +76,9 @@ class Study(Settings):
     margin: Annotated[Number, Field(ge=0, le=90)] = 5.0
     """Degrees of data around the region."""
     data: Data = Data()
-    observables: dict[Name, ObservableSettings] = Field({"gradient": {}}, min_length=1, validate_default=True)  # type: ignore[dict-item]
+    observables: dict[Name, ObservableSettings] = Field(
+        {"gradient": {}}, min_length=1, validate_default=True
+    )  # type: ignore[dict-item]
     stripping: Stripping = Stripping()
     filter: Filter = Filter()
     references: dict[Name, Reference] = {}
@@ -197,7 +201,12 @@ class Study(Settings):
     def _name_faults(self) -> Iterator[str]:
         if CRUST1 in self.references:
             yield f"references.{CRUST1}: is always there, from data.crust; remove this entry"
-        taken = {*BASELINES, CRUST1, *self.references, *(n + WITHOUT_GRAVITY for n in self.solutions)}
+        taken = {
+            *BASELINES,
+            CRUST1,
+            *self.references,
+            *(n + WITHOUT_GRAVITY for n in self.solutions),
+        }
         for name in taken & set(self.solutions):
             yield f"solutions.{name}: a baseline or a reference has this name; choose another"
         for name in set(BASELINES) & set(self.references):
@@ -244,7 +253,9 @@ class Study(Settings):
         degree = self.data.gravity.max_degree
         if isinstance(solution, Spectral) and (solution.max_degree or 0) > degree:
             yield f"max_degree is {solution.max_degree}, above data.gravity.max_degree, {degree}"
-        if solution.planar and (self.area.columns * self.spacing > 180 or max(abs(self.grid.lat)) > 80):
+        if solution.planar and (
+            self.area.columns * self.spacing > 180 or max(abs(self.grid.lat)) > 80
+        ):
             yield f"method: {solution.method} is planar, and cannot span a pole or half the globe"
         own = self.observables.get(self.observable_of(solution))
         if own is None:

@@ -52,7 +52,9 @@ def steps_in(fields: xr.Dataset) -> list[str]:
 
 def unstripped(fields: xr.Dataset, steps: list[str]) -> xr.Dataset:
     """The fields as if these steps had not been taken."""
-    refined = fields["refined"].copy(data=fields["refined"].values + sum(fields[s].values for s in steps))
+    refined = fields["refined"].copy(
+        data=fields["refined"].values + sum(fields[s].values for s in steps)
+    )
     return fields.drop_vars(steps).assign(refined=refined)
 
 

@@ -23,7 +23,9 @@ def step_layers(
     surface, sea = relief["elevation"].values, relief["sea"].values
     match step:
         case "topography":
-            return [MassLayer.between(grid, relief["land"].values, 0, densities.topographic_density)]
+            return [
+                MassLayer.between(grid, relief["land"].values, 0, densities.topographic_density)
+            ]
         case "bathymetry":
             terms = (SEA_WATER_DENSITY[0] - densities.reference_density, *SEA_WATER_DENSITY[1:])
             return [MassLayer.with_depth_polynomial(grid, np.zeros(grid.shape), sea, terms)]
@@ -52,7 +54,9 @@ def _from_crust(
 ) -> list[MassLayer]:
     grid = Grid.of(crust)
     return [
-        layer for name in names for layer in _replacing(grid, *layer_of(crust, name), densities, share)
+        layer
+        for name in names
+        for layer in _replacing(grid, *layer_of(crust, name), densities, share)
     ]
 
 

@@ -30,7 +30,11 @@ class Plane:
     def wavenumbers(self, shape: tuple[int, int]) -> np.ndarray:
         """Radians per metre, laid out as `rfft2` does."""
         north, east = self.steps
-        return 2 * np.pi * np.hypot(fft.fftfreq(shape[0], north)[:, None], fft.rfftfreq(shape[1], east))
+        return (
+            2
+            * np.pi
+            * np.hypot(fft.fftfreq(shape[0], north)[:, None], fft.rfftfreq(shape[1], east))
+        )
 
     def transform(self, values: np.ndarray) -> np.ndarray:
         return fft.rfft2(values, self.padded)
@@ -65,19 +69,26 @@ class Plane:
             below = self._prism_primitive(height + bottom)
             first, last = np.clip(start, top, bottom), np.clip(end, top, bottom)
             density = (last - first) / step * (at_sea_level + gradient * (first + last) / 2)
-            total += self.transform(density * np.ones(self.grid.shape)) * self._response(below - above)
+            total += self.transform(density * np.ones(self.grid.shape)) * self._response(
+                below - above
+            )
             above = below
         return self.restore(total)
 
     def _corners(self) -> tuple[np.ndarray, np.ndarray]:
-        y, x = ((np.arange(count // 2 + 2) - 0.5) * step for count, step in zip(self.padded, self.steps, strict=True))
+        y, x = (
+            (np.arange(count // 2 + 2) - 0.5) * step
+            for count, step in zip(self.padded, self.steps, strict=True)
+        )
         return x[None, :], y[:, None]
 
     def _prism_primitive(self, z: float) -> np.ndarray:
         x, y = self._corners()
         r = np.sqrt(x**2 + y**2 + z**2)
         angle = np.arctan2(x * y, abs(z) * r)
-        return abs(z) * angle - x * np.arcsinh(y / np.hypot(x, z)) - y * np.arcsinh(x / np.hypot(y, z))
+        return (
+            abs(z) * angle - x * np.arcsinh(y / np.hypot(x, z)) - y * np.arcsinh(x / np.hypot(y, z))
+        )
 
     def _response(self, at_corners: np.ndarray) -> np.ndarray:
         quadrant = G * np.diff(np.diff(at_corners, axis=0), axis=1)

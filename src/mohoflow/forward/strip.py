@@ -29,7 +29,9 @@ def strip(
     """
     groups = {step: step_layers(step, densities, **masses) for step in (*steps, UNIT_MOHO)}
     if engine == "spectral":
-        fields = spectral_fields(groups, area, observable, converged_degree(observable) or max_degree)
+        fields = spectral_fields(
+            groups, area, observable, converged_degree(observable) or max_degree
+        )
     else:
         from mohoflow.forward.tesseroid import tesseroid_fields  # numba is slow to import
 

@@ -24,14 +24,22 @@ def invert(problem: Problem, settings: Condensation) -> Estimate:
         return damped_estimate(Linearised(problem, settings, condensed=True))
     sites, degrees = inputs.sites(rule.least_bias), np.arange(2, rule.highest + 1, dtype=np.int32)
     estimates = [
-        damped_estimate(Linearised(replace(problem, inputs=_refiltered(inputs, degree)), settings, True))
+        damped_estimate(
+            Linearised(replace(problem, inputs=_refiltered(inputs, degree)), settings, True)
+        )
         for degree in degrees
     ]
     bias = np.array([np.mean(sites.sample(e.depth[inputs.inner]) - sites.depth) for e in estimates])
     best = int(np.abs(bias).argmin())
     chosen = estimates[best]
     curve = xr.Dataset(
-        {"bias": ("cutoff_degree", bias, described("m", f"mean difference from {rule.least_bias}"))},
+        {
+            "bias": (
+                "cutoff_degree",
+                bias,
+                described("m", f"mean difference from {rule.least_bias}"),
+            )
+        },
         {"cutoff_degree": degrees},
     )
     notes = chosen.notes
@@ -40,7 +48,9 @@ def invert(problem: Problem, settings: Condensation) -> Estimate:
     # The stored residual is against the study's own refined field, so the change goes in here.
     predicted = chosen.predicted + inputs.refined - _refiltered(inputs, degrees[best]).refined
     attrs = {**chosen.attrs, "cutoff_degree": int(degrees[best])}
-    return replace(chosen, predicted=predicted, curves=chosen.curves.merge(curve), attrs=attrs, notes=notes)
+    return replace(
+        chosen, predicted=predicted, curves=chosen.curves.merge(curve), attrs=attrs, notes=notes
+    )
 
 
 def _refiltered(inputs: Inputs, cutoff: int) -> Inputs:

@@ -55,7 +55,9 @@ class Linearised:
         return self.problem.depth_from(-solution * self._shape, self.settings.anchor)
 
     def field(self, depth: np.ndarray) -> np.ndarray:
-        return -self.operator.apply(self.confined(depth - self.problem.mean_depth) * self.problem.contrast)
+        return -self.operator.apply(
+            self.confined(depth - self.problem.mean_depth) * self.problem.contrast
+        )
 
     def confined(self, relief: np.ndarray) -> np.ndarray:
         """Zero where the Moho is no unknown."""
@@ -80,7 +82,9 @@ class Linearised:
         if expansion.data_norm == 0:
             raise InputError("the refined field is constant, so there is nothing to choose α from")
         curve = xr.Dataset(coords={"alpha": ("alpha", alphas, described("1", "damping α / σ₁"))})
-        curve["residual_norm"] = _along(residual / expansion.data_norm, "1", "residual, share of data")
+        curve["residual_norm"] = _along(
+            residual / expansion.data_norm, "1", "residual, share of data"
+        )
         curve["solution_norm"] = _along(size / expansion.data_norm, "1", "solution norm, scaled")
         if isinstance(rule, Fit):
             sites, inner = self.problem.inputs.sites(rule.fit), self.problem.inputs.inner

@@ -17,8 +17,15 @@ from mohoflow.core.constants import KM, RADIUS
 from mohoflow.core.errors import InputError
 from mohoflow.core.grid import described, unit_vectors
 from mohoflow.core.sites import Sites
-from mohoflow.inversion.collocation import Fitted, Observations, Places, fit
-from mohoflow.inversion.joint_predictors import BAND_DEGREES, BAND_MIXING, Predictors, predictors
+from mohoflow.inversion.collocation import Fitted, fit
+from mohoflow.inversion.covariance import Observations, adaptive_priors, stationary_priors
+from mohoflow.inversion.joint_predictors import (
+    BAND_DEGREES,
+    BAND_MIXING,
+    MAIN_TRENDS,
+    Predictors,
+    predictors,
+)
 from mohoflow.inversion.problem import Estimate, Problem
 
 _FEW = 30
@@ -37,31 +44,59 @@ def invert(problem: Problem, settings: Joint) -> Estimate:
         columns = [sites.sample(column.reshape(area.shape)) for column in values.T]
         return np.array(columns).reshape(len(columns), sites.depth.size).T
 
-    places = replace(prior.places, setting=_standardised(prior.places.setting, at_sites(prior.places.setting)))
-    observed = replace(places.mapped(at_sites), position=unit_vectors(sites.lat, sites.lon) * RADIUS / KM)
+    places = replace(
+        prior.places, setting=_standardised(prior.places.setting, at_sites(prior.places.setting))
+    )
+    observed = replace(
+        places.mapped(at_sites), position=unit_vectors(sites.lat, sites.lon) * RADIUS / KM
+    )
     count, stated = sites.station_errors(stations)
     departure = sites.depth / KM - at_sites(prior.expected[:, None])[:, 0]
-    fitted = fit(Observations(observed, departure, count, stated / KM**2))
+    data = Observations(observed, departure, count, stated / KM**2)
+    # The first model is safe and the second supple; their mean beats each on held-out stations.
+    models = {"stationary": _stationary(data), "adaptive": fit(data, adaptive_priors(observed))}
 
     wanted = np.zeros(area.shape, bool)
     wanted[inputs.inner] = True if inputs.wanted is None else inputs.wanted
-    depth, std = prior.expected.copy(), np.sqrt(fitted.covariance.variance(places))
-    correction, std[wanted.ravel()] = fitted.predict(places[wanted.ravel()])
-    depth[wanted.ravel()] += correction
-    few = f"Only {sites.depth.size} station sites are at hand, so the errors rest largely on priors."
+    means, stds = np.zeros((2, len(models), area.size))
+    for mean, std, model in zip(means, stds, models.values(), strict=True):
+        mean[wanted.ravel()], std[wanted.ravel()] = model.predict(places[wanted.ravel()])
+    # The two models' disagreement is part of the error.
+    spread = np.sqrt(np.mean(stds**2, axis=0) + means.var(axis=0))
+    errors = np.sqrt(
+        np.mean([np.square(model.covariance.errors(places)) for model in models.values()], axis=0)
+    )
+    shared, own = errors.reshape(2, *area.shape) * KM
+    few = (
+        f"Only {sites.depth.size} station sites are at hand, so the errors rest largely on priors."
+    )
     return Estimate(
-        depth.reshape(area.shape) * KM,
-        std=std.reshape(area.shape) * KM,
-        maps=_error_maps(fitted, places, problem),
-        curves=_gains(fitted, prior),
+        (prior.expected + means.mean(axis=0)).reshape(area.shape) * KM,
+        std=spread.reshape(area.shape) * KM,
+        maps={
+            "site_error_std": area.array(shared, "m", "error that the stations of a site share"),
+            "station_error_std": area.array(own, "m", "error of one station beyond what it states"),
+        },
+        curves=_gains(list(models.values()), prior),
         attrs={
             "crust1_prior": int(settings.crust1_prior),
             "sites": sites.depth.size,
-            "outliers": fitted.outliers,
-            **{key: value for key, value in fitted.covariance.value.items() if key.endswith("_km")},
+            "outliers": max(model.outliers for model in models.values()),
+            **{
+                f"{kind}_{key}": value
+                for kind, model in models.items()
+                for key, value in model.covariance.value.items()
+                if key.endswith("_km")
+            },
         },
         notes=(few,) if sites.depth.size < _FEW else (),
     )
+
+
+def _stationary(data: Observations) -> Fitted:
+    trends = {name: values for name, values in data.places.trends.items() if name in MAIN_TRENDS}
+    data = replace(data, places=replace(data.places, trends=trends))
+    return fit(data, stationary_priors(data.places))
 
 
 def _standardised(everywhere: np.ndarray, at_sites: np.ndarray) -> np.ndarray:
@@ -70,21 +105,15 @@ def _standardised(everywhere: np.ndarray, at_sites: np.ndarray) -> np.ndarray:
     return np.clip((held - at_sites.mean(axis=0)) / np.maximum(at_sites.std(axis=0), 1e-3), -3, 3)
 
 
-def _error_maps(fitted: Fitted, places: Places, problem: Problem) -> dict[str, xr.DataArray]:
-    area = problem.inputs.area
-    shared, own = (part.reshape(area.shape) * KM for part in fitted.covariance.errors(places))
-    return {
-        "site_error_std": area.array(shared, "m", "error that the stations of a site share"),
-        "station_error_std": area.array(own, "m", "error of one station beyond what it states"),
-    }
-
-
-def _gains(fitted: Fitted, prior: Predictors) -> xr.Dataset:
-    learnt = fitted.trend_weights
+def _gains(models: list[Fitted], prior: Predictors) -> xr.Dataset:
+    """How much of each map, band by band, ends up in the Moho on land."""
+    learnt, bands = [model.trend_weights for model in models], np.zeros(len(BAND_DEGREES))
     gains = {}
     for name, weight in prior.prior_weights.items():
-        strays = BAND_MIXING @ learnt.get(f"{name}_bands", np.zeros(len(BAND_DEGREES)))
+        changes = [
+            own.get(name, 0) + BAND_MIXING @ own.get(f"{name}_bands", bands) for own in learnt
+        ]
         attrs = described("1", f"weight of {name} in the band")
-        gains[f"gain_{name}"] = ("band", weight + learnt[name] + strays, attrs)
+        gains[f"gain_{name}"] = ("band", weight + np.mean(changes, axis=0), attrs)
     degrees = ("band", np.int32(BAND_DEGREES), described("1", "degree at the band's upper corner"))
     return xr.Dataset(gains, {"band": degrees})

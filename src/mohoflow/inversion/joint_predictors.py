@@ -13,11 +13,18 @@ from mohoflow.filter.refine import steps_in, unstripped
 from mohoflow.filter.spectrum import refined_potential
 from mohoflow.forward.spectral import sheet_gain
 from mohoflow.inversion.airy import surface_load
-from mohoflow.inversion.collocation import Places
+from mohoflow.inversion.covariance import Places
 from mohoflow.inversion.problem import Inputs, Problem
 from mohoflow.read.crust import CRYSTALLINE, SEDIMENTS, layer_of
 
-BAND_DEGREES = (8, 16, 32, 64, 128, 256)  # a band lies between two Gaussian filters, an octave apart
+BAND_DEGREES = (
+    8,
+    16,
+    32,
+    64,
+    128,
+    256,
+)  # a band lies between two Gaussian filters, an octave apart
 _TOP_DEGREE = 360
 # A band's weight strays from its map's by a third of what that is unsure by, and neighbouring
 # bands stray alike, as a Wiener gain is smooth in the degree.
@@ -25,6 +32,7 @@ _OCTAVES = np.arange(len(BAND_DEGREES))
 BAND_MIXING = np.linalg.cholesky(np.exp(-np.abs(_OCTAVES[:, None] - _OCTAVES) / 2)) / 3
 _OCEANIC_CRUST = 7.0  # km (White, McKenzie & O'Nions 1992)
 _SLOPE = (-4.0, -2.0)  # km: the sea floor's heights between which the crust turns continental
+MAIN_TRENDS = ("gravity", "relief", "crust1", "ocean")
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,14 +62,20 @@ def predictors(problem: Problem, settings: Joint) -> Predictors:
         whole["crust1"] = crust1.at_centres(area).ravel() - settings.mean_depth_km
 
     # Before any station, CRUST1.0 counts as much as gravity and relief together.
-    shares = {name: share for name, share in (("gravity", 1), ("relief", 1), ("crust1", 2)) if name in bands}
+    shares = {
+        name: share
+        for name, share in (("gravity", 1), ("relief", 1), ("crust1", 2))
+        if name in bands
+    }
     weights = {name: shares.get(name, 0) / sum(shares.values()) for name in bands}
     expected = np.full(area.size, settings.mean_depth_km)
     expected += sum(weight * whole[name] for name, weight in weights.items())
 
     trends = {name: values[:, None] for name, values in whole.items()}
     trends |= {f"{name}_bands": bands[name] @ BAND_MIXING for name in shares}
-    regional = {name: bands[name][:, 2:-1].sum(axis=1) for name in ("gravity", "crust1") if name in bands}
+    regional = {
+        name: bands[name][:, 2:-1].sum(axis=1) for name in ("gravity", "crust1") if name in bands
+    }
     if inputs.provinces is not None and shares:
         numbers = inputs.provinces["province"].values.reshape(-1, 1)
         members = numbers == np.unique(numbers)
@@ -75,14 +89,18 @@ def predictors(problem: Problem, settings: Joint) -> Predictors:
         oceanic = crust1.at_centres(area) if settings.crust1_prior else _oceanic_moho(inputs)
         expected = land[:, 0] * expected + (1 - land[:, 0]) * oceanic.ravel()
         setting = np.column_stack([_ruggedness(inputs), bands["relief"][:, :3].sum(axis=1)])
+    trends = {name: values * land for name, values in trends.items()}
+    if settings.use_relief:
+        # Stations on land say nothing of these weights, which only stations at sea can move.
+        at_sea = [np.full(area.size, 4.0), *(values / 2 for values in regional.values())]
+        trends["ocean"] = np.column_stack(at_sea) * (1 - land)
     drifting = np.array(list(regional.values())).reshape(len(regional), area.size).T
     places = Places(
         unit_vectors(*area.centres()) * RADIUS / KM,
         land,
-        {name: values * land for name, values in trends.items()},
+        trends,
         drifting * land,
         setting,
-        whole.get("gravity", whole.get("relief", np.zeros(area.size)))[:, None],
     )
     return Predictors(expected, places, weights)
 
@@ -96,7 +114,9 @@ def _from_gravity(problem: Problem, settings: Joint) -> dict[str, np.ndarray]:
     inputs = problem.inputs
     doubtful = [step for step in steps_in(inputs.fields) if step in ("sediments", "crust")]
     fields = unstripped(inputs.fields, doubtful)
-    potentials = {"gravity": -refined_potential(fields, inputs.synthesis, inputs.expansion, inputs.grid)}
+    potentials = {
+        "gravity": -refined_potential(fields, inputs.synthesis, inputs.expansion, inputs.grid)
+    }
     for step in doubtful:
         if inputs.expansion is not None and (settings.crust1_prior or step != "crust"):
             potentials[step] = inputs.expansion[step].values

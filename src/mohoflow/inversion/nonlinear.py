@@ -33,7 +33,9 @@ def exact_field(linear: Linearised, depth: np.ndarray) -> np.ndarray:
     """Tesseroids between the mean depth and a Moho that is kept below the sea."""
     problem, inputs = linear.problem, linear.problem.inputs
     relief = linear.confined(np.maximum(depth, 1.0) - problem.mean_depth)
-    layer = MassLayer.of_moho(inputs.area, problem.mean_depth + relief, problem.mean_depth, problem.contrast)
+    layer = MassLayer.of_moho(
+        inputs.area, problem.mean_depth + relief, problem.mean_depth, problem.contrast
+    )
     return tesseroid_fields({"moho": [layer]}, inputs.area, inputs.observable)["moho"]
 
 

@@ -18,7 +18,9 @@ def invert(problem: Problem, settings: ParkerOldenburg) -> Estimate:
     shape = (2 * rows, 2 * columns)
     k = Plane(inputs.area).wavenumbers(shape)
     passed, stopped = 2 * np.pi / (settings.pass_km * KM), 2 * np.pi / (settings.stop_km * KM)
-    window = np.cos(np.pi / 2 * np.clip((k - passed) / (stopped - passed), 0, 1)) ** 2 * (k < stopped)
+    window = np.cos(np.pi / 2 * np.clip((k - passed) / (stopped - passed), 0, 1)) ** 2 * (
+        k < stopped
+    )
     k_kept = np.minimum(k, stopped)
     response = 2 * np.pi * G * np.exp(-k_kept * (inputs.observable.height + level))
     response *= k_kept ** (inputs.observable.derivative - 1)
@@ -45,7 +47,9 @@ def invert(problem: Problem, settings: ParkerOldenburg) -> Estimate:
     deficit = -np.divide(observed, response, out=0 * observed, where=response > 0)
 
     def update(depth: np.ndarray) -> np.ndarray:
-        return problem.depth_from(restore(window * (deficit - higher_terms(depth))), settings.anchor)
+        return problem.depth_from(
+            restore(window * (deficit - higher_terms(depth))), settings.anchor
+        )
 
     advice = (
         f"Wavelengths down to {settings.stop_km:g} km are too short for this relief and height: "

@@ -92,7 +92,9 @@ class Problem:
         """
         if anchor:
             contrast = self.contrast[self.inputs.inner]
-            deficit = deficit - np.mean(deficit[self.inputs.inner] / contrast) / np.mean(1 / contrast)
+            deficit = deficit - np.mean(deficit[self.inputs.inner] / contrast) / np.mean(
+                1 / contrast
+            )
         return self.mean_depth + deficit / self.contrast
 
 

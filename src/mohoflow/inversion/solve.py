@@ -38,7 +38,9 @@ def solve(settings: Method, inputs: Inputs, parameters: xr.Dataset | None = None
         parameters = parameters_for(settings, inputs)
     module, name = METHODS[settings.method].split(":")
     method = getattr(import_module(module), name)
-    problem = Problem(inputs, float(parameters["mean_depth"]), parameters["density_contrast"].values)
+    problem = Problem(
+        inputs, float(parameters["mean_depth"]), parameters["density_contrast"].values
+    )
     problem, notes = _fitted(problem, settings, method)
     dataset = _labelled(problem, method(problem, settings))
     dataset.attrs.update(method=settings.method, fitted_to=" ".join(sorted(settings.fitted_to)))
@@ -47,7 +49,9 @@ def solve(settings: Method, inputs: Inputs, parameters: xr.Dataset | None = None
 
 def parameters_for(settings: Parameters, inputs: Inputs) -> xr.Dataset:
     density = inputs.densities.reference_density
-    return resolve_parameters(settings, inputs.grid, density, inputs.fields, inputs.crust, inputs.references)
+    return resolve_parameters(
+        settings, inputs.grid, density, inputs.fields, inputs.crust, inputs.references
+    )
 
 
 def _fitted(
@@ -112,13 +116,17 @@ def _labelled(problem: Problem, estimate: Estimate) -> xr.Dataset:
         raise DivergenceError("the solution is not finite")
     depth = _below_surface(estimate.depth, inputs)[inner]
     if raised := int((depth != estimate.depth[inner]).sum()):
-        notes.append(f"In {raised} cells the Moho came out above the sea floor or sea level, and is held there.")
+        notes.append(
+            f"In {raised} cells the Moho came out above the sea floor or sea level, and is held there."
+        )
     if deep := int((depth > DEEPEST_MOHO).sum()):
         notes.append(f"In {deep} cells the Moho is deeper than any on Earth. Check the settings.")
     dataset = xr.Dataset({"moho_depth": grid.array(depth, "m", DEPTH_NAME)})
     dataset["moho_depth"].attrs["positive"] = "down"
     if estimate.std is not None:
-        dataset["moho_depth_std"] = grid.array(estimate.std[inner], "m", "standard error of the depth")
+        dataset["moho_depth_std"] = grid.array(
+            estimate.std[inner], "m", "standard error of the depth"
+        )
     contrast = (problem.contrast if estimate.contrast is None else estimate.contrast)[inner]
     dataset["density_contrast"] = grid.array(contrast, "kg m-3", "density contrast at the Moho")
     if estimate.predicted is not None:

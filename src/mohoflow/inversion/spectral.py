@@ -60,7 +60,9 @@ def vmm_direct(problem: Problem, settings: VmmDirect) -> Estimate:
     square = analyse_samples((level + synthesise(deficit, earth) / contrast) ** 2, earth, degree)
     gain = window * (np.arange(degree + 1) + 2) / (2 * RADIUS)
     second = synthesise(scaled(square, gain), inputs.area) * contrast / problem.contrast
-    depth = problem.depth_from((first + second - problem.mean_depth) * problem.contrast, settings.anchor)
+    depth = problem.depth_from(
+        (first + second - problem.mean_depth) * problem.contrast, settings.anchor
+    )
     return _estimate(problem, depth, window)
 
 

@@ -66,7 +66,9 @@ class System:
             values, vectors = self._eigen
             return Expansion(values, vectors.T @ right, norm, lambda y: self.to_map(vectors @ y))
         basis: list[np.ndarray] = []
-        values, vectors = (part[0] for part in _lanczos(self._normal, right[:, None], least_alpha, basis))
+        values, vectors = (
+            part[0] for part in _lanczos(self._normal, right[:, None], least_alpha, basis)
+        )
         rows = np.array(basis)
         projections = np.linalg.norm(right) * vectors[0]
         return Expansion(values, projections, norm, lambda y: self.to_map(vectors @ y @ rows))

@@ -31,7 +31,9 @@ def invert(problem: Problem, settings: Vmm) -> Estimate:
         solve = gauss_seidel(linear.system, choice.alpha)
     else:
         if settings.solver == "gauss_seidel":
-            notes += (f"Gauss-Seidel needs a matrix; above {DENSE_LIMIT} unknowns Lanczos is used.",)
+            notes += (
+                f"Gauss-Seidel needs a matrix; above {DENSE_LIMIT} unknowns Lanczos is used.",
+            )
 
         def solve(values: np.ndarray) -> np.ndarray:
             return linear.system.solve(values, choice.alpha)
@@ -77,7 +79,9 @@ def gauss_seidel(system: System, alpha: float) -> Callable[[np.ndarray], np.ndar
         nonlocal unknowns
         right, last = system.right_side(data)[1], 0.0
         for _ in range(_MOST_SWEEPS):
-            swept = solve_triangular(lower, right - upper @ unknowns, lower=True, check_finite=False)
+            swept = solve_triangular(
+                lower, right - upper @ unknowns, lower=True, check_finite=False
+            )
             change, unknowns = float(np.linalg.norm(swept - unknowns)), swept
             remaining = change * last / (last - change) if change < last else np.inf
             if change == 0 or remaining < TOLERANCE / 10 * np.linalg.norm(unknowns):
@@ -100,4 +104,6 @@ def _non_isostatic(linear: Linearised, settings: NonIsostatic) -> np.ndarray:
     left = inputs.refined - linear.levelled(exact_field(linear, seismic), inputs.refined)
     cells = settings.smoothing_km * KM / (RADIUS * np.radians(inputs.area.spacing))
     across = cells / np.cos(np.radians(inputs.area.lat)).mean()
-    return gaussian_filter(left, (cells, across), mode=("nearest", "wrap" if inputs.area.wraps else "nearest"))
+    return gaussian_filter(
+        left, (cells, across), mode=("nearest", "wrap" if inputs.area.wraps else "nearest")
+    )

@@ -47,7 +47,9 @@ def _about(problem: Problem, level: float, settings: Wiener) -> Problem:
     )
     # An anchored field has no level of its own, and its crust does not end with the grid.
     refined = inputs.fields["refined"] + (0 if settings.anchor else slab)
-    return Problem(replace(inputs, fields=inputs.fields.assign(refined=refined)), level, problem.contrast)
+    return Problem(
+        replace(inputs, fields=inputs.fields.assign(refined=refined)), level, problem.contrast
+    )
 
 
 class _TwoLayers:
@@ -56,17 +58,27 @@ class _TwoLayers:
     def __init__(self, problem: Problem, settings: Wiener) -> None:
         self.problem, self.settings, inputs = problem, settings, problem.inputs
         self.level, self.plane = problem.mean_depth, Plane(inputs.area)
-        self.surface, self.gradient = crust_profiles(settings.densities, inputs.provinces, inputs.area)
-        provinces = np.zeros(inputs.area.shape) if inputs.provinces is None else inputs.provinces["province"].values
+        self.surface, self.gradient = crust_profiles(
+            settings.densities, inputs.provinces, inputs.area
+        )
+        provinces = (
+            np.zeros(inputs.area.shape)
+            if inputs.provinces is None
+            else inputs.provinces["province"].values
+        )
         self.numbers, province = np.unique(provinces, return_inverse=True)
-        self.members = np.array([province.reshape(provinces.shape) == i for i in range(self.numbers.size)], float)
+        self.members = np.array(
+            [province.reshape(provinces.shape) == i for i in range(self.numbers.size)], float
+        )
         # Each province's change of scale, then each one's bias, then an offset of the field.
         self.changes = np.zeros(2 * self.numbers.size + 1)
         self.extra_variance: np.ndarray | float = 0.0
         self.column = self._column(self.surface - inputs.densities.reference_density, self.gradient)
         self.column_terms: list[np.ndarray] = []
         if settings.version == 3:
-            self.column_terms = [self._column(m * self.surface, m * self.gradient) for m in self.members]
+            self.column_terms = [
+                self._column(m * self.surface, m * self.gradient) for m in self.members
+            ]
             self.column_terms += [self._column(m, 0.0) for m in self.members]
 
     def estimate(self) -> Estimate:
@@ -94,7 +106,11 @@ class _TwoLayers:
         if self.settings.version == 3:
             scale, bias = np.split(self.changes[:-1], 2)
             curves.coords["province"] = self.numbers.astype(np.int32)
-            curves["scale"] = ("province", 1 + scale, described("1", "scale of the density profile"))
+            curves["scale"] = (
+                "province",
+                1 + scale,
+                described("1", "scale of the density profile"),
+            )
             curves["bias"] = ("province", bias, described("kg m-3", "bias of the density profile"))
         std = np.sqrt((self.filter.error_std / contrast) ** 2 + self.extra_variance)
         predicted = data - residual + anchor * residual.mean()
@@ -130,13 +146,20 @@ class _TwoLayers:
         deficit = deficit - np.tensordot(self.changes[:-1], terms[:-1], 1)
         contrast = self.settings.densities.mantle - self._profile(depth)
         relief = sites.depth - self.level
-        design = np.array([sites.sample(t) + relief * sites.sample(c) for t, c in zip(terms, lighter, strict=True)]).T
+        design = np.array(
+            [
+                sites.sample(t) + relief * sites.sample(c)
+                for t, c in zip(terms, lighter, strict=True)
+            ]
+        ).T
         target = relief * sites.sample(contrast) - sites.sample(deficit)
         own = np.nan_to_num(stations["uncertainty"].values, nan=_STATION_STD) ** 2
         to_metres = 1 / sites.sample(self._contrast(depth))
         design, target = design * to_metres[:, None], target * to_metres
         variance = own + (self.filter.error_std * to_metres) ** 2
-        prior = np.repeat([_SCALE_STD, _BIAS_STD, 1e8 * self.settings.anchor], [self.numbers.size] * 2 + [1])
+        prior = np.repeat(
+            [_SCALE_STD, _BIAS_STD, 1e8 * self.settings.anchor], [self.numbers.size] * 2 + [1]
+        )
         scaled = design * prior / np.sqrt(variance)[:, None]
         covariance = np.linalg.inv(scaled.T @ scaled + np.eye(prior.size))
         self.changes = prior * (covariance @ scaled.T @ (target / np.sqrt(variance)))
@@ -157,7 +180,9 @@ class _TwoLayers:
         return self.surface + self.gradient * middle
 
     def _calibration(self) -> tuple[np.ndarray, np.ndarray]:
-        scale, bias = (np.tensordot(part, self.members, 1) for part in np.split(self.changes[:-1], 2))
+        scale, bias = (
+            np.tensordot(part, self.members, 1) for part in np.split(self.changes[:-1], 2)
+        )
         return 1 + scale, bias
 
     def _contrast(self, depth: np.ndarray) -> np.ndarray:
@@ -173,7 +198,9 @@ class _TwoLayers:
         if self.settings.version == 1:
             return gravity
         slope, below_sea = self._calibration()[0] * self.gradient, np.maximum(depth, 0)
-        return gravity - self._prisms(self.level, below_sea, -slope * (self.level + below_sea) / 2, slope)
+        return gravity - self._prisms(
+            self.level, below_sea, -slope * (self.level + below_sea) / 2, slope
+        )
 
     def _column(self, surface: np.ndarray, gradient: np.ndarray | float) -> np.ndarray:
         """The crust above the reference depth. When anchored, only its lateral changes count."""

@@ -24,7 +24,9 @@ class Matern:
     def power(self, k: np.ndarray, plane: Plane) -> np.ndarray:
         """Per sample, so that white noise of variance σ² has the power σ²."""
         density = 4 * np.pi * self.smoothness * (self.std * self.length) ** 2
-        return density / np.prod(plane.steps) * (1 + (k * self.length) ** 2) ** -(self.smoothness + 1)
+        return (
+            density / np.prod(plane.steps) * (1 + (k * self.length) ** 2) ** -(self.smoothness + 1)
+        )
 
 
 def estimate_signal(plane: Plane, gravity: np.ndarray, distance: float, noise: float) -> Matern:
@@ -59,7 +61,11 @@ class WienerFilter:
 
     def __call__(self, gravity: np.ndarray) -> np.ndarray:
         def as_operator(function: object) -> LinearOperator:
-            return LinearOperator((gravity.size,) * 2, lambda v: function(v.reshape(gravity.shape)).ravel(), dtype=float)  # type: ignore[operator]
+            return LinearOperator(
+                (gravity.size,) * 2,
+                lambda v: function(v.reshape(gravity.shape)).ravel(),
+                dtype=float,
+            )  # type: ignore[operator]
 
         covariance = as_operator(lambda v: self.field(self._spread(v)) + self.noise**2 * v)
         periodic = as_operator(lambda v: self._convolved(v, 1 / self._data_power))

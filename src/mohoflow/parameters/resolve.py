@@ -43,7 +43,9 @@ def resolve_parameters(
     contrast: np.ndarray | float
     if rule == "decorrelation":
         moho = crust_reference(crust, grid)["moho_depth"].values
-        contrast = decorrelating_contrast(grid.cut(fields["refined"]), grid.cut(fields["unit_moho"]), moho)
+        contrast = decorrelating_contrast(
+            grid.cut(fields["refined"]), grid.cut(fields["unit_moho"]), moho
+        )
         if not 300 <= contrast <= 900:
             notes.append(
                 f"Decorrelation gives {contrast:.0f} kg/m³, which is unlikely for a Moho: here the "
@@ -68,7 +70,9 @@ def resolve_parameters(
     return with_notes(parameters, *notes)
 
 
-def crust1_contrast(rule: str, crust: xr.Dataset, reference_density: float, grid: Grid) -> np.ndarray:
+def crust1_contrast(
+    rule: str, crust: xr.Dataset, reference_density: float, grid: Grid
+) -> np.ndarray:
     """CRUST1.0's mantle, less the reference density or less its own lowest crust."""
     above = reference_density if rule == "mantle_minus_reference" else _lowest_crust(crust)
     return Raster.on(Grid.of(crust), crust["density"].values[-1] - above).area_mean(grid)

@@ -36,7 +36,9 @@ def tesseroids(study: Study) -> Cost:
 def loading(study: Study, spectrum: bool = False) -> Cost:
     """A job that holds the prepared inputs and some maps."""
     numbers = 10 * study.relief_grid.size + 60 * study.area.size
-    return Cost((numbers + spectrum * 40 * study.data.gravity.max_degree**2) * _MB, 1e-5 * study.area.size)
+    return Cost(
+        (numbers + spectrum * 40 * study.data.gravity.max_degree**2) * _MB, 1e-5 * study.area.size
+    )
 
 
 def inversion(study: Study, solution: Method, repeats: int = 1) -> Cost:
@@ -45,7 +47,9 @@ def inversion(study: Study, solution: Method, repeats: int = 1) -> Cost:
     if isinstance(solution, Regularised):
         table = area.rows**2 * area.columns
         dense = min(area.size, 5000) ** 2
-        megabytes = (2.5 * table + max(1500 * area.size, 8 * dense * (study.grid.size <= 2500))) * _MB
+        megabytes = (
+            2.5 * table + max(1500 * area.size, 8 * dense * (study.grid.size <= 2500))
+        ) * _MB
         seconds = 1 + 4e-6 * table
     elif isinstance(solution, Joint):
         # The stations are not read yet; the densest compilations fill about a quarter of the cells.

@@ -35,7 +35,9 @@ class Plan:
         """For each result, by its path within the study's folder, the cached file that it copies."""
         stages = self.stages
         files = {f"moho/{name}.nc": task.path for name, task in stages.solutions.items()}
-        files |= {f"fields/{name}.nc": task.beside(".study.nc") for name, task in self.fields.items()}
+        files |= {
+            f"fields/{name}.nc": task.beside(".study.nc") for name, task in self.fields.items()
+        }
         files["validation.csv"] = stages.validation.beside(".csv")
         if stages.ranking:
             files["cross_validation.csv"] = stages.ranking.beside(".csv")
@@ -68,7 +70,9 @@ class Plan:
             for first in range(0, len(group), size):
                 runs = [run for *_, run in group[first : first + size]]
                 cost = Cost(max(c.megabytes for c in each) + maps, slowest * len(runs), size == 1)
-                batches[str(len(batches))] = Task("sweep_members", stages.setting_of(runs=runs), inputs, cost)
+                batches[str(len(batches))] = Task(
+                    "sweep_members", stages.setting_of(runs=runs), inputs, cost
+                )
         cost = Cost(4e-5 * self.study.grid.size * sum(map(len, groups.values())), 10)
         return Task("sweep_collect", {"sweep": sweep}, {"batches": batches}, cost)
 
@@ -82,7 +86,9 @@ class Plan:
         corrected = any(isinstance(s, Vmm) and s.non_isostatic for s in solutions)
         predicting = any(not isinstance(s, Airy | Joint) for s in solutions)
         wanted = {
-            "alpha": any(isinstance(s, Regularised) and not isinstance(s.alpha, float) for s in solutions),
+            "alpha": any(
+                isinstance(s, Regularised) and not isinstance(s.alpha, float) for s in solutions
+            ),
             "non_isostatic": corrected,
             "isostatic_correlation": corrected,
             "uncertainty": any(isinstance(s, Joint | Wiener) for s in solutions),

@@ -30,7 +30,9 @@ class Stages:
         files = _located(model.source, max_degree=model.max_degree)
         if model.source not in catalogue():
             _check_degree(files[0].path, model.max_degree)
-        cost = costs.Cost(costs.coefficients(model.max_degree).megabytes, 1e-5 * model.max_degree**2)
+        cost = costs.Cost(
+            costs.coefficients(model.max_degree).megabytes, 1e-5 * model.max_degree**2
+        )
         return Task("prepare_gravity", {"settings": model}, {"files": files}, cost)
 
     @cached_property
@@ -59,12 +61,18 @@ class Stages:
     def provinces(self) -> dict[str, Task]:
         if not self.data.provinces:
             return {}
-        return {"provinces": self._read("prepare_provinces", self.data.provinces, {"area": self.study.area})}
+        return {
+            "provinces": self._read(
+                "prepare_provinces", self.data.provinces, {"area": self.study.area}
+            )
+        }
 
     @cached_property
     def references(self) -> dict[str, Task]:
         return {
-            name: self._read("prepare_reference", source, {"area": self.study.area}, relief=self.relief)
+            name: self._read(
+                "prepare_reference", source, {"area": self.study.area}, relief=self.relief
+            )
             for name, source in self.study.references.items()
         }
 
@@ -72,7 +80,10 @@ class Stages:
         study, own = self.study, self.study.observables[name]
         settings: dict[str, Any] = {"observable": own.observable}
         if own.simulate:
-            settings |= {"settings": own.simulate, "reference_density": study.densities.reference_density}
+            settings |= {
+                "settings": own.simulate,
+                "reference_density": study.densities.reference_density,
+            }
             inputs = {"truth": self.references[own.simulate.moho], **self.provinces}
             return Task("simulate", settings, inputs, costs.Cost(seconds=2e-4 * study.area.size))
         settings |= {"area": study.area, "geometry": self.data.gravity.geometry}
@@ -91,9 +102,19 @@ class Stages:
             "engine": engine,
         }
         if engine == "tesseroid":
-            return Task("strip", settings | {"order": study.stripping.order}, self.masses, costs.tesseroids(study))
+            return Task(
+                "strip",
+                settings | {"order": study.stripping.order},
+                self.masses,
+                costs.tesseroids(study),
+            )
         degree = self.data.gravity.max_degree
-        return Task("strip", settings | {"max_degree": degree}, self.masses, costs.spectral(study, max(degree, 360)))
+        return Task(
+            "strip",
+            settings | {"max_degree": degree},
+            self.masses,
+            costs.spectral(study, max(degree, 360)),
+        )
 
     def expansion(self, name: str, degree: int) -> Task:
         settings = {**self._stripped(name), "max_degree": degree}
@@ -106,7 +127,9 @@ class Stages:
             inputs["corrections"] = self.corrections(name)
         if settings.apply_to == "refined" and settings.cutoff_degree:
             inputs["expansion"] = self.expansion(name, settings.cutoff_degree)
-        return Task("filter", {"settings": settings, "grid": study.grid}, inputs, costs.loading(study, True))
+        return Task(
+            "filter", {"settings": settings, "grid": study.grid}, inputs, costs.loading(study, True)
+        )
 
     def parameters(self, solution: Method) -> Task:
         own = Parameters(**{key: getattr(solution, key) for key in Parameters.model_fields})
@@ -121,8 +144,15 @@ class Stages:
         return Task("parameters", settings, inputs, costs.loading(self.study))
 
     def solution(self, solution: Method) -> Task:
-        inputs = self.inputs_of(solution, solution.references) | {"parameters": self.parameters(solution)}
-        return Task("invert", self.setting_of(settings=solution), inputs, costs.inversion(self.study, solution))
+        inputs = self.inputs_of(solution, solution.references) | {
+            "parameters": self.parameters(solution)
+        }
+        return Task(
+            "invert",
+            self.setting_of(settings=solution),
+            inputs,
+            costs.inversion(self.study, solution),
+        )
 
     def setting_of(self, **more: Any) -> dict[str, Any]:
         return {"grid": self.study.grid, "densities": self.study.densities, **more}
@@ -143,7 +173,9 @@ class Stages:
     @cached_property
     def validation(self) -> Task:
         study = self.study
-        behind = {name: sorted(study.references_behind(own)) for name, own in study.solutions.items()}
+        behind = {
+            name: sorted(study.references_behind(own)) for name, own in study.solutions.items()
+        }
         inputs = {**self._known, "solutions": self.solutions}
         return Task("validate", self.setting_of(behind=behind), inputs, costs.loading(study))
 
@@ -156,7 +188,9 @@ class Stages:
         for name, solution in study.cross_validated.items():
             inputs = self.inputs_of(solution, solution.references | {stations})
             settings = self.setting_of(settings=solution, stations=stations)
-            held_out[name] = Task("cross_validate", settings, inputs, costs.inversion(study, solution, 5))
+            held_out[name] = Task(
+                "cross_validate", settings, inputs, costs.inversion(study, solution, 5)
+            )
         others = {name: task for name, task in self.solutions.items() if name not in held_out}
         inputs = {**self._known, "solutions": others, "held_out": held_out}
         return Task("rank", self.setting_of(stations=stations), inputs, costs.loading(study))

@@ -80,11 +80,15 @@ class Task:
     @property
     def call(self) -> Call:
         raw = {n: _each(v, "", "sha256") for n, v in self.inputs.items() if isinstance(v, list)}
-        return Call(self.key, self.settings, self.parameters, code_digest(self.stage), raw, self._names)
+        return Call(
+            self.key, self.settings, self.parameters, code_digest(self.stage), raw, self._names
+        )
 
     @property
     def _names(self) -> dict[str, list[str]]:
-        return {name: list(value) for name, value in self.inputs.items() if isinstance(value, Mapping)}
+        return {
+            name: list(value) for name, value in self.inputs.items() if isinstance(value, Mapping)
+        }
 
 
 @dataclass(frozen=True, repr=False)
@@ -102,10 +106,15 @@ class Call:
         return self.parameters
 
 
-def _each(value: Task | Mapping[str, Task] | list[Located], of_task: str, of_file: str) -> list[str]:
+def _each(
+    value: Task | Mapping[str, Task] | list[Located], of_task: str, of_file: str
+) -> list[str]:
     if isinstance(value, list):
         return [str(getattr(file, of_file)) for file in value]
-    return [getattr(task, of_task) for task in (value.values() if isinstance(value, Mapping) else [value])]
+    return [
+        getattr(task, of_task)
+        for task in (value.values() if isinstance(value, Mapping) else [value])
+    ]
 
 
 def _plain(value: Any) -> Any:
@@ -126,7 +135,9 @@ def code_digest(stage: str) -> str:
         if (path := pending.pop()) not in seen:
             seen.add(path)
             pending += _source(path)[1]
-    return hashlib.sha256("".join(sorted(_source(path)[0] for path in seen)).encode()).hexdigest()[:16]
+    return hashlib.sha256("".join(sorted(_source(path)[0] for path in seen)).encode()).hexdigest()[
+        :16
+    ]
 
 
 @cache

@@ -74,7 +74,8 @@ def find_layout(
     numeric = [
         i
         for i in range(max(map(len, sample)))
-        if i not in index.values() and any(number(c) is not None for row in sample for c in row[i : i + 1])
+        if i not in index.values()
+        and any(number(c) is not None for row in sample for c in row[i : i + 1])
     ]
     if not header and not index and len(numeric) == 3:
         index = dict(zip(("lon", "lat", "value"), numeric, strict=True))
@@ -101,7 +102,9 @@ def _header(preamble: list[Row], delimiter: str, settings: Table) -> list[str]:
         roles = {match[0] for cell in cells if (match := role_of(cell))}
         if {"lon", "lat"} <= roles or (wanted and wanted <= set(map(_plain, cells))):
             if len(below) == len(cells) and any(map(unit_in, below)):  # a row of units
-                return [f"{a} ({b})" if unit_in(b) else a for a, b in zip(cells, below, strict=True)]
+                return [
+                    f"{a} ({b})" if unit_in(b) else a for a, b in zip(cells, below, strict=True)
+                ]
             return cells
         below = cells
     return []

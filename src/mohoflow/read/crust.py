@@ -48,7 +48,11 @@ def prepare_crust(files: list[Path]) -> xr.Dataset:
         {
             "moho_depth": moho,
             "top": (dims, top, described("m", "height of the layer's top")),
-            "density": (dims, np.where(thickness > 0, density, np.nan), described("kg m-3", "density")),
+            "density": (
+                dims,
+                np.where(thickness > 0, density, np.nan),
+                described("kg m-3", "density"),
+            ),
         },
         {"layer": ("layer", index, {**layer_names, "flag_values": index})},
     )

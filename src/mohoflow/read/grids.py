@@ -33,7 +33,9 @@ def open_grid(path: Path, settings: Table) -> Iterator[GridFile]:
     with unpacked(path) as plain:
         if not first_bytes(plain).startswith((b"CDF", b"\x89HDF")):
             lat, lon, values, label, unit, header = read_text_grid(plain, path, settings)
-            yield GridFile(_in_order(lat, lon, xr.Variable(("lat", "lon"), values), path), label, unit, header)
+            yield GridFile(
+                _in_order(lat, lon, xr.Variable(("lat", "lon"), values), path), label, unit, header
+            )
             return
         try:
             dataset = xr.open_dataset(plain, engine="netcdf4", decode_times=False, cache=False)

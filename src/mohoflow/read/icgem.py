@@ -170,7 +170,9 @@ def _instant(text: str) -> datetime:
     """yyyymmdd or yyyymmdd.hhmm; real files hold 60 minutes, which strptime refuses."""
     day, _, clock = text.partition(".")
     clock = clock.ljust(4, "0")
-    return datetime.strptime(day, "%Y%m%d") + timedelta(hours=int(clock[:2]), minutes=int(clock[2:4]))
+    return datetime.strptime(day, "%Y%m%d") + timedelta(
+        hours=int(clock[:2]), minutes=int(clock[2:4])
+    )
 
 
 def _constants(header: dict[str, str], path: Path) -> tuple[float, float]:

@@ -43,7 +43,10 @@ def _from_polygons(path: Path, key: str | None, area: Grid) -> np.ndarray:
         document = json.loads(text)
         for position, feature in enumerate(document.get("features", [document]), 1):
             geometry = feature.get("geometry", feature)
-            polygons = {"Polygon": [geometry["coordinates"]], "MultiPolygon": geometry["coordinates"]}
+            polygons = {
+                "Polygon": [geometry["coordinates"]],
+                "MultiPolygon": geometry["coordinates"],
+            }
             for rings in polygons[geometry["type"]]:
                 outlines = [np.array(ring, float)[:, :2] for ring in rings]
                 if np.abs(outlines[0][:, 1]).max() > 90:

@@ -117,7 +117,9 @@ def _land_and_sea(
         )
     whole = np.average(coverage, weights=grid.areas) > 0.9
     if whole and np.nansum((land + sea) * grid.areas) > 0:
-        raise InputError(f"{path}: puts the Earth's mean surface above sea level. Check `positive`.")
+        raise InputError(
+            f"{path}: puts the Earth's mean surface above sea level. Check `positive`."
+        )
     if settings.surface == "bedrock":
         surface = land + sea + ice
         land = np.where(ice > 0, np.maximum(surface, 0), land)

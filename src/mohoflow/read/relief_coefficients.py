@@ -37,7 +37,9 @@ def read_relief_coefficients(path: Path, grid: Grid) -> Raster:
 
     def read(rows: slice) -> np.ndarray:
         lat = fine.lat[rows]
-        return synthesise(coefficients, Grid(lat[0], fine.west, fine.spacing, lat.size, fine.columns))
+        return synthesise(
+            coefficients, Grid(lat[0], fine.west, fine.spacing, lat.size, fine.columns)
+        )
 
     return Raster(fine.lat, fine.lon, read)
 
@@ -69,7 +71,10 @@ def _text(plain: Path, path: Path) -> np.ndarray:
     degree, order = table[:, :2].astype(int).T
     limits.DEGREE.check(degree.max(), path)
     size = degree.max() + 1
-    if len(set(zip(degree, order, strict=True))) != len(rows) or len(rows) != size * (size + 1) // 2:
+    if (
+        len(set(zip(degree, order, strict=True))) != len(rows)
+        or len(rows) != size * (size + 1) // 2
+    ):
         raise InputError(f"{path}: has {len(rows)} rows, not one for each degree and order")
     coefficients = np.zeros((2, size, size))
     coefficients[:, degree, order] = table[:, 2:].T

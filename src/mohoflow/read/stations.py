@@ -67,10 +67,14 @@ def read_stations(path: Path, settings: Reference, area: Grid) -> xr.Dataset:
     uncertainty = numbers("uncertainty") * metres_per_unit(
         settings, stated if unit_in(stated) else label, "km", path
     )
-    elevation = numbers("elevation") * (1e3 if unit_in(layout.labels.get("elevation", "")) == "km" else 1)
+    elevation = numbers("elevation") * (
+        1e3 if unit_in(layout.labels.get("elevation", "")) == "km" else 1
+    )
     usable = (uncertainty > 0) & (uncertainty < value)
     if unusable := int((kept & ~usable & np.isfinite(uncertainty)).sum()):
-        notes.append(f"{unusable} uncertainties are not between 0 and the value, and count as unknown.")
+        notes.append(
+            f"{unusable} uncertainties are not between 0 and the value, and count as unknown."
+        )
     if np.isfinite(elevation).sum() > 5 and 0 < np.nanmax(np.abs(elevation)) < 10:
         notes.append("The elevations look like km, not m, so the relief is used in their place.")
         elevation[:] = np.nan
@@ -140,7 +144,11 @@ def _table(path: Path, settings: Reference) -> tuple[list[Row], Layout, dict[str
 def _aligned(rows: list[Row]) -> tuple[list[Row], list[int]]:
     """Line up space-separated rows on their run of numbers, since names may be absent or long."""
     runs = [_run_of_numbers(cells) for _, cells in rows]
-    start, length = Counter(run for run in runs if run[1]).most_common(1)[0][0] if any(r[1] for r in runs) else (0, 0)
+    start, length = (
+        Counter(run for run in runs if run[1]).most_common(1)[0][0]
+        if any(r[1] for r in runs)
+        else (0, 0)
+    )
     aligned, misfits = [], []
     for (line, cells), (begins, count) in zip(rows, runs, strict=True):
         if begins == start and count >= length:
@@ -188,5 +196,9 @@ def _axes(
 
 
 def _account(dropped: dict[str, list[int]]) -> str:
-    reasons = [f"{len(lines)} ({why}; first on line {min(lines)})" for why, lines in dropped.items() if lines]
+    reasons = [
+        f"{len(lines)} ({why}; first on line {min(lines)})"
+        for why, lines in dropped.items()
+        if lines
+    ]
     return "Rows dropped: " + ", ".join(reasons) + "."

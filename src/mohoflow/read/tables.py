@@ -18,7 +18,9 @@ COMMENT = ("#", "%", "!", "//")
 _DELIMITERS = (";", "\t", "|", ",", SPACES)  # in the order that settles a tie
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([ed][-+]?\d+)?", re.ASCII)
 _MISSING = {"", "-", "--", "?", ".", "na", "n/a", "nan", "null", "none", "nd", "#n/a", "–", "—"}
-_TIDY = str.maketrans({"\u2212": "-", "\xa0": " ", "\u202f": " "} | dict.fromkeys("\ufeff\u200b\x1a\0"))
+_TIDY = str.maketrans(
+    {"\u2212": "-", "\xa0": " ", "\u202f": " "} | dict.fromkeys("\ufeff\u200b\x1a\0")
+)
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 
 

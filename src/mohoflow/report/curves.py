@@ -25,7 +25,9 @@ def kernel(results: Results) -> Figure:
     for name, fields in results.fields.items():
         observable = Observable.of(fields.attrs)
         arguments = observable.derivative, observable.radius, RADIUS - depth
-        values = np.array([point_kernel.py_func(*arguments, 1 - t) for t in np.cos(np.radians(angle))])
+        values = np.array(
+            [point_kernel.py_func(*arguments, 1 - t) for t in np.cos(np.radians(angle))]
+        )
         gain = observable.gain(250) * sheet_gain(250, -depth)
         label = f"{name} at {observable.height / KM:g} km"
         near.plot(angle, values / values[0], label=label)
@@ -45,14 +47,20 @@ def correlation(results: Results) -> Figure:
     shown = {key: stages[key] for key in dict.fromkeys([*list(stages)[:2], list(stages)[-1]])}
     figure, panels = charts(len(shown) + 1, 2.9, 4)
     for axes, (stage, values) in zip(panels, shown.items(), strict=False):
-        _scatter(axes, values, results.crust1_km, f"{name}, {stage} ({units})", "CRUST1.0 Moho (km)")
+        _scatter(
+            axes, values, results.crust1_km, f"{name}, {stage} ({units})", "CRUST1.0 Moho (km)"
+        )
     height = regridded(results.relief["elevation"], results.grid) / KM
     _scatter(panels[-1], height, results.crust1_km, "Elevation (km)", "CRUST1.0 Moho (km)")
     return figure
 
 
 def isostatic_correlation(results: Results) -> Figure:
-    rows = {name: in_file_units(data) for name, data in results.solutions.items() if "non_isostatic_depth" in data}
+    rows = {
+        name: in_file_units(data)
+        for name, data in results.solutions.items()
+        if "non_isostatic_depth" in data
+    }
     figure, panels = charts(5 * len(rows), 2.6, 5)
     for start, (name, data) in zip(range(0, len(panels), 5), rows.items(), strict=True):
         units = data["residual"].attrs["units"]
@@ -61,23 +69,37 @@ def isostatic_correlation(results: Results) -> Figure:
         change = data["non_isostatic_depth"].values, "Non-isostatic depth (km)"
         after = data["moho_depth"].values, f"{name} (km)"
         before = after[0] - change[0], "Uncorrected Moho (km)"
-        pairs = (refined, before), (refined, after), (field, before), (field, after), (field, change)
+        pairs = (
+            (refined, before),
+            (refined, after),
+            (field, before),
+            (field, after),
+            (field, change),
+        )
         for axes, ((x, x_label), (y, y_label)) in zip(panels[start:], pairs, strict=False):
             _scatter(axes, x, y, x_label, y_label)
     return figure
 
 
 def alpha(results: Results) -> Figure:
-    shown = {name: in_file_units(data) for name, data in results.solutions.items() if "criterion" in data}
+    shown = {
+        name: in_file_units(data) for name, data in results.solutions.items() if "criterion" in data
+    }
     kinds = list(dict.fromkeys(data["criterion"].attrs["long_name"] for data in shown.values()))
     figure, panels = charts(len(kinds) + 1)
     for index, (name, data) in enumerate(shown.items()):
-        criterion, at = data["criterion"], int(np.abs(np.log(data["alpha"].values / data.attrs["alpha"])).argmin())
+        criterion, at = (
+            data["criterion"],
+            int(np.abs(np.log(data["alpha"].values / data.attrs["alpha"])).argmin()),
+        )
         axes = panels[kinds.index(criterion.attrs["long_name"])]
         marked = {"marker": "o", "markevery": [at], "color": f"C{index}"}
         axes.semilogx(data["alpha"], criterion, label=name, **marked)
         units = criterion.attrs["units"]
-        axes.set(xlabel="α / σ₁", ylabel=criterion.attrs["long_name"] + ("" if units == "1" else f" ({units})"))
+        axes.set(
+            xlabel="α / σ₁",
+            ylabel=criterion.attrs["long_name"] + ("" if units == "1" else f" ({units})"),
+        )
         panels[-1].loglog(data["residual_norm"], data["solution_norm"], **marked)
     panels[-1].set(xlabel="Residual / data", ylabel="Solution norm (scaled)")
     panels[-1].set_title("L-curve", loc="left")
@@ -98,7 +120,9 @@ def ranking(results: Results) -> Figure:
     colours = ["#999999" if name in BASELINES or name in results.sites else "C0" for name in names]
     axes.bar_label(axes.barh(names, rms, color=colours), fmt="%.2f", padding=3)
     axes.invert_yaxis()
-    axes.set_xlabel(f"RMS against held-out {results.ranking.attrs['stations']} (km); baselines in grey")
+    axes.set_xlabel(
+        f"RMS against held-out {results.ranking.attrs['stations']} (km); baselines in grey"
+    )
     return figure
 
 

@@ -25,7 +25,14 @@ def answer(results: Results) -> Figure:
         x, y = sheet.project(lat, lon)
         axes.plot(x, y, color="white", linewidth=1.2)
         box = {"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 1.5}
-        axes.annotate(label, (x[x.size // 4], y[x.size // 4]), (4, 4), textcoords="offset points", fontsize=8, bbox=box)
+        axes.annotate(
+            label,
+            (x[x.size // 4], y[x.size // 4]),
+            (4, 4),
+            textcoords="offset points",
+            fontsize=8,
+            bbox=box,
+        )
     return sheet.figure
 
 
@@ -44,7 +51,11 @@ def stripping(results: Results, observable: str) -> Figure:
     fields, left = results.shown_fields(observable), results.stepwise(observable)
     label = f"{fields.attrs['functional'].capitalize()} ({fields['observed'].attrs['units']})"
     steps = steps_in(fields)
-    panels = {"Observed, long wavelengths removed" if fields.attrs["cutoff_degree"] else "Observed": left["observed"]}
+    panels = {
+        "Observed, long wavelengths removed" if fields.attrs["cutoff_degree"] else "Observed": left[
+            "observed"
+        ]
+    }
     panels["Refined: the input of the inversion"] = fields["refined"].values
     for step in steps:
         panels |= {f"Correction: {step}": fields[step].values, f"Less {step}": left[f"less {step}"]}
@@ -80,18 +91,32 @@ def differences(results: Results) -> Figure:
 
 
 def residuals(results: Results) -> Figure:
-    shown = {name: in_file_units(data)["residual"] for name, data in results.solutions.items() if "residual" in data}
+    shown = {
+        name: in_file_units(data)["residual"]
+        for name, data in results.solutions.items()
+        if "residual" in data
+    }
     one_unit = len({data.attrs["units"] for data in shown.values()}) == 1
     sheet = MapSheet(results.grid, results.relief, len(shown), shared=one_unit)
     for name, data in shown.items():
-        spread = [other.values for other in shown.values() if other.attrs["units"] == data.attrs["units"]]
-        sheet.grid_map(name, data.values, Scale.centred(spread, f"Refined − predicted ({data.attrs['units']})"))
+        spread = [
+            other.values for other in shown.values() if other.attrs["units"] == data.attrs["units"]
+        ]
+        sheet.grid_map(
+            name, data.values, Scale.centred(spread, f"Refined − predicted ({data.attrs['units']})")
+        )
     return sheet.figure
 
 
 def uncertainty(results: Results) -> Figure:
-    shown = {name: data["moho_depth_std"].values / KM for name, data in results.solutions.items() if "moho_depth_std" in data}
-    scale = Scale.spanning([*shown.values(), np.zeros(results.grid.size)], "Standard error (km)", cm.lajolla_r)
+    shown = {
+        name: data["moho_depth_std"].values / KM
+        for name, data in results.solutions.items()
+        if "moho_depth_std" in data
+    }
+    scale = Scale.spanning(
+        [*shown.values(), np.zeros(results.grid.size)], "Standard error (km)", cm.lajolla_r
+    )
     sheet = MapSheet(results.grid, results.relief, len(shown))
     for name, values in shown.items():
         sheet.grid_map(name, values, scale)
@@ -100,7 +125,10 @@ def uncertainty(results: Results) -> Figure:
 
 def held_out(results: Results) -> Figure:
     assert results.ranking is not None
-    sites, residual = results.sites[results.ranking.attrs["stations"]], results.ranking["residual"].values / KM
+    sites, residual = (
+        results.sites[results.ranking.attrs["stations"]],
+        results.ranking["residual"].values / KM,
+    )
     scale = Scale.centred(residual[:4], "Predicted − stations (km)")
     sheet = MapSheet(results.grid, results.relief, len(residual))
     for name, values in zip(results.ranking["solution"].values, residual, strict=True):
@@ -109,7 +137,11 @@ def held_out(results: Results) -> Figure:
 
 
 def non_isostatic(results: Results) -> Figure:
-    shown = {name: in_file_units(data) for name, data in results.solutions.items() if "non_isostatic_depth" in data}
+    shown = {
+        name: in_file_units(data)
+        for name, data in results.solutions.items()
+        if "non_isostatic_depth" in data
+    }
     sheet = MapSheet(results.grid, results.relief, 2 * len(shown), 2, shared=False)
     for name, data in shown.items():
         for part in ("field", "depth"):

@@ -23,7 +23,9 @@ def render(study: Study, results: Results, figures: Sequence[Path], template: Pa
     scores = as_table(results.validation)
     ranking = None if results.ranking is None else as_table(results.ranking)
     name, depth = next(iter(results.depths_km.items()))
-    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True
+    )
     settings = study.model_dump(mode="json", exclude_none=True)
     return environment.from_string(template.read_text(encoding="utf-8")).render(
         study=study,
@@ -33,14 +35,18 @@ def render(study: Study, results: Results, figures: Sequence[Path], template: Pa
         verdicts=[*_held_out_verdicts(name, ranking, results), *_verdicts(name, scores, results)],
         warnings=list(dict.fromkeys(_warnings(results))),
         images={path.stem: base64.b64encode(path.read_bytes()).decode() for path in figures},
-        stripping={observable: tables.stripping(results, observable) for observable in results.fields},
+        stripping={
+            observable: tables.stripping(results, observable) for observable in results.fields
+        },
         contrasts=tables.contrasts(results),
         depths=tables.depths(results),
         scores=tables.scores(scores, results),
         parameters=tables.parameters(results),
         held_out=None if ranking is None else tables.held_out(ranking),
         failed=None if results.sweep is None else results.sweep["failed"].values,
-        settings=yaml.safe_dump(settings, sort_keys=False, allow_unicode=True, default_flow_style=None),
+        settings=yaml.safe_dump(
+            settings, sort_keys=False, allow_unicode=True, default_flow_style=None
+        ),
         citations=_citations(study),
     )
 
@@ -69,7 +75,11 @@ def _held_out_verdicts(name: str, ranking: pd.DataFrame | None, results: Results
     yield (
         f"On {own.n:,.0f} held-out station sites its error is {own.rms_km:.2f} km RMS; the stations "
         f"alone give {rms['stations_only']:.2f}, CRUST1.0 {rms['crust1']:.2f} and Airy {rms['airy']:.2f}."
-        + (f" Its 95% interval holds {own.coverage95:.0%} of them." if pd.notna(own.coverage95) else "")
+        + (
+            f" Its 95% interval holds {own.coverage95:.0%} of them."
+            if pd.notna(own.coverage95)
+            else ""
+        )
     )
     for solution in results.solutions:
         if (without := rms.get(solution + WITHOUT_GRAVITY)) is not None:
@@ -96,5 +106,7 @@ def _citations(study: Study) -> dict[str, str]:
     for source in sources:
         if isinstance(source, Source):
             entry = catalogue().get(source.source)
-            cited[entry.title if entry else source.source] = entry.citation if entry else "The user's own file"
+            cited[entry.title if entry else source.source] = (
+                entry.citation if entry else "The user's own file"
+            )
     return cited

@@ -15,12 +15,18 @@ _SWATH_KM = 100
 
 def great_circle(section: Section, count: int = 300) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Latitudes, longitudes and distances in km, from the section's start to its end."""
-    start, end = (unit_vectors(np.array(p.lat), np.array(p.lon)) for p in (section.start, section.end))
+    start, end = (
+        unit_vectors(np.array(p.lat), np.array(p.lon)) for p in (section.start, section.end)
+    )
     ahead = end - start * (start @ end)
     angle = np.linspace(0, np.arctan2(np.linalg.norm(ahead), start @ end), count)
     ahead /= max(float(np.linalg.norm(ahead)), 1e-300)
     x, y, z = np.outer(start, np.cos(angle)) + np.outer(ahead, np.sin(angle))
-    return np.degrees(np.arctan2(z, np.hypot(x, y))), np.degrees(np.arctan2(y, x)), angle * RADIUS / KM
+    return (
+        np.degrees(np.arctan2(z, np.hypot(x, y))),
+        np.degrees(np.arctan2(y, x)),
+        angle * RADIUS / KM,
+    )
 
 
 def sections(results: Results) -> Figure:
@@ -40,13 +46,27 @@ def sections(results: Results) -> Figure:
             axes.plot(distance, line, linewidth=1 if index else 2, color=f"C{index}", label=name)
             if index == 0 and "moho_depth_std" in results.solutions[name]:
                 band = 1.96 * along(results.solutions[name]["moho_depth_std"].values / KM)
-                axes.fill_between(distance, line - band, line + band, color="C0", alpha=0.18, linewidth=0, label="its 95% interval")
+                axes.fill_between(
+                    distance,
+                    line - band,
+                    line + band,
+                    color="C0",
+                    alpha=0.18,
+                    linewidth=0,
+                    label="its 95% interval",
+                )
         for name, sites in results.sites.items():
             if sites.site_of_station is not None and sites.depth.size:
                 closeness = unit_vectors(sites.lat, sites.lon) @ unit_vectors(lat, lon).T
                 near = closeness.max(axis=1) > np.cos(_SWATH_KM * KM / RADIUS)
                 at = distance[closeness.argmax(axis=1)[near]]
-                axes.plot(at, sites.depth[near] / KM, "k.", markersize=4, label=f"{name}, within {_SWATH_KM} km")
+                axes.plot(
+                    at,
+                    sites.depth[near] / KM,
+                    "k.",
+                    markersize=4,
+                    label=f"{name}, within {_SWATH_KM} km",
+                )
         axes.set(xlabel="Distance (km)", ylabel="Depth (km)", xlim=(0, distance[-1]))
         axes.set_title(label, loc="left")
         axes.invert_yaxis()

@@ -28,7 +28,9 @@ def sweep(results: Results) -> Figure:
         scores = cube[["rms_km", "mean_km"]].sel(solution=solution, reference=reference)
         if dims[2:]:
             scores = scores.isel(scores["rms_km"].fillna(np.inf).argmin(dims[2:]))
-        for axes, name, label in zip(panels[2 * row :], ("rms_km", "mean_km"), ("RMS (km)", "Mean (km)"), strict=False):
+        for axes, name, label in zip(
+            panels[2 * row :], ("rms_km", "mean_km"), ("RMS (km)", "Mean (km)"), strict=False
+        ):
             values = scores[name].transpose(*dims[:2])
             many = values.ndim == 2 and values.shape[1] > _MOST_LINES
             (_surface if many else _lines)(axes, values, label)
@@ -41,7 +43,12 @@ def _lines(axes: Axes, values: xr.DataArray, label: str) -> None:
     numeric = first.dtype.kind in "if"
     x = first.values if numeric else np.arange(first.size)
     order = np.argsort(x)
-    axes.plot(x[order], values.values[order], "o-" if numeric and first.name != "case" else "o", markersize=4)
+    axes.plot(
+        x[order],
+        values.values[order],
+        "o-" if numeric and first.name != "case" else "o",
+        markersize=4,
+    )
     if not numeric or first.name == "case":
         axes.set_xticks(x, _texts(first), rotation=20, ha="right")
     axes.set(xlabel=_name(first), ylabel=label)
@@ -53,7 +60,12 @@ def _surface(axes: Axes, values: xr.DataArray, label: str) -> None:
     first, second = (values[dim] for dim in values.dims)
     reach = float(np.abs(values.fillna(0)).max()) or 1.0
     signed = {"cmap": cm.vik, "vmin": -reach, "vmax": reach}
-    image = axes.imshow(values.values.T, origin="lower", aspect="auto", **(signed if values.name == "mean_km" else {"cmap": cm.batlow}))
+    image = axes.imshow(
+        values.values.T,
+        origin="lower",
+        aspect="auto",
+        **(signed if values.name == "mean_km" else {"cmap": cm.batlow}),
+    )
     for axis, coordinate in ((axes.xaxis, first), (axes.yaxis, second)):
         step = -(-coordinate.size // 10)
         axis.set_ticks(range(0, coordinate.size, step), _texts(coordinate)[::step])

@@ -80,7 +80,9 @@ def _from_ellipsoid(potential: np.ndarray) -> np.ndarray:
     power, gain = np.arange(1.0, max_degree + 2), np.ones(max_degree + 1)
     values, k = np.zeros(grid.shape), 0
     while gain[-1] * np.abs(logarithm).max() ** k > 1e-7:
-        values += logarithm**k * synthesise_rings(scaled(potential, gain), lat, grid.west, grid.circle)
+        values += logarithm**k * synthesise_rings(
+            scaled(potential, gain), lat, grid.west, grid.circle
+        )
         k += 1
         gain = gain * power / k
     return analyse_samples(values, grid, max_degree)

@@ -72,7 +72,9 @@ def _scale(file: GridFile, settings: ObservedGrid, observable: Observable, path:
 def _check_header(file: GridFile, observable: Observable, path: Path) -> None:
     functional = file.header.get("functional", "")
     if functional.startswith(("gravity_anomaly", "gravity_earth", "gravitation_")):
-        raise InputError(f"{path}: holds {functional.split()[0]}; ask ICGEM for gravity_disturbance")
+        raise InputError(
+            f"{path}: holds {functional.split()[0]}; ask ICGEM for gravity_disturbance"
+        )
     height = float(file.header.get("height_over_ell", str(observable.height)).split()[0])
     if abs(height - observable.height) > 1:
         raise InputError(
@@ -82,5 +84,7 @@ def _check_header(file: GridFile, observable: Observable, path: Path) -> None:
 
 def _less_normal_gravity(file: GridFile, observable: Observable, scale: float) -> Raster:
     raster = file.raster
-    normal = boule.GRS80.normal_gravity((None, raster.lat, observable.height), si_units=True) / scale
+    normal = (
+        boule.GRS80.normal_gravity((None, raster.lat, observable.height), si_units=True) / scale
+    )
     return Raster(raster.lat, raster.lon, lambda rows: raster.read(rows) - normal[rows, None])

@@ -27,11 +27,15 @@ def cross_validate(settings: Method, inputs: Inputs, stations: str) -> xr.Datase
     """
     sites = inputs.sites(stations)
     if np.unique(sites.folds).size < 2:
-        raise InputError(f"stations: all of {stations} lie in one fold of 3° blocks, so none can be held out")
+        raise InputError(
+            f"stations: all of {stations} lie in one fold of 3° blocks, so none can be held out"
+        )
     predicted, std = np.full((2, sites.depth.size), np.nan)
     for fold in np.unique(sites.folds):
         held_out = sites.folds == fold
-        depth, error = _at_sites(solve(settings, inputs.without_fold(fold, sites)), sites, inputs.reference(stations))
+        depth, error = _at_sites(
+            solve(settings, inputs.without_fold(fold, sites)), sites, inputs.reference(stations)
+        )
         predicted[held_out], std[held_out] = depth[held_out], error[held_out]
     return xr.Dataset(
         {
@@ -64,7 +68,9 @@ def rank(
         if not is_stations(data)
     }
     results["airy"] = sites.sample(baselines(grid, densities, relief, crust)["airy"]), unknown
-    results |= {name: _at_sites(data, sites, references[stations]) for name, data in solutions.items()}
+    results |= {
+        name: _at_sites(data, sites, references[stations]) for name, data in solutions.items()
+    }
     results |= {name: (d["predicted"].values, d["std"].values) for name, d in held_out.items()}
     rows, residuals = [], []
     for name, (depth, std) in results.items():
@@ -85,7 +91,9 @@ def rank(
     ).assign_attrs(stations=stations)
 
 
-def _at_sites(solution: xr.Dataset, sites: Sites, stations: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
+def _at_sites(
+    solution: xr.Dataset, sites: Sites, stations: xr.Dataset
+) -> tuple[np.ndarray, np.ndarray]:
     """The depth, and the error of its difference from the site (NaN if the method gives none)."""
 
     def variance(name: str, default: float) -> np.ndarray | float:

@@ -38,7 +38,9 @@ def validate(
     return as_dataset(pd.DataFrame(rows))
 
 
-def sites_of(grid: Grid, crust: xr.Dataset, references: Mapping[str, xr.Dataset]) -> dict[str, Sites]:
+def sites_of(
+    grid: Grid, crust: xr.Dataset, references: Mapping[str, xr.Dataset]
+) -> dict[str, Sites]:
     every = {CRUST1: crust_reference(crust, grid), **references}
     return {name: Sites.of(reference, grid) for name, reference in every.items()}
 

@@ -31,12 +31,18 @@ def run_members(runs: Sequence[Run], inputs: Inputs) -> xr.Dataset:
     for run, (member, name, settings, behind) in enumerate(runs):
         try:
             solution = solve(settings, inputs)
-            depth, status, message = solution["moho_depth"].values, "ok", " ".join(notes_of(solution))
+            depth, status, message = (
+                solution["moho_depth"].values,
+                "ok",
+                " ".join(notes_of(solution)),
+            )
         except (MohoflowError, np.linalg.LinAlgError) as error:
             depth, status, message = np.full(inputs.grid.shape, np.nan), "failed", str(error)
         maps.append(inputs.grid.array(depth, "m", DEPTH_NAME))
         labels = {"member": member, "solution": name, "status": status}
-        rows += [labels | row | {"message": message, "map": run} for row in score(depth, sites, behind)]
+        rows += [
+            labels | row | {"message": message, "map": run} for row in score(depth, sites, behind)
+        ]
     return as_dataset(pd.DataFrame(rows)).assign(moho_depth=xr.concat(maps, "run"))
 
 
@@ -60,7 +66,9 @@ def collect(sweep: Sweep, batches: Sequence[xr.Dataset]) -> Collected:
 
     dims, shape = [dimension_name(key) for key in sweep.shape], tuple(sweep.shape.values())
     cube = xr.Dataset(coords={"lat": template["lat"], "lon": template["lon"]})
-    cube.coords.update({"solution": np.array(solutions, object), "reference": np.array(references, object)})
+    cube.coords.update(
+        {"solution": np.array(solutions, object), "reference": np.array(references, object)}
+    )
     for key in sweep.keys:
         along = dimension_name(key) if key in sweep.grid else "case"
         values = sweep.grid.get(key) or [case.get(key, "") for case in sweep.cases]
@@ -70,7 +78,11 @@ def collect(sweep: Sweep, batches: Sequence[xr.Dataset]) -> Collected:
     cube["failed"] = ((*dims, "solution"), np.isnan(depth[..., 0, 0]), {"long_name": "failed"})
     for name, values in zip(STATISTICS, scores, strict=True):
         attrs = described("m", f"{name.removesuffix('_km')} of solution minus reference")
-        cube[name] = ((*dims, "solution", "reference"), values.reshape(shape + values.shape[1:]) * KM, attrs)
+        cube[name] = (
+            (*dims, "solution", "reference"),
+            values.reshape(shape + values.shape[1:]) * KM,
+            attrs,
+        )
 
     table = table.sort_values("member", kind="stable").drop(columns=["batch", "map"])
     for position, key in enumerate(sweep.keys, 1):
@@ -84,7 +96,9 @@ def dimension_name(key: str) -> str:
 
 def _labels(values: Sequence[Any]) -> np.ndarray:
     """Numbers if all are numbers (YAML leaves `1e-4` as text), and else text."""
-    texts = [value if isinstance(value, str) else json.dumps(value, default=str) for value in values]
+    texts = [
+        value if isinstance(value, str) else json.dumps(value, default=str) for value in values
+    ]
     for kind in (int, float):
         try:
             return np.array([kind(text) for text in texts])

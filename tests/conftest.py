@@ -1,0 +1,78 @@
+import os
+import socket
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from mohoflow.config.sources import Data
+from mohoflow.core.grid import Grid
+from mohoflow.core.project import PROJECT
+from mohoflow.fetch.download import fetched
+from mohoflow.fetch.locate import search_folders
+from mohoflow.read.crust import prepare_crust
+from mohoflow.read.relief import prepare_relief
+
+settings.register_profile("seeded", derandomize=True, max_examples=25, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def no_network():
+    """Any download goes to a port on loopback that is held here and refuses connections."""
+    with socket.socket() as held, pytest.MonkeyPatch.context() as patch:
+        held.bind(("127.0.0.1", 0))
+        patch.setenv("MOHOFLOW_MIRROR", f"http://127.0.0.1:{held.getsockname()[1]}")
+        patch.setenv("NO_PROXY", "127.0.0.1")
+        folders = os.pathsep.join(str(folder.resolve()) for folder in search_folders())
+        patch.setenv("MOHOFLOW_DATA", folders)
+        yield
+
+
+@pytest.fixture(scope="session")
+def real_data(no_network):
+    for folder in search_folders():
+        if (folder / "seisCRUST_thickness.csv").exists() and (folder / "samples").is_dir():
+            return folder
+    pytest.skip("needs the real data sets: set MOHOFLOW_DATA to their folder")
+
+
+@pytest.fixture(scope="session")
+def crust():
+    return prepare_crust(fetched("crust1_starter"))
+
+
+@pytest.fixture(scope="session")
+def relief(crust):
+    files, source = fetched("etopo1_starter"), Data().relief
+    return prepare_relief(files, source, Grid.whole_earth(1.0), crust, files, source)
+
+
+@pytest.fixture(scope="session")
+def snakemake():
+    """Runs the workflow in a folder, and gives back all that it printed."""
+
+    def run(folder, *arguments, fails=False, project=PROJECT, env=None):
+        command = [
+            sys.executable,
+            "-m",
+            "snakemake",
+            "--cores",
+            "2",
+            "-s",
+            Path(project, "Snakefile"),
+        ]
+        done = subprocess.run(
+            [*command, *arguments],
+            cwd=folder,
+            env={**os.environ, **(env or {})},
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+        )
+        assert (done.returncode != 0) == fails, done.stdout[-4000:]
+        return done.stdout
+
+    return run

@@ -1,0 +1,46 @@
+"""Plain, slow versions of the kernels, written from the textbook formulas."""
+
+import numpy as np
+from scipy.special import eval_legendre
+
+from mohoflow.core.constants import RADIUS, G
+
+
+def newton(functional, r, source, cosine):
+    distance = np.sqrt(r**2 + source**2 - 2 * r * source * cosine)
+    down = r - source * cosine
+    return {
+        "potential": 1 / distance,
+        "gravity": down / distance**3,
+        "gradient": 3 * down**2 / distance**5 - 1 / distance**3,
+    }[functional]
+
+
+def legendre_series(functional, r, source, cosine, terms=1500):
+    n = np.arange(terms)
+    factor = {"potential": 1, "gravity": (n + 1) / r, "gradient": (n + 1) * (n + 2) / r**2}
+    return np.sum(factor[functional] * (source / r) ** n / r * eval_legendre(n, cosine))
+
+
+def point_masses(layer, lat, lon, observable, order=8):
+    """The layer as a cloud of Gauss-Legendre points, with no subdivision and no shared work."""
+    nodes, weights = np.polynomial.legendre.leggauss(order)
+    u, w = (nodes + 1) / 2, weights / 2
+    grid, step = layer.grid, np.radians(layer.grid.spacing)
+    phi = np.radians(grid.lat_edges[:-1])[:, None, None, None, None] + step * u[:, None, None]
+    lam = np.radians(grid.lon_edges[:-1])[:, None, None, None] + step * u[:, None]
+    top, bottom, *terms = (
+        a[..., None, None, None] for a in (layer.top, layer.bottom, *layer.density)
+    )
+    source = RADIUS + top - (top - bottom) * u
+    density = sum(term * u**j for j, term in enumerate(terms))
+    mass = (
+        density * source**2 * np.cos(phi) * (top - bottom) * step**2 * np.einsum("i,j,k", w, w, w)
+    )
+    values = []
+    for a, b in zip(np.radians(lat), np.radians(lon), strict=True):
+        cosine = np.sin(a) * np.sin(phi) + np.cos(a) * np.cos(phi) * np.cos(lam - b)
+        values.append(
+            G * np.sum(mass * newton(observable.functional, observable.radius, source, cosine))
+        )
+    return np.array(values)
