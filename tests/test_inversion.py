@@ -14,7 +14,7 @@ from mohoflow.config.solutions import Solution
 from mohoflow.core.constants import MGAL, RADIUS
 from mohoflow.core.errors import DivergenceError
 from mohoflow.core.grid import Grid
-from mohoflow.core.harmonics import scaled, synthesise
+from mohoflow.core.harmonics import analyse_blocks, scaled, synthesise
 from mohoflow.core.layer import MassLayer
 from mohoflow.core.observable import Observable
 from mohoflow.filter.refine import refine
@@ -122,21 +122,24 @@ def test_sjobergs_second_order_term_improves_on_the_first(loop):
     assert miss(inputs, method="vmm_direct") < relief.std() / 1e3 / 3
 
 
-def test_beta_is_best_applied_once(crust, relief):
-    """CRUST1.0's own Moho to degree 180: once on continents beats twice, as Eq. 14 is printed."""
+@pytest.mark.parametrize("degree", [60, 180])
+def test_beta_is_best_as_printed_twice_on_land_and_once_at_sea(crust, relief, degree):
     earth, depth = Grid.of(crust), crust["moho_depth"].values
-    potential = layer_potential([MassLayer.of_moho(earth, depth, 37e3, CONTRAST)], 180)
-    factor, land = spectral.depth_factor(180, 37e3), relief["elevation"].values > 0
+    potential = layer_potential([MassLayer.of_moho(earth, depth, 37e3, CONTRAST)], degree)
+    truth, land = (
+        synthesise(analyse_blocks(depth, earth, degree), earth),
+        relief["elevation"].values > 0,
+    )
 
-    def error(power, cells):
-        found = (
-            37e3
-            - synthesise(scaled(potential, factor**power / sheet_gain(180, 0.0)), earth) / CONTRAST
-        )
-        return np.std((found - depth)[cells])
+    def best(cells):
+        gains = [
+            spectral.depth_factor(degree, 37e3, times) / sheet_gain(degree, 0.0)
+            for times in range(3)
+        ]
+        found = [37e3 - synthesise(scaled(potential, gain), earth) / CONTRAST for gain in gains]
+        return np.argmin([np.mean((own - truth)[cells] ** 2) for own in found])
 
-    assert error(1, land) < min(error(0, land), error(2, land))
-    assert error(0, ~land) < error(1, ~land)
+    assert (best(land), best(~land)) == (2, 1)
 
 
 def test_the_depth_factor_has_no_pole():
@@ -330,9 +333,10 @@ def test_the_iterative_solver_and_its_gcv_agree_with_the_dense_ones(loop):
         np.abs(dense.solution(0.01) - iterative.solution(0.01)).max()
         < 1e-3 * np.abs(dense.solution(0.01)).max()
     )
-    assert np.allclose(
-        system.traces(alphas, dense=False), system.traces(alphas, dense=True), rtol=0.15
-    )
+    exact, probed = (system.traces(alphas, dense=flag) for flag in (True, False))
+    assert (np.abs(probed - exact) < 3 * np.sqrt(2 * exact / 4)).all()  # three standard errors
+    gcv = [(dense.norms(alphas)[0] / (system.data_count - trace)) for trace in (exact, probed)]
+    assert np.argmin(gcv[0]) == np.argmin(gcv[1])
 
 
 @pytest.fixture(scope="module")
@@ -399,7 +403,7 @@ def test_the_reference_depth_moves_to_the_mean(planar_loop):
     inputs, profiles = planar_loop
     solution = run(inputs, **wiener(profiles, update_reference_depth=True))
     assert solution.attrs["reference_depth_km"] == pytest.approx(
-        solution["moho_depth"].mean() / 1e3, abs=0.05
+        solution["moho_depth"].values.mean() / 1e3, abs=0.05
     )
     assert (
         solution.attrs["reference_depth_km"] != 34

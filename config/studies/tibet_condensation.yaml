@@ -12,6 +12,10 @@ observables:
   gradient: {height_km: 250}
   # The paper's Fig. 2a and its published Bouguer file are at height 0.
   gravity: {height_km: 0, engine: spectral}
+  # Its text has the gravity at 250 km.
+  gravity_250: {functional: gravity, height_km: 250}
+  # With no anchor, the corrections' long wavelengths must go too.
+  gradient_filtered: {functional: gradient, height_km: 250, filter: {apply_to: refined}}
 references:
   # The paper takes Li's thickness for a depth; li2014_depth is converted.
   li2014: {source: li2014, quantity: depth}
@@ -29,5 +33,11 @@ solutions:
   gravity_variable: {<<: *gravity, density_contrast: mantle_minus_reference}
   gravity_variable_gcv: {<<: *gravity, density_contrast: mantle_minus_reference, alpha: gcv}
   spectral: {method: condensation_spectral, density_contrast: 445}
-  parker_oldenburg: {method: parker_oldenburg, observable: gravity, density_contrast: 445}
-  least_bias: {<<: *gradient, alpha: gcv, anchor: false, cutoff_degree: {least_bias: crust1}}
+  parker_oldenburg: &planar {method: parker_oldenburg, observable: gravity_250, density_contrast: 445}
+  parker_oldenburg_surface: {<<: *planar, observable: gravity}
+  least_bias:
+    <<: *gradient
+    observable: gradient_filtered
+    alpha: gcv
+    anchor: false
+    cutoff_degree: {least_bias: crust1}

@@ -12,6 +12,7 @@ import pandas as pd
 import xarray as xr
 
 from mohoflow.config import load
+from mohoflow.config.solutions import Method
 from mohoflow.config.sources import Source
 from mohoflow.config.study import Study
 from mohoflow.core.errors import InputError
@@ -48,7 +49,7 @@ class Prepared:
 
 
 def prepare(config: str | Path | None = None, /, **settings: Any) -> Prepared:
-    """Check a study, then fetch and read its data. Keywords are config keys, and win over the file."""
+    """Check a study, then fetch and read its data. Keywords are config keys, over the file's."""
     study = load.load_study([config] if config else [], settings)
     data, grid = study.data, study.relief_grid
 
@@ -86,11 +87,17 @@ def synthesise(study: Prepared, observable: str | None = None) -> xr.Dataset:
 def strip(study: Prepared, observable: str | None = None) -> xr.Dataset:
     """The field of each stripping step, from the whole globe, over the region and its margin."""
     own, name = study._study, _observable(study, observable)
-    settings = own.observables[name].observable, own.area, own.engine_of(name), own.stripping.order
-    degree = own.data.gravity.max_degree
-    return in_file_units(
-        stripping.strip(own.steps_of(name), own.densities, *settings, degree, **study._masses)
+    corrections = stripping.strip(
+        own.steps_of(name),
+        own.densities,
+        own.observables[name].observable,
+        own.area,
+        own.engine_of(name),
+        own.stripping.order,
+        own.data.gravity.max_degree,
+        **study._masses,
     )
+    return in_file_units(corrections)
 
 
 def refine(
@@ -111,25 +118,7 @@ def invert(study: Prepared, fields: xr.Dataset, solution: str | None = None) -> 
     """One of the study's solutions, by default the first, from the result of `refine`."""
     own = study._study
     settings = own.solutions[_among(own.solutions, solution, "solution")]
-    name = own.observable_of(settings)
-    _check_field(study, fields, name, "fields")
-    spectra = (
-        (_synthesis(study, name), _expansion(study, name))
-        if settings.needs_spectrum
-        else (None, None)
-    )
-    relief, crust = study._masses["relief"], study._masses["crust"]
-    inputs = Inputs(
-        own.grid,
-        own.densities,
-        in_si_units(fields),
-        relief,
-        crust,
-        study._references,
-        *spectra,
-        study._provinces,
-    )
-    return in_file_units(solve(settings, inputs))
+    return in_file_units(solve(settings, _inputs(study, fields, settings)))
 
 
 def validate(study: Prepared, solutions: Mapping[str, xr.Dataset]) -> pd.DataFrame:
@@ -172,6 +161,22 @@ def _check_field(study: Prepared, dataset: xr.Dataset, observable: str, what: st
         )
     if bare := [name for name, data in dataset.data_vars.items() if "units" not in data.attrs]:
         raise InputError(f"{what}: {bare[0]} has lost its `units` attribute")
+
+
+def _inputs(study: Prepared, fields: xr.Dataset, settings: Method) -> Inputs:
+    own, name = study._study, study._study.observable_of(settings)
+    _check_field(study, fields, name, "fields")
+    return Inputs(
+        own.grid,
+        own.densities,
+        in_si_units(fields),
+        study._masses["relief"],
+        study._masses["crust"],
+        study._references,
+        _synthesis(study, name) if settings.needs_spectrum else None,
+        _expansion(study, name) if settings.needs_spectrum else None,
+        study._provinces,
+    )
 
 
 def _synthesis(study: Prepared, name: str) -> xr.Dataset:

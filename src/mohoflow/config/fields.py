@@ -42,6 +42,12 @@ class Simulation(Settings):
     seed: Count = 0
 
 
+class Filter(Settings):
+    cutoff_degree: Count = 17
+    """Degrees up to and including this one are removed. 0 removes none."""
+    apply_to: Literal["observed", "refined"] = "observed"
+
+
 class ObservableSettings(Settings):
     functional: Functional
     """By default the observable's name."""
@@ -49,10 +55,12 @@ class ObservableSettings(Settings):
     grid: ObservedGrid | None = None
     """Observed values, in place of the gravity model."""
     simulate: Simulation | None = None
-    skip: tuple[Step | Literal["filter"], ...] = ()
+    skip: tuple[Step, ...] = ()
     """Steps that are not wanted here, or that the grid has had already."""
     engine: Engine | None = None
     """In place of `stripping.engine`."""
+    filter: Filter | None = None
+    """In place of the study's `filter`."""
 
     @model_validator(mode="after")
     def _one_origin(self) -> Self:
@@ -79,9 +87,3 @@ class Stripping(Densities):
     """Lakes are stripped only if `data.lakes` is given."""
     spacing: Spacing | None = None
     """The relief's working grid. By default the study's, kept between 0.25° and 1°."""
-
-
-class Filter(Settings):
-    cutoff_degree: Count = 17
-    """Degrees up to and including this one are removed. 0 removes none."""
-    apply_to: Literal["observed", "refined"] = "observed"

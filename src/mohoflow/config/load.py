@@ -3,6 +3,7 @@
 import copy
 import difflib
 import json
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -28,24 +29,20 @@ class _Loader(yaml.SafeLoader):
         return super().construct_mapping(node, deep)
 
     def plain_integer(self, node: yaml.ScalarNode) -> int | str:
-        return (
-            int(node.value)
-            if node.value.lstrip("+-").isdecimal()
-            and str(int(node.value)) == node.value.lstrip("+")
-            else node.value
-        )
+        return int(node.value) if re.fullmatch(r"[-+]?(0|[1-9]\d*)", node.value) else node.value
 
     def plain_float(self, node: yaml.ScalarNode) -> float | str:
         return node.value if {":", "_"} & set(node.value) else self.construct_yaml_float(node)
 
     def plain_boolean(self, node: yaml.ScalarNode) -> bool | str:
-        return {"true": True, "false": False}.get(node.value.lower(), node.value)
+        word = node.value.lower()
+        return word == "true" if word in ("true", "false") else node.value
 
 
 _Loader.add_constructor("tag:yaml.org,2002:int", _Loader.plain_integer)
 _Loader.add_constructor("tag:yaml.org,2002:float", _Loader.plain_float)
 _Loader.add_constructor("tag:yaml.org,2002:bool", _Loader.plain_boolean)
-_Loader.add_constructor("tag:yaml.org,2002:timestamp", _Loader.construct_scalar)
+_Loader.add_constructor("tag:yaml.org,2002:timestamp", lambda _, node: node.value)
 
 
 def read_config(path: str | Path) -> dict[str, Any]:

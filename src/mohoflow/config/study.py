@@ -7,7 +7,7 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from mohoflow.config.base import Name, Number, Settings, Spacing
 from mohoflow.config.fields import Densities, Filter, ObservableSettings, Step, Stripping
-from mohoflow.config.solutions import CRUST1, Airy, Joint, Method, Solution, Spectral, Wiener
+from mohoflow.config.solutions import CRUST1, Airy, Joint, Method, Solution, Spectral
 from mohoflow.config.sources import Data, Reference
 from mohoflow.config.sweep import Sweep
 from mohoflow.core import limits
@@ -184,7 +184,7 @@ class Study(Settings):
 
     def filter_of(self, observable: str) -> Filter:
         own = self.observables[observable]
-        return Filter(cutoff_degree=0) if own.simulate or "filter" in own.skip else self.filter
+        return Filter(cutoff_degree=0) if own.simulate else own.filter or self.filter
 
     def engine_of(self, observable: str) -> Literal["tesseroid", "spectral"]:
         return self.observables[observable].engine or self.stripping.engine
@@ -228,7 +228,7 @@ class Study(Settings):
                 f"data.gravity.max_degree is {model.max_degree}, but {model.source} stops at "
                 f"degree {entry.max_degree}"
             )
-        if self.filter.cutoff_degree >= model.max_degree:
+        if max(self.filter_of(name).cutoff_degree for name in self.observables) >= model.max_degree:
             yield f"filter.cutoff_degree must be below data.gravity.max_degree, {model.max_degree}"
         if self.data.bedrock and self.data.relief.surface == "bedrock":
             yield "data.bedrock: needs a data.relief that follows the ice surface"
@@ -247,9 +247,9 @@ class Study(Settings):
         for name in solution.references - {CRUST1, *self.references}:
             key = next((k for k, value in solution if name in str(value)), "method")
             yield f"{key}: there is no reference {name}"
-        if isinstance(solution, Joint) or (isinstance(solution, Wiener) and solution.version == 3):
-            if solution.stations not in self.station_references:
-                yield f"stations: {solution.method} needs a reference of stations"
+        needs_stations = isinstance(solution, Joint) or getattr(solution, "version", 0) == 3
+        if needs_stations and not solution.constraints & set(self.station_references):
+            yield f"stations: {solution.method} needs a reference of stations"
         degree = self.data.gravity.max_degree
         if isinstance(solution, Spectral) and (solution.max_degree or 0) > degree:
             yield f"max_degree is {solution.max_degree}, above data.gravity.max_degree, {degree}"

@@ -34,7 +34,7 @@ def scaled(coefficients: np.ndarray, gain: np.ndarray) -> np.ndarray:
 def coefficient_array(coefficients: np.ndarray, units: str, long_name: str) -> xr.DataArray:
     index = np.arange(max_degree_of(coefficients) + 1, dtype=np.int32)
     coords = {
-        "part": ("part", np.int32([0, 1]), described("1", "0: cosine, 1: sine")),
+        "part": ("part", np.arange(2, dtype=np.int32), described("1", "0: cosine, 1: sine")),
         "degree": ("degree", index, described("1", "degree")),
         "order": ("order", index, described("1", "order")),
     }
@@ -69,7 +69,7 @@ def analyse_samples(values: np.ndarray, grid: Grid, max_degree: int) -> np.ndarr
 
     Exact for a field that holds no degree above `grid.rows - 1`.
     """
-    degree = min(max_degree, grid.rows - 1)
+    degree = grid.rows - 1  # ducc0 would fold any degree above its `lmax` into the rest
     alm = sht.analysis_2d(
         map=np.ascontiguousarray(values[None, ::-1], float),
         spin=0,

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
@@ -82,7 +83,7 @@ class MassLayer:
         integrals = [power / (j + 1) for j in range(len(self.density))]
         k = 0
         while True:
-            yield sum(term * part for term, part in zip(self.density, integrals, strict=True))  # type: ignore[misc]
+            yield reduce(np.add, map(np.multiply, self.density, integrals))
             k += 1
             power = power * bottom
             integrals = [(power + k * top * part) / (k + j + 1) for j, part in enumerate(integrals)]
@@ -103,7 +104,7 @@ def summed_moments(
 ) -> Iterator[np.ndarray]:
     """The moments of several layers on one grid, added so that they share one transform."""
     for parts in zip(*(layer.moments(centre, half_range) for layer in layers), strict=True):
-        yield sum(parts)
+        yield reduce(np.add, parts)
 
 
 def by_grid(layers: Sequence[MassLayer]) -> dict[Grid, list[MassLayer]]:

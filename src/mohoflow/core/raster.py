@@ -41,6 +41,7 @@ class Raster:
         sums = np.zeros((len(transforms) + 1, *grid.shape))
         first = max(int(np.searchsorted(source, target[0], "right")) - 1, 0)
         last = min(int(np.searchsorted(source, target[-1])), self.lat.size)
+        transforms = [*transforms, np.ones_like]
         step = max(1, _CHUNK_VALUES // self.lon.size)
         for start in range(first, last, step):
             bands = source[start : min(start + step, last) + 1]
@@ -49,7 +50,7 @@ class Raster:
             rows = np.flatnonzero(overlap.any(axis=1))
             values = np.asarray(self.read(slice(start, start + bands.size - 1)), float)
             known = np.isfinite(values)
-            for total, transform in zip(sums, [*transforms, np.ones_like], strict=True):
+            for total, transform in zip(sums, transforms, strict=True):
                 part = np.where(known, transform(values), 0.0)
                 total[rows] += overlap[rows] @ self._along_parallels(part, grid)
         coverage = sums[-1] / (np.diff(target)[:, None] * grid.spacing)

@@ -5,11 +5,15 @@ on [0, 1] in its two rows. The functions release the GIL; their callers run them
 """
 
 import math
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numba import njit
 
-_compiled = njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+_compiled: Callable[[Callable], Any] = njit(
+    cache=True, nogil=True, fastmath=True, error_model="numpy"
+)
 _SMALLEST = 0.01  # m: ends the subdivision for a point that touches the masses
 _STACK = 256
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from scipy import fft
@@ -65,7 +66,7 @@ class Plane:
         levels = step * np.arange(np.floor(shallow.min() / step), np.ceil(deep.max() / step) + 1)
         total = self.transform(np.zeros(self.grid.shape))
         above = self._prism_primitive(height + levels[0])
-        for top, bottom in zip(levels, levels[1:], strict=False):
+        for top, bottom in pairwise(levels):
             below = self._prism_primitive(height + bottom)
             first, last = np.clip(start, top, bottom), np.clip(end, top, bottom)
             density = (last - first) / step * (at_sea_level + gradient * (first + last) / 2)

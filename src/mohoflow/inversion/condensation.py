@@ -25,7 +25,7 @@ def invert(problem: Problem, settings: Condensation) -> Estimate:
     sites, degrees = inputs.sites(rule.least_bias), np.arange(2, rule.highest + 1, dtype=np.int32)
     estimates = [
         damped_estimate(
-            Linearised(replace(problem, inputs=_refiltered(inputs, degree)), settings, True)
+            Linearised(replace(problem, inputs=_refiltered(inputs, int(degree))), settings, True)
         )
         for degree in degrees
     ]

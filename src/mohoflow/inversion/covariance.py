@@ -19,7 +19,7 @@ from scipy.spatial.distance import cdist
 
 @dataclass(frozen=True, eq=False)
 class Places:
-    """What is known at each place apart from stations. The first axis of each array is the place."""
+    """What is known at each place apart from stations. Each array has a row for each place."""
 
     position: np.ndarray  # geocentric: with chords, any covariance of space is one on the sphere
     level: np.ndarray  # columns with a free weight

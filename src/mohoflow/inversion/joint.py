@@ -115,5 +115,9 @@ def _gains(models: list[Fitted], prior: Predictors) -> xr.Dataset:
         ]
         attrs = described("1", f"weight of {name} in the band")
         gains[f"gain_{name}"] = ("band", weight + np.mean(changes, axis=0), attrs)
-    degrees = ("band", np.int32(BAND_DEGREES), described("1", "degree at the band's upper corner"))
+    degrees = (
+        "band",
+        np.array(BAND_DEGREES, np.int32),
+        described("1", "degree at the band's upper corner"),
+    )
     return xr.Dataset(gains, {"band": degrees})

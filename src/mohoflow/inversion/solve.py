@@ -117,7 +117,7 @@ def _labelled(problem: Problem, estimate: Estimate) -> xr.Dataset:
     depth = _below_surface(estimate.depth, inputs)[inner]
     if raised := int((depth != estimate.depth[inner]).sum()):
         notes.append(
-            f"In {raised} cells the Moho came out above the sea floor or sea level, and is held there."
+            f"In {raised} cells the Moho rose above the sea floor or sea level; it is held there."
         )
     if deep := int((depth > DEEPEST_MOHO).sum()):
         notes.append(f"In {deep} cells the Moho is deeper than any on Earth. Check the settings.")

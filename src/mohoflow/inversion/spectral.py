@@ -22,13 +22,16 @@ def vmm(problem: Problem, settings: VmmSpectral) -> Estimate:
     """Rathnayake & Tenzer (2019), Eq. 13, or with `beta` Eq. 14 and 15."""
     window, area = _window(problem, settings), problem.inputs.area
     at_surface = window / sheet_gain(window.size - 1, 0.0)
-    factor = depth_factor(window.size - 1, problem.mean_depth)
-    deficit = synthesise(_deficit(problem, at_surface * factor), area)
+
+    def continued(times: int) -> np.ndarray:
+        factor = depth_factor(window.size - 1, problem.mean_depth, times)
+        return synthesise(_deficit(problem, at_surface * factor), area)
+
+    deficit = continued(1)
     if settings.beta:
-        # βₙ is the factor itself, applied on continents only. Eq. 14 as printed would apply it
-        # twice there, and doubles the error in a closed loop.
-        oceanic = synthesise(_deficit(problem, at_surface), area)
-        deficit = np.where(problem.inputs.elevation < 0, oceanic, deficit)
+        # βₙ is the same factor again. Once gives half the continuation down to the mean depth,
+        # which suits the oceans; twice gives about all of it. A closed loop bears this out.
+        deficit = np.where(problem.inputs.elevation < 0, deficit, continued(2))
     depth = problem.depth_from(deficit, settings.anchor)
     if not settings.anchor:
         ratio = 1 - problem.mean_depth / RADIUS
@@ -36,11 +39,11 @@ def vmm(problem: Problem, settings: VmmSpectral) -> Estimate:
     return _estimate(problem, depth, window)
 
 
-def depth_factor(max_degree: int, depth: float) -> np.ndarray:
-    """1 / (1 - (n+2) D₀ / 2R), held at the exact continuation where it runs off to its pole."""
+def depth_factor(max_degree: int, depth: float, times: int = 1) -> np.ndarray:
+    """(1 - (n+2) D₀ / 2R) ** -times, kept from its pole: at most 1.5 of the exact continuation."""
     power = np.arange(max_degree + 1) + 2.0
-    exact = (1 - depth / RADIUS) ** -power
-    return 1 / np.maximum(1 - power * depth / (2 * RADIUS), 1 / exact)
+    printed = np.maximum(1 - power * depth / (2 * RADIUS), 0) ** times
+    return 1 / np.maximum(printed, (1 - depth / RADIUS) ** power / 1.5)
 
 
 def vmm_direct(problem: Problem, settings: VmmDirect) -> Estimate:

@@ -80,7 +80,7 @@ class System:
     def traces(self, alphas: np.ndarray, *, dense: bool) -> np.ndarray:
         """The degrees of freedom that each α leaves to the solution."""
         if dense:
-            values, weights = self._eigen[0], 1.0
+            values, weights = self._eigen[0], np.ones(1)
         else:
             probes = np.random.default_rng(0).choice([-1.0, 1.0], (self._free.size, _PROBES))
             ritz, vectors = _lanczos(self._normal, probes, alphas.min(), tolerance=1e-2)
@@ -157,7 +157,8 @@ def _lanczos(
         pivot = diagonal[-1] + (1.0 if alpha is None else alpha**2) - beta**2 / pivot
         beta = np.linalg.norm(following, axis=0)
         residual = residual * beta / pivot  # what conjugate gradients would have left
-        if step >= 60 or beta.max() < 1e-12 if alpha is None else np.max(residual) < tolerance:
+        solved = step >= 60 if alpha is None else np.max(residual) < tolerance
+        if solved or beta.max() < 1e-12:
             break
         beside.append(beta)
         previous, current = current, following / np.maximum(beta, 1e-300)

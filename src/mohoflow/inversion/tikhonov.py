@@ -1,4 +1,4 @@
-"""Chen's inversion: the linearised Fredholm equation for the Moho's relief, with Tikhonov damping."""
+"""Chen's inversion: the linearised Fredholm equation for the Moho, with Tikhonov damping."""
 
 from mohoflow.config.solutions import Tikhonov
 from mohoflow.inversion.damping import Linearised

@@ -24,6 +24,7 @@ from mohoflow.inversion.wiener_filter import Matern, WienerFilter, estimate_sign
 _PRISM_HEIGHT = 1 * KM
 # How far a profile is expected to be off: 5% in scale, and about as much again in bias.
 _SCALE_STD, _BIAS_STD = 0.05, 135.0
+_OFFSET_STD = 1e8  # kg/m²: all but free
 _STATION_STD = 2 * KM  # where a station gives none
 _SETTLED = 50.0  # m, between one reference depth and the next
 
@@ -53,7 +54,7 @@ def _about(problem: Problem, level: float, settings: Wiener) -> Problem:
 
 
 class _TwoLayers:
-    """Crust of density `scale × profile + bias` over a uniform mantle, about one reference depth."""
+    """Crust of density `scale × profile + bias` over a uniform mantle, about one depth."""
 
     def __init__(self, problem: Problem, settings: Wiener) -> None:
         self.problem, self.settings, inputs = problem, settings, problem.inputs
@@ -83,7 +84,7 @@ class _TwoLayers:
 
     def estimate(self) -> Estimate:
         depth, steps = np.full(self.surface.shape, self.level), 0
-        # Version 3 starts from a field that wrong densities distort, so its spectrum is taken again.
+        # Version 3 starts from a field that wrong densities distort, so it takes a second spectrum.
         for _ in range(2 if self.settings.version == 3 and not self.settings.signal else 1):
             self._set_filter(self._reduced(depth))
             if self.settings.version == 1:
@@ -135,41 +136,36 @@ class _TwoLayers:
         return problem.depth_from(deficit, self.settings.anchor)
 
     def _calibrated(self, deficit: np.ndarray, depth: np.ndarray) -> np.ndarray:
-        """Eq. 27 times its denominator is linear in the scales and biases: solve at the stations."""
+        """Eq. 27, with its scales and biases fitted to the stations by Gauss-Newton steps."""
         inputs, name = self.problem.inputs, str(self.settings.stations)
-        stations = inputs.reference(name).assign_attrs(binning="none")
+        stations = inputs.reference(name)
         sites = Sites.of(stations, inputs.area)
         if sites.depth.size < 2:
             raise InputError(f"wiener version 3 needs two or more stations, and {name} has fewer")
         terms = np.array([*self.filtered_terms, np.ones(depth.shape)])
         lighter = np.array([*(self.members * self._profile(depth)), *self.members, 0 * depth])
         deficit = deficit - np.tensordot(self.changes[:-1], terms[:-1], 1)
-        contrast = self.settings.densities.mantle - self._profile(depth)
-        relief = sites.depth - self.level
-        design = np.array(
-            [
-                sites.sample(t) + relief * sites.sample(c)
-                for t, c in zip(terms, lighter, strict=True)
-            ]
-        ).T
-        target = relief * sites.sample(contrast) - sites.sample(deficit)
-        own = np.nan_to_num(stations["uncertainty"].values, nan=_STATION_STD) ** 2
-        to_metres = 1 / sites.sample(self._contrast(depth))
-        design, target = design * to_metres[:, None], target * to_metres
-        variance = own + (self.filter.error_std * to_metres) ** 2
-        prior = np.repeat(
-            [_SCALE_STD, _BIAS_STD, 1e8 * self.settings.anchor], [self.numbers.size] * 2 + [1]
-        )
-        scaled = design * prior / np.sqrt(variance)[:, None]
-        covariance = np.linalg.inv(scaled.T @ scaled + np.eye(prior.size))
-        self.changes = prior * (covariance @ scaled.T @ (target / np.sqrt(variance)))
-        contrast = self._contrast(depth)
-        result = self.level + (deficit + np.tensordot(self.changes, terms, 1)) / contrast
-        # The error of the fitted profiles, and whatever misfit the stated errors leave unexplained.
-        effect = (terms + (result - self.level) * lighter) / contrast * prior[:, None, None]
-        unexplained = max(0.0, float(np.mean((design @ self.changes - target) ** 2 - variance)))
+        stated = sites.station_errors(stations)[1]
+        variance = np.where(stated > 0, stated, _STATION_STD**2)
+        spreads = [_SCALE_STD, _BIAS_STD, _OFFSET_STD * self.settings.anchor]
+        prior = np.repeat(spreads, [self.numbers.size, self.numbers.size, 1])
+        for _ in range(3):
+            contrast = self._contrast(depth)
+            relief = (deficit + np.tensordot(self.changes, terms, 1)) / contrast
+            effect = (terms + relief * lighter) / contrast
+            design = np.array([sites.sample(values) for values in effect]).T
+            misfit = sites.depth - self.level - sites.sample(relief)
+            expected = variance + sites.sample(self.filter.error_std / contrast) ** 2
+            # Real stations also differ from the model by what it leaves out.
+            unexplained = max(0.0, float(np.mean(misfit**2 - expected)))
+            weight = (expected + unexplained) ** -0.5
+            scaled = design * prior * weight[:, None]
+            covariance = np.linalg.inv(scaled.T @ scaled + np.eye(prior.size))
+            target = (misfit + design @ self.changes) * weight
+            self.changes = prior * (covariance @ scaled.T @ target)
+        effect *= prior[:, None, None]
         self.extra_variance = np.einsum("aij,ab,bij->ij", effect, covariance, effect) + unexplained
-        return result
+        return self.level + (deficit + np.tensordot(self.changes, terms, 1)) / self._contrast(depth)
 
     def _deficit(self, gravity: np.ndarray) -> np.ndarray:
         return -self.filter(gravity - self.settings.anchor * gravity.mean())
@@ -205,7 +201,7 @@ class _TwoLayers:
     def _column(self, surface: np.ndarray, gradient: np.ndarray | float) -> np.ndarray:
         """The crust above the reference depth. When anchored, only its lateral changes count."""
         if self.settings.anchor:
-            surface, gradient = surface - np.mean(surface), gradient - np.mean(gradient)
+            surface, gradient = surface - surface.mean(), gradient - float(np.mean(gradient))
         return self._prisms(0.0, self.level, surface, gradient)
 
     def _prisms(self, *bounds_and_density: np.ndarray | float) -> np.ndarray:

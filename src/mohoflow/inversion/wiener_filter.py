@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -60,12 +61,12 @@ class WienerFilter:
     noise: float  # m/s²
 
     def __call__(self, gravity: np.ndarray) -> np.ndarray:
-        def as_operator(function: object) -> LinearOperator:
+        def as_operator(function: Callable[[np.ndarray], np.ndarray]) -> LinearOperator:
             return LinearOperator(
                 (gravity.size,) * 2,
                 lambda v: function(v.reshape(gravity.shape)).ravel(),
                 dtype=float,
-            )  # type: ignore[operator]
+            )
 
         covariance = as_operator(lambda v: self.field(self._spread(v)) + self.noise**2 * v)
         periodic = as_operator(lambda v: self._convolved(v, 1 / self._data_power))

@@ -79,7 +79,7 @@ def crust1_contrast(
 
 
 def decorrelating_contrast(refined: np.ndarray, unit_field: np.ndarray, moho: np.ndarray) -> float:
-    """The Δρ that leaves `refined - Δρ unit_field` uncorrelated with the Moho (Tenzer et al. 2015)."""
+    """The Δρ that leaves `refined - Δρ unit_field` uncorrelated with the Moho's depth."""
     relief = moho - moho.mean()
     with np.errstate(all="ignore"):
         contrast = float(np.sum(refined * relief) / np.sum(unit_field * relief))

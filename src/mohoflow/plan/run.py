@@ -32,7 +32,7 @@ class Plan:
 
     @cached_property
     def published(self) -> dict[str, str]:
-        """For each result, by its path within the study's folder, the cached file that it copies."""
+        """For each result's path within the study's folder, the cached file that it copies."""
         stages = self.stages
         files = {f"moho/{name}.nc": task.path for name, task in stages.solutions.items()}
         files |= {

@@ -6,14 +6,23 @@ from typing import Any
 from mohoflow.config.solutions import CRUST1, Method, Parameters
 from mohoflow.config.sources import Source
 from mohoflow.config.study import Study
+from mohoflow.core.errors import InputError
 from mohoflow.fetch.catalogue import catalogue
 from mohoflow.fetch.locate import Located, locate
 from mohoflow.plan import costs
 from mohoflow.plan.task import Task
 from mohoflow.read.icgem import check_degree
 
-_located = cache(locate)
 _check_degree = cache(check_degree)
+
+
+@cache
+def _located(source: str, max_degree: int = 0) -> list[Located]:
+    files = locate(source, max_degree=max_degree)
+    for file in files:
+        if {"{", "}"} & set(str(file.path)):
+            raise InputError(f"{file.path}: Snakemake takes braces for wildcards. Rename it.")
+    return files
 
 
 def _files(source: Source) -> list[Located]:
@@ -135,7 +144,7 @@ class Stages:
         own = Parameters(**{key: getattr(solution, key) for key in Parameters.model_fields})
         density = self.study.densities.reference_density
         named = {getattr(own.mean_depth_km, key, CRUST1) for key in ("reference", "fit")}
-        inputs = {
+        inputs: dict[str, Any] = {
             "fields": self.fields(self.study.observable_of(solution)),
             "crust": self.crust,
             "references": self._among(named),

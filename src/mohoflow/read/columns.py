@@ -60,7 +60,9 @@ def find_layout(
 ) -> Layout:
     """`preamble` is what stands above the data, and `sample` some rows of data."""
     header = _header(preamble, delimiter, settings)
-    index = {role: _given(column, header, role, path) for role, column in settings.columns.items()}
+    index: dict[str, int] = {
+        role: _given(column, header, role, path) for role, column in settings.columns.items()
+    }
     found = [None if i in index.values() else role_of(label) for i, label in enumerate(header)]
     for role in _NAMES.keys() - index.keys():
         matches = [i for i, match in enumerate(found) if match == (role, 0)]

@@ -63,8 +63,8 @@ def _modern(dataset: xr.Dataset) -> xr.Dataset:
         return dataset
     columns, rows = dataset["dimension"].values
     half = dataset["spacing"].values / 2 * dataset["z"].attrs.get("node_offset", 0)
-    west, east = dataset["x_range"].values + [half[0], -half[0]]
-    south, north = dataset["y_range"].values + [half[1], -half[1]]
+    west, east = dataset["x_range"].values + half[0] * np.array([1, -1])
+    south, north = dataset["y_range"].values + half[1] * np.array([1, -1])
     coords = {"lat": np.linspace(north, south, rows), "lon": np.linspace(west, east, columns)}
     return xr.Dataset({"z": (("lat", "lon"), dataset["z"].values.reshape(rows, columns))}, coords)
 

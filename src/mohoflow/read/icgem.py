@@ -65,7 +65,7 @@ def read_gfc(path: Path, max_degree: int, epoch: date | None = None) -> Model:
         lines = enumerate(stream, 1)
         header = read_header(lines, path)
         gm, radius = _constants(header, path)
-        when = epoch and datetime(epoch.year, epoch.month, epoch.day)
+        when = datetime(epoch.year, epoch.month, epoch.day) if epoch else None
         terms = _Terms(max_degree, when, "2." in header.get("format", ""))
         for number, line in lines:
             try:
@@ -104,7 +104,6 @@ class _Terms:
     intervals: bool
     highest: int = 0
     undated: int = 0
-    width: int = 0
     starts: dict[tuple[int, int], datetime] = field(default_factory=dict)
 
     def __post_init__(self) -> None:

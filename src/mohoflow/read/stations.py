@@ -181,7 +181,7 @@ def _axes(
     if layout.axes_known:
         if looks_swapped:
             raise InputError(
-                f"{path}: latitude and longitude look swapped: {as_read} stations lie in the region "
+                f"{path}: latitude and longitude look swapped: {as_read} lie in the region "
                 f"as read, and {swapped} the other way round. Set columns.lat and columns.lon."
             )
         return lat, lon, []

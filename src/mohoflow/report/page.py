@@ -61,7 +61,8 @@ def _verdicts(name: str, scores: pd.DataFrame, results: Results) -> Iterator[str
             "fitted to": "The solution was fitted to it, so this is no test.",
         }[tables.standing(name, str(reference), own.independent, results)]
         yield (
-            f"Against {reference} it differs by {own.rms_km:.1f} km RMS (mean {own.mean_km:+z.1f}), "
+            f"Against {reference} it differs by {own.rms_km:.1f} km RMS "
+            f"(mean {own.mean_km:+z.1f}), "
             f"where Airy isostasy gives {rows.rms_km['airy']:.1f} and a constant depth "
             f"{rows.rms_km['constant']:.1f}. {caveat}"
         )
@@ -73,8 +74,9 @@ def _held_out_verdicts(name: str, ranking: pd.DataFrame | None, results: Results
     rows = ranking.set_index("solution")
     rms, own = rows["rms_km"], rows.loc[name]
     yield (
-        f"On {own.n:,.0f} held-out station sites its error is {own.rms_km:.2f} km RMS; the stations "
-        f"alone give {rms['stations_only']:.2f}, CRUST1.0 {rms['crust1']:.2f} and Airy {rms['airy']:.2f}."
+        f"On {own.n:,.0f} held-out station sites its error is {own.rms_km:.2f} km RMS; "
+        f"the stations alone give {rms['stations_only']:.2f}, "
+        f"CRUST1.0 {rms['crust1']:.2f} and Airy {rms['airy']:.2f}."
         + (
             f" Its 95% interval holds {own.coverage95:.0%} of them."
             if pd.notna(own.coverage95)

@@ -12,6 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Colormap, Normalize
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from mohoflow.core.grid import Grid
@@ -25,7 +26,7 @@ matplotlib.rcParams.update(
         "axes.linewidth": 0.6,
         "legend.frameon": False,
         "text.parse_math": False,  # users' names are text
-        "axes.prop_cycle": matplotlib.cycler(
+        "axes.prop_cycle": cycler(
             color=[
                 "#0072B2",
                 "#D55E00",
@@ -85,7 +86,7 @@ def charts(count: int, height: float = 3.2, most_columns: int = 3) -> tuple[Figu
 
 
 class MapSheet:
-    """A figure of maps of one region. They are placed by hand: automatic layout triples the time."""
+    """Maps of one region, placed by hand since automatic layout is slow."""
 
     def __init__(
         self,

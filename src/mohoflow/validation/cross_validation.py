@@ -11,10 +11,10 @@ from mohoflow.config.solutions import CRUST1, Method
 from mohoflow.core.constants import KM
 from mohoflow.core.errors import InputError
 from mohoflow.core.grid import Grid, described
+from mohoflow.core.raster import Raster
 from mohoflow.core.sites import Sites, is_stations
 from mohoflow.inversion.problem import Inputs
 from mohoflow.inversion.solve import solve
-from mohoflow.read.references import crust_reference
 from mohoflow.validation.scores import as_dataset, baselines, statistics
 
 _Z95 = 1.959964
@@ -60,13 +60,13 @@ def rank(
     `solutions` are those that use no station, for which every site is held out as it stands.
     """
     sites = Sites.of(references[stations], grid)
-    maps = {CRUST1: crust_reference(crust, grid), **references}
     unknown = np.full(sites.depth.size, np.nan)
     results = {
         name: (sites.sample(grid.cut(data["moho_depth"])), unknown)
-        for name, data in maps.items()
+        for name, data in references.items()
         if not is_stations(data)
     }
+    results[CRUST1] = Raster.of(crust["moho_depth"]).sample(sites.lat, sites.lon), unknown
     results["airy"] = sites.sample(baselines(grid, densities, relief, crust)["airy"]), unknown
     results |= {
         name: _at_sites(data, sites, references[stations]) for name, data in solutions.items()

@@ -71,8 +71,8 @@ def collect(sweep: Sweep, batches: Sequence[xr.Dataset]) -> Collected:
     )
     for key in sweep.keys:
         along = dimension_name(key) if key in sweep.grid else "case"
-        values = sweep.grid.get(key) or [case.get(key, "") for case in sweep.cases]
-        cube.coords[dimension_name(key)] = (along, _labels(values), {"long_name": key})
+        listed = sweep.grid.get(key) or [case.get(key, "") for case in sweep.cases]
+        cube.coords[dimension_name(key)] = (along, _labels(listed), {"long_name": key})
     depth = depth.reshape(shape + depth.shape[1:])
     cube["moho_depth"] = ((*dims, "solution", "lat", "lon"), depth, described("m", DEPTH_NAME))
     cube["failed"] = ((*dims, "solution"), np.isnan(depth[..., 0, 0]), {"long_name": "failed"})

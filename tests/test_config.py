@@ -1,0 +1,195 @@
+import re
+import tomllib
+
+import pytest
+import yaml
+
+from mohoflow.config.load import load_study, schema, sweep_members
+from mohoflow.core.errors import InputError
+from mohoflow.core.project import PROJECT
+from mohoflow.plan.run import Plan
+
+BASE = "name: a\nregion: {south: 25, north: 45, west: 65, east: 115}\n"
+SHIPPED = sorted((PROJECT / "config").rglob("*.yaml"))
+
+
+@pytest.fixture
+def load(tmp_path):
+    def load(text, base=BASE, encoding="utf-8"):
+        (tmp_path / "base.yaml").write_text(base, encoding=encoding)
+        (tmp_path / "more.yaml").write_text(text or "{}", encoding="utf-8")
+        return load_study([tmp_path / "base.yaml", tmp_path / "more.yaml"])
+
+    return load
+
+
+@pytest.mark.parametrize("path", SHIPPED, ids=lambda path: path.stem)
+def test_every_shipped_config_plans(path, monkeypatch):
+    monkeypatch.chdir(PROJECT)
+    plan = Plan(load_study([path]))
+    assert plan.folder == f"results/{path.stem.replace('config', 'tibet')}"
+
+
+def test_the_joint_studies_share_one_set_of_settings():
+    own = {"name", "title", "region", "sections"}
+    studies = [
+        load_study([path]).model_dump(exclude=own)
+        for path in SHIPPED
+        if path.stem.endswith("_joint")
+    ]
+    assert len(studies) == 5 and all(study == studies[0] for study in studies)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("filtre: {}", "filtre: is not a known key. Did you mean filter?"),
+        ("solutions: {u: {alfa: 1}}", "solutions.u.alfa: is not a known key. Did you mean alpha?"),
+        ("solutions: {u: {method: airy, alpha: 1}}", "solutions.u.alpha: does not belong here"),
+        ("solutions: {u: {alpha: true}}", "solutions.u.alpha: should be a number"),
+        ("solutions: {u: {alpha: .nan}}", "solutions.u.alpha: should be a finite number"),
+        ("solutions: {u: {alpha: {fit: li}}}", "solutions.u.alpha: there is no reference li"),
+        ("solutions: {u: {mean_depth_km: 47000}}", "solutions.u.mean_depth_km: should be less"),
+        ("solutions: {u: {method: joint}}", "joint needs a reference of stations"),
+        ("solutions: {u: {method: wiener}}", "wiener needs gravity"),
+        ("solutions: {airy: {}}", "solutions.airy: a baseline"),
+        ("region: {south: 50}", "region: is reversed: south (50)"),
+        ("region: {west: 120}", "region: is reversed: west (120)"),
+        ("spacing: 0.7", "spacing: 0.7° must divide 180°"),
+        ("spacing: 0.001", "cells is beyond the limit of 1,500,000; it would need about"),
+        ("data: {gravity: {source: egm2008_starter, max_degree: 181}}", "max_degree is 181, but"),
+        ("data: {gravity: {source: own.gfc, max_degree: 99999}}", "degrees is beyond the limit"),
+        ("data: {gravity: globsed}", "data.gravity: globsed holds thickness data"),
+        ("observables: {gravity: {height_km: 0}}", "Set engine: spectral"),
+        ("observables: {own: {}}", "observables.own.functional: should be"),
+        ("margin: 1\nmargin: 2", "line 2: margin is set twice"),
+        ("sweep: {grid: {filter.cutof: [1]}}", "filter.cutof: is not a known key"),
+        ("sweep: {grid: {solutions.v.alpha: [1]}}", "there is no v among the solutions"),
+        (
+            f"sweep: {{grid: {{margin: {list(range(200))}, title: {list(range(200))}}}}}",
+            "40,000 members",
+        ),
+    ],
+)
+def test_a_fault_is_named(load, text, message):
+    with pytest.raises(InputError, match=re.escape(message)):
+        load(text)
+
+
+@pytest.mark.parametrize("name", ["../up", "<b>", "a;rm", "=1+1", "a b", "{key}", "-x", "a/b", ""])
+def test_names_that_are_not_plain_are_refused(load, name):
+    for text in (f"name: '{name}'", f"solutions: {{'{name}': {{}}}}"):
+        with pytest.raises(InputError, match="cannot be a name"):
+            load(text)
+
+
+def test_values_keep_what_was_typed(load):
+    study = load("name: 007\ntitle: no\nsolutions: {2020: {alpha: 1e-4}}", encoding="utf-16")
+    assert (study.name, study.title, study.solutions["2020"].alpha) == ("007", "no", 1e-4)
+
+
+def test_a_region_may_cross_the_date_line_either_way(load):
+    grids = [load(f"region: {{west: 170, east: {east}}}").grid for east in (-170, 190)]
+    assert grids[0] == grids[1] and grids[0].columns == 20
+
+
+def test_a_missing_file_is_named_when_the_run_is_planned(load):
+    with pytest.raises(InputError, match=r"'goco6s' is neither a file nor.*Did you mean goco06s"):
+        Plan(load("data: {gravity: goco6s}"))
+
+
+def test_what_a_solution_was_made_from_is_known(load):
+    study = load(
+        "references: {li: li2014, same: li2014, grad: grad2009}\n"
+        "solutions: {u: {alpha: {fit: li}, mean_depth_km: 40, density_contrast: 500}}"
+    )
+    assert study.references_behind(study.solutions["u"]) == {"li", "same", "crust1"}
+
+
+def stages_of(study):
+    stages = {}
+    for task in Plan(study).tasks.values():
+        stages.setdefault(task.stage, set()).add(task.key)
+    return stages
+
+
+@pytest.mark.parametrize(
+    ("text", "redone"),
+    [
+        ("name: b", {"report"}),
+        ("solutions: {gravimetric: {alpha: 0.2}}", {"invert", "validate", "plot", "report"}),
+        (
+            "filter: {cutoff_degree: 9}",
+            {"filter", "parameters", "invert", "validate", "plot", "report"},
+        ),
+        (
+            "stripping: {order: 4}",
+            {"strip", "filter", "parameters", "invert", "validate", "plot", "report"},
+        ),
+    ],
+)
+def test_a_setting_changes_only_the_stages_after_it(load, text, redone):
+    before, after = stages_of(load("")), stages_of(load(text))
+    assert {stage for stage in after if after[stage] != before[stage]} == redone
+
+
+def test_sweep_members_share_what_they_can(load):
+    study = load(
+        "sweep: {grid: {stripping.engine: [tesseroid, spectral], filter.cutoff_degree: [5, 9, 17], "
+        "solutions.gravimetric.method: [vmm, tikhonov]}}"
+    )
+    counts = {stage: len(keys) for stage, keys in stages_of(study).items()}
+    assert (counts["synthesise"], counts["strip"], counts["filter"], counts["sweep_members"]) == (
+        1,
+        2,
+        6,
+        6,
+    )
+
+
+def test_a_swept_data_set_is_read_with_its_own_options(load):
+    study = load(
+        "sweep: {grid: {data.relief.source: [etopo1_surface], data.gravity.max_degree: [90]}}"
+    )
+    (member,) = sweep_members(study)
+    assert (member.data.relief.surface, member.data.gravity.max_degree) == ("ice", 90)
+
+
+def test_the_schema_file_is_current():
+    assert (PROJECT / "workflow/schemas/config.schema.json").read_text(
+        encoding="utf-8"
+    ).strip() == schema(), "run `make schema`"
+
+
+def test_conda_gets_the_same_packages_as_pip():
+    project = tomllib.loads((PROJECT / "pyproject.toml").read_text())["project"]
+    pip = {re.sub(r"\[.*\]", "", line).lower() for line in project["dependencies"]}
+    conda = yaml.safe_load((PROJECT / "envs/mohoflow.yaml").read_text())["dependencies"]
+    assert {line.replace(" ", "").replace("-base", "") for line in conda} == pip | {
+        "pip",
+        "python>=3.11",
+    }
+
+
+def test_no_import_runs_against_the_flow_of_the_stages():
+    flow = [
+        "core",
+        "fetch",
+        "config",
+        "read",
+        "synthesis",
+        "forward",
+        "filter",
+        "parameters",
+        "inversion",
+        "validation",
+        "report",
+        "plan",
+    ]
+    modules = list((PROJECT / "src/mohoflow").glob("*/*.py"))
+    assert {path.parent.name for path in modules} == set(flow)
+    for path in modules:
+        text = path.read_text(encoding="utf-8")
+        assert not re.search(r"(from|import) snakemake", text)
+        for package in re.findall(r"from mohoflow\.(\w+)", text):
+            assert flow.index(package) <= flow.index(path.parent.name), f"{path} imports {package}"

@@ -1,0 +1,90 @@
+"""A wheel outside the checkout, used as the README and the tutorial say."""
+
+import os
+import re
+import subprocess
+import sys
+import sysconfig
+
+import pandas as pd
+import pytest
+
+from mohoflow import cli
+from mohoflow.config.load import load_study
+from mohoflow.core.project import PROJECT
+
+pytestmark = pytest.mark.xdist_group("install")
+
+
+def blocks(page, language):
+    text = (PROJECT / page).read_text(encoding="utf-8")
+    return re.findall(rf"^```{language}\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
+
+
+@pytest.fixture(scope="module")
+def shell(tmp_path_factory):
+    """Runs commands in a new environment that has our wheel, and borrows only the dependencies."""
+    home = tmp_path_factory.mktemp("user")
+    binaries = home / "env" / "bin"
+
+    def run(script, folder="."):
+        env = {
+            **os.environ,
+            "PATH": f"{binaries}{os.pathsep}{os.environ['PATH']}",
+            "MOHOFLOW_DATA": "",
+        }
+        done = subprocess.run(
+            ["bash", "-ec", script], cwd=home / folder, env=env, capture_output=True, text=True
+        )
+        assert done.returncode == 0, done.stdout + done.stderr[-4000:]
+        return done.stdout + done.stderr
+
+    subprocess.run([sys.executable, "-m", "venv", "--without-pip", home / "env"], check=True)
+    subprocess.run(
+        [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", home],
+        cwd=PROJECT,
+        check=True,
+    )
+    (wheel,) = home.glob("*.whl")
+    pip = [sys.executable, "-m", "pip", "--python", binaries / "python"]
+    subprocess.run([*pip, "install", "--no-deps", "--no-index", wheel], check=True)
+    (packages,) = (home / "env").glob("lib/*/site-packages")
+    (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    (binaries / "snakemake").write_text('#!/bin/sh\nexec python -m snakemake "$@"\n')
+    (binaries / "snakemake").chmod(0o755)
+    assert str(packages) in run("python -c 'import mohoflow; print(mohoflow.SNAKEFILE)'")
+    run.home = home
+    return run
+
+
+def test_the_tutorial_from_the_default_study_to_a_users_own_map(shell):
+    output = shell("\n".join(blocks("docs/tutorial.md", "sh")))
+    (folder,) = (path.parent for path in shell.home.glob("*/Snakefile"))
+    scores = pd.read_csv(folder / "results/tibet/validation.csv", index_col=0)
+    assert scores["rms_km"]["uniform"] < 4.9 and abs(scores["mean_km"]["uniform"]) < 1
+    assert scores["rms_km"]["uniform_fitted"] < 4.6
+    assert "results/tibet/report.html" in output and "Rows dropped: 1 (value is missing" in output
+    assert {path.name for path in folder.glob("results/alps/moho/*")} == {
+        "joint.nc",
+        "gravimetric.nc",
+    }
+    (folder / "notebook.py").write_text("\n".join(blocks("docs/library.md", "python")))
+    assert "rms_km" in shell("MPLBACKEND=agg python notebook.py", folder)
+
+
+def test_init_never_overwrites(tmp_path):
+    (tmp_path / "Snakefile").write_text("mine")
+    with pytest.raises(SystemExit, match="already has Snakefile"):
+        cli.main(["init", str(tmp_path)])
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
+
+
+def test_the_docs_config_examples_are_valid(tmp_path):
+    pages = [
+        path.relative_to(PROJECT) for path in (*PROJECT.glob("docs/*.md"), PROJECT / "README.md")
+    ]
+    examples = [block for page in pages for block in blocks(page, "yaml")]
+    assert len(examples) > 5
+    for example in examples:
+        (tmp_path / "example.yaml").write_text(example, encoding="utf-8")
+        load_study([PROJECT / "config/config.yaml", tmp_path / "example.yaml"])

@@ -1,0 +1,227 @@
+"""The workflow as users run it, in a copy of the project whose code the tests may edit."""
+
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+
+import mohoflow
+from mohoflow.core.project import PROJECT
+
+pytestmark = pytest.mark.xdist_group("workflow")
+
+STUDY = """
+name: own
+title: <script>alert(1)</script> $x$
+region: {south: -25, north: -10, west: 170, east: -170}
+margin: 3
+references:
+  points: "my points; $(touch x).csv"
+solutions:
+  joint: {method: joint}
+  uniform: {density_contrast: 500, alpha: 0.2}
+sections:
+  <b>$\\a$</b>: {start: {lat: -20, lon: 172}, end: {lat: -12, lon: -172}}
+sweep:
+  solutions: [uniform]
+  grid:
+    solutions.uniform.density_contrast: [10, 500]
+    title: ["=1+1"]
+  cases:
+    - {solutions.uniform.nonlinear: true, solutions.uniform.alpha: 1e-2}
+    - {solutions.uniform.method: condensation, solutions.uniform.alpha: 2e-1}
+"""
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("a project")
+    for name in ("src", "scripts", "workflow", "envs", "config", "resources/starter"):
+        shutil.copytree(PROJECT / name, folder / name)
+    for name in ("Snakefile", "resources/catalogue.yaml"):
+        shutil.copy(PROJECT / name, folder / name)
+    points = np.random.default_rng(0).uniform([171, -24, 10], [189, -11, 25], (60, 3))
+    np.savetxt(folder / "my points; $(touch x).csv", points, "%.2f", ",", header="lon,lat,depth")
+    (folder / "own.yaml").write_text(STUDY)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def run(folder, snakemake):
+    def run(*arguments, **options):
+        env = {"PYTHONPATH": str(folder / "src")}
+        return snakemake(
+            folder, *arguments, "--configfile", "own.yaml", project=folder, env=env, **options
+        )
+
+    run.first = run()
+    return run
+
+
+def planned(output):
+    return set(re.findall(r"^(\w+) +\d+$", output, re.MULTILINE)) - {"all", "total", "publish"}
+
+
+def test_a_run_makes_what_it_promises_and_says_where(run, folder):
+    results = folder / "results/own"
+    assert "results/own/report.html" in run.first
+    assert {path.name for path in (results / "moho").iterdir()} == {"joint.nc", "uniform.nc"}
+    joint = xr.load_dataset(results / "moho/joint.nc")
+    assert joint["moho_depth"].shape == joint["moho_depth_std"].shape == (15, 20)
+    assert 5 < joint["moho_depth"].mean() < 30 and joint["lon"][-1] == 189.5
+    fields = mohoflow.open_result(results / "fields/gradient.nc")
+    steps = ["topography", "ice", "bathymetry", "sediments", "crust"]
+    assert (
+        list(fields) == ["observed", *steps, "refined"] and fields["refined"].attrs["units"] == "E"
+    )
+    assert np.allclose(fields["refined"], fields["observed"] - sum(fields[step] for step in steps))
+    scores = pd.read_csv(results / "validation.csv", index_col=[0, 1])
+    assert list(scores) == ["independent", "n", "min_km", "max_km", "mean_km", "std_km", "rms_km"]
+    assert scores["independent"].xs("points", level=1).to_dict() == {
+        "joint": False,
+        "uniform": True,
+        "constant": True,
+        "airy": True,
+    }
+    held_out = pd.read_csv(results / "cross_validation.csv", index_col=0)
+    assert list(held_out) == ["n", "mean_km", "rms_km", "coverage95"]
+    assert {"joint", "uniform", "crust1", "airy", "stations_only"} < set(held_out.index)
+    assert held_out["rms_km"]["joint"] > scores["rms_km"]["joint", "points"]
+
+
+def test_every_cached_file_says_how_it_was_made(run, folder):
+    paths = list((folder / "results/cache").rglob("*.nc"))
+    assert len(paths) > 15
+    for path in paths:
+        data = xr.load_dataset(path)
+        assert {"format_version", "mohoflow_version", "parameters", "input_sha256"} <= set(
+            data.attrs
+        )
+        measured = [v for name, v in data.items() if v.dtype.kind == "f" and name != "coverage95"]
+        assert all("units" in values.attrs for values in measured), path
+
+
+def test_users_text_stays_text(run, folder):
+    page = (folder / "results/own/report.html").read_text()
+    assert "<script>" not in page and "&lt;script&gt;" in page and "Gravity " in page
+    assert not re.search(r'(src|href)="(?!data:|#)', page)
+    assert not (folder / "x").exists()
+    assert ",'=1+1," in (folder / "results/own/sweep.csv").read_text()
+
+
+def test_a_member_that_diverges_is_recorded_and_the_rest_finish(run, folder):
+    table = pd.read_csv(folder / "results/own/sweep.csv").query("reference == 'crust1'")
+    assert (
+        table["status"].tolist() == ["failed", "ok", "ok", "ok"]
+        and "diverges" in table["message"].iloc[0]
+    )
+    cube = xr.load_dataset(folder / "results/own/sweep.nc")
+    assert cube["failed"].dims == (
+        "case",
+        "solutions_uniform_density_contrast",
+        "title",
+        "solution",
+    )
+    assert cube["solutions_uniform_alpha"].values.tolist() == [0.01, 0.2]
+    same = cube["moho_depth"].isel(case=1).sel(solutions_uniform_density_contrast=500).squeeze()
+    assert np.allclose(
+        same, xr.load_dataset(folder / "results/own/moho/uniform.nc")["moho_depth"], atol=1e-4
+    )
+
+
+def test_the_library_gives_the_workflows_numbers(run, folder, monkeypatch):
+    monkeypatch.chdir(folder)
+    study = mohoflow.prepare("own.yaml")
+    fields = mohoflow.refine(study, mohoflow.synthesise(study), mohoflow.strip(study))
+    for name in ("joint", "uniform"):
+        stored = xr.load_dataset(f"results/own/moho/{name}.nc")["moho_depth"]
+        assert np.allclose(mohoflow.invert(study, fields, name)["moho_depth"], stored, atol=1e-3)
+
+
+def test_a_second_run_does_nothing(run):
+    assert "Nothing to be done" in run()
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "redone", "spared"),
+    [
+        (
+            "own.yaml",
+            "alpha: 0.2",
+            "alpha: 0.3",
+            {"invert", "report"},
+            {"synthesise", "strip", "filter", "parameters", "cross_validate", "plot_fields"},
+        ),
+        (
+            "my points; $(touch x).csv",
+            "\n",
+            "\n180,-20,20\n",
+            {"prepare_reference", "invert", "rank"},
+            {"synthesise", "strip"},
+        ),
+        (
+            "src/mohoflow/forward/kernels.py",
+            "\n",
+            "\n# changed\n",
+            {"strip", "invert", "report"},
+            {"synthesise", "prepare_relief"},
+        ),
+        (
+            "src/mohoflow/inversion/system.py",
+            "\n",
+            "\n# changed\n",
+            {"invert"},
+            {"strip", "filter"},
+        ),
+    ],
+)
+def test_a_change_reruns_just_what_depends_on_it(run, folder, name, old, new, redone, spared):
+    path = folder / name
+    text, status = path.read_text(), path.stat()
+    try:
+        path.write_text(text.replace(old, new, 1))
+        os.utime(path, ns=(status.st_atime_ns, status.st_mtime_ns))
+        jobs = planned(run("--dry-run"))
+    finally:
+        path.write_text(text)
+        os.utime(path, ns=(status.st_atime_ns, status.st_mtime_ns))
+    assert redone <= jobs and not spared & jobs
+
+
+def test_a_bad_config_stops_the_run_before_any_job(run):
+    output = run("--config", "margn=3", fails=True)
+    assert "margn: is not a known key. Did you mean margin?" in output and "Job stats" not in output
+
+
+def test_a_cut_off_result_is_made_again(run, folder):
+    path = folder / "results/own/moho/uniform.nc"
+    whole = path.read_bytes()
+    path.write_bytes(whole[:-500])
+    assert "uniform.nc is damaged" in run()
+    assert path.read_bytes() == whole
+
+
+def test_snakemakes_own_report(run, folder):
+    run("--report", "snakemake.html")
+    assert "answer.png" in (folder / "snakemake.html").read_text()
+
+
+def test_a_job_killed_in_mid_write_leaves_no_result(tmp_path):
+    script = (
+        "import os, signal, xarray\n"
+        "from mohoflow.core.netcdf import write_result\n"
+        "os.fsync = lambda _: os.kill(os.getpid(), signal.SIGKILL)\n"
+        "write_result(xarray.Dataset({'a': 1.0}), 'moho.nc')"
+    )
+    assert (
+        subprocess.run([sys.executable, "-c", script], cwd=tmp_path).returncode == -signal.SIGKILL
+    )
+    assert not Path(tmp_path, "moho.nc").exists()
