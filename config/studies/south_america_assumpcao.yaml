@@ -2,6 +2,8 @@
 name: south_america_assumpcao
 title: South America from gravity and Assumpção's seismic points
 region: {south: -60, north: 20, west: -90, east: -30}
+# Single points are scored, so the map must resolve what lies between 1° centres.
+spacing: 0.25
 data:
   gravity: {source: ggm05c, max_degree: 360, geometry: ellipsoid}
   relief: etopo1_surface

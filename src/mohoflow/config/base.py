@@ -35,7 +35,7 @@ def _not_boolean(value: Any) -> Any:
 
 def _divides_circle(spacing: float) -> float:
     rows = round(180 / spacing)
-    if abs(180 / spacing - rows) > 1e-3 * rows:
+    if abs(spacing - 180 / rows) > 5e-5:  # lets 0.0833 stand for 5′
         raise ValueError(f"{spacing:g}° must divide 180°, as 2, 1, 0.5 and 0.25 do")
     return 180 / rows
 
