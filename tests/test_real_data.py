@@ -74,7 +74,9 @@ def test_tibet_gradient():
 
 def test_tibet_condensation(real_data):
     lon, lat, theirs = np.loadtxt(real_data / "chen2021_bouguer_gravity.txt", skiprows=1).T
-    ours = refined("tibet_condensation", "gravity")["refined"].sel(lat=xr.DataArray(lat), lon=xr.DataArray(lon))
+    ours = refined("tibet_condensation", "gravity")["refined"].sel(
+        lat=xr.DataArray(lat), lon=xr.DataArray(lon)
+    )
     assert np.corrcoef(ours, theirs)[0, 1] > 0.98 and abs(ours.mean() - theirs.mean()) < 10
     rms = solved("tibet_condensation", "gradient_uniform")[1]["rms_km"]["gradient_uniform"]
     assert rms["crust1"] < 4.4 and rms["li2014"] < 5.6
@@ -138,6 +140,5 @@ def test_the_joint_solution_on_held_out_cells(region, cells, most):
 
 
 def test_assumpcaos_points():
-    """With the prior it must beat CRUST1.0 itself, which was built from these points."""
-    assert held_out("south_america_assumpcao", "joint")[1] < 4.96
+    assert held_out("south_america_assumpcao", "joint")[1] < 4.8
     assert held_out("south_america_assumpcao", "joint_no_prior")[1] < 5.7

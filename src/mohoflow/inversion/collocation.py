@@ -9,6 +9,8 @@ from scipy.optimize import minimize
 from mohoflow.inversion.covariance import Covariance, Observations, Places, Priors, inverted
 
 _BLOCK = 900  # sites: larger sets are split, and the blocks' likelihoods multiplied
+_GAP = 150.0  # km: half the side of a cross-validation block
+_MOST_GAPS = 2000
 _CHUNK = 4_000_000  # entries of a covariance that are held at once
 # Standard errors from what the other sites predict. Lower bounds would smooth real steps away.
 _SUSPECT, _GROSS = 5.0, 7.0
@@ -29,6 +31,17 @@ class Fitted:
             for name, values in self.data.places.trends.items()
         }
 
+    @property
+    def gap_errors(self) -> np.ndarray:
+        """The error at each site (or at an even sample) when no site within `_GAP` may help."""
+        weights, position = self.inverse @ self.data.value, self.data.places.position
+        errors = []
+        for site in range(0, weights.size, 1 + weights.size // _MOST_GAPS):
+            near = np.flatnonzero(np.linalg.norm(position - position[site], axis=1) < _GAP)
+            left_out = np.linalg.solve(self.inverse[np.ix_(near, near)], weights[near])
+            errors.append(left_out[np.searchsorted(near, site)])
+        return np.array(errors)
+
     def predict(self, places: Places) -> tuple[np.ndarray, np.ndarray]:
         """The posterior mean and standard deviation."""
         weights = self.inverse @ self.data.value
@@ -40,6 +53,13 @@ class Fitted:
             mean[part] = cross @ weights
             variance[part] -= np.sum(cross @ self.inverse * cross, axis=1)
         return mean, np.sqrt(np.maximum(variance, 0))
+
+
+def best_share(first: Fitted, second: Fitted) -> float:
+    """The first model's share in the blend that best bridges gaps in the same data (stacking)."""
+    errors = second.gap_errors
+    apart = errors - first.gap_errors
+    return float(np.clip(errors @ apart / max(apart @ apart, 1e-12), 0, 1))
 
 
 def fit(data: Observations, priors: Priors) -> Fitted:

@@ -17,7 +17,7 @@ from mohoflow.core.constants import KM, RADIUS
 from mohoflow.core.errors import InputError
 from mohoflow.core.grid import described, unit_vectors
 from mohoflow.core.sites import Sites
-from mohoflow.inversion.collocation import Fitted, fit
+from mohoflow.inversion.collocation import Fitted, best_share, fit
 from mohoflow.inversion.covariance import Observations, adaptive_priors, stationary_priors
 from mohoflow.inversion.joint_predictors import (
     BAND_DEGREES,
@@ -53,15 +53,17 @@ def invert(problem: Problem, settings: Joint) -> Estimate:
     count, stated = sites.station_errors(stations)
     departure = sites.depth / KM - at_sites(prior.expected[:, None])[:, 0]
     data = Observations(observed, departure, count, stated / KM**2)
-    # The first model is safe and the second supple; their mean beats each on held-out stations.
+    # The first model is safe and the second supple; which is better depends on the region.
     models = {"stationary": _stationary(data), "adaptive": fit(data, adaptive_priors(observed))}
+    share = best_share(*models.values())
+    shares = np.array([share, 1 - share])
 
     wanted = np.zeros(area.shape, bool)
     wanted[inputs.inner] = True if inputs.wanted is None else inputs.wanted
     means, stds = np.zeros((2, len(models), area.size))
     for mean, std, model in zip(means, stds, models.values(), strict=True):
         mean[wanted.ravel()], std[wanted.ravel()] = model.predict(places[wanted.ravel()])
-    # The two models' disagreement is part of the error.
+    # Whatever the shares, both models' errors count, and so does their disagreement.
     spread = np.sqrt(np.mean(stds**2, axis=0) + means.var(axis=0))
     errors = np.sqrt(
         np.mean([np.square(model.covariance.errors(places)) for model in models.values()], axis=0)
@@ -71,15 +73,16 @@ def invert(problem: Problem, settings: Joint) -> Estimate:
         f"Only {sites.depth.size} station sites are at hand, so the errors rest largely on priors."
     )
     return Estimate(
-        (prior.expected + means.mean(axis=0)).reshape(area.shape) * KM,
+        (prior.expected + shares @ means).reshape(area.shape) * KM,
         std=spread.reshape(area.shape) * KM,
         maps={
             "site_error_std": area.array(shared, "m", "error that the stations of a site share"),
             "station_error_std": area.array(own, "m", "error of one station beyond what it states"),
         },
-        curves=_gains(list(models.values()), prior),
+        curves=_gains(list(models.values()), shares, prior),
         attrs={
             "crust1_prior": int(settings.crust1_prior),
+            "stationary_share": share,
             "sites": sites.depth.size,
             "outliers": max(model.outliers for model in models.values()),
             **{
@@ -105,7 +108,7 @@ def _standardised(everywhere: np.ndarray, at_sites: np.ndarray) -> np.ndarray:
     return np.clip((held - at_sites.mean(axis=0)) / np.maximum(at_sites.std(axis=0), 1e-3), -3, 3)
 
 
-def _gains(models: list[Fitted], prior: Predictors) -> xr.Dataset:
+def _gains(models: list[Fitted], shares: np.ndarray, prior: Predictors) -> xr.Dataset:
     """How much of each map, band by band, ends up in the Moho on land."""
     learnt, bands = [model.trend_weights for model in models], np.zeros(len(BAND_DEGREES))
     gains = {}
@@ -114,7 +117,7 @@ def _gains(models: list[Fitted], prior: Predictors) -> xr.Dataset:
             own.get(name, 0) + BAND_MIXING @ own.get(f"{name}_bands", bands) for own in learnt
         ]
         attrs = described("1", f"weight of {name} in the band")
-        gains[f"gain_{name}"] = ("band", weight + np.mean(changes, axis=0), attrs)
+        gains[f"gain_{name}"] = ("band", weight + shares @ np.array(changes), attrs)
     degrees = (
         "band",
         np.array(BAND_DEGREES, np.int32),
