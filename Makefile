@@ -27,12 +27,16 @@ schema: .venv/installed
 	$(BIN)/python -c 'from mohoflow.config.load import schema; print(schema())' \
 		> workflow/schemas/config.schema.json
 
-.venv/installed: pyproject.toml envs/pins.txt
+# Bytecode is compiled on all cores, which pip does not do; a few packages ship files that fail.
+define install
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet -c envs/pins.txt -e .
-	$(BIN)/python -m compileall -q src
-	touch $@
+	$(BIN)/python -m pip install --quiet --no-compile -c envs/pins.txt -e $(1)
+	$(BIN)/python -m compileall -qq -j 0 -x '/tests?/' src .venv/lib || true
+	touch .venv/installed $@
+endef
 
-.venv/installed-dev: .venv/installed
-	$(BIN)/python -m pip install --quiet -c envs/pins.txt -e '.[dev]'
-	touch $@
+.venv/installed: pyproject.toml envs/pins.txt
+	$(call install,.)
+
+.venv/installed-dev: pyproject.toml envs/pins.txt
+	$(call install,'.[dev]')

@@ -1,11 +1,17 @@
 """What every script shares: its inputs by name, its log, and provenance on what it writes."""
 
+import gc
 import json
 import sys
 import traceback
 from pathlib import Path
 from types import TracebackType
 from typing import Any, Self
+
+# Start-up is most of a small job. Half of it would go to dask, which xarray loads if it is
+# installed, and to the collector's passes over the modules being imported.
+sys.modules["dask"] = None
+gc.set_threshold(50_000)
 
 import xarray as xr
 
@@ -30,6 +36,7 @@ class Job:
     def __exit__(
         self, kind: type | None, error: BaseException | None, trace: TracebackType | None
     ) -> None:
+        gc.freeze()  # spares the collector's last passes
         if isinstance(error, MohoflowError):
             self._say(f"Error: {error}")
             sys.exit(1)
