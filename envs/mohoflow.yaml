@@ -21,5 +21,6 @@ dependencies:
   - pyyaml >=6
   - scipy >=1.14
   - snakemake >=9.27,<10
+  - threadpoolctl >=3.5
   - tqdm >=4.66
   - xarray >=2025.1

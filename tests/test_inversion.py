@@ -174,6 +174,13 @@ def test_iterating_on_the_exact_field_gains_under_deep_roots(loop):
     assert exact < 0.05 and exact < linear / 5
 
 
+def test_the_iteration_settles_where_a_shallow_moho_makes_full_steps_overshoot(loop):
+    depth = LEVEL - 32e3 * bump(AREA, 31, 84, 1.5)
+    inputs = loop(Observable("gradient", 100e3), depth)
+    settings = {"alpha": 0.01, "mean_depth_km": LEVEL / 1e3, "anchor": False, "nonlinear": True}
+    assert run(inputs, **settings).attrs["iterations"] < 15 and miss(inputs, **settings) < 0.1
+
+
 def test_a_variable_contrast_is_used_cell_by_cell(loop, crust):
     contrast = AREA.cut(crust["density"][-1]) - 2670
     inputs = loop(GRAVITY, contrast=contrast)

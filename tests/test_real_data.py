@@ -80,10 +80,9 @@ def test_tibet_condensation(real_data):
     assert np.corrcoef(ours, theirs)[0, 1] > 0.98 and abs(ours.mean() - theirs.mean()) < 10
     rms = solved("tibet_condensation", "gradient_uniform")[1]["rms_km"]["gradient_uniform"]
     assert rms["crust1"] < 4.4 and rms["li2014"] < 5.6
-    rms = solved("tibet_condensation", "gravity_uniform", "parker_oldenburg", observable="gravity")[
-        1
-    ]["rms_km"]
+    rms = solved("tibet_condensation", "gravity_uniform", observable="gravity")[1]["rms_km"]
     assert rms["gravity_uniform", "crust1"] < 5.4 and rms["gravity_uniform", "li2014"] < 6.4
+    rms = solved("tibet_condensation", "parker_oldenburg", observable="gravity_250")[1]["rms_km"]
     assert rms["parker_oldenburg", "crust1"] < 6.5
 
 

@@ -24,7 +24,7 @@ class MeanOf(Settings):
 
 
 class LeastBias(Settings):
-    """The cut-off degree that brings the solution's mean nearest to a reference's."""
+    """The lowest cut-off degree that brings the solution's mean to a reference's."""
 
     least_bias: Name
     highest: Annotated[Count, Field(ge=2, le=180)] = 30

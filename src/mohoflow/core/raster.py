@@ -116,4 +116,6 @@ def _edges(centres: np.ndarray) -> np.ndarray:
 
 def regridded(data: xr.DataArray, grid: Grid) -> np.ndarray:
     """Area means of a gridded array on another grid. Cells stay blocks when they are divided."""
+    if Grid.of(data) == grid:
+        return data.values.astype(float)
     return Raster.of(data).area_mean(grid)

@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
+from threadpoolctl import threadpool_limits
+
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
@@ -16,8 +18,8 @@ def thread_count() -> int:
 
 
 def threaded_map(function: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
-    """Map a function that releases the GIL, within the budget."""
+    """Map a function that releases the GIL, within the budget, which BLAS then has no part of."""
     if thread_count() == 1:
         return [function(item) for item in items]
-    with ThreadPoolExecutor(thread_count()) as pool:
+    with threadpool_limits(1), ThreadPoolExecutor(thread_count()) as pool:
         return list(pool.map(function, items))

@@ -6,9 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.optimize import minimize
 
+from mohoflow.core.threads import threaded_map
 from mohoflow.inversion.covariance import Covariance, Observations, Places, Priors, inverted
 
-_BLOCK = 900  # sites: larger sets are split, and the blocks' likelihoods multiplied
+# Sites: a larger set is split, and the blocks' likelihoods are multiplied. A set of many blocks
+# fixes the parameters well enough through smaller ones, which cost far less.
+_BLOCK, _SMALL_BLOCK, _MANY = 900, 450, 2700
 _GAP = 150.0  # km: half the side of a cross-validation block
 _MOST_GAPS = 2000
 _CHUNK = 4_000_000  # entries of a covariance that are held at once
@@ -47,11 +50,14 @@ class Fitted:
         weights = self.inverse @ self.data.value
         mean, variance = np.empty(len(places.position)), self.covariance.variance(places)
         step = max(1, _CHUNK // weights.size)
-        for start in range(0, mean.size, step):
-            part = slice(start, start + step)
+
+        def fill(first: int) -> None:
+            part = slice(first, first + step)
             cross = self.covariance.between(places[part], self.data.places)
             mean[part] = cross @ weights
-            variance[part] -= np.sum(cross @ self.inverse * cross, axis=1)
+            variance[part] -= _quadratic(cross, self.inverse)
+
+        threaded_map(fill, range(0, mean.size, step))
         return mean, np.sqrt(np.maximum(variance, 0))
 
 
@@ -74,13 +80,14 @@ def fit(data: Observations, priors: Priors) -> Fitted:
 
 def _most_probable(data: Observations, priors: Priors) -> Covariance:
     centre, spread = np.array(list(priors.values())).T
-    blocks = [data[index] for index in _blocks(data.places.position, np.arange(data.value.size))]
+    most = _BLOCK if data.value.size <= _MANY else _SMALL_BLOCK
+    blocks = [data[i] for i in _blocks(data.places.position, np.arange(data.value.size), most)]
 
     def model(steps: np.ndarray) -> Covariance:
         return Covariance(dict(zip(priors, centre * np.exp(spread * steps), strict=True)))
 
     def misfit(steps: np.ndarray) -> tuple[float, np.ndarray]:
-        values, gradients = zip(*map(model(steps).misfit, blocks), strict=True)
+        values, gradients = zip(*threaded_map(model(steps).misfit, blocks), strict=True)
         return sum(values) + steps @ steps / 2, spread * sum(gradients) + steps
 
     options, bounds = {"ftol": 1e-5, "maxiter": 60}, [(-5, 5)] * centre.size
@@ -95,8 +102,8 @@ def _outliers(covariance: Covariance, data: Observations) -> tuple[np.ndarray, n
     A site is judged by how far it lies from what all the others predict. Its pull on the map
     then falls as its misfit grows. Later rounds clear the neighbours that a blunder made look bad.
     """
-    matrix, extra, worst = covariance.of(data), np.zeros(data.value.size), 0.0
-    inverse = inverted(matrix.copy())[0]
+    extra, worst = np.zeros(data.value.size), 0.0
+    inverse = trusting = inverted(covariance.of(data))[0]
     for _ in range(3):
         total = 1 / np.diag(inverse)
         residual, expected = inverse @ data.value * total, total - extra
@@ -105,21 +112,33 @@ def _outliers(covariance: Covariance, data: Observations) -> tuple[np.ndarray, n
         if score.max() <= _SUSPECT and not extra.any():
             break
         extra = expected * np.maximum((score / _SUSPECT) ** 3 - 1, 0)
-        inverse = inverted(matrix + np.diag(extra))[0]
+        doubted = np.flatnonzero(extra)  # few, so Woodbury's identity updates the inverse
+        small = trusting[np.ix_(doubted, doubted)] + np.diag(1 / extra[doubted])
+        inverse = trusting - trusting[:, doubted] @ np.linalg.solve(small, trusting[doubted])
     return extra, inverse, worst
 
 
-def _blocks(position: np.ndarray, index: np.ndarray) -> Iterator[np.ndarray]:
+def _quadratic(rows: np.ndarray, symmetric: np.ndarray) -> np.ndarray:
+    """x A xᵀ for each row x, from little more than half of A."""
+    total = np.zeros(len(rows))
+    for start in range(0, len(symmetric), _BLOCK):
+        own, before = slice(start, start + _BLOCK), slice(start)
+        product = rows[:, own] @ symmetric[own, own] + 2 * (
+            rows[:, before] @ symmetric[before, own]
+        )
+        total += np.sum(product * rows[:, own], axis=1)
+    return total
+
+
+def _blocks(position: np.ndarray, index: np.ndarray, most: int) -> Iterator[np.ndarray]:
     """Compact groups, by halving along the longest extent."""
-    if index.size <= _BLOCK:
+    if index.size <= most:
         yield index
         return
     centred = position[index] - position[index].mean(axis=0)
     along = centred @ np.linalg.eigh(centred.T @ centred)[1][:, -1]
     upper = along * np.sign(np.sum(along**3)) > 0
-    for part in (
-        (upper, ~upper)
-        if 0 < upper.sum() < upper.size
-        else np.array_split(np.arange(index.size), 2)
-    ):
-        yield from _blocks(position, index[part])
+    if upper.all() or not upper.any():  # all in one place
+        upper = np.arange(index.size) % 2 == 0
+    for part in (upper, ~upper):
+        yield from _blocks(position, index[part], most)

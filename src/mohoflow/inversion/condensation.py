@@ -30,7 +30,9 @@ def invert(problem: Problem, settings: Condensation) -> Estimate:
         for degree in degrees
     ]
     bias = np.array([np.mean(sites.sample(e.depth[inputs.inner]) - sites.depth) for e in estimates])
-    best = int(np.abs(bias).argmin())
+    # Any cut-off that is high enough removes the bias with the signal, so the first zero counts.
+    crossings = np.flatnonzero(bias[:-1] * bias[1:] <= 0)
+    best = int(np.abs(bias[: crossings[0] + 2] if crossings.size else bias).argmin())
     chosen = estimates[best]
     curve = xr.Dataset(
         {

@@ -43,7 +43,7 @@ def loading(study: Study, spectrum: bool = False) -> Cost:
 
 def inversion(study: Study, solution: Method, repeats: int = 1) -> Cost:
     area, base = study.area, loading(study, solution.needs_spectrum)
-    megabytes, seconds = 0.0, 0.1
+    megabytes, seconds, parallel = 0.0, 0.1, isinstance(solution, Regularised)
     if isinstance(solution, Regularised):
         table = area.rows**2 * area.columns
         dense = min(area.size, 5000) ** 2
@@ -55,11 +55,12 @@ def inversion(study: Study, solution: Method, repeats: int = 1) -> Cost:
         # The stations are not read yet; the densest compilations fill about a quarter of the cells.
         sites = min(0.25 * area.size + 1000, 12_000)
         megabytes, seconds = 300 + 6 * sites**2 * _MB, 10 + 3e-6 * sites * (sites + area.size / 10)
+        parallel = sites > 5000  # fewer make one or two blocks
     elif isinstance(solution, Wiener):
         megabytes, seconds = 400 * area.size * _MB, 5e-4 * area.size
     if isinstance(solution.mean_depth_km, Fit) or isinstance(solution.density_contrast, Fit):
         seconds *= 50
-    parallel = isinstance(solution, Regularised | Joint)
+
     return Cost(base.megabytes + megabytes, (base.seconds + seconds) * repeats, parallel)
 
 

@@ -1,0 +1,60 @@
+"""Run the five papers' studies, and write docs/comparison.md from them and from published.yaml."""
+
+import subprocess
+import sys
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import yaml
+
+import mohoflow
+from mohoflow.core.atomic import write_text
+from mohoflow.filter.refine import steps_in
+
+INTRODUCTION = """# The papers' figures beside ours
+
+`make comparison` runs the five studies and writes this page; edit `benchmarks/published.yaml`, not
+the page. "Fitted" marks a figure for which a parameter was fitted to the reference that it is
+scored against. CRUST1.0 is an input of nearly every solution here, so agreement with it is no test:
+see [Scores](scores.md). The causes are our reading, since the papers' programs are not at hand."""
+
+
+def measured(results: Path, row: dict[str, Any]) -> str:
+    if "score" in row:
+        solution, column, *references = row["score"]
+        scores = pd.read_csv(results / "validation.csv").set_index(["solution", "reference"])
+        return " / ".join(f"{scores[column][solution, name]:.2f}" for name in references)
+    if "attribute" in row:
+        solution, name = row["attribute"]
+        return f"{mohoflow.open_result(results / 'moho' / f'{solution}.nc').attrs[name]:.0f}"
+    if "depth" in row:
+        values = mohoflow.open_result(results / "moho" / f"{row['depth']}.nc")["moho_depth"]
+    else:
+        observable, name = row.get("field") or row["after"]
+        fields = mohoflow.open_result(results / "fields" / f"{observable}.nc")
+        values = fields[name]
+        if "after" in row:
+            steps = steps_in(fields)
+            values = fields["observed"] - sum(fields[s] for s in steps[: steps.index(name) + 1])
+    digits = {"E": 2, "km": 1}.get(values.attrs.get("units", "E"), 0)
+    return f"{values.mean():z.{digits}f} ± {values.std():.{digits}f}"
+
+
+def section(study: str, paper: dict[str, Any]) -> str:
+    config = f"config/studies/{study}.yaml"
+    command = [sys.executable, "-m", "snakemake", "--cores", "all", "--configfile", config]
+    subprocess.run(command, check=True)
+    rows = [
+        f"| {row['what']} | {row['paper']} | {measured(Path('results', study), row)} | "
+        f"{row.get('cause', '')} |".replace(" -", " −")
+        for row in paper["rows"]
+    ]
+    heading = f"## `{study}`\n\n{paper['citation']}. {paper['note']}\n"
+    return "\n".join([heading, "| | Paper | Ours | Cause |", "|---|---|---|---|", *rows])
+
+
+if __name__ == "__main__":
+    papers = yaml.safe_load(Path(__file__).with_name("published.yaml").read_text(encoding="utf-8"))
+    sections = [section(study, paper) for study, paper in papers.items()]
+    write_text("docs/comparison.md", "\n\n".join([INTRODUCTION, *sections]) + "\n")
