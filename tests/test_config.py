@@ -30,6 +30,12 @@ def test_every_shipped_config_plans(path, monkeypatch):
     assert plan.folder == f"results/{path.stem.replace('config', 'tibet')}"
 
 
+def test_a_legacy_code_page_passes_only_where_it_cannot_matter(load):
+    assert load("", BASE + "# 1° cells\n", "cp1252").name == "a"
+    with pytest.raises(InputError, match="Save it as UTF-8"):
+        load("", BASE + "title: Памир\n", "cp1251")
+
+
 def test_the_joint_studies_share_one_set_of_settings():
     own = {"name", "title", "region", "sections"}
     studies = [
@@ -62,6 +68,7 @@ def test_the_joint_studies_share_one_set_of_settings():
         ("data: {gravity: globsed}", "data.gravity: globsed holds thickness data"),
         ("observables: {gravity: {height_km: 0}}", "Set engine: spectral"),
         ("observables: {own: {}}", "observables.own.functional: should be"),
+        ("data: {gravity: {source: ggm05c, epoch: 1/6/2012}}", "epoch: should be a date written"),
         ("margin: 1\nmargin: 2", "line 2: margin is set twice"),
         ("sweep: {grid: {filter.cutof: [1]}}", "filter.cutof: is not a known key"),
         ("sweep: {grid: {solutions.v.alpha: [1]}}", "there is no v among the solutions"),

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pyshtools
 import pytest
@@ -114,6 +116,15 @@ def test_a_flipped_byte_is_found_and_named(stored):
     stored.write_bytes(content)
     with pytest.raises(InputError, match=r"moho\.nc is damaged"):
         read_result(stored)
+
+
+def test_a_file_of_format_1_opens_whole():
+    """Never rewrite this file: it stands for those that users keep."""
+    path = Path(__file__).with_name("format_1.nc")
+    solution = mohoflow.open_result(path)
+    xr.testing.assert_allclose(solution, xr.load_dataset(path))
+    assert solution["moho_depth"].attrs["units"] == "km" and solution.attrs["alpha_choice"] == "gcv"
+    assert float(solution["moho_depth"].mean()) == pytest.approx(67.9417, abs=1e-4)
 
 
 def test_a_newer_format_is_refused(stored, tmp_path):

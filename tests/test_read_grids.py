@@ -158,6 +158,7 @@ def test_a_regional_relief_is_laid_over_the_globe(tmp_path, as_relief, relief, w
         (lambda p: (nodes().to_netcdf(p), p.write_bytes(p.read_bytes()[:9000])), "damaged"),
         (lambda p: p.write_text(GDF + xyz(nodes()[:50])), "cut off"),
         (lambda p: p.write_text(xyz(nodes()) + "10 12 oops\n"), "line 16472"),
+        (lambda p: p.write_text("10 12 oops\n" + xyz(nodes())), "line 1:"),
         (lambda p: np.savetxt(p, np.random.default_rng(0).uniform(0, 80, (99, 3))), "regular grid"),
     ],
 )

@@ -85,6 +85,20 @@ def test_a_table_reads_the_same_however_it_was_saved(read, form):
     assert stations["name"][1] == "Ürümqi" and "dropped" not in stations.attrs["warnings"]
 
 
+def test_a_summary_row_is_no_station(read):
+    stations = read(table(rows=[*ROWS, ("Mean", 93.9, 32.9, 55.9)]))
+    assert_right(stations)
+    assert "1 (a summary row; first on line 5)" in stations.attrs["warnings"]
+
+
+def test_one_impossible_latitude_does_not_make_the_axes_swapped(read):
+    assert_right(read(table(rows=[*ROWS, ("ODD", 80, 98.6, 50)])))
+
+
+def test_a_stray_byte_does_not_garble_utf8(read):
+    assert read(b"# \xff\n" + table().encode())["name"][1] == "Ürümqi"
+
+
 def test_workbooks_and_zips(read, tmp_path):
     book = openpyxl.Workbook()
     book.active.append(["Notes"])

@@ -58,6 +58,10 @@ def read_config(path: str | Path) -> dict[str, Any]:
         raise InputError(f"{path}: is not YAML ({error})") from None
     if not isinstance(content, dict):
         raise InputError(f"{path}: should hold keys and values, such as `name: tibet`")
+    if stream.encoding == "cp1252" and not str(content).isascii():  # type: ignore[attr-defined]
+        raise InputError(
+            f"{path}: is in a legacy code page, which can be misread. Save it as UTF-8."
+        )
     return content
 
 
@@ -155,6 +159,8 @@ def _cause(fault: Mapping[str, Any]) -> str:
         return "is not a known key" + (f". Did you mean {close[0]}?" if close else "")
     if fault["type"] == "missing":
         return "is missing"
+    if fault["type"].startswith("date"):
+        return f"should be a date written as 2012-06-30 (got {fault['input']!r:.60})"
     if fault["type"] == "model_type":
         return "should be a mapping"
     text = fault["msg"].removeprefix("Value error, ").removeprefix("Input ")

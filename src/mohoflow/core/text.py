@@ -1,6 +1,7 @@
 """Text files, however they were saved."""
 
 import codecs
+import re
 from pathlib import Path
 from typing import IO
 
@@ -35,8 +36,8 @@ def _encoding(start: bytes, path: Path, legacy: str | None) -> str:
         if max(even, odd) < len(start) / 4 or min(even, odd) > len(start) / 40:
             raise InputError(f"{path}: is a binary file of a format that mohoflow does not read")
         return "utf-16-be" if even > odd else "utf-16-le"
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(start)
-    except UnicodeDecodeError:
-        return legacy or "cp1252"
-    return "utf-8"
+    text = codecs.getincrementaldecoder("utf-8")("surrogateescape").decode(start)
+    stray = len(re.findall("[\udc80-\udcff]", text))
+    sound = len(text) - len(text.encode("ascii", "ignore")) - stray
+    # Unless a code page is given, a few stray bytes do not outweigh the UTF-8 around them.
+    return (legacy or "cp1252") if stray and (legacy or stray >= sound) else "utf-8"

@@ -137,7 +137,8 @@ def _best(alphas: np.ndarray, cost: np.ndarray, rule: str | Fit, curve: xr.Datas
         return Choice(alpha, how, curve, (f"α, {how}, lies on a bound of its range, {alpha:.3g}.",))
     note = (
         f"{rule} has no optimum inside the range of α ({alphas[0]:.3g} to {alphas[-1]:.3g}), as "
-        f"happens with no margin. α = {FALLBACK_ALPHA} is used; set alpha to choose another."
+        f"happens with no margin or very smooth data. α = {FALLBACK_ALPHA} is used; set alpha to "
+        "choose another."
     )
     return Choice(FALLBACK_ALPHA, f"fallback, since {rule} failed", curve, (note,))
 

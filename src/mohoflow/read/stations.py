@@ -20,6 +20,8 @@ from mohoflow.read.tables import SPACES, Row, is_comment, is_data, is_missing, n
 
 _MARKS = (-99999, -9999, -999.9, -999, -99.9, -99.99, 999, 999.9, 9999, 99999)
 
+_SUMMARIES = ("total", "sum", "mean", "average", "median")
+
 
 def read_stations(path: Path, settings: Reference, area: Grid) -> xr.Dataset:
     """The stations in `area`: `value` and `uncertainty` in m, `elevation`, `name` and `source`.
@@ -42,6 +44,9 @@ def read_stations(path: Path, settings: Reference, area: Grid) -> xr.Dataset:
         dropped[reason] += lines[kept & which].tolist()
         kept[which] = False
 
+    drop(
+        "a summary row", np.array([cells[0].lower().rstrip(":") in _SUMMARIES for _, cells in rows])
+    )
     lat, lon, value = numbers("lat"), numbers("lon"), numbers("value")
     for role, values in (("lat", lat), ("lon", lon), ("value", value)):
         garbled = [number(cell) is None and not is_missing(cell) for cell in text(role)]
@@ -177,7 +182,9 @@ def _axes(
     swapped = (kept & area.contains(lon, lat)).sum()
     impossible = (np.abs(lat[kept]) > 90).mean() > 0.1
     swap_impossible = (np.abs(lon[kept]) > 90).mean() > 0.1
-    looks_swapped = not swap_impossible and (impossible or (swapped > 0 and as_read == 0))
+    looks_swapped = not swap_impossible and (
+        swapped >= as_read if impossible else swapped > as_read == 0
+    )
     if layout.axes_known:
         if looks_swapped:
             raise InputError(

@@ -60,6 +60,11 @@ def _read_xyz(plain: Path, path: Path, settings: Table) -> tuple[_Points, str]:
     layout = find_layout(head[:first], sample, delimiter, settings, path)
     wanted = [layout.index[role] for role in ("lat", "lon", "value")]
     flat = array("d")
+    # A row of the same width with two numbers in it is a broken point, and no title.
+    while first and len(above := head[first - 1][1]) == len(sample[0]) and not is_comment(above):
+        if sum(number(cell) is not None for cell in above) < 2:
+            break
+        first -= 1
     for line, cells in chain(head[first:], rows):
         if is_comment(cells):
             continue
