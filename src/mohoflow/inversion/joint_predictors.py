@@ -91,9 +91,10 @@ def predictors(problem: Problem, settings: Joint) -> Predictors:
         setting = np.column_stack([_ruggedness(inputs), bands["relief"][:, :3].sum(axis=1)])
     trends = {name: values * land for name, values in trends.items()}
     if settings.use_relief:
-        # Stations on land say nothing of these weights, which only stations at sea can move.
+        # Only sites in deep water can move these weights. Those on the slope mostly stand on
+        # islands, whose thick crust must not set the level of a whole ocean.
         at_sea = [np.full(area.size, 4.0), *(values / 2 for values in regional.values())]
-        trends["ocean"] = np.column_stack(at_sea) * (1 - land)
+        trends["ocean"] = np.column_stack(at_sea) * (1 - land) ** 4
     drifting = np.array(list(regional.values())).reshape(len(regional), area.size).T
     places = Places(
         unit_vectors(*area.centres()) * RADIUS / KM,

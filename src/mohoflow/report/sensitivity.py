@@ -1,5 +1,7 @@
 """How a sweep's scores move with its settings."""
 
+from collections.abc import Hashable
+
 import numpy as np
 import xarray as xr
 from cmcrameri import cm
@@ -39,17 +41,17 @@ def sweep(results: Results) -> Figure:
 
 
 def _lines(axes: Axes, values: xr.DataArray, label: str) -> None:
-    first, *second = (values[dim] for dim in values.dims)
+    first, *second = (_axis(values, dim) for dim in values.dims)
     numeric = first.dtype.kind in "if"
     x = first.values if numeric else np.arange(first.size)
     order = np.argsort(x)
     axes.plot(
         x[order],
         values.values[order],
-        "o-" if numeric and first.name != "case" else "o",
+        "o-" if numeric else "o",
         markersize=4,
     )
-    if not numeric or first.name == "case":
+    if not numeric:
         axes.set_xticks(x, _texts(first), rotation=20, ha="right")
     axes.set(xlabel=_name(first), ylabel=label)
     if second:
@@ -57,7 +59,7 @@ def _lines(axes: Axes, values: xr.DataArray, label: str) -> None:
 
 
 def _surface(axes: Axes, values: xr.DataArray, label: str) -> None:
-    first, second = (values[dim] for dim in values.dims)
+    first, second = (_axis(values, dim) for dim in values.dims)
     reach = float(np.abs(values.fillna(0)).max()) or 1.0
     signed = {"cmap": cm.vik, "vmin": -reach, "vmax": reach}
     image = axes.imshow(
@@ -71,6 +73,18 @@ def _surface(axes: Axes, values: xr.DataArray, label: str) -> None:
         axis.set_ticks(range(0, coordinate.size, step), _texts(coordinate)[::step])
         axis.set_label_text(_name(coordinate))
     axes.figure.colorbar(image, label=label)
+
+
+def _axis(values: xr.DataArray, dim: Hashable) -> xr.DataArray:
+    """A dimension's labels. Cases are told by their settings, each distinct one once."""
+    if dim != "case":
+        return values[dim]
+    keys = {tuple(c.values): c for c in values.coords.values() if c.dims == ("case",)}
+    if len(keys) == 1:
+        (key,) = keys.values()
+        return key.assign_attrs(long_name=key.attrs["long_name"].split(".")[-1])
+    labels = [", ".join(filter(None, map(str, case))) for case in zip(*keys, strict=True)]
+    return xr.DataArray(labels, name="case")
 
 
 def _name(coordinate: xr.DataArray) -> str:
