@@ -217,6 +217,16 @@ def test_alpha_follows_the_noise(loop, rule):
     assert alphas[1] > 2 * alphas[0]
 
 
+def test_gcv_does_not_depend_on_the_spacing(loop):
+    def alpha(spacing):
+        grid = Grid.within(28, 36, 80, 90, spacing)
+        area = grid.widened(5)
+        depth = LEVEL + 10e3 * bump(area, 31, 84, 4)
+        return run(loop(depth=depth, area=area, grid=grid)).attrs["alpha"]
+
+    assert alpha(0.5) == pytest.approx(alpha(1.0), rel=0.15)
+
+
 def test_a_collapse_of_gcv_is_never_silent(loop):
     solution = run(loop(depth=true_moho()[GRID.index_in(AREA)], area=GRID), alpha="gcv")
     assert (
@@ -342,7 +352,7 @@ def test_the_iterative_solver_and_its_gcv_agree_with_the_dense_ones(loop):
     )
     exact, probed = (system.traces(alphas, dense=flag) for flag in (True, False))
     assert (np.abs(probed - exact) < 3 * np.sqrt(2 * exact / 4)).all()  # three standard errors
-    gcv = [(dense.norms(alphas)[0] / (system.data_count - trace)) for trace in (exact, probed)]
+    gcv = [(dense.norms(alphas)[0] / (AREA.size - trace)) for trace in (exact, probed)]
     assert np.argmin(gcv[0]) == np.argmin(gcv[1])
 
 

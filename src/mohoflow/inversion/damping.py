@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from mohoflow.config.solutions import Fit, Regularised
+from mohoflow.core.constants import RADIUS
 from mohoflow.core.errors import InputError
 from mohoflow.core.grid import Grid, described
 from mohoflow.core.observable import Observable
@@ -91,13 +92,24 @@ class Linearised:
             cost = np.array([sites.rms(self.depth(expansion.solution(a))[inner]) for a in alphas])
             curve["criterion"] = _along(cost, "m", f"RMS against {rule.fit}")
         elif rule == "gcv":
-            left = np.maximum(1 - system.traces(alphas, dense=dense) / system.data_count, 1e-9)
+            left = np.maximum(1 - system.traces(alphas, dense=dense) / self._independent_data, 1e-9)
             cost = (residual / expansion.data_norm / left) ** 2
             curve["criterion"] = _along(cost, "1", "GCV")
         else:
             cost = -_curvature(np.log(residual), np.log(size))
             curve["criterion"] = _along(-cost, "1", "curvature of the L-curve")
         return _best(alphas, cost, rule, curve)
+
+    @property
+    def _independent_data(self) -> float:
+        """Cells under a third of the distance to the Moho across only repeat their neighbours.
+
+        Its signal at twice that length is damped ten thousandfold. Counted in full, they would
+        make α fall with the spacing.
+        """
+        inputs = self.problem.inputs
+        finest = (inputs.observable.height + self.problem.mean_depth) / 3 / RADIUS
+        return float(np.minimum(inputs.area.areas / finest**2, 1).sum()) - self.settings.anchor
 
     @cached_property
     def _shape(self) -> np.ndarray:

@@ -55,7 +55,6 @@ class System:
         self._free = np.flatnonzero(scale)
         self._scale = (scale.ravel() / self._weight)[self._free, None]
         self._level = self._weight / np.linalg.norm(self._weight) * offset
-        self.data_count = self._weight.size - offset
         self.is_small = self._free.size <= DENSE_LIMIT and self._weight.size <= 2 * DENSE_LIMIT
 
     def expand(self, data: np.ndarray, least_alpha: float, *, dense: bool) -> Expansion:

@@ -52,8 +52,8 @@ def inversion(study: Study, solution: Method, repeats: int = 1) -> Cost:
         ) * _MB
         seconds = 1 + 4e-6 * table
     elif isinstance(solution, Joint):
-        # The stations are not read yet; the densest compilations fill about a quarter of the cells.
-        sites = min(0.25 * area.size + 1000, 12_000)
+        # The stations are not read yet; the densest compilations fill a quarter of a region.
+        sites = min(0.25 * area.size + 1000, 8000)
         megabytes, seconds = 300 + 6 * sites**2 * _MB, 10 + 3e-6 * sites * (sites + area.size / 10)
         parallel = sites > 5000  # fewer make one or two blocks
     elif isinstance(solution, Wiener):
