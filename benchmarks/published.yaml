@@ -124,7 +124,7 @@ europe_isostasy:
       field: [gravity, topography]
       cause: Ours comes from the whole globe. The paper's falls to zero at sea, so it has no far zone.
     - {what: Ice correction (mGal), paper: -7 ± 26, field: [gravity, ice]}
-    - {what: Bathymetric correction (mGal), paper: -182 ± 193, field: [gravity, bathymetry], cause: Likewise}
+    - {what: Bathymetric correction (mGal), paper: -182 ± 193, field: [gravity, bathymetry], cause: No far zone in the paper}
     - {what: Sediment correction (mGal), paper: -77 ± 62, field: [gravity, sediments], cause: Other data}
     - what: "`airy_uniform`"
       paper: 9.3 / 9.3
@@ -142,7 +142,7 @@ europe_isostasy:
       score: [vmm_beta_variable, rms_km, grad2009, crust1]
       cause: >-
         Mean depth fitted. βₙ amplifies the high degrees, where the errors of the crustal data
-        prevail: the sweep's RMS falls with the top degree down to 90.
+        prevail: the sweep has its least RMS at a top degree of 90.
 
 wiener_closed_loop:
   citation: >-

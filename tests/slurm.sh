@@ -8,7 +8,7 @@ home="$(mktemp -d)"
 chmod 755 "$home"
 daemons=()
 trap 'kill "${daemons[@]}"; wait; rm -rf "$home"' EXIT
-mkdir "$home"/{state,spool,cluster,local}
+mkdir "$home"/{bin,state,spool,cluster,local}
 
 export SLURM_CONF="$home/slurm.conf"
 cat > "$SLURM_CONF" <<CONF
@@ -34,6 +34,11 @@ NodeName=$(hostname -s) NodeAddr=127.0.0.1 CPUs=$(nproc) RealMemory=8000
 PartitionName=main Nodes=ALL Default=YES State=UP
 CONF
 
+# The executor drops SLURM_* from a job's environment, and srun would then search the network.
+printf '#!/bin/sh\nSLURM_CONF=%q exec %q "$@"\n' "$SLURM_CONF" "$(command -v srun)" > "$home/bin/srun"
+chmod +x "$home/bin/srun"
+export PATH="$home/bin:$PATH"
+
 mungekey --create --keyfile "$home/munge.key"
 munged --foreground --force --key-file "$home/munge.key" --socket "$home/munge.socket" \
     --pid-file "$home/munge.pid" --seed-file "$home/munge.seed" 2> "$home/munge.log" &
@@ -52,7 +57,8 @@ done
 # This SLURM keeps no accounts, so jobs are watched through squeue.
 (cd "$home/cluster" && snakemake -s "$project/Snakefile" --profile "$project/workflow/profiles/slurm" \
     --cores "$(nproc)" --slurm-no-account --slurm-status-command squeue \
-    --slurm-init-seconds-before-status-checks 3 --seconds-between-status-checks 3)
+    --slurm-init-seconds-before-status-checks 3 --seconds-between-status-checks 3) ||
+    { find "$home/cluster/.snakemake/slurm_logs" -type f -exec tail -n 30 {} +; tail "$home"/*.log; exit 1; }
 echo "SLURM ran $(scontrol -o show job | grep -c JobState=COMPLETED) jobs."
 (cd "$home/local" && snakemake -s "$project/Snakefile" --cores 2 --quiet all)
 

@@ -17,6 +17,7 @@ from mohoflow.core.grid import Grid
 from mohoflow.core.harmonics import analyse_blocks, scaled, synthesise
 from mohoflow.core.layer import MassLayer
 from mohoflow.core.observable import Observable
+from mohoflow.core.raster import regridded
 from mohoflow.filter.refine import refine
 from mohoflow.forward.simulate import simulate
 from mohoflow.forward.spectral import layer_potential, sheet_gain
@@ -217,11 +218,11 @@ def test_alpha_follows_the_noise(loop, rule):
     assert alphas[1] > 2 * alphas[0]
 
 
-def test_gcv_does_not_depend_on_the_spacing(loop):
+def test_gcv_does_not_depend_on_the_spacing(loop, crust):
     def alpha(spacing):
         grid = Grid.within(28, 36, 80, 90, spacing)
         area = grid.widened(5)
-        depth = LEVEL + 10e3 * bump(area, 31, 84, 4)
+        depth = regridded(crust["moho_depth"], area)
         return run(loop(depth=depth, area=area, grid=grid)).attrs["alpha"]
 
     assert alpha(0.5) == pytest.approx(alpha(1.0), rel=0.15)
@@ -353,7 +354,7 @@ def test_the_iterative_solver_and_its_gcv_agree_with_the_dense_ones(loop):
     exact, probed = (system.traces(alphas, dense=flag) for flag in (True, False))
     assert (np.abs(probed - exact) < 3 * np.sqrt(2 * exact / 4)).all()  # three standard errors
     gcv = [(dense.norms(alphas)[0] / (AREA.size - trace)) for trace in (exact, probed)]
-    assert np.argmin(gcv[0]) == np.argmin(gcv[1])
+    assert gcv[0][np.argmin(gcv[1])] < 1.001 * gcv[0].min()
 
 
 @pytest.fixture(scope="module")

@@ -33,7 +33,7 @@ def sweep(results: Results) -> Figure:
         for axes, name, label in zip(
             panels[2 * row :], ("rms_km", "mean_km"), ("RMS (km)", "Mean (km)"), strict=False
         ):
-            values = scores[name].transpose(*dims[:2])
+            values = scores[name].transpose(*dims[:2]).round(3)  # or an anchored mean shows noise
             many = values.ndim == 2 and values.shape[1] > _MOST_LINES
             (_surface if many else _lines)(axes, values, label)
             axes.set_title(f"{solution} − {reference}", loc="left")
