@@ -21,6 +21,12 @@ _SNAKEFILE = """import mohoflow
 
 
 include: mohoflow.SNAKEFILE
+
+
+rule study:
+    input:
+        rules.all.input,
+    default_target: True
 """
 _COPIED = ("config", "envs", "workflow/profiles", "workflow/schemas")
 
