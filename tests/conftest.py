@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 from hypothesis import settings
+from loops import loop  # noqa: F401
 
 from mohoflow.config.sources import Data
 from mohoflow.core.grid import Grid

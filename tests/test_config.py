@@ -162,6 +162,20 @@ def test_a_swept_data_set_is_read_with_its_own_options(load):
     assert (member.data.relief.surface, member.data.gravity.max_degree) == ("ice", 90)
 
 
+def test_a_swept_model_keeps_the_studys_degree_and_geometry(load):
+    study = load(
+        "data: {gravity: {source: ggm05c, max_degree: 250, geometry: ellipsoid}}\n"
+        "sweep: {grid: {data.gravity.source: [goco06s]}}"
+    )
+    gravity = sweep_members(study)[0].data.gravity
+    assert (gravity.source, gravity.max_degree, gravity.geometry) == ("goco06s", 250, "ellipsoid")
+
+
+def test_a_swept_option_holds_whether_it_stands_before_or_after_the_source(load):
+    study = load("sweep: {cases: [{data.relief.unit: km, data.relief.source: own.nc}]}")
+    assert sweep_members(study)[0].data.relief.unit == "km"
+
+
 def test_the_schema_file_is_current():
     assert (PROJECT / "workflow/schemas/config.schema.json").read_text(
         encoding="utf-8"

@@ -50,6 +50,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
             _fetch(given.names, given.configfile)
         else:
             _list()
+    except BrokenPipeError:  # as in `mohoflow data | head`
+        sys.exit(1)
     except (MohoflowError, OSError) as error:
         sys.exit(f"Error: {error}")
 

@@ -16,6 +16,8 @@ from mohoflow.config.study import Study
 from mohoflow.core.errors import InputError
 from mohoflow.core.text import open_text
 
+_NOT_OF_THE_FILE = {"max_degree", "epoch", "geometry", "sampling", "draw"}
+
 
 class _Loader(yaml.SafeLoader):
     """YAML without its surprises: no key twice, and `no`, `010` and `1:30` stay as typed."""
@@ -85,7 +87,7 @@ def sweep_members(study: Study) -> list[Study]:
     base["solutions"] = {n: s.model_dump(exclude_unset=True) for n, s in study.solutions.items()}
     for changes in study.sweep.members if study.sweep else []:
         settings = copy.deepcopy(base)
-        for key, value in changes.items():
+        for key, value in sorted(changes.items(), key=lambda item: not item[0].endswith(".source")):
             *parents, last = key.split(".")
             if parents[:1] in (["solutions"], ["observables"], ["references"]):
                 name = [*parents, last][1]
@@ -98,7 +100,8 @@ def sweep_members(study: Study) -> list[Study]:
                 branch = branch[part]
             # Another data set must not be read with the options of the one that it replaces.
             if last == "source":
-                branch.clear()
+                for option in branch.keys() - _NOT_OF_THE_FILE:
+                    del branch[option]
             branch[last] = value
         members.append(_validated(settings, f"sweep member {changes}"))
     return members
