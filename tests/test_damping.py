@@ -157,5 +157,5 @@ def test_the_iterative_solver_and_its_gcv_agree_with_the_dense_ones(loop):
     )
     exact, probed = (system.traces(alphas, dense=flag) for flag in (True, False))
     assert (np.abs(probed - exact) < 3 * np.sqrt(2 * exact / 4)).all()  # three standard errors
-    gcv = [(dense.norms(alphas)[0] / (AREA.size - trace)) for trace in (exact, probed)]
-    assert gcv[0][np.argmin(gcv[1])] < 1.001 * gcv[0].min()
+    gcv = [(dense.norms(alphas)[0] / (AREA.size - 1 - trace)) for trace in (exact, probed)]
+    assert np.argmin(gcv[0]) == np.argmin(gcv[1])
