@@ -10,7 +10,7 @@ import yaml
 
 import mohoflow
 from mohoflow.core.atomic import write_text
-from mohoflow.filter.refine import steps_in
+from mohoflow.filter.refine import stepwise
 
 INTRODUCTION = """# The papers' figures beside ours
 
@@ -35,9 +35,8 @@ def measured(results: Path, row: dict[str, Any]) -> str:
         fields = mohoflow.open_result(results / "fields" / f"{observable}.nc")
         values = fields[name]
         if "after" in row:
-            steps = steps_in(fields)
-            values = fields["observed"] - sum(fields[s] for s in steps[: steps.index(name) + 1])
-    digits = {"E": 2, "km": 1}.get(values.attrs.get("units", "E"), 0)
+            values = values.copy(data=stepwise(fields)[f"less {name}"])
+    digits = {"E": 2, "km": 1}.get(values.attrs["units"], 0)
     return f"{values.mean():z.{digits}f} ± {values.std():.{digits}f}"
 
 

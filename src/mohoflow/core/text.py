@@ -38,6 +38,8 @@ def _encoding(start: bytes, path: Path, legacy: str | None) -> str:
         return "utf-16-be" if even > odd else "utf-16-le"
     text = codecs.getincrementaldecoder("utf-8")("surrogateescape").decode(start)
     stray = len(re.findall("[\udc80-\udcff]", text))
+    if not stray:
+        return "utf-8"
     sound = len(text) - len(text.encode("ascii", "ignore")) - stray
     # Unless a code page is given, a few stray bytes do not outweigh the UTF-8 around them.
-    return (legacy or "cp1252") if stray and (legacy or stray >= sound) else "utf-8"
+    return legacy or ("utf-8" if stray < sound else "cp1252")

@@ -50,6 +50,15 @@ def steps_in(fields: xr.Dataset) -> list[str]:
     return [step for step in STEPS if step in fields]
 
 
+def stepwise(fields: xr.Dataset) -> dict[str, np.ndarray]:
+    """The observed field, and what is left of it after each step."""
+    left = fields["observed"].values
+    stages = {"observed": left}
+    for step in steps_in(fields):
+        stages[f"less {step}"] = left = left - fields[step].values
+    return stages
+
+
 def unstripped(fields: xr.Dataset, steps: list[str]) -> xr.Dataset:
     """The fields as if these steps had not been taken."""
     refined = fields["refined"].copy(

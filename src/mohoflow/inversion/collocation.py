@@ -14,6 +14,7 @@ from mohoflow.inversion.covariance import Covariance, Observations, Places, Prio
 _BLOCK, _SMALL_BLOCK, _MANY = 900, 450, 2700
 _GAP = 150.0  # km: half the side of a cross-validation block
 _MOST_GAPS = 2000
+_PANEL = 900  # columns of the inverse that are multiplied at once
 _CHUNK = 4_000_000  # entries of a covariance that are held at once
 # Standard errors from what the other sites predict. Lower bounds would smooth real steps away.
 _SUSPECT, _GROSS = 5.0, 7.0
@@ -121,8 +122,8 @@ def _outliers(covariance: Covariance, data: Observations) -> tuple[np.ndarray, n
 def _quadratic(rows: np.ndarray, symmetric: np.ndarray) -> np.ndarray:
     """x A xᵀ for each row x, from little more than half of A."""
     total = np.zeros(len(rows))
-    for start in range(0, len(symmetric), _BLOCK):
-        own, before = slice(start, start + _BLOCK), slice(start)
+    for start in range(0, len(symmetric), _PANEL):
+        own, before = slice(start, start + _PANEL), slice(start)
         product = rows[:, own] @ symmetric[own, own] + 2 * (
             rows[:, before] @ symmetric[before, own]
         )

@@ -182,9 +182,8 @@ def _axes(
     swapped = (kept & area.contains(lon, lat)).sum()
     impossible = (np.abs(lat[kept]) > 90).mean() > 0.1
     swap_impossible = (np.abs(lon[kept]) > 90).mean() > 0.1
-    looks_swapped = not swap_impossible and (
-        swapped >= as_read if impossible else swapped > as_read == 0
-    )
+    fits_swapped = swapped >= as_read if impossible else (swapped > 0 and as_read == 0)
+    looks_swapped = fits_swapped and not swap_impossible
     if layout.axes_known:
         if looks_swapped:
             raise InputError(

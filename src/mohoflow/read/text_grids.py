@@ -59,12 +59,9 @@ def _read_xyz(plain: Path, path: Path, settings: Table) -> tuple[_Points, str]:
     sample = [cells for _, cells in head[first:] if is_data(cells)]
     layout = find_layout(head[:first], sample, delimiter, settings, path)
     wanted = [layout.index[role] for role in ("lat", "lon", "value")]
-    flat = array("d")
-    # A row of the same width with two numbers in it is a broken point, and no title.
-    while first and len(above := head[first - 1][1]) == len(sample[0]) and not is_comment(above):
-        if sum(number(cell) is not None for cell in above) < 2:
-            break
+    while first and _is_broken_point(head[first - 1][1], len(sample[0])):
         first -= 1
+    flat = array("d")
     for line, cells in chain(head[first:], rows):
         if is_comment(cells):
             continue
@@ -82,6 +79,12 @@ def _read_xyz(plain: Path, path: Path, settings: Table) -> tuple[_Points, str]:
     if not layout.axes_known and np.abs(lat).max() > 90 >= np.abs(lon).max():
         lat, lon = lon, lat
     return (lat, lon, values), layout.labels.get("value", "")
+
+
+def _is_broken_point(cells: list[str], width: int) -> bool:
+    """A row as wide as the data, with two numbers in it, is no title."""
+    numbers = sum(number(cell) is not None for cell in cells)
+    return len(cells) == width and numbers >= 2 and not is_comment(cells)
 
 
 def _on_lattice(lat: np.ndarray, lon: np.ndarray, values: np.ndarray, path: Path) -> _Points:

@@ -10,6 +10,7 @@ from mohoflow.core.constants import KM, RADIUS
 from mohoflow.core.netcdf import in_file_units
 from mohoflow.core.observable import Observable
 from mohoflow.core.raster import regridded
+from mohoflow.filter.refine import stepwise
 from mohoflow.forward.spectral import sheet_gain
 from mohoflow.report.results import Results
 from mohoflow.report.style import PLAIN, charts
@@ -43,7 +44,8 @@ def kernel(results: Results) -> Figure:
 
 def correlation(results: Results) -> Figure:
     name = next(iter(results.fields))
-    stages, units = results.stepwise(name), results.shown_fields(name)["observed"].attrs["units"]
+    fields = results.shown_fields(name)
+    stages, units = stepwise(fields), fields["observed"].attrs["units"]
     shown = {key: stages[key] for key in dict.fromkeys([*list(stages)[:2], list(stages)[-1]])}
     figure, panels = charts(len(shown) + 1, 2.9, 4)
     for axes, (stage, values) in zip(panels, shown.items(), strict=False):

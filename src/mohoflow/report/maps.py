@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from mohoflow.core.constants import KM
 from mohoflow.core.netcdf import in_file_units
 from mohoflow.core.raster import regridded
-from mohoflow.filter.refine import steps_in
+from mohoflow.filter.refine import steps_in, stepwise
 from mohoflow.report.results import Results
 from mohoflow.report.sections import great_circle
 from mohoflow.report.style import MapSheet, Scale
@@ -48,7 +48,8 @@ def relief(results: Results) -> Figure:
 
 def stripping(results: Results, observable: str) -> Figure:
     """Each correction beside what is left after it."""
-    fields, left = results.shown_fields(observable), results.stepwise(observable)
+    fields = results.shown_fields(observable)
+    left = stepwise(fields)
     label = f"{fields.attrs['functional'].capitalize()} ({fields['observed'].attrs['units']})"
     steps = steps_in(fields)
     panels = {

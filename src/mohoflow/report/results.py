@@ -14,7 +14,7 @@ from mohoflow.core.constants import KM
 from mohoflow.core.grid import Grid
 from mohoflow.core.netcdf import in_file_units
 from mohoflow.core.sites import Sites
-from mohoflow.filter.refine import over_study_area, steps_in
+from mohoflow.filter.refine import over_study_area
 from mohoflow.validation.scores import baselines, sites_of
 
 
@@ -53,12 +53,3 @@ class Results:
     def shown_fields(self, observable: str) -> xr.Dataset:
         """Over the study area, in mGal or E."""
         return in_file_units(over_study_area(self.fields[observable], self.grid))
-
-    def stepwise(self, observable: str) -> dict[str, np.ndarray]:
-        """The observed field, and what is left of it after each step."""
-        fields = self.shown_fields(observable)
-        left = fields["observed"].values
-        stages = {"observed": left}
-        for step in steps_in(fields):
-            stages[f"less {step}"] = left = left - fields[step].values
-        return stages

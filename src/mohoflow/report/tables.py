@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from mohoflow.core.constants import KM
-from mohoflow.filter.refine import steps_in
+from mohoflow.filter.refine import steps_in, stepwise
 from mohoflow.parameters.resolve import crust1_contrast
 from mohoflow.report.results import Results
 from mohoflow.validation.scores import STATISTICS, statistics
@@ -39,9 +39,7 @@ def stripping(results: Results, observable: str) -> list[Table]:
     corrections = {step: fields[step].values for step in steps_in(fields)}
     return [
         _summary(f"Table 1. Corrections to {observable} ({units})", corrections, digits),
-        _summary(
-            f"Table 2. {observable}, step by step ({units})", results.stepwise(observable), digits
-        ),
+        _summary(f"Table 2. {observable}, step by step ({units})", stepwise(fields), digits),
     ]
 
 
