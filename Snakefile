@@ -16,16 +16,17 @@ rule all:
 
 
 include: "workflow/rules/fetch.smk"
-include: "workflow/rules/prepare.smk"
-include: "workflow/rules/synthesis.smk"
-include: "workflow/rules/forward.smk"
-include: "workflow/rules/filter.smk"
-include: "workflow/rules/parameters.smk"
-include: "workflow/rules/inversion.smk"
-include: "workflow/rules/validation.smk"
-include: "workflow/rules/sweep.smk"
+include: "workflow/rules/stages.smk"
 include: "workflow/rules/report.smk"
 
 
+onstart:
+    plainly(RUN.started)
+
+
 onsuccess:
-    print_results()
+    RUN.succeeded(log)
+
+
+onerror:
+    RUN.failed(log)

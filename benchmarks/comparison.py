@@ -9,7 +9,7 @@ import pandas as pd
 import yaml
 
 import mohoflow
-from mohoflow.core.atomic import write_text
+from mohoflow.files.atomic import write_text
 from mohoflow.filter.refine import stepwise
 
 INTRODUCTION = """# The papers' figures beside ours

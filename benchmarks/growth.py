@@ -13,9 +13,9 @@ import numpy as np
 import mohoflow
 from mohoflow.config.fields import Densities
 from mohoflow.config.sources import Data, Relief
-from mohoflow.core.grid import Grid
-from mohoflow.core.harmonics import scaled
-from mohoflow.core.observable import Observable
+from mohoflow.earth.grid import Grid
+from mohoflow.earth.harmonics import scaled
+from mohoflow.earth.observable import Observable
 from mohoflow.fetch.download import fetched
 from mohoflow.forward.strip import strip
 from mohoflow.read.crust import prepare_crust

@@ -15,14 +15,14 @@ import pyshtools
 
 from mohoflow.config.fields import Densities
 from mohoflow.config.sources import Data
-from mohoflow.core.atomic import write_text
-from mohoflow.core.constants import MGAL, RADIUS
-from mohoflow.core.grid import Grid
-from mohoflow.core.harmonics import scaled, synthesise
-from mohoflow.core.layer import MassLayer
-from mohoflow.core.observable import Observable
+from mohoflow.earth.constants import MGAL, RADIUS
+from mohoflow.earth.grid import Grid
+from mohoflow.earth.harmonics import scaled, synthesise
+from mohoflow.earth.layer import MassLayer
+from mohoflow.earth.observable import Observable
 from mohoflow.fetch.download import fetched
-from mohoflow.forward.layers import step_layers
+from mohoflow.files.atomic import write_text
+from mohoflow.forward.layers import Masses
 from mohoflow.forward.spectral import converged_degree, spectral_fields
 from mohoflow.forward.tesseroid import tesseroid_field_at, tesseroid_fields
 from mohoflow.read.crust import prepare_crust
@@ -92,7 +92,7 @@ def main() -> None:
     layers = [
         layer
         for step in ("sediments", "crust")
-        for layer in step_layers(step, Densities(), relief, crust)
+        for layer in Masses(Densities(), relief, crust).of(step)
     ]
     high, low = Observable("gravity", 255e3), Observable("gravity", 10e3)
     random = np.random.default_rng(0)

@@ -9,9 +9,9 @@ from scipy.ndimage import gaussian_filter
 
 from mohoflow.config.fields import Densities, Filter
 from mohoflow.config.solutions import Tikhonov
-from mohoflow.core.grid import Grid
-from mohoflow.core.layer import MassLayer
-from mohoflow.core.observable import Observable
+from mohoflow.earth.grid import Grid
+from mohoflow.earth.layer import MassLayer
+from mohoflow.earth.observable import Observable
 from mohoflow.fetch.download import fetched
 from mohoflow.filter.refine import refine
 from mohoflow.forward.spectral import spectral_fields

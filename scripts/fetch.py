@@ -7,5 +7,5 @@ from mohoflow.fetch.download import download
 try:
     download(snakemake.params.file, Path(snakemake.output[0]))
 except MohoflowError as error:
-    Path(snakemake.log[0]).write_text(f"{error}\n", encoding="utf-8")
-    sys.exit(f"Error: {error}")
+    Path(snakemake.log[0]).write_text(f"Error: {error}\n", encoding="utf-8")
+    sys.exit(1)

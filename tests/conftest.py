@@ -9,8 +9,8 @@ from hypothesis import settings
 from loops import loop  # noqa: F401
 
 from mohoflow.config.sources import Data
-from mohoflow.core.grid import Grid
 from mohoflow.core.project import PROJECT
+from mohoflow.earth.grid import Grid
 from mohoflow.fetch.download import fetched
 from mohoflow.fetch.locate import search_folders
 from mohoflow.read.crust import prepare_crust

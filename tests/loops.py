@@ -9,10 +9,10 @@ from pydantic import TypeAdapter
 
 from mohoflow.config.fields import Densities, Filter
 from mohoflow.config.solutions import Solution
-from mohoflow.core.grid import Grid
-from mohoflow.core.harmonics import scaled, synthesise
-from mohoflow.core.layer import MassLayer
-from mohoflow.core.observable import Observable
+from mohoflow.earth.grid import Grid
+from mohoflow.earth.harmonics import scaled, synthesise
+from mohoflow.earth.layer import MassLayer
+from mohoflow.earth.observable import Observable
 from mohoflow.filter.refine import refine
 from mohoflow.forward.spectral import layer_potential
 from mohoflow.forward.tesseroid import tesseroid_fields

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import eval_legendre
 
-from mohoflow.core.constants import RADIUS, G
+from mohoflow.earth.constants import RADIUS, G
 
 
 def newton(functional, r, source, cosine):

@@ -1,3 +1,4 @@
+import ast
 import re
 import tomllib
 
@@ -7,7 +8,8 @@ import yaml
 from mohoflow.config.load import load_study, schema, sweep_members
 from mohoflow.core.errors import InputError
 from mohoflow.core.project import PROJECT
-from mohoflow.plan.run import Plan
+from mohoflow.plan.code import imported_names
+from mohoflow.plan.study import Plan
 
 BASE = "name: a\nregion: {south: 25, north: 45, west: 65, east: 115}\n"
 SHIPPED = sorted((PROJECT / "config").rglob("*.yaml"))
@@ -195,6 +197,8 @@ def test_conda_gets_the_same_packages_as_pip():
 def test_no_import_runs_against_the_flow_of_the_stages():
     flow = [
         "core",
+        "earth",
+        "files",
         "fetch",
         "config",
         "read",
@@ -206,11 +210,16 @@ def test_no_import_runs_against_the_flow_of_the_stages():
         "validation",
         "report",
         "plan",
+        "running",
+        "api",
     ]
-    modules = list((PROJECT / "src/mohoflow").glob("*/*.py"))
-    assert {path.parent.name for path in modules} == set(flow)
-    for path in modules:
-        text = path.read_text(encoding="utf-8")
-        assert not re.search(r"(from|import) snakemake", text)
-        for package in re.findall(r"from mohoflow\.(\w+)", text):
-            assert flow.index(package) <= flow.index(path.parent.name), f"{path} imports {package}"
+    root = PROJECT / "src/mohoflow"
+    modules = {path: path.relative_to(root).parts[0] for path in root.glob("*/**/*.py")}
+    assert set(modules.values()) == set(flow)
+    for path, own in modules.items():
+        for name in imported_names(ast.parse(path.read_bytes()).body):
+            root_name, *parts = name.split(".")
+            assert root_name != "snakemake" and name != "mohoflow", f"{path} imports {name}"
+            if root_name == "mohoflow":
+                assert flow.index(parts[0]) <= flow.index(own), f"{path} imports {name}"
+                assert parts[0] != "read" or own not in ("forward", "parameters", "inversion")

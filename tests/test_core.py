@@ -8,13 +8,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import mohoflow
-from mohoflow.core import harmonics
 from mohoflow.core.errors import InputError
-from mohoflow.core.grid import Grid
-from mohoflow.core.layer import MassLayer
-from mohoflow.core.netcdf import read_result, write_result
-from mohoflow.core.raster import Raster
-from mohoflow.core.sites import fold_of
+from mohoflow.earth import harmonics
+from mohoflow.earth.grid import Grid
+from mohoflow.earth.layer import MassLayer
+from mohoflow.earth.raster import Raster
+from mohoflow.earth.sites import fold_of
+from mohoflow.files.netcdf import read_result, write_result
 
 SPACINGS = st.sampled_from([10.0, 6.0, 5.0, 4.0, 2.5])
 

@@ -18,15 +18,15 @@ from loops import (
 )
 
 from mohoflow.config.fields import Filter
-from mohoflow.core.grid import Grid
-from mohoflow.core.harmonics import scaled, synthesise
-from mohoflow.core.layer import MassLayer
-from mohoflow.core.observable import Observable
-from mohoflow.core.raster import regridded
+from mohoflow.earth.grid import Grid
+from mohoflow.earth.harmonics import scaled, synthesise
+from mohoflow.earth.layer import MassLayer
+from mohoflow.earth.observable import Observable
+from mohoflow.earth.raster import regridded
 from mohoflow.filter.refine import refine
 from mohoflow.forward.spectral import layer_potential
-from mohoflow.inversion.operator import SheetOperator
-from mohoflow.inversion.system import System
+from mohoflow.inversion.linear.operator import SheetOperator
+from mohoflow.inversion.linear.system import System
 from mohoflow.parameters.resolve import decorrelating_contrast
 from mohoflow.synthesis.disturbance import field_dataset
 

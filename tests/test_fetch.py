@@ -13,13 +13,13 @@ import xarray as xr
 
 from mohoflow import cli
 from mohoflow.core import limits
-from mohoflow.core.archives import unpacked
 from mohoflow.core.errors import InputError, MohoflowError
-from mohoflow.core.grid import Grid
-from mohoflow.core.netcdf import write_result
+from mohoflow.earth.grid import Grid
 from mohoflow.fetch.catalogue import DataFile, DataSet, catalogue
 from mohoflow.fetch.download import download
 from mohoflow.fetch.locate import locate
+from mohoflow.files.archives import unpacked
+from mohoflow.files.netcdf import write_result
 
 CONTENT = b"gravity\n" * 1000
 

@@ -7,13 +7,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mohoflow.config.fields import Densities
-from mohoflow.core.constants import MGAL, RADIUS, G
 from mohoflow.core.errors import InputError
-from mohoflow.core.grid import Grid
-from mohoflow.core.layer import MassLayer
-from mohoflow.core.observable import UNITS, Observable
+from mohoflow.earth.constants import MGAL, RADIUS, G
+from mohoflow.earth.grid import Grid
+from mohoflow.earth.layer import MassLayer
+from mohoflow.earth.observable import UNITS, Observable
 from mohoflow.forward.kernels import point_kernel
-from mohoflow.forward.layers import step_layers
+from mohoflow.forward.layers import Masses
 from mohoflow.forward.plane import Plane
 from mohoflow.forward.spectral import layer_potential, series_length, spectral_fields
 from mohoflow.forward.strip import strip
@@ -145,7 +145,7 @@ def test_the_engines_agree_on_the_real_layers(functional, relief, crust):
 
 @engines
 def test_gravity_agrees_with_harmonica(engine, relief, crust):
-    layer, grid = step_layers("crust", Densities(), relief, crust)[1], Grid(28.5, 80.5, 4.0, 3, 4)
+    layer, grid = Masses(Densities(), relief, crust).of("crust")[1], Grid(28.5, 80.5, 4.0, 3, 4)
     (lat, lon), held = layer.grid.centres(), layer.occupied.ravel()
     bounds = [
         lon - 0.5,
@@ -183,7 +183,7 @@ def test_tesseroids_refuse_a_point_inside_the_masses():
 
 
 def test_absent_layers_add_nothing(relief, crust):
-    sediments = step_layers("sediments", Densities(), relief, crust)[2]
+    sediments = Masses(Densities(), relief, crust).of("sediments")[2]
     absent = sediments.top == sediments.bottom
     assert absent.mean() > 0.5 and not sediments.density[0][absent].any()
     assert sediments.density[0].min() > -1000
@@ -202,11 +202,11 @@ def test_ice_and_lakes_replace_each_rock_in_its_own_range(crust):
     densities = Densities(reference_density=2900)
     relief, lakes = made_masses(200.0, ice=500.0, thickness=300.0)
     assert np.allclose(
-        mass_of(step_layers("ice", densities, relief, crust)),
+        mass_of(Masses(densities, relief, crust).of("ice")),
         200 * (917 - 2670) + 300 * (917 - 2900),
     )
     assert np.allclose(
-        mass_of(step_layers("lakes", densities, relief, crust, lakes=lakes)),
+        mass_of(Masses(densities, relief, crust, lakes=lakes).of("lakes")),
         200 * -1670 + 100 * -1900,
     )
 
@@ -214,9 +214,9 @@ def test_ice_and_lakes_replace_each_rock_in_its_own_range(crust):
 def test_sea_water_and_marine_sediments_follow_their_laws(crust):
     relief, cover = made_masses(-4000.0, thickness=1000.0)
     water = 4000 * (1027.91 - 2670) + 0.00637 * (0.7595 * 4000**2 / 2 - 4.3984e-6 * 4000**3 / 3)
-    assert np.allclose(mass_of(step_layers("bathymetry", Densities(), relief, crust)), water)
-    marine, *continental = step_layers(
-        "sediments", Densities(), relief, crust, marine_sediments=cover
+    assert np.allclose(mass_of(Masses(Densities(), relief, crust).of("bathymetry")), water)
+    marine, *continental = Masses(Densities(), relief, crust, marine_sediments=cover).of(
+        "sediments"
     )
     assert np.allclose(
         mass_of([marine]),

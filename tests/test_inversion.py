@@ -20,15 +20,15 @@ from loops import (
 )
 
 from mohoflow.config.fields import Filter
-from mohoflow.core.constants import MGAL, RADIUS
 from mohoflow.core.errors import DivergenceError
-from mohoflow.core.grid import Grid
-from mohoflow.core.harmonics import analyse_blocks, scaled, synthesise
-from mohoflow.core.layer import MassLayer
-from mohoflow.core.observable import Observable
+from mohoflow.earth.constants import MGAL, RADIUS
+from mohoflow.earth.grid import Grid
+from mohoflow.earth.harmonics import analyse_blocks, scaled, synthesise
+from mohoflow.earth.layer import MassLayer
+from mohoflow.earth.observable import Observable
 from mohoflow.filter.refine import refine
 from mohoflow.forward.spectral import layer_potential, sheet_gain
-from mohoflow.inversion import spectral
+from mohoflow.inversion.papers import spectral
 from mohoflow.synthesis.disturbance import field_dataset
 
 

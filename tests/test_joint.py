@@ -7,14 +7,14 @@ from scipy.optimize import approx_fprime
 
 from mohoflow.config.fields import Densities, Filter
 from mohoflow.config.solutions import Joint, Tikhonov
-from mohoflow.core.grid import Grid, unit_vectors
-from mohoflow.core.harmonics import scaled, synthesise
-from mohoflow.core.layer import MassLayer
-from mohoflow.core.observable import Observable
-from mohoflow.core.raster import Raster
+from mohoflow.earth.grid import Grid, unit_vectors
+from mohoflow.earth.harmonics import scaled, synthesise
+from mohoflow.earth.layer import MassLayer
+from mohoflow.earth.observable import Observable
+from mohoflow.earth.raster import Raster
 from mohoflow.filter.refine import refine
 from mohoflow.forward.spectral import layer_potential
-from mohoflow.inversion.covariance import Covariance, Observations, Places, adaptive_priors
+from mohoflow.inversion.joint.covariance import Covariance, Observations, Places, adaptive_priors
 from mohoflow.inversion.problem import Inputs
 from mohoflow.inversion.solve import solve
 from mohoflow.read.stations import station_dataset

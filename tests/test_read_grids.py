@@ -11,8 +11,8 @@ import xarray as xr
 
 from mohoflow.config.sources import Data, Provinces, Reference, Relief
 from mohoflow.core.errors import InputError
-from mohoflow.core.grid import Grid
-from mohoflow.core.harmonics import synthesise
+from mohoflow.earth.grid import Grid
+from mohoflow.earth.harmonics import synthesise
 from mohoflow.fetch.download import fetched
 from mohoflow.read.crust import prepare_crust
 from mohoflow.read.grids import open_grid

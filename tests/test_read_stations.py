@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from mohoflow.config.sources import Reference
 from mohoflow.core.errors import InputError
-from mohoflow.core.grid import Grid
+from mohoflow.earth.grid import Grid
 from mohoflow.read.references import prepare_reference
 from mohoflow.read.stations import read_stations
 

@@ -5,11 +5,11 @@ import pytest
 
 from mohoflow.config.fields import Densities, Filter
 from mohoflow.config.sources import Data, ObservedGrid
-from mohoflow.core.constants import EOTVOS, MGAL, RADIUS
 from mohoflow.core.errors import InputError
-from mohoflow.core.grid import Grid
-from mohoflow.core.harmonics import analyse_samples, scaled, synthesise
-from mohoflow.core.observable import Observable
+from mohoflow.earth.constants import EOTVOS, MGAL, RADIUS
+from mohoflow.earth.grid import Grid
+from mohoflow.earth.harmonics import analyse_samples, scaled, synthesise
+from mohoflow.earth.observable import Observable
 from mohoflow.fetch.download import fetched
 from mohoflow.filter.refine import refine
 from mohoflow.filter.spectrum import refined_potential

@@ -6,8 +6,8 @@ import xarray as xr
 from loops import bump, miss, run
 
 from mohoflow.config.fields import Densities, Filter, Simulation
-from mohoflow.core.grid import Grid
-from mohoflow.core.observable import Observable
+from mohoflow.earth.grid import Grid
+from mohoflow.earth.observable import Observable
 from mohoflow.filter.refine import refine
 from mohoflow.forward.simulate import simulate
 from mohoflow.inversion.problem import Inputs

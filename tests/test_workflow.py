@@ -217,7 +217,7 @@ def test_snakemakes_own_report(run, folder):
 def test_a_job_killed_in_mid_write_leaves_no_result(tmp_path):
     script = (
         "import os, signal, xarray\n"
-        "from mohoflow.core.netcdf import write_result\n"
+        "from mohoflow.files.netcdf import write_result\n"
         "os.fsync = lambda _: os.kill(os.getpid(), signal.SIGKILL)\n"
         "write_result(xarray.Dataset({'a': 1.0}), 'moho.nc')"
     )

@@ -12,9 +12,9 @@ import numpy as np
 import xarray as xr
 
 from mohoflow.config.sources import Relief
-from mohoflow.core.grid import Grid
-from mohoflow.core.netcdf import FORMAT_VERSION
+from mohoflow.earth.grid import Grid
 from mohoflow.fetch.catalogue import catalogue
+from mohoflow.files.netcdf import FORMAT_VERSION
 from mohoflow.read.crust import prepare_crust
 from mohoflow.read.gravity import model_dataset
 from mohoflow.read.grids import open_grid

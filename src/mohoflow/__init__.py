@@ -8,11 +8,20 @@ from typing import TYPE_CHECKING, Any
 
 from .core.errors import DivergenceError, InputError, MohoflowError
 from .core.project import PROJECT as _PROJECT
+from .core.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from .api import invert, open_result, prepare, refine, strip, synthesise, validate
+    from .api import (
+        invert,
+        layer_field,
+        open_result,
+        prepare,
+        refine,
+        strip,
+        synthesise,
+        validate,
+    )
 
-__version__ = "0.1.0"
 SNAKEFILE = str(_PROJECT / "Snakefile")
 __all__ = [
     "SNAKEFILE",
@@ -20,6 +29,7 @@ __all__ = [
     "InputError",
     "MohoflowError",
     "invert",
+    "layer_field",
     "open_result",
     "prepare",
     "refine",
@@ -34,3 +44,7 @@ def __getattr__(name: str) -> Any:
     if name in __all__:
         return getattr(import_module(".api", __name__), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -6,15 +6,15 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from mohoflow import __version__
 from mohoflow.config.load import load_study
-from mohoflow.core.atomic import write_text
 from mohoflow.core.errors import InputError, MohoflowError
 from mohoflow.core.project import PROJECT
+from mohoflow.core.version import __version__
 from mohoflow.fetch.catalogue import catalogue
 from mohoflow.fetch.download import download, fetched
 from mohoflow.fetch.locate import DOWNLOADS, locate
-from mohoflow.plan.run import Plan
+from mohoflow.files.atomic import write_text
+from mohoflow.plan.study import Plan
 
 # The rules stay in the package, so that upgrading it upgrades every working folder.
 _SNAKEFILE = """import mohoflow

@@ -4,12 +4,14 @@ import re
 import sys
 from pathlib import Path
 
-from snakemake.exceptions import WorkflowError
+from snakemake.logging import logger
 
 from mohoflow.config.load import load_study
 from mohoflow.core.errors import MohoflowError
 from mohoflow.core.project import PROJECT
-from mohoflow.plan.run import Plan
+from mohoflow.plan.study import Plan
+from mohoflow.running.environment import share_library
+from mohoflow.running.run import Run, job_of
 
 
 def config_files():
@@ -18,17 +20,21 @@ def config_files():
     return workflow.overwrite_configfiles or [default if default.exists() else PROJECT / default]
 
 
-try:
-    PLAN = Plan(load_study(config_files(), workflow.config_settings.config))
-except MohoflowError as error:
-    raise WorkflowError(str(error)) from None
+def plainly(action):
+    """An error with a known cause ends the run with its message alone."""
+    try:
+        return action()
+    except MohoflowError as error:
+        sys.exit(f"Error: {error}")
 
-if workflow.is_main_process:
-    for damaged in PLAN.damaged_files():
-        print(f"{damaged} is damaged, and is removed to be made again.", file=sys.stderr)
-        damaged.unlink()
+
+PLAN = plainly(lambda: Plan(load_study(config_files(), workflow.config_settings.config)))
+RUN = Run(PLAN)
+plainly(lambda: RUN.begin(workflow, logger))
 
 ENVIRONMENT = str(PROJECT / "envs" / "mohoflow.yaml")
+if workflow.deployment_settings.deployment_method:
+    share_library()
 
 
 wildcard_constraints:
@@ -39,20 +45,12 @@ def task_inputs(wildcards):
     return PLAN.tasks[wildcards.key].input_paths
 
 
-def task_call(wildcards):
-    return PLAN.tasks[wildcards.key].call
+def task_job(wildcards):
+    return job_of(PLAN.tasks[wildcards.key])
 
 
-def task_threads(wildcards):
-    return PLAN.tasks[wildcards.key].cost.threads
-
-
-def task_memory(wildcards):
-    return PLAN.tasks[wildcards.key].cost.mem_mb
-
-
-def task_runtime(wildcards):
-    return PLAN.tasks[wildcards.key].cost.runtime
+def task_cost(name):
+    return lambda wildcards: getattr(PLAN.tasks[wildcards.key].cost, name)
 
 
 def constant(value):
@@ -62,9 +60,3 @@ def constant(value):
 
 def any_of(names):
     return "|".join(map(re.escape, names)) or "(?!)"
-
-
-def print_results():
-    made = [path for path in PLAN.targets if Path(path).exists()]
-    print(f"\nThe study {PLAN.study.name} is in {Path(PLAN.folder).resolve()}:", file=sys.stderr)
-    print(*(f"  {path}" for path in made), sep="\n", file=sys.stderr)

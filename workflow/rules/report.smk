@@ -2,6 +2,7 @@ rule publish:
     """Give a cached file its place in the study's folder."""
     input:
         cached=lambda wildcards: PLAN.published[wildcards.name],
+        stamp=lambda wildcards: RUN.folder.stamp(wildcards.name),
     output:
         result=f"{PLAN.folder}/{{name}}",
     log:
@@ -20,48 +21,29 @@ rule publish:
         " || (rm -f {output.result:q}.part; exit 1)) 2> {log:q}"
 
 
-for plot_group, plot_task in PLAN.plots.items():
+for page_rule, page_task in PLAN.pages.items():
 
     rule:
         name:
-            f"plot_{plot_group}"
+            page_rule
         input:
-            unpack(constant(plot_task.input_paths)),
+            constant(page_task.input_paths),
+            [RUN.folder.stamp(name) for name in PLAN.files_of(page_rule)],
+            [f"{PLAN.folder}/{name}" for name in PLAN.embedded_in(page_rule)],
         output:
-            [report(path, category="Figures") for path in PLAN.figures(plot_group)],
+            [
+                report(f"{PLAN.folder}/{name}", category=PLAN.category_of(page_rule))
+                for name in PLAN.files_of(page_rule)
+            ],
         log:
-            f"{PLAN.folder}/logs/plot_{plot_group}.log",
+            f"{PLAN.folder}/logs/{page_rule}.log",
         conda:
             ENVIRONMENT
         threads: 1
         resources:
-            mem_mb=plot_task.cost.mem_mb,
-            runtime=plot_task.cost.runtime,
+            mem_mb=page_task.cost.mem_mb,
+            runtime=page_task.cost.runtime,
         params:
-            call=constant(plot_task.call),
-            key=plot_task.key,
+            job=constant(job_of(page_task, f"{PLAN.folder}/")),
         script:
-            "../../scripts/plot.py"
-
-
-rule report:
-    """One self-contained HTML file."""
-    input:
-        unpack(constant(PLAN.report.input_paths)),
-        figures=[path for group in PLAN.plots for path in PLAN.figures(group)],
-        template=constant(str(PROJECT / "workflow" / "report" / "report.html.j2")),
-    output:
-        report(f"{PLAN.folder}/report.html", category="Report"),
-    log:
-        f"{PLAN.folder}/logs/report.log",
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=PLAN.report.cost.mem_mb,
-        runtime=PLAN.report.cost.runtime,
-    params:
-        call=constant(PLAN.report.call),
-        key=PLAN.report.key,
-    script:
-        "../../scripts/report.py"
+            "../../scripts/job.py"

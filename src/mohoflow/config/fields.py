@@ -5,12 +5,14 @@ from typing import Annotated, Literal, Self, get_args
 from pydantic import Field, model_validator
 
 from mohoflow.config.base import Count, Density, Name, Number, Settings, Spacing
-from mohoflow.config.sources import ObservedGrid
-from mohoflow.core.constants import KM
-from mohoflow.core.observable import Functional, Observable
+from mohoflow.config.sources import DensityGrid, Heights, ObservedGrid
+from mohoflow.earth.constants import KM
+from mohoflow.earth.observable import Functional, Observable
 
 Step = Literal["topography", "lakes", "ice", "bathymetry", "sediments", "crust"]
 STEPS: tuple[Step, ...] = get_args(Step)
+# The names in a dataset of fields or of coefficients that are not steps.
+NOT_STEPS = ("observed", "refined", "unit_moho", "edit", "lat", "lon", "part", "degree", "order")
 Engine = Literal["tesseroid", "spectral"]
 
 
@@ -42,6 +44,18 @@ class Simulation(Settings):
     seed: Count = 0
 
 
+class Layer(Settings):
+    """A body of one's own, such as a basin or a slab. Each part is a number or a grid."""
+
+    top_km: Number | Heights
+    """Height above sea level."""
+    bottom_km: Number | Heights
+    density: Number | DensityGrid
+    """The contrast at the top with what the other steps leave there, in kg/m³."""
+    density_per_km: Number = 0.0
+    """How much the contrast grows with each km below the top."""
+
+
 class Filter(Settings):
     cutoff_degree: Count = 17
     """Degrees up to and including this one are removed. 0 removes none."""
@@ -55,7 +69,7 @@ class ObservableSettings(Settings):
     grid: ObservedGrid | None = None
     """Observed values, in place of the gravity model."""
     simulate: Simulation | None = None
-    skip: tuple[Step, ...] = ()
+    skip: tuple[Name, ...] = ()
     """Steps that are not wanted here, or that the grid has had already."""
     engine: Engine | None = None
     """In place of `stripping.engine`."""

@@ -14,7 +14,7 @@ from pydantic import ValidationError
 from mohoflow.config.base import Settings
 from mohoflow.config.study import Study
 from mohoflow.core.errors import InputError
-from mohoflow.core.text import open_text
+from mohoflow.files.text import open_text
 
 _NOT_OF_THE_FILE = {"max_degree", "epoch", "geometry", "sampling", "draw"}
 

@@ -1,12 +1,15 @@
 """Settings of the inversion methods: one model a method."""
 
+import re
+from pathlib import PurePath
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from mohoflow.config.base import Count, Name, Number, Positive, Settings
 from mohoflow.config.fields import Column
-from mohoflow.core.observable import UNITS
+from mohoflow.config.sources import DensityGrid
+from mohoflow.earth.observable import UNITS
 
 CRUST1 = "crust1"  # the reference that every study has: the Moho of data.crust
 
@@ -35,14 +38,33 @@ Contrast = Annotated[Number, Field(ge=10, le=2000)]
 ContrastRule = Literal["decorrelation", "mantle_minus_reference", "mantle_minus_lower_crust"]
 
 
+def _path_as_grid(given: Any) -> Any:
+    """Text is a rule's name, unless it looks like a path."""
+    is_path = isinstance(given, str) and re.search(r"/|\.[A-Za-z]", given)
+    return {"source": given} if is_path or isinstance(given, PurePath) else given
+
+
+def _grid_as_mapping(given: Any) -> Any:
+    if not isinstance(given, dict | DensityGrid):
+        raise ValueError("should be the path of a grid")
+    return given
+
+
+ContrastGrid = Annotated[DensityGrid, BeforeValidator(_grid_as_mapping)]
+AnyContrast = Annotated[
+    Contrast | ContrastRule | Fit | ContrastGrid, BeforeValidator(_path_as_grid)
+]
+
+
 class Parameters(Settings):
     mean_depth_km: Depth | MeanOf | Fit = MeanOf(reference=CRUST1)
-    density_contrast: Contrast | ContrastRule | Fit = "mantle_minus_reference"
+    density_contrast: AnyContrast = "mantle_minus_reference"
     min_contrast: Contrast = 200.0
     """The floor of a contrast that is taken from CRUST1.0, in kg/m³."""
 
 
 class Method(Parameters):
+    function: ClassVar[str]  # from a `Problem` and these settings to an `Estimate`
     functionals: ClassVar[tuple[str, ...]] = tuple(UNITS)
     planar: ClassVar[bool] = False
 
@@ -51,6 +73,10 @@ class Method(Parameters):
     """By default the first one."""
     anchor: bool = True
     """Whether the mean depth over the study area is held at `mean_depth_km`."""
+
+    @property
+    def uses_field(self) -> bool:
+        return True
 
     @property
     def needs_spectrum(self) -> bool:
@@ -82,12 +108,14 @@ class Regularised(Method):
 
 
 class Tikhonov(Regularised):
+    function = "mohoflow.inversion.papers.tikhonov:invert"
     method: Literal["tikhonov"] = "tikhonov"
     nonlinear: bool = False
     """Iterate on the exact field of the Moho's relief."""
 
 
 class Condensation(Regularised):
+    function = "mohoflow.inversion.papers.condensation:invert"
     method: Literal["condensation"]
     cutoff_degree: LeastBias | None = None
 
@@ -113,6 +141,7 @@ class NonIsostatic(Settings):
 
 
 class Vmm(Regularised):
+    function = "mohoflow.inversion.papers.vmm:invert"
     method: Literal["vmm"]
     solver: Literal["gauss_seidel", "direct"] = "gauss_seidel"
     non_isostatic: NonIsostatic | None = None
@@ -134,28 +163,57 @@ class Spectral(Method):
 
 
 class CondensationSpectral(Spectral):
+    function = "mohoflow.inversion.papers.spectral:condensation"
     method: Literal["condensation_spectral"]
     taper: Annotated[Number, Field(ge=0, le=1)] = 1.0
 
 
 class VmmDirect(Spectral):
+    function = "mohoflow.inversion.papers.spectral:vmm_direct"
     method: Literal["vmm_direct"]
 
 
 class VmmSpectral(Spectral):
+    function = "mohoflow.inversion.papers.spectral:vmm"
     method: Literal["vmm_spectral"]
     beta: bool = False
     """Whether to treat continents and oceans apart, through βₙ."""
 
 
 class Airy(Method):
+    function = "mohoflow.inversion.papers.airy:invert"
     method: Literal["airy"]
-    density_contrast: Contrast | ContrastRule | Fit = 600.0
+    density_contrast: AnyContrast = 600.0
+
+    @property
+    def uses_field(self) -> bool:
+        return False
+
+
+class Flexure(Method):
+    function = "mohoflow.inversion.papers.flexure:invert"
+    method: Literal["flexure"]
+    density_contrast: AnyContrast = 600.0
+    elastic_thickness_km: Annotated[Number, Field(ge=0, le=300)] | Literal["gravity"] | Fit = 20.0
+    """A number, or the value that best explains the refined field or a reference."""
+    sediment_load: bool = False
+    """Whether the sediments' low density lightens the load."""
+    young_modulus_gpa: Positive = 100.0
+    poisson_ratio: Annotated[Number, Field(ge=0, le=0.5)] = 0.25
+
+    @property
+    def uses_field(self) -> bool:
+        return self.elastic_thickness_km == "gravity"
+
+    @property
+    def references(self) -> set[str]:
+        return super().references | ({CRUST1} if self.sediment_load else set())
 
 
 class ParkerOldenburg(Method):
     functionals = ("gravity", "gradient")
     planar = True
+    function = "mohoflow.inversion.papers.parker_oldenburg:invert"
     method: Literal["parker_oldenburg"]
     pass_km: Positive = 800.0
     """Longer wavelengths pass whole."""
@@ -180,6 +238,7 @@ class SignalSpectrum(Settings):
 class Wiener(Method):
     functionals = ("gravity",)
     planar = True
+    function = "mohoflow.inversion.papers.wiener:invert"
     method: Literal["wiener"]
     version: Literal[1, 2, 3] = 2
     densities: Column = Column()
@@ -207,6 +266,7 @@ class Wiener(Method):
 
 
 class Joint(Method):
+    function = "mohoflow.inversion.joint.estimate:invert"
     method: Literal["joint"]
     stations: Name | None = None
     """By default the first reference that is stations."""
@@ -216,6 +276,10 @@ class Joint(Method):
     use_relief: bool = True
     density_contrast: Contrast = 450.0
     mean_depth_km: Depth = 35.0
+
+    @property
+    def uses_field(self) -> bool:
+        return self.use_gravity
 
     @property
     def needs_spectrum(self) -> bool:
@@ -244,6 +308,7 @@ Solution = Annotated[
     | VmmDirect
     | VmmSpectral
     | Airy
+    | Flexure
     | Wiener
     | Joint,
     Field(discriminator="method"),

@@ -86,6 +86,18 @@ class Provinces(Table):
     holds = "provinces"
 
 
+class Heights(Lengths):
+    """A grid of heights above sea level, in km unless it says otherwise."""
+
+    holds = "heights"
+    positive: Literal["up", "down"] = "up"
+
+
+class DensityGrid(Table):
+    holds = "density"
+    unit: Literal["kg m-3", "g cm-3"] | None = None
+
+
 class ObservedGrid(Table):
     holds = "observed"
     unit: Literal["E", "mE", "s-2", "mGal", "m s-2", "m2 s-2"] | None = None

@@ -6,18 +6,33 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from mohoflow.config.base import Name, Number, Settings, Spacing
-from mohoflow.config.fields import Densities, Filter, ObservableSettings, Step, Stripping
-from mohoflow.config.solutions import CRUST1, Airy, Joint, Method, Solution, Spectral
+from mohoflow.config.fields import (
+    NOT_STEPS,
+    STEPS,
+    Densities,
+    Filter,
+    Layer,
+    ObservableSettings,
+    Stripping,
+)
+from mohoflow.config.solutions import CRUST1, Joint, Method, Solution, Spectral
 from mohoflow.config.sources import Data, Reference
 from mohoflow.config.sweep import Sweep
 from mohoflow.core import limits
-from mohoflow.core.grid import Grid
+from mohoflow.earth.angles import parse_angle
+from mohoflow.earth.grid import Grid
 from mohoflow.fetch.catalogue import catalogue
 
 BASELINES = ("constant", "airy", "stations_only")
 WITHOUT_GRAVITY = "_without_gravity"
 Latitude = Annotated[Number, Field(ge=-90, le=90)]
 Longitude = Annotated[Number, Field(ge=-360, le=540)]
+
+
+def _degrees(text: str) -> float | str:
+    """What is no angle is left for the field's own error."""
+    angle = parse_angle(text)
+    return text if angle is None else angle
 
 
 class Region(Settings):
@@ -27,6 +42,18 @@ class Region(Settings):
     north: Latitude
     west: Longitude
     east: Longitude
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_four_numbers(cls, given: Any) -> Any:
+        """[west, east, south, north], or GMT's west/east/south/north."""
+        if isinstance(given, str):
+            given = [_degrees(part) for part in given.strip().removeprefix("-R").split("/")]
+        if isinstance(given, dict | cls) or not hasattr(given, "__len__"):
+            return given
+        if len(given) != 4:
+            raise ValueError("should be [west, east, south, north], or a mapping of those four")
+        return dict(zip(("west", "east", "south", "north"), given, strict=True))
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -80,6 +107,8 @@ class Study(Settings):
         {"gradient": {}}, min_length=1, validate_default=True
     )  # type: ignore[dict-item]
     stripping: Stripping = Stripping()
+    layers: dict[Name, Layer] = {}
+    """Further stripping steps."""
     filter: Filter = Filter()
     references: dict[Name, Reference] = {}
     """CRUST1.0 is always there too, as `crust1`."""
@@ -173,13 +202,20 @@ class Study(Settings):
         redone["stations_only"] = Joint(method="joint", stations=self.held_out_reference, **alone)
         return redone
 
+    @property
+    def library_default(self) -> str | None:
+        """The solution that `invert` gives unasked, where that is not the first."""
+        unasked = "solutions" not in self.model_fields_set and not self.station_references
+        return "gravimetric" if unasked else None
+
     def observable_of(self, solution: Method) -> str:
         return solution.observable or next(iter(self.observables))
 
-    def steps_of(self, observable: str) -> tuple[Step, ...]:
+    def steps_of(self, observable: str) -> tuple[str, ...]:
         own = self.observables[observable]
         absent = {*own.skip, *([] if self.data.lakes else ["lakes"])}
-        steps = dict.fromkeys(step for step in self.stripping.steps if step not in absent)
+        every = (*self.stripping.steps, *self.layers)
+        steps = dict.fromkeys(step for step in every if step not in absent)
         return () if own.simulate else tuple(steps)
 
     def filter_of(self, observable: str) -> Filter:
@@ -192,7 +228,7 @@ class Study(Settings):
     def references_behind(self, solution: Method) -> set[str]:
         """Every reference that had a part in a solution, under whichever name."""
         used = solution.references
-        stripped = not isinstance(solution, Airy | Joint)
+        stripped = solution.uses_field and not isinstance(solution, Joint)
         if stripped and {"sediments", "crust"} & set(self.steps_of(self.observable_of(solution))):
             used |= {CRUST1}
         sources = {self.references[name].source for name in used - {CRUST1}}
@@ -209,6 +245,12 @@ class Study(Settings):
         }
         for name in taken & set(self.solutions):
             yield f"solutions.{name}: a baseline or a reference has this name; choose another"
+        for name in {*STEPS, *NOT_STEPS} & set(self.layers):
+            yield f"layers.{name}: the fields have a variable of this name; choose another"
+        for name, own in self.observables.items():
+            for step in set(own.skip) - {*STEPS, *self.layers}:
+                known = ", ".join((*STEPS, *self.layers))
+                yield f"observables.{name}.skip: {step} is none of {known}"
         for name in set(BASELINES) & set(self.references):
             yield f"references.{name}: a baseline has this name; choose another"
         for section in ("solutions", "observables"):

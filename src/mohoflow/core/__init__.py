@@ -1,1 +1,1 @@
-"""The ideas that all stages share: grids, layers, observables, harmonics and result files."""
+"""What every part needs: errors, warnings, limits, threads, and where the project is."""

@@ -5,19 +5,19 @@ import tempfile
 from pathlib import Path
 from urllib.parse import quote
 
-import pooch
-
-from mohoflow.core.archives import copy_member
-from mohoflow.core.atomic import atomic_path, sha256
 from mohoflow.core.errors import InputError, MohoflowError
 from mohoflow.fetch.catalogue import DataFile
-from mohoflow.fetch.locate import locate, search_folders
+from mohoflow.fetch.locate import Located, locate, search_folders
+from mohoflow.files.archives import copy_member
+from mohoflow.files.atomic import atomic_path, sha256
 
 _TIMEOUT = 30  # s of silence
 
 
 def download(file: DataFile, target: Path, *, retries: int = 2) -> None:
     """Try each address in turn. `MOHOFLOW_MIRROR`, a folder on the web, replaces them all."""
+    import pooch  # slow to import, and seldom needed
+
     mirror = os.environ.get("MOHOFLOW_MIRROR")
     urls = [f"{mirror.rstrip('/')}/{quote(file.name)}"] if mirror else file.urls
     archive = None if mirror else file.archive_sha256
@@ -52,11 +52,13 @@ def download(file: DataFile, target: Path, *, retries: int = 2) -> None:
 
 def fetched(source: str, *, max_degree: int = 0) -> list[Path]:
     """The files of a catalogue name or a path, downloaded first where need be."""
-    files = locate(source, max_degree=max_degree)
-    for file in files:
-        if file.download and not file.path.exists():
-            download(file.download, file.path)
-    return [file.path for file in files]
+    return [at_hand(file) for file in locate(source, max_degree=max_degree)]
+
+
+def at_hand(file: Located) -> Path:
+    if file.download and not file.path.exists():
+        download(file.download, file.path)
+    return file.path
 
 
 def _cause(error: Exception) -> str:

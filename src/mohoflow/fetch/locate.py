@@ -5,16 +5,17 @@ import difflib
 import json
 import os
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 
-from mohoflow.core.atomic import sha256, write_text
 from mohoflow.core.errors import InputError, MohoflowError
 from mohoflow.core.project import PROJECT
 from mohoflow.fetch.catalogue import DataFile, catalogue
+from mohoflow.files.atomic import sha256, write_text
 
 DOWNLOADS = Path("resources/downloads")
 _KNOWN_HASHES = Path(".snakemake/mohoflow-hashes.json")
-_LARGE = 20_000_000  # bytes
+_SMALL, _LARGE = 100_000, 20_000_000  # bytes
 
 
 @dataclass(frozen=True)
@@ -53,9 +54,11 @@ def fingerprint(path: Path) -> str:
     """A file's SHA-256. Those of large files are remembered, since every run asks for them."""
     try:
         status = path.stat()
-        if status.st_size < _LARGE or not _KNOWN_HASHES.parent.is_dir():
-            return sha256(path)
         stamp = [status.st_size, status.st_mtime_ns, status.st_ctime_ns]
+        if status.st_size < _SMALL:  # it could be rewritten within one tick of the clock
+            return sha256(path)
+        if status.st_size < _LARGE or not _KNOWN_HASHES.parent.is_dir():
+            return _hash_once(path.resolve(), *stamp)
         known: dict[str, list] = {}
         with contextlib.suppress(OSError, ValueError):
             known = json.loads(_KNOWN_HASHES.read_text(encoding="utf-8"))
@@ -67,6 +70,11 @@ def fingerprint(path: Path) -> str:
         return known[name][0]
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror})") from error
+
+
+@lru_cache(maxsize=256)
+def _hash_once(path: Path, *stamp: int) -> str:
+    return sha256(path)
 
 
 def _search(file: DataFile) -> Located:

@@ -1,13 +1,20 @@
 """The refined field: what was observed, less its long wavelengths, less the corrections."""
 
+from typing import Any
+
 import numpy as np
 import xarray as xr
 
-from mohoflow.config.fields import STEPS, Filter
-from mohoflow.core.grid import Grid
-from mohoflow.core.harmonics import scaled, synthesise
+from mohoflow.config.fields import NOT_STEPS, STEPS, Filter
 from mohoflow.core.notes import notes_of, with_notes
-from mohoflow.core.observable import Observable
+from mohoflow.earth.grid import Grid
+from mohoflow.earth.harmonics import scaled, synthesise
+from mohoflow.earth.observable import Observable
+
+
+def refined_files(grid: Grid, **arguments: Any) -> dict[str, xr.Dataset]:
+    fields = refine(**arguments)
+    return {".nc": fields, ".study.nc": over_study_area(fields, grid)}
 
 
 def refine(
@@ -37,7 +44,7 @@ def refine(
     refined = fields["observed"].values - sum(fields[step].values for step in steps_in(fields))
     fields["refined"] = area.array(refined, observable.units, f"refined {observable.functional}")
     fields.attrs["origin"] = synthesis.attrs.get("origin", "model")
-    return with_notes(fields, *notes_of(synthesis))
+    return with_notes(fields, *notes_of(synthesis), *notes_of(corrections or xr.Dataset()))
 
 
 def long_wavelengths(
@@ -47,7 +54,9 @@ def long_wavelengths(
 
 
 def steps_in(fields: xr.Dataset) -> list[str]:
-    return [step for step in STEPS if step in fields]
+    """The built-in steps in their order, and then the user's own."""
+    own = [str(name) for name in fields if name not in (*STEPS, *NOT_STEPS)]
+    return [step for step in STEPS if step in fields] + own
 
 
 def stepwise(fields: xr.Dataset) -> dict[str, np.ndarray]:

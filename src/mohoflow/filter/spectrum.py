@@ -3,11 +3,11 @@
 import numpy as np
 import xarray as xr
 
-from mohoflow.core.constants import RADIUS
-from mohoflow.core.grid import Grid
-from mohoflow.core.harmonics import analyse_blocks, analyse_samples, max_degree_of, resized, scaled
-from mohoflow.core.observable import Observable
-from mohoflow.filter.refine import steps_in
+from mohoflow.earth.constants import RADIUS
+from mohoflow.earth.grid import Grid
+from mohoflow.earth.harmonics import analyse_blocks, analyse_samples, max_degree_of, resized, scaled
+from mohoflow.earth.observable import Observable
+from mohoflow.filter.edits import EDIT, shares_of
 
 _MOST_AMPLIFIED = 30.0  # a regional grid's edges leak into every degree
 
@@ -21,13 +21,17 @@ def refined_potential(
     """
     if fields.attrs["origin"] != "model" or synthesis is None or expansion is None:
         return grid_potential(fields["refined"], Observable.of(fields.attrs), study)
-    potential = synthesis["potential"].values.copy()
+    shares = shares_of(fields)
+    potential = shares.pop("observed") * synthesis["potential"].values
     removed = slice(fields.attrs["cutoff_degree"] + 1 if fields.attrs["cutoff_degree"] else 0)
     potential[:, removed] = 0
-    for step in steps_in(fields):
-        potential -= resized(expansion[step].values, max_degree_of(potential))
+    for step, share in shares.items():
+        potential -= share * resized(expansion[step].values, max_degree_of(potential))
     if fields.attrs["apply_to"] == "refined":
         potential[:, removed] = 0
+    if EDIT in fields:
+        edit = grid_potential(fields[EDIT], Observable.of(fields.attrs), study)
+        potential += resized(edit, max_degree_of(potential))
     return potential
 
 

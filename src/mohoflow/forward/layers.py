@@ -1,52 +1,105 @@
 """The mass layers of each stripping step: what is there, less the standard rock."""
 
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
 import numpy as np
 import xarray as xr
 
 from mohoflow.config.fields import Densities
-from mohoflow.core.constants import ICE_DENSITY, LAKE_DENSITY, SEA_WATER_DENSITY
-from mohoflow.core.grid import Grid
-from mohoflow.core.layer import MassLayer
-from mohoflow.core.raster import regridded
-from mohoflow.read.crust import CRYSTALLINE, SEDIMENTS, layer_of
+from mohoflow.earth.constants import ICE_DENSITY, LAKE_DENSITY, SEA_WATER_DENSITY
+from mohoflow.earth.crust import CRYSTALLINE, SEDIMENTS, layer_of
+from mohoflow.earth.grid import Grid
+from mohoflow.earth.layer import MassLayer, polynomial_terms
+from mohoflow.earth.raster import Raster, regridded
 
 
-def step_layers(
-    step: str,
-    densities: Densities,
-    relief: xr.Dataset,
-    crust: xr.Dataset,
-    marine_sediments: xr.Dataset | None = None,
-    lakes: xr.Dataset | None = None,
-) -> list[MassLayer]:
+@dataclass(frozen=True, eq=False)
+class Masses:
+    """The prepared data that the steps' layers are made from."""
+
+    densities: Densities
+    relief: xr.Dataset
+    crust: xr.Dataset
+    marine_sediments: xr.Dataset | None = None
+    lakes: xr.Dataset | None = None
+    layers: Mapping[str, xr.Dataset] = field(default_factory=dict)
+
+    def of(self, step: str) -> list[MassLayer]:
+        if step in self.layers:
+            return [MassLayer.from_dataset(self.layers[step])]
+        return _STEPS[step](self)
+
+
+def _topography(masses: Masses) -> list[MassLayer]:
+    relief, densities = masses.relief, masses.densities
     grid = Grid.of(relief)
-    surface, sea = relief["elevation"].values, relief["sea"].values
-    match step:
-        case "topography":
-            return [
-                MassLayer.between(grid, relief["land"].values, 0, densities.topographic_density)
-            ]
-        case "bathymetry":
-            terms = (SEA_WATER_DENSITY[0] - densities.reference_density, *SEA_WATER_DENSITY[1:])
-            return [MassLayer.with_depth_polynomial(grid, np.zeros(grid.shape), sea, terms)]
-        case "ice":
-            return _replacing(grid, surface, surface - relief["ice"].values, ICE_DENSITY, densities)
-        case "lakes" if lakes is not None:
-            depth = (lakes["thickness"] * lakes["coverage"]).values
-            return _replacing(grid, surface, surface - depth, LAKE_DENSITY, densities)
-        case "sediments" if marine_sediments is not None:
-            on_land = 1 - regridded(marine_sediments["coverage"], Grid.of(crust))
-            marine = _marine_sediments(marine_sediments, sea, densities.reference_density)
-            return [marine, *_from_crust(crust, SEDIMENTS, densities, on_land)]
-        case "sediments":
-            return _from_crust(crust, SEDIMENTS, densities)
-        case "crust":
-            return _from_crust(crust, CRYSTALLINE, densities)
-        case "unit_moho":
-            # Crust in place of mantle down to CRUST1.0's Moho, for a contrast of 1 kg/m³.
-            depth = crust["moho_depth"].values
-            return [MassLayer.of_moho(Grid.of(crust), depth, float(depth.mean()), 1.0)]
-    raise ValueError(f"the step {step!r} is unknown, or lacks its data")
+    return [MassLayer.between(grid, relief["land"].values, 0, densities.topographic_density)]
+
+
+def _bathymetry(masses: Masses) -> list[MassLayer]:
+    grid, sea = Grid.of(masses.relief), masses.relief["sea"].values
+    terms = (SEA_WATER_DENSITY[0] - masses.densities.reference_density, *SEA_WATER_DENSITY[1:])
+    return [MassLayer.with_depth_polynomial(grid, np.zeros(grid.shape), sea, terms)]
+
+
+def _ice(masses: Masses) -> list[MassLayer]:
+    return _under_surface(masses, masses.relief["ice"].values, ICE_DENSITY)
+
+
+def _lakes(masses: Masses) -> list[MassLayer]:
+    assert masses.lakes is not None
+    depth = (masses.lakes["thickness"] * masses.lakes["coverage"]).values
+    return _under_surface(masses, depth, LAKE_DENSITY)
+
+
+def _sediments(masses: Masses) -> list[MassLayer]:
+    crust, densities, marine = masses.crust, masses.densities, masses.marine_sediments
+    if marine is None:
+        return _from_crust(crust, SEDIMENTS, densities)
+    on_land = 1 - regridded(marine["coverage"], Grid.of(crust))
+    at_sea = _marine_sediments(marine, masses.relief["sea"].values, densities.reference_density)
+    return [at_sea, *_from_crust(crust, SEDIMENTS, densities, on_land)]
+
+
+def _crust(masses: Masses) -> list[MassLayer]:
+    return _from_crust(masses.crust, CRYSTALLINE, masses.densities)
+
+
+def _unit_moho(masses: Masses) -> list[MassLayer]:
+    """Crust in place of mantle down to CRUST1.0's Moho, for a contrast of 1 kg/m³."""
+    depth = masses.crust["moho_depth"].values
+    return [MassLayer.of_moho(Grid.of(masses.crust), depth, float(depth.mean()), 1.0)]
+
+
+_STEPS = {
+    "topography": _topography,
+    "lakes": _lakes,
+    "ice": _ice,
+    "bathymetry": _bathymetry,
+    "sediments": _sediments,
+    "crust": _crust,
+    "unit_moho": _unit_moho,
+}
+
+
+def surface_load(relief: xr.Dataset, densities: Densities, grid: Grid) -> np.ndarray:
+    """The mass in kg/m² that the relief adds to a column of rock that ends at sea level."""
+    land, sea, ice = (regridded(relief[name], grid) for name in ("land", "sea", "ice"))
+    rock = densities.topographic_density
+    water = densities.reference_density - SEA_WATER_DENSITY[0]
+    return rock * land + water * sea + (ICE_DENSITY - rock) * ice
+
+
+def column_mass(layers: list[MassLayer], grid: Grid) -> np.ndarray:
+    """The layers' mass in kg/m², averaged onto a grid."""
+    columns = (Raster.on(layer.grid, next(layer.moments(0.0, 1.0))) for layer in layers)
+    return np.sum([np.nan_to_num(raster.area_mean(grid)) for raster in columns], axis=0)
+
+
+def _under_surface(masses: Masses, thickness: np.ndarray, density: float) -> list[MassLayer]:
+    grid, surface = Grid.of(masses.relief), masses.relief["elevation"].values
+    return _replacing(grid, surface, surface - thickness, density, masses.densities)
 
 
 def _from_crust(
@@ -91,12 +144,7 @@ def _marine_sediments(sediments: xr.Dataset, floor: np.ndarray, reference: float
     the grains, at 1.7 km or so, and is held there.
     """
     thickness, coverage = sediments["thickness"].values, sediments["coverage"].values
-    nodes, weights = np.polynomial.legendre.leggauss(16)
-    u, root = (nodes + 1) / 2, np.sqrt(weights)
-    fit = np.linalg.pinv(np.vander(u, 3, increasing=True) * root[:, None]) * root
     at_floor, compaction = 1660 + 0.051 * floor, 3.7 * thickness**0.766
-    terms = np.zeros((3, *thickness.shape))
-    for node, share in zip(u, fit.T, strict=True):
-        terms += share[:, None, None] * np.minimum(at_floor + compaction * node**0.766, 2750.0)
+    terms = polynomial_terms(lambda u: np.minimum(at_floor + compaction * u**0.766, 2750.0), 3)
     terms[0] -= reference
     return MassLayer.between(Grid.of(sediments), floor, floor - thickness, *(terms * coverage))

@@ -8,8 +8,8 @@ from itertools import pairwise
 import numpy as np
 from scipy import fft
 
-from mohoflow.core.constants import RADIUS, G
-from mohoflow.core.grid import Grid
+from mohoflow.earth.constants import RADIUS, G
+from mohoflow.earth.grid import Grid
 
 
 @dataclass(frozen=True)

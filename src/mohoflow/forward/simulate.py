@@ -4,10 +4,10 @@ import numpy as np
 import xarray as xr
 
 from mohoflow.config.fields import Column, Simulation
-from mohoflow.core.constants import KM, MGAL
 from mohoflow.core.errors import InputError
-from mohoflow.core.grid import Grid
-from mohoflow.core.observable import Observable
+from mohoflow.earth.constants import KM, MGAL
+from mohoflow.earth.grid import Grid
+from mohoflow.earth.observable import Observable
 from mohoflow.forward.plane import Plane
 from mohoflow.synthesis.disturbance import field_dataset
 

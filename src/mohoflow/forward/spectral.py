@@ -10,11 +10,17 @@ from itertools import islice
 
 import numpy as np
 
-from mohoflow.core.constants import KM, RADIUS, G
-from mohoflow.core.grid import Grid
-from mohoflow.core.harmonics import analyse_blocks, scaled, synthesise
-from mohoflow.core.layer import MassLayer, by_grid, height_range, summed_moments
-from mohoflow.core.observable import Observable
+from mohoflow.earth.constants import KM, RADIUS, G
+from mohoflow.earth.grid import Grid
+from mohoflow.earth.harmonics import (
+    analyse_blocks,
+    max_degree_of,
+    scaled,
+    synthesise,
+    synthesise_points,
+)
+from mohoflow.earth.layer import MassLayer, by_grid, height_range, summed_moments
+from mohoflow.earth.observable import Functional, Observable
 
 _SERIES_ERROR = 1e-6
 _OMITTED_SIGNAL = 1e-5
@@ -70,3 +76,32 @@ def spectral_fields(
         name: synthesise(scaled(layer_potential(layers, max_degree), gain), grid)
         for name, layers in groups.items()
     }
+
+
+def spectral_field_at(
+    potential: np.ndarray,
+    lat: np.ndarray,
+    lon: np.ndarray,
+    heights: np.ndarray,
+    functional: Functional,
+) -> np.ndarray:
+    """A functional of a potential at scattered points, each at its own height."""
+    degree = max_degree_of(potential)
+
+    def at_height(height: float, chosen: np.ndarray) -> np.ndarray:
+        series = scaled(potential, Observable(functional, height).gain(degree))
+        return synthesise_points(series, lat[chosen], lon[chosen])
+
+    # Within a storey the top degree changes e-fold, and five Chebyshev nodes follow that closely.
+    storeys, values = (heights - heights.min()) * degree // RADIUS, np.zeros(lat.size)
+    for storey in np.unique(storeys):
+        chosen = storeys == storey
+        own = heights[chosen]
+        nodes = np.unique(own)
+        if nodes.size > 5:
+            nodes = own.min() + np.ptp(own) * (1 + np.polynomial.chebyshev.chebpts1(5)) / 2
+        for node in nodes:
+            others = nodes[nodes != node, None]
+            weight = np.prod((own - others) / (node - others), axis=0)
+            values[chosen] += weight * at_height(node, chosen)
+    return values

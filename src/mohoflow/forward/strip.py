@@ -1,12 +1,15 @@
 """The stripping corrections: on a grid by either engine, or as coefficients."""
 
+from typing import Any
+
 import xarray as xr
 
 from mohoflow.config.fields import Densities, Engine
-from mohoflow.core.grid import Grid
-from mohoflow.core.harmonics import coefficient_array
-from mohoflow.core.observable import Observable
-from mohoflow.forward.layers import step_layers
+from mohoflow.core.notes import notes_of, with_notes
+from mohoflow.earth.grid import Grid
+from mohoflow.earth.harmonics import coefficient_array
+from mohoflow.earth.observable import Observable
+from mohoflow.forward.layers import Masses
 from mohoflow.forward.spectral import converged_degree, layer_potential, spectral_fields
 
 UNIT_MOHO = "unit_moho"
@@ -20,14 +23,15 @@ def strip(
     engine: Engine,
     order: int = 3,
     max_degree: int = 180,
-    **masses: xr.Dataset,
+    **data: Any,
 ) -> xr.Dataset:
     """The field of each step's masses over the whole globe, and `unit_moho`.
 
     At satellite height the spectral engine sums its series until it has converged. Near the
     ground it stops at `max_degree`, so that the corrections hold what the gravity model holds.
     """
-    groups = {step: step_layers(step, densities, **masses) for step in (*steps, UNIT_MOHO)}
+    masses = Masses(densities, **data)
+    groups = {step: masses.of(step) for step in (*steps, UNIT_MOHO)}
     if engine == "spectral":
         fields = spectral_fields(
             groups, area, observable, converged_degree(observable) or max_degree
@@ -37,16 +41,17 @@ def strip(
 
         fields = tesseroid_fields(groups, area, observable, order)
     arrays = {step: area.array(fields[step], observable.units, _long_name(step)) for step in groups}
-    return xr.Dataset(arrays, attrs={**observable.attrs, "engine": engine})
+    notes = [note for layer in masses.layers.values() for note in notes_of(layer)]
+    return with_notes(xr.Dataset(arrays, attrs={**observable.attrs, "engine": engine}), *notes)
 
 
 def expand(
-    steps: tuple[str, ...], densities: Densities, max_degree: int, **masses: xr.Dataset
+    steps: tuple[str, ...], densities: Densities, max_degree: int, **data: Any
 ) -> xr.Dataset:
     """The coefficients of each step's potential, and of `unit_moho`'s."""
+    masses = Masses(densities, **data)
     potentials = {
-        step: layer_potential(step_layers(step, densities, **masses), max_degree)
-        for step in (*steps, UNIT_MOHO)
+        step: layer_potential(masses.of(step), max_degree) for step in (*steps, UNIT_MOHO)
     }
     return xr.Dataset(
         {step: coefficient_array(c, "m2 s-2", _long_name(step)) for step, c in potentials.items()}

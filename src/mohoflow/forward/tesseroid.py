@@ -12,13 +12,13 @@ from itertools import islice
 
 import numpy as np
 
-from mohoflow.core.constants import KM, RADIUS, G
 from mohoflow.core.errors import InputError
-from mohoflow.core.grid import Grid
-from mohoflow.core.layer import MassLayer, by_grid, height_range, summed_moments
-from mohoflow.core.observable import Observable
-from mohoflow.core.raster import Raster
 from mohoflow.core.threads import threaded_map
+from mohoflow.earth.constants import KM, RADIUS, G
+from mohoflow.earth.grid import Grid
+from mohoflow.earth.layer import MassLayer, by_grid, height_range, summed_moments
+from mohoflow.earth.observable import Observable
+from mohoflow.earth.raster import Raster
 from mohoflow.forward import kernels
 
 # Each derivative cancels more between neighbouring cells, and so needs each of them more exactly.
@@ -73,7 +73,7 @@ def tesseroid_fields(
     """The field of each named group of layers at the grid's centres, in SI units."""
     quadrature = Quadrature(observable, order)
     every_layer = [layer for layers in groups.values() for layer in layers]
-    _refuse_buried(every_layer, *grid.centres(), observable)
+    refuse_buried(every_layer, *grid.centres(), np.array(observable.height), observable.functional)
     fields = {name: np.zeros(grid.shape) for name in groups}
     for source in by_grid(every_layer):
         members = {name: by_grid(layers).get(source) for name, layers in groups.items()}
@@ -85,10 +85,16 @@ def tesseroid_fields(
 
 
 def tesseroid_field_at(
-    layer: MassLayer, lat: np.ndarray, lon: np.ndarray, observable: Observable, order: int = 3
+    layer: MassLayer,
+    lat: np.ndarray,
+    lon: np.ndarray,
+    observable: Observable,
+    order: int = 3,
+    heights: np.ndarray | None = None,
 ) -> np.ndarray:
-    """The field of one layer at scattered points, in SI units."""
-    _refuse_buried([layer], lat, lon, observable)
+    """The field of one layer at scattered points, in SI units; at their own `heights` if given."""
+    heights = np.full(lat.size, observable.height) if heights is None else heights
+    refuse_buried([layer], lat, lon, heights, observable.functional)
     quadrature = Quadrature(observable, order)
     rule, ratio = quadrature.rule, quadrature.ratio
     top, thickness, density = blocks = _blocks(layer)
@@ -98,13 +104,14 @@ def tesseroid_field_at(
     masses = weights * thickness[:, None] * contrast * sources**2
     exclusion = ratio * max(math.radians(layer.grid.spacing), thickness.max() / RADIUS)
 
-    def at_point(point: tuple[float, float]) -> float:
-        geometry = quadrature.geometry(layer.grid, *point)
+    def at_point(point: tuple[float, float, float]) -> float:
+        own = Quadrature(Observable(observable.functional, point[2]), order)
+        geometry = own.geometry(layer.grid, *point[:2])
         near = np.empty(layer.grid.shape, bool)
         far = kernels.sum_far_cells(*geometry, sources, masses, rule, exclusion, near)
         return far + kernels.sum_cells(*geometry, *blocks, rule, ratio, *_cells(near))
 
-    return G * np.array(threaded_map(at_point, zip(lat, lon, strict=True)))
+    return G * np.array(threaded_map(at_point, zip(lat, lon, heights, strict=True)))
 
 
 def _convolved(
@@ -166,19 +173,25 @@ def _cells(marked: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return np.divmod(np.flatnonzero(marked), marked.shape[1])
 
 
-def _refuse_buried(
-    layers: Sequence[MassLayer], lat: np.ndarray, lon: np.ndarray, observable: Observable
+def refuse_buried(
+    layers: Sequence[MassLayer],
+    lat: np.ndarray,
+    lon: np.ndarray,
+    heights: np.ndarray,
+    functional: str,
 ) -> None:
     """Inside the masses Newton's integral is not the harmonic field that a gravity model gives."""
     for layer in layers:
         top = np.where(layer.occupied, layer.top, -RADIUS)
-        if top.max() < observable.height:
+        if top.max() < heights.min():
             continue
-        above = Raster.on(layer.grid, top).sample(lat, lon, nearest=True) - observable.height
+        above = Raster.on(layer.grid, top).sample(lat, lon, nearest=True) - heights
         # The gradient jumps at a surface, so it has no value there.
-        if (above >= 0 if observable.functional == "gradient" else above > 0).any():
+        if (above >= 0 if functional == "gradient" else above > 0).any():
+            worst = np.nanargmax(above)
+            height = np.broadcast_to(heights, above.shape)[worst]
             raise InputError(
-                f"height_km: {observable.height / KM:g} lies within the masses, which reach "
-                f"{(np.nanmax(above) + observable.height) / KM:.1f} km here. Raise it, or use "
+                f"height_km: {height / KM:g} lies within the masses, which reach "
+                f"{(above[worst] + height) / KM:.1f} km here. Raise it, or use "
                 "engine: spectral, which continues the field downward."
             )

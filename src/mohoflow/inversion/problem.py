@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -13,12 +13,15 @@ import xarray as xr
 from mohoflow.config.fields import Densities
 from mohoflow.config.solutions import CRUST1
 from mohoflow.core.errors import InputError
-from mohoflow.core.grid import Grid
-from mohoflow.core.observable import Observable
-from mohoflow.core.raster import regridded
-from mohoflow.core.sites import Sites, is_stations, without_fold
+from mohoflow.earth.crust import crust_reference
+from mohoflow.earth.grid import Grid
+from mohoflow.earth.layer import MassLayer
+from mohoflow.earth.observable import Observable
+from mohoflow.earth.raster import regridded
+from mohoflow.earth.sites import Sites, is_stations, without_fold
 from mohoflow.filter.spectrum import refined_potential
-from mohoflow.read.references import crust_reference
+from mohoflow.forward.layers import Masses
+from mohoflow.forward.moho import levelled, moho_field
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +37,9 @@ class Inputs:
     synthesis: xr.Dataset | None = None
     expansion: xr.Dataset | None = None
     provinces: xr.Dataset | None = None
+    marine_sediments: xr.Dataset | None = None
+    lakes: xr.Dataset | None = None
+    contrast_grid: xr.Dataset | None = None
     wanted: np.ndarray | None = None  # if set, the only cells of `grid` that will be looked at
 
     @cached_property
@@ -60,6 +66,10 @@ class Inputs:
     @cached_property
     def elevation(self) -> np.ndarray:
         return regridded(self.relief["elevation"], self.area)
+
+    @property
+    def masses(self) -> Masses:
+        return Masses(self.densities, self.relief, self.crust, self.marine_sediments, self.lakes)
 
     def reference(self, name: str) -> xr.Dataset:
         return crust_reference(self.crust, self.area) if name == CRUST1 else self.references[name]
@@ -97,13 +107,21 @@ class Problem:
             )
         return self.mean_depth + deficit / self.contrast
 
+    def field_of(self, depth: np.ndarray) -> np.ndarray:
+        """The field of a Moho over the area, with the offset that best fits the refined field."""
+        inputs = self.inputs
+        layer = MassLayer.of_moho(inputs.area, depth, self.mean_depth, self.contrast)
+        values = moho_field([layer], inputs.area, inputs.observable)
+        return levelled(values, inputs.refined, inputs.area)
+
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
     """A method's result over the data area, in SI units."""
 
     depth: np.ndarray
-    predicted: np.ndarray | None = None
+    # Or a function of the final depth, which a search for parameters then need not wait for.
+    predicted: np.ndarray | Callable[[np.ndarray], np.ndarray] | None = None
     std: np.ndarray | None = None
     contrast: np.ndarray | None = None  # where the method finds its own
     maps: dict[str, xr.DataArray] = field(default_factory=dict)

@@ -2,42 +2,32 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from importlib import import_module
+from pkgutil import resolve_name
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from mohoflow.config.solutions import Fit, Method, Parameters
-from mohoflow.core.constants import DEEPEST_MOHO, KM
 from mohoflow.core.errors import DivergenceError
 from mohoflow.core.notes import notes_of, with_notes
-from mohoflow.core.sites import DEPTH_NAME, is_stations
+from mohoflow.earth.constants import DEEPEST_MOHO, KM
+from mohoflow.earth.sites import DEPTH_NAME, is_stations
 from mohoflow.inversion.problem import Estimate, Inputs, Problem
 from mohoflow.parameters.resolve import resolve_parameters
 
-# Named, not imported, so that a job waits only for the libraries of its own method.
-METHODS = {
-    "tikhonov": "mohoflow.inversion.tikhonov:invert",
-    "condensation": "mohoflow.inversion.condensation:invert",
-    "condensation_spectral": "mohoflow.inversion.spectral:condensation",
-    "parker_oldenburg": "mohoflow.inversion.parker_oldenburg:invert",
-    "vmm": "mohoflow.inversion.vmm:invert",
-    "vmm_direct": "mohoflow.inversion.spectral:vmm_direct",
-    "vmm_spectral": "mohoflow.inversion.spectral:vmm",
-    "airy": "mohoflow.inversion.airy:invert",
-    "wiener": "mohoflow.inversion.wiener:invert",
-    "joint": "mohoflow.inversion.joint:invert",
-}
 _FIT_RANGES = {"mean_depth_km": (3.0, 100.0), "density_contrast": (100.0, 1500.0)}
+
+
+def solution_from(settings: Method, parameters: xr.Dataset, **inputs: Any) -> xr.Dataset:
+    return solve(settings, Inputs(**inputs), parameters)
 
 
 def solve(settings: Method, inputs: Inputs, parameters: xr.Dataset | None = None) -> xr.Dataset:
     """`moho_depth` over the study area, with all that the method found on the way, in SI units."""
     if parameters is None:
         parameters = parameters_for(settings, inputs)
-    module, name = METHODS[settings.method].split(":")
-    method = getattr(import_module(module), name)
+    method = resolve_name(settings.function)
     problem = Problem(
         inputs, float(parameters["mean_depth"]), parameters["density_contrast"].values
     )
@@ -49,9 +39,8 @@ def solve(settings: Method, inputs: Inputs, parameters: xr.Dataset | None = None
 
 def parameters_for(settings: Parameters, inputs: Inputs) -> xr.Dataset:
     density = inputs.densities.reference_density
-    return resolve_parameters(
-        settings, inputs.grid, density, inputs.fields, inputs.crust, inputs.references
-    )
+    datasets = inputs.fields, inputs.crust, inputs.references, inputs.contrast_grid
+    return resolve_parameters(settings, inputs.grid, density, *datasets)
 
 
 def _fitted(
@@ -129,9 +118,11 @@ def _labelled(problem: Problem, estimate: Estimate) -> xr.Dataset:
         )
     contrast = (problem.contrast if estimate.contrast is None else estimate.contrast)[inner]
     dataset["density_contrast"] = grid.array(contrast, "kg m-3", "density contrast at the Moho")
-    if estimate.predicted is not None:
-        units, residual = inputs.observable.units, inputs.refined - estimate.predicted
-        dataset["predicted"] = grid.array(estimate.predicted[inner], units, "predicted field")
+    if (predicted := estimate.predicted) is not None:
+        if callable(predicted):
+            predicted = predicted(_below_surface(estimate.depth, inputs))
+        units, residual = inputs.observable.units, inputs.refined - predicted
+        dataset["predicted"] = grid.array(predicted[inner], units, "predicted field")
         dataset["residual"] = grid.array(residual[inner], units, "refined less predicted field")
     for name, values in estimate.maps.items():
         dataset[name] = grid.array(values.values[inner], **values.attrs)

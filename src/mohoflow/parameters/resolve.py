@@ -6,14 +6,14 @@ import numpy as np
 import xarray as xr
 
 from mohoflow.config.solutions import CRUST1, Fit, MeanOf, Parameters
-from mohoflow.core.constants import KM
+from mohoflow.config.sources import DensityGrid
 from mohoflow.core.errors import InputError
-from mohoflow.core.grid import Grid, described
-from mohoflow.core.notes import with_notes
-from mohoflow.core.raster import Raster
-from mohoflow.core.sites import Sites
-from mohoflow.read.crust import CRYSTALLINE, layer_of
-from mohoflow.read.references import crust_reference
+from mohoflow.core.notes import notes_of, with_notes
+from mohoflow.earth.constants import KM
+from mohoflow.earth.crust import CRYSTALLINE, crust_reference, layer_of
+from mohoflow.earth.grid import Grid, described
+from mohoflow.earth.raster import Raster
+from mohoflow.earth.sites import Sites
 
 _STARTING_CONTRAST = 500.0
 
@@ -25,6 +25,7 @@ def resolve_parameters(
     fields: xr.Dataset,
     crust: xr.Dataset,
     references: Mapping[str, xr.Dataset],
+    contrast_grid: xr.Dataset | None = None,
 ) -> xr.Dataset:
     """`mean_depth` (m), and `density_contrast` (kg/m³) over the data area.
 
@@ -42,6 +43,8 @@ def resolve_parameters(
     rule, notes = settings.density_contrast, []
     contrast: np.ndarray | float
     if rule == "decorrelation":
+        if "unit_moho" not in fields:
+            raise InputError("density_contrast: decorrelation needs unit_moho, which was dropped")
         moho = crust_reference(crust, grid)["moho_depth"].values
         contrast = decorrelating_contrast(
             grid.cut(fields["refined"]), grid.cut(fields["unit_moho"]), moho
@@ -59,6 +62,9 @@ def resolve_parameters(
                 f"{grid.size} cells."
             )
         contrast = np.maximum(contrast, settings.min_contrast)
+    elif isinstance(rule, DensityGrid):
+        assert contrast_grid is not None
+        contrast, notes = contrast_grid["density_contrast"].values, notes_of(contrast_grid)
     else:
         contrast = _STARTING_CONTRAST if isinstance(rule, Fit) else rule
     parameters = xr.Dataset(

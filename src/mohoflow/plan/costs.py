@@ -2,7 +2,7 @@
 
 from mohoflow.config.solutions import Fit, Joint, Method, Regularised, Wiener
 from mohoflow.config.study import Study
-from mohoflow.core.grid import Grid
+from mohoflow.earth.grid import Grid
 from mohoflow.fetch.locate import Located
 from mohoflow.plan.task import Cost
 

@@ -1,220 +1,154 @@
-"""The tasks of one study, from reading its data to its scores. Nothing here reads data."""
+"""The tasks of one study, from its fields to its scores. Snakemake and the library run them."""
 
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Any
 
 from mohoflow.config.solutions import CRUST1, Method, Parameters
 from mohoflow.config.sources import Source
-from mohoflow.config.study import Study
-from mohoflow.core.errors import InputError
-from mohoflow.fetch.catalogue import catalogue
-from mohoflow.fetch.locate import Located, locate
 from mohoflow.plan import costs
-from mohoflow.plan.task import Task
-from mohoflow.read.icgem import check_degree
-
-_check_degree = cache(check_degree)
+from mohoflow.plan.readings import Readings
+from mohoflow.plan.task import Cost, Input, Task
 
 
-@cache
-def _located(source: str, max_degree: int = 0) -> list[Located]:
-    files = locate(source, max_degree=max_degree)
-    for file in files:
-        if {"{", "}"} & set(str(file.path)):
-            raise InputError(f"{file.path}: Snakemake takes braces for wildcards. Rename it.")
-    return files
-
-
-def _files(source: Source) -> list[Located]:
-    return _located(source.source)
-
-
-class Stages:
-    def __init__(self, study: Study) -> None:
-        self.study, self.data = study, study.data
-
-    @cached_property
-    def gravity(self) -> Task:
-        model = self.data.gravity
-        files = _located(model.source, max_degree=model.max_degree)
-        if model.source not in catalogue():
-            _check_degree(files[0].path, model.max_degree)
-        cost = costs.Cost(
-            costs.coefficients(model.max_degree).megabytes, 1e-5 * model.max_degree**2
-        )
-        return Task("prepare_gravity", {"settings": model}, {"files": files}, cost)
-
-    @cached_property
-    def crust(self) -> Task:
-        return Task("prepare_crust", {}, {"files": _files(self.data.crust)})
-
-    @cached_property
-    def relief(self) -> Task:
-        data, grid = self.data, self.study.relief_grid
-        settings = {"settings": data.relief, "grid": grid, "background": data.background_relief}
-        files = {"files": _files(data.relief), "background_files": _files(data.background_relief)}
-        if data.bedrock:
-            settings["bedrock"], files["bedrock_files"] = data.bedrock, _files(data.bedrock)
-        cost = costs.reading([file for own in files.values() for file in own], grid)
-        return Task("prepare_relief", settings, {**files, "crust": self.crust}, cost)
-
-    @cached_property
-    def masses(self) -> dict[str, Task]:
-        tasks, grid = {"relief": self.relief, "crust": self.crust}, self.study.relief_grid
-        for name in ("marine_sediments", "lakes"):
-            if source := getattr(self.data, name):
-                tasks[name] = self._read("prepare_thickness", source, {"grid": grid})
-        return tasks
-
-    @cached_property
-    def provinces(self) -> dict[str, Task]:
-        if not self.data.provinces:
-            return {}
-        return {
-            "provinces": self._read(
-                "prepare_provinces", self.data.provinces, {"area": self.study.area}
-            )
-        }
-
-    @cached_property
-    def references(self) -> dict[str, Task]:
-        return {
-            name: self._read(
-                "prepare_reference", source, {"area": self.study.area}, relief=self.relief
-            )
-            for name, source in self.study.references.items()
-        }
-
+class Stages(Readings):
     def synthesis(self, name: str) -> Task:
         study, own = self.study, self.study.observables[name]
         settings: dict[str, Any] = {"observable": own.observable}
         if own.simulate:
-            settings |= {
-                "settings": own.simulate,
-                "reference_density": study.densities.reference_density,
-            }
+            density = study.densities.reference_density
+            settings |= {"settings": own.simulate, "reference_density": density}
             inputs = {"truth": self.references[own.simulate.moho], **self.provinces}
-            return Task("simulate", settings, inputs, costs.Cost(seconds=2e-4 * study.area.size))
+            cost = Cost(seconds=2e-4 * study.area.size)
+            return Task("simulate", "mohoflow.forward.simulate:simulate", settings, inputs, cost)
         settings |= {"area": study.area, "geometry": self.data.gravity.geometry}
         if own.grid:
             model = {"model": self.gravity} if study.filter_of(name).cutoff_degree else {}
-            return self._read("observe", own.grid, settings, **model)
+            return self.observed(own.grid, settings, **model)
         cost = costs.coefficients(self.data.gravity.max_degree)
-        return Task("synthesise", settings, {"model": self.gravity}, cost)
+        function = "mohoflow.synthesis.disturbance:synthesise_field"
+        return Task("synthesise", function, settings, {"model": self.gravity}, cost)
 
     def corrections(self, name: str) -> Task:
         study, engine = self.study, self.study.engine_of(name)
+        steps, degree = study.steps_of(name), self.data.gravity.max_degree
         settings = {
-            **self._stripped(name),
+            "steps": steps,
+            "densities": study.densities,
             "observable": study.observables[name].observable,
             "area": study.area,
             "engine": engine,
         }
         if engine == "tesseroid":
-            return Task(
-                "strip",
-                settings | {"order": study.stripping.order},
-                self.masses,
-                costs.tesseroids(study),
-            )
-        degree = self.data.gravity.max_degree
-        return Task(
-            "strip",
-            settings | {"max_degree": degree},
-            self.masses,
-            costs.spectral(study, max(degree, 360)),
-        )
+            settings["order"], cost = study.stripping.order, costs.tesseroids(study)
+        else:
+            settings["max_degree"], cost = degree, costs.spectral(study, max(degree, 360))
+        return Task("strip", "mohoflow.forward.strip:strip", settings, self.masses_of(steps), cost)
 
     def expansion(self, name: str, degree: int) -> Task:
-        settings = {**self._stripped(name), "max_degree": degree}
-        return Task("expand", settings, self.masses, costs.spectral(self.study, degree))
+        steps, cost = self.study.steps_of(name), costs.spectral(self.study, degree)
+        settings = {"steps": steps, "densities": self.study.densities, "max_degree": degree}
+        function = "mohoflow.forward.strip:expand"
+        return Task("expand", function, settings, self.masses_of(steps), cost)
+
+    def masses_of(self, steps: tuple[str, ...]) -> dict[str, Input]:
+        layers = {name: task for name, task in self.layers.items() if name in steps}
+        return {**self.masses, "layers": layers}
 
     def fields(self, name: str) -> Task:
-        study, settings = self.study, self.study.filter_of(name)
-        inputs = {"synthesis": self.synthesis(name)}
-        if not study.observables[name].simulate:
-            inputs["corrections"] = self.corrections(name)
-        if settings.apply_to == "refined" and settings.cutoff_degree:
-            inputs["expansion"] = self.expansion(name, settings.cutoff_degree)
-        return Task(
-            "filter", {"settings": settings, "grid": study.grid}, inputs, costs.loading(study, True)
-        )
+        study, own = self.study, self.study.filter_of(name)
+        inputs = {"synthesis": self.synthesis(name), "corrections": self.corrections(name)}
+        if own.apply_to == "refined" and own.cutoff_degree:
+            inputs["expansion"] = self.expansion(name, own.cutoff_degree)
+        settings, cost = {"settings": own, "grid": study.grid}, costs.loading(study, True)
+        return Task("filter", "mohoflow.filter.refine:refined_files", settings, inputs, cost)
 
     def parameters(self, solution: Method) -> Task:
         own = Parameters(**{key: getattr(solution, key) for key in Parameters.model_fields})
         density = self.study.densities.reference_density
         named = {getattr(own.mean_depth_km, key, CRUST1) for key in ("reference", "fit")}
-        inputs: dict[str, Any] = {
+        inputs: dict[str, Input] = {
             "fields": self.fields(self.study.observable_of(solution)),
             "crust": self.crust,
             "references": self._among(named),
+            **self._contrast_of(solution),
         }
         settings = {"settings": own, "grid": self.study.grid, "reference_density": density}
-        return Task("parameters", settings, inputs, costs.loading(self.study))
+        function = "mohoflow.parameters.resolve:resolve_parameters"
+        return Task("parameters", function, settings, inputs, costs.loading(self.study))
 
     def solution(self, solution: Method) -> Task:
-        inputs = self.inputs_of(solution, solution.references) | {
-            "parameters": self.parameters(solution)
-        }
+        inputs = self.inputs_of(solution, solution.references)
         return Task(
             "invert",
+            "mohoflow.inversion.solve:solution_from",
             self.setting_of(settings=solution),
-            inputs,
+            inputs | {"parameters": self.parameters(solution)},
             costs.inversion(self.study, solution),
+            (solution.function,),
         )
 
     def setting_of(self, **more: Any) -> dict[str, Any]:
         return {"grid": self.study.grid, "densities": self.study.densities, **more}
 
-    def inputs_of(self, solution: Method, references: set[str]) -> dict[str, Any]:
+    def inputs_of(self, solution: Method, references: set[str]) -> dict[str, Input]:
         """What `inversion.problem.Inputs` is made of."""
         name = self.study.observable_of(solution)
-        inputs = {"fields": self.fields(name), "relief": self.relief, "crust": self.crust}
+        inputs: dict[str, Input] = {"fields": self.fields(name), **self.masses, **self.provinces}
         if solution.needs_spectrum:
             inputs["synthesis"] = self.synthesis(name)
             inputs["expansion"] = self.expansion(name, self.data.gravity.max_degree)
-        return {**inputs, **self.provinces, "references": self._among(references)}
+        return {**inputs, **self._contrast_of(solution), "references": self._among(references)}
 
     @cached_property
     def solutions(self) -> dict[str, Task]:
         return {name: self.solution(own) for name, own in self.study.solutions.items()}
 
-    @cached_property
-    def validation(self) -> Task:
+    def validation(self, solutions: dict[str, Task]) -> Task:
         study = self.study
-        behind = {
-            name: sorted(study.references_behind(own)) for name, own in study.solutions.items()
-        }
-        inputs = {**self._known, "solutions": self.solutions}
-        return Task("validate", self.setting_of(behind=behind), inputs, costs.loading(study))
+        behind = {n: sorted(study.references_behind(study.solutions[n])) for n in solutions}
+        return Task(
+            "validate",
+            "mohoflow.validation.scores:validation_files",
+            self.setting_of(behind=behind),
+            {**self.known, "solutions": solutions},
+            costs.loading(study),
+        )
 
     @cached_property
     def ranking(self) -> Task | None:
         study, stations = self.study, self.study.held_out_reference
         if stations is None:
             return None
-        held_out = {}
-        for name, solution in study.cross_validated.items():
-            inputs = self.inputs_of(solution, solution.references | {stations})
-            settings = self.setting_of(settings=solution, stations=stations)
-            held_out[name] = Task(
-                "cross_validate", settings, inputs, costs.inversion(study, solution, 5)
-            )
+        held_out = {
+            name: self.held_out(own, stations) for name, own in study.cross_validated.items()
+        }
         others = {name: task for name, task in self.solutions.items() if name not in held_out}
-        inputs = {**self._known, "solutions": others, "held_out": held_out}
-        return Task("rank", self.setting_of(stations=stations), inputs, costs.loading(study))
+        return Task(
+            "rank",
+            "mohoflow.validation.ranking:ranking_files",
+            self.setting_of(stations=stations),
+            {**self.known, "solutions": others, "held_out": held_out},
+            costs.loading(study),
+        )
+
+    def held_out(self, solution: Method, stations: str) -> Task:
+        return Task(
+            "cross_validate",
+            "mohoflow.validation.cross_validation:held_out_from",
+            self.setting_of(settings=solution, stations=stations),
+            self.inputs_of(solution, solution.references | {stations}),
+            costs.inversion(self.study, solution, 5),
+            (solution.function,),
+        )
 
     @property
-    def _known(self) -> dict[str, Any]:
+    def known(self) -> dict[str, Input]:
+        """What solutions are compared with."""
         return {"relief": self.relief, "crust": self.crust, "references": self.references}
 
     def _among(self, names: set[str]) -> dict[str, Task]:
         return {name: task for name, task in self.references.items() if name in names}
 
-    def _stripped(self, observable: str) -> dict[str, Any]:
-        return {"steps": self.study.steps_of(observable), "densities": self.study.densities}
-
-    def _read(self, stage: str, source: Source, settings: dict[str, Any], **inputs: Task) -> Task:
-        files = _files(source)
-        cost = costs.reading(files, self.study.relief_grid)
-        return Task(stage, {"settings": source, **settings}, {"files": files, **inputs}, cost)
+    def _contrast_of(self, solution: Method) -> dict[str, Input]:
+        rule = solution.density_contrast
+        return {"contrast_grid": self.contrast(rule)} if isinstance(rule, Source) else {}

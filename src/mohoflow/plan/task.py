@@ -6,17 +6,16 @@ import dataclasses
 import hashlib
 import json
 import math
-import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cache, cached_property
-from pathlib import Path
+from functools import cached_property
 from typing import Any
 
 from pydantic import BaseModel
 
-from mohoflow.core.project import PACKAGE, PROJECT
 from mohoflow.fetch.locate import Located
+from mohoflow.plan.call import Call
+from mohoflow.plan.code import code_digest
 
 CACHE = "results/cache"
 
@@ -45,110 +44,86 @@ class Cost:
 
 @dataclass(frozen=True, eq=False)
 class Task:
-    """`settings` and `inputs` are the keyword arguments of the stage's library function.
+    """`settings` and `inputs` are the keyword arguments of `function`, a `module:name`.
 
-    An input is an earlier task, a mapping of names to earlier tasks, or a list of raw files.
+    An input is an earlier task, a mapping of names to earlier tasks, or a list of raw files. The
+    function gives a dataset, or the content of each of its files by the ending of its name.
+    `stage` is the rule that runs it.
     """
 
     stage: str
+    function: str
     settings: Mapping[str, Any]
-    inputs: Mapping[str, Task | Mapping[str, Task] | list[Located]]
+    inputs: Mapping[str, Input]
     cost: Cost = Cost()
+    calls: tuple[str, ...] = ()  # functions that it reaches by name, not by import
 
     @cached_property
     def parameters(self) -> str:
         return json.dumps(self.settings, default=_plain, ensure_ascii=False)
 
+    @property
+    def modules(self) -> list[str]:
+        return [name.partition(":")[0] for name in (self.function, *self.calls)]
+
+    @property
+    def code(self) -> str:
+        return code_digest("mohoflow.plan.execute", *self.modules)
+
     @cached_property
     def key(self) -> str:
-        inputs = {name: _each(value, "key", "sha256") for name, value in self.inputs.items()}
-        text = json.dumps([code_digest(self.stage), self.parameters, inputs, self._names])
+        inputs = self.mapped(lambda task: task.key, lambda file: file.sha256)
+        text = json.dumps([self.function, self.code, self.parameters, inputs])
         return hashlib.sha256(text.encode()).hexdigest()[:16]
 
     @property
     def path(self) -> str:
-        return f"{CACHE}/{self.stage}/{self.key}.nc"
+        return self.beside(".nc")
 
     def beside(self, ending: str) -> str:
-        """A second output of the task, such as a table."""
-        return self.path.removesuffix(".nc") + ending
+        """An output of the task, such as a table."""
+        return f"{CACHE}/{self.stage}/{self.key}{ending}"
+
+    def mapped(
+        self, of_task: Callable[[Task], Any], of_file: Callable[[Located], Any]
+    ) -> dict[str, Any]:
+        """The inputs in their own shape, with each task and each file replaced."""
+
+        def replaced(value: Input) -> Any:
+            if isinstance(value, Task):
+                return of_task(value)
+            if isinstance(value, list):
+                return [of_file(file) for file in value]
+            return {name: of_task(task) for name, task in value.items()}
+
+        return {name: replaced(value) for name, value in self.inputs.items()}
 
     @property
-    def input_paths(self) -> dict[str, list[str]]:
-        return {name: _each(value, "path", "path") for name, value in self.inputs.items()}
+    def sources(self) -> list[Task | Located]:
+        found: list[Task | Located] = []
+        self.mapped(found.append, found.append)
+        return found
 
     @property
-    def call(self) -> Call:
-        raw = {n: _each(v, "", "sha256") for n, v in self.inputs.items() if isinstance(v, list)}
+    def input_paths(self) -> list[str]:
+        return [str(source.path) for source in self.sources]
+
+    def call(self, stem: str | None = None) -> Call:
+        """`stem` starts each output's path. By default that is the task's place in the cache."""
         return Call(
-            self.key, self.settings, self.parameters, code_digest(self.stage), raw, self._names
+            self.function,
+            self.settings,
+            self.mapped(lambda task: task.path, lambda file: (file.path, file.sha256)),
+            stem or self.beside(""),
+            self.parameters,
+            self.code,
         )
 
-    @property
-    def _names(self) -> dict[str, list[str]]:
-        return {
-            name: list(value) for name, value in self.inputs.items() if isinstance(value, Mapping)
-        }
 
-
-@dataclass(frozen=True, repr=False)
-class Call:
-    """What a job needs to know of its task, without the tasks before it."""
-
-    key: str
-    settings: Mapping[str, Any]
-    parameters: str
-    code: str
-    raw_hashes: dict[str, list[str]]
-    names: dict[str, list[str]]
-
-    def __repr__(self) -> str:
-        return self.parameters
-
-
-def _each(
-    value: Task | Mapping[str, Task] | list[Located], of_task: str, of_file: str
-) -> list[str]:
-    if isinstance(value, list):
-        return [str(getattr(file, of_file)) for file in value]
-    return [
-        getattr(task, of_task)
-        for task in (value.values() if isinstance(value, Mapping) else [value])
-    ]
+Input = Task | Mapping[str, Task] | list[Located]
 
 
 def _plain(value: Any) -> Any:
     if isinstance(value, BaseModel):
         return value.model_dump(mode="json")
     return dataclasses.asdict(value)
-
-
-@cache
-def code_digest(stage: str) -> str:
-    """A hash of the stage's script and of every library module that it can reach.
-
-    Snakemake does not watch imported code, so this is what reruns a stage when its code changes.
-    """
-    script = PROJECT / "scripts" / f"{stage}.py"
-    seen, pending = set(), [script, script.with_name("job.py")]
-    while pending:
-        if (path := pending.pop()) not in seen:
-            seen.add(path)
-            pending += _source(path)[1]
-    return hashlib.sha256("".join(sorted(_source(path)[0] for path in seen)).encode()).hexdigest()[
-        :16
-    ]
-
-
-@cache
-def _source(path: Path) -> tuple[str, list[Path]]:
-    """A file's hash, and the modules that it imports or names."""
-    text = path.read_text(encoding="utf-8")
-    names = re.findall(r"\bmohoflow\.([\w.]+)", text)
-    for package, members in re.findall(r"from mohoflow\.(\w+) import ([\w, ]+)", text):
-        names += [f"{package}.{member.strip()}" for member in members.split(",")]
-    modules = [PACKAGE / f"{name.replace('.', '/')}.py" for name in names]
-    if path.parent.name != "scripts":
-        modules += [PACKAGE / "__init__.py"] * ("import __version__" in text)
-    reached = [module for module in modules if module.is_file()]
-    return hashlib.sha256(text.encode()).hexdigest(), [] if path.name == "__init__.py" else reached

@@ -5,16 +5,14 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from mohoflow.core.archives import first_bytes, is_archive, unpacked
-from mohoflow.core.constants import KM
 from mohoflow.core.errors import InputError
-from mohoflow.core.grid import Grid, described
-from mohoflow.core.netcdf import read_result
-from mohoflow.core.text import open_text
+from mohoflow.earth.constants import KM
+from mohoflow.earth.crust import LAYERS
+from mohoflow.earth.grid import Grid, described
+from mohoflow.files.archives import first_bytes, is_archive, unpacked
+from mohoflow.files.netcdf import read_result
+from mohoflow.files.text import open_text
 
-SEDIMENTS = ("upper_sediments", "middle_sediments", "lower_sediments")
-CRYSTALLINE = ("upper_crust", "middle_crust", "lower_crust")
-LAYERS = ("water", "ice", *SEDIMENTS, *CRYSTALLINE, "mantle")
 _GRID = Grid.whole_earth(1.0)
 
 
@@ -56,13 +54,6 @@ def prepare_crust(files: list[Path]) -> xr.Dataset:
         },
         {"layer": ("layer", index, {**layer_names, "flag_values": index})},
     )
-
-
-def layer_of(crust: xr.Dataset, name: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Top, bottom and density of a layer above the mantle."""
-    index = LAYERS.index(name)
-    top = crust["top"].values
-    return top[index], top[index + 1], crust["density"].values[index]
 
 
 def _nine_columns(path: Path, member: str) -> np.ndarray:

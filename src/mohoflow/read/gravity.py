@@ -6,10 +6,10 @@ import xarray as xr
 
 from mohoflow.config.sources import GravityModel
 from mohoflow.core.errors import InputError
-from mohoflow.core.harmonics import coefficient_array, resized
-from mohoflow.core.netcdf import read_result
 from mohoflow.core.notes import with_notes
+from mohoflow.earth.harmonics import coefficient_array, resized
 from mohoflow.fetch.catalogue import catalogue
+from mohoflow.files.netcdf import read_result
 from mohoflow.read.icgem import Model, read_gfc
 
 # GRS80's, within what any model of the Earth differs by.

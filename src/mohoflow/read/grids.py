@@ -9,9 +9,9 @@ import numpy as np
 import xarray as xr
 
 from mohoflow.config.sources import Table
-from mohoflow.core.archives import first_bytes, unpacked
 from mohoflow.core.errors import InputError
-from mohoflow.core.raster import Raster
+from mohoflow.earth.raster import Raster
+from mohoflow.files.archives import first_bytes, unpacked
 from mohoflow.read.columns import role_of
 from mohoflow.read.text_grids import read_text_grid
 
@@ -43,7 +43,7 @@ def open_grid(path: Path, settings: Table) -> Iterator[GridFile]:
             raise InputError(f"{path}: the NetCDF file is damaged or cut off ({error})") from error
         with dataset:
             _refuse_cut_off(dataset, plain, path)
-            yield _from_netcdf(_modern(dataset), settings, path)
+            yield from_dataset(_modern(dataset), settings, path)
 
 
 def _refuse_cut_off(dataset: xr.Dataset, plain: Path, path: Path) -> None:
@@ -69,8 +69,8 @@ def _modern(dataset: xr.Dataset) -> xr.Dataset:
     return xr.Dataset({"z": (("lat", "lon"), dataset["z"].values.reshape(rows, columns))}, coords)
 
 
-def _from_netcdf(dataset: xr.Dataset, settings: Table, path: Path) -> GridFile:
-    lat, lon = (_axis(dataset, role, path) for role in ("lat", "lon"))
+def from_dataset(dataset: xr.Dataset, settings: Table, path: Path) -> GridFile:
+    lat, lon = (find_axis(dataset, role, path) for role in ("lat", "lon"))
     dims = (lat.dims[0], lon.dims[0])
     grids = [str(name) for name, data in dataset.data_vars.items() if set(dims) <= set(data.dims)]
     usual = [name for name in grids if name in ("moho_depth", "z", "elevation")]
@@ -87,7 +87,7 @@ def _from_netcdf(dataset: xr.Dataset, settings: Table, path: Path) -> GridFile:
     return GridFile(raster, label, str(data.attrs.get("units", "")))
 
 
-def _axis(dataset: xr.Dataset, role: str, path: Path) -> xr.Variable:
+def find_axis(dataset: xr.Dataset, role: str, path: Path) -> xr.Variable:
     direction = {"lat": "north", "lon": "east"}[role]
     ranked = []
     for name, data in dataset.variables.items():

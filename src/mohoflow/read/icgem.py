@@ -12,9 +12,9 @@ from pathlib import Path
 
 import numpy as np
 
-from mohoflow.core.archives import unpacked
 from mohoflow.core.errors import InputError
-from mohoflow.core.text import open_text
+from mohoflow.files.archives import unpacked
+from mohoflow.files.text import open_text
 
 _YEAR = timedelta(days=365.25)
 _Lines = Iterator[tuple[int, str]]

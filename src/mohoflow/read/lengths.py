@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 
 from mohoflow.config.sources import Lengths, Quantity, Reference
-from mohoflow.core.constants import DEEPEST_MOHO, KM
 from mohoflow.core.errors import InputError
+from mohoflow.earth.constants import DEEPEST_MOHO, KM
 from mohoflow.read.columns import unit_in, words
 
 

@@ -7,10 +7,10 @@ import numpy as np
 import xarray as xr
 
 from mohoflow.config.sources import Provinces
-from mohoflow.core.archives import unpacked
 from mohoflow.core.errors import InputError
-from mohoflow.core.grid import Grid
-from mohoflow.core.text import open_text
+from mohoflow.earth.grid import Grid
+from mohoflow.files.archives import unpacked
+from mohoflow.files.text import open_text
 from mohoflow.read.grids import open_grid
 
 _MOST = 200

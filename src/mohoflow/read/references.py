@@ -6,12 +6,12 @@ import numpy as np
 import xarray as xr
 
 from mohoflow.config.sources import Draw, Reference
-from mohoflow.core.constants import DEEPEST_MOHO, KM
 from mohoflow.core.errors import InputError
-from mohoflow.core.grid import Grid, described
 from mohoflow.core.notes import with_notes
-from mohoflow.core.raster import Raster, regridded
-from mohoflow.core.sites import DEPTH_NAME, degree_cells
+from mohoflow.earth.constants import DEEPEST_MOHO, KM
+from mohoflow.earth.grid import Grid, described
+from mohoflow.earth.raster import Raster, regridded
+from mohoflow.earth.sites import DEPTH_NAME, degree_cells
 from mohoflow.read.grids import open_grid
 from mohoflow.read.lengths import moho_in_metres, quantity_of
 from mohoflow.read.stations import read_stations, station_dataset
@@ -34,12 +34,6 @@ def prepare_reference(
     grid = xr.Dataset({"moho_depth": area.array(depth, "m", DEPTH_NAME)})
     note = f"{files[0].name}: {wild.sum()} cells are not between 0 and 120 km, and count as gaps."
     return with_notes(grid, note) if wild.any() else grid
-
-
-def crust_reference(crust: xr.Dataset, area: Grid) -> xr.Dataset:
-    """CRUST1.0's own Moho as a reference."""
-    depth = regridded(crust["moho_depth"], area)
-    return xr.Dataset({"moho_depth": area.array(depth, "m", DEPTH_NAME)})
 
 
 def _stations(path: Path, settings: Reference, area: Grid, relief: xr.Dataset) -> xr.Dataset:

@@ -8,12 +8,12 @@ import numpy as np
 import xarray as xr
 
 from mohoflow.config.sources import Relief, Thickness
-from mohoflow.core.constants import KM
 from mohoflow.core.errors import InputError
-from mohoflow.core.grid import Grid
 from mohoflow.core.notes import with_notes
-from mohoflow.core.raster import Raster
-from mohoflow.read.crust import layer_of
+from mohoflow.earth.constants import KM
+from mohoflow.earth.crust import layer_of
+from mohoflow.earth.grid import Grid
+from mohoflow.earth.raster import Raster
 from mohoflow.read.grids import GridFile, open_grid
 from mohoflow.read.lengths import metres_per_unit
 from mohoflow.read.relief_coefficients import holds_coefficients, read_relief_coefficients

@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 
 from mohoflow.core import limits
-from mohoflow.core.archives import first_bytes, is_workbook, unpacked
 from mohoflow.core.errors import InputError
-from mohoflow.core.grid import Grid
-from mohoflow.core.harmonics import max_degree_of, resized, synthesise
-from mohoflow.core.raster import Raster
-from mohoflow.core.text import open_text
+from mohoflow.earth.grid import Grid
+from mohoflow.earth.harmonics import max_degree_of, resized, synthesise
+from mohoflow.earth.raster import Raster
+from mohoflow.files.archives import first_bytes, is_workbook, unpacked
+from mohoflow.files.text import open_text
 from mohoflow.read.tables import number
 
 _SAMPLES = 4  # along each side of a working cell

@@ -9,11 +9,11 @@ import xarray as xr
 
 from mohoflow.config.sources import Reference
 from mohoflow.core import limits
-from mohoflow.core.archives import unpacked
-from mohoflow.core.constants import DEEPEST_MOHO
 from mohoflow.core.errors import InputError
-from mohoflow.core.grid import Grid, described
 from mohoflow.core.notes import with_notes
+from mohoflow.earth.constants import DEEPEST_MOHO
+from mohoflow.earth.grid import Grid, described
+from mohoflow.files.archives import unpacked
 from mohoflow.read.columns import Layout, find_layout, unit_in
 from mohoflow.read.lengths import metres_per_unit, moho_in_metres, quantity_of
 from mohoflow.read.tables import SPACES, Row, is_comment, is_data, is_missing, number, read_rows

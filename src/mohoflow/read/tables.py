@@ -8,9 +8,9 @@ from itertools import islice
 from pathlib import Path
 
 from mohoflow.config.sources import Table
-from mohoflow.core.archives import first_bytes, is_workbook
 from mohoflow.core.errors import InputError
-from mohoflow.core.text import open_text
+from mohoflow.files.archives import first_bytes, is_workbook
+from mohoflow.files.text import open_text
 
 Row = tuple[int, list[str]]  # the line's number, and its cells
 SPACES = " "

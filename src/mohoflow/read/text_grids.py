@@ -9,7 +9,7 @@ import numpy as np
 from mohoflow.config.sources import Table
 from mohoflow.core import limits
 from mohoflow.core.errors import InputError
-from mohoflow.core.text import open_text
+from mohoflow.files.text import open_text
 from mohoflow.read.columns import find_layout, unit_in
 from mohoflow.read.icgem import read_header
 from mohoflow.read.tables import is_comment, is_data, is_missing, number, read_rows

@@ -6,10 +6,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
 from mohoflow.config.study import BASELINES
-from mohoflow.core.constants import KM, RADIUS
-from mohoflow.core.netcdf import in_file_units
-from mohoflow.core.observable import Observable
-from mohoflow.core.raster import regridded
+from mohoflow.earth.constants import KM, RADIUS
+from mohoflow.earth.observable import Observable
+from mohoflow.earth.raster import regridded
+from mohoflow.files.netcdf import in_file_units
 from mohoflow.filter.refine import stepwise
 from mohoflow.forward.spectral import sheet_gain
 from mohoflow.report.results import Results

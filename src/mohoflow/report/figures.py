@@ -1,11 +1,11 @@
 """Figures by name."""
 
 from collections.abc import Callable
-from pathlib import Path
+from io import BytesIO
+from typing import Any
 
 from matplotlib.figure import Figure
 
-from mohoflow.core.atomic import atomic_path
 from mohoflow.report import curves, maps, sections, sensitivity
 from mohoflow.report.results import Results
 
@@ -28,9 +28,12 @@ FIGURES: dict[str, Callable[[Results], Figure]] = {
 }
 
 
-def draw(name: str, results: Results, path: str | Path) -> None:
-    """Write one of `FIGURES`, or `stripping_OBSERVABLE`, as PNG."""
-    observable = name.removeprefix("stripping_")
-    figure = FIGURES[name](results) if name in FIGURES else maps.stripping(results, observable)
-    with atomic_path(path) as scratch:
-        figure.savefig(scratch, format="png", dpi=120, metadata={"Software": None})
+def figure_files(names: list[str], **inputs: Any) -> dict[str, bytes]:
+    """Each name is one of `FIGURES`, or `stripping_OBSERVABLE`."""
+    results, files = Results(**inputs), {}
+    for name in names:
+        observable = name.removeprefix("stripping_")
+        figure = FIGURES[name](results) if name in FIGURES else maps.stripping(results, observable)
+        figure.savefig(content := BytesIO(), format="png", dpi=120, metadata={"Software": None})
+        files[f"figures/{name}.png"] = content.getvalue()
+    return files

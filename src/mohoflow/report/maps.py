@@ -5,9 +5,9 @@ from cmcrameri import cm
 from matplotlib.colors import TwoSlopeNorm
 from matplotlib.figure import Figure
 
-from mohoflow.core.constants import KM
-from mohoflow.core.netcdf import in_file_units
-from mohoflow.core.raster import regridded
+from mohoflow.earth.constants import KM
+from mohoflow.earth.raster import regridded
+from mohoflow.files.netcdf import in_file_units
 from mohoflow.filter.refine import steps_in, stepwise
 from mohoflow.report.results import Results
 from mohoflow.report.sections import great_circle

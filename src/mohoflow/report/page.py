@@ -3,19 +3,27 @@
 import base64
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 import jinja2
 import pandas as pd
 import yaml
 
-from mohoflow import __version__
 from mohoflow.config.sources import Source
 from mohoflow.config.study import WITHOUT_GRAVITY, Study
 from mohoflow.core.notes import notes_of
+from mohoflow.core.version import __version__
 from mohoflow.fetch.catalogue import catalogue
 from mohoflow.report import tables
 from mohoflow.report.results import Results
 from mohoflow.validation.scores import as_table
+
+
+def report_files(
+    study: Study, figures: dict[str, str], templates: list[Path], **inputs: Any
+) -> dict[str, str]:
+    results = Results(study.grid, study.densities, sections=study.sections, **inputs)
+    return {"report.html": render(study, results, list(map(Path, figures)), templates[0])}
 
 
 def render(study: Study, results: Results, figures: Sequence[Path], template: Path) -> str:

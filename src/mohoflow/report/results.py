@@ -10,10 +10,10 @@ import xarray as xr
 from mohoflow.config.fields import Densities
 from mohoflow.config.solutions import CRUST1
 from mohoflow.config.study import Section
-from mohoflow.core.constants import KM
-from mohoflow.core.grid import Grid
-from mohoflow.core.netcdf import in_file_units
-from mohoflow.core.sites import Sites
+from mohoflow.earth.constants import KM
+from mohoflow.earth.grid import Grid
+from mohoflow.earth.sites import Sites
+from mohoflow.files.netcdf import in_file_units
 from mohoflow.filter.refine import over_study_area
 from mohoflow.validation.scores import baselines, sites_of
 

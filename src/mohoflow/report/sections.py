@@ -4,9 +4,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from mohoflow.config.study import Section
-from mohoflow.core.constants import KM, RADIUS
-from mohoflow.core.grid import unit_vectors
-from mohoflow.core.raster import Raster
+from mohoflow.earth.constants import KM, RADIUS
+from mohoflow.earth.grid import unit_vectors
+from mohoflow.earth.raster import Raster
 from mohoflow.report.results import Results
 from mohoflow.report.style import charts
 

@@ -8,7 +8,7 @@ from cmcrameri import cm
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from mohoflow.core.netcdf import in_file_units
+from mohoflow.files.netcdf import in_file_units
 from mohoflow.report.results import Results
 from mohoflow.report.style import charts
 

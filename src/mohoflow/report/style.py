@@ -15,9 +15,9 @@ from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from mohoflow.core.grid import Grid
-from mohoflow.core.raster import regridded
-from mohoflow.core.sites import Sites
+from mohoflow.earth.grid import Grid
+from mohoflow.earth.raster import regridded
+from mohoflow.earth.sites import Sites
 
 matplotlib.rcParams.update(
     {

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from mohoflow.core.constants import KM
+from mohoflow.earth.constants import KM
 from mohoflow.filter.refine import steps_in, stepwise
 from mohoflow.parameters.resolve import crust1_contrast
 from mohoflow.report.results import Results

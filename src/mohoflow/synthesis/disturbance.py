@@ -4,9 +4,9 @@ import boule
 import numpy as np
 import xarray as xr
 
-from mohoflow.core.constants import RADIUS
-from mohoflow.core.grid import Grid
-from mohoflow.core.harmonics import (
+from mohoflow.earth.constants import RADIUS
+from mohoflow.earth.grid import Grid
+from mohoflow.earth.harmonics import (
     analyse_samples,
     coefficient_array,
     max_degree_of,
@@ -14,7 +14,7 @@ from mohoflow.core.harmonics import (
     synthesise,
     synthesise_rings,
 )
-from mohoflow.core.observable import Observable
+from mohoflow.earth.observable import Observable
 
 
 def synthesise_field(

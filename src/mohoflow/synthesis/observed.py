@@ -7,12 +7,12 @@ import numpy as np
 import xarray as xr
 
 from mohoflow.config.sources import ObservedGrid
-from mohoflow.core.constants import EOTVOS, KM, MGAL
 from mohoflow.core.errors import InputError
-from mohoflow.core.grid import Grid
 from mohoflow.core.notes import with_notes
-from mohoflow.core.observable import Observable
-from mohoflow.core.raster import Raster
+from mohoflow.earth.constants import EOTVOS, KM, MGAL
+from mohoflow.earth.grid import Grid
+from mohoflow.earth.observable import Observable
+from mohoflow.earth.raster import Raster
 from mohoflow.read.grids import GridFile, open_grid
 from mohoflow.synthesis.disturbance import disturbing_potential, field_dataset
 
@@ -21,6 +21,7 @@ _SCALES = {
     "gravity": {"mgal": MGAL, "ms-2": 1.0, "m/s2": 1.0},
     "gradient": {"e": EOTVOS, "eotvos": EOTVOS, "eötvös": EOTVOS, "me": EOTVOS / 1e3, "s-2": 1.0},
 }
+_SCALES["gradient"]["1e-9s-2"] = EOTVOS
 # The least and the most that a disturbing field reaches in any region, in SI units.
 _PLAUSIBLE = {"potential": (0.1, 1e5), "gravity": (0.1 * MGAL, 3000 * MGAL)}
 _PLAUSIBLE["gradient"] = (0.005 * EOTVOS, 1000 * EOTVOS)
@@ -38,7 +39,10 @@ def read_observed(
     path, notes = files[0], []
     with open_grid(path, settings) as file:
         _check_header(file, observable, path)
-        raster, scale = file.raster, _scale(file, settings, observable, path)
+        raster, scale = (
+            file.raster,
+            si_per_unit(settings.unit or file.unit, observable.functional, path),
+        )
         if file.header.get("functional", "").startswith("gravity_ell"):
             raster = _less_normal_gravity(file, observable, scale)
             notes.append(f"{path.name} holds whole gravity, so normal gravity is removed.")
@@ -60,13 +64,12 @@ def read_observed(
     return with_notes(dataset, *notes)
 
 
-def _scale(file: GridFile, settings: ObservedGrid, observable: Observable, path: Path) -> float:
-    unit = settings.unit or file.unit
-    key = unit.lower().translate(str.maketrans("", "", " *^"))
-    if key not in _SCALES[observable.functional]:
+def si_per_unit(unit: str, functional: str, where: object) -> float:
+    key = unit.lower().translate(str.maketrans("²", "2", " *^"))
+    if key not in _SCALES[functional]:
         stated = f"its unit {unit!r} is not one of" if unit else "it states no unit for"
-        raise InputError(f"{path}: {stated} a {observable.functional}. Set `unit`.")
-    return _SCALES[observable.functional][key]
+        raise InputError(f"{where}: {stated} a {functional}. Set `unit`.")
+    return _SCALES[functional][key]
 
 
 def _check_header(file: GridFile, observable: Observable, path: Path) -> None:

@@ -1,6 +1,7 @@
 """Solutions and baselines against every reference."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,13 +9,18 @@ import xarray as xr
 
 from mohoflow.config.fields import Densities
 from mohoflow.config.solutions import CRUST1, Airy
-from mohoflow.core.constants import KM
-from mohoflow.core.grid import Grid
-from mohoflow.core.sites import Sites
-from mohoflow.inversion.airy import surface_load
-from mohoflow.read.references import crust_reference
+from mohoflow.earth.constants import KM
+from mohoflow.earth.crust import crust_reference
+from mohoflow.earth.grid import Grid
+from mohoflow.earth.sites import Sites
+from mohoflow.forward.layers import surface_load
 
 STATISTICS = ("min_km", "max_km", "mean_km", "std_km", "rms_km")
+
+
+def validation_files(**arguments: Any) -> dict[str, xr.Dataset | str]:
+    scores = validate(**arguments)
+    return {".nc": scores, ".csv": as_csv(as_table(scores))}
 
 
 def validate(

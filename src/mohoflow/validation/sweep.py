@@ -1,8 +1,7 @@
 """Sweeps: many solutions over the same inputs in one go, and their results put together."""
 
 import json
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,21 +10,22 @@ import xarray as xr
 
 from mohoflow.config.solutions import Method
 from mohoflow.config.sweep import Sweep
-from mohoflow.core.constants import KM
 from mohoflow.core.errors import MohoflowError
-from mohoflow.core.grid import described
 from mohoflow.core.notes import notes_of
-from mohoflow.core.sites import DEPTH_NAME
+from mohoflow.earth.constants import KM
+from mohoflow.earth.grid import described
+from mohoflow.earth.sites import DEPTH_NAME
 from mohoflow.inversion.problem import Inputs
 from mohoflow.inversion.solve import solve
-from mohoflow.validation.scores import STATISTICS, as_dataset, as_table, score, sites_of
+from mohoflow.validation.scores import STATISTICS, as_csv, as_dataset, as_table, score, sites_of
 
 # A member's number, a solution's name and settings, and the references behind it.
 Run = tuple[int, str, Method, Sequence[str]]
 
 
-def run_members(runs: Sequence[Run], inputs: Inputs) -> xr.Dataset:
+def run_members(runs: Sequence[Run], **given: Any) -> xr.Dataset:
     """Scores along `row` and maps along `run`. One that fails is recorded, and the rest go on."""
+    inputs = Inputs(**given)
     sites = sites_of(inputs.grid, inputs.crust, inputs.references)
     maps, rows = [], []
     for run, (member, name, settings, behind) in enumerate(runs):
@@ -46,17 +46,11 @@ def run_members(runs: Sequence[Run], inputs: Inputs) -> xr.Dataset:
     return as_dataset(pd.DataFrame(rows)).assign(moho_depth=xr.concat(maps, "run"))
 
 
-@dataclass(frozen=True, eq=False)
-class Collected:
-    table: pd.DataFrame
-    cube: xr.Dataset
-
-
-def collect(sweep: Sweep, batches: Sequence[xr.Dataset]) -> Collected:
+def sweep_files(sweep: Sweep, batches: Mapping[str, xr.Dataset]) -> dict[str, xr.Dataset | str]:
     """One table, and one dataset that has the swept settings as its dimensions."""
-    table = pd.concat([as_table(batch).assign(batch=i) for i, batch in enumerate(batches)])
+    table = pd.concat([as_table(batch).assign(batch=name) for name, batch in batches.items()])
     solutions, references = (list(dict.fromkeys(table[name])) for name in ("solution", "reference"))
-    members, template = sweep.members, batches[0]["moho_depth"]
+    members, template = sweep.members, batches["0"]["moho_depth"]
     depth = np.full((len(members), len(solutions), *template.shape[1:]), np.nan)
     scores = np.full((len(STATISTICS), len(members), len(solutions), len(references)), np.nan)
     for row in table.itertuples():
@@ -87,7 +81,7 @@ def collect(sweep: Sweep, batches: Sequence[xr.Dataset]) -> Collected:
     table = table.sort_values("member", kind="stable").drop(columns=["batch", "map"])
     for position, key in enumerate(sweep.keys, 1):
         table.insert(position, key, _labels([m.get(key, "") for m in members])[table["member"]])
-    return Collected(table, cube)
+    return {".nc": cube, ".csv": as_csv(table)}
 
 
 def dimension_name(key: str) -> str:

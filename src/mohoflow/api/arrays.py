@@ -1,0 +1,89 @@
+"""A user's arrays, brought into the study's layout or refused with what differs."""
+
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from mohoflow.config.fields import NOT_STEPS
+from mohoflow.core.errors import InputError
+from mohoflow.earth.grid import Grid
+from mohoflow.earth.observable import Observable
+from mohoflow.read.grids import find_axis
+from mohoflow.synthesis.observed import si_per_unit
+
+_SLACK = 1e-3  # of a cell; lets single precision pass
+
+
+def on_cells(data: xr.DataArray, grid: Grid, what: str, cells: str) -> np.ndarray:
+    """The values in the grid's cells, whatever the order of axes and the turn of longitudes."""
+    lat, lon = axes_of(data, what)
+    if others := [
+        dim for dim in data.dims if dim not in lat.dims + lon.dims and data.sizes[dim] > 1
+    ]:
+        raise InputError(f"{what}: should lie on lat and lon alone, but also runs along {others}")
+    rows = _positions((lat.values - grid.south) / grid.spacing, grid.rows)
+    turned = (lon.values - grid.west + grid.spacing / 2) % 360 - grid.spacing / 2
+    columns = _positions(turned / grid.spacing, grid.columns)
+    if rows is None or columns is None:
+        raise InputError(
+            f"{what}: has {_extent(lat.values, lon.values)}, but must hold {cells}: "
+            f"{_extent(grid.lat, grid.lon)}"
+        )
+    ordered = data.transpose(*lat.dims, *lon.dims, ...).values.reshape(lat.size, lon.size)
+    values = ordered[np.ix_(rows, columns)].astype(float)
+    if (gaps := ~np.isfinite(values)).any():
+        row, column = np.argwhere(gaps)[0]
+        raise InputError(
+            f"{what}: is NaN or infinite in {gaps.sum()} cells, first at latitude "
+            f"{grid.lat[row]:g}, longitude {grid.lon[column]:g}. Fill them, as with interpolate_na."
+        )
+    return values
+
+
+def axes_of(data: xr.DataArray | xr.Dataset, what: str) -> tuple[xr.Variable, xr.Variable]:
+    coordinates = data.coords.to_dataset()
+    return find_axis(coordinates, "lat", Path(what)), find_axis(coordinates, "lon", Path(what))
+
+
+def as_fields(given: xr.Dataset, observable: Observable, area: Grid, what: str) -> xr.Dataset:
+    """Each variable as a field of this observable over the area, in SI units."""
+    if not isinstance(given, xr.Dataset):
+        raise InputError(f"{what}: should be an xarray Dataset, not {type(given).__name__}")
+    _check_observable(given.attrs, observable, what)
+    fields = xr.Dataset(attrs={**given.attrs, **observable.attrs})
+    for name, data in given.data_vars.items():
+        label = f"{what}[{name!r}]"
+        if name in NOT_STEPS[3:]:
+            raise InputError(f"{label}: this name is taken; choose another")
+        _check_observable(data.attrs, observable, label)
+        if not data.ndim:
+            data = data.expand_dims(lat=area.lat, lon=area.lon)
+        values = on_cells(data, area, label, "the region and its margin")
+        if "units" not in data.attrs:
+            raise InputError(f"{label}: has no `units` attribute, such as 'E' or 'mGal'")
+        values *= si_per_unit(str(data.attrs["units"]), observable.functional, label)
+        long_name = str(data.attrs.get("long_name", f"{name} correction"))
+        fields[name] = area.array(values, observable.units, long_name)
+    return fields
+
+
+def _check_observable(attrs: dict, observable: Observable, what: str) -> None:
+    stated = Observable.of(observable.attrs | attrs)
+    if stated.functional != observable.functional or abs(stated.height - observable.height) > 1:
+        raise InputError(f"{what}: is the {stated}, but the {observable} is needed here")
+
+
+def _positions(index: np.ndarray, count: int) -> np.ndarray | None:
+    """Where each of 0, 1, … count - 1 stands among the indices, or None if one is absent."""
+    whole = np.round(index)
+    useful = np.flatnonzero((np.abs(index - whole) < _SLACK) & (whole >= 0) & (whole < count))
+    found, first = np.unique(whole[useful], return_index=True)
+    return useful[first] if found.size == count else None
+
+
+def _extent(lat: np.ndarray, lon: np.ndarray) -> str:
+    return (
+        f"{lat.size} × {lon.size} cells at latitude {lat.min():g} to {lat.max():g}, "
+        f"longitude {lon.min():g} to {lon.max():g}"
+    )

@@ -1,0 +1,109 @@
+"""What a user hands back between two stages, as datasets that take the place of tasks' results."""
+
+import numpy as np
+import xarray as xr
+
+from mohoflow.api.arrays import as_fields
+from mohoflow.core.errors import InputError
+from mohoflow.earth.grid import Grid
+from mohoflow.earth.harmonics import coefficient_array, max_degree_of, resized, scaled, synthesise
+from mohoflow.earth.observable import Observable
+from mohoflow.filter.edits import alike, share_of
+from mohoflow.filter.refine import steps_in
+from mohoflow.filter.spectrum import grid_potential
+
+
+def edited_synthesis(given: xr.Dataset | xr.DataArray, computed: xr.Dataset) -> xr.Dataset:
+    """An edit of the coefficients alone carries over to the grid, and a scaling the other way."""
+    observable, area = Observable.of(computed.attrs), Grid.of(computed)
+    if isinstance(given, xr.DataArray):
+        given = given.to_dataset(name="observed")
+    if not isinstance(given, xr.Dataset) or "observed" not in given:
+        raise InputError("observed: should be a DataArray, or a Dataset that has `observed`")
+    if others := [name for name in given if name not in ("observed", "potential")]:
+        raise InputError(
+            f"observed: has {others[0]!r} too. Add it to `observed` or the corrections."
+        )
+    observed = as_fields(given[["observed"]], observable, area, "observed")["observed"]
+    edited = computed.assign(observed=observed)
+    if "potential" not in computed:
+        return edited
+    potential = computed["potential"].values
+    own = potential
+    if "potential" in given:
+        own = given["potential"].transpose("part", "degree", "order").values
+        if not np.isfinite(own).all() or own.shape[1] != own.shape[2]:
+            raise InputError(
+                "observed['potential']: must be finite, with as many orders as degrees"
+            )
+        own = resized(own, max_degree_of(potential))
+    if alike(own, potential):
+        own = potential * share_of(observed.values, computed["observed"].values)
+    elif alike(observed.values, computed["observed"].values):
+        change = scaled(own - potential, observable.gain(max_degree_of(potential)))
+        edited["observed"] = observed + synthesise(change, area)
+    return edited.assign(potential=computed["potential"].copy(data=own))
+
+
+def edited_corrections(given: xr.Dataset, computed: xr.Dataset) -> xr.Dataset:
+    corrections = as_fields(given, Observable.of(computed.attrs), Grid.of(computed), "corrections")
+    if taken := {"observed", "refined"} & set(corrections):
+        raise InputError(f"corrections: has `{taken.pop()}`, which is no correction")
+    return corrections
+
+
+def edited_expansion(
+    corrections: xr.Dataset, computed: xr.Dataset, expansion: xr.Dataset, study: Grid
+) -> xr.Dataset:
+    """The coefficients of the edited corrections, for a filter that applies to them too."""
+    observable, degree = Observable.of(computed.attrs), expansion.sizes["degree"] - 1
+    edited = xr.Dataset()
+    for name, data in corrections.items():
+        potential, left = np.zeros((2, degree + 1, degree + 1)), data
+        if name in computed:
+            share = share_of(data.values, computed[name].values)
+            potential, left = share * expansion[name].values, data - share * computed[name].values
+        potential += resized(grid_potential(left, observable, study), degree)
+        edited[name] = coefficient_array(potential, "m2 s-2", str(name))
+    return edited
+
+
+def edited_fields(given: xr.Dataset | xr.DataArray, computed: xr.Dataset) -> xr.Dataset:
+    """`refined` follows an edit of its parts, unless it was edited itself."""
+    if isinstance(given, xr.DataArray):
+        refined = edited_fields(given.to_dataset(name="refined"), computed)["refined"]
+        return computed.assign(refined=refined)
+    fields = as_fields(given, Observable.of(computed.attrs), Grid.of(computed), "fields")
+    original = fields.attrs.pop("refined_signature", signature(computed["refined"].values))
+    fields.attrs = computed.attrs | fields.attrs
+    if "observed" not in fields:
+        if "refined" not in fields:
+            raise InputError("fields: has neither `refined` nor `observed`")
+        if all(
+            n in computed and alike(fields[n].values, computed[n].values) for n in steps_in(fields)
+        ):
+            return computed.assign(refined=fields["refined"])
+        raise InputError("fields: has edited corrections, but no `observed` to take them from")
+    balance = fields["observed"].values - sum(fields[step].values for step in steps_in(fields))
+    refined = fields["refined"].values if "refined" in fields else balance
+    if not alike(refined, balance):
+        if alike(signature(refined), original):
+            refined = balance
+        elif not alike(signature(balance), original):
+            raise InputError(
+                "fields: both `refined` and its parts were edited, and it is no longer `observed` "
+                "less the corrections. Edit one or the other."
+            )
+    return fields.assign(refined=computed["refined"].copy(data=refined))
+
+
+def signature(values: np.ndarray) -> np.ndarray:
+    """A few sums by which a field is known again, after a change of layout or of units."""
+    return np.random.default_rng(0).normal(size=(4, values.size)) @ values.ravel()
+
+
+def is_unedited(given: xr.Dataset, computed: xr.Dataset) -> bool:
+    return set(given) == set(computed) and all(
+        np.allclose(data, computed[name], rtol=0, atol=1e-12 * float(np.abs(data).max()))
+        for name, data in given.items()
+    )

@@ -1,0 +1,222 @@
+"""The field of a user's own layer."""
+
+import math
+import warnings
+from collections.abc import Callable, Mapping
+from numbers import Real
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from mohoflow.api.arrays import axes_of
+from mohoflow.config.sources import Lengths, Table
+from mohoflow.core import limits
+from mohoflow.core.errors import InputError
+from mohoflow.earth.bodies import Law, Part, own_layer
+from mohoflow.earth.constants import KM, RADIUS
+from mohoflow.earth.grid import Grid, described
+from mohoflow.earth.layer import MassLayer, height_range
+from mohoflow.earth.observable import UNITS, Functional, Observable
+from mohoflow.files.netcdf import in_file_units
+from mohoflow.forward.spectral import layer_potential, spectral_field_at
+from mohoflow.read.columns import role_of, unit_in, words
+from mohoflow.read.grids import from_dataset
+from mohoflow.read.layers import density_scale
+from mohoflow.read.lengths import metres_per_unit
+
+_OMITTED_SIGNAL, _TOP_DEGREE = 1e-5, 2160
+
+
+def layer_field(
+    top_km: xr.DataArray | float,
+    bottom_km: xr.DataArray | float,
+    density: xr.DataArray | float | Callable[[np.ndarray], np.ndarray],
+    *,
+    functional: Functional,
+    height_km: float | np.ndarray | xr.DataArray | None = None,
+    at: xr.DataArray | xr.Dataset | pd.DataFrame | Mapping[str, Any] | None = None,
+    density_per_km: float = 0.0,
+    engine: str = "tesseroid",
+    max_degree: int | None = None,
+) -> xr.DataArray:
+    """The field of a layer of your own, on a sphere of 6371 km.
+
+    Each value of a grid fills the cell around its point. The layer is absent beyond its grid, and
+    with a warning where a bound is NaN. Three numbers make a shell round the whole Earth.
+
+    Parameters
+    ----------
+    top_km, bottom_km : xarray.DataArray on lat and lon, or float
+        Heights above sea level in km, so a depth is negative. A ``units`` attribute of ``"m"`` is
+        heeded. Axes may come in any order and direction, in degrees.
+    density : xarray.DataArray on lat and lon, float, or function
+        The density contrast in kg/m³, positive for an excess of mass. A function is given an
+        array of depths in km below sea level, positive down, and returns the contrast there.
+    functional : "gradient", "gravity" or "potential"
+        ∂²T/∂r², −∂T/∂r or T. All are positive above an excess of mass.
+    height_km : float or array
+        The height of the points above sea level in km: one for all, or one for each. It is needed
+        unless ``at`` has heights of its own, which then come first.
+    at : xarray.DataArray, xarray.Dataset, pandas.DataFrame or dict, optional
+        Another grid, or scattered points with ``lat``, ``lon`` and perhaps ``height_km``.
+        By default the layer's own cells.
+    density_per_km : float
+        How much the contrast grows with each km below the top, in kg/m³.
+    engine : "tesseroid" or "spectral"
+        Tesseroids refuse points within or under the layer. The spectral engine continues the
+        outer field down to them.
+    max_degree : int, optional
+        Where the spectral engine stops. By default where its series has converged, up to 2160.
+
+    Returns
+    -------
+    xarray.DataArray
+        In E, mGal or m²/s², on the grid's coordinates or along the points.
+
+    Examples
+    --------
+    A basin 5 km deep, whose sediments grow denser with depth, seen from 10 km up:
+
+    >>> import mohoflow, numpy as np, xarray as xr
+    >>> cells = {"lat": np.arange(40.25, 44, 0.5), "lon": np.arange(10.25, 14, 0.5)}
+    >>> floor = xr.DataArray(np.full((8, 8), -5.0), cells)
+    >>> field = mohoflow.layer_field(
+    ...     0, floor, lambda depth: -500 * np.exp(-depth / 3), functional="gravity", height_km=10
+    ... )
+    >>> round(float(field.min())), field.attrs["units"]
+    (-49, 'mGal')
+    """
+    if functional not in UNITS:
+        raise InputError(f"functional: {functional!r} is none of {', '.join(UNITS)}")
+    if engine not in ("tesseroid", "spectral"):
+        raise InputError(f"engine: {engine!r} is neither tesseroid nor spectral")
+    if max_degree is not None and engine != "spectral":
+        raise InputError("max_degree: applies only to the spectral engine")
+    law: Part | Law = _law(density) if callable(density) else _part(density, "density")
+    top, bottom = _part(top_km, "top_km"), _part(bottom_km, "bottom_km")
+    layer, notes = own_layer(top, bottom, law, density_per_km / KM)
+    grids = [
+        own for own in (top_km, bottom_km, density) if isinstance(own, xr.DataArray) and own.ndim
+    ]
+    if at is None:
+        at = grids[0] if grids else layer.grid.array(0.0, "1", "")
+        at = xr.Dataset(coords=at.coords).assign(cells=(at.dims, np.zeros(at.shape)))
+    target, lat, lon, heights = _points(at, height_km)
+    if engine == "spectral":
+        degree = _degree(layer, heights.min(), notes) if max_degree is None else max_degree
+        limits.DEGREE.check(degree, "max_degree")
+        values = spectral_field_at(layer_potential([layer], degree), lat, lon, heights, functional)
+    else:
+        values = _by_tesseroids(layer, lat, lon, heights, functional)
+    for note in notes:
+        warnings.warn(note, stacklevel=2)
+    attrs: dict[str, Any] = described(UNITS[functional], f"{functional} of a layer")
+    attrs |= {"functional": functional} | ({} if np.ptp(heights) else {"height_m": heights[0]})
+    field = target.copy(data=values.reshape(target.shape)).assign_attrs(attrs)
+    return in_file_units(field.to_dataset(name=functional))[functional]
+
+
+def _part(given: Any, name: str) -> Part:
+    """In SI units."""
+    is_array = isinstance(given, xr.DataArray)
+    unit, where = str(given.attrs.get("units", "")) if is_array else "", Path(name)
+    if name == "density":
+        scale = density_scale(unit, name)
+    else:
+        scale = metres_per_unit(Lengths(source=name), unit, "km", where)
+    if is_array and given.ndim:
+        dataset = given.to_dataset(name="z")
+        return from_dataset(dataset, Table(source=name), where).raster.scaled(scale)
+    if not (is_array or isinstance(given, Real)) or not math.isfinite(given):
+        raise InputError(f"{name}: should be a finite number, or a DataArray on lat and lon")
+    return float(given) * scale
+
+
+def _law(density: Callable[[np.ndarray], np.ndarray]) -> Law:
+    return lambda height: np.broadcast_to(np.asarray(density(-height / KM), float), height.shape)
+
+
+def _points(at: Any, height_km: Any) -> tuple[xr.DataArray, np.ndarray, np.ndarray, np.ndarray]:
+    """An array with the result's shape and coordinates, and each point's place and height in m."""
+    if isinstance(at, xr.DataArray):
+        at = at.to_dataset(name="cells")
+    elif not isinstance(at, xr.Dataset):
+        try:
+            table = pd.DataFrame(
+                {n: np.atleast_1d(v) for n, v in at.items()}, getattr(at, "index", None)
+            )
+        except (AttributeError, ValueError):
+            raise InputError("at: should be a grid, or points with as many lat as lon") from None
+        at = xr.Dataset(
+            {n: ("point", own.to_numpy()) for n, own in table.items()},
+            {"point": table.index.to_numpy()},
+        )
+    placed = [n for n in at.data_vars if (role_of(str(n)) or [""])[0] in ("lat", "lon")]
+    at = at.set_coords(placed)
+    lat, lon = axes_of(at, "at")
+    dims = next((own.dims for own in at.values() if set(own.dims) == {*lat.dims, *lon.dims}), None)
+    dims = dims or tuple(dict.fromkeys(lat.dims + lon.dims))
+    coords = {
+        n: own.variable for n, own in at.coords.items() if own.dims and set(own.dims) <= set(dims)
+    }
+    target = xr.DataArray(np.zeros([at.sizes[dim] for dim in dims]), coords, dims)
+
+    def spread(values: xr.Variable) -> np.ndarray:
+        return values.set_dims(dict(target.sizes)).transpose(*dims).values.astype(float).ravel()
+
+    own = [n for n in at.variables if words(str(n))[:1] in (["height"], ["elevation"], ["upward"])]
+    if own and (own[0] in at.coords or len(dims) == 1 or height_km is None):
+        unit = unit_in(f"{own[0]} {at[own[0]].attrs.get('units', '')}")
+        if unit not in ("m", "km"):
+            raise InputError(f"at: {own[0]} has no unit. Name it height_km or height_m.")
+        heights = spread(at[own[0]].variable) * (KM if unit == "km" else 1)
+    elif height_km is None:
+        raise InputError("height_km: is needed, unless `at` has heights of its own")
+    else:
+        try:
+            if isinstance(height_km, xr.DataArray) and set(height_km.dims) == set(dims):
+                height_km = height_km.reindex_like(target).transpose(*dims)
+            heights = np.broadcast_to(np.asarray(height_km, float), target.shape).ravel() * KM
+        except ValueError:
+            raise InputError(f"height_km: should be a number, or of shape {target.shape}") from None
+    points = spread(lat), spread(lon), heights
+    if not (target.size and np.isfinite(points).all() and np.abs(points[0]).max() <= 90):
+        raise InputError(
+            "at: needs points with a finite height, longitude and latitude within ±90°"
+        )
+    if heights.min() < -RADIUS / 2:
+        raise InputError(f"height_km: {heights.min() / KM:g} is far inside the Earth")
+    return target, *points
+
+
+def _degree(layer: MassLayer, lowest: float, notes: list[str]) -> int:
+    ratio = (RADIUS + sum(height_range([layer]))) / (RADIUS + lowest)
+    if ratio**_TOP_DEGREE < _OMITTED_SIGNAL:
+        return math.ceil(math.log(_OMITTED_SIGNAL) / math.log(ratio))
+    if ratio**_TOP_DEGREE > 1e3:
+        raise InputError("height_km: lies so far below the layer's top that max_degree is needed")
+    notes.append(
+        f"This close to the layer the series has not converged at degree {_TOP_DEGREE}, where it "
+        "stops. The tesseroid engine has no such limit."
+    )
+    return _TOP_DEGREE
+
+
+def _by_tesseroids(
+    layer: MassLayer, lat: np.ndarray, lon: np.ndarray, heights: np.ndarray, functional: Functional
+) -> np.ndarray:
+    """Points that fill a regular grid at one height take the far quicker convolution."""
+    from mohoflow.forward.tesseroid import tesseroid_field_at, tesseroid_fields  # numba is slow
+
+    observable = Observable(functional, float(heights[0]))
+    rows, row_of = np.unique(lat, return_inverse=True)
+    columns, column_of = np.unique(layer.grid.unwrap(lon).round(9), return_inverse=True)
+    steps = np.r_[np.diff(rows), np.diff(columns)]
+    regular = min(rows.size, columns.size) > 1 and np.ptp(steps) < 1e-7 and not np.ptp(heights)
+    if regular and rows.size * columns.size <= 2 * lat.size:
+        grid = Grid(rows[0], columns[0], float(steps.mean()), rows.size, columns.size)
+        return tesseroid_fields({"": [layer]}, grid, observable)[""][row_of, column_of]
+    return tesseroid_field_at(layer, lat, lon, observable, heights=heights)

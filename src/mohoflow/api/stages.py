@@ -1,0 +1,315 @@
+"""The stages for a notebook: the tasks of the workflow, run in this process."""
+
+import shutil
+import tempfile
+import warnings
+import weakref
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+
+from mohoflow.api import edits
+from mohoflow.api.arrays import on_cells
+from mohoflow.api.objects import with_files
+from mohoflow.config.load import load_study
+from mohoflow.config.sources import Lengths
+from mohoflow.core.errors import InputError
+from mohoflow.core.notes import with_notes
+from mohoflow.earth.sites import DEPTH_NAME
+from mohoflow.files.netcdf import as_result, read_result
+from mohoflow.filter.edits import traced
+from mohoflow.plan.runner import Runner
+from mohoflow.plan.stages import Stages
+from mohoflow.plan.task import CACHE, Task
+from mohoflow.read.lengths import metres_per_unit
+from mohoflow.validation.scores import as_table
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Prepared:
+    """A study with its data read. Pass it to the other functions; its insides are not public."""
+
+    _stages: Stages
+    _runner: Runner
+
+    def __repr__(self) -> str:
+        study = self._stages.study
+        return f"<study {study.name}: solutions {', '.join(study.solutions)}>"
+
+
+def prepare(
+    config: str | Path | None = None, /, *, cache: str | Path | bool = False, **settings: Any
+) -> Prepared:
+    """Check a study, then fetch and read its data.
+
+    Parameters
+    ----------
+    config : str or Path, optional
+        A YAML config, as the workflow takes it.
+    cache : str, Path or bool
+        A working folder, or True for the present one. What a run left in its ``results/cache``
+        is used, and new results are added to it. Results of edited datasets never are.
+    **settings
+        Config keys (see docs/config.md), laid over the file's. Wherever a key takes a file, it
+        also takes an xarray DataArray or Dataset, or a pandas DataFrame. Angles are in degrees,
+        densities in kg/m³, and keys that end in ``_km`` in km.
+
+    Returns
+    -------
+    study
+        What the other stages take as their first argument.
+
+    Examples
+    --------
+    >>> import mohoflow, pandas as pd
+    >>> stations = pd.DataFrame({"lon": [8.4, 11.2], "lat": [46.4, 46.7], "depth_km": [49, 48]})
+    >>> region = {"south": 43, "north": 49, "west": 4, "east": 17}
+    >>> mohoflow.prepare(name="alps", region=region, references={"mine": stations})
+    <study alps: solutions joint, gravimetric>
+    """
+    folder = None if cache is False else Path("." if cache is True else cache).absolute()
+    if folder and not folder.is_dir():
+        raise InputError(f"cache: {cache} is no folder")
+    scratch = tempfile.mkdtemp(prefix="mohoflow-")
+    runner = Runner(folder)
+    weakref.finalize(runner, shutil.rmtree, scratch, ignore_errors=True)
+    objects = folder / CACHE / "objects" if folder else Path(scratch)
+    stages = Stages(load_study([config] if config else [], with_files(settings, objects)))
+    for task in stages.readings:
+        runner.result(task)
+    return Prepared(stages, runner)
+
+
+def synthesise(study: Prepared, observable: str | None = None) -> xr.Dataset:
+    """The unfiltered disturbing field, over the region and its margin.
+
+    Parameters
+    ----------
+    study
+        From `prepare`.
+    observable : str, optional
+        A name among the study's ``observables``. By default the first.
+
+    Returns
+    -------
+    xarray.Dataset
+        ``observed(lat, lon)`` in E (gradient), mGal (gravity) or m²/s² (potential), positive
+        above an excess of mass, and the model's coefficients as ``potential``, in m²/s².
+
+    Examples
+    --------
+    >>> import mohoflow
+    >>> study = mohoflow.prepare(name="alps", region=[4, 17, 43, 49])
+    >>> mohoflow.synthesise(study)["observed"].attrs["units"]
+    'E'
+    """
+    return as_result(study._runner.result(study._stages.synthesis(_observable(study, observable))))
+
+
+def strip(study: Prepared, observable: str | None = None) -> xr.Dataset:
+    """The field of each stripping step's masses, from the whole globe.
+
+    Parameters
+    ----------
+    study
+        From `prepare`.
+    observable : str, optional
+        A name among the study's ``observables``. By default the first.
+
+    Returns
+    -------
+    xarray.Dataset
+        A variable for each step, over the region and its margin, in the unit of `synthesise`.
+        Each is positive above an excess of mass, and `refine` subtracts it. ``unit_moho`` is no
+        step: it is the field of CRUST1.0's Moho for a contrast of 1 kg/m³.
+
+    Examples
+    --------
+    >>> import mohoflow
+    >>> study = mohoflow.prepare(name="alps", region=[4, 17, 43, 49])
+    >>> list(mohoflow.strip(study))
+    ['topography', 'ice', 'bathymetry', 'sediments', 'crust', 'unit_moho']
+    """
+    task = study._stages.corrections(_observable(study, observable))
+    return as_result(study._runner.result(task))
+
+
+def refine(
+    study: Prepared,
+    observed: xr.Dataset | xr.DataArray,
+    corrections: xr.Dataset,
+    observable: str | None = None,
+) -> xr.Dataset:
+    """The observed field less its long wavelengths and less the corrections.
+
+    Parameters
+    ----------
+    study
+        From `prepare`.
+    observed : xarray.Dataset or xarray.DataArray
+        From `synthesise`, edited or not, or a field of your own on the same cells. It is positive
+        above an excess of mass, and has a ``units`` attribute such as ``"E"`` or ``"mGal"``.
+    corrections : xarray.Dataset
+        From `strip`, with the same sign and a ``units`` attribute on each variable. Every
+        variable is subtracted, so you may scale, replace, add or drop any.
+    observable : str, optional
+        A name among the study's ``observables``. By default the first.
+
+    Returns
+    -------
+    xarray.Dataset
+        ``observed`` (filtered), each correction, and ``refined``, in the unit of `synthesise`.
+
+    Examples
+    --------
+    >>> import mohoflow
+    >>> study = mohoflow.prepare(name="alps", region=[4, 17, 43, 49])
+    >>> corrections = mohoflow.strip(study).drop_vars("crust")
+    >>> "crust" in mohoflow.refine(study, mohoflow.synthesise(study), corrections)
+    False
+    """
+    stages, result = study._stages, study._runner.result
+    task = stages.fields(_observable(study, observable))
+    earlier = {name: own for name, own in task.inputs.items() if isinstance(own, Task)}
+    computed = {name: result(own) for name, own in earlier.items()}
+    edited = {
+        "synthesis": edits.edited_synthesis(observed, computed["synthesis"]),
+        "corrections": edits.edited_corrections(corrections, computed["corrections"]),
+    }
+    given = {n: own for n, own in edited.items() if not edits.is_unedited(own, computed[n])}
+    if "corrections" in given and "expansion" in computed:
+        given["expansion"] = edits.edited_expansion(
+            given["corrections"], computed["corrections"], computed["expansion"], stages.study.grid
+        )
+    fields = result(task, {earlier[name].key: own for name, own in given.items()})
+    return as_result(fields).assign_attrs(
+        refined_signature=edits.signature(fields["refined"].values)
+    )
+
+
+def invert(
+    study: Prepared, fields: xr.Dataset | xr.DataArray | None = None, solution: str | None = None
+) -> xr.Dataset:
+    """One of the study's solutions.
+
+    Parameters
+    ----------
+    study
+        From `prepare`.
+    fields : xarray.Dataset or xarray.DataArray, optional
+        From `refine`, edited or not, or a refined field of your own on the same cells, with a
+        ``units`` attribute. A deeper Moho lowers it. By default the study's own.
+    solution : str, optional
+        A name among the study's ``solutions``. By default the first; but ``gravimetric`` if the
+        study names neither solutions nor stations.
+
+    Returns
+    -------
+    xarray.Dataset
+        ``moho_depth(lat, lon)`` in km below sea level, positive down, over the region. The other
+        variables are listed in docs/outputs.md, and the attribute ``warnings`` has any remarks.
+
+    Examples
+    --------
+    >>> import mohoflow
+    >>> study = mohoflow.prepare(name="alps", region=[4, 17, 43, 49])
+    >>> mohoflow.invert(study, solution="gravimetric")["moho_depth"].shape
+    (6, 13)
+    """
+    stages, result = study._stages, study._runner.result
+    own = stages.study
+    name = _among(own.solutions, solution or own.library_default, "solution")
+    settings, task = own.solutions[name], stages.solutions[name]
+    replaced = stages.fields(own.observable_of(settings))
+    computed = result(replaced) if fields is not None else xr.Dataset()
+    if fields is None or edits.is_unedited(
+        edited := edits.edited_fields(fields, computed), computed
+    ):
+        return as_result(result(task))
+    found = result(task, {replaced.key: traced(edited, computed)})
+    if not settings.uses_field and settings.density_contrast != "decorrelation":
+        note = f"{name} uses no gravity, so the edits of the fields cannot move it."
+        warnings.warn(note, stacklevel=2)
+        found = with_notes(found, note)
+    return as_result(found)
+
+
+def validate(study: Prepared, solutions: Mapping[str, xr.Dataset]) -> pd.DataFrame:
+    """Solutions and baselines against each of the study's references.
+
+    Parameters
+    ----------
+    study
+        From `prepare`.
+    solutions : mapping of str to xarray.Dataset
+        Results of `invert`, by their names in the study, which tell what each was made from.
+        ``moho_depth`` is in km below sea level, positive down.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The table of ``validation.csv``: unweighted statistics of solution minus reference, in km,
+        positive where the solution is the deeper.
+
+    Examples
+    --------
+    >>> import mohoflow
+    >>> study = mohoflow.prepare(name="alps", region=[4, 17, 43, 49])
+    >>> moho = mohoflow.invert(study, solution="gravimetric")
+    >>> mohoflow.validate(study, {"gravimetric": moho})["solution"].tolist()
+    ['gravimetric', 'constant', 'airy']
+    """
+    stages, grid = study._stages, study._stages.study.grid
+    tasks, given = {}, {}
+    for name, solution in solutions.items():
+        # Two solutions may have the same settings, and so the same task.
+        task = stages.solutions[_among(stages.solutions, name, "solution")]
+        tasks[name] = replace(task, settings={"name": name})
+        if isinstance(solution, xr.Dataset) and "moho_depth" not in solution:
+            raise InputError(f"{name}: has no `moho_depth`")
+        depth = solution if isinstance(solution, xr.DataArray) else solution["moho_depth"]
+        scale = metres_per_unit(
+            Lengths(source=name), depth.attrs.get("units", ""), "km", Path(name)
+        )
+        values = grid.array(on_cells(depth, grid, name, "the region") * scale, "m", DEPTH_NAME)
+        given[tasks[name].key] = xr.Dataset({"moho_depth": values})
+    return as_table(study._runner.result(stages.validation(tasks), given))
+
+
+def open_result(path: str | Path) -> xr.Dataset:
+    """Load a result file, checking that it is whole and of a format that this version knows.
+
+    Parameters
+    ----------
+    path : str or Path
+        A NetCDF file from the workflow, or a result of this library that you saved.
+
+    Returns
+    -------
+    xarray.Dataset
+        In km, mGal and E.
+
+    Examples
+    --------
+    >>> import mohoflow, tempfile
+    >>> study = mohoflow.prepare(name="alps", region=[4, 17, 43, 49])
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = mohoflow.invert(study).to_netcdf(f"{folder}/moho.nc")
+    ...     mohoflow.open_result(f"{folder}/moho.nc")["moho_depth"].attrs["units"]
+    'km'
+    """
+    return as_result(read_result(path))
+
+
+def _among(known: Mapping[str, Any], name: str | None, what: str) -> str:
+    if name is not None and name not in known:
+        raise InputError(f"the study has no {what} {name!r}, only {', '.join(known)}")
+    return name or next(iter(known))
+
+
+def _observable(study: Prepared, name: str | None) -> str:
+    return _among(study._stages.study.observables, name, "observable")

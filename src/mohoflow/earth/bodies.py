@@ -1,0 +1,104 @@
+"""A user's own layer, from rasters on any cells to the blocks that the engines take."""
+
+import math
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+
+import numpy as np
+
+from mohoflow.core.errors import InputError
+from mohoflow.earth.constants import KM
+from mohoflow.earth.grid import Grid
+from mohoflow.earth.layer import MassLayer, polynomial_terms
+from mohoflow.earth.raster import Raster
+
+_MOST_CELLS = 4_000_000
+_HIGHEST, _LOWEST = 100 * KM, -2900 * KM
+_DENSEST = 15_000.0  # kg/m³
+_TERMS = 5
+
+Part = Raster | float
+Law = Callable[[np.ndarray], np.ndarray]
+
+
+def own_layer(
+    top: Part, bottom: Part, density: Part | Law, growth: float = 0.0
+) -> tuple[MassLayer, list[str]]:
+    """The layer, and any warnings. It is absent where a bound has a gap, and beyond its grid.
+
+    Heights are in m. `density` may be a function of the height, and `growth` is per metre below
+    the top.
+    """
+    parts = {"top_km": top, "bottom_km": bottom, "density": density}
+    rasters = {name: part for name, part in parts.items() if isinstance(part, Raster)}
+    grid = common_grid(rasters)
+    values: dict[str, np.ndarray] = {}
+    shares: dict[str, np.ndarray] = {}
+    for name, part in parts.items():
+        if isinstance(part, Raster):
+            (values[name],), shares[name] = part.area_means(grid, [np.positive])
+        elif not callable(part):
+            values[name] = np.full(grid.shape, part)
+    present = np.isfinite(values["top_km"]) & np.isfinite(values["bottom_km"])
+    if not present.any():
+        raise InputError("top_km and bottom_km have no cell in which both have a value")
+    upper, lower = (np.where(present, values[name], 0.0) for name in ("top_km", "bottom_km"))
+    if upper.max() > _HIGHEST or lower.min() < _LOWEST:
+        raise InputError(
+            f"the layer runs from {upper.max() / KM:g} to {lower.min() / KM:g} km. Its bounds are "
+            "heights above sea level in km; check their unit."
+        )
+    if (crossed := upper < lower - 1e-6).any():
+        raise InputError(
+            f"top_km lies below bottom_km {_where(crossed, grid)}. Both are heights above sea "
+            "level, so a depth is negative."
+        )
+    thickness = np.maximum(upper - lower, 0)
+    if callable(density):
+        terms = list(polynomial_terms(lambda u: density(upper - u * thickness), _TERMS))
+    else:
+        terms = [values["density"], np.zeros(grid.shape)][: 2 if growth else 1]
+    if growth:
+        terms[1] = terms[1] + growth * thickness
+    if (unknown := ~(np.abs(terms[0]) < _DENSEST) & (thickness > 0)).any():
+        raise InputError(f"density has a gap, or is no density in kg/m³, {_where(unknown, grid)}")
+    share = np.min([np.ones(grid.shape), *shares.values()], axis=0)
+    weighted = (np.where(thickness > 0, term * share, 0.0) for term in terms)
+    note = (
+        f"The bounds have gaps in {(~present).mean():.1%} of the grid; the layer is absent there."
+    )
+    layer = MassLayer.between(grid, upper, upper - thickness, *weighted)
+    return layer, [] if present.all() else [note]
+
+
+def common_grid(rasters: Mapping[str, Raster]) -> Grid:
+    """Square cells over the first raster: its own, or ones that divide them where possible."""
+    if not rasters:
+        return Grid.whole_earth(1.0)
+    lat, lon = next(iter(rasters.values())).edges
+    steps = [np.diff(axis) for raster in rasters.values() for axis in (raster.lat, raster.lon)]
+    fractions = [Fraction(float(np.median(step))).limit_denominator(3600) for step in steps]
+    denominator = math.lcm(*(own.denominator for own in fractions))
+    spacing = math.gcd(360 * denominator, *(int(own * denominator) for own in fractions))
+    spacing_degrees = spacing / denominator
+    finest = min(float(step.min()) for step in steps)
+    even = all(np.ptp(step) < 1e-3 * step.min() for step in steps)
+    if not even or spacing_degrees < finest / 10:
+        spacing_degrees = 360 / math.ceil(360 / (finest / 3))
+    least = math.sqrt((lat[-1] - lat[0]) * (lon[-1] - lon[0]) / _MOST_CELLS)
+    while spacing_degrees < least:
+        spacing_degrees = 360 / (round(360 / spacing_degrees) // 2)
+    rows, columns = (
+        math.ceil((axis[-1] - axis[0]) / spacing_degrees - 1e-3) for axis in (lat, lon)
+    )
+    half, circle = spacing_degrees / 2, round(360 / spacing_degrees)
+    centres = lat[0] + half + spacing_degrees * np.arange(rows)
+    centres = centres[np.abs(centres) < 90 + half * 0.999]
+    south, west = round(float(centres[0]), 9), round(float(lon[0]) + half, 9)
+    return Grid(south, west, spacing_degrees, centres.size, min(columns, circle))
+
+
+def _where(marked: np.ndarray, grid: Grid) -> str:
+    row, column = np.argwhere(marked)[0]
+    lat, lon = grid.lat[row], (grid.lon[column] + 180) % 360 - 180
+    return f"in {marked.sum()} cells, first at latitude {lat:g}, longitude {lon:g}"

@@ -1,0 +1,160 @@
+"""Spherical harmonic transforms on ducc0.
+
+Coefficients are real arrays `[part, degree, order]`, cosine then sine, 4π-normalised and without
+the Condon-Shortley phase, as in ICGEM files and pyshtools.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+import xarray as xr
+from ducc0 import sht
+
+from mohoflow.core.threads import thread_count
+from mohoflow.earth.grid import Grid, described
+
+
+def max_degree_of(coefficients: np.ndarray) -> int:
+    return coefficients.shape[-1] - 1
+
+
+def resized(coefficients: np.ndarray, max_degree: int) -> np.ndarray:
+    """A copy that is cut, or padded with zeros, to another degree."""
+    kept = min(max_degree, max_degree_of(coefficients)) + 1
+    result = np.zeros((2, max_degree + 1, max_degree + 1))
+    result[:, :kept, :kept] = coefficients[:, :kept, :kept]
+    return result
+
+
+def scaled(coefficients: np.ndarray, gain: np.ndarray) -> np.ndarray:
+    """Each degree times its gain; degrees beyond the gains are dropped."""
+    return resized(coefficients, gain.size - 1) * gain[:, None]
+
+
+def coefficient_array(coefficients: np.ndarray, units: str, long_name: str) -> xr.DataArray:
+    index = np.arange(max_degree_of(coefficients) + 1, dtype=np.int32)
+    coords = {
+        "part": ("part", np.arange(2, dtype=np.int32), described("1", "0: cosine, 1: sine")),
+        "degree": ("degree", index, described("1", "degree")),
+        "order": ("order", index, described("1", "order")),
+    }
+    return xr.DataArray(coefficients, coords, tuple(coords), attrs=described(units, long_name))
+
+
+def synthesise(coefficients: np.ndarray, grid: Grid) -> np.ndarray:
+    """The series' values at the cell centres."""
+    rings = synthesise_rings(coefficients, grid.lat, grid.west, grid.circle)
+    return rings[:, : grid.columns]
+
+
+def synthesise_rings(
+    coefficients: np.ndarray, lat: np.ndarray, first_lon: float, circle: int
+) -> np.ndarray:
+    """The series' values on whole parallels of `circle` points each."""
+    values = sht.synthesis(
+        alm=_to_ducc(coefficients),
+        lmax=max_degree_of(coefficients),
+        theta=np.radians(90 - lat),
+        nphi=np.full(lat.size, circle, np.uint64),
+        phi0=np.full(lat.size, np.radians(first_lon)),
+        ringstart=np.arange(lat.size, dtype=np.uint64) * np.uint64(circle),
+        spin=0,
+        nthreads=thread_count(),
+    )
+    return values.reshape(lat.size, circle)
+
+
+def synthesise_points(coefficients: np.ndarray, lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
+    """The series' values at scattered points."""
+    return sht.synthesis_general(
+        alm=_to_ducc(coefficients),
+        lmax=max_degree_of(coefficients),
+        loc=np.radians(np.column_stack([90 - lat, lon % 360])),
+        spin=0,
+        epsilon=1e-10,
+        nthreads=thread_count(),
+    )[0]
+
+
+def analyse_samples(values: np.ndarray, grid: Grid, max_degree: int) -> np.ndarray:
+    """Coefficients of a smooth field from its values at the centres of a whole-Earth grid.
+
+    Exact for a field that holds no degree above `grid.rows - 1`.
+    """
+    degree = grid.rows - 1  # ducc0 would fold any degree above its `lmax` into the rest
+    alm = sht.analysis_2d(
+        map=np.ascontiguousarray(values[None, ::-1], float),
+        spin=0,
+        lmax=degree,
+        geometry="F1",
+        phi0=np.radians(grid.west),
+        nthreads=thread_count(),
+    )
+    return resized(_from_ducc(alm, degree), max_degree)
+
+
+def analyse_blocks(values: np.ndarray, grid: Grid, max_degree: int) -> np.ndarray:
+    """Exact coefficients, to any degree, of a field that is constant in each cell.
+
+    The field is zero outside the grid. Treating cells as samples instead would misplace their
+    mass, and the spectral engine would then differ from the tesseroids.
+    """
+    order = np.arange(max_degree + 1)
+    width = np.radians(grid.spacing)
+    along = np.fft.fft(values, grid.circle, axis=1)[:, order % grid.circle]
+    along *= width * np.sinc(order / grid.circle) * np.exp(-1j * order * np.radians(grid.west))
+    colatitude, weights = _band_weights(grid, max_degree)
+    rings = np.empty((1, colatitude.size, order.size), complex)
+    for parity in (0, 1):
+        pairs = np.ascontiguousarray(along[:, parity::2]).view(float)
+        rings[0, :, parity::2] = (weights[parity] @ pairs).view(complex)
+    alm = sht.leg2alm(leg=rings, lmax=max_degree, theta=colatitude, nthreads=thread_count())
+    return _from_ducc(alm, max_degree)
+
+
+@lru_cache(maxsize=2)
+def _band_weights(grid: Grid, max_degree: int) -> tuple[np.ndarray, list[np.ndarray]]:
+    """Rings, and weights on them that integrate any Legendre function over each row of cells.
+
+    In colatitude θ a Legendre function is a cosine series (even order) or a sine series (odd
+    order) no longer than its degree, so `max_degree + 1` rings determine it exactly.
+    """
+    count = max_degree + 1
+    rings = (np.arange(count) + 0.5) * np.pi / count
+    edges = np.radians(90 - grid.lat_edges)[None, :]
+    k = np.arange(count + 1.0)[:, None]
+
+    def cosine_primitive(m: np.ndarray) -> np.ndarray:
+        return edges * np.sinc(m * edges / np.pi)
+
+    def sine_primitive(m: np.ndarray) -> np.ndarray:
+        return m * edges**2 / 2 * np.sinc(m * edges / (2 * np.pi)) ** 2
+
+    # The integrals of cos(kθ) sin θ and of sin(kθ) sin θ over each row.
+    even = -np.diff(sine_primitive(k + 1) - sine_primitive(k - 1), axis=1)[:-1] / count
+    odd = -np.diff(cosine_primitive(k - 1) - cosine_primitive(k + 1), axis=1)[1:] / count
+    even[0] /= 2
+    odd[-1] /= 2
+    angles = rings[:, None] * k.T
+    return rings, [np.cos(angles[:, :-1]) @ even, np.sin(angles[:, 1:]) @ odd]
+
+
+@lru_cache(maxsize=4)
+def _ducc_layout(max_degree: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    order, degree = np.triu_indices(max_degree + 1)
+    scale = np.where(order == 0, np.sqrt(4 * np.pi), np.sqrt(2 * np.pi) * (-1.0) ** order)
+    return degree, order, scale
+
+
+def _to_ducc(coefficients: np.ndarray) -> np.ndarray:
+    degree, order, scale = _ducc_layout(max_degree_of(coefficients))
+    cosine, sine = coefficients[:, degree, order]
+    return ((cosine - 1j * sine * (order > 0)) * scale)[None]
+
+
+def _from_ducc(alm: np.ndarray, max_degree: int) -> np.ndarray:
+    degree, order, scale = _ducc_layout(max_degree)
+    coefficients = np.zeros((2, max_degree + 1, max_degree + 1))
+    coefficients[0, degree, order] = alm[0].real / scale
+    coefficients[1, degree, order] = -alm[0].imag / scale * (order > 0)
+    return coefficients

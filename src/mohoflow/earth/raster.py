@@ -1,0 +1,137 @@
+"""Any latitude-longitude raster, brought onto a grid by area or sampled at points."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+
+from mohoflow.earth.grid import Grid
+
+_CHUNK_VALUES = 4_000_000  # bounds the memory, whatever the raster's size
+
+
+@dataclass(frozen=True, eq=False)
+class Raster:
+    """Rising coordinates in degrees, and a function that reads a range of rows (NaN for gaps).
+
+    A value stands for the cell around its point, so nodes and cell centres need no distinction.
+    """
+
+    lat: np.ndarray
+    lon: np.ndarray
+    read: Callable[[slice], np.ndarray]
+
+    @classmethod
+    def of(cls, data: xr.DataArray) -> Raster:
+        return cls(data["lat"].values, data["lon"].values, data.values.__getitem__)
+
+    @classmethod
+    def on(cls, grid: Grid, values: np.ndarray) -> Raster:
+        return cls(grid.lat, grid.lon, values.__getitem__)
+
+    def area_means(
+        self, grid: Grid, transforms: Sequence[Callable[[np.ndarray], np.ndarray]]
+    ) -> tuple[list[np.ndarray], np.ndarray]:
+        """The mean of each transform of the values in each cell, and the share of it with data."""
+        source = np.sin(np.radians(np.clip(_edges(self.lat), -90, 90)))
+        target = np.sin(np.radians(grid.lat_edges))
+        sums = np.zeros((len(transforms) + 1, *grid.shape))
+        first = max(int(np.searchsorted(source, target[0], "right")) - 1, 0)
+        last = min(int(np.searchsorted(source, target[-1])), self.lat.size)
+        transforms = [*transforms, np.ones_like]
+        step = max(1, _CHUNK_VALUES // self.lon.size)
+        for start in range(first, last, step):
+            bands = source[start : min(start + step, last) + 1]
+            overlap = np.minimum(target[1:, None], bands[1:])
+            overlap = np.maximum(overlap - np.maximum(target[:-1, None], bands[:-1]), 0)
+            rows = np.flatnonzero(overlap.any(axis=1))
+            values = np.asarray(self.read(slice(start, start + bands.size - 1)), float)
+            known = np.isfinite(values)
+            for total, transform in zip(sums, transforms, strict=True):
+                part = np.where(known, transform(values), 0.0)
+                total[rows] += overlap[rows] @ self._along_parallels(part, grid)
+        coverage = sums[-1] / (np.diff(target)[:, None] * grid.spacing)
+        area = np.where(coverage > 1e-6, sums[-1], np.nan)
+        return [total / area for total in sums[:-1]], np.clip(np.round(coverage, 6), 0, 1)
+
+    def area_mean(self, grid: Grid) -> np.ndarray:
+        """The mean in each cell; NaN where data cover less than half of it."""
+        (mean,), coverage = self.area_means(grid, [np.positive])
+        return np.where(coverage >= 0.5, mean, np.nan)
+
+    def sample(self, lat: np.ndarray, lon: np.ndarray, *, nearest: bool = False) -> np.ndarray:
+        """Bilinear values at points; NaN beside a gap and beyond the outermost cells."""
+        lat_edges, lon_edges = _edges(self.lat), self._lon_edges
+        lon = (lon - lon_edges[0]) % 360 + lon_edges[0]
+        columns = np.arange(self.lon.size, dtype=float)
+        if lon_edges[-1] - lon_edges[0] == 360:
+            around = np.r_[self.lon[-1] - 360, self.lon, self.lon[0] + 360]
+            x = np.interp(lon, around, np.r_[-1, columns, columns.size])
+        else:
+            x = np.interp(lon, self.lon, columns)
+        y = np.interp(lat, self.lat, np.arange(self.lat.size))
+        # Rounding keeps a point on a node from leaning on a gap beside it.
+        x, y = (np.floor(v + 0.5001) if nearest else np.round(v, 4) for v in (x, y))
+        first = int(y.min(initial=self.lat.size - 1))
+        values = np.asarray(self.read(slice(first, int(np.ceil(y.max(initial=first))) + 1)), float)
+        result = np.zeros(np.shape(lat))
+        for row, row_weight in ((np.floor(y), 1 - y % 1), (np.ceil(y), y % 1)):
+            for column, weight in ((np.floor(x), 1 - x % 1), (np.ceil(x), x % 1)):
+                corner = values[row.astype(int) - first, column.astype(int) % columns.size]
+                result += row_weight * weight * corner
+        inside = (lat >= lat_edges[0]) & (lat <= lat_edges[-1]) & (lon <= lon_edges[-1])
+        return np.where(inside, result, np.nan)
+
+    def at_centres(self, grid: Grid, *, nearest: bool = False) -> np.ndarray:
+        return self.sample(*grid.centres(), nearest=nearest).reshape(grid.shape)
+
+    def scaled(self, factor: float) -> Raster:
+        """The values times a factor, read once and for all."""
+        return Raster(self.lat, self.lon, (self.read(slice(None)) * factor).__getitem__)
+
+    @property
+    def edges(self) -> tuple[np.ndarray, np.ndarray]:
+        return _edges(self.lat), self._lon_edges
+
+    @property
+    def _lon_edges(self) -> np.ndarray:
+        edges = _edges(self.lon)
+        if edges[-1] - edges[0] > 360 - (edges[1] - edges[0]) / 2:
+            edges[0] = np.round(edges[0] * 2**20) / 2**20  # so that adding 360 is exact
+            edges[-1] = edges[0] + 360
+        return edges
+
+    def _along_parallels(self, values: np.ndarray, grid: Grid) -> np.ndarray:
+        """Each row's integral over each of the grid's columns, from its running integral."""
+        edges = self._lon_edges
+        running = np.zeros((values.shape[0], edges.size))
+        np.cumsum(values * np.diff(edges), axis=1, out=running[:, 1:])
+        turns, offset = np.divmod(grid.lon_edges - edges[0], 360)
+        position = np.interp(offset + edges[0], edges, np.arange(edges.size))
+        left = np.minimum(position.astype(int), edges.size - 2)
+        share = position - left
+        at_edges = running[:, left] * (1 - share) + running[:, left + 1] * share
+        return np.diff(at_edges + turns * running[:, -1:], axis=1)
+
+
+def _edges(centres: np.ndarray) -> np.ndarray:
+    middle = (centres[1:] + centres[:-1]) / 2
+    return np.r_[2 * centres[0] - middle[0], middle, 2 * centres[-1] - middle[-1]]
+
+
+def regridded(data: xr.DataArray, grid: Grid) -> np.ndarray:
+    """Area means of a gridded array on another grid. Cells stay blocks when they are divided."""
+    if Grid.of(data) == grid:
+        return data.values.astype(float)
+    return Raster.of(data).area_mean(grid)
+
+
+def gaps_filled(values: np.ndarray) -> np.ndarray:
+    """Each gap takes the value of the nearest cell that has one."""
+    from scipy.ndimage import distance_transform_edt  # slow to import
+
+    nearest = distance_transform_edt(np.isnan(values), return_distances=False, return_indices=True)
+    return values[tuple(nearest)]

@@ -1,0 +1,100 @@
+"""The places at which a reference is compared with a map, and their cross-validation folds."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from mohoflow.earth.grid import Grid
+from mohoflow.earth.raster import Raster
+
+DEPTH_NAME = "Moho depth below sea level"
+FOLDS = 5
+
+
+def is_stations(reference: xr.Dataset) -> bool:
+    return "station" in reference.dims
+
+
+def degree_cells(lat: np.ndarray, lon: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The centre of the 1° cell that holds each point. Edges go to the south and the east."""
+    return 89.5 - np.minimum(np.floor(90 - lat), 179), np.floor(lon) + 0.5
+
+
+def fold_of(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
+    """Blocks of 3° × 3°, dealt into five folds so that no two neighbours share one."""
+    row, column = np.minimum(np.floor(90 - lat), 179), np.floor(lon + 180) % 360
+    return ((2 * (row // 3) + column // 3) % FOLDS).astype(int)
+
+
+def without_fold(stations: xr.Dataset, fold: int) -> xr.Dataset:
+    return stations.isel(station=fold_of(stations["lat"].values, stations["lon"].values) != fold)
+
+
+@dataclass(frozen=True, eq=False)
+class Sites:
+    """A reference within a study area: grid cells, medians of 1° cells, or single stations."""
+
+    grid: Grid
+    lat: np.ndarray
+    lon: np.ndarray
+    depth: np.ndarray
+    binned: bool = False
+    site_of_station: np.ndarray | None = None  # -1 for a station outside the area
+
+    @classmethod
+    def of(cls, reference: xr.Dataset, grid: Grid) -> Sites:
+        if not is_stations(reference):
+            depth = grid.cut(reference["moho_depth"]).ravel()
+            known = np.isfinite(depth)
+            lat, lon = grid.centres()
+            return cls(grid, lat[known], lon[known], depth[known])
+        lat, lon = reference["lat"].values, grid.unwrap(reference["lon"].values)
+        binned = reference.attrs["binning"] == "cell"
+        if binned:
+            lat, lon = degree_cells(lat, lon)
+        table = pd.DataFrame({"lat": lat, "lon": lon, "depth": reference["moho_depth"].values})
+        inside = grid.contains(lat, lon)
+        table["own"] = 0 if binned else np.arange(lat.size)
+        groups = table[inside].groupby(["own", "lat", "lon"], as_index=False)
+        sites = groups.median()
+        site_of_station = np.full(lat.size, -1)
+        site_of_station[inside] = groups.ngroup().to_numpy()
+        lat, lon, depth = (sites[name].to_numpy() for name in ("lat", "lon", "depth"))
+        return cls(grid, lat, lon, depth, binned, site_of_station)
+
+    @property
+    def folds(self) -> np.ndarray:
+        return fold_of(self.lat, self.lon)
+
+    def sample(self, values: np.ndarray) -> np.ndarray:
+        """A map's values at the sites. A finer map is averaged over each 1° cell."""
+        raster = Raster.on(self.grid, values)
+        if self.binned and self.grid.spacing < 1:
+            lat, lon = self.grid.lat_edges, self.grid.lon_edges
+            cells = Grid.within(lat[0] - 1, lat[-1] + 1, lon[0] - 1, lon[-1] + 1, 1.0)
+            (means,), _ = raster.area_means(cells, [np.positive])
+            raster = Raster.on(cells, means)
+        return raster.sample(self.lat, self.lon)
+
+    def station_errors(self, stations: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
+        """The stations in each site, and the variance (m²) that their own uncertainties give it."""
+        assert self.site_of_station is not None
+        inside = self.site_of_station >= 0
+        count = np.bincount(self.site_of_station[inside])
+        stated = np.nan_to_num(stations["uncertainty"].values[inside]) ** 2
+        return count, np.bincount(self.site_of_station[inside], stated) / count**2
+
+    def cells_near(self, chosen: np.ndarray) -> np.ndarray:
+        """A mask of every cell that `sample` could read for the chosen sites."""
+        reach, mask = 0.5 * self.binned + self.grid.spacing, np.zeros(self.grid.shape, bool)
+        for lat, lon in zip(self.lat[chosen], self.lon[chosen], strict=True):
+            apart = np.abs((self.grid.lon - lon + 180) % 360 - 180)
+            mask[np.ix_(np.abs(self.grid.lat - lat) < reach, apart < reach)] = True
+        return mask
+
+    def rms(self, depth: np.ndarray) -> float:
+        return float(np.sqrt(np.mean((self.sample(depth) - self.depth) ** 2)))

@@ -1,0 +1,1 @@
+"""The handling of files: archives, text, and results that are whole or absent."""

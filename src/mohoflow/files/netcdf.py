@@ -1,0 +1,83 @@
+"""Result files: CF NetCDF in km, mGal and E, with a format version, written whole or not at all."""
+
+import os
+from pathlib import Path
+
+import xarray as xr
+
+from mohoflow.core.errors import InputError
+from mohoflow.core.version import __version__
+from mohoflow.earth.constants import EOTVOS, KM, MGAL
+from mohoflow.files.atomic import atomic_path
+
+# Files are never changed in place, so HDF5's locks guard nothing, and many clusters lack them.
+os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
+
+FORMAT_VERSION = 1
+
+_TO_FILE = {"m": ("km", 1 / KM), "m s-2": ("mGal", 1 / MGAL), "s-2": ("E", 1 / EOTVOS)}
+_TO_SI = {shown: (si, 1 / factor) for si, (shown, factor) in _TO_FILE.items()}
+
+
+def in_file_units(dataset: xr.Dataset) -> xr.Dataset:
+    return _converted(dataset, _TO_FILE)
+
+
+def in_si_units(dataset: xr.Dataset) -> xr.Dataset:
+    return _converted(dataset, _TO_SI)
+
+
+def _converted(dataset: xr.Dataset, table: dict[str, tuple[str, float]]) -> xr.Dataset:
+    result = dataset.copy()
+    for name, data in dataset.data_vars.items():
+        if data.attrs.get("units") in table:
+            units, factor = table[data.attrs["units"]]
+            result[name] = data.copy(data=data.values * factor).assign_attrs(units=units)
+    return result
+
+
+def as_result(dataset: xr.Dataset) -> xr.Dataset:
+    """A copy for users, which they may edit and save."""
+    stamp = {
+        "Conventions": "CF-1.8",
+        "format_version": FORMAT_VERSION,
+        "mohoflow_version": __version__,
+    }
+    result = in_file_units(dataset.copy(deep=True))
+    result.attrs = stamp | result.attrs
+    return result
+
+
+def write_result(dataset: xr.Dataset, path: str | Path) -> None:
+    stored = in_file_units(dataset).drop_encoding()
+    stored.attrs.update(
+        Conventions="CF-1.8", format_version=FORMAT_VERSION, mohoflow_version=__version__
+    )
+    encoding: dict = {name: {"_FillValue": None} for name in stored.coords}
+    for name, data in stored.data_vars.items():
+        if data.dtype.kind in "fi" and data.ndim and data.size:
+            encoding[name] = {"fletcher32": True}  # a flipped bit must fail, not mislead
+        if data.dtype.kind == "f" and data.dims == ("lat", "lon"):
+            data.attrs["actual_range"] = [float(data.min()), float(data.max())]  # for GMT
+    with atomic_path(path) as scratch:
+        stored.to_netcdf(scratch, engine="netcdf4", encoding=encoding)
+
+
+def read_result(path: str | Path) -> xr.Dataset:
+    """Load a file that `write_result` wrote, in SI units."""
+    try:
+        dataset = xr.load_dataset(path, engine="netcdf4", decode_timedelta=False)
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file") from None
+    except (OSError, RuntimeError, ValueError, AttributeError) as error:
+        raise InputError(f"{path} is damaged ({error}). Delete it and run again.") from error
+    version = dataset.attrs.get("format_version")
+    if version is None and {"functional", "height_m"} <= set(dataset.attrs):
+        version = 1  # the library's results of that format did not say so
+    if version is None:
+        raise InputError(f"{path} is not a mohoflow result: it has no format_version")
+    if version > FORMAT_VERSION:
+        raise InputError(f"{path} has format version {version}; upgrade mohoflow to read it")
+    for data in dataset.data_vars.values():
+        data.attrs.pop("actual_range", None)
+    return in_si_units(dataset)

@@ -1,0 +1,19 @@
+"""The field of a Moho, to the degree that the data hold."""
+
+import numpy as np
+
+from mohoflow.earth.grid import Grid
+from mohoflow.earth.layer import MassLayer
+from mohoflow.earth.observable import Observable
+from mohoflow.forward.spectral import converged_degree, spectral_fields
+
+
+def moho_field(layers: list[MassLayer], area: Grid, observable: Observable) -> np.ndarray:
+    """Over the area, to the degree that its cells resolve."""
+    degree = min(converged_degree(observable) or area.circle, max(area.circle // 2, 180))
+    return spectral_fields({"": layers}, area, observable, degree)[""]
+
+
+def levelled(predicted: np.ndarray, data: np.ndarray, area: Grid) -> np.ndarray:
+    """A predicted field with the offset that anchoring allows it."""
+    return predicted + np.average(data - predicted, weights=area.areas)

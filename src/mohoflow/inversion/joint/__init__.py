@@ -1,0 +1,1 @@
+"""The joint solution: a worldwide calibration, improved by the stations at hand."""

@@ -1,0 +1,165 @@
+"""The linear problem that the spatial methods share, and the choice of its α."""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+import xarray as xr
+
+from mohoflow.config.solutions import Fit, Regularised
+from mohoflow.core.errors import InputError
+from mohoflow.earth.constants import RADIUS
+from mohoflow.earth.grid import Grid, described
+from mohoflow.earth.observable import Observable
+from mohoflow.forward.moho import levelled
+from mohoflow.inversion.linear.operator import SheetOperator
+from mohoflow.inversion.linear.system import ITERATIVE_FLOOR, System
+from mohoflow.inversion.problem import Problem
+
+_ALPHAS = 10 ** (np.arange(-60, 11) / 20)
+FALLBACK_ALPHA = 0.1  # passes what arrives with over a tenth of the strongest signal's gain
+
+
+@dataclass(frozen=True)
+class Choice:
+    alpha: float
+    how: str
+    curve: xr.Dataset
+    notes: tuple[str, ...] = ()
+
+    @property
+    def attrs(self) -> dict[str, float | str]:
+        return {"alpha": self.alpha, "alpha_choice": self.how}
+
+
+@dataclass(frozen=True, eq=False)
+class Linearised:
+    """The Moho's relief as a thin sheet at the mean depth.
+
+    Damping acts on the relief itself, or with `condensed` on its surface density.
+    """
+
+    problem: Problem
+    settings: Regularised
+    condensed: bool = False
+
+    @cached_property
+    def system(self) -> System:
+        return self._system(self.settings.unknowns)
+
+    @property
+    def operator(self) -> SheetOperator:
+        inputs = self.problem.inputs
+        return _operator(inputs.area, inputs.observable, self.problem.mean_depth)
+
+    def depth(self, solution: np.ndarray) -> np.ndarray:
+        """The Moho, from a solution of one of this problem's systems."""
+        return self.problem.depth_from(-solution * self._shape, self.settings.anchor)
+
+    def field(self, depth: np.ndarray) -> np.ndarray:
+        return -self.operator.apply(
+            self.confined(depth - self.problem.mean_depth) * self.problem.contrast
+        )
+
+    def confined(self, relief: np.ndarray) -> np.ndarray:
+        """Zero where the Moho is no unknown."""
+        return relief * self._mask(self.settings.unknowns)
+
+    def levelled(self, predicted: np.ndarray, data: np.ndarray) -> np.ndarray:
+        """A predicted field with the offset that anchoring allows it."""
+        area = self.problem.inputs.area
+        return levelled(predicted, data, area) if self.settings.anchor else predicted
+
+    def choose_alpha(self, data: np.ndarray) -> Choice:
+        rule = self.settings.alpha
+        if isinstance(rule, float):
+            return Choice(rule, "given", xr.Dataset())
+        # With unknowns under every datum, smooth noise-free data can be fitted exactly and both
+        # GCV and the L-curve run to α = 0. So they judge the system without the margin's unknowns.
+        system = self.system if isinstance(rule, Fit) else self._system("study_area")
+        dense = system.is_small
+        alphas = _ALPHAS if dense else _ALPHAS[_ALPHAS >= ITERATIVE_FLOOR]
+        expansion = system.expand(data, alphas[0], dense=dense)
+        residual, size = expansion.norms(alphas)
+        if expansion.data_norm == 0:
+            raise InputError("the refined field is constant, so there is nothing to choose α from")
+        curve = xr.Dataset(coords={"alpha": ("alpha", alphas, described("1", "damping α / σ₁"))})
+        curve["residual_norm"] = _along(
+            residual / expansion.data_norm, "1", "residual, share of data"
+        )
+        curve["solution_norm"] = _along(size / expansion.data_norm, "1", "solution norm, scaled")
+        if isinstance(rule, Fit):
+            sites, inner = self.problem.inputs.sites(rule.fit), self.problem.inputs.inner
+            cost = np.array([sites.rms(self.depth(expansion.solution(a))[inner]) for a in alphas])
+            curve["criterion"] = _along(cost, "m", f"RMS against {rule.fit}")
+        elif rule == "gcv":
+            left = np.maximum(1 - system.traces(alphas, dense=dense) / self._independent_data, 1e-9)
+            cost = (residual / expansion.data_norm / left) ** 2
+            curve["criterion"] = _along(cost, "1", "GCV")
+        else:
+            cost = -_curvature(np.log(residual), np.log(size))
+            curve["criterion"] = _along(-cost, "1", "curvature of the L-curve")
+        return _best(alphas, cost, rule, curve)
+
+    @property
+    def _independent_data(self) -> float:
+        """Cells under a third of the distance to the Moho across only repeat their neighbours.
+
+        Its signal at twice that length is damped ten thousandfold. Counted in full, they would
+        make α fall with the spacing.
+        """
+        inputs = self.problem.inputs
+        finest = (inputs.observable.height + self.problem.mean_depth) / 3 / RADIUS
+        return float(np.minimum(inputs.area.areas / finest**2, 1).sum()) - self.settings.anchor
+
+    @cached_property
+    def _shape(self) -> np.ndarray:
+        """The contrast apart from its size, so that uniform contrasts share one decomposition."""
+        contrast = self.problem.contrast
+        return np.ones_like(contrast) if self.condensed else contrast / contrast.max()
+
+    def _mask(self, unknowns: str) -> np.ndarray:
+        mask = np.full(self._shape.shape, unknowns == "data_area")
+        mask[self.problem.inputs.inner] = True
+        return mask
+
+    def _system(self, unknowns: str) -> System:
+        scale = self._shape * self._mask(unknowns)
+        return _system(self.operator, scale.tobytes(), self.settings.anchor)
+
+
+# Sweeps and cross-validation solve many problems in a row that differ only in their data.
+@lru_cache(maxsize=1)
+def _operator(area: Grid, observable: Observable, depth: float) -> SheetOperator:
+    _system.cache_clear()
+    return SheetOperator(area, observable, depth)
+
+
+@lru_cache(maxsize=2)
+def _system(operator: SheetOperator, scale: bytes, offset: bool) -> System:
+    return System(operator, np.frombuffer(scale), offset)
+
+
+def _best(alphas: np.ndarray, cost: np.ndarray, rule: str | Fit, curve: xr.Dataset) -> Choice:
+    best = int(np.argmin(cost))
+    alpha, how = float(alphas[best]), f"fitted to {rule.fit}" if isinstance(rule, Fit) else rule
+    no_corner = rule == "l_curve" and cost[best] >= 0
+    if 0 < best < alphas.size - 1 and not no_corner:
+        return Choice(alpha, how, curve)
+    if isinstance(rule, Fit):
+        return Choice(alpha, how, curve, (f"α, {how}, lies on a bound of its range, {alpha:.3g}.",))
+    note = (
+        f"{rule} has no optimum inside the range of α ({alphas[0]:.3g} to {alphas[-1]:.3g}), as "
+        f"happens with no margin or very smooth data. α = {FALLBACK_ALPHA} is used; set alpha to "
+        "choose another."
+    )
+    return Choice(FALLBACK_ALPHA, f"fallback, since {rule} failed", curve, (note,))
+
+
+def _curvature(x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    dx, dy = np.gradient(x), np.gradient(y)
+    return (dx * np.gradient(dy) - dy * np.gradient(dx)) / ((dx**2 + dy**2) ** 1.5 + 1e-12)
+
+
+def _along(values: np.ndarray, units: str, long_name: str) -> tuple:
+    return "alpha", values, described(units, long_name)

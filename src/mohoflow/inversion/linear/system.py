@@ -1,0 +1,171 @@
+"""Damped least squares for a sheet operator: the whole curve over α from one decomposition.
+
+Small systems are diagonalised. Large ones never form a matrix: Lanczos steps on the operator give
+a small problem of the same form, and random probes give the trace that GCV needs.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from mohoflow.core.errors import DivergenceError
+from mohoflow.inversion.linear.operator import SheetOperator
+
+DENSE_LIMIT = 2500  # unknowns
+ITERATIVE_FLOOR = 0.01  # the least α that takes only some hundreds of Lanczos steps
+_MOST_STEPS = 3000
+_PROBES = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Expansion:
+    """The data in the eigenvectors, true or Ritz, of the normal matrix scaled to a norm of 1."""
+
+    eigenvalues: np.ndarray
+    projections: np.ndarray
+    data_norm: float
+    combine: Callable[[np.ndarray], np.ndarray]
+
+    def solution(self, alpha: float) -> np.ndarray:
+        return self.combine(self.projections / (self.eigenvalues + alpha**2))
+
+    def norms(self, alphas: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The norms of the residual and of the solution for each α."""
+        damping = alphas[:, None] ** 2
+        squares = (self.projections / (self.eigenvalues + damping)) ** 2
+        explained = np.sum(squares * (self.eigenvalues + 2 * damping), axis=1)
+        residual = np.maximum(self.data_norm**2 - explained, 1e-14 * self.data_norm**2 + 1e-300)
+        return np.sqrt(residual), np.sqrt(squares.sum(axis=1))
+
+
+class System:
+    """Minimise ‖operator(scale · x) + offset - data‖² + (α σ₁)² ‖x‖², both norms over area.
+
+    `scale` is zero where x is no unknown, and σ₁ is the largest singular value. The constant
+    offset is estimated only if `offset` is set.
+    """
+
+    def __init__(self, operator: SheetOperator, scale: np.ndarray, offset: bool) -> None:
+        self._operator = operator
+        self._weight = np.sqrt(operator.grid.areas).ravel()
+        self._free = np.flatnonzero(scale)
+        self._scale = (scale.ravel() / self._weight)[self._free, None]
+        self._level = self._weight / np.linalg.norm(self._weight) * offset
+        self.is_small = self._free.size <= DENSE_LIMIT and self._weight.size <= 2 * DENSE_LIMIT
+
+    def expand(self, data: np.ndarray, least_alpha: float, *, dense: bool) -> Expansion:
+        """An expansion that holds for every α from `least_alpha` up."""
+        weighted, right = self.right_side(data)
+        norm = float(np.linalg.norm(weighted))
+        if dense:
+            values, vectors = self._eigen
+            return Expansion(values, vectors.T @ right, norm, lambda y: self.to_map(vectors @ y))
+        basis: list[np.ndarray] = []
+        values, vectors = (
+            part[0] for part in _lanczos(self._normal, right[:, None], least_alpha, basis)
+        )
+        rows = np.array(basis)
+        projections = np.linalg.norm(right) * vectors[0]
+        return Expansion(values, projections, norm, lambda y: self.to_map(vectors @ y @ rows))
+
+    def solve(self, data: np.ndarray, alpha: float) -> np.ndarray:
+        dense = self.is_small and alpha < ITERATIVE_FLOOR
+        return self.expand(data, alpha, dense=dense).solution(alpha)
+
+    def traces(self, alphas: np.ndarray, *, dense: bool) -> np.ndarray:
+        """The degrees of freedom that each α leaves to the solution."""
+        if dense:
+            values, weights = self._eigen[0], np.ones(1)
+        else:
+            probes = np.random.default_rng(0).choice([-1.0, 1.0], (self._free.size, _PROBES))
+            ritz, vectors = _lanczos(self._normal, probes, alphas.min(), tolerance=1e-2)
+            values, weights = ritz.ravel(), vectors[:, 0].ravel() ** 2 * self._free.size / _PROBES
+        return np.sum(weights * values / (values + alphas[:, None] ** 2), axis=1)
+
+    def right_side(self, data: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The weighted data, and the right side of the normal equations."""
+        weighted = self._levelled(data.reshape(-1, 1) * self._weight[:, None])
+        return weighted, self._adjoint(weighted)[:, 0] / self._largest
+
+    def to_map(self, unknowns: np.ndarray) -> np.ndarray:
+        """x on the grid, from a solution of the normal equations."""
+        values = np.zeros(self._weight.size)
+        values[self._free] = unknowns / self._weight[self._free] / self._largest
+        return values.reshape(self._operator.grid.shape)
+
+    @cached_property
+    def normal_matrix(self) -> np.ndarray:
+        matrix = self._operator.matrix()[:, self._free] * self._scale.T * self._weight[:, None]
+        matrix = self._levelled(matrix) / self._largest
+        return matrix.T @ matrix
+
+    @cached_property
+    def _eigen(self) -> tuple[np.ndarray, np.ndarray]:
+        values, vectors = np.linalg.eigh(self.normal_matrix)
+        return np.maximum(values, 0), vectors
+
+    @cached_property
+    def _largest(self) -> float:
+        block = np.random.default_rng(0).normal(size=(self._free.size, 1))
+        size = np.linalg.norm(self._forward(block)) / np.linalg.norm(block)
+        values, _ = _lanczos(lambda x: self._adjoint(self._forward(x)) / size**2, block, None)
+        return float(size * np.sqrt(values.max()))
+
+    def _normal(self, block: np.ndarray) -> np.ndarray:
+        return self._adjoint(self._forward(block)) / self._largest**2
+
+    def _forward(self, block: np.ndarray) -> np.ndarray:
+        sheet = np.zeros((self._weight.size, block.shape[1]))
+        sheet[self._free] = block * self._scale
+        return self._levelled(self._operator.apply(sheet) * self._weight[:, None])
+
+    def _adjoint(self, block: np.ndarray) -> np.ndarray:
+        sheet = self._operator.apply(block * self._weight[:, None], transpose=True)
+        return sheet[self._free] * self._scale
+
+    def _levelled(self, block: np.ndarray) -> np.ndarray:
+        return block - np.outer(self._level, self._level @ block)
+
+
+def _lanczos(
+    product: Callable[[np.ndarray], np.ndarray],
+    start: np.ndarray,
+    alpha: float | None,
+    basis: list[np.ndarray] | None = None,
+    tolerance: float = 1e-7,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Ritz values and vectors for each column of `start`, run side by side.
+
+    It stops when the system damped by `alpha` is solved to the tolerance, or with no `alpha` after
+    enough steps for the largest eigenvalue. `basis` collects the first column's Lanczos vectors.
+    """
+    current = start / np.maximum(np.linalg.norm(start, axis=0), 1e-300)
+    previous = np.zeros_like(current)
+    beta, pivot, residual = np.zeros(start.shape[1]), np.ones(start.shape[1]), 1.0
+    diagonal, beside = [], []
+    for step in range(_MOST_STEPS):
+        if basis is not None:
+            basis.append(current[:, 0])
+        following = product(current) - beta * previous
+        diagonal.append(np.sum(following * current, axis=0))
+        following -= diagonal[-1] * current
+        pivot = diagonal[-1] + (1.0 if alpha is None else alpha**2) - beta**2 / pivot
+        beta = np.linalg.norm(following, axis=0)
+        residual = residual * beta / pivot  # what conjugate gradients would have left
+        solved = step >= 60 if alpha is None else np.max(residual) < tolerance
+        if solved or beta.max() < 1e-12:
+            break
+        beside.append(beta)
+        previous, current = current, following / np.maximum(beta, 1e-300)
+    else:
+        raise DivergenceError(f"alpha: {alpha:g} is too small for a system this large; raise it")
+    index = np.arange(len(diagonal))
+    matrices = np.zeros((start.shape[1], index.size, index.size))
+    matrices[:, index, index] = np.transpose(diagonal)
+    matrices[:, index[1:], index[:-1]] = np.transpose(beside)
+    values, vectors = np.linalg.eigh(matrices)
+    return np.maximum(values, 0), vectors

@@ -1,0 +1,109 @@
+"""Vening Meinesz-Moritz in the spatial form (Bagherbandi 2011), meant for gradients.
+
+Isostasy asks that the refined field and the compensation cancel. The compensation is a nominal
+shell down to the mean depth, and a residual part from the Moho's relief about it.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.linalg import solve_triangular
+from scipy.ndimage import gaussian_filter
+
+from mohoflow.config.solutions import NonIsostatic, Vmm
+from mohoflow.core.errors import DivergenceError, InputError
+from mohoflow.earth.constants import KM, RADIUS, G
+from mohoflow.earth.sites import is_stations
+from mohoflow.inversion.linear.damping import Linearised
+from mohoflow.inversion.linear.nonlinear import TOLERANCE, exact_field, solve_exactly
+from mohoflow.inversion.linear.system import DENSE_LIMIT, System
+from mohoflow.inversion.problem import Estimate, Problem
+
+_MOST_SWEEPS = 50_000
+
+
+def invert(problem: Problem, settings: Vmm) -> Estimate:
+    inputs, linear = problem.inputs, Linearised(problem, settings)
+    area, units, data = inputs.area, inputs.observable.units, inputs.refined
+    choice = linear.choose_alpha(data)
+    notes = choice.notes
+    if settings.solver == "gauss_seidel" and linear.system.is_small:
+        solve = gauss_seidel(linear.system, choice.alpha)
+    else:
+        if settings.solver == "gauss_seidel":
+            notes += (
+                f"Gauss-Seidel needs a matrix; above {DENSE_LIMIT} unknowns Lanczos is used.",
+            )
+
+        def solve(values: np.ndarray) -> np.ndarray:
+            return linear.system.solve(values, choice.alpha)
+
+    depth, steps = solve_exactly(linear, data, solve)
+    maps = {}
+    correction = np.zeros(area.shape)
+    if settings.non_isostatic:
+        correction = _non_isostatic(linear, settings.non_isostatic)
+        isostatic_depth = depth
+        depth, steps = solve_exactly(linear, data - correction, solve)
+        maps["non_isostatic_field"] = area.array(correction, units, "non-isostatic correction")
+        maps["non_isostatic_depth"] = area.array(
+            depth - isostatic_depth, "m", "non-isostatic correction to the depth"
+        )
+    relief, nominal = exact_field(linear, depth), nominal_compensation(problem)
+    maps["nominal_compensation"] = area.array(nominal, units, "nominal compensation")
+    maps["residual_compensation"] = area.array(-relief, units, "residual compensation")
+    maps["isostatic_field"] = area.array(data + nominal, units, "refined + nominal compensation")
+    predicted = linear.levelled(relief + correction, data)
+    attrs = {**choice.attrs, "iterations": steps}
+    return Estimate(depth, predicted, maps=maps, curves=choice.curve, attrs=attrs, notes=notes)
+
+
+def nominal_compensation(problem: Problem) -> float:
+    """The field of a shell of the mean contrast, from sea level down to the mean depth."""
+    volume = 4 / 3 * np.pi * (RADIUS**3 - (RADIUS - problem.mean_depth) ** 3)
+    potential = G * problem.contrast[problem.inputs.inner].mean() * volume / RADIUS
+    return float(potential * problem.inputs.observable.gain(0)[0])
+
+
+def gauss_seidel(system: System, alpha: float) -> Callable[[np.ndarray], np.ndarray]:
+    """A solver of the damped normal equations that starts from its last solution.
+
+    Slow sweeps change little long before they arrive, so the 0.1% criterion is put on the
+    distance still to go, as the rate of convergence shows it.
+    """
+    matrix = system.normal_matrix + alpha**2 * np.eye(len(system.normal_matrix))
+    lower, upper = np.asfortranarray(np.tril(matrix)), np.triu(matrix, 1)
+    unknowns = np.zeros(len(matrix))
+
+    def solve(data: np.ndarray) -> np.ndarray:
+        nonlocal unknowns
+        right, last = system.right_side(data)[1], 0.0
+        for _ in range(_MOST_SWEEPS):
+            swept = solve_triangular(
+                lower, right - upper @ unknowns, lower=True, check_finite=False
+            )
+            change, unknowns = float(np.linalg.norm(swept - unknowns)), swept
+            remaining = change * last / (last - change) if change < last else np.inf
+            if change == 0 or remaining < TOLERANCE / 10 * np.linalg.norm(unknowns):
+                return system.to_map(unknowns)
+            last = change
+        raise DivergenceError("Gauss-Seidel does not converge. Raise alpha, or set solver: direct.")
+
+    return solve
+
+
+def _non_isostatic(linear: Linearised, settings: NonIsostatic) -> np.ndarray:
+    """What is left of the refined field when a seismic Moho does the compensating."""
+    inputs = linear.problem.inputs
+    reference = inputs.reference(settings.reference)
+    if is_stations(reference) or np.isnan(seismic := reference["moho_depth"].values).any():
+        raise InputError(
+            f"non_isostatic.reference: {settings.reference} must be a grid without gaps over the "
+            "region and its margin"
+        )
+    left = inputs.refined - linear.levelled(exact_field(linear, seismic), inputs.refined)
+    cells = settings.smoothing_km * KM / (RADIUS * np.radians(inputs.area.spacing))
+    across = cells / np.cos(np.radians(inputs.area.lat)).mean()
+    return gaussian_filter(
+        left, (cells, across), mode=("nearest", "wrap" if inputs.area.wraps else "nearest")
+    )

@@ -1,0 +1,53 @@
+"""What a task's result depends on in the library itself."""
+
+import ast
+import hashlib
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+
+from mohoflow.core.project import PACKAGE
+
+
+@cache
+def code_digest(*modules: str) -> str:
+    """A hash of these modules and of every module of the library that they import.
+
+    Snakemake does not watch imported code, so this is what reruns a stage when its code changes.
+    """
+    seen: set[Path] = set()
+    pending = [path for module in modules if (path := _path_of(module))]
+    while pending:
+        if (path := pending.pop()) not in seen:
+            seen.add(path)
+            pending += _source(path)[1]
+    hashes = sorted(_source(path)[0] for path in seen)
+    return hashlib.sha256("".join(hashes).encode()).hexdigest()[:16]
+
+
+def imported_names(nodes: list) -> Iterator[str]:
+    """Every dotted name that these statements import, within functions too."""
+    for node in nodes:
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield str(node.module)
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+        for block in ("body", "orelse", "finalbody", "handlers", "cases"):
+            yield from imported_names(getattr(node, block, []))
+
+
+@cache
+def _source(path: Path) -> tuple[str, list[Path]]:
+    content = path.read_bytes()
+    imported = [_path_of(name) for name in imported_names(ast.parse(content).body)]
+    return hashlib.sha256(content).hexdigest(), [module for module in imported if module]
+
+
+@cache
+def _path_of(name: str) -> Path | None:
+    package, *parts = name.split(".")
+    if package != "mohoflow" or not parts:
+        return None
+    path = PACKAGE.joinpath(*parts).with_suffix(".py")
+    return path if path.is_file() else None

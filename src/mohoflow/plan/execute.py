@@ -1,0 +1,59 @@
+"""Calling a task's function and storing what it gives, for the workflow and the library alike."""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from pkgutil import resolve_name
+from typing import Any
+
+import xarray as xr
+
+from mohoflow.files.atomic import sha256, write_bytes
+from mohoflow.files.netcdf import read_result, write_result
+from mohoflow.plan.call import Call
+
+Outputs = dict[str, xr.Dataset | str | bytes]
+
+
+def compute(call: Call, inputs: Mapping[str, Any]) -> Outputs:
+    """The content of each of the task's files, by the ending of its name."""
+    made = resolve_name(call.function)(**call.settings, **inputs)
+    return {".nc": made} if isinstance(made, xr.Dataset) else made
+
+
+def stored_inputs(call: Call) -> dict[str, Any]:
+    """Raw files as paths, and results as datasets."""
+    inputs: dict[str, Any] = {}
+    for name, value in call.inputs.items():
+        if isinstance(value, list):
+            inputs[name] = [path for path, _ in value]
+        elif isinstance(value, dict):
+            inputs[name] = {own: read_result(path) for own, path in value.items()}
+        else:
+            inputs[name] = read_result(value)
+    return inputs
+
+
+def store(call: Call, outputs: Outputs, folder: Path = Path()) -> None:
+    """Each dataset records how it was made. The main file comes last, as the sign that all is."""
+    for ending in sorted(outputs, key=lambda ending: ending == ".nc"):
+        content, path = outputs[ending], folder / f"{call.stem}{ending}"
+        if isinstance(content, xr.Dataset):
+            write_result(content.assign_attrs(_provenance(call, folder)), path)
+        else:
+            write_bytes(path, content.encode() if isinstance(content, str) else content)
+
+
+def _provenance(call: Call, folder: Path) -> dict[str, str]:
+    hashes = {}
+    for name, value in call.inputs.items():
+        if isinstance(value, list):
+            hashes[name] = [digest for _, digest in value]
+        else:
+            paths = value.values() if isinstance(value, dict) else [value]
+            hashes[name] = [sha256(folder / path) for path in paths]
+    return {
+        "parameters": call.parameters,
+        "input_sha256": json.dumps(hashes),
+        "code_digest": call.code,
+    }

@@ -1,0 +1,128 @@
+"""The tasks that read a study's data. Planning them reads no more than a header."""
+
+from functools import cached_property, lru_cache
+from pathlib import Path
+from typing import Any
+
+from mohoflow.config.sources import Reference, Source
+from mohoflow.config.study import Study
+from mohoflow.core.errors import InputError
+from mohoflow.earth.grid import Grid
+from mohoflow.fetch.catalogue import catalogue
+from mohoflow.fetch.locate import Located, locate
+from mohoflow.plan import costs
+from mohoflow.plan.task import Cost, Input, Task
+from mohoflow.read.icgem import check_degree
+
+
+@lru_cache(maxsize=16)
+def _check_degree(path: Path, sha256: str, degree: int) -> None:
+    """The members of a sweep all ask, and the hash tells when the file has changed."""
+    check_degree(path, degree)
+
+
+def _located(source: str, max_degree: int = 0) -> list[Located]:
+    files = locate(source, max_degree=max_degree)
+    for file in files:
+        if {"{", "}"} & set(str(file.path)):
+            raise InputError(f"{file.path}: Snakemake takes braces for wildcards. Rename it.")
+    return files
+
+
+def _files(source: Source) -> list[Located]:
+    return _located(source.source)
+
+
+def _read(
+    stage: str, function: str, source: Source, settings: dict[str, Any], **inputs: Input
+) -> Task:
+    files = _files(source)
+    cost = costs.reading(files, settings.get("grid"))
+    return Task(stage, function, {"settings": source, **settings}, {"files": files, **inputs}, cost)
+
+
+class Readings:
+    """The tasks that read a study's data."""
+
+    def __init__(self, study: Study) -> None:
+        self.study, self.data = study, study.data
+
+    @property
+    def readings(self) -> list[Task]:
+        named = (self.masses, self.layers, self.provinces, self.references)
+        rules = (own.density_contrast for own in self.study.solutions.values())
+        contrasts = [self.contrast(rule) for rule in rules if isinstance(rule, Source)]
+        return [self.gravity, *(task for tasks in named for task in tasks.values()), *contrasts]
+
+    @cached_property
+    def gravity(self) -> Task:
+        model, degree = self.data.gravity, self.data.gravity.max_degree
+        files = _located(model.source, max_degree=degree)
+        if model.source not in catalogue():
+            _check_degree(files[0].path, files[0].sha256, degree)
+        cost = Cost(costs.coefficients(degree).megabytes, 1e-5 * degree**2)
+        function = "mohoflow.read.gravity:prepare_gravity"
+        return Task("prepare_gravity", function, {"settings": model}, {"files": files}, cost)
+
+    @cached_property
+    def crust(self) -> Task:
+        function = "mohoflow.read.crust:prepare_crust"
+        return Task("prepare_crust", function, {}, {"files": _files(self.data.crust)})
+
+    @cached_property
+    def relief(self) -> Task:
+        data, grid = self.data, self.study.relief_grid
+        settings = {"settings": data.relief, "grid": grid, "background": data.background_relief}
+        files = {"files": _files(data.relief), "background_files": _files(data.background_relief)}
+        if data.bedrock:
+            settings["bedrock"], files["bedrock_files"] = data.bedrock, _files(data.bedrock)
+        cost = costs.reading([file for own in files.values() for file in own], grid)
+        function = "mohoflow.read.relief:prepare_relief"
+        return Task("prepare_relief", function, settings, {**files, "crust": self.crust}, cost)
+
+    @cached_property
+    def masses(self) -> dict[str, Task]:
+        """The fields of `forward.layers.Masses` that every study has."""
+        tasks, grid = {"relief": self.relief, "crust": self.crust}, self.study.relief_grid
+        for name in ("marine_sediments", "lakes"):
+            if source := getattr(self.data, name):
+                function = "mohoflow.read.relief:prepare_thickness"
+                tasks[name] = _read("prepare_thickness", function, source, {"grid": grid})
+        return tasks
+
+    @cached_property
+    def layers(self) -> dict[str, Task]:
+        tasks = {}
+        for name, layer in self.study.layers.items():
+            files = {part: _files(own) for part, own in layer if isinstance(own, Source)}
+            cost = costs.reading([file for own in files.values() for file in own])
+            settings = {"name": name, "settings": layer}
+            function = "mohoflow.read.layers:prepare_layer"
+            tasks[name] = Task("prepare_layer", function, settings, files, cost)
+        return tasks
+
+    def contrast(self, source: Source) -> Task:
+        settings = {"area": self.study.area, "region": self.study.grid}
+        return _read("prepare_contrast", "mohoflow.read.layers:prepare_contrast", source, settings)
+
+    @cached_property
+    def provinces(self) -> dict[str, Task]:
+        if not (source := self.data.provinces):
+            return {}
+        function = "mohoflow.read.provinces:prepare_provinces"
+        return {
+            "provinces": _read("prepare_provinces", function, source, {"area": self.study.area})
+        }
+
+    @cached_property
+    def references(self) -> dict[str, Task]:
+        area = self.study.area
+        return {name: self.reference(own, area) for name, own in self.study.references.items()}
+
+    def reference(self, source: Reference, area: Grid) -> Task:
+        function = "mohoflow.read.references:prepare_reference"
+        return _read("prepare_reference", function, source, {"area": area}, relief=self.relief)
+
+    def observed(self, source: Source, settings: dict[str, Any], **inputs: Input) -> Task:
+        function = "mohoflow.synthesis.observed:read_observed"
+        return _read("observe", function, source, settings, **inputs)

@@ -1,0 +1,57 @@
+"""The graph of tasks, run in this process."""
+
+from collections import OrderedDict
+from collections.abc import Mapping
+from pathlib import Path
+
+import xarray as xr
+
+from mohoflow.fetch.download import at_hand
+from mohoflow.files.hdf5 import is_cut_off
+from mohoflow.files.netcdf import read_result
+from mohoflow.plan.execute import compute, store
+from mohoflow.plan.task import Task
+
+_REMEMBERED = 64  # results
+
+
+class Runner:
+    """Results in SI units. With a `folder`, its cache is read and added to, as Snakemake would."""
+
+    def __init__(self, folder: Path | None = None) -> None:
+        self.folder = folder
+        self._known: OrderedDict[str, xr.Dataset] = OrderedDict()
+
+    def result(self, task: Task, given: Mapping[str, xr.Dataset] | None = None) -> xr.Dataset:
+        """`given` has datasets that take the place of the tasks of those keys.
+
+        All that follows from one is computed afresh, and stays out of the cache.
+        """
+        if given and task.key in given:
+            return given[task.key]
+        if given and _follows_from(task, given):
+            inputs = task.mapped(lambda earlier: self.result(earlier, given), at_hand)
+            return compute(task.call(), inputs)[".nc"]  # type: ignore[return-value]
+        if task.key not in self._known:
+            self._known[task.key] = self._stored_or_made(task)
+            if len(self._known) > _REMEMBERED:
+                self._known.popitem(last=False)
+        self._known.move_to_end(task.key)
+        return self._known[task.key]
+
+    def _stored_or_made(self, task: Task) -> xr.Dataset:
+        if self.folder and (path := self.folder / task.path).is_file() and not is_cut_off(path):
+            return read_result(path)
+        call = task.call()
+        outputs = compute(call, task.mapped(self.result, at_hand))
+        earlier = [source.path for source in task.sources if isinstance(source, Task)]
+        if self.folder and all((self.folder / path).is_file() for path in earlier):
+            store(call, outputs, self.folder)
+        return outputs[".nc"]  # type: ignore[return-value]
+
+
+def _follows_from(task: Task, given: Mapping[str, xr.Dataset]) -> bool:
+    return any(
+        isinstance(source, Task) and (source.key in given or _follows_from(source, given))
+        for source in task.sources
+    )

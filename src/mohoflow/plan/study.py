@@ -1,0 +1,195 @@
+"""Everything that a run of one study makes, and the tasks that make it."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from mohoflow.config.load import sweep_members
+from mohoflow.config.solutions import Joint, Regularised, Vmm, Wiener
+from mohoflow.config.study import Study
+from mohoflow.core.errors import InputError
+from mohoflow.core.project import PROJECT
+from mohoflow.fetch.catalogue import DataFile
+from mohoflow.fetch.locate import Located, fingerprint
+from mohoflow.files.hdf5 import is_cut_off
+from mohoflow.plan import costs
+from mohoflow.plan.stages import Stages
+from mohoflow.plan.task import CACHE, Cost, Task
+
+_BATCH_SECONDS = 60.0
+_LARGEST_BATCH = 50
+_MEMBERS = "mohoflow.validation.sweep:run_members"
+
+
+class Plan:
+    def __init__(self, study: Study) -> None:
+        if f"results/{study.name.lower()}" in (CACHE, "results/bench.csv"):
+            raise InputError(f"name: {study.name} is taken by the workflow itself; choose another")
+        self.study, self.stages = study, Stages(study)
+        self.folder = f"results/{study.name}"
+        self.fields = {name: self.stages.fields(name) for name in study.observables}
+        self.tasks: dict[str, Task] = {}
+        self.downloads: dict[str, DataFile] = {}
+        self.validation = self.stages.validation(self.stages.solutions)
+        for task in self.pages.values():
+            self._register(task)
+
+    @cached_property
+    def _copies(self) -> dict[str, tuple[Task, str]]:
+        """For each copy's path within the study's folder, its task and the ending of its file."""
+        stages = self.stages
+        files = {f"moho/{name}.nc": (task, ".nc") for name, task in stages.solutions.items()}
+        files |= {f"fields/{name}.nc": (task, ".study.nc") for name, task in self.fields.items()}
+        files["validation.csv"] = self.validation, ".csv"
+        if stages.ranking:
+            files["cross_validation.csv"] = stages.ranking, ".csv"
+            files["cross_validation.nc"] = stages.ranking, ".nc"
+        if self.sweep:
+            files |= {"sweep.nc": (self.sweep, ".nc"), "sweep.csv": (self.sweep, ".csv")}
+        return files
+
+    @cached_property
+    def published(self) -> dict[str, str]:
+        """For each copy's path within the study's folder, the cached file."""
+        return {name: task.beside(ending) for name, (task, ending) in self._copies.items()}
+
+    @cached_property
+    def result_keys(self) -> dict[str, str]:
+        """For every file of the study's folder, the key of the task that makes it."""
+        drawn = {
+            name: task.key for rule, task in self.pages.items() for name in self.files_of(rule)
+        }
+        return {name: task.key for name, (task, _) in self._copies.items()} | drawn
+
+    @cached_property
+    def sweep(self) -> Task | None:
+        """Members that share their inputs are solved in batches, to spare a start-up each."""
+        if not (sweep := self.study.sweep):
+            return None
+        groups: dict[str, list[tuple[Stages, dict[str, Any], tuple]]] = {}
+        for number, member in enumerate(sweep_members(self.study)):
+            stages = Stages(member)
+            for name in sweep.solutions or member.solutions:
+                solution = member.solutions[name]
+                inputs = stages.inputs_of(solution, set(member.references))
+                run = number, name, solution, sorted(member.references_behind(solution))
+                shared = Task("sweep_members", _MEMBERS, stages.setting_of(), inputs).key
+                groups.setdefault(shared, []).append((stages, inputs, run))
+        batches: dict[str, Task] = {}
+        for group in groups.values():
+            stages, inputs, _ = group[0]
+            each = [costs.inversion(stages.study, run[2]) for *_, run in group]
+            slowest = max(cost.seconds for cost in each)
+            size = max(1, min(_LARGEST_BATCH, int(_BATCH_SECONDS / slowest)))
+            maps = 3e-5 * size * stages.study.grid.size
+            for first in range(0, len(group), size):
+                runs = [run for *_, run in group[first : first + size]]
+                cost = Cost(max(c.megabytes for c in each) + maps, slowest * len(runs), size == 1)
+                methods = tuple(sorted({run[2].function for run in runs}))
+                batches[str(len(batches))] = Task(
+                    "sweep_members", _MEMBERS, stages.setting_of(runs=runs), inputs, cost, methods
+                )
+        cost = Cost(4e-5 * self.study.grid.size * sum(map(len, groups.values())), 10)
+        function = "mohoflow.validation.sweep:sweep_files"
+        return Task("sweep_collect", function, {"sweep": sweep}, {"batches": batches}, cost)
+
+    @cached_property
+    def plots(self) -> dict[str, Task]:
+        """The figures in groups, so that each job redraws only what its inputs change."""
+        study, stages = self.study, self.stages
+        solutions = study.solutions.values()
+        known = stages.known
+        solved = {**known, "solutions": stages.solutions, "fields": self.fields}
+        corrected = any(isinstance(s, Vmm) and s.non_isostatic for s in solutions)
+        predicting = any(s.uses_field and not isinstance(s, Joint) for s in solutions)
+        wanted = {
+            "alpha": any(
+                isinstance(s, Regularised) and not isinstance(s.alpha, float) for s in solutions
+            ),
+            "non_isostatic": corrected,
+            "isostatic_correlation": corrected,
+            "uncertainty": any(isinstance(s, Joint | Wiener) for s in solutions),
+            "sections": bool(study.sections),
+        }
+        groups: dict[str, tuple[list[str], dict[str, Any]]] = {
+            "fields": (
+                ["relief", "kernel", "correlation", *(f"stripping_{name}" for name in self.fields)],
+                {**known, "fields": self.fields},
+            ),
+            "maps": (["answer", "moho", *["residuals"] * predicting], solved),
+            "checks": (["differences", *(name for name, shown in wanted.items() if shown)], solved),
+        }
+        if stages.ranking:
+            groups["ranking"] = ["ranking", "held_out"], {**known, "ranking": stages.ranking}
+        if self.sweep:
+            groups["sweep"] = ["sweep"], {**known, "sweep": self.sweep}
+        settings = stages.setting_of(sections=study.sections)
+        function, cost = "mohoflow.report.figures:figure_files", costs.figures(study)
+        return {
+            f"plot_{group}": Task("plot", function, {"names": names, **settings}, inputs, cost)
+            for group, (names, inputs) in groups.items()
+        }
+
+    @cached_property
+    def pages(self) -> dict[str, Task]:
+        """The tasks that write straight into the study's folder, by the names of their rules."""
+        stages = self.stages
+        inputs = {
+            **stages.known,
+            "fields": self.fields,
+            "solutions": stages.solutions,
+            "validation": self.validation,
+        }
+        inputs |= {"ranking": stages.ranking} if stages.ranking else {}
+        inputs |= {"sweep": self.sweep} if self.sweep else {}
+        figures = {
+            f"{self.folder}/figures/{name}.png": task.key
+            for task in self.plots.values()
+            for name in task.settings["names"]
+        }
+        inputs["templates"] = [
+            Located(path, fingerprint(path))
+            for path in sorted((PROJECT / "workflow" / "report").glob("report.*"))
+        ]
+        settings = {"study": self.study, "figures": figures}
+        function = "mohoflow.report.page:report_files"
+        report = Task("report", function, settings, inputs, costs.loading(self.study))
+        return {**self.plots, "report": report}
+
+    def files_of(self, rule: str) -> list[str]:
+        if rule == "report":
+            return ["report.html"]
+        return [f"figures/{name}.png" for name in self.plots[rule].settings["names"]]
+
+    def embedded_in(self, rule: str) -> list[str]:
+        plots = self.plots if rule == "report" else ()
+        return [name for plot in plots for name in self.files_of(plot)]
+
+    def category_of(self, rule: str) -> str:
+        return "Report" if rule == "report" else "Figures"
+
+    @property
+    def shown(self) -> list[str]:
+        """The results whose paths a run prints."""
+        return [*self.published, "report.html"]
+
+    @property
+    def targets(self) -> list[str]:
+        return [f"{self.folder}/{name}" for name in self.result_keys]
+
+    def cut_off_files(self) -> Iterator[Path]:
+        """Cached files that are shorter than they were written, and would pass for results."""
+        paths = {*(task.path for task in self.tasks.values()), *self.published.values()}
+        return (Path(path) for path in paths if path.endswith(".nc") and is_cut_off(Path(path)))
+
+    def _register(self, task: Task) -> None:
+        """Earlier tasks come first."""
+        if task.key in self.tasks:
+            return
+        for source in task.sources:
+            if isinstance(source, Task):
+                self._register(source)
+            elif source.download:
+                self.downloads[source.path.name] = source.download
+        self.tasks[task.key] = task

@@ -1,0 +1,80 @@
+"""A user's own layers, and grids of the Moho's density contrast."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from mohoflow.config.fields import Layer
+from mohoflow.config.sources import DensityGrid, Heights
+from mohoflow.core.errors import InputError
+from mohoflow.core.notes import with_notes
+from mohoflow.earth.bodies import Part, own_layer
+from mohoflow.earth.constants import KM
+from mohoflow.earth.grid import Grid
+from mohoflow.earth.raster import Raster, gaps_filled
+from mohoflow.read.grids import open_grid
+from mohoflow.read.lengths import metres_per_unit
+
+_CONTRASTS = (10.0, 2000.0)  # kg/m³
+
+
+def prepare_layer(name: str, settings: Layer, **files: list[Path]) -> xr.Dataset:
+    """`files` has the file of each part that is a grid."""
+
+    def height(part: str) -> Part:
+        own: Heights | float = getattr(settings, part)
+        if not isinstance(own, Heights):
+            return own * KM
+        with open_grid(files[part][0], own) as file:
+            scale = metres_per_unit(own, file.unit, "km", files[part][0])
+            return file.raster.scaled(scale if own.positive == "up" else -scale)
+
+    given = settings.density
+    density = _densities(files["density"][0], given) if isinstance(given, DensityGrid) else given
+    top, bottom = height("top_km"), height("bottom_km")
+    try:
+        layer, notes = own_layer(top, bottom, density, settings.density_per_km / KM)
+    except InputError as error:
+        raise InputError(f"layers.{name}: {error}") from None
+    return with_notes(layer.as_dataset(), *(f"layers.{name}: {note}" for note in notes))
+
+
+def prepare_contrast(
+    files: list[Path], settings: DensityGrid, area: Grid, region: Grid
+) -> xr.Dataset:
+    """`density_contrast` over the area. The file must cover the region, and is carried beyond."""
+    contrast = _densities(files[0], settings).area_mean(area)
+    if missing := int(np.isnan(contrast[region.index_in(area)]).sum()):
+        raise InputError(
+            f"{files[0]}: has no density contrast in {missing} of the region's {region.size} cells"
+        )
+    low, high = np.nanmin(contrast), np.nanmax(contrast)
+    if low < _CONTRASTS[0] or high > _CONTRASTS[1]:
+        raise InputError(
+            f"{files[0]}: runs from {low:g} to {high:g} kg/m³, but a Moho's density contrast lies "
+            f"within {_CONTRASTS[0]:g} and {_CONTRASTS[1]:g}. Check its sign and `unit`."
+        )
+    notes = []
+    if gaps := int(np.isnan(contrast).sum()):
+        contrast = gaps_filled(contrast)
+        notes.append(f"{files[0].name}: {gaps} cells of the margin take the nearest contrast.")
+    values = area.array(contrast, "kg m-3", "density contrast at the Moho")
+    return with_notes(xr.Dataset({"density_contrast": values}), *notes)
+
+
+def density_scale(unit: str, where: object) -> float:
+    """kg/m³ for each of a unit. No unit counts as kg/m³."""
+    key = re.sub(r"[^a-z]", "", unit.lower())
+    if key not in ("", "kgm", "gcm", "gcc"):
+        raise InputError(f"{where}: its unit, {unit}, is neither kg/m³ nor g/cm³")
+    return 1000.0 if key.startswith("g") else 1.0
+
+
+def _densities(path: Path, settings: DensityGrid) -> Raster:
+    with open_grid(path, settings) as file:
+        scale = density_scale(settings.unit or file.unit, path)
+        if file.unit and density_scale(file.unit, path) != scale:
+            raise InputError(f"{path}: says that it is in {file.unit}, but unit is {settings.unit}")
+        return file.raster.scaled(scale)

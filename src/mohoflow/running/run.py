@@ -1,0 +1,107 @@
+"""One run of Snakemake: what the rules ask for, and what happens before and after its jobs."""
+
+import atexit
+import gc
+import logging
+import pickle
+from pathlib import Path
+from typing import Any
+
+from mohoflow.plan.study import Plan
+from mohoflow.plan.task import Task
+from mohoflow.running import worker
+from mohoflow.running.folder import StudyFolder
+from mohoflow.running.job import Job
+from mohoflow.running.terminal import Terminal, say
+
+_SMALL_SECONDS = 30.0
+
+
+def job_of(task: Task, stem: str | None = None) -> Job:
+    modules = ("mohoflow.plan.execute", *task.modules)
+    small = task.cost.seconds < _SMALL_SECONDS
+    return Job(pickle.dumps(task.call(stem)), task.parameters, modules, small)
+
+
+class Run:
+    def __init__(self, plan: Plan) -> None:
+        self.plan, self.folder = plan, StudyFolder(plan.folder, plan.result_keys)
+        self._terminal = Terminal(self._record, self.succeeded)
+
+    def begin(self, workflow: Any, logger: logging.Logger) -> None:
+        """Called as the Snakefile is read, also for a dry run or a listing: no result changes."""
+        if not workflow.is_main_process:
+            return
+        self.folder.set_stamps()
+        atexit.register(gc.freeze)  # spares the collector's last passes, a second of each run
+        if workflow.output_settings.dryrun:
+            return
+        for damaged in (*self.plan.cut_off_files(), *self.folder.cut_off()):
+            say(f"{damaged} is damaged, and is removed to be made again.")
+            damaged.unlink()
+        self._listen(workflow, logger)
+
+    def started(self) -> None:
+        self.folder.check_writable()
+        self.folder.adopt()
+        for path in self.folder.make_room():
+            say(f"A file that mohoflow did not write stood in a result's place. It is now {path}.")
+
+    def succeeded(self, logs: list[str] | None = None) -> None:
+        self._tidy()
+        made = [name for name in self.plan.shown if self.folder.is_current(name)]
+        if "summary.txt" in self.plan.result_keys and self.folder.is_current("summary.txt"):
+            say("", (self.folder.path / "summary.txt").read_text(encoding="utf-8").rstrip())
+        say("", f"The study {self.plan.study.name} is in {self.folder.path.resolve()}:")
+        say(*(f"  {self.folder.path / name}" for name in made), *self._log_hint(logs))
+
+    def failed(self, logs: list[str]) -> None:
+        self._tidy()
+        say("", *self._log_hint(logs), "Finished jobs are kept. Mend the cause, and run again.")
+        for cause, job in self._terminal.failures.items():
+            say("", f"Failed in {job}", f"Error: {cause}")
+
+    def _listen(self, workflow: Any, logger: logging.Logger) -> None:
+        settings = workflow.output_settings
+        screens = [own for own in logger.handlers if own.name == "DefaultStreamHandler"]
+        asked = settings.verbose or settings.quiet or settings.printshellcmds or settings.debug_dag
+
+        def executing(record: logging.LogRecord) -> bool:
+            """A listing or a report has no execution settings, and keeps Snakemake's output."""
+            if workflow.execution_settings is not None:
+                listener.filters[0] = self._terminal
+                self._terminal.quiet = bool(screens) and not asked
+                if not workflow.deployment_settings.deployment_method:
+                    self._start_worker()
+            return self._terminal.filter(record)
+
+        listener = screens[0] if screens else logging.StreamHandler(_Nowhere())
+        listener.filters.insert(0, executing)
+        logger.addHandler(listener)
+
+    def _start_worker(self) -> None:
+        if not all(map(self.folder.is_current, self.plan.result_keys)):
+            missing = [task for task in self.plan.tasks.values() if not Path(task.path).exists()]
+            worker.start(dict.fromkeys(name for task in missing for name in job_of(task).modules))
+
+    def _record(self, outputs: list[str]) -> None:
+        for output in outputs:
+            name = output.removeprefix(f"{self.plan.folder}/")
+            if name in self.plan.result_keys and Path(output).is_file():
+                self.folder.record(name)
+
+    def _tidy(self) -> None:
+        if moved := list(self.folder.tidy()):
+            say(
+                f"{len(moved)} results of an earlier config are now in {self.plan.folder}/previous."
+            )
+
+    def _log_hint(self, logs: list[str] | None) -> list[str]:
+        if not (logs and self._terminal.quiet):
+            return []
+        return [f"Snakemake's full log is {logs[0]}; --verbose shows it as it runs."]
+
+
+class _Nowhere:
+    def write(self, text: str) -> None:
+        """A logger plugin has the screen, so the records are only read."""
