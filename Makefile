@@ -1,9 +1,10 @@
 PYTHON ?= python3
 CORES ?= all
+COMMA := ,
 BIN := .venv/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: run test lint bench comparison schema
+.PHONY: run test lint bench comparison calibration scores gallery schema
 
 run: .venv/installed
 	$(BIN)/snakemake --cores $(CORES)
@@ -23,6 +24,16 @@ bench: .venv/installed-dev
 comparison: .venv/installed
 	$(BIN)/python benchmarks/comparison.py
 
+calibration: .venv/installed
+	$(BIN)/mohoflow calibrate config/calibration/bundled.yaml resources/calibration/bundled.nc
+	$(BIN)/mohoflow calibrate config/calibration/catalogue.yaml resources/calibration/catalogue.nc
+
+scores: .venv/installed
+	$(BIN)/python benchmarks/scores.py
+
+gallery: .venv/installed
+	$(BIN)/python docs/gallery/make.py
+
 schema: .venv/installed
 	$(BIN)/python -c 'from mohoflow.config.load import schema; print(schema())' \
 		> workflow/schemas/config.schema.json
@@ -39,4 +50,4 @@ endef
 	$(call install,.)
 
 .venv/installed-dev: pyproject.toml envs/pins.txt
-	$(call install,'.[dev]')
+	$(call install,'.[dev$(COMMA)geotiff]')

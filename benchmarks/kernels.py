@@ -19,11 +19,11 @@ from mohoflow.earth.constants import MGAL, RADIUS
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.harmonics import scaled, synthesise
 from mohoflow.earth.layer import MassLayer
-from mohoflow.earth.observable import Observable
+from mohoflow.earth.observable import Observable, converged_degree
 from mohoflow.fetch.download import fetched
 from mohoflow.files.atomic import write_text
 from mohoflow.forward.layers import Masses
-from mohoflow.forward.spectral import converged_degree, spectral_fields
+from mohoflow.forward.spectral import spectral_fields
 from mohoflow.forward.tesseroid import tesseroid_field_at, tesseroid_fields
 from mohoflow.read.crust import prepare_crust
 from mohoflow.read.relief import prepare_relief

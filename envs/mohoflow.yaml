@@ -1,5 +1,6 @@
 # The environment of pyproject.toml, for conda:
 #   conda env create -f envs/mohoflow.yaml && conda activate mohoflow && pip install --no-deps .
+# With --software-deployment-method conda, the workflow lends each job the library itself.
 name: mohoflow
 channels: [conda-forge, bioconda, nodefaults]
 dependencies:
@@ -17,6 +18,8 @@ dependencies:
   - pandas >=2.2
   - pooch >=1.8
   - pydantic >=2.9
+  - pyproj >=3.6
+  - pyshp >=2.3
   - pyshtools >=4.13
   - pyyaml >=6
   - scipy >=1.14

@@ -24,6 +24,24 @@ crust1_starter:
   citation: &crust1 "Laske, Masters, Ma & Pasyanos (2013): Update on CRUST1.0, a 1-degree global model of Earth's crust"
   bundled: crust1.nc
 
+seton2020_starter:
+  kind: age
+  title: Age of the sea floor, 0.5° means (bundled)
+  citation: &seton "Seton et al. (2020): A global data set of present-day oceanic crustal age and seafloor spreading parameters"
+  bundled: age.nc
+
+litho1_starter:
+  kind: lithosphere
+  title: LITHO1.0's base of the lithosphere, smoothed (bundled)
+  citation: "Pasyanos, Masters, Laske & Ma (2014): LITHO1.0, an updated crust and lithospheric model of the Earth"
+  bundled: litho1.nc
+
+gshhg_starter:
+  kind: mask
+  title: GSHHG's land, sea and lakes, 5′ (bundled)
+  citation: "Wessel & Smith (1996): A global, self-consistent, hierarchical, high-resolution shoreline database"
+  bundled: mask.nc
+
 goco06s:
   kind: gravity
   title: GOCO06s, satellite only
@@ -33,6 +51,7 @@ goco06s:
     - name: GOCO06s.gfc
       sha256: 351d9d20b84cd2c0f52ce77146b1e3b774f408200b579ffaf98593cf3d271819
       urls:
+        - https://icgem.gfz.de/getmodel/gfc/32ec2884630a02670476f752d2a2bf1c395d8c8d6d768090ed95b4f04b0d5863/GOCO06s.gfc
         - http://icgem.gfz-potsdam.de/getmodel/gfc/32ec2884630a02670476f752d2a2bf1c395d8c8d6d768090ed95b4f04b0d5863/GOCO06s.gfc
   stand_in:
     name: GOCO06s-static-200.gfc
@@ -48,6 +67,7 @@ ggm05c:
     - name: GGM05C.gfc
       sha256: efb1781e748969dab2721f45365cd060b5963ffe4fd497006cc786f9e5241bf2
       urls:
+        - https://icgem.gfz.de/getmodel/gfc/778a683780a5b0ad3163f4772b97b9075a0a13c389d2bd8ea3f891b64cfa383d/GGM05C.gfc
         - http://icgem.gfz-potsdam.de/getmodel/gfc/778a683780a5b0ad3163f4772b97b9075a0a13c389d2bd8ea3f891b64cfa383d/GGM05C.gfc
 
 eigen6c4:
@@ -59,6 +79,7 @@ eigen6c4:
     - name: EIGEN-6C4.gfc
       sha256: 2ac274a66a25fb25bdddcec7074669867939345ad003bbc1ece3967450d48dc1
       urls:
+        - https://icgem.gfz.de/getmodel/gfc/7fd8fe44aa1518cd79ca84300aef4b41ddb2364aef9e82b7cdaabdb60a9053f1/EIGEN-6C4.gfc
         - http://icgem.gfz-potsdam.de/getmodel/gfc/7fd8fe44aa1518cd79ca84300aef4b41ddb2364aef9e82b7cdaabdb60a9053f1/EIGEN-6C4.gfc
 
 xgm2019e:
@@ -70,6 +91,7 @@ xgm2019e:
     - name: XGM2019e_2159.gfc
       sha256: ee24f7cf68f45b44cdbf3ccbf57e7382c7667869356061419f00f2ca951861e4
       urls:
+        - https://icgem.gfz.de/getmodel/gfc/eeb03971cf6e533e6eeb6b010336463286dcda0846684248d5530acf8e800055/XGM2019e_2159.gfc
         - http://icgem.gfz-potsdam.de/getmodel/gfc/eeb03971cf6e533e6eeb6b010336463286dcda0846684248d5530acf8e800055/XGM2019e_2159.gfc
 
 etopo1_surface:
@@ -175,6 +197,37 @@ sl2013sv_provinces:
       urls:
         - https://raw.githubusercontent.com/peterH105/Gradient_Inversion/071f3473f4655f88d3ee988255360781760b5055/code_SAM/SL2013sv_Cluster_1d_interp.xyz
 
+seton2020:
+  kind: age
+  title: Age of the sea floor, 6′
+  citation: *seton
+  files:
+    - name: agegrid_6m.nc
+      sha256: 47a500088bafeaae6a29411121d7dc574b556de328512b64bf2546f7b1a0c638
+      urls:
+        - https://raw.githubusercontent.com/EarthByte/pyBacktrack/84246ee433878bcaad608ebb014333ca469c99e9/pybacktrack/bundle_data/age/agegrid_6m.nc
+
+cam2022_lab:
+  kind: lithosphere
+  title: Thickness of the lithosphere from CAM2022, 2°
+  citation: "Priestley, Ho, Takei & McKenzie (2024): The thermal and anisotropic structure of the top 300 km of the mantle, doi:10.17611/dp/emc.2024.cam2022.1"
+  files:
+    - name: CAM2022-lithosphere.r0.0.nc
+      sha256: f5a7e6dfa78db78cb43cfe8a293a8ec8d6050c29dac47786eb467a4a640eab28
+      urls:
+        - https://raw.githubusercontent.com/URseismology/GlobalUMDTax/e52e7d56443858bc5f53ebfcfc89d8131e5986a5/PlotScripts/Data/Velocity_Models/CAM2022-lithosphere.r0.0.nc
+
+hoggard2020_lab:
+  kind: lithosphere
+  title: Base of the lithosphere from SL2013sv, 0.5°
+  citation: "Hoggard et al. (2020): Global distribution of sediment-hosted metals controlled by craton edge stability"
+  options: {unit: km}
+  files:
+    - name: SL2013sv.nc
+      sha256: b4c58c3bd9f82f18478b8390d50e2e0284bbb2c1b85e417b6966cdfb06c4f2a6
+      urls:
+        - https://raw.githubusercontent.com/EdgarLJH/EMSC3033-Project/5911b0c7152b3e8f6f7dcb9246a09cc19d453417/src/data/SL2013sv.nc
+
 li2014:
   kind: reference
   title: Crustal thickness of mainland China, 0.25°
@@ -210,6 +263,22 @@ seiscrust:
       sha256: 4b16dcd732dd0e0c5ab5d09e4b78ab5878d8b58a860f97cf26b575570487a31f
       urls:
         - https://raw.githubusercontent.com/sstephenson2/SeisCRUST/71320387af8290273bcb7027872a963fdbd3912e/CRUSTAL_THICKNESS/seisCRUST_thickness.csv
+
+usgs_gsc:
+  kind: reference
+  title: USGS catalogue of refraction profiles, 5,888 points, 2,402 at sea
+  citation: "Mooney, Laske & Masters (1998): CRUST 5.1, a global crustal model. The USGS Global Seismic Catalog, as used by Haas, Ebbing & Szwillus (2020)"
+  options:
+    kind: stations
+    quantity: depth
+    unit: m
+    positive: up
+    columns: {lon: 1, lat: 2, value: 3}
+  files:
+    - name: Seismic_Moho_USGS_global.txt
+      sha256: a65fdfa1d295a5b0425ed04db1ddc06dc72d38087cc52c7dc70b8c141af5e266
+      urls:
+        - https://raw.githubusercontent.com/peterH105/Gradient_Inversion/071f3473f4655f88d3ee988255360781760b5055/code_SAM/Seismic_Moho_USGS_global.txt
 
 assumpcao2013:
   kind: reference

@@ -121,9 +121,8 @@ def test_relief_as_coefficients(tmp_path, as_relief, binary):
         np.savetxt(
             path, np.c_[degree, order, coefficients[:, degree, order].T], "%d, %d, %.6e, %.6e"
         )
-    assert (
-        np.abs(as_relief(path)["elevation"] - cell_means(synthesise(coefficients, FINE))).max() < 8
-    )
+    found = as_relief(path, latitudes="geodetic")["elevation"]
+    assert np.abs(found - cell_means(synthesise(coefficients, FINE))).max() < 8
     path.write_bytes(path.read_bytes()[:-40])
     with pytest.raises(InputError, match="relief"):
         as_relief(path)

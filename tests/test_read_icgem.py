@@ -64,7 +64,7 @@ def test_format_2_takes_the_interval_of_the_epoch(read):
     assert read(text, epoch=date(2004, 1, 1)).coefficients[0, 2, 0] == pytest.approx(2.4)
     with pytest.raises(InputError, match=r"set data\.gravity\.epoch"):
         read(text)
-    with pytest.raises(InputError, match="no row valid at this epoch"):
+    with pytest.raises(InputError, match="valid from 1990-01-01 to 2010-01-01"):
         read(text, epoch=date(2020, 1, 1))
 
 
@@ -76,7 +76,7 @@ def test_format_2_takes_the_interval_of_the_epoch(read):
         (HEAD + ROWS + "gfc 2 0 -4.8", "line 9: the row is cut short"),
         (HEAD + ROWS + "gfc 2 0 NaN 0", "not a finite number"),
         (HEAD + ROWS, "no row, first degree 2, order 0"),
-        (C20 + ROWS, "no end_of_head"),
+        (C20 + ROWS, "no ICGEM header, so set data.gravity.gm"),
         (HEAD.replace("6378136.3", "6378.1363") + C20 + ROWS, "not the Earth's"),
     ],
 )

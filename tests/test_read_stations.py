@@ -166,7 +166,6 @@ def test_what_is_ambiguous_is_refused_with_its_remedy(read, content, cause, reme
         (table().replace("LSA", '"LSA'), "never closed"),
         (bytes(range(256)) * 9, "binary"),
         (gzip.compress(table().encode())[:-9], "cut off"),
-        ("lon,lat,depth\n-50,-10,30\n", "none of its 1 stations"),
     ],
 )
 def test_broken_files_name_their_fault(read, content, cause):

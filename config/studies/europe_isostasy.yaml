@@ -4,8 +4,10 @@ name: europe_isostasy
 title: Airy and Vening Meinesz-Moritz Moho of the European plate
 region: {south: 35.5, north: 86.5, west: -39.5, east: 69.5}
 margin: 0
+# The papers' conventions: a sphere, no land mask and unweighted means.
 data:
-  gravity: {source: ggm05c, max_degree: 360}
+  land_mask: null
+  gravity: {source: ggm05c, max_degree: 360, geometry: sphere}
   relief: etopo1_surface
   bedrock: etopo1_bedrock
   crust: crust1
@@ -27,10 +29,11 @@ solutions:
     beta: true
     density_contrast: 485
     mean_depth_km: {fit: grad2009}
+    mean_by: cell
   vmm_beta_variable: {<<: *vmm, density_contrast: mantle_minus_reference}
   vmm_uniform: {<<: *vmm, beta: false}
   vmm_variable: {<<: *vmm, beta: false, density_contrast: mantle_minus_reference}
-  airy_uniform: &airy {method: airy, density_contrast: 485}
+  airy_uniform: &airy {method: airy, density_contrast: 485, mean_by: cell}
   airy_variable: {<<: *airy, density_contrast: mantle_minus_reference}
 # The paper's Figs. 8 and 9.
 sweep:

@@ -5,7 +5,7 @@ region: {south: 43, north: 57, west: 2, east: 28}
 spacing: 0.5
 margin: 3
 data:
-  gravity: {source: ggm05c, max_degree: 360, geometry: ellipsoid}
+  gravity: {source: ggm05c, max_degree: 360}
   relief: etopo1_surface
   bedrock: etopo1_bedrock
   crust: crust1

@@ -3,11 +3,12 @@ name: global
 title: Moho depth of the whole Earth
 region: {south: -90, north: 90, west: -180, east: 180}
 data:
-  gravity: {source: ggm05c, max_degree: 360, geometry: ellipsoid}
+  gravity: {source: ggm05c, max_degree: 360}
   relief: etopo1_surface
   bedrock: etopo1_bedrock
   crust: crust1
-  provinces: sl2013sv_provinces
+  seafloor_age: seton2020
+  lithosphere: [hoggard2020_lab, cam2022_lab]
 stripping: {engine: spectral, spacing: 0.25}
 references:
   seiscrust: seiscrust

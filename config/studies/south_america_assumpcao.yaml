@@ -5,11 +5,12 @@ region: {south: -60, north: 20, west: -90, east: -30}
 # Single points are scored, so the map must resolve what lies between 1° centres.
 spacing: 0.25
 data:
-  gravity: {source: ggm05c, max_degree: 360, geometry: ellipsoid}
+  gravity: {source: ggm05c, max_degree: 360}
   relief: etopo1_surface
   bedrock: etopo1_bedrock
   crust: crust1
-  provinces: sl2013sv_provinces
+  seafloor_age: seton2020
+  lithosphere: [hoggard2020_lab, cam2022_lab]
 stripping: {engine: spectral, spacing: 0.25}
 references:
   assumpcao2013: assumpcao2013

@@ -3,8 +3,11 @@
 name: tibet_condensation
 title: Moho depth under Tibet by condensation
 region: {south: 24.5, north: 42.5, west: 72.5, east: 107.5}
+# The papers' conventions: a sphere, no land mask, unweighted means, and α by GCV.
+margin_rule: narrow
 data:
-  gravity: {source: goco06s, max_degree: 180}
+  land_mask: null
+  gravity: {source: goco06s, max_degree: 180, geometry: sphere}
   relief: etopo1_surface
   bedrock: etopo1_bedrock
   crust: crust1
@@ -25,6 +28,7 @@ solutions:
     method: condensation
     density_contrast: 445
     alpha: {fit: crust1}
+    mean_by: cell
   gradient_uniform_gcv: {<<: *gradient, alpha: gcv}
   gradient_variable: {<<: *gradient, density_contrast: mantle_minus_reference}
   gradient_variable_gcv: {<<: *gradient, density_contrast: mantle_minus_reference, alpha: gcv}
@@ -32,8 +36,9 @@ solutions:
   gravity_uniform_gcv: {<<: *gravity, alpha: gcv}
   gravity_variable: {<<: *gravity, density_contrast: mantle_minus_reference}
   gravity_variable_gcv: {<<: *gravity, density_contrast: mantle_minus_reference, alpha: gcv}
-  spectral: {method: condensation_spectral, density_contrast: 445}
-  parker_oldenburg: &planar {method: parker_oldenburg, observable: gravity_250, density_contrast: 445}
+  spectral: {method: condensation_spectral, density_contrast: 445, mean_by: cell}
+  parker_oldenburg: &planar
+    {method: parker_oldenburg, observable: gravity_250, density_contrast: 445, mean_by: cell}
   parker_oldenburg_surface: {<<: *planar, observable: gravity}
   least_bias:
     <<: *gradient

@@ -3,8 +3,11 @@
 name: tibet_vmm
 title: Isostatic Moho under Tibet and the Himalayas
 region: {south: 25.5, north: 39.5, west: 69.5, east: 109.5}
+# The papers' conventions: a sphere, no land mask, unweighted means, and α by GCV.
+margin_rule: narrow
 data:
-  gravity: {source: goco06s, max_degree: 200}
+  land_mask: null
+  gravity: {source: goco06s, max_degree: 200, geometry: sphere}
   relief: etopo1_surface
   bedrock: etopo1_bedrock
   crust: crust1
@@ -21,7 +24,8 @@ solutions:
     method: vmm
     density_contrast: decorrelation
     alpha: {fit: crust1}
+    mean_by: cell
   vmm_gcv: {<<: *vmm, alpha: gcv}
   vmm_non_isostatic: {<<: *vmm, non_isostatic: {reference: crust1}}
   vmm_non_isostatic_smooth: {<<: *vmm, non_isostatic: {reference: crust1, smoothing_km: 300}}
-  sjoberg: {method: vmm_direct, density_contrast: decorrelation, taper: 1}
+  sjoberg: {method: vmm_direct, density_contrast: decorrelation, taper: 1, mean_by: cell}

@@ -1,9 +1,12 @@
-"""The `mohoflow` command: make a working folder, and list or fetch data."""
+"""The `mohoflow` command: what is done around a run of the workflow."""
 
 import argparse
+import re
 import shutil
 import sys
-from collections.abc import Sequence
+from argparse import Namespace
+from collections.abc import Callable, Sequence
+from itertools import product
 from pathlib import Path
 
 from mohoflow.config.load import load_study
@@ -14,7 +17,9 @@ from mohoflow.fetch.catalogue import catalogue
 from mohoflow.fetch.download import download, fetched
 from mohoflow.fetch.locate import DOWNLOADS, locate
 from mohoflow.files.atomic import write_text
+from mohoflow.plan.stages import Stages
 from mohoflow.plan.study import Plan
+from mohoflow.running import cache
 
 # The rules stay in the package, so that upgrading it upgrades every working folder.
 _SNAKEFILE = """import mohoflow
@@ -32,31 +37,103 @@ _COPIED = ("config", "envs", "workflow/profiles", "workflow/schemas")
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    parser = argparse.ArgumentParser(
-        prog="mohoflow", description="Moho depth from satellite gravity."
-    )
-    parser.add_argument("--version", action="version", version=__version__)
-    commands = parser.add_subparsers(dest="command", required=True)
-    init = commands.add_parser("init", help="make a folder in which snakemake runs the workflow")
-    init.add_argument("folder", type=Path)
-    data = commands.add_parser("data", help="list the catalogue, or fetch data ahead of a run")
-    data.add_argument("names", nargs="*", help=f"data sets to fetch into {DOWNLOADS}")
-    data.add_argument("--configfile", nargs="+", default=[], help="fetch all that this study needs")
-    given = parser.parse_args(arguments)
+    given = _parser().parse_args(arguments)
     try:
-        if given.command == "init":
-            _init(given.folder)
-        elif given.names or given.configfile:
-            _fetch(given.names, given.configfile)
-        else:
-            _list()
+        given.run(given)
     except BrokenPipeError:  # as in `mohoflow data | head`
         sys.exit(1)
     except (MohoflowError, OSError) as error:
         sys.exit(f"Error: {error}")
 
 
-def _init(folder: Path) -> None:
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="mohoflow", description="Moho depth from satellite gravity."
+    )
+    parser.add_argument("--version", action="version", version=__version__)
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    def command(name: str, run: Callable[[Namespace], None], text: str) -> Callable:
+        own = commands.add_parser(name, help=text, description=text)
+        own.set_defaults(run=run)
+        return own.add_argument
+
+    add = command("init", _init, "make a folder in which snakemake runs the workflow")
+    add("folder", type=Path)
+    add = command("data", _data, "list the catalogue, or fetch data ahead of a run")
+    add("names", nargs="*", help=f"data sets to fetch into {DOWNLOADS}")
+    add("--configfile", nargs="+", default=[], help="fetch all that this study needs")
+    add = command("export", _export, "write a solution in a format that other tools read")
+    add("result", type=Path, help="such as results/tibet/moho/joint.nc")
+    add("out", type=Path, help="ends in .tif, .xyz or .csv, or for EMC in .nc or .geocsv")
+    add(
+        "--attribute", action="append", default=[], metavar="KEY=TEXT", help="such as author_name=…"
+    )
+    add = command("sample", _sample, "add a solution's depth and error to a table of points")
+    add("result", type=Path)
+    add("points", type=Path, help="a table with longitudes and latitudes")
+    add("out", type=Path, nargs="?", help="a CSV file; by default the table is printed")
+    add("-o", "--output", type=Path, help="the same as out")
+    add("--columns", nargs=2, metavar=("LON", "LAT"), help="by header, or by number from 1")
+    add = command("cache", _cache, "show the cache's size, or prune it")
+    add("--prune", nargs="+", metavar="CONFIG", help="remove all that none of these studies needs")
+    add("--dry-run", action="store_true", help="only say what would be removed")
+    add = command("calibrate", _calibrate, "fit a calibration for every variant of joint")
+    add("config", type=Path, help="a study that sets calibration.stations")
+    add("out", type=Path)
+    return parser
+
+
+def _data(given: Namespace) -> None:
+    if given.names or given.configfile:
+        _fetch(given.names, given.configfile)
+    else:
+        _list()
+
+
+def _export(given: Namespace) -> None:
+    from mohoflow.export.grids import export
+
+    if bare := [own for own in given.attribute if not re.match(r"[A-Za-z]\w*=", own, re.ASCII)]:
+        raise InputError(f"--attribute {bare[0]}: should be KEY=TEXT")
+    export(given.result, given.out, dict(own.split("=", 1) for own in given.attribute))
+
+
+def _sample(given: Namespace) -> None:
+    from mohoflow.export.points import sampled
+
+    table, notes = sampled(given.result, given.points, given.columns)
+    if out := given.out or given.output:
+        if out.resolve() == given.result.resolve():
+            raise InputError(f"{out}: is the result itself; choose another name")
+        write_text(out, table)
+    else:
+        print(table, end="")
+    for note in notes:
+        print(f"Warning: {note}", file=sys.stderr)
+
+
+def _cache(given: Namespace) -> None:
+    if given.prune:
+        plans = [Plan(load_study([config])) for config in given.prune]
+        print(cache.prune(plans, dry_run=given.dry_run))
+    print(cache.sizes())
+
+
+def _calibrate(given: Namespace) -> None:
+    from mohoflow.files.netcdf import write_result
+    from mohoflow.plan.runner import Runner
+
+    stages = Stages(load_study([given.config]))
+    if not stages.study.calibration.stations:
+        raise InputError(f"{given.config}: set calibration.stations to the references to fit to")
+    task = stages.fitted_calibration(list(product((True, False), repeat=4)), folds=True)
+    write_result(Runner().result(task), given.out)
+    print(f"Made {given.out}. A study takes it as calibration: {{source: {given.out}}}.")
+
+
+def _init(given: Namespace) -> None:
+    folder = given.folder
     if taken := [name for name in ("Snakefile", *_COPIED) if (folder / name).exists()]:
         raise InputError(f"{folder} already has {', '.join(taken)}; nothing was changed")
     for name in _COPIED:
@@ -72,7 +149,7 @@ def _list() -> None:
             state = "bundled" if entry.bundled else "at hand" if here else "to fetch"
         except InputError:
             state = "damaged"
-        print(f"{name:<21}{entry.kind:<11}{state:<10}{entry.title}")
+        print(f"{name:<21}{entry.kind:<13}{state:<10}{entry.title}")
 
 
 def _fetch(names: Sequence[str], configfiles: Sequence[str]) -> None:

@@ -9,7 +9,7 @@ from mohoflow.config.fields import NOT_STEPS
 from mohoflow.core.errors import InputError
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.observable import Observable
-from mohoflow.read.grids import find_axis
+from mohoflow.read.netcdf_grids import find_axis
 from mohoflow.synthesis.observed import si_per_unit
 
 _SLACK = 1e-3  # of a cell; lets single precision pass

@@ -23,9 +23,9 @@ from mohoflow.earth.observable import UNITS, Functional, Observable
 from mohoflow.files.netcdf import in_file_units
 from mohoflow.forward.spectral import layer_potential, spectral_field_at
 from mohoflow.read.columns import role_of, unit_in, words
-from mohoflow.read.grids import from_dataset
 from mohoflow.read.layers import density_scale
 from mohoflow.read.lengths import metres_per_unit
+from mohoflow.read.netcdf_grids import from_dataset
 
 _OMITTED_SIGNAL, _TOP_DEGREE = 1e-5, 2160
 
@@ -129,6 +129,7 @@ def _part(given: Any, name: str) -> Part:
         scale = metres_per_unit(Lengths(source=name), unit, "km", where)
     if is_array and given.ndim:
         dataset = given.to_dataset(name="z")
+        scale *= -1 if name != "density" and given.attrs.get("positive") == "down" else 1
         return from_dataset(dataset, Table(source=name), where).raster.scaled(scale)
     if not (is_array or isinstance(given, Real)) or not math.isfinite(given):
         raise InputError(f"{name}: should be a finite number, or a DataArray on lat and lon")

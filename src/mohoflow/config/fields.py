@@ -6,13 +6,24 @@ from pydantic import Field, model_validator
 
 from mohoflow.config.base import Count, Density, Name, Number, Settings, Spacing
 from mohoflow.config.sources import DensityGrid, Heights, ObservedGrid
-from mohoflow.earth.constants import KM
+from mohoflow.earth.constants import EOTVOS, KM, MGAL
 from mohoflow.earth.observable import Functional, Observable
 
-Step = Literal["topography", "lakes", "ice", "bathymetry", "sediments", "crust"]
+Step = Literal["topography", "lakes", "ice", "bathymetry", "sediments", "crust", "mantle"]
 STEPS: tuple[Step, ...] = get_args(Step)
 # The names in a dataset of fields or of coefficients that are not steps.
-NOT_STEPS = ("observed", "refined", "unit_moho", "edit", "lat", "lon", "part", "degree", "order")
+NOT_STEPS = (
+    "observed",
+    "refined",
+    "unit_moho",
+    "edit",
+    "own_changes",
+    "lat",
+    "lon",
+    "part",
+    "degree",
+    "order",
+)
 Engine = Literal["tesseroid", "spectral"]
 
 
@@ -27,8 +38,8 @@ class Column(Settings):
     """The densities of a two-layer Earth, in kg/m³."""
 
     crust: Profile = Profile()
-    provinces: dict[int, Profile] = {}
-    """Profiles that replace `crust` in the provinces of these numbers."""
+    provinces: dict[Annotated[int | str, Field(union_mode="left_to_right")], Profile] = {}
+    """Profiles that replace `crust` in the provinces of these numbers or names."""
     mantle: Density = 3300.0
 
 
@@ -71,6 +82,8 @@ class ObservableSettings(Settings):
     simulate: Simulation | None = None
     skip: tuple[Name, ...] = ()
     """Steps that are not wanted here, or that the grid has had already."""
+    noise: Annotated[Number, Field(gt=0)] | None = None
+    """The standard deviation of each cell's noise, in E, mGal or m²/s². By default estimated."""
     engine: Engine | None = None
     """In place of `stripping.engine`."""
     filter: Filter | None = None
@@ -83,21 +96,47 @@ class ObservableSettings(Settings):
         return self
 
     @property
+    def noise_si(self) -> float | None:
+        unit = {"gradient": EOTVOS, "gravity": MGAL, "potential": 1.0}[self.functional]
+        return self.noise and self.noise * unit
+
+    @property
     def observable(self) -> Observable:
         return Observable(self.functional, self.height_km * KM)
+
+
+class Mantle(Settings):
+    """The cooling plate is that of Parsons & Sclater (1977)."""
+
+    density: Density = 3300.0
+    expansion: Annotated[Number, Field(ge=0, le=1e-4)] = 3.28e-5
+    """Per kelvin."""
+    temperature_c: Annotated[Number, Field(ge=500, le=2000)] = 1330.0
+    """At the base of the lithosphere."""
+    plate_km: Annotated[Number, Field(ge=60, le=300)] = 125.0
+    diffusivity: Annotated[Number, Field(ge=1e-7, le=1e-5)] = 8.05e-7
+    """In m²/s."""
+    depletion: Annotated[Number, Field(ge=0, le=200)] = 30.0
+    """How much lighter continental roots are by their composition, in kg/m³.
+
+    The least that Poudjom Djomani et al. (2001) find, which is for Phanerozoic roots.
+    """
 
 
 class Densities(Settings):
     reference_density: Density = 2670.0
     """What all below sea level is stripped to, in kg/m³."""
     topographic_density: Density = 2670.0
+    mantle: Mantle = Mantle()
 
 
 class Stripping(Densities):
     engine: Engine = "tesseroid"
     order: Annotated[Count, Field(ge=2, le=8)] = 3
     """Gauss-Legendre nodes along each edge of a tesseroid."""
-    steps: tuple[Step, ...] = STEPS
-    """Lakes are stripped only if `data.lakes` is given."""
+    steps: tuple[Step, ...] = STEPS[:-1]
+    """Lakes are stripped only if `data.lakes` is given, and the mantle only if it is named here."""
+    match_degree: bool = True
+    """Whether the corrections are made to hold the degrees that the data hold."""
     spacing: Spacing | None = None
     """The relief's working grid. By default the study's, kept between 0.25° and 1°."""

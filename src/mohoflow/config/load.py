@@ -17,10 +17,22 @@ from mohoflow.core.errors import InputError
 from mohoflow.files.text import open_text
 
 _NOT_OF_THE_FILE = {"max_degree", "epoch", "geometry", "sampling", "draw"}
+_DEEPEST = 20  # levels of nesting; a study has six
 
 
 class _Loader(yaml.SafeLoader):
     """YAML without its surprises: no key twice, and `no`, `010` and `1:30` stay as typed."""
+
+    _level = 0
+
+    def compose_node(self, parent: yaml.Node | None, index: int) -> yaml.Node | None:
+        self._level += 1
+        if self._level > _DEEPEST:
+            problem = f"is nested over {_DEEPEST} levels deep, which no study is"
+            raise yaml.MarkedYAMLError(None, None, problem, self.get_mark())
+        node = super().compose_node(parent, index)
+        self._level -= 1
+        return node
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict:
         seen = set()
@@ -114,12 +126,14 @@ def _default_branch(study: Study, path: list[str]) -> dict[str, Any]:
     return value.model_dump(exclude_unset=True) if isinstance(value, Settings) else {}
 
 
-def _merge(into: dict[str, Any], layer: Mapping[str, Any]) -> None:
+def _merge(into: dict[str, Any], layer: Mapping[str, Any], level: int = 0) -> None:
     for key, value in layer.items():
+        if level > _DEEPEST:  # as from an alias that holds itself
+            raise InputError(f"{key}: is nested over {_DEEPEST} levels deep, which no study is")
         if isinstance(value, Mapping):
             if not isinstance(into.get(key), dict):
                 into[key] = {}
-            _merge(into[key], value)
+            _merge(into[key], value, level + 1)
         else:
             into[key] = value
 

@@ -61,6 +61,8 @@ class Parameters(Settings):
     density_contrast: AnyContrast = "mantle_minus_reference"
     min_contrast: Contrast = 200.0
     """The floor of a contrast that is taken from CRUST1.0, in kg/m³."""
+    mean_by: Literal["area", "cell"] = "area"
+    """Whether the mean depth weighs each cell by its area, or all cells alike as the papers do."""
 
 
 class Method(Parameters):
@@ -102,7 +104,7 @@ class Method(Parameters):
 
 
 class Regularised(Method):
-    alpha: Positive | Literal["gcv", "l_curve"] | Fit = "gcv"
+    alpha: Positive | Literal["auto", "gcv", "l_curve"] | Fit = "auto"
     """A number is a share of the operator's largest singular value."""
     unknowns: Literal["data_area", "study_area"] = "data_area"
 
@@ -268,30 +270,58 @@ class Wiener(Method):
 class Joint(Method):
     function = "mohoflow.inversion.joint.estimate:invert"
     method: Literal["joint"]
-    stations: Name | None = None
-    """By default the first reference that is stations."""
+    stations: Name | tuple[Name, ...] | None = None
+    """One list or several, or [] for none. By default the first reference that is stations."""
     crust1_prior: bool = True
-    """Whether CRUST1.0's Moho and crystalline crust may inform the estimate."""
+    """Whether CRUST1.0's Moho may inform the estimate."""
     use_gravity: bool = True
     use_relief: bool = True
+    """With the relief go the sediments."""
+    use_mantle: bool = True
     density_contrast: Contrast = 450.0
+    """Gravity's part is scaled by 450 over this."""
     mean_depth_km: Depth = 35.0
+    """The depth to which gravity is continued."""
 
     @property
     def uses_field(self) -> bool:
         return self.use_gravity
 
     @property
-    def needs_spectrum(self) -> bool:
-        return self.use_gravity
+    def station_lists(self) -> tuple[str, ...]:
+        given = (self.stations,) if isinstance(self.stations, str) else self.stations or ()
+        return tuple(dict.fromkeys(given))
+
+    @property
+    def maps_used(self) -> tuple[bool, bool, bool, bool]:
+        return self.crust1_prior, self.use_gravity, self.use_relief, self.use_mantle
 
     @property
     def constraints(self) -> set[str]:
-        return {self.stations} if self.stations else set()
+        return set(self.station_lists)
 
     @property
     def references(self) -> set[str]:
         return self.constraints | ({CRUST1} if self.crust1_prior else set())
+
+
+class CalibrationSettings(Settings):
+    """Where the joint solution's worldwide calibration comes from. By default a shipped one."""
+
+    stations: tuple[Name, ...] = ()
+    """References to fit it to, with all their stations, within the region or not."""
+    leave_out_degrees: Annotated[Number, Field(ge=0, le=90)] | None = None
+    """The stations of the region and of a rim this wide are not fitted to."""
+    source: str | None = None
+    """The path of one that was made before."""
+
+    @model_validator(mode="after")
+    def _one_origin(self) -> Self:
+        if self.source and self.stations:
+            raise ValueError("give stations to fit to or the source of an earlier fit, not both")
+        if self.leave_out_degrees is not None and not self.stations:
+            raise ValueError("leave_out_degrees needs stations, such as references to seiscrust")
+        return self
 
 
 def _with_default_method(given: Any) -> Any:

@@ -2,13 +2,15 @@
 
 import codecs
 from datetime import date
-from pathlib import PurePath
+from pathlib import Path, PurePath
 from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import Field, field_validator, model_validator
 
 from mohoflow.config.base import Count, Number, Positive, Settings
 from mohoflow.fetch.catalogue import catalogue
+from mohoflow.files.archives import first_bytes
+from mohoflow.files.formats import raster_format
 
 Role = Literal["lon", "lat", "value", "uncertainty", "elevation", "name", "source"]
 Quantity = Literal["depth", "thickness", "thickness_below_seabed"]
@@ -40,8 +42,11 @@ class GravityModel(Source):
     max_degree: Annotated[Count, Field(ge=2)] = 180
     epoch: date | None = None
     """The day at which time-variable terms are evaluated."""
-    geometry: Literal["sphere", "ellipsoid"] = "sphere"
-    """Where sea level is taken to be when the model is evaluated."""
+    geometry: Literal["sphere", "ellipsoid"] = "ellipsoid"
+    """Where sea level lies. On the sphere, latitudes are geocentric, unlike the relief's."""
+    gm: Positive | None = None
+    """In m³/s², for a table of coefficients with no header."""
+    radius_m: Positive | None = None
 
 
 class CrustModel(Source):
@@ -55,6 +60,10 @@ class Table(Source):
     """The NetCDF variable, the workbook's sheet, or the GeoJSON property."""
     columns: dict[Role, Annotated[int, Field(ge=1, strict=True)] | str] = {}
     """Columns by their header or their number, counted from 1."""
+    missing: Number | None = None
+    """The value that marks a gap, if the file does not say so."""
+    crs: str | None = None
+    """The projection of a grid or of polygons whose file states none, such as EPSG:3031."""
     encoding: str | None = None
     """The code page of a text file that is not Unicode."""
 
@@ -76,6 +85,27 @@ class Relief(Lengths):
     surface: Literal["ice", "bedrock"] = "ice"
     """What the grid follows where there is ice."""
     positive: Literal["up", "down"] = "up"
+    latitudes: Literal["geocentric", "geodetic"] | None = None
+    """Which the file has. By default geocentric for coefficients, and geodetic for a grid."""
+
+
+class Ages(Table):
+    """The sea floor's age in Myr, with gaps on continental crust."""
+
+    holds = "age"
+
+
+class Lithosphere(Lengths):
+    """The depth of the lithosphere's base."""
+
+    holds = "lithosphere"
+    positive: Literal["down", "up"] = "down"
+
+
+class Mask(Table):
+    """0 for sea, 1 for land and 2 for lakes."""
+
+    holds = "mask"
 
 
 class Thickness(Lengths):
@@ -101,6 +131,8 @@ class DensityGrid(Table):
 class ObservedGrid(Table):
     holds = "observed"
     unit: Literal["E", "mE", "s-2", "mGal", "m s-2", "m2 s-2"] | None = None
+    max_degree: Annotated[Count, Field(ge=2)] | None = None
+    """The degree at which the grid's spectrum ends, if it does and the file does not say so."""
 
 
 class Draw(Settings):
@@ -114,7 +146,7 @@ class Draw(Settings):
 class Reference(Lengths):
     holds = "reference"
     kind: Literal["grid", "stations"] | None = None
-    """By default a grid if the file's name ends in .nc, .grd, .gdf or .xyz."""
+    """By default a grid if the format is one, or the file's name ends in .gdf or .xyz."""
     quantity: Quantity | None = None
     positive: Literal["down", "up"] = "down"
     sampling: Literal["centre", "mean"] = "centre"
@@ -123,13 +155,23 @@ class Reference(Lengths):
     """Whether stations are scored as the median of each 1° cell, or one by one."""
     gridded_sources: dict[str, Positive] = {}
     """Source studies whose rows on nodes of this spacing are grid values, to be dropped."""
+    uncertainty_km: Positive | None = None
+    """The error of each station that states none."""
     draw: Draw | None = None
 
     @property
     def file_is_grid(self) -> bool:
         endings = {suffix.lower() for suffix in PurePath(self.source).suffixes}
-        by_name = bool(endings & {".nc", ".nc4", ".grd", ".gdf", ".xyz"})
-        return self.kind == "grid" if self.kind else by_name
+        by_name = bool(endings & {".nc", ".nc4", ".grd", ".gdf", ".xyz", ".tif", ".tiff"})
+        return self.kind == "grid" if self.kind else by_name or self._looks_like_raster
+
+    @property
+    def _looks_like_raster(self) -> bool:
+        """A list of stations may end in .asc too, so the first bytes must tell."""
+        try:
+            return raster_format(first_bytes(Path(self.source).expanduser())) is not None
+        except (OSError, ValueError):
+            return False
 
     @property
     def is_stations(self) -> bool:
@@ -147,3 +189,14 @@ class Data(Settings):
     marine_sediments: Thickness | None = None
     lakes: Thickness | None = None
     provinces: Provinces | None = None
+    seafloor_age: Ages = Field("seton2020_starter", validate_default=True)  # type: ignore[assignment]
+    lithosphere: Lithosphere | Annotated[tuple[Lithosphere, ...], Field(min_length=1)] = Field(
+        "litho1_starter", validate_default=True
+    )  # type: ignore[assignment]
+    """A map of the lithosphere's base, or a list of maps to average."""
+    land_mask: Mask | None = Field("gshhg_starter", validate_default=True)  # type: ignore[assignment]
+    """With none, all that lies below sea level is sea."""
+
+    @property
+    def lithospheres(self) -> tuple[Lithosphere, ...]:
+        return self.lithosphere if isinstance(self.lithosphere, tuple) else (self.lithosphere,)

@@ -15,7 +15,7 @@ from mohoflow.config.fields import (
     ObservableSettings,
     Stripping,
 )
-from mohoflow.config.solutions import CRUST1, Joint, Method, Solution, Spectral
+from mohoflow.config.solutions import CRUST1, CalibrationSettings, Joint, Method, Solution, Spectral
 from mohoflow.config.sources import Data, Reference
 from mohoflow.config.sweep import Sweep
 from mohoflow.core import limits
@@ -24,6 +24,7 @@ from mohoflow.earth.grid import Grid
 from mohoflow.fetch.catalogue import catalogue
 
 BASELINES = ("constant", "airy", "stations_only")
+SHIPPED_STATIONS = ("seiscrust", "usgs_gsc")  # what the shipped calibrations were fitted to
 WITHOUT_GRAVITY = "_without_gravity"
 Latitude = Annotated[Number, Field(ge=-90, le=90)]
 Longitude = Annotated[Number, Field(ge=-360, le=540)]
@@ -102,6 +103,8 @@ class Study(Settings):
     """Whether cell edges or cell centres fall on multiples of the spacing."""
     margin: Annotated[Number, Field(ge=0, le=90)] = 5.0
     """Degrees of data around the region."""
+    margin_rule: Literal["full", "narrow"] = "full"
+    """`narrow` measures the margin at the row nearest the equator, and never across a pole."""
     data: Data = Data()
     observables: dict[Name, ObservableSettings] = Field(
         {"gradient": {}}, min_length=1, validate_default=True
@@ -113,7 +116,8 @@ class Study(Settings):
     references: dict[Name, Reference] = {}
     """CRUST1.0 is always there too, as `crust1`."""
     solutions: dict[Name, Solution] = Field({}, validate_default=True)
-    """By default `gravimetric`, and `joint` too if a reference is stations."""
+    """By default `joint` and `gravimetric`."""
+    calibration: CalibrationSettings = CalibrationSettings()
     stations: Name | None = None
     """The reference for cross-validation. By default the first that is stations."""
     sections: dict[str, Section] = {}
@@ -136,8 +140,7 @@ class Study(Settings):
         references = info.data.get("references", {})
         stations = next((name for name, own in references.items() if own.is_stations), None)
         if not given:
-            given = {"joint": {"method": "joint"}} if stations else {}
-            given["gravimetric"] = {}
+            given = {"joint": {"method": "joint"}, "gravimetric": {}}
         if not isinstance(given, dict):
             return given
         return {
@@ -170,7 +173,18 @@ class Study(Settings):
     @property
     def area(self) -> Grid:
         """The study's grid and its margin."""
-        return self.grid.widened(self.margin)
+        full = self.grid.widened(self.margin)
+        made = any(own.simulate for own in self.observables.values())
+        planar = any(own.planar for own in self.solutions.values())
+        # A plane cannot go round a pole, and a simulation has no masses beyond its area.
+        if self.margin_rule == "narrow" or made or (planar and full.columns * self.spacing > 180):
+            return self.narrow_area
+        return full
+
+    @property
+    def narrow_area(self) -> Grid:
+        """What a user's grid must cover."""
+        return self.grid.widened(self.margin, narrow=True)
 
     @property
     def relief_grid(self) -> Grid:
@@ -193,19 +207,23 @@ class Study(Settings):
         """The solutions that use stations, and those that show what the stations alone achieve."""
         stations = set(self.station_references)
         redone: dict[str, Method] = {
-            name: own for name, own in self.solutions.items() if own.references & stations
+            name: own
+            for name, own in self.solutions.items()
+            if own.references & stations or isinstance(own, Joint)
         }
         for name, own in self.solutions.items():
             if isinstance(own, Joint) and own.use_gravity:
                 redone[name + WITHOUT_GRAVITY] = own.model_copy(update={"use_gravity": False})
-        alone = {"crust1_prior": False, "use_gravity": False, "use_relief": False}
-        redone["stations_only"] = Joint(method="joint", stations=self.held_out_reference, **alone)
+        alone = dict.fromkeys(("crust1_prior", "use_gravity", "use_relief", "use_mantle"), False)
+        redone["stations_only"] = Joint.model_validate(
+            {"method": "joint", "stations": self.held_out_reference, **alone}
+        )
         return redone
 
     @property
     def library_default(self) -> str | None:
         """The solution that `invert` gives unasked, where that is not the first."""
-        unasked = "solutions" not in self.model_fields_set and not self.station_references
+        unasked = list(self.solutions) == ["joint", "gravimetric"] and not self.station_references
         return "gravimetric" if unasked else None
 
     def observable_of(self, solution: Method) -> str:
@@ -232,7 +250,19 @@ class Study(Settings):
         if stripped and {"sediments", "crust"} & set(self.steps_of(self.observable_of(solution))):
             used |= {CRUST1}
         sources = {self.references[name].source for name in used - {CRUST1}}
+        if isinstance(solution, Joint):
+            sources |= self.calibrated_on
         return used | {name for name, own in self.references.items() if own.source in sources}
+
+    @property
+    def calibrated_on(self) -> set[str]:
+        """The sources whose stations in the region the calibration may have seen."""
+        own = self.calibration
+        if own.source:
+            return {self.references[name].source for name in self.station_references}
+        if own.leave_out_degrees is not None:
+            return set()
+        return {self.references[name].source for name in own.stations} or set(SHIPPED_STATIONS)
 
     def _name_faults(self) -> Iterator[str]:
         if CRUST1 in self.references:
@@ -259,6 +289,8 @@ class Study(Settings):
                 yield f"{section}: two names differ only in case, and would share a file"
         if self.stations and self.stations not in self.station_references:
             yield f"stations: {self.stations} is not a reference of stations"
+        for name in set(self.calibration.stations) - set(self.station_references):
+            yield f"calibration.stations: {name} is not a reference of stations"
         for name in set(self.sweep.solutions if self.sweep else ()) - set(self.solutions):
             yield f"sweep.solutions: there is no solution {name}"
 
@@ -289,8 +321,14 @@ class Study(Settings):
         for name in solution.references - {CRUST1, *self.references}:
             key = next((k for k, value in solution if name in str(value)), "method")
             yield f"{key}: there is no reference {name}"
-        needs_stations = isinstance(solution, Joint) or getattr(solution, "version", 0) == 3
-        if needs_stations and not solution.constraints & set(self.station_references):
+        if isinstance(solution, Joint):
+            for name in solution.constraints & {CRUST1, *self.references} - {
+                *self.station_references
+            }:
+                yield f"stations: {name} is a grid, not a list of stations"
+        if getattr(solution, "version", 0) == 3 and not solution.constraints & set(
+            self.station_references
+        ):
             yield f"stations: {solution.method} needs a reference of stations"
         degree = self.data.gravity.max_degree
         if isinstance(solution, Spectral) and (solution.max_degree or 0) > degree:

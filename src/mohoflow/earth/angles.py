@@ -1,6 +1,10 @@
-"""Angles as people write them."""
+"""Angles as people write them, and the two kinds of latitude."""
 
 import re
+
+import numpy as np
+
+from mohoflow.earth.constants import FLATTENING
 
 _NUMBER = r"\d+(?:[.,]\d*)?"
 _ANGLE = re.compile(
@@ -27,3 +31,11 @@ def parse_angle(text: str, hemispheres: str = "NSEW") -> float | None:
         return None
     angle = sum(float(part) / 60**place for place, part in enumerate(parts))
     return -angle if match["sign"] == "-" or side in ("S", "W") else angle
+
+
+def geocentric(lat: np.ndarray) -> np.ndarray:
+    return np.degrees(np.arctan((1 - FLATTENING) ** 2 * np.tan(np.radians(lat))))
+
+
+def geodetic(lat: np.ndarray) -> np.ndarray:
+    return np.degrees(np.arctan(np.tan(np.radians(lat)) / (1 - FLATTENING) ** 2))

@@ -1,8 +1,8 @@
 """Constants, and the one sign convention.
 
 Heights are up and depths are down, both from a sphere of radius `RADIUS` that stands for sea
-level. Geodetic latitudes are used as spherical ones. The functionals of a potential T are T
-itself, the gravity disturbance -dT/dr and the radial gradient d²T/dr². All three are positive
+level. All latitudes are geodetic, and are used as spherical ones. The functionals of a potential
+T are T itself, the gravity disturbance -dT/dr and the radial gradient d²T/dr². All are positive
 above an excess of mass, so a deeper Moho, being a deficit, lowers all three.
 """
 
@@ -10,6 +10,7 @@ from typing import Final
 
 G: Final = 6.6743e-11  # m³ kg⁻¹ s⁻², CODATA 2018
 RADIUS: Final = 6_371_000.0  # m, the Earth's mean radius
+FLATTENING: Final = 1 / 298.257222101  # GRS80
 KM: Final = 1e3
 MGAL: Final = 1e-5
 EOTVOS: Final = 1e-9

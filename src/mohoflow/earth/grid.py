@@ -108,18 +108,31 @@ class Grid:
         band = np.diff(np.sin(np.radians(self.lat_edges))) * math.radians(self.spacing)
         return np.broadcast_to(band[:, None], self.shape)
 
+    def mean(self, values: np.ndarray, by: str = "area") -> float:
+        """The mean of a map, weighted by `area` or alike for each `cell`."""
+        return float(np.average(values, weights=self.areas if by == "area" else None))
+
     def centres(self) -> tuple[np.ndarray, np.ndarray]:
         """Latitude and longitude of every cell, flattened."""
         lat, lon = np.meshgrid(self.lat, self.lon, indexing="ij")
         return lat.ravel(), lon.ravel()
 
-    def widened(self, margin: float) -> Grid:
-        """This grid with a rim of `margin` degrees of arc, as far as the poles and 360° allow."""
+    def widened(self, margin: float, *, narrow: bool = False) -> Grid:
+        """This grid with a rim of `margin` degrees of arc, as far as the poles and 360° allow.
+
+        The rim is that wide at every row, and goes round a pole that it reaches. A `narrow` one is
+        that wide only at the row nearest the equator.
+        """
         rim = math.floor(margin / self.spacing + _SLACK)
         below = min(rim, math.floor((self.lat_edges[0] + 90) / self.spacing + _SLACK))
         above = min(rim, math.floor((90 - self.lat_edges[-1]) / self.spacing + _SLACK))
         widest = math.cos(math.radians(np.abs(self.lat).min()))
         side = math.floor(rim / widest + _SLACK)
+        if rim and not narrow:
+            arc, highest = math.radians(rim * self.spacing), np.abs(self.lat).max()
+            sine = math.sin(arc) / math.cos(math.radians(highest))
+            reach = math.degrees(math.asin(sine)) if sine < 1 else 180
+            side = max(side, math.floor(reach / self.spacing + _SLACK))
         columns = min(self.columns + 2 * side, self.circle)
         west = self.west - (columns - self.columns) // 2 * self.spacing
         south = self.south - below * self.spacing

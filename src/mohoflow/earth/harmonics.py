@@ -11,11 +11,16 @@ import xarray as xr
 from ducc0 import sht
 
 from mohoflow.core.threads import thread_count
+from mohoflow.earth.constants import RADIUS
 from mohoflow.earth.grid import Grid, described
 
 
 def max_degree_of(coefficients: np.ndarray) -> int:
     return coefficients.shape[-1] - 1
+
+
+def wavelength(degree: float) -> float:
+    return 2 * np.pi * RADIUS / (degree + 0.5)
 
 
 def resized(coefficients: np.ndarray, max_degree: int) -> np.ndarray:

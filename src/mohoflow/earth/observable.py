@@ -1,5 +1,6 @@
 """A functional of the potential at a height."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal
 
@@ -11,6 +12,9 @@ Functional = Literal["potential", "gravity", "gradient"]
 
 # In order of the radial derivative that each takes.
 UNITS: dict[Functional, str] = {"potential": "m2 s-2", "gravity": "m s-2", "gradient": "s-2"}
+_OMITTED_SIGNAL = 1e-5
+_SHOWN_SIGNAL = 2e-3
+_HIGH = 100 * KM
 
 
 @dataclass(frozen=True)
@@ -49,3 +53,15 @@ class Observable:
         for step in range(self.derivative):
             gain *= (degree + 1 + step) / self.radius
         return gain
+
+
+def converged_degree(observable: Observable) -> int | None:
+    """The degree beyond which no signal reaches a satellite; None for heights near the ground."""
+    if observable.height < _HIGH:
+        return None
+    return math.ceil(math.log(_OMITTED_SIGNAL) / math.log(RADIUS / observable.radius))
+
+
+def cut_shows(observable: Observable, degree: int) -> bool:
+    """Whether the degrees beyond this one still carry signal at the observable's height."""
+    return (RADIUS / observable.radius) ** degree > _SHOWN_SIGNAL

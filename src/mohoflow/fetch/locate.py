@@ -100,7 +100,8 @@ def _own_files(source: str) -> list[Path]:
         hint = f" Did you mean {close[0]}?" if close else " `mohoflow data` lists the catalogue."
         raise InputError(f"{source!r} is neither a file nor a data set in the catalogue.{hint}")
     if ".bnds" not in path.name:
-        return [path]
+        beside = (path.with_suffix(ending) for ending in (".dbf", ".DBF", ".prj", ".PRJ", ".cpg"))
+        return [path, *(own for own in beside if own.is_file() and own != path)]
     densities = path.with_name(path.name.replace(".bnds", ".rho"))
     if not densities.is_file():
         raise InputError(f"{path}: its densities, {densities.name}, must lie beside it")

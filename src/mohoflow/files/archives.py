@@ -14,6 +14,7 @@ from typing import IO
 
 from mohoflow.core import limits
 from mohoflow.core.errors import InputError
+from mohoflow.files.formats import refuse_foreign
 
 _STREAMS: dict[bytes, Callable] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
 _DAMAGE = (
@@ -53,6 +54,7 @@ def unpacked(path: Path, member: str | None = None) -> Iterator[Path]:
     if not is_archive(path) and _stream_opener(path) is open:
         yield path
         return
+    refuse_foreign(b"", path)
     with tempfile.TemporaryDirectory(prefix="mohoflow-") as folder:
         plain = Path(folder) / "unpacked"
         if is_archive(path):

@@ -3,6 +3,7 @@
 import os
 from pathlib import Path
 
+import numpy as np
 import xarray as xr
 
 from mohoflow.core.errors import InputError
@@ -13,10 +14,17 @@ from mohoflow.files.atomic import atomic_path
 # Files are never changed in place, so HDF5's locks guard nothing, and many clusters lack them.
 os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+_EOTVOS_IN_FILES = "1e-9 s-2"  # UDUNITS, which CF asks for, has no E. Format 1 wrote E.
+_STAMP = {
+    "Conventions": "CF-1.8",
+    "format_version": FORMAT_VERSION,
+    "mohoflow_version": __version__,
+}
 
 _TO_FILE = {"m": ("km", 1 / KM), "m s-2": ("mGal", 1 / MGAL), "s-2": ("E", 1 / EOTVOS)}
 _TO_SI = {shown: (si, 1 / factor) for si, (shown, factor) in _TO_FILE.items()}
+_TO_SI[_EOTVOS_IN_FILES] = _TO_SI["E"]
 
 
 def in_file_units(dataset: xr.Dataset) -> xr.Dataset:
@@ -38,29 +46,35 @@ def _converted(dataset: xr.Dataset, table: dict[str, tuple[str, float]]) -> xr.D
 
 def as_result(dataset: xr.Dataset) -> xr.Dataset:
     """A copy for users, which they may edit and save."""
-    stamp = {
-        "Conventions": "CF-1.8",
-        "format_version": FORMAT_VERSION,
-        "mohoflow_version": __version__,
-    }
     result = in_file_units(dataset.copy(deep=True))
-    result.attrs = stamp | result.attrs
+    result.attrs = _STAMP | result.attrs
     return result
 
 
 def write_result(dataset: xr.Dataset, path: str | Path) -> None:
     stored = in_file_units(dataset).drop_encoding()
-    stored.attrs.update(
-        Conventions="CF-1.8", format_version=FORMAT_VERSION, mohoflow_version=__version__
-    )
-    encoding: dict = {name: {"_FillValue": None} for name in stored.coords}
-    for name, data in stored.data_vars.items():
-        if data.dtype.kind in "fi" and data.ndim and data.size:
-            encoding[name] = {"fletcher32": True}  # a flipped bit must fail, not mislead
-        if data.dtype.kind == "f" and data.dims == ("lat", "lon"):
-            data.attrs["actual_range"] = [float(data.min()), float(data.max())]  # for GMT
+    described = {"title": "A result of mohoflow", "history": f"Made by mohoflow {__version__}"}
+    stored.attrs = described | stored.attrs | _STAMP
+    stored.attrs = {name: _narrowed(own) for name, own in stored.attrs.items()}
+    encoding: dict = {}
+    for name, data in stored.variables.items():
+        encoding[name] = {"_FillValue": None} if name in stored.coords else {}
+        if data.dtype == np.int64:  # not a type of CF 1.8
+            encoding[name]["dtype"] = "int32"
+        if name in stored.data_vars and data.dtype.kind in "fi" and data.ndim and data.size:
+            encoding[name]["fletcher32"] = True  # a flipped bit must fail, not mislead
+        if data.attrs.get("units") == "E":
+            data.attrs["units"] = _EOTVOS_IN_FILES
+        if "standard_name" not in data.attrs:
+            data.attrs.setdefault("long_name", str(name))
+        if data.dtype.kind == "f" and data.dims == ("lat", "lon") and data.notnull().any():
+            data.attrs["actual_range"] = np.array([data.min(), data.max()], data.dtype)  # for GMT
     with atomic_path(path) as scratch:
         stored.to_netcdf(scratch, engine="netcdf4", encoding=encoding)
+
+
+def _narrowed(value: object) -> object:
+    return np.int32(value) if isinstance(value, int | np.int64) else value
 
 
 def read_result(path: str | Path) -> xr.Dataset:
@@ -80,4 +94,4 @@ def read_result(path: str | Path) -> xr.Dataset:
         raise InputError(f"{path} has format version {version}; upgrade mohoflow to read it")
     for data in dataset.data_vars.values():
         data.attrs.pop("actual_range", None)
-    return in_si_units(dataset)
+    return in_si_units(dataset.drop_encoding())

@@ -2,11 +2,14 @@
 
 import codecs
 import re
+from collections import deque
 from pathlib import Path
-from typing import IO
+from typing import IO, Literal
 
 from mohoflow.core.errors import InputError
+from mohoflow.files.formats import OTHER, refuse_foreign
 
+_NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?"
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -24,6 +27,7 @@ def open_text(path: Path, shown_as: Path | None = None, encoding: str | None = N
     """
     with path.open("rb") as stream:
         start = stream.read(1 << 20)
+    refuse_foreign(start, shown_as or path)
     return path.open(encoding=_encoding(start, shown_as or path, encoding), errors="replace")
 
 
@@ -34,7 +38,9 @@ def _encoding(start: bytes, path: Path, legacy: str | None) -> str:
     if b"\0" in start.rstrip(b"\0"):
         even, odd = start[::2].count(0), start[1::2].count(0)
         if max(even, odd) < len(start) / 4 or min(even, odd) > len(start) / 40:
-            raise InputError(f"{path}: is a binary file of a format that mohoflow does not read")
+            raise InputError(
+                f"{path}: is a binary file of a format that mohoflow does not read. {OTHER}"
+            )
         return "utf-16-be" if even > odd else "utf-16-le"
     text = codecs.getincrementaldecoder("utf-8")("surrogateescape").decode(start)
     stray = len(re.findall("[\udc80-\udcff]", text))
@@ -43,3 +49,46 @@ def _encoding(start: bytes, path: Path, legacy: str | None) -> str:
     sound = len(text) - len(text.encode("ascii", "ignore")) - stray
     # Unless a code page is given, a few stray bytes do not outweigh the UTF-8 around them.
     return legacy or ("utf-8" if stray < sound else "cp1252")
+
+
+def ending_of(plain: Path, path: Path) -> Literal["whole", "doubtful", "cut"]:
+    """Whether a last line with no line end looks like the start of one of the lines above it."""
+    with plain.open("rb") as stream:
+        stream.seek(max(0, plain.stat().st_size - 8))
+        if stream.read().rstrip(b"\0\x1a").endswith((b"\n", b"\r")):
+            return "whole"
+    with open_text(plain, path) as stream:
+        lines = deque((line.strip() for line in stream if re.search(r"\d", line)), 40)
+    lines = deque(line for line in lines if not line.startswith(("#", ">")))
+    if not any("." in line for line in lines) and all(re.search(r"[;\t ]", line) for line in lines):
+        lines = deque(line.replace(",", ".") for line in lines)  # decimal commas
+    rows = [re.findall(_NUMBER, line) for line in lines]
+    *above, last = rows or [[]]
+    above = [row for row in above if len(row) >= 2][-30:]
+    if len(above) < 2 or not last:
+        return "whole"
+    if len(last) < min(map(len, above)):
+        return "cut"
+    if not lines[-1].rstrip("eEdD+-").endswith(last[-1]):
+        return "whole"
+    own, others = _shape(last[-1]), [_shape(row[-1]) for row in above]
+    digits, decimals, exponent = (min(shape[part] for shape in others) for part in range(3))
+    if own[2] < exponent or (own[0] < digits and not own[1]):
+        return "cut"
+    if own[1] < decimals:
+        return "cut" if len(above) > 10 and len({shape[1] for shape in others}) == 1 else "doubtful"
+    return "whole"
+
+
+def refuse_cut_off(plain: Path, path: Path) -> None:
+    if ending_of(plain, path) == "cut":
+        raise InputError(
+            f"{path}: is cut off in its last line. If that line is whole, end it with a line break."
+        )
+
+
+def _shape(number: str) -> tuple[int, int, int]:
+    """How many digits stand before the point, after it, and in the exponent."""
+    mantissa, _, exponent = number.lower().replace("d", "e").partition("e")
+    whole, _, decimals = mantissa.partition(".")
+    return len(whole), len(decimals), len(exponent.lstrip("+-"))

@@ -9,9 +9,10 @@ import json
 import numpy as np
 import xarray as xr
 
+from mohoflow.config.fields import STEPS
 from mohoflow.filter.refine import steps_in
 
-EDIT = "edit"
+EDIT, CHANGE = "edit", "own_changes"
 _ROUNDING = 1e-6  # of a field's largest value; lets single precision pass
 
 
@@ -26,6 +27,9 @@ def traced(fields: xr.Dataset, unedited: xr.Dataset) -> xr.Dataset:
     balance, refined = observed - sum(steps), fields["refined"]
     whole = share_of(refined.values, balance)
     fields = fields.assign_attrs(shares=json.dumps({n: whole * own for n, own in shares.items()}))
+    fields[CHANGE] = refined.copy(
+        data=(refined - unedited["refined"] + own_changes(unedited)).values
+    )
     if alike(refined.values, whole * balance):
         return fields
     return fields.assign({EDIT: refined.copy(data=refined.values - whole * balance)})
@@ -36,6 +40,14 @@ def shares_of(fields: xr.Dataset) -> dict[str, float]:
     if "shares" in fields.attrs:
         return json.loads(fields.attrs["shares"])
     return dict.fromkeys(["observed", *steps_in(fields)], 1.0)
+
+
+def own_changes(fields: xr.Dataset) -> xr.DataArray:
+    """What the user's own layers and edits have done to `refined`."""
+    if CHANGE in fields:
+        return fields[CHANGE]
+    own = (fields[step] for step in steps_in(fields) if step not in STEPS)
+    return -sum(own, 0 * fields["refined"])
 
 
 def share_of(edited: np.ndarray, unedited: np.ndarray) -> float:

@@ -12,8 +12,9 @@ from mohoflow.earth.harmonics import scaled, synthesise
 from mohoflow.earth.observable import Observable
 
 
-def refined_files(grid: Grid, **arguments: Any) -> dict[str, xr.Dataset]:
-    fields = refine(**arguments)
+def refined_files(grid: Grid, noise: float | None, **arguments: Any) -> dict[str, xr.Dataset]:
+    """`noise` is what the config states of each cell, in SI units."""
+    fields = refine(**arguments).assign_attrs({"noise_si": noise} if noise else {})
     return {".nc": fields, ".study.nc": over_study_area(fields, grid)}
 
 
@@ -44,6 +45,8 @@ def refine(
     refined = fields["observed"].values - sum(fields[step].values for step in steps_in(fields))
     fields["refined"] = area.array(refined, observable.units, f"refined {observable.functional}")
     fields.attrs["origin"] = synthesis.attrs.get("origin", "model")
+    if "max_degree" in synthesis.attrs:
+        fields.attrs["max_degree"] = synthesis.attrs["max_degree"]
     return with_notes(fields, *notes_of(synthesis), *notes_of(corrections or xr.Dataset()))
 
 

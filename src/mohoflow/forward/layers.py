@@ -12,6 +12,7 @@ from mohoflow.earth.crust import CRYSTALLINE, SEDIMENTS, layer_of
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.layer import MassLayer, polynomial_terms
 from mohoflow.earth.raster import Raster, regridded
+from mohoflow.forward.mantle import mantle_layers
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +24,7 @@ class Masses:
     crust: xr.Dataset
     marine_sediments: xr.Dataset | None = None
     lakes: xr.Dataset | None = None
+    mantle: xr.Dataset | None = None
     layers: Mapping[str, xr.Dataset] = field(default_factory=dict)
 
     def of(self, step: str) -> list[MassLayer]:
@@ -30,17 +32,40 @@ class Masses:
             return [MassLayer.from_dataset(self.layers[step])]
         return _STEPS[step](self)
 
+    def basement(self, grid: Grid) -> np.ndarray:
+        """The depth in m of the base of the sediments, by the relief or the crust, if deeper."""
+        crust = self.crust
+        top, base = layer_of(crust, SEDIMENTS[0])[0], layer_of(crust, SEDIMENTS[-1])[1]
+        cover, modelled = (
+            Raster.on(Grid.of(crust), v).area_mean(grid) for v in (top - base, -base)
+        )
+        bed = regridded(self.relief["ice"] - self.relief["elevation"], grid)
+        depth = np.maximum(bed + cover, modelled)
+        if (marine := self.marine_sediments) is not None:
+            share = regridded(marine["coverage"], grid)
+            own = regridded(marine["thickness"] * marine["coverage"], grid)
+            depth = (1 - share) * depth + share * bed + own
+        return depth
+
 
 def _topography(masses: Masses) -> list[MassLayer]:
     relief, densities = masses.relief, masses.densities
     grid = Grid.of(relief)
-    return [MassLayer.between(grid, relief["land"].values, 0, densities.topographic_density)]
+    layers = [MassLayer.between(grid, relief["land"].values, 0, densities.topographic_density)]
+    if (hollow := _hollow(relief)).any():
+        layers.append(MassLayer.between(grid, 0, hollow, -densities.reference_density))
+    return layers
+
+
+def _hollow(relief: xr.Dataset) -> np.ndarray:
+    return relief["hollow"].values if "hollow" in relief else np.zeros(relief["sea"].shape)
 
 
 def _bathymetry(masses: Masses) -> list[MassLayer]:
     grid, sea = Grid.of(masses.relief), masses.relief["sea"].values
     terms = (SEA_WATER_DENSITY[0] - masses.densities.reference_density, *SEA_WATER_DENSITY[1:])
-    return [MassLayer.with_depth_polynomial(grid, np.zeros(grid.shape), sea, terms)]
+    surface = _hollow(masses.relief)
+    return [MassLayer.with_depth_polynomial(grid, surface, surface + sea, terms)]
 
 
 def _ice(masses: Masses) -> list[MassLayer]:
@@ -66,6 +91,11 @@ def _crust(masses: Masses) -> list[MassLayer]:
     return _from_crust(masses.crust, CRYSTALLINE, masses.densities)
 
 
+def _mantle(masses: Masses) -> list[MassLayer]:
+    assert masses.mantle is not None
+    return mantle_layers(masses.mantle, masses.densities.mantle)
+
+
 def _unit_moho(masses: Masses) -> list[MassLayer]:
     """Crust in place of mantle down to CRUST1.0's Moho, for a contrast of 1 kg/m³."""
     depth = masses.crust["moho_depth"].values
@@ -79,6 +109,7 @@ _STEPS = {
     "bathymetry": _bathymetry,
     "sediments": _sediments,
     "crust": _crust,
+    "mantle": _mantle,
     "unit_moho": _unit_moho,
 }
 
@@ -88,7 +119,8 @@ def surface_load(relief: xr.Dataset, densities: Densities, grid: Grid) -> np.nda
     land, sea, ice = (regridded(relief[name], grid) for name in ("land", "sea", "ice"))
     rock = densities.topographic_density
     water = densities.reference_density - SEA_WATER_DENSITY[0]
-    return rock * land + water * sea + (ICE_DENSITY - rock) * ice
+    air = densities.reference_density * Raster.on(Grid.of(relief), _hollow(relief)).area_mean(grid)
+    return rock * land + water * sea + air + (ICE_DENSITY - rock) * ice
 
 
 def column_mass(layers: list[MassLayer], grid: Grid) -> np.ndarray:

@@ -4,8 +4,8 @@ import numpy as np
 
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.layer import MassLayer
-from mohoflow.earth.observable import Observable
-from mohoflow.forward.spectral import converged_degree, spectral_fields
+from mohoflow.earth.observable import Observable, converged_degree
+from mohoflow.forward.spectral import spectral_fields
 
 
 def moho_field(layers: list[MassLayer], area: Grid, observable: Observable) -> np.ndarray:

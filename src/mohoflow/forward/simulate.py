@@ -1,5 +1,7 @@
 """Made gravity over a known Moho, for closed loops."""
 
+import json
+
 import numpy as np
 import xarray as xr
 
@@ -44,8 +46,11 @@ def crust_profiles(
     """Maps of the crust's density at sea level (kg/m³) and of its growth (kg/m⁴)."""
     surface = np.full(area.shape, column.crust.at_sea_level)
     gradient = np.full(area.shape, column.crust.per_km / KM)
-    for number, profile in column.provinces.items():
+    names = json.loads(provinces["province"].attrs.get("names", "{}")) if provinces else {}
+    numbers = {name: int(number) for number, name in names.items()}
+    for key, profile in column.provinces.items():
+        number = numbers.get(key, key)
         if provinces is None or not (inside := provinces["province"].values == number).any():
-            raise InputError(f"densities.provinces: data.provinces has no province {number} here")
+            raise InputError(f"densities.provinces: data.provinces has no province {key} here")
         surface[inside], gradient[inside] = profile.at_sea_level, profile.per_km / KM
     return surface, gradient

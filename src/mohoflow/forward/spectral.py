@@ -4,13 +4,12 @@ With r = r₀(1 + qx) and x within ±1, the radial integral of ρ rⁿ⁺² is t
 r₀ⁿ⁺² Σ C(n+2, k) qᵏ ∫ ρ xᵏ dr. Each term takes one transform, shared by all layers on a grid.
 """
 
-import math
 from collections.abc import Mapping, Sequence
 from itertools import islice
 
 import numpy as np
 
-from mohoflow.earth.constants import KM, RADIUS, G
+from mohoflow.earth.constants import RADIUS, G
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.harmonics import (
     analyse_blocks,
@@ -23,8 +22,6 @@ from mohoflow.earth.layer import MassLayer, by_grid, height_range, summed_moment
 from mohoflow.earth.observable import Functional, Observable
 
 _SERIES_ERROR = 1e-6
-_OMITTED_SIGNAL = 1e-5
-_HIGH = 100 * KM
 
 
 def series_length(max_degree: int, q: float) -> int:
@@ -58,13 +55,6 @@ def sheet_gain(max_degree: int, height: float) -> np.ndarray:
     """For each degree, the potential on the sphere per kg/m² of a thin sheet at a height."""
     degree = np.arange(max_degree + 1.0)
     return 4 * np.pi * G * RADIUS / (2 * degree + 1) * (1 + height / RADIUS) ** (degree + 2)
-
-
-def converged_degree(observable: Observable) -> int | None:
-    """The degree beyond which no signal reaches a satellite; None for heights near the ground."""
-    if observable.height < _HIGH:
-        return None
-    return math.ceil(math.log(_OMITTED_SIGNAL) / math.log(RADIUS / observable.radius))
 
 
 def spectral_fields(

@@ -8,9 +8,9 @@ from mohoflow.config.fields import Densities, Engine
 from mohoflow.core.notes import notes_of, with_notes
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.harmonics import coefficient_array
-from mohoflow.earth.observable import Observable
+from mohoflow.earth.observable import Observable, cut_shows
 from mohoflow.forward.layers import Masses
-from mohoflow.forward.spectral import converged_degree, layer_potential, spectral_fields
+from mohoflow.forward.spectral import layer_potential, spectral_fields
 
 UNIT_MOHO = "unit_moho"
 
@@ -23,25 +23,38 @@ def strip(
     engine: Engine,
     order: int = 3,
     max_degree: int = 180,
+    synthesis: xr.Dataset | None = None,
     **data: Any,
 ) -> xr.Dataset:
     """The field of each step's masses over the whole globe, and `unit_moho`.
 
-    At satellite height the spectral engine sums its series until it has converged. Near the
-    ground it stops at `max_degree`, so that the corrections hold what the gravity model holds.
+    The spectral engine stops at `max_degree`. An observed grid, `synthesis`, may say that its
+    spectrum ends at a degree, and then so do the corrections.
     """
     masses = Masses(densities, **data)
     groups = {step: masses.of(step) for step in (*steps, UNIT_MOHO)}
+    held = None if synthesis is None else synthesis.attrs.get("max_degree")
+    if held and cut_shows(observable, held):
+        engine, max_degree = "spectral", int(held)
     if engine == "spectral":
-        fields = spectral_fields(
-            groups, area, observable, converged_degree(observable) or max_degree
-        )
+        fields = spectral_fields(groups, area, observable, max_degree)
     else:
         from mohoflow.forward.tesseroid import tesseroid_fields  # numba is slow to import
 
-        fields = tesseroid_fields(groups, area, observable, order)
+        # Layers that reach deep would make the shallow ones as slow as themselves.
+        deep = [name for name in groups if name == "mantle" or name in masses.layers]
+        fields = {}
+        for batch in ([name for name in groups if name not in deep], *([name] for name in deep)):
+            fields |= tesseroid_fields({n: groups[n] for n in batch}, area, observable, order)
     arrays = {step: area.array(fields[step], observable.units, _long_name(step)) for step in groups}
-    notes = [note for layer in masses.layers.values() for note in notes_of(layer)]
+    notes = [
+        note
+        for own in (
+            *masses.layers.values(),
+            *filter(None, (masses.mantle, masses.marine_sediments, masses.lakes)),
+        )
+        for note in notes_of(own)
+    ]
     return with_notes(xr.Dataset(arrays, attrs={**observable.attrs, "engine": engine}), *notes)
 
 

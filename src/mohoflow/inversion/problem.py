@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -40,6 +40,9 @@ class Inputs:
     marine_sediments: xr.Dataset | None = None
     lakes: xr.Dataset | None = None
     contrast_grid: xr.Dataset | None = None
+    predictors: xr.Dataset | None = None
+    calibration: xr.Dataset | None = None
+    fold: int | None = None  # the one that is held out
     wanted: np.ndarray | None = None  # if set, the only cells of `grid` that will be looked at
 
     @cached_property
@@ -71,6 +74,15 @@ class Inputs:
     def masses(self) -> Masses:
         return Masses(self.densities, self.relief, self.crust, self.marine_sediments, self.lakes)
 
+    @property
+    def at_sea(self) -> np.ndarray:
+        return (self.elevation < 0) & (regridded(self.relief["sea"], self.area) < 0)
+
+    @cached_property
+    def shallowest(self) -> np.ndarray:
+        """No Moho lies above the base of the sediments, nor above sea level."""
+        return np.maximum(self.masses.basement(self.area), 0)
+
     def reference(self, name: str) -> xr.Dataset:
         return crust_reference(self.crust, self.area) if name == CRUST1 else self.references[name]
 
@@ -86,7 +98,8 @@ class Inputs:
             name: without_fold(data, fold) if is_stations(data) else data
             for name, data in self.references.items()
         }
-        return replace(self, references=references, wanted=sites.cells_near(sites.folds == fold))
+        wanted = sites.cells_near(sites.folds == fold)
+        return replace(self, references=references, fold=int(fold), wanted=wanted)
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,6 +107,11 @@ class Problem:
     inputs: Inputs
     mean_depth: float  # m
     contrast: np.ndarray  # kg/m³, over the data area
+    mean_by: str = "area"
+
+    def mean(self, values: np.ndarray) -> float:
+        """The mean of a map over the study area."""
+        return self.inputs.grid.mean(values[self.inputs.inner], self.mean_by)
 
     def depth_from(self, deficit: np.ndarray, anchor: bool) -> np.ndarray:
         """The Moho that a missing surface density (kg/m²) about the mean depth stands for.
@@ -101,18 +119,17 @@ class Problem:
         Anchoring adds the one surface density that makes the study area's mean the mean depth.
         """
         if anchor:
-            contrast = self.contrast[self.inputs.inner]
-            deficit = deficit - np.mean(deficit[self.inputs.inner] / contrast) / np.mean(
-                1 / contrast
-            )
+            deficit = deficit - self.mean(deficit / self.contrast) / self.mean(1 / self.contrast)
         return self.mean_depth + deficit / self.contrast
 
-    def field_of(self, depth: np.ndarray) -> np.ndarray:
-        """The field of a Moho over the area, with the offset that best fits the refined field."""
+    def field_of(
+        self, depth: np.ndarray, anchor: bool = True, beyond: Sequence[MassLayer] = ()
+    ) -> np.ndarray:
+        """The field of a Moho over the area, and of any masses `beyond` it."""
         inputs = self.inputs
         layer = MassLayer.of_moho(inputs.area, depth, self.mean_depth, self.contrast)
-        values = moho_field([layer], inputs.area, inputs.observable)
-        return levelled(values, inputs.refined, inputs.area)
+        values = moho_field([layer, *beyond], inputs.area, inputs.observable)
+        return levelled(values, inputs.refined, inputs.area) if anchor else values
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,6 +140,7 @@ class Estimate:
     # Or a function of the final depth, which a search for parameters then need not wait for.
     predicted: np.ndarray | Callable[[np.ndarray], np.ndarray] | None = None
     std: np.ndarray | None = None
+    held: np.ndarray | None = None  # cells that the method itself kept below the sediments
     contrast: np.ndarray | None = None  # where the method finds its own
     maps: dict[str, xr.DataArray] = field(default_factory=dict)
     curves: xr.Dataset = field(default_factory=xr.Dataset)

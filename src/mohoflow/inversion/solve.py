@@ -12,6 +12,9 @@ from mohoflow.config.solutions import Fit, Method, Parameters
 from mohoflow.core.errors import DivergenceError
 from mohoflow.core.notes import notes_of, with_notes
 from mohoflow.earth.constants import DEEPEST_MOHO, KM
+from mohoflow.earth.crs import with_crs
+from mohoflow.earth.grid import Grid
+from mohoflow.earth.raster import regridded
 from mohoflow.earth.sites import DEPTH_NAME, is_stations
 from mohoflow.inversion.problem import Estimate, Inputs, Problem
 from mohoflow.parameters.resolve import resolve_parameters
@@ -29,7 +32,10 @@ def solve(settings: Method, inputs: Inputs, parameters: xr.Dataset | None = None
         parameters = parameters_for(settings, inputs)
     method = resolve_name(settings.function)
     problem = Problem(
-        inputs, float(parameters["mean_depth"]), parameters["density_contrast"].values
+        inputs,
+        float(parameters["mean_depth"]),
+        parameters["density_contrast"].values,
+        settings.mean_by,
     )
     problem, notes = _fitted(problem, settings, method)
     dataset = _labelled(problem, method(problem, settings))
@@ -58,7 +64,7 @@ def _fitted(
         values = dict(zip(free, np.exp(logs), strict=True))
         depth = values.get("mean_depth_km", start["mean_depth_km"]) * KM
         contrast = values.get("density_contrast", problem.contrast) * np.ones_like(problem.contrast)
-        return Problem(problem.inputs, depth, contrast)
+        return replace(problem, mean_depth=depth, contrast=contrast)
 
     def misfit(logs: np.ndarray) -> float:
         try:
@@ -86,7 +92,7 @@ def _rms(
     inputs = problem.inputs
     sites = inputs.sites(name)
     if name not in settings.constraints or not is_stations(inputs.reference(name)):
-        return sites.rms(_below_surface(method(problem, settings).depth, inputs)[inputs.inner])
+        return sites.rms(_bounded(method(problem, settings).depth, inputs)[inputs.inner])
     held_out = np.empty(sites.depth.size)
     for fold in np.unique(sites.folds):
         depth = method(replace(problem, inputs=inputs.without_fold(fold, sites)), settings).depth
@@ -94,8 +100,8 @@ def _rms(
     return float(np.sqrt(np.mean((held_out - sites.depth) ** 2)))
 
 
-def _below_surface(depth: np.ndarray, inputs: Inputs) -> np.ndarray:
-    return np.maximum(depth, np.maximum(-inputs.elevation, 0))
+def _bounded(depth: np.ndarray, inputs: Inputs) -> np.ndarray:
+    return np.maximum(depth, inputs.shallowest)
 
 
 def _labelled(problem: Problem, estimate: Estimate) -> xr.Dataset:
@@ -103,15 +109,23 @@ def _labelled(problem: Problem, estimate: Estimate) -> xr.Dataset:
     grid, inner = inputs.grid, inputs.inner
     if not np.isfinite(estimate.depth).all():
         raise DivergenceError("the solution is not finite")
-    depth = _below_surface(estimate.depth, inputs)[inner]
-    if raised := int((depth != estimate.depth[inner]).sum()):
+    depth = _bounded(estimate.depth, inputs)[inner]
+    held = (depth != estimate.depth[inner]) | (estimate.held is not None and estimate.held[inner])
+    if held.any():
         notes.append(
-            f"In {raised} cells the Moho rose above the sea floor or sea level; it is held there."
+            f"In {held.sum()} of {held.size} cells the Moho rose above the base of the sediments "
+            "or sea level, and is held down. The variable `held` marks them."
         )
     if deep := int((depth > DEEPEST_MOHO).sum()):
         notes.append(f"In {deep} cells the Moho is deeper than any on Earth. Check the settings.")
     dataset = xr.Dataset({"moho_depth": grid.array(depth, "m", DEPTH_NAME)})
     dataset["moho_depth"].attrs["positive"] = "down"
+    dataset["held"] = grid.array(held.astype(np.int8), "1", "held at the base of the sediments")
+    dataset["held"].attrs |= {"flag_values": np.int8([0, 1]), "flag_meanings": "free held"}
+    bed = inputs.elevation - regridded(inputs.relief["ice"], inputs.area)
+    dataset["crustal_thickness"] = grid.array(
+        depth + bed[inner], "m", "thickness of the crust with its sediments, without ice or water"
+    )
     if estimate.std is not None:
         dataset["moho_depth_std"] = grid.array(
             estimate.std[inner], "m", "standard error of the depth"
@@ -120,7 +134,7 @@ def _labelled(problem: Problem, estimate: Estimate) -> xr.Dataset:
     dataset["density_contrast"] = grid.array(contrast, "kg m-3", "density contrast at the Moho")
     if (predicted := estimate.predicted) is not None:
         if callable(predicted):
-            predicted = predicted(_below_surface(estimate.depth, inputs))
+            predicted = predicted(_bounded(estimate.depth, inputs))
         units, residual = inputs.observable.units, inputs.refined - predicted
         dataset["predicted"] = grid.array(predicted[inner], units, "predicted field")
         dataset["residual"] = grid.array(residual[inner], units, "refined less predicted field")
@@ -131,6 +145,14 @@ def _labelled(problem: Problem, estimate: Estimate) -> xr.Dataset:
         **inputs.observable.attrs,
         "mean_depth_km": problem.mean_depth / KM,
         "density_contrast": float(contrast.mean()),
+        "cells_held": int(held.sum()),
         **estimate.attrs,
     }
-    return with_notes(dataset, *notes)
+    if "residual" in dataset:
+        left, signal = (_variance(values[inner], grid) for values in (residual, inputs.refined))
+        dataset.attrs["unexplained_share"] = float(np.sqrt(left / signal)) if signal else 0.0
+    return with_notes(with_crs(dataset), *notes)
+
+
+def _variance(values: np.ndarray, grid: Grid) -> float:
+    return grid.mean((values - grid.mean(values)) ** 2)

@@ -36,7 +36,7 @@ def resolve_parameters(
     if isinstance(depth, MeanOf | Fit):
         name = depth.reference if isinstance(depth, MeanOf) else depth.fit
         reference = crust_reference(crust, area) if name == CRUST1 else references[name]
-        mean_depth = _mean_of(reference, grid, name)
+        mean_depth = _mean_of(reference, grid, name, settings.mean_by)
     else:
         mean_depth = depth * KM
 
@@ -97,11 +97,13 @@ def decorrelating_contrast(refined: np.ndarray, unit_field: np.ndarray, moho: np
     return contrast
 
 
-def _mean_of(reference: xr.Dataset, grid: Grid, name: str) -> float:
-    depth = Sites.of(reference, grid).depth
-    if not depth.size:
+def _mean_of(reference: xr.Dataset, grid: Grid, name: str, by: str) -> float:
+    sites = Sites.of(reference, grid)
+    if not sites.depth.size:
         raise InputError(f"mean_depth_km: the reference {name} has no value in the region")
-    return float(depth.mean())
+    are_cells = sites.binned or sites.site_of_station is None
+    weights = np.cos(np.radians(sites.lat)) if by == "area" and are_cells else None
+    return float(np.average(sites.depth, weights=weights))
 
 
 def _lowest_crust(crust: xr.Dataset) -> np.ndarray:

@@ -27,6 +27,11 @@ def spectral(study: Study, degree: int) -> Cost:
     return Cost((45 * cells + 50 * degree**2) * _MB, seconds, parallel=True)
 
 
+def predictors(area: Grid, relief: Grid) -> Cost:
+    cells = area.size * (4 * area.spacing) ** 2
+    return Cost((45 * relief.size + 60 * cells) * _MB, 2 + 1e-5 * (relief.size + cells))
+
+
 def tesseroids(study: Study) -> Cost:
     cells, rows = study.relief_grid.size, study.area.rows
     phases = max(1.0, 1 / study.spacing)
@@ -52,10 +57,11 @@ def inversion(study: Study, solution: Method, repeats: int = 1) -> Cost:
         ) * _MB
         seconds = 1 + 4e-6 * table
     elif isinstance(solution, Joint):
-        # The stations are not read yet; the densest compilations fill a quarter of a region.
-        sites = min(0.25 * area.size + 1000, 8000)
-        megabytes, seconds = 300 + 6 * sites**2 * _MB, 10 + 3e-6 * sites * (sites + area.size / 10)
-        parallel = sites > 5000  # fewer make one or two blocks
+        # The stations are not read yet, but each block of cells sees only so many of them.
+        cells, local = area.size * max(1, 4 * area.spacing) ** 2, bool(solution.station_lists)
+        megabytes = 300 + 50 * cells * _MB + 100 * area.size * _MB
+        seconds = 3 + 5e-6 * cells + local * (10 + 2e-4 * area.size)
+        parallel = area.size > 30_000
     elif isinstance(solution, Wiener):
         megabytes, seconds = 400 * area.size * _MB, 5e-4 * area.size
     if isinstance(solution.mean_depth_km, Fit) or isinstance(solution.density_contrast, Fit):

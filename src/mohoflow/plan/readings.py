@@ -1,4 +1,4 @@
-"""The tasks that read a study's data. Planning them reads no more than a header."""
+"""The tasks that read a study's data. Planning them checks only their sizes."""
 
 from functools import cached_property, lru_cache
 from pathlib import Path
@@ -6,10 +6,12 @@ from typing import Any
 
 from mohoflow.config.sources import Reference, Source
 from mohoflow.config.study import Study
+from mohoflow.core import limits
 from mohoflow.core.errors import InputError
 from mohoflow.earth.grid import Grid
 from mohoflow.fetch.catalogue import catalogue
 from mohoflow.fetch.locate import Located, locate
+from mohoflow.files.archives import is_workbook, unpacked
 from mohoflow.plan import costs
 from mohoflow.plan.task import Cost, Input, Task
 from mohoflow.read.icgem import check_degree
@@ -19,6 +21,15 @@ from mohoflow.read.icgem import check_degree
 def _check_degree(path: Path, sha256: str, degree: int) -> None:
     """The members of a sweep all ask, and the hash tells when the file has changed."""
     check_degree(path, degree)
+
+
+@lru_cache(maxsize=16)
+def _check_rows(path: Path, sha256: str) -> None:
+    """Too many stations must stop the run before any other job is done for nothing."""
+    with unpacked(path) as plain, plain.open("rb") as stream:
+        if not is_workbook(plain):
+            rows = sum(chunk.count(b"\n") for chunk in iter(lambda: stream.read(1 << 22), b""))
+            limits.STATIONS.check(rows - 1, path)
 
 
 def _located(source: str, max_degree: int = 0) -> list[Located]:
@@ -52,6 +63,8 @@ class Readings:
         named = (self.masses, self.layers, self.provinces, self.references)
         rules = (own.density_contrast for own in self.study.solutions.values())
         contrasts = [self.contrast(rule) for rule in rules if isinstance(rule, Source)]
+        chosen = {"seafloor_age", "lithosphere"} & self.data.model_fields_set
+        contrasts += [self.mantle] if chosen else []
         return [self.gravity, *(task for tasks in named for task in tasks.values()), *contrasts]
 
     @cached_property
@@ -71,11 +84,16 @@ class Readings:
 
     @cached_property
     def relief(self) -> Task:
-        data, grid = self.data, self.study.relief_grid
+        return self.relief_on(self.study.relief_grid)
+
+    def relief_on(self, grid: Grid) -> Task:
+        data = self.data
         settings = {"settings": data.relief, "grid": grid, "background": data.background_relief}
         files = {"files": _files(data.relief), "background_files": _files(data.background_relief)}
         if data.bedrock:
             settings["bedrock"], files["bedrock_files"] = data.bedrock, _files(data.bedrock)
+        if data.land_mask:
+            settings["mask"], files["mask_files"] = data.land_mask, _files(data.land_mask)
         cost = costs.reading([file for own in files.values() for file in own], grid)
         function = "mohoflow.read.relief:prepare_relief"
         return Task("prepare_relief", function, settings, {**files, "crust": self.crust}, cost)
@@ -83,12 +101,24 @@ class Readings:
     @cached_property
     def masses(self) -> dict[str, Task]:
         """The fields of `forward.layers.Masses` that every study has."""
-        tasks, grid = {"relief": self.relief, "crust": self.crust}, self.study.relief_grid
+        return self.masses_on(self.study.relief_grid)
+
+    def masses_on(self, grid: Grid) -> dict[str, Task]:
+        tasks = {"relief": self.relief_on(grid), "crust": self.crust}
         for name in ("marine_sediments", "lakes"):
             if source := getattr(self.data, name):
                 function = "mohoflow.read.relief:prepare_thickness"
                 tasks[name] = _read("prepare_thickness", function, source, {"grid": grid})
         return tasks
+
+    @cached_property
+    def mantle(self) -> Task:
+        ages, maps, grid = self.data.seafloor_age, self.data.lithospheres, Grid.whole_earth(0.5)
+        settings = {"grid": grid, "ages": ages, "lithospheres": maps}
+        files = {"age_files": _files(ages), "lithosphere_files": [_files(own)[0] for own in maps]}
+        cost = costs.reading([file for own in files.values() for file in own], grid)
+        files["background_files"] = _located("litho1_starter")
+        return Task("prepare_mantle", "mohoflow.read.mantle:prepare_mantle", settings, files, cost)
 
     @cached_property
     def layers(self) -> dict[str, Task]:
@@ -120,6 +150,9 @@ class Readings:
         return {name: self.reference(own, area) for name, own in self.study.references.items()}
 
     def reference(self, source: Reference, area: Grid) -> Task:
+        if not source.file_is_grid and source.source not in catalogue():
+            file = _files(source)[0]
+            _check_rows(file.path, file.sha256)
         function = "mohoflow.read.references:prepare_reference"
         return _read("prepare_reference", function, source, {"area": area}, relief=self.relief)
 

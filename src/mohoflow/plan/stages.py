@@ -3,8 +3,15 @@
 from functools import cached_property
 from typing import Any
 
-from mohoflow.config.solutions import CRUST1, Method, Parameters
+from mohoflow.config.fields import STEPS
+from mohoflow.config.solutions import CRUST1, Joint, Method, Parameters
 from mohoflow.config.sources import Source
+from mohoflow.core import limits
+from mohoflow.core.project import PROJECT
+from mohoflow.earth.grid import Grid
+from mohoflow.earth.observable import converged_degree, cut_shows
+from mohoflow.fetch.catalogue import catalogue
+from mohoflow.fetch.locate import locate
 from mohoflow.plan import costs
 from mohoflow.plan.readings import Readings
 from mohoflow.plan.task import Cost, Input, Task
@@ -23,6 +30,8 @@ class Stages(Readings):
         settings |= {"area": study.area, "geometry": self.data.gravity.geometry}
         if own.grid:
             model = {"model": self.gravity} if study.filter_of(name).cutoff_degree else {}
+            settings["needed"] = study.narrow_area
+            settings["strips_topography"] = "topography" in study.steps_of(name)
             return self.observed(own.grid, settings, **model)
         cost = costs.coefficients(self.data.gravity.max_degree)
         function = "mohoflow.synthesis.disturbance:synthesise_field"
@@ -38,11 +47,23 @@ class Stages(Readings):
             "area": study.area,
             "engine": engine,
         }
-        if engine == "tesseroid":
+        inputs, own = self.masses_of(steps), study.observables[name]
+        if own.simulate:  # there is nothing to strip
+            settings["engine"], degree = "spectral", 2
+        elif not study.stripping.match_degree:
+            degree = converged_degree(own.observable) or degree
+        elif own.grid:
+            degree, inputs["synthesis"] = 2 * study.relief_grid.circle, self.synthesis(name)
+        elif cut_shows(own.observable, degree):
+            settings["engine"] = "spectral"  # the field of tesseroids, cut at a degree, is this
+        else:
+            degree = converged_degree(own.observable) or degree
+        if settings["engine"] == "tesseroid":
             settings["order"], cost = study.stripping.order, costs.tesseroids(study)
         else:
+            degree = min(degree, converged_degree(own.observable) or degree, limits.DEGREE.most)
             settings["max_degree"], cost = degree, costs.spectral(study, max(degree, 360))
-        return Task("strip", "mohoflow.forward.strip:strip", settings, self.masses_of(steps), cost)
+        return Task("strip", "mohoflow.forward.strip:strip", settings, inputs, cost)
 
     def expansion(self, name: str, degree: int) -> Task:
         steps, cost = self.study.steps_of(name), costs.spectral(self.study, degree)
@@ -52,14 +73,17 @@ class Stages(Readings):
 
     def masses_of(self, steps: tuple[str, ...]) -> dict[str, Input]:
         layers = {name: task for name, task in self.layers.items() if name in steps}
-        return {**self.masses, "layers": layers}
+        return {**self.masses, "layers": layers} | (
+            {"mantle": self.mantle} if "mantle" in steps else {}
+        )
 
     def fields(self, name: str) -> Task:
         study, own = self.study, self.study.filter_of(name)
         inputs = {"synthesis": self.synthesis(name), "corrections": self.corrections(name)}
         if own.apply_to == "refined" and own.cutoff_degree:
             inputs["expansion"] = self.expansion(name, own.cutoff_degree)
-        settings, cost = {"settings": own, "grid": study.grid}, costs.loading(study, True)
+        settings = {"settings": own, "grid": study.grid, "noise": study.observables[name].noise_si}
+        cost = costs.loading(study, True)
         return Task("filter", "mohoflow.filter.refine:refined_files", settings, inputs, cost)
 
     def parameters(self, solution: Method) -> Task:
@@ -94,10 +118,57 @@ class Stages(Readings):
         """What `inversion.problem.Inputs` is made of."""
         name = self.study.observable_of(solution)
         inputs: dict[str, Input] = {"fields": self.fields(name), **self.masses, **self.provinces}
+        if isinstance(solution, Joint):
+            inputs["predictors"] = self.predictors(self.study.area, solution.mean_depth_km, name)
+            inputs["calibration"] = self.calibration
         if solution.needs_spectrum:
             inputs["synthesis"] = self.synthesis(name)
             inputs["expansion"] = self.expansion(name, self.data.gravity.max_degree)
         return {**inputs, **self._contrast_of(solution), "references": self._among(references)}
+
+    def predictors(self, area: Grid, depth_km: float, observable: str | None = None) -> Task:
+        """The relief is taken as finely as the calibrations had it, whatever the spacing."""
+        study, model = self.study, self.data.gravity
+        grid = Grid.whole_earth(0.5 if self.data.relief.source == "etopo1_starter" else 0.25)
+        settings = {"area": area, "geometry": model.geometry, "depth_km": depth_km}
+        inputs: dict[str, Input] = {"model": self.gravity, "mantle": self.mantle}
+        inputs |= {"relief": self.relief_on(grid), "crust": self.crust}
+        if observable and ((own := study.observables[observable]).grid or own.simulate):
+            had = STEPS[:4] if own.simulate else own.skip
+            skipped = tuple(step for step in STEPS if step in had and step != "lakes")
+            settings |= {"study": study.grid, "skipped": skipped}
+            inputs["synthesis"] = self.synthesis(observable)
+        function = "mohoflow.inversion.joint.predictors:predictor_maps"
+        return Task("predictors", function, settings, inputs, costs.predictors(area, grid))
+
+    @cached_property
+    def calibration(self) -> Task:
+        study = self.study
+        if study.calibration.stations:
+            joint = [*study.solutions.values(), *study.cross_validated.values()]
+            used = dict.fromkeys(own.maps_used for own in joint if isinstance(own, Joint))
+            return self.fitted_calibration(list(used), study.held_out_reference is not None)
+        source, maps = study.calibration.source, {own.source for own in self.data.lithospheres}
+        shipped = "bundled" if maps == {"litho1_starter"} else "catalogue"
+        files = locate(source or str(PROJECT / "resources" / "calibration" / f"{shipped}.nc"))
+        settings = {"other_lithosphere": not source and bool(maps - catalogue().keys())}
+        function = "mohoflow.read.calibration:read_calibration"
+        return Task("calibrate", function, settings, {"files": files})
+
+    def fitted_calibration(self, maps_used: list[tuple[bool, ...]], folds: bool) -> Task:
+        study, own, earth = self.study, self.study.calibration, Grid.whole_earth(1.0)
+        rim, sources = own.leave_out_degrees, [study.references[name] for name in own.stations]
+        settings = {
+            "maps_used": maps_used,
+            "folds": folds,
+            "left_out": None if rim is None else study.grid.widened(rim),
+            "sources": [source.source for source in sources],
+        }
+        lists = {str(n): self.reference(source, earth) for n, source in enumerate(sources)}
+        inputs = {"predictors": self.predictors(earth, 35.0), "references": lists}
+        cost = Cost(1500, 6 * len(maps_used) * (6 if folds else 1))
+        function = "mohoflow.inversion.joint.calibration:calibrate"
+        return Task("calibrate", function, settings, inputs, cost)  # type: ignore[arg-type]
 
     @cached_property
     def solutions(self) -> dict[str, Task]:

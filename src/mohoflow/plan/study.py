@@ -45,6 +45,8 @@ class Plan:
         if stages.ranking:
             files["cross_validation.csv"] = stages.ranking, ".csv"
             files["cross_validation.nc"] = stages.ranking, ".nc"
+        if self.study.calibration.stations:
+            files["calibration.nc"] = stages.calibration, ".nc"
         if self.sweep:
             files |= {"sweep.nc": (self.sweep, ".nc"), "sweep.csv": (self.sweep, ".csv")}
         return files

@@ -10,8 +10,8 @@ from mohoflow.earth.constants import KM
 from mohoflow.earth.crust import LAYERS
 from mohoflow.earth.grid import Grid, described
 from mohoflow.files.archives import first_bytes, is_archive, unpacked
-from mohoflow.files.netcdf import read_result
-from mohoflow.files.text import open_text
+from mohoflow.files.netcdf import in_si_units
+from mohoflow.files.text import open_text, refuse_cut_off
 
 _GRID = Grid.whole_earth(1.0)
 
@@ -22,8 +22,7 @@ def prepare_crust(files: list[Path]) -> xr.Dataset:
     The files are `crust1.bnds` and `crust1.rho`, or an archive of both, or the bundled copy.
     """
     if first_bytes(files[0]).startswith(b"\x89HDF"):
-        stored = read_result(files[0])
-        top, density = (np.round(stored[name].values) for name in ("top", "density"))
+        top, density = _stored(files[0])
     elif len(files) == 1 and not is_archive(files[0]):
         raise InputError(f"{files[0]}: give crust1.bnds, its folder, or CRUST1.0's archive")
     else:
@@ -56,8 +55,23 @@ def prepare_crust(files: list[Path]) -> xr.Dataset:
     )
 
 
+def _stored(path: Path) -> list[np.ndarray]:
+    stored = in_si_units(xr.load_dataset(path, engine="netcdf4"))
+    wanted = {"layer": len(LAYERS), "lat": _GRID.rows, "lon": _GRID.columns}
+    if not all(
+        name in stored and dict(stored[name].sizes) == wanted for name in ("top", "density")
+    ):
+        raise InputError(f"{path}: should hold `top` and `density`, each of the sizes {wanted}")
+    stored = stored.assign_coords(lon=(stored["lon"] + 180) % 360 - 180).sortby(["lat", "lon"])
+    top, density = (np.round(stored[name].transpose(*wanted).values) for name in ("top", "density"))
+    if not 1 * KM < np.abs(top).max() < 200 * KM:
+        raise InputError(f"{path}: `top` must have no gaps, and be in m or have `units` of km")
+    return [top, density]
+
+
 def _nine_columns(path: Path, member: str) -> np.ndarray:
     with unpacked(path, member) as plain, open_text(plain, path) as stream:
+        refuse_cut_off(plain, path)
         try:
             values = np.loadtxt(stream, ndmin=2)
         except ValueError as error:

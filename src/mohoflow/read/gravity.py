@@ -2,14 +2,14 @@
 
 from pathlib import Path
 
+import numpy as np
 import xarray as xr
 
 from mohoflow.config.sources import GravityModel
 from mohoflow.core.errors import InputError
 from mohoflow.core.notes import with_notes
 from mohoflow.earth.harmonics import coefficient_array, resized
-from mohoflow.fetch.catalogue import catalogue
-from mohoflow.files.netcdf import read_result
+from mohoflow.files.archives import first_bytes
 from mohoflow.read.icgem import Model, read_gfc
 
 # GRS80's, within what any model of the Earth differs by.
@@ -18,19 +18,42 @@ _FLATTENING_TERM = -4.8417e-4
 
 def prepare_gravity(files: list[Path], settings: GravityModel) -> xr.Dataset:
     """`coefficients(part, degree, order)`, with the model's own `gm` and `radius_m`."""
-    entry = catalogue().get(settings.source)
-    if entry and entry.bundled:
-        stored = read_result(files[0])
-        values = resized(stored["coefficients"].values, settings.max_degree)
-        model = Model(values, stored.attrs["gm"], stored.attrs["radius_m"], entry.title)
+    if first_bytes(files[0]).startswith(b"\x89HDF"):
+        model = _stored(files[0], settings)
     else:
-        model = read_gfc(files[0], settings.max_degree, settings.epoch)
+        constants = settings.gm, settings.radius_m
+        model = read_gfc(files[0], settings.max_degree, settings.epoch, *constants)
     if abs(model.coefficients[0, 2, 0] / _FLATTENING_TERM - 1) > 1e-3:
         raise InputError(
             f"{files[0]}: C20 is {model.coefficients[0, 2, 0]:.4g}, not the Earth's "
             f"{_FLATTENING_TERM}. The model must be the whole field, normalised as its header says."
         )
     return with_notes(model_dataset(model), *model.notes)
+
+
+def _stored(path: Path, settings: GravityModel) -> Model:
+    """NetCDF as `model_dataset` makes it."""
+    stored = xr.load_dataset(path, engine="netcdf4")
+    gm = settings.gm or stored.attrs.get("gm")
+    radius = settings.radius_m or stored.attrs.get("radius_m")
+    cubes = [
+        own for own in stored.values() if own.ndim == 3 and {"degree", "order"} < set(own.dims)
+    ]
+    if len(cubes) != 1 or not (gm and radius):
+        raise InputError(
+            f"{path}: should hold coefficients(part, degree, order), with gm and radius_m as "
+            "attributes or as keys of data.gravity"
+        )
+    values = cubes[0].sortby(["degree", "order"]).transpose(..., "degree", "order").values
+    if values.shape[0] != 2 or min(values.shape[1:]) <= settings.max_degree:
+        raise InputError(
+            f"data.gravity.max_degree is {settings.max_degree}, but {path} holds coefficients of "
+            f"shape {values.shape}"
+        )
+    values = resized(np.tril(values), settings.max_degree)
+    if not np.isfinite(values).all():
+        raise InputError(f"{path}: has coefficients that are NaN or infinite")
+    return Model(values, float(gm), float(radius), stored.attrs.get("title", path.name))
 
 
 def model_dataset(model: Model) -> xr.Dataset:

@@ -8,13 +8,16 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
+from itertools import chain, islice
 from pathlib import Path
+from typing import IO
 
 import numpy as np
 
 from mohoflow.core.errors import InputError
-from mohoflow.files.archives import unpacked
-from mohoflow.files.text import open_text
+from mohoflow.files.archives import first_bytes, unpacked
+from mohoflow.files.text import open_text, refuse_cut_off
+from mohoflow.read.tables import coefficient_row
 
 _YEAR = timedelta(days=365.25)
 _Lines = Iterator[tuple[int, str]]
@@ -44,12 +47,33 @@ def read_header(lines: _Lines, path: Path) -> dict[str, str]:
     raise InputError(f"{path}: is not an ICGEM file: it has no end_of_head line")
 
 
+def _header_and_rows(stream: IO[str], path: Path) -> tuple[dict[str, str], _Lines]:
+    """A bare table of degree, order, C and S has no header, and its rows are given ICGEM's form."""
+    start = list(islice(stream, 2000))
+    lines: _Lines = enumerate(chain(start, stream), 1)
+    first = next((i for i, line in enumerate(start) if coefficient_row(line)), None)
+    if first is None or any(line.lstrip().lower().startswith("end_of_head") for line in start):
+        return read_header(lines, path), lines
+
+    def as_gfc(line: str) -> str:
+        row = coefficient_row(line)
+        return f"gfc {row[0]:.0f} {row[1]:.0f} {row[2]} {row[3]}" if row else _unread(line)
+
+    return {}, ((number, as_gfc(line)) for number, line in islice(lines, first, None))
+
+
+def _unread(line: str) -> str:
+    """A line of a bare table that is no row, in a form that fails with the right cause."""
+    return line if not line.strip() or line.lstrip()[0] in "#\x1a" else f"gfc {line}"
+
+
 def check_degree(path: Path, max_degree: int) -> None:
     """Refuse a degree that the rows do not reach, whatever the header promises."""
     highest = 0
+    if first_bytes(path).startswith(b"\x89HDF"):  # checked as it is read
+        return
     with unpacked(path) as plain, open_text(plain, path) as stream:
-        lines = enumerate(stream, 1)
-        header = read_header(lines, path)
+        header, lines = _header_and_rows(stream, path)
         for _, line in lines:
             cells = line.split(maxsplit=2)
             if len(cells) > 1 and cells[1].isdecimal():
@@ -59,12 +83,17 @@ def check_degree(path: Path, max_degree: int) -> None:
     raise _too_short(path, max_degree, highest, header)
 
 
-def read_gfc(path: Path, max_degree: int, epoch: date | None = None) -> Model:
+def read_gfc(
+    path: Path,
+    max_degree: int,
+    epoch: date | None = None,
+    gm: float | None = None,
+    radius: float | None = None,
+) -> Model:
     """Read to a degree. Without an epoch, format 1 is taken at its own reference epoch."""
     with unpacked(path) as plain, open_text(plain, path) as stream:
-        lines = enumerate(stream, 1)
-        header = read_header(lines, path)
-        gm, radius = _constants(header, path)
+        header, lines = _header_and_rows(stream, path)
+        gm, radius = _constants(header, path, gm, radius)
         when = datetime(epoch.year, epoch.month, epoch.day) if epoch else None
         terms = _Terms(max_degree, when, "2." in header.get("format", ""))
         for number, line in lines:
@@ -73,13 +102,19 @@ def read_gfc(path: Path, max_degree: int, epoch: date | None = None) -> Model:
             except (ValueError, IndexError) as error:
                 cause = error if isinstance(error, ValueError) else "the row is cut short"
                 raise InputError(f"{path}, line {number}: {cause}: {line.strip()[:60]}") from None
+        if terms.highest <= max_degree:  # or its last row is not used
+            refuse_cut_off(plain, path)
     if terms.highest < max_degree:
         raise _too_short(path, max_degree, terms.highest, header)
     missing = np.argwhere(np.tril(~terms.seen))
     if (missing := missing[missing[:, 0] >= 2]).size:
-        dated = " valid at this epoch" if terms.intervals else ""
+        if span := terms.spans.get((missing[0, 0], missing[0, 1])):
+            raise InputError(
+                f"data.gravity.epoch is {epoch}, but {path} has no row for that day. It is valid "
+                f"from {min(span):%Y-%m-%d} to {max(span):%Y-%m-%d}."
+            )
         raise InputError(
-            f"{path}: {len(missing)} coefficients have no row{dated}, first degree "
+            f"{path}: {len(missing)} coefficients have no row, first degree "
             f"{missing[0, 0]}, order {missing[0, 1]}. Is the file cut off?"
         )
     coefficients = terms.coefficients
@@ -105,6 +140,9 @@ class _Terms:
     highest: int = 0
     undated: int = 0
     starts: dict[tuple[int, int], datetime] = field(default_factory=dict)
+    spans: dict[tuple[int, int], list[datetime]] = field(
+        default_factory=dict
+    )  # that miss the epoch
 
     def __post_init__(self) -> None:
         self.coefficients = np.zeros((2, self.max_degree + 1, self.max_degree + 1))
@@ -143,6 +181,7 @@ class _Terms:
                 raise ValueError("the model varies in time, so set data.gravity.epoch")
             self.starts[index] = _instant(tail[-2])
             if not self.starts[index] <= self.epoch < _instant(tail[-1]):
+                self.spans.setdefault(index, []).extend(map(_instant, tail[-2:]))
                 return None
         elif key == "gfct":
             self.starts[index] = _instant(tail[-1])
@@ -174,7 +213,15 @@ def _instant(text: str) -> datetime:
     )
 
 
-def _constants(header: dict[str, str], path: Path) -> tuple[float, float]:
+def _constants(header: dict[str, str], path: Path, *given: float | None) -> tuple[float, float]:
+    """GM and the radius, from the header or else as given."""
+    if not header:
+        if None in given:
+            raise InputError(
+                f"{path}: has no ICGEM header, so set data.gravity.gm (m³/s²) and "
+                "data.gravity.radius_m to the model's own"
+            )
+        header = {"gravity_constant": str(given[0]), "radius": str(given[1])}
     gm_key = next((key for key in header if key.endswith("gravity_constant")), "")
     try:
         gm, radius = (_number(header[key].split()[0]) for key in (gm_key, "radius"))
@@ -184,6 +231,9 @@ def _constants(header: dict[str, str], path: Path) -> tuple[float, float]:
         ) from None
     if abs(gm / 3.986e14 - 1) > 1e-3 or abs(radius / 6.378e6 - 1) > 1e-2:
         raise InputError(f"{path}: GM {gm:g} and radius {radius:g} are not the Earth's in SI units")
+    for key, own, stated in zip(("gm", "radius_m"), given, (gm, radius), strict=True):
+        if own and not math.isclose(own, stated):
+            raise InputError(f"{path}: its header has {stated}, but data.gravity.{key} is {own}")
     return gm, radius
 
 

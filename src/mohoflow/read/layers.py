@@ -15,7 +15,7 @@ from mohoflow.earth.constants import KM
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.raster import Raster, gaps_filled
 from mohoflow.read.grids import open_grid
-from mohoflow.read.lengths import metres_per_unit
+from mohoflow.read.lengths import direction, metres_per_unit
 
 _CONTRASTS = (10.0, 2000.0)  # kg/m³
 
@@ -29,7 +29,9 @@ def prepare_layer(name: str, settings: Layer, **files: list[Path]) -> xr.Dataset
             return own * KM
         with open_grid(files[part][0], own) as file:
             scale = metres_per_unit(own, file.unit, "km", files[part][0])
-            return file.raster.scaled(scale if own.positive == "up" else -scale)
+            return file.raster.scaled(
+                scale if direction(own, file.positive, files[part][0]) == "up" else -scale
+            )
 
     given = settings.density
     density = _densities(files["density"][0], given) if isinstance(given, DensityGrid) else given

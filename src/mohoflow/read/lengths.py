@@ -4,25 +4,58 @@ from pathlib import Path
 
 import numpy as np
 
-from mohoflow.config.sources import Lengths, Quantity, Reference
+from mohoflow.config.sources import Heights, Lengths, Lithosphere, Quantity, Reference, Relief
 from mohoflow.core.errors import InputError
 from mohoflow.earth.constants import DEEPEST_MOHO, KM
 from mohoflow.read.columns import unit_in, words
+from mohoflow.read.statements import Statements
+
+_DATUMS = {
+    "depth": "sea level",
+    "thickness": "the surface",
+    "thickness_below_seabed": "the sea floor",
+}
 
 
 def metres_per_unit(settings: Lengths, stated: str, usual: str, path: Path) -> float:
-    """The config's unit, else the one that the file states, else the usual one."""
-    if not settings.unit and {"ft", "feet", "foot", "mi", "miles"} & set(words(stated)):
+    """The unit that the file or the config states, or else the usual one."""
+    if {"ft", "feet", "foot", "mi", "miles", "cm"} & set(words(stated)):
         raise InputError(f"{path}: its unit, {stated}, is neither m nor km")
-    return KM if (settings.unit or unit_in(stated) or usual) == "km" else 1.0
+    own = unit_in(stated)
+    if own not in (None, "m", "km"):
+        raise InputError(f"{path}: is in {own}, but should hold lengths in m or km")
+    if own and settings.unit not in (None, own):
+        raise InputError(f"{path}: says that it is in {own}, but unit is {settings.unit}")
+    return KM if (settings.unit or own or usual) == "km" else 1.0
 
 
-def moho_in_metres(values: np.ndarray, stated: str, settings: Reference, path: Path) -> np.ndarray:
+def direction(settings: Heights | Lithosphere | Reference | Relief, stated: str, path: Path) -> str:
+    """Whether values are positive `up` or `down`, by the file or else by the config."""
+    if stated not in ("up", "down"):
+        return settings.positive
+    if "positive" in settings.model_fields_set and settings.positive != stated:
+        raise InputError(
+            f"{path}: says that it is positive {stated}, but positive is {settings.positive}"
+        )
+    return stated
+
+
+def credible(stated: str, values: np.ndarray, settings: Reference) -> str:
+    """A label's unit, unless it puts the Moho where none is and the config has another."""
+    typical = np.nanmedian(np.abs(values)) * (KM if unit_in(stated) == "km" else 1)
+    return "" if settings.unit and not 2 * KM < typical < DEEPEST_MOHO else stated
+
+
+def moho_in_metres(
+    values: np.ndarray, stated: str, settings: Reference, path: Path, positive: str = ""
+) -> np.ndarray:
     """Depths or thicknesses, positive, in m. A wrong unit or sign is refused, never guessed."""
-    sign = -1 if settings.positive == "up" else 1
-    metres = sign * values * metres_per_unit(settings, stated, "km", path)
-    if not np.isfinite(metres).any():
+    sign = -1 if direction(settings, positive, path) == "up" else 1
+    if not np.isfinite(values).any():
         raise InputError(f"{path}: has no values in the region")
+    metres = (
+        sign * values * metres_per_unit(settings, credible(stated, values, settings), "km", path)
+    )
     typical, written = np.nanmedian(metres), np.nanmedian(values)
     if typical < 0:
         other = "down" if sign < 0 else "up"
@@ -36,10 +69,16 @@ def moho_in_metres(values: np.ndarray, stated: str, settings: Reference, path: P
     return metres
 
 
-def quantity_of(label: str, settings: Reference, path: Path) -> Quantity:
+def quantity_of(label: str, settings: Reference, path: Path, said: Statements) -> Quantity:
     """Under Tibet the two differ by 5 km, so a label that names neither is refused."""
-    if settings.quantity:
-        return settings.quantity
+    datum = Statements(label).datum or (None if "thick" in label.lower() else said.datum)
+    if datum and settings.quantity not in (None, datum):
+        raise InputError(
+            f"{path}: says that its values are measured from {_DATUMS[datum]}, which is quantity: "
+            f"{datum}, but quantity is {settings.quantity}"
+        )
+    if stated := datum or settings.quantity:
+        return stated
     if "thick" in label.lower():
         return "thickness"
     if "depth" in label.lower() or "moho" in label.lower():

@@ -1,61 +1,105 @@
-"""Geological provinces, from a grid of whole numbers or from GeoJSON polygons."""
+"""Geological provinces, from a grid of whole numbers or from polygons."""
 
 import json
+import re
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from mohoflow.config.sources import Provinces
 from mohoflow.core.errors import InputError
+from mohoflow.core.notes import with_notes
 from mohoflow.earth.grid import Grid
-from mohoflow.files.archives import unpacked
-from mohoflow.files.text import open_text
 from mohoflow.read.grids import open_grid
+from mohoflow.read.polygons import Feature, read_polygons
+from mohoflow.read.projected import projection
+from mohoflow.read.tables import number
 
 _MOST = 200
 
 
 def prepare_provinces(files: list[Path], settings: Provinces, area: Grid) -> xr.Dataset:
-    """`province`: the number at each cell's centre, and 0 where the file gives none."""
-    path = files[0]
-    if {".geojson", ".json"} & {suffix.lower() for suffix in path.suffixes}:
-        numbers = _from_polygons(path, settings.variable, area)
+    """`province`: the number at each cell's centre, and 0 where the file gives none.
+
+    Named classes are numbered from 1 in alphabetical order, and the attribute `names` has them.
+    """
+    path, names, notes = files[0], dict[int, str](), []
+    if polygons := read_polygons(path, settings):
+        features, crs = polygons
+        classes, names = _classes(features, settings.variable, path)
+        numbers = np.zeros(area.size)
+        for feature, own in zip(features, classes, strict=True):
+            numbers[_inside(feature, area, crs, path)] = own
     else:
         with open_grid(path, settings) as file:
             numbers = np.nan_to_num(file.raster.at_centres(area, nearest=True))
+            notes += file.notes
     if (numbers % 1).any() or np.unique(numbers).size > _MOST:
-        raise InputError(f"{path}: provinces must be whole numbers, and at most {_MOST} of them")
+        raise InputError(
+            f"{path}: provinces must be whole numbers or names, and at most {_MOST} of them. "
+            "`variable` picks the property that classes them."
+        )
     if not numbers.any():
         raise InputError(f"{path}: no province lies in the region")
-    return xr.Dataset({"province": area.array(numbers.astype(np.int32), "1", "province")})
+    province = area.array(numbers.reshape(area.shape).astype(np.int32), "1", "province")
+    if names := {own: name for own, name in names.items() if own in numbers}:
+        meanings = " ".join(
+            re.sub(r"[^\w.+@-]", "_", name, flags=re.ASCII) for name in names.values()
+        )
+        province.attrs |= {"flag_values": np.int32(list(names)), "flag_meanings": meanings}
+        province.attrs["names"] = json.dumps(names, ensure_ascii=False)
+        listed = ", ".join(f"{own} {name}" for own, name in names.items())
+        notes.append(f"{path.name}: its provinces here are {listed}.")
+    return with_notes(xr.Dataset({"province": province}), *notes)
 
 
-def _from_polygons(path: Path, key: str | None, area: Grid) -> np.ndarray:
-    """Features are numbered by the property `key`, or else from 1 in their order."""
+def _classes(
+    features: list[Feature], key: str | None, path: Path
+) -> tuple[list[float], dict[int, str]]:
+    """Each feature's number, by the property `key`, by GMT's -Z or -L, or else by its order."""
+    key = key or next((own for own in "ZL" if all(own in f.properties for f in features)), None)
+    if key is None:
+        return list(range(1, len(features) + 1)), {}
+    if lacking := [i for i, own in enumerate(features, 1) if key not in own.properties]:
+        known = ", ".join(features[lacking[0] - 1].properties) or "none"
+        raise InputError(f"{path}: feature {lacking[0]} has no property {key!r}; it has {known}")
+    texts = ["" if (own := f.properties[key]) is None else str(own).strip() for f in features]
+    if all(number(text) is not None for text in texts if text):
+        return [number(text) or 0 for text in texts], {}
+    names = sorted(set(texts) - {""})
+    return [names.index(text) + 1 if text else 0 for text in texts], dict(enumerate(names, 1))
+
+
+def _inside(feature: Feature, area: Grid, crs: Any, path: Path) -> np.ndarray:
     from matplotlib.path import Path as Outline
 
     lat, lon = area.centres()
-    numbers = np.zeros(area.size)
-    with unpacked(path) as plain, open_text(plain, path) as stream:
-        text = stream.read()
-    try:
-        document = json.loads(text)
-        for position, feature in enumerate(document.get("features", [document]), 1):
-            geometry = feature.get("geometry", feature)
-            polygons = {
-                "Polygon": [geometry["coordinates"]],
-                "MultiPolygon": geometry["coordinates"],
-            }
-            for rings in polygons[geometry["type"]]:
-                outlines = [np.array(ring, float)[:, :2] for ring in rings]
-                if np.abs(outlines[0][:, 1]).max() > 90:
-                    raise ValueError("coordinates must be longitude, latitude in degrees")
-                west = outlines[0][:, 0].min()
-                points = np.column_stack([(lon - west) % 360 + west, lat])
-                # A point inside a hole is inside an even number of rings.
-                inside = sum(Outline(ring).contains_points(points).astype(int) for ring in outlines)
-                numbers[inside % 2 == 1] = feature["properties"][key] if key else position
-    except (ValueError, KeyError, TypeError, IndexError, AttributeError) as error:
-        raise InputError(f"{path}: is not GeoJSON of numbered polygons ({error!r})") from None
-    return numbers.reshape(area.shape)
+    projected = np.column_stack(projection(crs).transform(lon, lat)) if crs else None
+    inside = np.zeros(area.size, bool)
+    for ring in feature.rings:
+        points = projected
+        if points is None:
+            if np.abs(ring[:, 1]).max() > 90.01:
+                raise InputError(
+                    f"{path}: coordinates must be longitude, latitude in degrees, or set crs"
+                )
+            ring = _unwrapped(ring)
+            west = ring[:, 0].min()
+            points = np.column_stack([(lon - west) % 360 + west, lat])
+        near = np.all((points >= ring.min(axis=0)) & (points <= ring.max(axis=0)), axis=1)
+        inside[near] ^= Outline(ring).contains_points(points[near])
+    return inside
+
+
+def _unwrapped(ring: np.ndarray) -> np.ndarray:
+    """A ring that jumps at the date line, without the jump. One round a pole is closed there."""
+    steps = np.diff(ring[:, 0], append=ring[0, 0])
+    jumps = -np.sign(steps) * ((np.abs(steps) > 180) & (np.abs(steps) < 359.999))
+    lon = ring[:, 0] + 360 * np.r_[0, np.cumsum(jumps)[:-1]]
+    ring = np.column_stack([lon, ring[:, 1]])
+    if not (turn := 360 * jumps.sum()):
+        return ring
+    pole, (first, level) = 90 * np.sign(ring[:, 1].mean()), ring[0]
+    return np.vstack([ring, [first + turn, level], [first + turn, pole], [first, pole]])

@@ -25,15 +25,17 @@ def prepare_reference(
         return _stations(files[0], settings, area, relief).assign_attrs(binning=settings.binning)
     with open_grid(files[0], settings) as file:
         sample = file.raster.area_mean if settings.sampling == "mean" else file.raster.at_centres
-        values = moho_in_metres(sample(area), file.unit or file.label, settings, files[0])
-        quantity = quantity_of(file.label, settings, files[0])
+        values = moho_in_metres(
+            sample(area), file.unit or file.label, settings, files[0], file.positive
+        )
+        quantity = quantity_of(file.label, settings, files[0], file.said)
     wild = (values <= 0) | (values > DEEPEST_MOHO)
     depth = _depth(np.where(wild, np.nan, values), quantity, regridded(relief["elevation"], area))
     if settings.draw:
         return _drawn(depth, area, settings.draw, files[0])
     grid = xr.Dataset({"moho_depth": area.array(depth, "m", DEPTH_NAME)})
     note = f"{files[0].name}: {wild.sum()} cells are not between 0 and 120 km, and count as gaps."
-    return with_notes(grid, note) if wild.any() else grid
+    return with_notes(grid, *file.notes, *[note] * bool(wild.any()))
 
 
 def _stations(path: Path, settings: Reference, area: Grid, relief: xr.Dataset) -> xr.Dataset:
@@ -45,6 +47,8 @@ def _stations(path: Path, settings: Reference, area: Grid, relief: xr.Dataset) -
     elevation = np.where(np.isfinite(own), own, of_cell)
     depth = _depth(stations["value"].values, stations.attrs["quantity"], elevation)
     stations["moho_depth"] = ("station", depth, described("m", DEPTH_NAME))
+    if settings.uncertainty_km:
+        stations["uncertainty"] = stations["uncertainty"].fillna(settings.uncertainty_km * KM)
     return stations.drop_vars(["value", "elevation"])
 
 

@@ -2,23 +2,28 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import xarray as xr
 
-from mohoflow.config.sources import Relief, Thickness
+from mohoflow.config.sources import Mask, Relief, Thickness
 from mohoflow.core.errors import InputError
 from mohoflow.core.notes import with_notes
+from mohoflow.earth.angles import geodetic
 from mohoflow.earth.constants import KM
 from mohoflow.earth.crust import layer_of
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.raster import Raster
-from mohoflow.read.grids import GridFile, open_grid
-from mohoflow.read.lengths import metres_per_unit
+from mohoflow.read.grid_file import GridFile
+from mohoflow.read.grids import open_grid
+from mohoflow.read.lengths import direction, metres_per_unit
+from mohoflow.read.mask import dry_hollows
 from mohoflow.read.relief_coefficients import holds_coefficients, read_relief_coefficients
 
 _HIGHEST = 12 * KM
+_ICE_SHEET = -60.0  # the latitude beyond which all land bears ice
 
 
 def prepare_relief(
@@ -30,18 +35,20 @@ def prepare_relief(
     background: Relief,
     bedrock_files: list[Path] | None = None,
     bedrock: Relief | None = None,
+    mask_files: list[Path] | None = None,
+    mask: Mask | None = None,
 ) -> xr.Dataset:
-    """Area means in m: `elevation` (the top of rock or ice), `land`, `sea` and `ice`.
+    """Area means in m: `elevation` (the top of rock or ice), `land`, `sea`, `hollow` and `ice`.
 
     `land` and `sea` are the means of the parts above and below sea level, so that a coastal cell
-    keeps both its rock and its water.
+    keeps both its rock and its water. `hollow` is what lies below sea level and holds only air.
     """
     top, bottom, _ = layer_of(crust, "ice")
     ice = Raster.on(Grid.of(crust), top - bottom).area_mean(grid)
-    parts, coverage = _land_and_sea(files[0], settings, grid, ice)
-    notes = []
+    notes: list[str] = []
+    parts, coverage = _land_and_sea(files[0], settings, grid, ice, notes)
     if (coverage < 1).any():
-        fill, whole = _land_and_sea(background_files[0], background, grid, ice)
+        fill, whole = _land_and_sea(background_files[0], background, grid, ice, notes)
         if (whole < 1).any():
             raise InputError(f"{background_files[0]}: a background relief must cover the Earth")
         _check_against(parts.sum(axis=0), fill.sum(axis=0), coverage, files[0])
@@ -53,15 +60,23 @@ def prepare_relief(
         )
     land, sea = parts
     if bedrock and bedrock_files:
-        rock, _ = _land_and_sea(bedrock_files[0], bedrock, grid, np.zeros(grid.shape))
+        rock, _ = _land_and_sea(bedrock_files[0], bedrock, grid, np.zeros(grid.shape), notes)
         # Two grids also differ by their sampling, so ice is sought only where CRUST1.0 has some.
         difference = np.maximum(land + sea - rock.sum(axis=0), 0)
         ice = np.where((ice > 0) & np.isfinite(difference), difference, ice)
+    hollow = np.zeros(grid.shape)
+    if mask and mask_files:
+        hollow = dry_hollows(mask_files[0], mask, grid, sea)
+        sea = sea - hollow
+        # Where the ice is said to end below sea level, it is the ice that is too thin.
+        glaciated = (ice > 0) | (grid.lat[:, None] < _ICE_SHEET)
+        ice, hollow = ice - hollow * glaciated, hollow * ~glaciated
     relief = xr.Dataset(
         {
-            "elevation": grid.array(land + sea, "m", "elevation of the solid surface"),
+            "elevation": grid.array(land + sea + hollow, "m", "elevation of the solid surface"),
+            "hollow": grid.array(hollow, "m", "mean of the dry land below sea level"),
             "land": grid.array(land, "m", "mean of the relief above sea level"),
-            "sea": grid.array(sea, "m", "mean of the relief below sea level"),
+            "sea": grid.array(sea, "m", "mean of the relief under water"),
             "ice": grid.array(ice, "m", "ice thickness"),
         }
     )
@@ -74,39 +89,49 @@ def prepare_thickness(files: list[Path], settings: Thickness, grid: Grid) -> xr.
         scale = metres_per_unit(settings, file.unit, "m", files[0])
         (mean,), coverage = file.raster.area_means(grid, [np.positive])
     thickness = np.nan_to_num(mean * scale)
-    if thickness.min() < -1 or not 0 < thickness.max() < 30 * KM:
+    notes = list(file.notes)
+    if thickness.min() < -1:  # as gridding leaves beside a basin's edge
+        notes.append(
+            f"{files[0].name}: {(thickness < -1).sum()} cells are negative, down to "
+            f"{thickness.min():.0f} m, and are held at 0."
+        )
+    if thickness.min() < -0.1 * thickness.max() or not 0 < thickness.max() < 30 * KM:
         raise InputError(
             f"{files[0]}: thicknesses run from {thickness.min():g} to {thickness.max():g} m, but "
             "must be positive and under 30 km. Check their sign and `unit`."
         )
     if not (settings.unit or file.unit) and thickness.max() < 30:
         raise InputError(f"{files[0]}: the values could be m or km. Set `unit`.")
-    return xr.Dataset(
-        {
-            "thickness": grid.array(np.maximum(thickness, 0), "m", "thickness"),
-            "coverage": grid.array(coverage, "1", "share of the cell with data"),
-        }
-    )
+    arrays = {
+        "thickness": grid.array(np.maximum(thickness, 0), "m", "thickness"),
+        "coverage": grid.array(coverage, "1", "share of the cell with data"),
+    }
+    return with_notes(xr.Dataset(arrays), *notes)
 
 
 @contextmanager
 def _open_relief(path: Path, settings: Relief, grid: Grid) -> Iterator[GridFile]:
     if holds_coefficients(path):
-        yield GridFile(read_relief_coefficients(path, grid), "relief", "")
+        yield GridFile(
+            read_relief_coefficients(path, grid, settings.latitudes or "geocentric"), "relief", ""
+        )
     else:
         with open_grid(path, settings) as file:
+            if settings.latitudes == "geocentric":
+                file = replace(file, raster=replace(file.raster, lat=geodetic(file.raster.lat)))
             yield file
 
 
 def _land_and_sea(
-    path: Path, settings: Relief, grid: Grid, ice: np.ndarray
+    path: Path, settings: Relief, grid: Grid, ice: np.ndarray, notes: list[str]
 ) -> tuple[np.ndarray, np.ndarray]:
     with _open_relief(path, settings, grid) as file:
         scale = metres_per_unit(settings, file.unit, "m", path)
-        scale *= 1 if settings.positive == "up" else -1
+        scale *= 1 if direction(settings, file.positive, path) == "up" else -1
         (land, sea), coverage = file.raster.area_means(
             grid, [lambda h: np.maximum(h * scale, 0), lambda h: np.minimum(h * scale, 0)]
         )
+    notes += file.notes
     if not coverage.any():
         raise InputError(f"{path}: holds no values")
     extreme = max(np.nanmax(land), -np.nanmin(sea))

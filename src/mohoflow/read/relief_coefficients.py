@@ -7,12 +7,14 @@ import numpy as np
 
 from mohoflow.core import limits
 from mohoflow.core.errors import InputError
+from mohoflow.earth.angles import geocentric
 from mohoflow.earth.grid import Grid
-from mohoflow.earth.harmonics import max_degree_of, resized, synthesise
+from mohoflow.earth.harmonics import max_degree_of, resized, synthesise_rings
 from mohoflow.earth.raster import Raster
 from mohoflow.files.archives import first_bytes, is_workbook, unpacked
-from mohoflow.files.text import open_text
-from mohoflow.read.tables import number
+from mohoflow.files.formats import raster_format
+from mohoflow.files.text import open_text, refuse_cut_off
+from mohoflow.read.tables import coefficient_row
 
 _SAMPLES = 4  # along each side of a working cell
 
@@ -21,25 +23,23 @@ def holds_coefficients(path: Path) -> bool:
     with unpacked(path) as plain:
         if _is_bshc(plain):
             return True
-        if first_bytes(plain).startswith((b"CDF", b"\x89HDF")) or is_workbook(plain):
+        if raster_format(first_bytes(plain)) or is_workbook(plain):
             return False
         with open_text(plain, path) as stream:
-            rows = [row[:2] for line in islice(stream, 300) if (row := _row(line))]
+            rows = [row[:2] for line in islice(stream, 300) if (row := coefficient_row(line))]
     return rows[:3] in ([[0, 0], [1, 0], [1, 1]], [[0, 0], [1, 0], [2, 0]])
 
 
-def read_relief_coefficients(path: Path, grid: Grid) -> Raster:
-    """The relief on a raster fine enough to be averaged onto `grid`."""
+def read_relief_coefficients(path: Path, grid: Grid, latitudes: str) -> Raster:
+    """The relief on a raster fine enough to be averaged onto `grid`, at geodetic latitudes."""
     with unpacked(path) as plain:
         coefficients = _binary(plain, path) if _is_bshc(plain) else _text(plain, path)
     fine = Grid.whole_earth(grid.spacing / _SAMPLES)
     coefficients = resized(coefficients, min(max_degree_of(coefficients), fine.rows - 1))
 
     def read(rows: slice) -> np.ndarray:
-        lat = fine.lat[rows]
-        return synthesise(
-            coefficients, Grid(lat[0], fine.west, fine.spacing, lat.size, fine.columns)
-        )
+        lat = geocentric(fine.lat[rows]) if latitudes == "geocentric" else fine.lat[rows]
+        return synthesise_rings(coefficients, lat, fine.west, fine.circle)
 
     return Raster(fine.lat, fine.lon, read)
 
@@ -61,9 +61,10 @@ def _binary(plain: Path, path: Path) -> np.ndarray:
 
 def _text(plain: Path, path: Path) -> np.ndarray:
     rows: list[list[float]] = []
+    refuse_cut_off(plain, path)
     with open_text(plain, path) as stream:
         for line_number, line in enumerate(stream, 1):
-            if row := _row(line):
+            if row := coefficient_row(line):
                 rows.append(row)
             elif rows and line.strip() and not line.lstrip().startswith("#"):
                 raise InputError(f"{path}, line {line_number}: expected degree, order, C and S")
@@ -79,10 +80,3 @@ def _text(plain: Path, path: Path) -> np.ndarray:
     coefficients = np.zeros((2, size, size))
     coefficients[:, degree, order] = table[:, 2:].T
     return coefficients
-
-
-def _row(line: str) -> list[float] | None:
-    cells = line.replace(",", " ").removeprefix("gfc").split()
-    values = [value for cell in cells[:4] if (value := number(cell)) is not None]
-    whole = len(values) == 4 and cells[0].isdecimal() and cells[1].isdecimal()
-    return values if whole and values[1] <= values[0] else None

@@ -1,26 +1,32 @@
 """Seismic stations from a table. Every row is either kept, or counted with the reason why not."""
 
-from collections import Counter, defaultdict
-from itertools import islice
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 import xarray as xr
 
-from mohoflow.config.sources import Reference
-from mohoflow.core import limits
+from mohoflow.config.sources import Lengths, Reference
 from mohoflow.core.errors import InputError
 from mohoflow.core.notes import with_notes
-from mohoflow.earth.constants import DEEPEST_MOHO
+from mohoflow.earth.constants import DEEPEST_MOHO, KM
 from mohoflow.earth.grid import Grid, described
-from mohoflow.files.archives import unpacked
-from mohoflow.read.columns import Layout, find_layout, unit_in
-from mohoflow.read.lengths import metres_per_unit, moho_in_metres, quantity_of
-from mohoflow.read.tables import SPACES, Row, is_comment, is_data, is_missing, number, read_rows
+from mohoflow.read.columns import Layout, unit_in
+from mohoflow.read.lengths import credible, metres_per_unit, moho_in_metres, quantity_of
+from mohoflow.read.projected import crs_of, projection
+from mohoflow.read.station_rows import StationRows, read_station_rows
+from mohoflow.read.tables import is_missing
 
-_MARKS = (-99999, -9999, -999.9, -999, -99.9, -99.99, 999, 999.9, 9999, 99999)
-
-_SUMMARIES = ("total", "sum", "mean", "average", "median")
+_NEVER_VALUES = (-99999, -32768, -9999, 9999, 99999)
+# Each of these could be an elevation, and some a longitude, but none a Moho or its error.
+_MARKS = (*_NEVER_VALUES, -999.9, -999, -99.99, -99.9, -99, 999, 999.9)
+_SUMMARIES = {
+    "total": np.sum,
+    "sum": np.sum,
+    "mean": np.mean,
+    "average": np.mean,
+    "median": np.median,
+}
 
 
 def read_stations(path: Path, settings: Reference, area: Grid) -> xr.Dataset:
@@ -28,75 +34,163 @@ def read_stations(path: Path, settings: Reference, area: Grid) -> xr.Dataset:
 
     `quantity` in the attributes says whether `value` is a depth or a thickness.
     """
-    rows, layout, dropped = _table(path, settings)
-    lines = np.array([line for line, _ in rows])
-    kept = np.ones(lines.size, bool)
-
-    def text(role: str) -> list[str]:
-        i = layout.index.get(role)
-        return [cells[i] if i is not None and i < len(cells) else "" for _, cells in rows]
-
-    def numbers(role: str) -> np.ndarray:
-        values = np.array([number(cell) for cell in text(role)], float)
-        return np.where(np.isin(values, _MARKS), np.nan, values)
-
-    def drop(reason: str, which: np.ndarray) -> None:
-        dropped[reason] += lines[kept & which].tolist()
-        kept[which] = False
-
-    drop(
-        "a summary row", np.array([cells[0].lower().rstrip(":") in _SUMMARIES for _, cells in rows])
+    table = read_station_rows(path, settings)
+    layout, marks = table.layout, table.said.missing(settings, path)
+    read = {
+        "lat": table.degrees("lat"),
+        "lon": table.degrees("lon"),
+        "value": table.numbers("value"),
+    }
+    faults = _Faults(table)
+    faults.add("a summary row", _summaries(table, read["value"]))
+    faults.add(
+        "the file is cut off here", (table.lines == table.lines[-1]) & (table.ending == "cut")
     )
-    lat, lon, value = numbers("lat"), numbers("lon"), numbers("value")
-    for role, values in (("lat", lat), ("lon", lon), ("value", value)):
-        garbled = [number(cell) is None and not is_missing(cell) for cell in text(role)]
-        drop(f"{role} is not a number", np.array(garbled))
-        drop(f"{role} is missing", np.isnan(values))
-    if not kept.any():
-        raise InputError(f"{path}: no row can be used. {_account(dropped)}")
-    lat, lon, notes = _axes(lat, lon, kept, layout, area, path)
-    drop("the position is not on Earth", (np.abs(lat) > 90) | (np.abs(lon) > 360))
+    for role, values in read.items():
+        faults.add(f"{role} is not a number", _garbled(table, role, values))
+        own = (
+            _MARKS
+            if role == "value"
+            else [m for m in _MARKS if abs(m) > (90 if role == "lat" else 360)]
+        )
+        values[np.isin(values, [*own, *marks])] = np.nan
+        faults.add(f"{role} is missing", np.isnan(values))
+    if not faults.kept.any():
+        raise InputError(f"{path}: no row can be used. {faults.account(faults.kept | True)}")
+    if crs := crs_of(None, settings, path):
+        read["lon"], read["lat"] = projection(crs).transform(
+            read["lon"], read["lat"], direction="INVERSE"
+        )
+    lat, lon, notes = _axes(read["lat"], read["lon"], faults.kept, layout, area, path)
+    on_earth = (np.abs(lat) <= 90) & (np.abs(lon) <= 360)
+    faults.add("the position is not on Earth", ~on_earth)
+    if not faults.kept.any():
+        raise InputError(f"{path}: no position is in degrees. If they are projected, set crs.")
     label = layout.labels.get("value", "")
-    value = moho_in_metres(np.where(kept, value, np.nan), label, settings, path)
-    drop("the value is not between 0 and 120 km", (value <= 0) | (value > DEEPEST_MOHO))
-    names, sources = np.array(text("name"), object), np.array(text("source"), object)
+    stated = label if unit_in(label) else f"{label} {table.said.unit}"
+    stated = credible(stated, read["value"], settings)
+    value = moho_in_metres(np.where(faults.kept, read["value"], np.nan), stated, settings, path)
+    faults.add("the value is not between 0 and 120 km", (value <= 0) | (value > DEEPEST_MOHO))
+    names, sources = np.array(table.text("name"), object), np.array(table.text("source"), object)
     for source, spacing in settings.gridded_sources.items():
         on_nodes = (lat % spacing == 0) & (lon % spacing == 0)
-        drop(f"grid values of {source}", on_nodes & (sources == source))
-    outside = int((kept & ~area.contains(lat, lon)).sum())
-    kept &= area.contains(lat, lon)
-    if not kept.any():
-        raise InputError(f"{path}: none of its {outside} stations lies in the region")
+        faults.add(f"grid values of {source}", on_nodes & (sources == source))
+    inside = area.contains(lat, lon)
+    kept, outside = faults.kept & inside, int((faults.kept & ~inside).sum())
 
-    stated = layout.labels.get("uncertainty", "")
-    uncertainty = numbers("uncertainty") * metres_per_unit(
-        settings, stated if unit_in(stated) else label, "km", path
-    )
-    elevation = numbers("elevation") * (
-        1e3 if unit_in(layout.labels.get("elevation", "")) == "km" else 1
-    )
+    uncertainty = _optional(table, "uncertainty", kept, [*_MARKS, *marks], notes)
+    if unit_in(own_label := layout.labels.get("uncertainty", "")):
+        uncertainty *= metres_per_unit(Lengths(source=path.name), own_label, "km", path)
+    else:
+        uncertainty *= (
+            value / 100 if "%" in own_label else metres_per_unit(settings, stated, "km", path)
+        )
     usable = (uncertainty > 0) & (uncertainty < value)
     if unusable := int((kept & ~usable & np.isfinite(uncertainty)).sum()):
         notes.append(
             f"{unusable} uncertainties are not between 0 and the value, and count as unknown."
         )
-    if np.isfinite(elevation).sum() > 5 and 0 < np.nanmax(np.abs(elevation)) < 10:
+    elevation = _elevations(table, kept, marks, notes, path)
+    notes += _remarks(lat[kept], lon[kept], outside, table.ending)
+    notes += filter(None, [faults.account(inside | ~on_earth)])
+    stations = station_dataset(lat[kept], area.unwrap(lon[kept]), names[kept], sources[kept])
+    lengths = {
+        "value": value,
+        "uncertainty": np.where(usable, uncertainty, np.nan),
+        "elevation": elevation,
+    }
+    for name, values in lengths.items():
+        stations[name] = ("station", values[kept], described("m", name))
+    quantity = quantity_of(label, settings, path, table.said)
+    stations.attrs.update(quantity=quantity, rows_outside=outside)
+    return with_notes(stations, *(f"{path.name}: {note}" for note in notes))
+
+
+class _Faults:
+    """The first reason for dropping each row."""
+
+    def __init__(self, table: StationRows) -> None:
+        self._table, self._dropped = table, dict[str, np.ndarray]()
+        self.kept = np.ones(len(table.rows), bool)
+
+    def add(self, reason: str, which: np.ndarray) -> None:
+        self._dropped[reason], self.kept = self.kept & which, self.kept & ~which
+
+    def account(self, concerning: np.ndarray) -> str:
+        """Rows that are known to lie elsewhere are no concern of this region's."""
+        lines = {"the cells do not fit the columns": self._table.misfits}
+        lines |= {
+            why: self._table.lines[own & concerning].tolist() for why, own in self._dropped.items()
+        }
+        reasons = [
+            f"{len(own)} ({why}; first on line {min(own)})" for why, own in lines.items() if own
+        ]
+        return "Rows dropped: " + ", ".join(reasons) + "." if reasons else ""
+
+
+def _summaries(table: StationRows, value: np.ndarray) -> np.ndarray:
+    """A station may be named SUM. A summary holds that figure, or is a plain word at the end."""
+    labels = [cells[0].rstrip(":") for _, cells in table.rows]
+    named = np.array([label.lower() in _SUMMARIES for label in labels])
+    found = np.zeros(named.size, bool)
+    for row in np.flatnonzero(named):
+        figure = _SUMMARIES[labels[row].lower()]
+        others = (own[~named & np.isfinite(own)] for own in (value, table.degrees("lat")))
+        figures = [figure(own) if own.size else np.nan for own in others]  # type: ignore[operator]
+        close = np.isclose([value[row], table.degrees("lat")[row]], figures, atol=0.06, rtol=0)
+        found[row] = close.all() or (named[row:].all() and not labels[row].isupper())
+    return found
+
+
+def _garbled(table: StationRows, role: str, values: np.ndarray) -> np.ndarray:
+    return np.isnan(values) & ~np.array([is_missing(cell) for cell in table.text(role)])
+
+
+def _optional(
+    table: StationRows, role: str, kept: np.ndarray, marks: list[float], notes: list[str]
+) -> np.ndarray:
+    values = table.numbers(role)
+    if (garbled := np.flatnonzero(kept & _garbled(table, role, values))).size:
+        notes.append(
+            f"{garbled.size} values of {role} are not numbers and count as unknown, first "
+            f"{table.text(role)[garbled[0]]!r:.30} on line {table.lines[garbled[0]]}."
+        )
+    return np.where(np.isin(values, marks), np.nan, values)
+
+
+def _elevations(
+    table: StationRows, kept: np.ndarray, marks: list[float], notes: list[str], path: Path
+) -> np.ndarray:
+    label = table.layout.labels.get("elevation", "")
+    values = _optional(table, "elevation", kept, [*_NEVER_VALUES, *marks], notes)
+    if not np.isfinite(values).any():
+        return values
+    elevation = values * metres_per_unit(Lengths(source=path.name), label, "m", path)
+    if doubtful := int((kept & (wild := (values == -999) | (np.abs(elevation) > 11 * KM))).sum()):
+        notes.append(f"{doubtful} elevations are -999 or beyond the Earth's, and count as unknown.")
+    elevation[wild] = np.nan
+    known = np.abs(elevation[np.isfinite(elevation)])
+    if (
+        not unit_in(label)
+        and 0 < known.max(initial=0) < 10
+        and (known.size > 5 or (known % 1).any())
+    ):
         notes.append("The elevations look like km, not m, so the relief is used in their place.")
         elevation[:] = np.nan
-    places = set(zip(lat[kept], np.round(lon[kept] % 360, 8), strict=True))
-    if repeats := int(kept.sum()) - len(places):
-        notes.append(f"{repeats} rows repeat the position of another. All are kept.")
-    if any(dropped.values()):
-        notes.append(_account(dropped))
-    stations = station_dataset(lat[kept], area.unwrap(lon[kept]), names[kept], sources[kept])
-    for name, values in (
-        ("value", value),
-        ("uncertainty", np.where(usable, uncertainty, np.nan)),
-        ("elevation", elevation),
-    ):
-        stations[name] = ("station", values[kept], described("m", name))
-    stations.attrs.update(quantity=quantity_of(label, settings, path), rows_outside=outside)
-    return with_notes(stations, *(f"{path.name}: {note}" for note in notes))
+    return elevation
+
+
+def _remarks(lat: np.ndarray, lon: np.ndarray, outside: int, ending: str) -> Iterator[str]:
+    if not lat.size:
+        yield f"none of its {outside} stations lies in the region or its margin."
+    if ending == "doubtful":
+        yield "Its last number is short, and no line break follows. Is it cut off?"
+    places = len(set(zip(lat, np.round(lon % 360, 8), strict=True)))
+    if repeats := lat.size - places:
+        yield f"{repeats} rows repeat the position of another. All are kept."
+    rows, columns = np.unique(lat), np.unique(lon)
+    if min(rows.size, columns.size) >= 4 and places > 0.6 * rows.size * columns.size:
+        yield "Its points form a grid, but count as stations. If it is a map, set kind: grid."
 
 
 def station_dataset(
@@ -113,65 +207,6 @@ def station_dataset(
         },
         {"featureType": "point"},
     )
-
-
-def _table(path: Path, settings: Reference) -> tuple[list[Row], Layout, dict[str, list[int]]]:
-    with unpacked(path) as plain:
-        stream, delimiter = read_rows(plain, path, settings)
-        every = list(islice(stream, limits.STATIONS.most + 1000))
-        limits.STATIONS.check(len(every) + sum(1 for _ in stream), path)
-    first = next((i for i, (_, cells) in enumerate(every) if is_data(cells)), None)
-    if first is None:
-        raise InputError(
-            f"{path}: has no row with a longitude, a latitude and a value as decimal numbers"
-        )
-    rows = [row for row in every[first:] if not is_comment(row[1])]
-    misfits: list[int] = []
-    if delimiter == SPACES:
-        rows, misfits = _aligned(rows)
-    sample = [cells for _, cells in rows[:600] if is_data(cells)]
-    layout = find_layout(every[:first], sample, delimiter, settings, path)
-    # Broken rows between the header and the first sound one count too.
-    above = [row for row in every[:first] if not is_comment(row[1]) and len(row[1]) == layout.width]
-    rows = [row for row in above[1:] if any(number(c) is not None for c in row[1])] + rows
-    if delimiter != SPACES and layout.width:
-        misfits = [line for line, cells in rows if any(cells[layout.width :])]
-        if len(misfits) == len(rows):
-            raise InputError(
-                f"{path}, line {misfits[0]}: the rows have more cells than the header. "
-                "Do the numbers have decimal commas, with commas between them too?"
-            )
-        crowded = set(misfits)
-        rows = [row for row in rows if row[0] not in crowded]
-    return rows, layout, defaultdict(list, {"the cells do not fit the columns": misfits})
-
-
-def _aligned(rows: list[Row]) -> tuple[list[Row], list[int]]:
-    """Line up space-separated rows on their run of numbers, since names may be absent or long."""
-    runs = [_run_of_numbers(cells) for _, cells in rows]
-    start, length = (
-        Counter(run for run in runs if run[1]).most_common(1)[0][0]
-        if any(r[1] for r in runs)
-        else (0, 0)
-    )
-    aligned, misfits = [], []
-    for (line, cells), (begins, count) in zip(rows, runs, strict=True):
-        if begins == start and count >= length:
-            aligned.append((line, cells))
-        elif count == length:
-            name = [" ".join(cells[:begins]), *[""] * (start - 1)] if start else []
-            aligned.append((line, name + cells[begins:]))
-        elif begins < start and begins + count == start + length:  # a name that is a number
-            aligned.append((line, cells))
-        else:
-            misfits.append(line)
-    return aligned, misfits
-
-
-def _run_of_numbers(cells: list[str]) -> tuple[int, int]:
-    pattern = "".join("n" if number(c) is not None or is_missing(c) else " " for c in cells)
-    start = pattern.find("nnn")
-    return (start, len(pattern[start:].split()[0])) if start >= 0 else (0, 0)
 
 
 def _axes(
@@ -199,12 +234,3 @@ def _axes(
             "Set them in the config, such as columns: {lon: 1, lat: 2, value: 3}."
         )
     return lat, lon, []
-
-
-def _account(dropped: dict[str, list[int]]) -> str:
-    reasons = [
-        f"{len(lines)} ({why}; first on line {min(lines)})"
-        for why, lines in dropped.items()
-        if lines
-    ]
-    return "Rows dropped: " + ", ".join(reasons) + "."

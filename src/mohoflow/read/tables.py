@@ -4,12 +4,13 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Iterator
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 
 from mohoflow.config.sources import Table
 from mohoflow.core.errors import InputError
-from mohoflow.files.archives import first_bytes, is_workbook
+from mohoflow.earth.angles import parse_angle
+from mohoflow.files.archives import is_workbook
 from mohoflow.files.text import open_text
 
 Row = tuple[int, list[str]]  # the line's number, and its cells
@@ -17,17 +18,52 @@ SPACES = " "
 COMMENT = ("#", "%", "!", "//")
 _DELIMITERS = (";", "\t", "|", ",", SPACES)  # in the order that settles a tie
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([ed][-+]?\d+)?", re.ASCII)
+_GROUPED = re.compile(
+    r"[-+]?[1-9]\d{0,2}(?P<gap>[ '’.,])\d{3}(?:(?P=gap)\d{3})*(?:(?P<mark>[.,])\d*)?", re.ASCII
+)
+_THOUSANDS = r"[-+]?[1-9]\d{{0,2}}[{}]\d{{3}}"
+_HEMISPHERES = re.compile(r"(?<=[\d°'′\"″]) +([NSEW])(?=\s|$)")
 _MISSING = {"", "-", "--", "?", ".", "na", "n/a", "nan", "null", "none", "nd", "#n/a", "–", "—"}
 _TIDY = str.maketrans(
-    {"\u2212": "-", "\xa0": " ", "\u202f": " "} | dict.fromkeys("\ufeff\u200b\x1a\0")
+    {"\u2212": "-", "\xa0": " ", "\u202f": " ", "\u2009": " "} | dict.fromkeys("\ufeff\u200b\x1a\0")
 )
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 
 
 def number(cell: str) -> float | None:
     """The value of a cell with a decimal point or comma and any exponent; else None."""
-    text = cell.lower().lstrip("'").rstrip("° ")
-    return float(text.replace(",", ".").replace("d", "e")) if _NUMBER.fullmatch(text) else None
+    text = cell.lower().lstrip("'±").rstrip("° ")
+    if not _NUMBER.fullmatch(text):
+        if not (grouped := _GROUPED.fullmatch(text)) or grouped["gap"] == grouped["mark"]:
+            return None
+        if grouped["gap"] in ".," and not grouped["mark"] and text.count(grouped["gap"]) < 2:
+            return None
+        text = text.replace(grouped["gap"], "")
+    return float(text.replace(",", ".").replace("d", "e"))
+
+
+def angle(cell: str, role: str) -> float | None:
+    """A latitude or a longitude, as a number or in degrees and minutes."""
+    value = number(cell)
+    return parse_angle(cell, "NS" if role == "lat" else "EW") if value is None else value
+
+
+def is_numeric(cell: str) -> bool:
+    """A name such as S1 or N05 is no angle."""
+    if number(cell) is not None:
+        return True
+    return not re.fullmatch(r"[A-Za-z]\d+|\d+[A-Za-z]", cell) and parse_angle(cell) is not None
+
+
+def coefficient_row(line: str) -> list[float] | None:
+    """Degree, order, C and S, if that is what the line starts with."""
+    line = line.translate(_TIDY).strip().removeprefix("gfc")
+    # A comma that has digits on both sides, in a line that is split otherwise, is a decimal one.
+    spaced = re.split(r"\s*[;|]\s*|,?\s+", line.strip())
+    cells = spaced if len(spaced) >= 4 else re.split(r"[,\s]+", line)
+    values = [value for cell in cells[:4] if (value := number(cell.strip('"'))) is not None]
+    whole = len(values) == 4 and values[0] % 1 == values[1] % 1 == 0
+    return values if whole and 0 <= values[1] <= values[0] else None
 
 
 def is_missing(cell: str) -> bool:
@@ -40,7 +76,7 @@ def is_comment(cells: list[str]) -> bool:
 
 def is_data(cells: list[str]) -> bool:
     """Whether a row could be a point: two coordinates, and a value or a mark for none."""
-    numbers = sum(number(cell) is not None for cell in cells)
+    numbers = sum(map(is_numeric, cells))
     gap = any(is_missing(cell) for cell in cells)
     return not is_comment(cells) and numbers + gap >= 3
 
@@ -49,8 +85,6 @@ def read_rows(plain: Path, path: Path, settings: Table) -> tuple[Iterator[Row], 
     """The rows that are not blank, and their delimiter. `path` is the name for messages."""
     if is_workbook(plain):
         return _workbook_rows(plain, path, settings.variable), ""
-    if first_bytes(plain).startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path}: is an old Excel workbook. Save it as .xlsx or CSV.")
     with open_text(plain, path, settings.encoding) as stream:
         sample = list(islice(stream, 600))
 
@@ -64,7 +98,22 @@ def read_rows(plain: Path, path: Path, settings: Table) -> tuple[Iterator[Row], 
         with open_text(plain, path, settings.encoding) as stream:
             yield from _split(stream, delimiter, path)
 
-    return rows(), delimiter
+    return _ungrouped(rows()), delimiter
+
+
+def _ungrouped(rows: Iterator[Row]) -> Iterator[Row]:
+    """4,800 is 4800 in a table whose other numbers have decimal points, and so the other way."""
+    head = list(islice(rows, 600))
+    cells = [cell for _, row in head if is_data(row) for cell in row if _NUMBER.fullmatch(cell)]
+    grouping = {mark: re.compile(_THOUSANDS.format(mark)) for mark in ".,"}
+    used = {mark for mark in ".," if any(mark in cell for cell in cells)}
+    decimal = {m for m in used if any(m in c and not grouping[m].fullmatch(c) for c in cells)}
+    if len(used) < 2 or len(decimal) != 1:
+        yield from chain(head, rows)
+        return
+    (mark,) = used - decimal
+    for line, row in chain(head, rows):
+        yield line, [c.replace(mark, "") if grouping[mark].fullmatch(c) else c for c in row]
 
 
 def _split(lines: Iterable[str], delimiter: str, path: Path) -> Iterator[Row]:
@@ -75,6 +124,8 @@ def _split(lines: Iterable[str], delimiter: str, path: Path) -> Iterator[Row]:
     )
     if delimiter == SPACES:
         for index, line in enumerate(tidy, 1):
+            if len(sides := _HEMISPHERES.findall(line)) == 2 and len({"N", "S"} & set(sides)) == 1:
+                line = _HEMISPHERES.sub(r"\1", line)
             if cells := [quoted or bare for quoted, bare in _WORD.findall(line)]:
                 yield index, cells
         return

@@ -1,5 +1,6 @@
 """Grids written as one point a row: ICGEM `.gdf` and xyz text."""
 
+import re
 from array import array
 from itertools import chain, islice
 from pathlib import Path
@@ -9,30 +10,31 @@ import numpy as np
 from mohoflow.config.sources import Table
 from mohoflow.core import limits
 from mohoflow.core.errors import InputError
-from mohoflow.files.text import open_text
+from mohoflow.earth.constants import KM
+from mohoflow.earth.raster import Raster
+from mohoflow.files.archives import is_workbook
+from mohoflow.files.formats import OTHER
+from mohoflow.files.text import open_text, refuse_cut_off
 from mohoflow.read.columns import find_layout, unit_in
+from mohoflow.read.grid_file import GridFile
 from mohoflow.read.icgem import read_header
-from mohoflow.read.tables import is_comment, is_data, is_missing, number, read_rows
+from mohoflow.read.projected import crs_of, raster_from
+from mohoflow.read.statements import Statements
+from mohoflow.read.tables import angle, is_comment, is_data, is_missing, number, read_rows
 
 _Points = tuple[np.ndarray, np.ndarray, np.ndarray]
 
 
-def read_text_grid(
-    plain: Path, path: Path, settings: Table
-) -> tuple[np.ndarray, np.ndarray, np.ndarray, str, str, dict[str, str]]:
-    """Latitudes, longitudes, values (NaN for gaps), the values' label and unit, and any header."""
-    with open_text(plain, path) as stream:
-        icgem = any(line.lstrip().startswith("end_of_head") for line in islice(stream, 200))
-    if icgem:
-        points, header = _read_gdf(plain, path)
-        label, unit = header.get("functional", ""), header.get("unit", "")
-    else:
-        points, label = _read_xyz(plain, path, settings)
-        header, unit = {}, unit_in(label) or ""
-    return *_on_lattice(*points, path), label, unit, header
+def read_text_grid(plain: Path, path: Path, settings: Table) -> GridFile:
+    icgem = False
+    if not is_workbook(plain):
+        with open_text(plain, path) as stream:
+            icgem = any(line.lstrip().startswith("end_of_head") for line in islice(stream, 200))
+        refuse_cut_off(plain, path)
+    return (_read_gdf if icgem else _read_xyz)(plain, path, settings)
 
 
-def _read_gdf(plain: Path, path: Path) -> tuple[_Points, dict[str, str]]:
+def _read_gdf(plain: Path, path: Path, settings: Table) -> GridFile:
     with open_text(plain, path) as stream:
         header = read_header(enumerate(stream, 1), path)
         try:
@@ -46,19 +48,29 @@ def _read_gdf(plain: Path, path: Path) -> tuple[_Points, dict[str, str]]:
             raise InputError(f"{path}: below the header, {error}") from None
     if table.shape[1] < 3 or promised not in (0, len(table)):
         raise InputError(f"{path}: has {len(table):,} of {promised:,} points. Is it cut off?")
-    values = np.where(table[:, -1] == gap, np.nan, table[:, -1])
-    return (table[:, 1], table[:, 0], values), header
+    functional = header.get("functional", "")
+    heights = Statements(f"height: {header.get('height_over_ell', '').removesuffix('m')} m").heights
+    if table.shape[1] > 3:
+        heights = table[:, 2].min(), table[:, 2].max()
+    lon, lat = table.T[1::-1] if header.get("grid_format", "").startswith("lat") else table.T[:2]
+    points, marks = (lat, lon, table[:, -1]), Statements().missing(settings, path, gap)
+    raster, notes = _raster(points, None, settings, path, marks)
+    return GridFile(raster, functional, header.get("unit", ""), header, heights, notes)
 
 
-def _read_xyz(plain: Path, path: Path, settings: Table) -> tuple[_Points, str]:
+def _read_xyz(plain: Path, path: Path, settings: Table) -> GridFile:
     rows, delimiter = read_rows(plain, path, settings)
     head = list(islice(rows, 600))
     first = next((i for i, (_, cells) in enumerate(head) if is_data(cells)), None)
     if first is None:
-        raise InputError(f"{path}: is not NetCDF, an ICGEM grid, or rows of lon, lat and value")
+        raise InputError(
+            f"{path}: is in none of the formats of a grid that mohoflow reads. {OTHER}"
+        )
     sample = [cells for _, cells in head[first:] if is_data(cells)]
     layout = find_layout(head[:first], sample, delimiter, settings, path)
-    wanted = [layout.index[role] for role in ("lat", "lon", "value")]
+    said = Statements("\n".join(" ".join(cells) for _, cells in head[:first]))
+    roles = [role for role in ("lat", "lon", "value", "elevation") if role in layout.index]
+    wanted, width = [layout.index[role] for role in roles], min(map(len, sample[:20]))
     while first and _is_broken_point(head[first - 1][1], len(sample[0])):
         first -= 1
     flat = array("d")
@@ -67,18 +79,42 @@ def _read_xyz(plain: Path, path: Path, settings: Table) -> tuple[_Points, str]:
             continue
         limits.TABLE_ROWS.check(line, path)
         picked = [cells[i] if i < len(cells) else "absent" for i in wanted]
-        point = [number(cell) for cell in picked]
-        if point[2] is None and is_missing(picked[2]):
-            point[2] = np.nan
-        if None in point:
-            raise InputError(f"{path}, line {line}: expected three numbers, found {cells[:6]}")
+        point = [angle(picked[0], "lat"), angle(picked[1], "lon")]
+        point += [np.nan if is_missing(cell) else number(cell) for cell in picked[2:]]
+        if None in point or any(cells[max(width, layout.width, len(sample[0])) :]):
+            raise InputError(f"{path}, line {line}: expected {width} numbers, found {cells[:6]}")
         flat.extend(point)  # type: ignore[arg-type]
-    lat, lon, values = np.array(flat).reshape(-1, 3).T
-    values[values == -9999] = np.nan
+    lat, lon, values, *height = np.array(flat).reshape(-1, len(roles)).T
+    crs, heights = crs_of(None, settings, path), said.heights
     # Without a header the order is xyz, unless only the other order is possible.
-    if not layout.axes_known and np.abs(lat).max() > 90 >= np.abs(lon).max():
+    if not (layout.axes_known or crs) and np.abs(lat).max() > 90 >= np.abs(lon).max():
         lat, lon = lon, lat
-    return (lat, lon, values), layout.labels.get("value", "")
+    if height and np.isfinite(height).any():
+        scale = KM if unit_in(layout.labels.get("elevation", "")) == "km" else 1
+        heights = np.nanmin(height) * scale, np.nanmax(height) * scale
+    points = lat * layout.sign("lat"), lon * layout.sign("lon"), values
+    raster, notes = _raster(points, crs, settings, path, [-9999, *said.missing(settings, path)])
+    label = layout.labels.get("value", "")
+    return GridFile(raster, label, _unit(label) or said.unit, {}, heights, notes, said)
+
+
+def _unit(label: str) -> str:
+    bracketed = re.search(r"[(\[]([^)\]]*[/³3-][^)\]]*|m?E)[)\]]", label)
+    return bracketed[1] if bracketed else unit_in(label) or ""
+
+
+def _raster(
+    points: _Points, crs: object, settings: Table, path: Path, marks: list[float]
+) -> tuple[Raster, tuple[str, ...]]:
+    y, x, values, filled = _on_lattice(*points, path, crs is None)
+    # Rows that fill the lattice in order, and stop within its last line, were cut off.
+    lines = [np.count_nonzero(~filled.all(axis=axis)) for axis in (0, 1)]
+    last = [np.count_nonzero(own == own[-1]) for own in points[:2]]
+    notes = ()
+    if (lines[1] == 1 and last[0] < x.size) or (lines[0] == 1 and last[1] < y.size):
+        absent = filled.size - np.count_nonzero(filled)
+        notes = (f"{path.name} stops {absent} points short of a whole grid. Is it cut off?",)
+    return raster_from(y, x, values, crs, settings, path, marks), notes
 
 
 def _is_broken_point(cells: list[str], width: int) -> bool:
@@ -87,14 +123,17 @@ def _is_broken_point(cells: list[str], width: int) -> bool:
     return len(cells) == width and numbers >= 2 and not is_comment(cells)
 
 
-def _on_lattice(lat: np.ndarray, lon: np.ndarray, values: np.ndarray, path: Path) -> _Points:
-    """Points that the file leaves out become gaps."""
+def _on_lattice(
+    lat: np.ndarray, lon: np.ndarray, values: np.ndarray, path: Path, degrees: bool
+) -> tuple[np.ndarray, ...]:
+    """The axes, the values, and which points the file has. The others become gaps."""
     scattered = InputError(
         f"{path}: the points do not lie on a regular grid. For stations, set kind: stations."
     )
-    if np.ptp(lon) > 180 and np.ptp((lon + 180) % 360) < 180:  # across Greenwich, in 0 to 360
+    wide = degrees and 180 < np.ptp(lon) <= 360
+    if wide and np.ptp((lon + 180) % 360) < 180:  # across Greenwich, in 0 to 360
         lon = (lon + 180) % 360 - 180
-    elif np.ptp(lon) > 180 and np.ptp(lon % 360) < 180:  # across the date line
+    elif wide and np.ptp(lon % 360) < 180:  # across the date line
         lon = lon % 360
     axes, indices = [], []
     for coordinate in (lat, lon):
@@ -114,4 +153,6 @@ def _on_lattice(lat: np.ndarray, lon: np.ndarray, values: np.ndarray, path: Path
     grid[*indices] = values
     if not np.array_equal(grid[*indices], values, equal_nan=True):
         raise InputError(f"{path}: gives two different values for the same point")
-    return axes[0], axes[1], grid
+    filled = np.zeros(grid.shape, bool)
+    filled[*indices] = True
+    return axes[0], axes[1], grid, filled

@@ -4,6 +4,7 @@ import boule
 import numpy as np
 import xarray as xr
 
+from mohoflow.core.notes import notes_of, with_notes
 from mohoflow.earth.constants import RADIUS
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.harmonics import (
@@ -23,7 +24,8 @@ def synthesise_field(
     """`observed` on the area, unfiltered, and the coefficients of the disturbing `potential`."""
     potential = disturbing_potential(model, geometry)
     values = synthesise(scaled(potential, observable.gain(max_degree_of(potential))), area)
-    return field_dataset(values, potential, observable, area)
+    field = field_dataset(values, potential, observable, area)
+    return with_notes(field.assign_attrs(max_degree=max_degree_of(potential)), *notes_of(model))
 
 
 def field_dataset(

@@ -1,145 +1,171 @@
-"""Least-squares collocation of station depths (km), with its covariance estimated from them."""
+"""Least-squares collocation of any number of sites, in time that grows about as their number.
+
+The places to predict are split into compact blocks. Each block sees the sites near it one by one,
+and those further off as means over cells that grow with the distance. So no site is left out.
+"""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
-from scipy.optimize import minimize
+from scipy import linalg, sparse
+from scipy.spatial import KDTree
 
 from mohoflow.core.threads import threaded_map
-from mohoflow.inversion.joint.covariance import Covariance, Observations, Places, Priors, inverted
+from mohoflow.inversion.joint.covariance import Covariance, Points
 
-# Sites: a larger set is split, and the blocks' likelihoods are multiplied. A set of many blocks
-# fixes the parameters well enough through smaller ones, which cost far less.
-_BLOCK, _SMALL_BLOCK, _MANY = 900, 450, 2700
-_GAP = 150.0  # km: half the side of a cross-validation block
-_MOST_GAPS = 2000
-_PANEL = 900  # columns of the inverse that are multiplied at once
-_CHUNK = 4_000_000  # entries of a covariance that are held at once
-# Standard errors from what the other sites predict. Lower bounds would smooth real steps away.
-_SUSPECT, _GROSS = 5.0, 7.0
+_MOST_SEEN = 1100  # sites and cells, by one block
+_MOST_PLACES = 3000
+_SIZES = 3200 / 2.0 ** np.arange(8)  # km
+_OPENING = 2.5  # a cell is opened within this many of its sizes
+_NEIGHBOURS = 24
+# Standard errors from what the neighbours predict. A lower bound would smooth real steps away.
+_SUSPECT = 3.5
 
 
 @dataclass(frozen=True, eq=False)
-class Fitted:
-    covariance: Covariance
-    data: Observations
-    inverse: np.ndarray
-    outliers: int
-
-    @property
-    def trend_weights(self) -> dict[str, np.ndarray]:
-        weights = self.inverse @ self.data.value
-        return {
-            name: self.covariance.value[f"trend_{name}"] ** 2 * (weights @ values)
-            for name, values in self.data.places.trends.items()
-        }
-
-    @property
-    def gap_errors(self) -> np.ndarray:
-        """The error at each site (or at an even sample) when no site within `_GAP` may help."""
-        weights, position = self.inverse @ self.data.value, self.data.places.position
-        errors = []
-        for site in range(0, weights.size, 1 + weights.size // _MOST_GAPS):
-            near = np.flatnonzero(np.linalg.norm(position - position[site], axis=1) < _GAP)
-            left_out = np.linalg.solve(self.inverse[np.ix_(near, near)], weights[near])
-            errors.append(left_out[np.searchsorted(near, site)])
-        return np.array(errors)
-
-    def predict(self, places: Places) -> tuple[np.ndarray, np.ndarray]:
-        """The posterior mean and standard deviation."""
-        weights = self.inverse @ self.data.value
-        mean, variance = np.empty(len(places.position)), self.covariance.variance(places)
-        step = max(1, _CHUNK // weights.size)
-
-        def fill(first: int) -> None:
-            part = slice(first, first + step)
-            cross = self.covariance.between(places[part], self.data.places)
-            mean[part] = cross @ weights
-            variance[part] -= _quadratic(cross, self.inverse)
-
-        threaded_map(fill, range(0, mean.size, step))
-        return mean, np.sqrt(np.maximum(variance, 0))
+class Observations:
+    points: Points
+    value: np.ndarray
+    noise: np.ndarray  # variances
 
 
-def best_share(first: Fitted, second: Fitted) -> float:
-    """The first model's share in the blend that best bridges gaps in the same data (stacking)."""
-    errors = second.gap_errors
-    apart = errors - first.gap_errors
-    return float(np.clip(errors @ apart / max(apart @ apart, 1e-12), 0, 1))
+class Collocation:
+    def __init__(self, covariance: Covariance, data: Observations) -> None:
+        self._covariance = covariance
+        extra = outlier_variance(covariance, data)
+        self.outliers = int(np.count_nonzero(extra))
+        self._data = Observations(data.points, data.value, data.noise + extra)
 
+    def predict(self, points: Points, blur: float = 0.0) -> tuple[np.ndarray, np.ndarray]:
+        """The posterior mean and variance."""
+        mean, variance = np.zeros(len(points.position)), points.variance
 
-def fit(data: Observations, priors: Priors) -> Fitted:
-    """The most probable parameters, with outliers given the error that they appear to have."""
-    covariance = _most_probable(data, priors)
-    extra, inverse, worst = _outliers(covariance, data)
-    if worst > _GROSS:  # blunders would have inflated the parameters themselves
-        covariance = _most_probable(replace(data, variance=data.variance + extra), priors)
-        extra, inverse, _ = _outliers(covariance, data)
-    return Fitted(covariance, data, inverse, int(np.count_nonzero(extra)))
+        def fill(block: tuple[np.ndarray, np.ndarray]) -> None:
+            places, seen = block
+            data = self._every if self._data.value.size > _MOST_SEEN else self._data
+            own = data.points[seen]
+            matrix = self._covariance.between(own, own)
+            matrix[np.diag_indices_from(matrix)] += data.noise[seen]
+            factor = linalg.cholesky(matrix.T, lower=True, overwrite_a=True, check_finite=False)
+            whitened = linalg.solve_triangular(factor, data.value[seen], lower=True)
+            for part in np.array_split(places, 1 + places.size // _MOST_PLACES):
+                cross = self._covariance.between(points[part], own, blur).T
+                cross = linalg.solve_triangular(
+                    factor, cross, lower=True, overwrite_b=True, check_finite=False
+                )
+                mean[part] = whitened @ cross
+                variance[part] -= np.einsum("ij,ij->j", cross, cross)
 
+        if self._data.value.size and mean.size:
+            threaded_map(fill, self._blocks(points.position[:, :3], np.arange(mean.size)))
+        return mean, np.maximum(variance, 0)
 
-def _most_probable(data: Observations, priors: Priors) -> Covariance:
-    centre, spread = np.array(list(priors.values())).T
-    most = _BLOCK if data.value.size <= _MANY else _SMALL_BLOCK
-    blocks = [data[i] for i in _blocks(data.places.position, np.arange(data.value.size), most)]
+    def _blocks(self, position: np.ndarray, places: np.ndarray) -> Iterator[tuple]:
+        if self._data.value.size <= _MOST_SEEN:
+            yield places, np.arange(self._data.value.size)
+            return
+        own = position[places]
+        centre = (own.min(axis=0) + own.max(axis=0)) / 2
+        radius = np.linalg.norm(own - centre, axis=1).max()
+        seen = self._seen_from(centre, radius)
+        if seen.size <= _MOST_SEEN or radius < _SIZES[-1]:
+            yield places, seen
+            return
+        for half in halves(own):
+            yield from self._blocks(position, places[half])
 
-    def model(steps: np.ndarray) -> Covariance:
-        return Covariance(dict(zip(priors, centre * np.exp(spread * steps), strict=True)))
+    def _seen_from(self, centre: np.ndarray, radius: float) -> np.ndarray:
+        """Indices into `_every`."""
+        position, seen = self._every.points.position, []
+        cells = np.arange(self._levels[0].max() + 1)
+        for size, first, children in zip(_SIZES, self._firsts, self._children, strict=False):
+            apart = np.linalg.norm(position[first + cells, :3] - centre, axis=1) - radius
+            near = apart < _OPENING * size
+            seen.append(first + cells[~near])
+            cells = children[cells[near]].indices
+        return np.concatenate([*seen, self._firsts[-1] + cells])
 
-    def misfit(steps: np.ndarray) -> tuple[float, np.ndarray]:
-        values, gradients = zip(*threaded_map(model(steps).misfit, blocks), strict=True)
-        return sum(values) + steps @ steps / 2, spread * sum(gradients) + steps
+    @cached_property
+    def _levels(self) -> list[np.ndarray]:
+        """Each site's cell at each size, with land and sea apart, and last the site itself."""
+        position = self._data.points.position
+        sea = position[:, 3] > self._covariance.value["coast"] / 2
+        keys = (np.floor(position[:, :3] / size) @ [2.0, 2e4, 2e8] + sea for size in _SIZES)
+        return [*(np.unique(key, return_inverse=True)[1] for key in keys), np.arange(sea.size)]
 
-    options, bounds = {"ftol": 1e-5, "maxiter": 60}, [(-5, 5)] * centre.size
-    return model(
-        minimize(misfit, 0 * centre, jac=True, method="L-BFGS-B", bounds=bounds, options=options).x
-    )
+    @cached_property
+    def _firsts(self) -> np.ndarray:
+        return np.cumsum([0, *(level.max() + 1 for level in self._levels[:-1])])
 
+    @cached_property
+    def _children(self) -> list[sparse.csr_array]:
+        pairs = zip(self._levels, self._levels[1:], strict=False)
+        return [sparse.csr_array((np.ones(own.size), (own, finer))) for own, finer in pairs]
 
-def _outliers(covariance: Covariance, data: Observations) -> tuple[np.ndarray, np.ndarray, float]:
-    """Each site's added variance, the inverse covariance with it, and the worst site's score.
-
-    A site is judged by how far it lies from what all the others predict. Its pull on the map
-    then falls as its misfit grows. Later rounds clear the neighbours that a blunder made look bad.
-    """
-    extra, worst = np.zeros(data.value.size), 0.0
-    inverse = trusting = inverted(covariance.of(data))[0]
-    for _ in range(3):
-        total = 1 / np.diag(inverse)
-        residual, expected = inverse @ data.value * total, total - extra
-        score = np.abs(residual) / np.sqrt(expected)
-        worst = max(worst, score.max())
-        if score.max() <= _SUSPECT and not extra.any():
-            break
-        extra = expected * np.maximum((score / _SUSPECT) ** 3 - 1, 0)
-        doubted = np.flatnonzero(extra)  # few, so Woodbury's identity updates the inverse
-        small = trusting[np.ix_(doubted, doubted)] + np.diag(1 / extra[doubted])
-        inverse = trusting - trusting[:, doubted] @ np.linalg.solve(small, trusting[doubted])
-    return extra, inverse, worst
-
-
-def _quadratic(rows: np.ndarray, symmetric: np.ndarray) -> np.ndarray:
-    """x A xᵀ for each row x, from little more than half of A."""
-    total = np.zeros(len(rows))
-    for start in range(0, len(symmetric), _PANEL):
-        own, before = slice(start, start + _PANEL), slice(start)
-        product = rows[:, own] @ symmetric[own, own] + 2 * (
-            rows[:, before] @ symmetric[before, own]
+    @cached_property
+    def _every(self) -> Observations:
+        """The cells of all sizes, and then the sites."""
+        data, sites = self._data, np.arange(self._data.value.size)
+        cells = np.concatenate(
+            [f + level for f, level in zip(self._firsts, self._levels, strict=True)]
         )
-        total += np.sum(product * rows[:, own], axis=1)
-    return total
+        count = len(self._levels)
+        summing = sparse.csr_array((np.tile(1 / data.noise, count), (cells, np.tile(sites, count))))
+        precision = summing.sum(axis=1)
+        mean = sparse.diags_array(1 / precision) @ summing
+        position = mean @ data.points.position
+        points = Points(position, tuple(mean @ own for own in data.points.amplitudes))
+        # A cell's mean is not the value at its centre, the less so the more its sites are spread.
+        squares = mean @ np.sum(data.points.position**2, axis=1) - np.sum(position**2, axis=1)
+        spread, noise = np.sqrt(np.maximum(squares, 0)), 1 / precision
+        for own, length in zip(points.amplitudes, self._covariance.lengths, strict=True):
+            noise += np.sum(own**2, axis=1) * -np.expm1(-spread / length) / 4
+        return Observations(points, mean @ data.value, noise)
 
 
-def _blocks(position: np.ndarray, index: np.ndarray, most: int) -> Iterator[np.ndarray]:
-    """Compact groups, by halving along the longest extent."""
-    if index.size <= most:
-        yield index
-        return
-    centred = position[index] - position[index].mean(axis=0)
-    along = centred @ np.linalg.eigh(centred.T @ centred)[1][:, -1]
-    upper = along * np.sign(np.sum(along**3)) > 0
-    if upper.all() or not upper.any():  # all in one place
-        upper = np.arange(index.size) % 2 == 0
-    for part in (upper, ~upper):
-        yield from _blocks(position, index[part], most)
+def outlier_variance(covariance: Covariance, data: Observations) -> np.ndarray:
+    """What is added to the noise of each site that lies far from what its neighbours predict.
+
+    Its pull on the map then falls as its misfit grows. The second round clears the neighbours that
+    a blunder made look bad.
+    """
+    extra, count = np.zeros(data.value.size), min(_NEIGHBOURS + 1, data.value.size)
+    if count < 2:
+        return extra
+    position = data.points.position
+    near = KDTree(position).query(position, count)[1]
+    near[:, 0] = np.arange(len(near))
+    judged = near[:, 0]
+    for _ in range(2):
+        parts = np.array_split(judged, 1 + judged.size // 4000)
+        extra[judged] = np.concatenate([_doubt(covariance, data, near[p], extra) for p in parts])
+        judged = np.flatnonzero(extra[near].any(axis=1))
+    return extra
+
+
+def _doubt(
+    covariance: Covariance, data: Observations, near: np.ndarray, extra: np.ndarray
+) -> np.ndarray:
+    """Each row of `near` is a site and then its neighbours."""
+    position = data.points.position[near] - data.points.position[near[:, :1]]
+    squares = np.sum(position**2, axis=2)
+    distance = squares[:, :, None] + squares[:, None] - 2 * position @ position.swapaxes(1, 2)
+    distance = np.sqrt(np.maximum(distance, 0))
+    noise = data.noise[near]
+    noise[:, 1:] += extra[near[:, 1:]]
+    matrix = noise[:, :, None] * np.eye(near.shape[1])
+    for own, length in zip(data.points.amplitudes, covariance.lengths, strict=True):
+        matrix += own[near] @ own[near].swapaxes(1, 2) * np.exp(-distance / length)
+    first = np.linalg.solve(matrix, np.eye(near.shape[1])[0])
+    expected = 1 / first[:, 0]
+    score = np.abs(np.sum(first * data.value[near], axis=1)) * np.sqrt(expected)
+    return expected * np.maximum((score / _SUSPECT) ** 3 - 1, 0)
+
+
+def halves(position: np.ndarray) -> list[np.ndarray]:
+    """The indices of two equal parts, cut across the longest extent."""
+    return np.array_split(
+        np.argsort(position[:, np.ptp(position, axis=0).argmax()], kind="stable"), 2
+    )

@@ -1,173 +1,179 @@
-"""The covariance of Moho depths between places, and its likelihood.
+"""How large and how correlated the trend's error is. All lengths here are in km.
 
-All lengths here are in km, so that the priors read as they are meant. The covariance is a sum:
-  - a weighted sum of maps, whose weights are unknown (`Places.trends`);
-  - a rough field and perhaps a smooth one, both stronger where `Places.setting` says so;
-  - perhaps maps whose weight drifts from place to place (`Places.drifting`);
-  - the error of a site, part of which averages out over its stations.
+It is a sum of exponential covariances: a rough field and a smooth one, whose strengths follow the
+kind of place, and a drift of the trend's weights. Sites add errors of their own. Land and sea lie
+apart in a fourth dimension, so that a station on a coast says little about the ocean beside it.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import linalg
 from scipy.spatial.distance import cdist
 
+from mohoflow.earth.constants import KM, RADIUS
+from mohoflow.earth.grid import unit_vectors
+from mohoflow.inversion.joint.trend import Maps, Variant, sea_share
+
+FIELDS = ("rough", "smooth", "drift")
+# The most probable value of each parameter, before any data, and its logarithm's spread.
+Priors = dict[str, tuple[float, float]]
+# Small blocks of sites cannot show these long scales, so they are set.
+_FIXED: Priors = {"smooth_length": (400, 0.01), "drift_length": (2500, 0.01)}
+_FIXED_DRIFTS: Priors = {
+    "drift_crust1": (0.2, 0.01),
+    "drift_relief": (0.2, 0.01),
+    "drift_margin": (0.4, 0.01),
+}
+
 
 @dataclass(frozen=True, eq=False)
 class Places:
-    """What is known at each place apart from stations. Each array has a row for each place."""
+    """What is known of each place apart from stations. Each array has a row for each."""
 
     position: np.ndarray  # geocentric: with chords, any covariance of space is one on the sphere
-    level: np.ndarray  # columns with a free weight
-    trends: dict[str, np.ndarray]
-    drifting: np.ndarray
-    setting: np.ndarray
+    sea: np.ndarray
+    setting: dict[str, np.ndarray]
+    drifting: dict[str, np.ndarray]
 
-    def mapped(self, function: Callable[[np.ndarray], np.ndarray]) -> Places:
-        trends = {name: function(values) for name, values in self.trends.items()}
-        arrays = (self.position, self.level, self.drifting, self.setting)
-        position, level, drifting, setting = map(function, arrays)
-        return Places(position, level, trends, drifting, setting)
+    @classmethod
+    def of(cls, lat: np.ndarray, lon: np.ndarray, maps: Maps, variant: Variant) -> Places:
+        bands, sea = variant.bands(maps), sea_share(maps) * variant.relief
+        setting = {}
+        if variant.relief:
+            setting["sea"] = sea
+            setting["rugged"] = np.minimum(maps["ruggedness"], 1.3) - 0.5
+            setting["plateau"] = np.clip(maps["regional_height"], 0, 4) / 2
+        if variant.mantle:
+            setting["oceanic"] = maps["oceanic"]
+        if variant.crust1 and variant.relief:
+            setting["disagreement"] = np.minimum(maps["disagreement"], 3) - 1.5
+        drifting = {
+            name: sum(bands[f"{name}_{degree}"] for degree in (40, 100, 250))
+            for name in ("gravity", "crust1", "relief")
+            if getattr(variant, name)
+        }
+        for name in ("sediments_250", "sediments_40", "root_40", "root_100", "continent_100"):
+            drifting |= {name: bands[name]} if name in bands else {}
+        drifting["level"] = np.full(sea.shape, 10.0)
+        drifting |= {"margin": 40 * sea * (1 - sea)} if variant.relief else {}
+        return cls(unit_vectors(lat, lon) * RADIUS / KM, sea, setting, drifting)  # type: ignore[arg-type]
 
-    def __getitem__(self, index: np.ndarray | slice) -> Places:
-        return self.mapped(lambda values: values[index])
+    def __getitem__(self, index: np.ndarray) -> Places:
+        setting, drifting = (
+            {n: v[index] for n, v in own.items()} for own in (self.setting, self.drifting)
+        )
+        return Places(self.position[index], self.sea[index], setting, drifting)
+
+    @property
+    def priors(self) -> Priors:
+        priors: Priors = {
+            "rough": (2.5, 1),
+            "rough_length": (80, 1),
+            "smooth": (2.5, 1),
+            "coast": (150, 1),
+            "site": (1.2, 1),
+            "station": (2.0, 1),
+        }
+        priors |= {f"drift_{name}": (0.2, 1) for name in self.drifting}
+        priors |= _FIXED | {name: own for name, own in _FIXED_DRIFTS.items() if name in priors}
+        parts = ("rough", "smooth", "site")
+        return priors | {f"{part}_{name}": (1, 0.5) for part in parts for name in self.setting}
 
 
 @dataclass(frozen=True, eq=False)
-class Observations:
-    places: Places
-    value: np.ndarray
-    count: np.ndarray  # stations in each site
-    variance: np.ndarray  # that the stations state, and that outliers are given
+class Points:
+    """Places as the covariance sees them: four coordinates, and each field's amplitudes."""
 
-    def __getitem__(self, index: np.ndarray) -> Observations:
-        return Observations(
-            self.places[index], self.value[index], self.count[index], self.variance[index]
-        )
+    position: np.ndarray
+    amplitudes: tuple[np.ndarray, ...]
 
+    def __getitem__(self, index: np.ndarray) -> Points:
+        return Points(self.position[index], tuple(own[index] for own in self.amplitudes))
 
-# A prior is the most probable value, and the standard deviation of its logarithm.
-Priors = dict[str, tuple[float, float]]
-_ERRORS: Priors = {"site_error_km": (1.5, 1.0), "station_error_km": (2.0, 1.0)}
-_LEVEL_KM = 30.0
-
-
-def stationary_priors(places: Places) -> Priors:
-    """Ordinary universal kriging: one exponential field, and weights that are all but free."""
-    trends = {f"trend_{name}": (0.5, 0.01) for name in places.trends}
-    return {"rough_km": (3.0, 1.0), "rough_length_km": (200.0, 1.0), **_ERRORS, **trends}
-
-
-def adaptive_priors(places: Places) -> Priors:
-    priors = {
-        "smooth_km": (3.0, 1.0),
-        "smooth_length_km": (400.0, 1.0),
-        "rough_km": (1.5, 1.0),
-        "rough_length_km": (100.0, 0.7),
-        "drift_length_km": (1000.0, 0.7),
-        **_ERRORS,
-    }
-    weights = [f"trend_{name}" for name in places.trends]
-    weights += [f"drift_{i}" for i in range(places.drifting.shape[1])]
-    strengths = [
-        f"{part}_{i}" for part in ("signal", "error") for i in range(places.setting.shape[1])
-    ]
-    return priors | dict.fromkeys(weights, (0.25, 0.3)) | dict.fromkeys(strengths, (1.0, 0.3))
+    @property
+    def variance(self) -> np.ndarray:
+        return np.sum(np.hstack(self.amplitudes) ** 2, axis=1)
 
 
 @dataclass(frozen=True)
 class Covariance:
-    """The model for one set of parameters. A term whose parameters are absent is left out."""
+    value: Mapping[str, float]
 
-    value: dict[str, float]
+    def points(self, places: Places) -> Points:
+        position = np.column_stack([places.position, self.value["coast"] * places.sea])
+        rough, smooth = (self.value[n] * self._strength(n, places)[:, None] for n in FIELDS[:2])
+        drifts = [self.value[f"drift_{name}"] * own for name, own in places.drifting.items()]
+        return Points(position, (rough, smooth, np.reshape(drifts, (len(drifts), len(position))).T))
 
     def errors(self, places: Places) -> tuple[np.ndarray, np.ndarray]:
         """The error that a site's stations share, and that of each on its own."""
-        strength = self._strength("error", places)
-        return self.value["site_error_km"] * strength, self.value["station_error_km"] * strength
+        strength = self._strength("site", places)
+        return self.value["site"] * strength, self.value["station"] * strength
 
-    def variance(self, places: Places) -> np.ndarray:
-        parts = self._basis(places), *(self._amplitude(name, places) for name in self._fields)
-        return np.sum(np.hstack(parts) ** 2, axis=1)
-
-    def between(self, first: Places, second: Places) -> np.ndarray:
-        total, distance = (
-            self._basis(first) @ self._basis(second).T,
-            cdist(first.position, second.position),
-        )
-        for name in self._fields:
-            product = self._amplitude(name, first) @ self._amplitude(name, second).T
-            product *= self._correlation(name, distance)
-            total += product
-        return total
-
-    def of(self, data: Observations) -> np.ndarray:
-        total = self.between(data.places, data.places)
-        shared, own = self.errors(data.places)
-        total[np.diag_indices_from(total)] += shared**2 + own**2 / data.count + data.variance
-        return total
-
-    def misfit(self, data: Observations) -> tuple[float, np.ndarray]:
-        """The negative log likelihood, and its gradient in the parameters' logarithms."""
-        places = data.places
-        inverse, log_determinant = inverted(self.of(data))
-        weights = inverse @ data.value
-        slope = inverse - np.outer(weights, weights)  # twice the derivative by the covariance
-        gradient = {
-            f"trend_{name}": self.value[f"trend_{name}"] ** 2 * np.sum(values * (slope @ values))
-            for name, values in places.trends.items()
-        }
-        distance, signal = cdist(places.position, places.position), np.zeros(weights.size)
-        for name in self._fields:
-            amplitude, weighted = (
-                self._amplitude(name, places),
-                slope * self._correlation(name, distance),
-            )
-            share = amplitude * (weighted @ amplitude)
-            x = distance / self.value[f"{name}_length_km"]
-            weighted *= x * x / (1 + x) if name == "smooth" else x
-            gradient[f"{name}_length_km"] = np.sum(amplitude * (weighted @ amplitude)) / 2
-            if name == "drift":
-                gradient |= {f"drift_{i}": total for i, total in enumerate(share.sum(axis=0))}
-            else:
-                gradient[f"{name}_km"], signal = share.sum(), signal + share[:, 0]
+    def noise(self, places: Places, count: np.ndarray, stated: np.ndarray) -> np.ndarray:
         shared, own = self.errors(places)
-        site, station = np.diag(slope) * shared**2, np.diag(slope) * own**2 / data.count
-        gradient |= {"site_error_km": site.sum(), "station_error_km": station.sum()}
-        for part, share in (("signal", signal), ("error", site + station)):
-            gradient |= {f"{part}_{i}": total for i, total in enumerate(share @ places.setting)}
-        return (data.value @ weights + log_determinant) / 2, np.array(
-            [gradient[n] for n in self.value]
-        )
+        return shared**2 + own**2 / count + stated
 
     @property
-    def _fields(self) -> list[str]:
-        return [name for name in ("smooth", "rough", "drift") if f"{name}_length_km" in self.value]
+    def lengths(self) -> list[float]:
+        return [self.value[f"{field}_length"] for field in FIELDS]
 
-    def _basis(self, places: Places) -> np.ndarray:
-        scales = {name: self.value.get(f"trend_{name}") for name in places.trends}
-        parts = [scale * places.trends[name] for name, scale in scales.items() if scale]
-        return np.hstack([_LEVEL_KM * places.level, *parts])
+    def between(self, first: Points, second: Points, blur: float = 0.0) -> np.ndarray:
+        """`blur` is the mean distance within a cell, where the first points stand for cells."""
+        distance = cdist(first.position, second.position, "sqeuclidean")
+        distance += blur**2
+        np.sqrt(distance, out=distance)
+        total, part = np.zeros_like(distance), np.empty_like(distance)
+        for length, one, other in zip(
+            self.lengths, first.amplitudes, second.amplitudes, strict=True
+        ):
+            np.exp(np.multiply(distance, -1 / length, out=part), out=part)
+            part *= one @ other.T
+            total += part
+        return total
+
+    def misfit(
+        self, places: Places, value: np.ndarray, count: np.ndarray, stated: np.ndarray
+    ) -> tuple[float, np.ndarray]:
+        """The negative log likelihood, and its gradient in the parameters' logarithms."""
+        points = self.points(places)
+        distance = cdist(points.position, points.position)
+        decays = [np.exp(distance / -length) for length in self.lengths]
+        matrix = np.diag(self.noise(places, count, stated))
+        for own, decay in zip(points.amplitudes, decays, strict=True):
+            matrix += own @ own.T * decay
+        inverse, log_determinant = inverted(matrix)
+        weights = inverse @ value
+        slope = inverse - np.outer(weights, weights)  # twice the derivative by the covariance
+        across = np.subtract.outer(points.position[:, 3], points.position[:, 3]) ** 2
+        across /= np.maximum(distance, 1e-9)
+        gradient, shares = {"coast": 0.0}, {}
+        for field, length, own, decay in zip(
+            FIELDS, self.lengths, points.amplitudes, decays, strict=True
+        ):
+            decay *= slope
+            shares[field] = own * (decay @ own)
+            gradient[f"{field}_length"] = np.sum(own * ((decay * distance) @ own)) / length / 2
+            gradient["coast"] -= np.sum(own * ((decay * across) @ own)) / length / 2
+        drifts = zip(places.drifting, shares.pop("drift").sum(axis=0), strict=True)
+        gradient |= {f"drift_{name}": total for name, total in drifts}
+        shared, single = self.errors(places)
+        site, station = np.diag(slope) * shared**2, np.diag(slope) * single**2 / count
+        gradient |= {field: share.sum() for field, share in shares.items()}
+        gradient |= {"site": site.sum(), "station": station.sum()}
+        for part, share in (*shares.items(), ("site", site + station)):
+            gradient |= {f"{part}_{n}": share.ravel() @ own for n, own in places.setting.items()}
+        return (value @ weights + log_determinant) / 2, np.array([gradient[n] for n in self.value])
 
     def _strength(self, part: str, places: Places) -> np.ndarray:
-        factors = [self.value.get(f"{part}_{i}", 1.0) for i in range(places.setting.shape[1])]
-        return np.exp(places.setting @ np.log(factors))
-
-    def _amplitude(self, field: str, places: Places) -> np.ndarray:
-        if field == "drift":
-            return places.drifting * [
-                self.value[f"drift_{i}"] for i in range(places.drifting.shape[1])
-            ]
-        return self.value[f"{field}_km"] * self._strength("signal", places)[:, None]
-
-    def _correlation(self, field: str, distance: np.ndarray) -> np.ndarray:
-        """Matérn 3/2 for the smooth field, and else exponential."""
-        x = distance / -self.value[f"{field}_length_km"]
-        return (1 - x) * np.exp(x) if field == "smooth" else np.exp(x, out=x)
+        strength = np.ones(len(places.position))
+        for name, own in places.setting.items():
+            strength *= self.value[f"{part}_{name}"] ** own
+        return strength
 
 
 def inverted(matrix: np.ndarray) -> tuple[np.ndarray, float]:

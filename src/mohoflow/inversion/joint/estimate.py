@@ -1,126 +1,171 @@
-"""Gravity and seismic stations in one Bayesian estimate.
+"""The joint solution: the calibrated trend, corrected by whatever stations are at hand."""
 
-On the sphere the forward kernel acts on each degree alone. So the posterior of the Moho given
-gravity is the inverted field times a gain for each degree, plus a correlated error; mantle and
-stripping errors set both. Neither is assumed here: the stations give the gains and the error's
-covariance, and then correct the map by collocation.
-"""
-
-from dataclasses import replace
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import xarray as xr
+from scipy.special import erfcx
 
 from mohoflow.config.solutions import Joint
 from mohoflow.core import limits
-from mohoflow.core.errors import InputError
+from mohoflow.core.notes import notes_of
 from mohoflow.earth.constants import KM, RADIUS
-from mohoflow.earth.grid import described, unit_vectors
-from mohoflow.earth.sites import Sites
-from mohoflow.inversion.joint.collocation import Fitted, best_share, fit
-from mohoflow.inversion.joint.covariance import Observations, adaptive_priors, stationary_priors
-from mohoflow.inversion.joint.predictors import (
-    BAND_DEGREES,
-    BAND_MIXING,
-    MAIN_TRENDS,
-    Predictors,
-    predictors,
-)
-from mohoflow.inversion.problem import Estimate, Problem
+from mohoflow.earth.grid import Grid, described
+from mohoflow.earth.harmonics import resized
+from mohoflow.earth.raster import Raster
+from mohoflow.filter.edits import own_changes
+from mohoflow.filter.spectrum import grid_potential
+from mohoflow.inversion.joint.calibration import Calibration
+from mohoflow.inversion.joint.collocation import Collocation, Observations
+from mohoflow.inversion.joint.covariance import Places, Points
+from mohoflow.inversion.joint.predictors import BANDS, CONTRAST, TOP_DEGREE, bands_of, moho_of
+from mohoflow.inversion.joint.stations import Stations, maps_at
+from mohoflow.inversion.joint.trend import Maps, Variant
+from mohoflow.inversion.problem import Estimate, Inputs, Problem
 
-_FEW = 30
+_MEAN_DISTANCE = 0.38  # from a square's centre, in sides
+_LARGEST_SITE = 1 / 3  # degrees
+# A mean across a coast is the depth of neither side, so such a cell stands for its land.
+_LAND_WEIGHT = 20.0
+_PROVINCE_KM = 1.0  # how far a province's level may stray
 
 
 def invert(problem: Problem, settings: Joint) -> Estimate:
-    inputs, name = problem.inputs, str(settings.stations)
-    area, stations = inputs.area, inputs.reference(name)
-    sites = Sites.of(stations, area)
-    if not sites.depth.size:
-        raise InputError(f"stations: {name} has none in the region or its margin")
-    limits.JOINT_SITES.check(sites.depth.size, f"references.{name}")
-    prior = predictors(problem, settings)
+    inputs, area = problem.inputs, problem.inputs.area
+    assert inputs.predictors is not None and inputs.calibration is not None
+    variant, grid = Variant(*settings.maps_used), Grid.of(inputs.predictors)
+    calibration = Calibration.of(inputs.calibration, variant, inputs.fold)
+    maps = _maps(inputs, settings)
+    trend = variant.depth(maps, calibration.weights)
+    prior = _Prior(inputs, variant, calibration, maps | {"trend": trend}, grid)
 
-    def at_sites(values: np.ndarray) -> np.ndarray:
-        columns = [sites.sample(column.reshape(area.shape)) for column in values.T]
-        return np.array(columns).reshape(len(columns), sites.depth.size).T
-
-    places = replace(
-        prior.places, setting=_standardised(prior.places.setting, at_sites(prior.places.setting))
+    stations = Stations.of(inputs.references[name] for name in settings.station_lists)
+    sites = stations.sites(min(_LARGEST_SITE, area.spacing))
+    limits.JOINT_SITES.check(len(sites), "stations")
+    at_sites = maps_at(prior.maps, grid, sites)
+    places, points = prior.at(sites["lat"].to_numpy(), sites["lon"].to_numpy(), at_sites)
+    noise = calibration.covariance.noise(
+        places, sites["count"].to_numpy(), sites["stated"].to_numpy()
     )
-    observed = replace(
-        places.mapped(at_sites), position=unit_vectors(sites.lat, sites.lon) * RADIUS / KM
-    )
-    count, stated = sites.station_errors(stations)
-    departure = sites.depth / KM - at_sites(prior.expected[:, None])[:, 0]
-    data = Observations(observed, departure, count, stated / KM**2)
-    # The first model is safe and the second supple; which is better depends on the region.
-    models = {"stationary": _stationary(data), "adaptive": fit(data, adaptive_priors(observed))}
-    share = best_share(*models.values())
-    shares = np.array([share, 1 - share])
+    data = Observations(points, sites["depth"].to_numpy() - at_sites["trend"], noise)
+    collocation = Collocation(calibration.covariance, data)
 
-    wanted = np.zeros(area.shape, bool)
+    cells = {name: prior.on_area(values).ravel() for name, values in prior.maps.items()}
+    places, points = prior.at(*area.centres(), cells)
+    wanted = np.full(area.shape, inputs.wanted is None)
     wanted[inputs.inner] = True if inputs.wanted is None else inputs.wanted
-    means, stds = np.zeros((2, len(models), area.size))
-    for mean, std, model in zip(means, stds, models.values(), strict=True):
-        mean[wanted.ravel()], std[wanted.ravel()] = model.predict(places[wanted.ravel()])
-    # Whatever the shares, both models' errors count, and so does their disagreement.
-    spread = np.sqrt(np.mean(stds**2, axis=0) + means.var(axis=0))
-    errors = np.sqrt(
-        np.mean([np.square(model.covariance.errors(places)) for model in models.values()], axis=0)
-    )
-    shared, own = errors.reshape(2, *area.shape) * KM
-    few = (
-        f"Only {sites.depth.size} station sites are at hand, so the errors rest largely on priors."
-    )
+    change, variance, index = np.zeros(area.size), points.variance, np.flatnonzero(wanted)
+    side = np.radians(area.spacing) * RADIUS / KM
+    change[index], variance[index] = collocation.predict(points[index], _MEAN_DISTANCE * side)
+    depth, variance = (values.reshape(area.shape) for values in (cells["trend"] + change, variance))
+    shared, own = (values.reshape(area.shape) for values in calibration.covariance.errors(places))
+    within_cell = np.maximum(prior.on_area(trend**2) - prior.on_area(trend) ** 2, 0)
+    floor = inputs.shallowest / KM
+
+    # Stations of one site differ by their own errors and by real relief, which cannot be told
+    # apart. Half of that scatter is taken for relief that the map misses.
+    unresolved = within_cell + shared**2 + own**2 / 2
+
+    notes = [*notes_of(inputs.predictors), *notes_of(inputs.calibration)]
+    if stations.repeats and len(settings.station_lists) > 1:
+        notes.append(f"{stations.repeats} stations are listed twice, and count once.")
+    for name in settings.station_lists:
+        if not inputs.references[name].sizes["station"]:
+            notes.append(f"{name} has no station in the region or its margin, and changes nothing.")
     return Estimate(
-        (prior.expected + shares @ means).reshape(area.shape) * KM,
-        std=spread.reshape(area.shape) * KM,
+        _mean_below(floor, depth, np.sqrt(variance)) * KM,
+        problem.field_of if inputs.wanted is None and settings.use_gravity else None,
+        std=np.sqrt(variance + unresolved) * KM,
+        held=depth < floor,
         maps={
-            "site_error_std": area.array(shared, "m", "error that the stations of a site share"),
-            "station_error_std": area.array(own, "m", "error of one station beyond what it states"),
+            "site_error_std": area.array(shared * KM, "m", "error that a site's stations share"),
+            "station_error_std": area.array(
+                own * KM, "m", "error of one station, if it states none"
+            ),
         },
-        curves=_gains(list(models.values()), shares, prior),
+        curves=_gains(calibration),
         attrs={
             "crust1_prior": int(settings.crust1_prior),
-            "stationary_share": share,
-            "sites": sites.depth.size,
-            "outliers": max(model.outliers for model in models.values()),
-            **{
-                f"{kind}_{key}": value
-                for kind, model in models.items()
-                for key, value in model.covariance.value.items()
-                if key.endswith("_km")
-            },
+            "sites": len(sites),
+            "outliers": collocation.outliers,
+            "calibrated_on": inputs.calibration.attrs["stations"],
         },
-        notes=(few,) if sites.depth.size < _FEW else (),
+        notes=tuple(notes),
     )
 
 
-def _stationary(data: Observations) -> Fitted:
-    trends = {name: values for name, values in data.places.trends.items() if name in MAIN_TRENDS}
-    data = replace(data, places=replace(data.places, trends=trends))
-    return fit(data, stationary_priors(data.places))
+@dataclass(frozen=True, eq=False)
+class _Prior:
+    """All that is known before the local stations. The maps lie on `grid`."""
+
+    inputs: Inputs
+    variant: Variant
+    calibration: Calibration
+    maps: dict[str, np.ndarray]
+    grid: Grid
+
+    def on_area(self, values: np.ndarray) -> np.ndarray:
+        raster, area = Raster.on(self.grid, values), self.inputs.area
+        if area.spacing <= self.grid.spacing:
+            return raster.at_centres(area)
+        return Raster.on(self.grid, values * self._weight).area_mean(area) / self._mean_weight
+
+    @cached_property
+    def _weight(self) -> np.ndarray:
+        return 1 + (_LAND_WEIGHT - 1) * self.maps["land"]
+
+    @cached_property
+    def _mean_weight(self) -> np.ndarray:
+        return Raster.on(self.grid, self._weight).area_mean(self.inputs.area)
+
+    def at(self, lat: np.ndarray, lon: np.ndarray, maps: Maps) -> tuple[Places, Points]:
+        places = Places.of(lat, lon, maps, self.variant)
+        points = self.calibration.covariance.points(places)
+        if (provinces := self.inputs.provinces) is None or not self.variant.relief:
+            return places, points
+        own = Raster.of(provinces["province"]).sample(lat, lon, nearest=True)
+        members = own[:, None] == np.unique(provinces["province"].values)
+        *fields, drift = points.amplitudes
+        return places, Points(
+            points.position, (*fields, np.hstack([drift, _PROVINCE_KM * members]))
+        )
 
 
-def _standardised(everywhere: np.ndarray, at_sites: np.ndarray) -> np.ndarray:
-    """In units of the sites' spread, and never beyond what the sites have shown."""
-    held = np.clip(everywhere, at_sites.min(axis=0), at_sites.max(axis=0))
-    return np.clip((held - at_sites.mean(axis=0)) / np.maximum(at_sites.std(axis=0), 1e-3), -3, 3)
+def _maps(inputs: Inputs, settings: Joint) -> dict[str, np.ndarray]:
+    """The predictors, with the user's own layers and edits in the gravity."""
+    assert inputs.predictors is not None
+    maps = {str(name): own.values for name, own in inputs.predictors.items()}
+    if (change := own_changes(inputs.fields)).values.any():
+        potential = resized(grid_potential(change, inputs.observable, inputs.grid), TOP_DEGREE)
+        potential[:, :2] = 0
+        moho = moho_of(potential, settings.mean_depth_km)
+        for name, band in bands_of("gravity", moho, Grid.of(inputs.predictors)).items():
+            maps[name] = maps[name] + band
+    for degree in BANDS["gravity"]:
+        maps[f"gravity_{degree}"] = maps[f"gravity_{degree}"] * CONTRAST / settings.density_contrast
+    return maps
 
 
-def _gains(models: list[Fitted], shares: np.ndarray, prior: Predictors) -> xr.Dataset:
-    """How much of each map, band by band, ends up in the Moho on land."""
-    learnt, bands = [model.trend_weights for model in models], np.zeros(len(BAND_DEGREES))
-    gains = {}
-    for name, weight in prior.prior_weights.items():
-        changes = [
-            own.get(name, 0) + BAND_MIXING @ own.get(f"{name}_bands", bands) for own in learnt
-        ]
-        attrs = described("1", f"weight of {name} in the band")
-        gains[f"gain_{name}"] = ("band", weight + shares @ np.array(changes), attrs)
-    degrees = (
+def _mean_below(floor: np.ndarray, mean: np.ndarray, std: np.ndarray) -> np.ndarray:
+    """The mean of a normal distribution, given that the value is deeper than the floor."""
+    return mean + std * np.sqrt(2 / np.pi) / erfcx((floor - mean) / std / np.sqrt(2))
+
+
+def _gains(calibration: Calibration) -> xr.Dataset:
+    """How much of each map, band by band, goes into the trend on high land."""
+    degrees, gains = BANDS["gravity"], {}
+    for name in ("gravity", "relief", "crust1"):
+        weights = np.array([calibration.weights.get(f"{name}_{n}:any", np.nan) for n in degrees])
+        if np.isfinite(weights).all():
+            gains[f"gain_{name}"] = (
+                "band",
+                weights,
+                described("1", f"weight of {name} in the band"),
+            )
+    band = (
         "band",
-        np.array(BAND_DEGREES, np.int32),
+        np.array(degrees, np.int32),
         described("1", "degree at the band's upper corner"),
     )
-    return xr.Dataset(gains, {"band": degrees})
+    return xr.Dataset(gains, {"band": band})

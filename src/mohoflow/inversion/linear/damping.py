@@ -7,16 +7,18 @@ import numpy as np
 import xarray as xr
 
 from mohoflow.config.solutions import Fit, Regularised
-from mohoflow.core.errors import InputError
 from mohoflow.earth.constants import RADIUS
 from mohoflow.earth.grid import Grid, described
+from mohoflow.earth.harmonics import wavelength
 from mohoflow.earth.observable import Observable
 from mohoflow.forward.moho import levelled
+from mohoflow.inversion.linear.expected_error import kernel_gain, spectra_of
 from mohoflow.inversion.linear.operator import SheetOperator
-from mohoflow.inversion.linear.system import ITERATIVE_FLOOR, System
+from mohoflow.inversion.linear.system import ITERATIVE_FLOOR, Expansion, System
 from mohoflow.inversion.problem import Problem
 
 _ALPHAS = 10 ** (np.arange(-60, 11) / 20)
+AUTO_FLOOR, _FLAT = 0.002, 1.02
 FALLBACK_ALPHA = 0.1  # passes what arrives with over a tenth of the strongest signal's gain
 
 
@@ -74,20 +76,18 @@ class Linearised:
         rule = self.settings.alpha
         if isinstance(rule, float):
             return Choice(rule, "given", xr.Dataset())
+        if not np.ptp(data):
+            return Choice(FALLBACK_ALPHA, "fallback, since the field is constant", xr.Dataset())
+        if rule == "auto":
+            return self._least_expected_error(data)
         # With unknowns under every datum, smooth noise-free data can be fitted exactly and both
         # GCV and the L-curve run to α = 0. So they judge the system without the margin's unknowns.
-        system = self.system if isinstance(rule, Fit) else self._system("study_area")
+        system = self._system("study_area") if rule in ("gcv", "l_curve") else self.system
         dense = system.is_small
         alphas = _ALPHAS if dense else _ALPHAS[_ALPHAS >= ITERATIVE_FLOOR]
         expansion = system.expand(data, alphas[0], dense=dense)
         residual, size = expansion.norms(alphas)
-        if expansion.data_norm == 0:
-            raise InputError("the refined field is constant, so there is nothing to choose α from")
-        curve = xr.Dataset(coords={"alpha": ("alpha", alphas, described("1", "damping α / σ₁"))})
-        curve["residual_norm"] = _along(
-            residual / expansion.data_norm, "1", "residual, share of data"
-        )
-        curve["solution_norm"] = _along(size / expansion.data_norm, "1", "solution norm, scaled")
+        curve = _curves(alphas, expansion)
         if isinstance(rule, Fit):
             sites, inner = self.problem.inputs.sites(rule.fit), self.problem.inputs.inner
             cost = np.array([sites.rms(self.depth(expansion.solution(a))[inner]) for a in alphas])
@@ -100,6 +100,40 @@ class Linearised:
             cost = -_curvature(np.log(residual), np.log(size))
             curve["criterion"] = _along(-cost, "1", "curvature of the L-curve")
         return _best(alphas, cost, rule, curve)
+
+    def half_amplitude(self, alpha: float) -> float:
+        """The wavelength in m below which the damping takes over half of the Moho's relief."""
+        inputs = self.problem.inputs
+        gain = kernel_gain(inputs.observable, self.problem.mean_depth, inputs.area.circle // 2)
+        passing = np.flatnonzero(gain >= alpha * self._largest_gain)
+        return wavelength(passing[-1] if passing.size else 0)
+
+    @property
+    def _largest_gain(self) -> float:
+        return self.system.largest / self.problem.mean(self._shape)
+
+    def _least_expected_error(self, data: np.ndarray) -> Choice:
+        problem, inputs, system = self.problem, self.problem.inputs, self.system
+        doubtful = [
+            inputs.fields[n].values for n in ("sediments", "crust", "mantle") if n in inputs.fields
+        ]
+        contrast, attrs = problem.mean(problem.contrast), inputs.fields.attrs
+        relief = self.depth(system.solve(data, FALLBACK_ALPHA)) - problem.mean_depth
+        spectra = spectra_of(
+            data, relief, doubtful, inputs.area, inputs.observable, problem.mean_depth, contrast,
+            attrs.get("noise_si"), attrs.get("max_degree"),
+        )  # fmt: skip
+        alphas = _ALPHAS[(_ALPHAS >= AUTO_FLOOR) & (_ALPHAS <= 1)]
+        cost = spectra.expected_error(alphas * self._largest_gain) / contrast
+        # Where the curve is flat, the most damping that costs nothing is the safest.
+        alpha = float(alphas[cost <= _FLAT * cost.min()][-1])
+        shown = alphas >= min(alpha, ITERATIVE_FLOOR)
+        expansion = system.expand(
+            data, alphas[shown][0], dense=system.is_small and alpha < ITERATIVE_FLOOR
+        )
+        curve = _curves(alphas[shown], expansion)
+        curve["criterion"] = _along(cost[shown], "m", "expected error")
+        return Choice(alpha, "auto", curve)
 
     @property
     def _independent_data(self) -> float:
@@ -138,6 +172,14 @@ def _operator(area: Grid, observable: Observable, depth: float) -> SheetOperator
 @lru_cache(maxsize=2)
 def _system(operator: SheetOperator, scale: bytes, offset: bool) -> System:
     return System(operator, np.frombuffer(scale), offset)
+
+
+def _curves(alphas: np.ndarray, expansion: Expansion) -> xr.Dataset:
+    residual, size = (norm / expansion.data_norm for norm in expansion.norms(alphas))
+    curve = xr.Dataset(coords={"alpha": ("alpha", alphas, described("1", "damping α / σ₁"))})
+    curve["residual_norm"] = _along(residual, "1", "residual, share of data")
+    curve["solution_norm"] = _along(size, "1", "solution norm, scaled")
+    return curve
 
 
 def _best(alphas: np.ndarray, cost: np.ndarray, rule: str | Fit, curve: xr.Dataset) -> Choice:

@@ -89,18 +89,18 @@ class System:
     def right_side(self, data: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The weighted data, and the right side of the normal equations."""
         weighted = self._levelled(data.reshape(-1, 1) * self._weight[:, None])
-        return weighted, self._adjoint(weighted)[:, 0] / self._largest
+        return weighted, self._adjoint(weighted)[:, 0] / self.largest
 
     def to_map(self, unknowns: np.ndarray) -> np.ndarray:
         """x on the grid, from a solution of the normal equations."""
         values = np.zeros(self._weight.size)
-        values[self._free] = unknowns / self._weight[self._free] / self._largest
+        values[self._free] = unknowns / self._weight[self._free] / self.largest
         return values.reshape(self._operator.grid.shape)
 
     @cached_property
     def normal_matrix(self) -> np.ndarray:
         matrix = self._operator.matrix()[:, self._free] * self._scale.T * self._weight[:, None]
-        matrix = self._levelled(matrix) / self._largest
+        matrix = self._levelled(matrix) / self.largest
         return matrix.T @ matrix
 
     @cached_property
@@ -109,14 +109,14 @@ class System:
         return np.maximum(values, 0), vectors
 
     @cached_property
-    def _largest(self) -> float:
+    def largest(self) -> float:
         block = np.random.default_rng(0).normal(size=(self._free.size, 1))
         size = np.linalg.norm(self._forward(block)) / np.linalg.norm(block)
         values, _ = _lanczos(lambda x: self._adjoint(self._forward(x)) / size**2, block, None)
         return float(size * np.sqrt(values.max()))
 
     def _normal(self, block: np.ndarray) -> np.ndarray:
-        return self._adjoint(self._forward(block)) / self._largest**2
+        return self._adjoint(self._forward(block)) / self.largest**2
 
     def _forward(self, block: np.ndarray) -> np.ndarray:
         sheet = np.zeros((self._weight.size, block.shape[1]))

@@ -49,10 +49,15 @@ def invert(problem: Problem, settings: Condensation) -> Estimate:
     if best in (0, degrees.size - 1):
         notes += (f"The cut-off of least bias lies on a bound of its range, {degrees[best]}.",)
     # The stored residual is against the study's own refined field, so the change goes in here.
-    predicted = chosen.predicted + inputs.refined - _refiltered(inputs, degrees[best]).refined
+    change, field = inputs.refined - _refiltered(inputs, degrees[best]).refined, chosen.predicted
+    assert callable(field)
     attrs = {**chosen.attrs, "cutoff_degree": int(degrees[best])}
     return replace(
-        chosen, predicted=predicted, curves=chosen.curves.merge(curve), attrs=attrs, notes=notes
+        chosen,
+        predicted=lambda final: field(final) + change,
+        curves=chosen.curves.merge(curve),
+        attrs=attrs,
+        notes=notes,
     )
 
 

@@ -59,4 +59,5 @@ def invert(problem: Problem, settings: ParkerOldenburg) -> Estimate:
     found = transform(problem.contrast * (depth - level)) + higher_terms(depth)
     predicted = -restore(response * found * (k < stopped))
     predicted += np.mean(inputs.refined - predicted) if settings.anchor else 0
-    return Estimate(depth, predicted, attrs={"iterations": steps})
+    half = 4 * np.pi / (passed + stopped)
+    return Estimate(depth, predicted, attrs={"iterations": steps, "half_amplitude_km": half / KM})

@@ -3,9 +3,11 @@
 import numpy as np
 
 from mohoflow.config.solutions import CondensationSpectral, Spectral, VmmDirect, VmmSpectral
-from mohoflow.earth.constants import RADIUS
+from mohoflow.earth.constants import DEEPEST_MOHO, KM, RADIUS
 from mohoflow.earth.grid import Grid
-from mohoflow.earth.harmonics import analyse_samples, max_degree_of, scaled, synthesise
+from mohoflow.earth.harmonics import analyse_samples, max_degree_of, scaled, synthesise, wavelength
+from mohoflow.earth.layer import MassLayer
+from mohoflow.earth.raster import Raster
 from mohoflow.forward.spectral import sheet_gain
 from mohoflow.inversion.problem import Estimate, Problem
 
@@ -15,7 +17,7 @@ def condensation(problem: Problem, settings: CondensationSpectral) -> Estimate:
     window = _window(problem, settings)
     deficit = _deficit(problem, window / sheet_gain(window.size - 1, -problem.mean_depth))
     depth = problem.depth_from(synthesise(deficit, problem.inputs.area), settings.anchor)
-    return _estimate(problem, depth, window)
+    return _estimate(problem, settings, depth, deficit, window)
 
 
 def vmm(problem: Problem, settings: VmmSpectral) -> Estimate:
@@ -25,18 +27,18 @@ def vmm(problem: Problem, settings: VmmSpectral) -> Estimate:
 
     def continued(times: int) -> np.ndarray:
         factor = depth_factor(window.size - 1, problem.mean_depth, times)
-        return synthesise(_deficit(problem, at_surface * factor), area)
+        return _deficit(problem, at_surface * factor)
 
-    deficit = continued(1)
+    deficit = synthesise(continued(1), area)
     if settings.beta:
         # βₙ is the same factor again. Once gives half the continuation down to the mean depth,
         # which suits the oceans; twice gives about all of it. A closed loop bears this out.
-        deficit = np.where(problem.inputs.elevation < 0, deficit, continued(2))
+        deficit = np.where(problem.inputs.at_sea, deficit, synthesise(continued(2), area))
     depth = problem.depth_from(deficit, settings.anchor)
     if not settings.anchor:
         ratio = 1 - problem.mean_depth / RADIUS
         depth += RADIUS / 3 * (1 - ratio**3) / ratio - problem.mean_depth
-    return _estimate(problem, depth, window)
+    return _estimate(problem, settings, depth, continued(1), window)
 
 
 def depth_factor(max_degree: int, depth: float, times: int = 1) -> np.ndarray:
@@ -66,7 +68,7 @@ def vmm_direct(problem: Problem, settings: VmmDirect) -> Estimate:
     depth = problem.depth_from(
         (first + second - problem.mean_depth) * problem.contrast, settings.anchor
     )
-    return _estimate(problem, depth, window)
+    return _estimate(problem, settings, depth, deficit, window)
 
 
 def _window(problem: Problem, settings: Spectral) -> np.ndarray:
@@ -80,8 +82,20 @@ def _deficit(problem: Problem, gain: np.ndarray) -> np.ndarray:
     return -scaled(problem.inputs.potential, gain)
 
 
-def _estimate(problem: Problem, depth: np.ndarray, window: np.ndarray) -> Estimate:
-    """The predicted field is the part of the refined one that the window lets through."""
-    inputs, degree = problem.inputs, window.size - 1
-    passed = scaled(inputs.potential, window * inputs.observable.gain(degree))
-    return Estimate(depth, synthesise(passed, inputs.area), attrs={"max_degree": degree})
+def _estimate(
+    problem: Problem, settings: Spectral, depth: np.ndarray, deficit: np.ndarray, window: np.ndarray
+) -> Estimate:
+    """`deficit` has the coefficients of the missing mass, which give the Moho beyond the area."""
+
+    def predicted(final: np.ndarray) -> np.ndarray:
+        area, level = problem.inputs.area, problem.mean_depth
+        earth, contrast = Grid.whole_earth(1.0), problem.mean(problem.contrast)
+        shift = problem.mean(depth - synthesise(deficit, area) / contrast)
+        far = np.clip(shift + synthesise(deficit, earth) / contrast, 0, DEEPEST_MOHO)
+        outside = 1 - Raster.on(area, final).area_means(earth, [])[1]
+        beyond = MassLayer.of_moho(earth, far, level, contrast * outside)
+        return problem.field_of(final, settings.anchor, [beyond])
+
+    half = int(np.count_nonzero(window >= 0.5)) - 1
+    attrs = {"max_degree": window.size - 1, "half_amplitude_km": wavelength(half) / KM}
+    return Estimate(depth, predicted, attrs=attrs)

@@ -1,6 +1,9 @@
 """Chen's inversion: the linearised Fredholm equation for the Moho, with Tikhonov damping."""
 
+import numpy as np
+
 from mohoflow.config.solutions import Tikhonov
+from mohoflow.earth.constants import KM
 from mohoflow.inversion.linear.damping import Linearised
 from mohoflow.inversion.linear.nonlinear import exact_field, solve_exactly
 from mohoflow.inversion.problem import Estimate, Problem
@@ -13,14 +16,17 @@ def invert(problem: Problem, settings: Tikhonov) -> Estimate:
 def damped_estimate(linear: Linearised, *, nonlinear: bool = False) -> Estimate:
     data = linear.problem.inputs.refined
     choice = linear.choose_alpha(data)
-    attrs = choice.attrs
+    attrs = choice.attrs | {"half_amplitude_km": linear.half_amplitude(choice.alpha) / KM}
     if nonlinear:
         depth, attrs["iterations"] = solve_exactly(
             linear, data, lambda reduced: linear.system.solve(reduced, choice.alpha)
         )
-        predicted = exact_field(linear, depth)
     else:
         depth = linear.depth(linear.system.solve(data, choice.alpha))
-        predicted = linear.field(depth)
-    predicted = linear.levelled(predicted, data)
+
+    def predicted(final: np.ndarray) -> np.ndarray:
+        return linear.levelled(
+            exact_field(linear, final) if nonlinear else linear.field(final), data
+        )
+
     return Estimate(depth, predicted, curves=choice.curve, attrs=attrs, notes=choice.notes)

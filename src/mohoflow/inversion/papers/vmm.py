@@ -13,6 +13,7 @@ from scipy.ndimage import gaussian_filter
 from mohoflow.config.solutions import NonIsostatic, Vmm
 from mohoflow.core.errors import DivergenceError, InputError
 from mohoflow.earth.constants import KM, RADIUS, G
+from mohoflow.earth.raster import gaps_filled
 from mohoflow.earth.sites import is_stations
 from mohoflow.inversion.linear.damping import Linearised
 from mohoflow.inversion.linear.nonlinear import TOLERANCE, exact_field, solve_exactly
@@ -54,7 +55,8 @@ def invert(problem: Problem, settings: Vmm) -> Estimate:
     maps["residual_compensation"] = area.array(-relief, units, "residual compensation")
     maps["isostatic_field"] = area.array(data + nominal, units, "refined + nominal compensation")
     predicted = linear.levelled(relief + correction, data)
-    attrs = {**choice.attrs, "iterations": steps}
+    half = linear.half_amplitude(choice.alpha) / KM
+    attrs = {**choice.attrs, "iterations": steps, "half_amplitude_km": half}
     return Estimate(depth, predicted, maps=maps, curves=choice.curve, attrs=attrs, notes=notes)
 
 
@@ -96,11 +98,12 @@ def _non_isostatic(linear: Linearised, settings: NonIsostatic) -> np.ndarray:
     """What is left of the refined field when a seismic Moho does the compensating."""
     inputs = linear.problem.inputs
     reference = inputs.reference(settings.reference)
-    if is_stations(reference) or np.isnan(seismic := reference["moho_depth"].values).any():
+    if is_stations(reference) or np.isnan(inputs.grid.cut(reference["moho_depth"])).any():
         raise InputError(
-            f"non_isostatic.reference: {settings.reference} must be a grid without gaps over the "
-            "region and its margin"
+            f"non_isostatic.reference: {settings.reference} must be a grid with no gap in the "
+            "region"
         )
+    seismic = gaps_filled(reference["moho_depth"].values)  # in the margin
     left = inputs.refined - linear.levelled(exact_field(linear, seismic), inputs.refined)
     cells = settings.smoothing_km * KM / (RADIUS * np.radians(inputs.area.spacing))
     across = cells / np.cos(np.radians(inputs.area.lat)).mean()

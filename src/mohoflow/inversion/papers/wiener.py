@@ -32,7 +32,7 @@ _SETTLED = 50.0  # m, between one reference depth and the next
 def invert(problem: Problem, settings: Wiener) -> Estimate:
     for _ in range(20):
         estimate = _TwoLayers(problem, settings).estimate()
-        mean = float(estimate.depth[problem.inputs.inner].mean())
+        mean = problem.mean(estimate.depth)
         if not settings.update_reference_depth or abs(mean - problem.mean_depth) < _SETTLED:
             return estimate
         problem = _about(problem, mean, settings)
@@ -48,9 +48,8 @@ def _about(problem: Problem, level: float, settings: Wiener) -> Problem:
     )
     # An anchored field has no level of its own, and its crust does not end with the grid.
     refined = inputs.fields["refined"] + (0 if settings.anchor else slab)
-    return Problem(
-        replace(inputs, fields=inputs.fields.assign(refined=refined)), level, problem.contrast
-    )
+    inputs = replace(inputs, fields=inputs.fields.assign(refined=refined))
+    return replace(problem, inputs=inputs, mean_depth=level)
 
 
 class _TwoLayers:
@@ -98,6 +97,7 @@ class _TwoLayers:
         signal = self.filter.signal
         attrs = {
             "iterations": steps,
+            "half_amplitude_km": self.filter.half_amplitude / KM,
             "reference_depth_km": self.level / KM,
             "signal_std_km": signal.std / contrast.mean() / KM,
             "signal_length_km": signal.length / KM,

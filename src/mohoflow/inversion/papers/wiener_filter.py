@@ -84,6 +84,13 @@ class WienerFilter:
         error = self._power * self.noise**2 / self._data_power
         return float(np.sqrt(fft.irfft2(error, self.plane.padded)[0, 0]))
 
+    @property
+    def half_amplitude(self) -> float:
+        """The wavelength in m below which the filter takes over half of the signal."""
+        k = self.plane.wavenumbers(self.plane.padded)
+        passing = k[self._data_power >= 2 * self.noise**2]
+        return float(2 * np.pi / max(passing.max(initial=0), k[k > 0].min()))
+
     @cached_property
     def _response(self) -> np.ndarray:
         return self.plane.sheet_response(self.distance)

@@ -1,0 +1,59 @@
+"""The lithospheric mantle: dense since it is cold, and under continents light since depleted."""
+
+import numpy as np
+import xarray as xr
+
+from mohoflow.config.fields import Mantle
+from mohoflow.earth.constants import KM
+from mohoflow.earth.grid import Grid
+from mohoflow.earth.layer import MassLayer, polynomial_terms
+
+# Fixed tops, since a real Moho here would put the answer into the correction.
+_OCEANIC_TOP, _CONTINENTAL_TOP = 10 * KM, 35 * KM
+_MYR = 3.15576e13  # s
+_YOUNGEST = 0.5  # Myr; the series needs more terms the younger the plate
+_TERMS = 40
+
+
+def mantle_layers(data: xr.Dataset, constants: Mantle) -> list[MassLayer]:
+    """Density less that of the hot mantle, and less an even shell that leaves no net mass."""
+    layers = [*oceanic_plate(data, constants), continental_root(data, constants)]
+    grid, base = Grid.of(data), constants.plate_km * KM
+    mass = sum(grid.mean(next(layer.moments(0.0, 1.0))) for layer in layers)
+    return [*layers, MassLayer.between(grid, -_OCEANIC_TOP, -base, -mass / (base - _OCEANIC_TOP))]
+
+
+def oceanic_plate(data: xr.Dataset, constants: Mantle) -> list[MassLayer]:
+    """In two storeys, since a young plate is cold only near its top."""
+    grid, base = Grid.of(data), constants.plate_km * KM
+    strength = _coldest(constants) * data["oceanic"].values
+    age = np.maximum(data["age"].values, _YOUNGEST) * _MYR
+    ages = np.geomspace(_YOUNGEST * _MYR, age.max() * 1.01, 200)
+
+    def storey(top: float, bottom: float) -> MassLayer:
+        def density(u: float) -> np.ndarray:
+            curve = plate_coldness(top + u * (bottom - top), ages, base, constants.diffusivity)
+            return strength * np.interp(age, ages, curve)
+
+        return MassLayer.between(grid, -top, -bottom, *polynomial_terms(density, 4))
+
+    return [storey(_OCEANIC_TOP, _CONTINENTAL_TOP), storey(_CONTINENTAL_TOP, base)]
+
+
+def plate_coldness(depth: float, age: np.ndarray, plate: float, diffusivity: float) -> np.ndarray:
+    """1 - T / Tₘ in a cooling plate (McKenzie 1967), in SI units."""
+    n = np.arange(1, _TERMS + 1)[:, None] * np.pi
+    decay = np.exp(-((n / plate) ** 2) * diffusivity * age)
+    return 1 - depth / plate - 2 * np.sum(np.sin(n * depth / plate) / n * decay, axis=0)
+
+
+def continental_root(data: xr.Dataset, constants: Mantle) -> MassLayer:
+    """The temperature rises linearly from the surface to the base of the lithosphere."""
+    base, share = np.maximum(data["base"].values, _CONTINENTAL_TOP), 1 - data["oceanic"].values
+    at_top = _coldest(constants) * (1 - _CONTINENTAL_TOP / base)
+    terms = (at_top - constants.depletion) * share, -at_top * share
+    return MassLayer.between(Grid.of(data), -_CONTINENTAL_TOP, -base, *terms)
+
+
+def _coldest(constants: Mantle) -> float:
+    return constants.density * constants.expansion * constants.temperature_c

@@ -1,0 +1,78 @@
+"""Several lists of stations as one set of sites, each where its stations stand. In km."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from scipy.spatial import KDTree
+
+from mohoflow.earth.constants import KM, RADIUS
+from mohoflow.earth.grid import Grid, unit_vectors
+from mohoflow.earth.raster import Raster
+
+# Compilations round positions to 0.1°, and convert between depth and thickness in their own ways.
+_SAME_PLACE, _SAME_DEPTH = 8.0, 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Stations:
+    lat: np.ndarray
+    lon: np.ndarray
+    depth: np.ndarray
+    uncertainty: np.ndarray  # 0 where none is stated
+    repeats: int = 0  # stations that were left out, as another list has them
+
+    @classmethod
+    def of(cls, lists: Iterable[xr.Dataset]) -> Stations:
+        """A station that an earlier list has too, or that one list has twice, counts once."""
+        table, repeats = np.empty((0, 4)), 0
+        for own in lists:
+            lengths = own["moho_depth"].values / KM, np.nan_to_num(own["uncertainty"].values) / KM
+            rows = np.column_stack([own["lat"].values, own["lon"].values % 360, *lengths])
+            rows = rows[np.sort(np.unique(rows[:, :3].round(6), axis=0, return_index=True)[1])]
+            if len(table) and len(rows):
+                apart = KDTree(_likeness(table)).query(_likeness(rows), distance_upper_bound=1.5)[0]
+                rows = rows[np.isinf(apart)]
+            table, repeats = np.vstack([table, rows]), repeats + own.sizes["station"] - len(rows)
+        return cls(*table.T, repeats)  # type: ignore[call-arg, arg-type]
+
+    def __getitem__(self, index: np.ndarray) -> Stations:
+        return Stations(
+            self.lat[index], self.lon[index], self.depth[index], self.uncertainty[index]
+        )
+
+    def sites(self, spacing: float) -> pd.DataFrame:
+        """The stations of each cell of this size, at their mean place.
+
+        `depth` is their median, or with stated errors their weighted mean. `stated` is the variance
+        that those errors add.
+        """
+        cell = [np.floor((90 - self.lat) / spacing + 1e-9), np.floor(self.lon / spacing + 1e-9)]
+        weight = 1 / (_TYPICAL_ERROR**2 + self.uncertainty**2)
+        columns = {"lat": self.lat, "lon": self.lon, "weighted": self.depth}
+        table = pd.DataFrame({name: own * weight for name, own in columns.items()})
+        groups = table.assign(depth=self.depth, weight=weight).groupby(cell)
+        sums, count = groups.sum(), groups.size()
+        alike = groups["weight"].min() == groups["weight"].max()
+        sites = sums[list(columns)].div(sums["weight"], axis=0)
+        sites["depth"] = groups["depth"].median().where(alike, sites.pop("weighted"))
+        sites["count"] = count
+        sites["stated"] = np.maximum(1 / sums["weight"] - _TYPICAL_ERROR**2 / count, 0)
+        return sites.reset_index(drop=True)
+
+
+_TYPICAL_ERROR = 2.0  # km: a station's, beyond what it states. It only weighs those of one site.
+
+
+def maps_at(maps: dict[str, np.ndarray], grid: Grid, sites: pd.DataFrame) -> dict[str, np.ndarray]:
+    lat, lon = sites["lat"].to_numpy(), sites["lon"].to_numpy()
+    return {name: Raster.on(grid, values).sample(lat, lon) for name, values in maps.items()}
+
+
+def _likeness(rows: np.ndarray) -> np.ndarray:
+    position = unit_vectors(rows[:, 0], rows[:, 1]) * RADIUS / KM
+    return np.column_stack([position / _SAME_PLACE, rows[:, 2] / _SAME_DEPTH])

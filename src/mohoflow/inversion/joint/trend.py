@@ -1,0 +1,65 @@
+"""The Moho that the maps alone suggest: a sum of bands, weighted by the kind of place."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from mohoflow.inversion.joint.predictors import BANDS, LEVEL_KM
+
+Maps = Mapping[str, np.ndarray]
+_LEVELS = (-5, -4, -3, -2, -1, 0, 0.3, 1, 2)  # km of height between which the level may change
+
+
+@dataclass(frozen=True)
+class Variant:
+    """Which kinds of map take part."""
+
+    crust1: bool = True
+    gravity: bool = True
+    relief: bool = True
+    mantle: bool = True
+
+    @property
+    def name(self) -> str:
+        return "+".join(kind for kind, used in vars(self).items() if used) or "nothing"
+
+    def bands(self, maps: Maps) -> dict[str, np.ndarray]:
+        wanted = ["crust1"] * self.crust1 + ["gravity"] * self.gravity
+        wanted += ["relief", "sediments", "sediment_mass"] * self.relief
+        wanted += ["plate", "root", "continent"] * self.mantle
+        bands = {f"{n}_{degree}": maps[f"{n}_{degree}"] for n in wanted for degree in BANDS[n]}
+        if self.gravity and not self.relief:  # the whole Bouguer field, with no say on its parts
+            for degree in BANDS["gravity"]:
+                bands[f"gravity_{degree}"] = maps[f"gravity_{degree}"] + maps[f"relief_{degree}"]
+        return bands
+
+    def kinds(self, maps: Maps) -> dict[str, np.ndarray]:
+        """How far each place is of each kind. Weights pass smoothly from one kind to the next."""
+        kinds = {"any": np.ones_like(maps["height"])}
+        if self.relief:
+            kinds["sea"] = 0.5 * sea_share(maps)
+            kinds["low"] = 0.5 * np.interp(maps["regional_height"], (0, 0.5), (1, 0))
+        if self.mantle:
+            kinds["oceanic"] = 0.5 * maps["oceanic"]
+        return kinds
+
+    def terms(self, maps: Maps) -> Iterator[tuple[str, np.ndarray]]:
+        """Each map that has a weight, by name. They come one by one, to spare memory."""
+        bands = self.bands(maps) | {"level": np.float32(30)}
+        for kind, share in self.kinds(maps).items():
+            for name, band in bands.items():
+                yield f"{name}:{kind}", band * share
+        for low, high in pairwise(_LEVELS) if self.relief else ():
+            yield f"level:below {high:g} km", 10 * np.interp(maps["height"], (low, high), (1, 0))
+
+    def depth(self, maps: Maps, weights: Mapping[str, float]) -> np.ndarray:
+        total = np.full(maps["height"].shape, LEVEL_KM)
+        for name, term in self.terms(maps):
+            total += weights[name] * term
+        return total
+
+
+def sea_share(maps: Maps) -> np.ndarray:
+    return np.interp(maps["height"], (-3, 0), (1, 0))

@@ -1,0 +1,139 @@
+"""Grids from GIS and mapping programs: GeoTIFF, ESRI ASCII and Surfer."""
+
+import struct
+import warnings
+from pathlib import Path
+
+import numpy as np
+
+from mohoflow.config.sources import Table
+from mohoflow.core import limits
+from mohoflow.core.errors import InputError
+from mohoflow.files.archives import first_bytes
+from mohoflow.files.text import open_text, refuse_cut_off
+from mohoflow.read.grid_file import GridFile
+from mohoflow.read.projected import crs_of, raster_from
+from mohoflow.read.statements import Statements
+from mohoflow.read.tables import is_missing, number
+
+
+def read_geotiff(plain: Path, path: Path, settings: Table) -> GridFile:
+    try:
+        import rasterio
+    except ImportError:
+        raise InputError(
+            f"{path}: is a GeoTIFF, which needs the extra `geotiff`: pip install rasterio"
+        ) from None
+    try:
+        with warnings.catch_warnings(action="ignore"), rasterio.open(plain, driver="GTiff") as file:
+            band, place = _band(file.descriptions, settings, path), file.transform
+            if place.is_identity or place.b or place.d:
+                raise InputError(f"{path}: has no position, or is rotated. Use gdalwarp on it.")
+            limits.RASTER_CELLS.check(file.width * file.height, path)
+            tags = file.tags() | file.tags(band + 1)
+            said = Statements("\n".join(f"{key}: {own}" for key, own in tags.items()))
+            values = file.read(band + 1, masked=True).astype(float).filled(np.nan)
+            values[np.isin(values, said.missing(settings, path, file.nodata))] = np.nan
+            values = values * file.scales[band] + file.offsets[band]
+            crs = crs_of(file.crs.to_wkt() if file.crs else None, settings, path)
+            label, unit = file.descriptions[band] or "", file.units[band] or tags.get("units", "")
+    except rasterio.errors.RasterioError as error:
+        raise InputError(f"{path}: the GeoTIFF is damaged or cut off ({error})") from None
+    y = place.f + place.e * (np.arange(values.shape[0]) + 0.5)
+    x = place.c + place.a * (np.arange(values.shape[1]) + 0.5)
+    raster = raster_from(y, x, values, crs, settings, path, ())
+    return GridFile(
+        raster, label, unit, heights=said.heights, said=said, positive=tags.get("positive", "")
+    )
+
+
+def read_esri(plain: Path, path: Path, settings: Table) -> GridFile:
+    cells, header = _cells(plain, path), {}
+    while len(cells) > 1 and cells[0][0].isalpha() and not is_missing(cells[0]):
+        header[cells[0].lower()] = _values(cells[1:2], 1, path)[0]
+        del cells[:2]
+
+    def axis(name: str, count: int) -> np.ndarray:
+        step = header["cellsize"] if "cellsize" in header else header[f"d{name}"]
+        centre = header.get(f"{name}llcenter", header.get(f"{name}llcentre"))
+        first = header[f"{name}llcorner"] + step / 2 if centre is None else centre
+        return first + step * np.arange(count)
+
+    try:
+        rows, columns = int(header["nrows"]), int(header["ncols"])
+        values = _values(cells, rows * columns, path).reshape(rows, columns)[::-1]
+        y, x = axis("y", rows), axis("x", columns)
+    except KeyError as error:
+        raise InputError(f"{path}: is an ESRI ASCII grid with no {error.args[0]}") from None
+    marks = Statements().missing(settings, path, header.get("nodata_value"))
+    return GridFile(
+        raster_from(y, x, values, crs_of(None, settings, path), settings, path, marks), "", ""
+    )
+
+
+def read_surfer(plain: Path, path: Path, settings: Table) -> GridFile:
+    """Its blank, 1.70141e38, is a gap in any format."""
+    marks = Statements().missing(settings, path)
+    try:
+        if (kind := first_bytes(plain, 4)) == b"DSRB":
+            (columns, rows, west, east, south, north), values = _surfer_7(plain.read_bytes(), marks)
+        elif kind == b"DSBB":
+            content = plain.read_bytes()
+            columns, rows, west, east, south, north = struct.unpack_from("<2h4d", content, 4)
+            values = np.frombuffer(content, "<f4", rows * columns, 56)
+        else:
+            cells = _cells(plain, path)
+            columns, rows, west, east, south, north = _values(cells[1:7], 6, path)
+            values = _values(cells[9:], int(rows * columns), path)
+    except InputError:
+        raise
+    except (struct.error, ValueError):
+        raise InputError(f"{path}: the Surfer grid is damaged or cut off") from None
+    y, x = np.linspace(south, north, int(rows)), np.linspace(west, east, int(columns))
+    crs = crs_of(None, settings, path)
+    return GridFile(
+        raster_from(y, x, values.reshape(y.size, x.size), crs, settings, path, marks), "", ""
+    )
+
+
+def _surfer_7(content: bytes, marks: list[float]) -> tuple[tuple, np.ndarray]:
+    at, starts = 0, {}
+    while b"DATA" not in starts:
+        tag, size = struct.unpack_from("<4sI", content, at)
+        starts[tag], at = at + 8, at + 8 + size
+    layout = struct.unpack_from("<2i8d", content, starts.get(b"GRID", len(content)))
+    rows, columns, west, south, across, up, *_, blank = layout
+    marks.append(blank)
+    extent = columns, rows, west, west + across * (columns - 1), south, south + up * (rows - 1)
+    return extent, np.frombuffer(content, "<f8", rows * columns, starts[b"DATA"])
+
+
+def _band(names: tuple[str | None, ...], settings: Table, path: Path) -> int:
+    known = [name or str(index) for index, name in enumerate(names, 1)]
+    wanted = settings.variable or ("moho_depth" if len(known) > 1 else known[0])
+    if wanted.isdecimal() and 1 <= int(wanted) <= len(known):
+        return int(wanted) - 1
+    if wanted not in known:
+        raise InputError(f"{path}: set `variable` to one of its bands: {', '.join(known)}")
+    return known.index(wanted)
+
+
+def _cells(plain: Path, path: Path) -> list[str]:
+    with open_text(plain, path) as stream:
+        cells = stream.read().replace("−", "-").replace("\x1a", "").split()
+    refuse_cut_off(plain, path)
+    return cells
+
+
+def _values(cells: list[str], count: int, path: Path) -> np.ndarray:
+    if len(cells) != count:
+        raise InputError(
+            f"{path}: has {len(cells):,} values where it promises {count:,}. Is it cut off?"
+        )
+    try:
+        return np.array(cells, float)
+    except ValueError:
+        values = [np.nan if is_missing(cell) else number(cell) for cell in cells]
+    if None in values:
+        raise InputError(f"{path}: {cells[values.index(None)]!r} is not a number")
+    return np.array(values)

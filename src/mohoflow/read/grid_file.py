@@ -1,0 +1,87 @@
+"""What every reader of grids gives: a raster in rising order, and what its file says of it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from mohoflow.core.errors import InputError
+from mohoflow.earth.raster import Raster
+from mohoflow.read.statements import Statements, undeclared_marks
+
+# Marks for a gap that files use without declaring them, and that are never values.
+_GAPS = (-99999.0, 99999.0, -32768.0, -32767.0, 9999999.0, -999999.0)
+_MOST_SEARCHED = 4_000_000  # values; a larger grid is a publisher's, and declares its gaps
+
+
+@dataclass(frozen=True, eq=False)
+class GridFile:
+    raster: Raster
+    label: str  # the variable's names, which may say what it holds
+    unit: str  # as the file gives it; may be empty
+    header: dict[str, str] = field(default_factory=dict)  # of an ICGEM grid
+    heights: tuple[float, float] | None = None  # m: the lowest and highest that it says it lies at
+    notes: tuple[str, ...] = ()
+    said: Statements = field(default_factory=Statements)
+    positive: str = ""
+
+
+def without_marks(file: GridFile, path: Path) -> GridFile:
+    """With gaps where a value such as -999 stands far from all the others."""
+    raster = file.raster
+    if raster.lat.size * raster.lon.size > _MOST_SEARCHED:
+        return file
+    values = raster.read(slice(None))
+    marks = undeclared_marks(values)
+    notes = [
+        f"{path.name}: {(values == own).sum()} values of {own:g} count as gaps." for own in marks
+    ]
+    values = np.where(np.isin(values, marks), np.nan, values)
+    return replace(
+        file, raster=replace(raster, read=values.__getitem__), notes=(*file.notes, *notes)
+    )
+
+
+def in_order(
+    lat: np.ndarray,
+    lon: np.ndarray,
+    data: xr.Variable,
+    path: Path,
+    lat_dim: str = "lat",
+    marks: Sequence[float] = (),
+) -> Raster:
+    """Rising latitudes, and rising longitudes that start after the widest gap, each once."""
+    # Through text, so that single-precision 27.1 becomes 27.1.
+    lat, lon = (np.asarray(axis).astype(str).astype(float) for axis in (lat, lon))
+    if not (np.abs(lat).max() <= 90.01 and np.abs(lon).max() <= 720):
+        raise InputError(
+            f"{path}: latitudes reach {np.abs(lat).max():g} and longitudes {np.abs(lon).max():g}. "
+            "Are they swapped? If they are projected, set crs, such as crs: EPSG:3031."
+        )
+    lon, columns = np.unique(np.round(lon % 360, 6) % 360, return_index=True)
+    if min(lat.size, lon.size) < 2 or abs(np.sign(np.diff(lat)).sum()) != lat.size - 1:
+        raise InputError(f"{path}: needs two or more rows and columns, with latitudes in order")
+    gaps = np.diff(lon, append=lon[0] + 360)
+    if gaps.max() > 1.5 * np.median(gaps):
+        start = (int(gaps.argmax()) + 1) % lon.size
+        lon, columns = np.r_[lon[start:], lon[:start] + 360], np.roll(columns, -start)
+    falling = lat[0] > lat[-1]
+
+    def read(rows: slice) -> np.ndarray:
+        start, stop, _ = rows.indices(lat.size)
+        stored = slice(lat.size - stop, lat.size - start) if falling else rows
+        try:
+            values = data.isel({lat_dim: stored}).load().transpose(lat_dim, ...).values
+        except (OSError, RuntimeError) as error:
+            raise InputError(f"{path}: the file is damaged ({error})") from error
+        values = values[:: -1 if falling else 1, columns].astype(float)
+        with np.errstate(over="ignore"):
+            values[
+                np.isin(values.astype(np.float32), np.float32([*_GAPS, *marks]))
+                | (np.abs(values) > 1e30)
+            ] = np.nan
+        return values
+
+    return Raster(np.sort(lat), lon, read)

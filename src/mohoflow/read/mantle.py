@@ -1,0 +1,66 @@
+"""What the mantle's density is modelled from: the sea floor's age and the lithosphere's base."""
+
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from mohoflow.config.sources import Ages, Lithosphere
+from mohoflow.core.errors import InputError
+from mohoflow.core.notes import with_notes
+from mohoflow.earth.constants import KM
+from mohoflow.earth.grid import Grid
+from mohoflow.earth.raster import Raster
+from mohoflow.read.grids import open_grid
+from mohoflow.read.lengths import direction, metres_per_unit
+
+_OLDEST = 400.0  # Myr
+_BASES = (20 * KM, 450 * KM)  # what a map of the lithosphere's base typically lies within
+
+
+def prepare_mantle(
+    grid: Grid,
+    ages: Ages,
+    age_files: list[Path],
+    lithospheres: tuple[Lithosphere, ...],
+    lithosphere_files: list[Path],
+    background_files: list[Path],
+) -> xr.Dataset:
+    """`age` in Myr, the `oceanic` share of each cell, and the lithosphere's `base` in m."""
+    with open_grid(age_files[0], ages) as file:
+        (age,), oceanic = file.raster.area_means(grid, [np.positive])
+    if grid.mean(oceanic) < 0.3 or not 0 <= np.nanmin(age) <= np.nanmax(age) < _OLDEST:
+        raise InputError(
+            f"{age_files[0]}: should give the age of all the world's sea floor, in Myr from 0 to "
+            f"{_OLDEST:g}, with gaps on the continents"
+        )
+    bases, notes = [], []
+    for path, settings in zip(lithosphere_files, lithospheres, strict=True):
+        base = _base(path, settings, grid)
+        if (gaps := np.isnan(base)).any():
+            bundled = _base(background_files[0], Lithosphere(source="litho1_starter"), grid)
+            base, share = np.where(gaps, bundled, base), grid.mean(~gaps)
+            notes.append(f"{path.name} covers {share:.2%} of the Earth, and is laid over LITHO1.0.")
+        bases.append(base)
+    mantle = {
+        "age": grid.array(np.nan_to_num(age), "Myr", "age of the sea floor"),
+        "oceanic": grid.array(oceanic, "1", "share of the cell with oceanic crust"),
+        "base": grid.array(np.mean(bases, axis=0), "m", "depth of the lithosphere's base"),
+    }
+    return with_notes(xr.Dataset(mantle), *notes)
+
+
+def _base(path: Path, settings: Lithosphere, grid: Grid) -> np.ndarray:
+    with open_grid(path, settings) as file:
+        scale = metres_per_unit(settings, file.unit, "km", path)
+        raster: Raster = file.raster.scaled(
+            scale if direction(settings, file.positive, path) == "down" else -scale
+        )
+    coarse = np.median(np.diff(raster.lat)) >= grid.spacing
+    base = raster.at_centres(grid) if coarse else raster.area_mean(grid)
+    if np.isnan(base).all() or not _BASES[0] < np.nanmedian(base) < _BASES[1]:
+        raise InputError(
+            f"{path}: does not put the lithosphere's base between {_BASES[0] / KM:g} and "
+            f"{_BASES[1] / KM:g} km down. Check `unit` and `positive`."
+        )
+    return np.clip(base, 0, _BASES[1])

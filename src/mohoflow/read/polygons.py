@@ -1,0 +1,172 @@
+"""Polygons with their classes, from GeoJSON, shapefiles and GMT's multi-segment text."""
+
+import io
+import json
+import re
+import shlex
+import struct
+import zipfile
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from mohoflow.config.sources import Table
+from mohoflow.core.errors import InputError
+from mohoflow.files.archives import first_bytes, is_workbook, unpacked
+from mohoflow.files.formats import raster_format
+from mohoflow.files.text import open_text, refuse_cut_off
+from mohoflow.read.projected import crs_of
+from mohoflow.read.tables import angle, number
+
+
+@dataclass
+class Feature:
+    """A point is inside if it is inside an odd number of the rings, which allows for holes."""
+
+    properties: dict[str, Any]
+    rings: list = field(default_factory=list)
+
+
+def read_polygons(path: Path, settings: Table) -> tuple[list[Feature], Any] | None:
+    """The features and their projection, or None if the file holds no polygons."""
+    if members := _shapefile_members(path):
+        projection = members.get(".prj", b"").decode(errors="replace") or None
+        return _shapefile(members, path, settings), crs_of(projection, settings, path)
+    with unpacked(path) as plain:
+        if raster_format(first_bytes(plain)) or is_workbook(plain):
+            return None
+        with open_text(plain, path, settings.encoding) as stream:
+            text = stream.read().rstrip("\x1a")
+        if text.lstrip().startswith("{"):
+            return _geojson(text, path, settings)
+        if not re.search(r"^\s*>", text, re.MULTILINE) and ".gmt" not in path.suffixes:
+            return None
+        refuse_cut_off(plain, path)
+    stated = re.search(r'@Jp"([^"]*)"', text)
+    return _gmt(text, path), crs_of(stated and stated[1], settings, path)
+
+
+def _geojson(text: str, path: Path, settings: Table) -> tuple[list[Feature], Any]:
+    features = []
+    try:
+        document = json.loads(text)
+        for feature in document.get("features", [document]):
+            geometry = feature.get("geometry", feature)
+            if geometry["type"] not in ("Polygon", "MultiPolygon"):
+                raise InputError(f"{path}: holds a {geometry['type']}, but provinces are polygons")
+            rings = geometry["coordinates"]
+            rings = rings if geometry["type"] == "Polygon" else [r for own in rings for r in own]
+            outlines = [np.array(ring, float)[:, :2] for ring in rings]
+            features.append(Feature(feature.get("properties") or {}, outlines))
+        stated = (document.get("crs") or {}).get("properties", {}).get("name")
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path}, line {error.lineno}: is not JSON, or is cut off") from None
+    except InputError:
+        raise
+    except (ValueError, KeyError, TypeError, IndexError, AttributeError, RecursionError):
+        raise InputError(f"{path}: feature {len(features) + 1} is no GeoJSON polygon") from None
+    return features, crs_of(stated, settings, path)
+
+
+def _shapefile_members(path: Path) -> dict[str, bytes]:
+    """By their endings, from beside the `.shp` or from a zip of them."""
+    endings = (".shp", ".dbf", ".prj", ".cpg")
+    if first_bytes(path).startswith(b"\x00\x00\x27\x0a"):
+        beside = (path.with_suffix(case(own)) for own in endings for case in (str.upper, str.lower))
+        return {own.suffix.lower(): own.read_bytes() for own in beside if own.is_file()} | {
+            ".shp": path.read_bytes()
+        }
+    if not zipfile.is_zipfile(path) or is_workbook(path):
+        return {}
+    with zipfile.ZipFile(path) as archive:
+        names = [Path(name) for name in archive.namelist() if not Path(name).name.startswith(".")]
+    if sum(name.suffix.lower() == ".shp" for name in names) != 1:
+        return {}
+    members = {}
+    for name in (name for name in names if name.suffix.lower() in endings):
+        with unpacked(path, name.name) as plain:
+            members[name.suffix.lower()] = plain.read_bytes()
+    return members
+
+
+def _shapefile(members: dict[str, bytes], path: Path, settings: Table) -> list[Feature]:
+    import shapefile
+
+    if len(members[".shp"]) < max(100, 2 * int.from_bytes(members[".shp"][24:28], "big")):
+        raise InputError(f"{path}: the shapefile is cut off")
+    streams = {name[1:]: io.BytesIO(members[name]) for name in (".shp", ".dbf") if name in members}
+    page = members.get(".cpg", b"utf-8").decode(errors="replace").strip()
+    encoding = settings.encoding or (f"cp{page}" if page.isdecimal() else page)
+    try:
+        reader = shapefile.Reader(**streams, encoding=encoding, encodingErrors="replace")  # type: ignore[arg-type]
+        if "POLYGON" not in reader.shapeTypeName:
+            raise InputError(f"{path}: holds shapes of type {reader.shapeTypeName}, not polygons")
+        shapes = list(reader.iterShapes())
+        records = (
+            [own.as_dict() for own in reader.records()] if "dbf" in streams else [{}] * len(shapes)
+        )  # type: ignore[union-attr]
+        return [
+            Feature(record, np.split(np.array(shape.points)[:, :2], shape.parts[1:]))
+            for shape, record in zip(shapes, records, strict=True)
+            if shape and shape.points
+        ]
+    except InputError:
+        raise
+    except (shapefile.ShapefileException, struct.error, ValueError, LookupError) as error:
+        raise InputError(
+            f"{path}: the shapefile or its .dbf is damaged or cut off ({error})"
+        ) from None
+
+
+def _gmt(text: str, path: Path) -> list[Feature]:
+    """A segment's class is its -Z, its -L or its bare text, or a field of OGR's `@D`."""
+    features: list[Feature] = []
+    fields: list[str] = []
+    for line_number, line in enumerate(map(str.strip, text.replace("−", "-").splitlines()), 1):
+        if line.startswith(">"):
+            features.append(Feature(_segment_properties(line[1:]), [[]]))
+        elif found := re.match(r"#\s*@N(.*)", line):
+            fields = found[1].split("|")
+        elif features and (found := re.match(r"#\s*@D(.*)", line)):
+            values = (own.strip('"') for own in found[1].split("|"))
+            features[-1].properties |= dict(zip(fields, values, strict=False))
+        elif len(features) > 1 and re.match(r"#\s*@H", line):
+            features[-1].properties["hole"] = True
+        elif line.strip(",; \t") and not line.startswith("#"):
+            cells = re.split(r"\s*;\s*|,?\s+", line)
+            cells = cells if len(cells) > 1 else line.split(",")
+            point = [angle(cell, role) for cell, role in zip(cells, ("lon", "lat"), strict=False)]
+            if len(point) < 2 or None in point:
+                raise InputError(f"{path}, line {line_number}: expected longitude and latitude")
+            features = features or [Feature({}, [[]])]
+            features[-1].rings[0].append(point)
+    closed = [own.rings[0][0] == own.rings[0][-1] for own in features if own.rings[0]]
+    short = any(len(own.rings[0]) < 3 for own in features)
+    if not closed or short or (len(closed) > 1 and all(closed[:-1]) and not closed[-1]):
+        raise InputError(
+            f"{path}: a polygon has under three points, or is left open. Is it cut off?"
+        )
+    merged: list[Feature] = []
+    for own in features:
+        if own.properties.pop("hole", False) and merged:
+            merged[-1].rings.append(np.array(own.rings[0]))
+        else:
+            inherited = merged[-1].properties if fields and merged and not own.properties else {}
+            merged.append(Feature(own.properties or inherited, [np.array(own.rings[0])]))
+    return merged
+
+
+def _segment_properties(header: str) -> dict[str, Any]:
+    try:
+        tokens = shlex.split(header)
+    except ValueError:
+        tokens = header.split()
+    options = {token[1]: token[2:] for token in tokens if re.match("-[A-Z]", token)}
+    properties: dict[str, Any] = {key: options[key] for key in "ZL" if options.get(key)}
+    if not options and tokens:
+        properties["L"] = " ".join(tokens)
+    if "Z" in properties and (value := number(properties["Z"])) is not None:
+        properties["Z"] = value
+    return properties | ({"hole": True} if options.get("P") == "h" else {})

@@ -1,0 +1,103 @@
+"""What a file says of itself in its titles, comments and attributes."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from mohoflow.config.sources import Quantity, Table
+from mohoflow.core.errors import InputError
+from mohoflow.earth.constants import KM
+from mohoflow.read.tables import number
+
+_VALUE = r"([-+]?\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)"
+_GAP = r"(?:no[ -]?data|missing|fill ?value|gap ?value|null ?value|blank|nan ?value|undefined)"
+_MISSING = (
+    rf"{_GAP}(?: (?:values?|data|cells|points|flag))*"
+    rf"(?: (?:is|are|marked|as|by|with))*[\s:=]+{_VALUE}",
+    rf"{_VALUE}\s*(?:=|:|means|marks|indicates|denotes|for|is)\s*(?:a )?(?:{_GAP}|gaps?)",
+)
+_HEIGHT = (
+    rf"(?:height|altitude)(?: (?:over|above) (?:the )?[a-z]+(?: level)?| of)?"
+    rf"[\s:=]+{_VALUE}\s*(km|m)\b",
+    rf"\bat (?:an? )?{_VALUE}\s*(km|m) (?:height|altitude|above)",
+)
+_BELOW = r"(?:below|beneath|under|from|relative to|w\.?r\.?t\.?) ?(?:the )?"
+_DATUMS: dict[Quantity, str] = {
+    "thickness_below_seabed": rf"{_BELOW}(?:sea|ocean)[ -]?(?:floor|bed|bottom)|\bbsf\b",
+    "depth": rf"{_BELOW}(?:mean )?(?:sea[ -]?(?:level|surface)|msl|geoid)|\bb\.?m?s\.?l\b",
+    "thickness": rf"{_BELOW}(?:earth'?s |land |free |topographic )?(?:surface|ground|topography)"
+    r"|(?:below|beneath) ?(?:the |each )?station",
+}
+# Marks for a gap that files use without declaring them, and that could also be real values.
+_MARKS = (
+    -9999.99,
+    -9999.9,
+    -9999.0,
+    -999.99,
+    -999.9,
+    -999.25,
+    -999.0,
+    999.0,
+    999.9,
+    999.99,
+    9999.0,
+)
+
+
+@dataclass(frozen=True)
+class Statements:
+    """`text` is all that stands around the values."""
+
+    text: str = ""
+
+    @property
+    def _plain(self) -> str:
+        spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", self.text)
+        return spaced.lower().replace("_", " ").replace("−", "-")
+
+    def missing(self, settings: Table, path: Path, declared: float | None = None) -> list[float]:
+        """The marks for a gap that the file and the config state."""
+        found = [number(own) for pattern in _MISSING for own in re.findall(pattern, self._plain)]
+        stated = [own for own in (*found, declared) if own is not None and np.isfinite(own)]
+        if settings.missing is None:
+            return stated
+        if stated and not np.isclose(stated, settings.missing).any():
+            raise InputError(
+                f"{path}: says that {stated[0]:g} marks a gap, but missing is {settings.missing:g}"
+            )
+        return [*stated, settings.missing]
+
+    @property
+    def heights(self) -> tuple[float, float] | None:
+        for pattern in _HEIGHT:
+            if found := re.search(pattern, self._plain):
+                height = float(number(found[1]) or 0) * (KM if found[2] == "km" else 1)
+                return height, height
+        return None
+
+    @property
+    def unit(self) -> str:
+        found = re.search(r"\bunits?\s*[:=]\s*(km|m|mgal|e|eotvos)\s*$", self._plain, re.MULTILINE)
+        return found[1] if found else ""
+
+    @property
+    def datum(self) -> Quantity | None:
+        """What a depth is measured from, as the quantity that it then is."""
+        # "Elevation relative to sea level" is about another column.
+        clauses = re.split(r"[\n;,|]|\. ", self._plain)
+        about = [own for own in clauses if not re.search("elevation|altitude|height", own)]
+        found = [name for name, pattern in _DATUMS.items() if re.search(pattern, "\n".join(about))]
+        return found[0] if len(found) == 1 else None
+
+
+def undeclared_marks(values: np.ndarray) -> list[float]:
+    """Those of the usual marks that stand far apart from all the other values."""
+    likely = np.isin(values.astype(np.float32), np.float32(_MARKS))
+    others = values[~likely & np.isfinite(values)]
+    if not (likely.any() and others.size):
+        return []
+    low, high = others.min(), others.max()
+    apart = max((high - low) / 2, 200)
+    return [own for own in np.unique(values[likely]) if not low - apart <= own <= high + apart]

@@ -1,0 +1,129 @@
+"""A table of stations as rows under a layout, and its columns as numbers."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+
+from mohoflow.config.sources import Table
+from mohoflow.core import limits
+from mohoflow.core.errors import InputError
+from mohoflow.files.archives import is_workbook, unpacked
+from mohoflow.files.text import ending_of
+from mohoflow.read.columns import Layout, find_layout, words
+from mohoflow.read.statements import Statements
+from mohoflow.read.tables import (
+    SPACES,
+    Row,
+    angle,
+    is_comment,
+    is_data,
+    is_missing,
+    is_numeric,
+    number,
+    read_rows,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class StationRows:
+    rows: list[Row]
+    layout: Layout
+    misfits: list[int]  # the lines of rows that do not fit the columns
+    said: Statements
+    ending: str
+
+    @property
+    def lines(self) -> np.ndarray:
+        return np.array([line for line, _ in self.rows])
+
+    def text(self, role: str, further: int = 0) -> list[str]:
+        """A role's cells, or those of a column further right."""
+        i = self.layout.index[role] + further if role in self.layout.index else None
+        return [cells[i] if i is not None and i < len(cells) else "" for _, cells in self.rows]
+
+    def numbers(self, role: str, further: int = 0) -> np.ndarray:
+        return np.array([number(cell) for cell in self.text(role, further)], float)
+
+    def degrees(self, role: str) -> np.ndarray:
+        """With the minutes, the seconds and the hemisphere, if the next columns hold them."""
+        values = np.array([angle(cell, role) for cell in self.text(role)], float)
+        following, further = self.layout.header[self.layout.index[role] + 1 :], 1
+        for label, part, size in zip(
+            following, ("min(ute)?s?", "sec(ond)?s?"), (60, 3600), strict=False
+        ):
+            if not any(re.fullmatch(part, word) for word in words(label)):
+                break
+            values += np.copysign(self.numbers(role, further) / size, values)
+            further += 1
+        sides = np.array([cell.upper() for cell in self.text(role, further)])
+        forward, backward = "NS" if role == "lat" else "EW"
+        if np.isin(sides, [forward, backward]).mean() > 0.9:
+            return np.where(sides == backward, -np.abs(values), values)
+        marked = np.array([number(cell) is None for cell in self.text(role)])
+        # A label such as "Lon (°W)" cannot turn a value that has its own sign or letter.
+        return values if marked.any() or (values < 0).any() else values * self.layout.sign(role)
+
+
+def read_station_rows(path: Path, settings: Table) -> StationRows:
+    with unpacked(path) as plain:
+        stream, delimiter = read_rows(plain, path, settings)
+        every = list(islice(stream, limits.STATIONS.most + 1000))
+        limits.STATIONS.check(len(every) + sum(1 for _ in stream), path)
+        ending = "whole" if is_workbook(plain) else ending_of(plain, path)
+    first = next((i for i, (_, cells) in enumerate(every) if is_data(cells)), None)
+    if first is None:
+        raise InputError(f"{path}: has no row with a longitude, a latitude and a value")
+    rows = [row for row in every[first:] if not is_comment(row[1])]
+    misfits: list[int] = []
+    if delimiter == SPACES:
+        rows, misfits = _aligned(rows)
+    sample = [cells for _, cells in rows[:600] if is_data(cells)]
+    layout = find_layout(every[:first], sample, delimiter, settings, path)
+    # Broken rows between the header and the first sound one count too.
+    above = [row for row in every[:first] if not is_comment(row[1]) and len(row[1]) == layout.width]
+    rows = [row for row in above[1:] if any(number(c) is not None for c in row[1])] + rows
+    if delimiter != SPACES and layout.width:
+        misfits = [line for line, cells in rows if any(cells[layout.width :])]
+        if len(misfits) == len(rows):
+            raise InputError(
+                f"{path}, line {misfits[0]}: the rows have more cells than the header. "
+                "Do the numbers have decimal commas, with commas between them too?"
+            )
+        crowded = set(misfits)
+        rows = [row for row in rows if row[0] not in crowded]
+    prose = (
+        " ".join(cells) for i, (_, cells) in enumerate(every) if i < first or is_comment(cells)
+    )
+    return StationRows(rows, layout, misfits, Statements("\n".join(prose)), ending)
+
+
+def _aligned(rows: list[Row]) -> tuple[list[Row], list[int]]:
+    """Line up space-separated rows on their run of numbers, since names may be absent or long."""
+    runs = [_run_of_numbers(cells) for _, cells in rows]
+    start, length = (
+        Counter(run for run in runs if run[1]).most_common(1)[0][0]
+        if any(r[1] for r in runs)
+        else (0, 0)
+    )
+    aligned, misfits = [], []
+    for (line, cells), (begins, count) in zip(rows, runs, strict=True):
+        if begins == start and count >= length:
+            aligned.append((line, cells))
+        elif count == length:
+            name = [" ".join(cells[:begins]), *[""] * (start - 1)] if start else []
+            aligned.append((line, name + cells[begins:]))
+        elif begins < start and begins + count == start + length:  # a name that is a number
+            aligned.append((line, cells))
+        else:
+            misfits.append(line)
+    return aligned, misfits
+
+
+def _run_of_numbers(cells: list[str]) -> tuple[int, int]:
+    pattern = "".join("n" if is_numeric(c) or is_missing(c) else " " for c in cells)
+    start = pattern.find("nnn")
+    return (start, len(pattern[start:].split()[0])) if start >= 0 else (0, 0)
