@@ -16,6 +16,7 @@ dependencies:
   - numpy >=2.0
   - openpyxl >=3.1
   - pandas >=2.2
+  - pillow >=10
   - pooch >=1.8
   - pydantic >=2.9
   - pyproj >=3.6

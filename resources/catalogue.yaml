@@ -189,7 +189,7 @@ globsed:
 sl2013sv_provinces:
   kind: provinces
   title: Six tectonic classes from the SL2013sv tomography, 1°
-  citation: "Schaeffer & Lebedev's tectonic regionalisation, as gridded by Haas, Ebbing & Szwillus (2020)"
+  citation: "Haas, Ebbing & Szwillus (2020): Sensitivity analysis of gravity gradient inversion of the Moho depth, a case example for the Amazonian Craton. The classes are Schaeffer & Lebedev's"
   options: {columns: {lon: 1, lat: 2, value: 3}}
   files:
     - name: SL2013sv_Cluster_1d_interp.xyz

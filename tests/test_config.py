@@ -209,6 +209,7 @@ def test_no_import_runs_against_the_flow_of_the_stages():
         "inversion",
         "validation",
         "report",
+        "export",
         "plan",
         "running",
         "api",

@@ -12,8 +12,9 @@ data:
 stripping: {engine: spectral, spacing: 0.25}
 references:
   seiscrust: seiscrust
+  usgs_gsc: usgs_gsc
   assumpcao2013: assumpcao2013
   grad2009: grad2009
 solutions:
-  joint: {method: joint}
+  joint: {method: joint, stations: [seiscrust, usgs_gsc]}
   gravimetric: {method: condensation_spectral}

@@ -9,13 +9,24 @@ data:
   crust: crust1
   seafloor_age: seton2020
   lithosphere: [hoggard2020_lab, cam2022_lab]
-stripping: {engine: spectral, spacing: 0.25}
+observables:
+  gradient: {skip: [mantle]}
+  # Gravity alone: the mantle in place of most of the filter, and no crystalline crust.
+  lithospheric:
+    functional: gradient
+    skip: [crust]
+    filter: {cutoff_degree: 10}
+stripping:
+  engine: spectral
+  spacing: 0.25
+  steps: [topography, ice, bathymetry, sediments, crust, mantle]
 references:
   seiscrust: seiscrust
 solutions:
   joint: {method: joint}
   joint_no_prior: {method: joint, crust1_prior: false}
   gravimetric: {method: tikhonov}
+  gravimetric_mantle: {method: tikhonov, observable: lithospheric, density_contrast: 500}
 sections:
   Ganges to Junggar: {start: {lat: 25, lon: 86}, end: {lat: 44, lon: 86}}
   Pamir to Sichuan: {start: {lat: 38, lon: 68}, end: {lat: 29, lon: 110}}

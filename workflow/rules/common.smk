@@ -60,3 +60,9 @@ def constant(value):
 
 def any_of(names):
     return "|".join(map(re.escape, names)) or "(?!)"
+
+
+def page_output(name):
+    """Snakemake's own report takes the figures and ours."""
+    path, category = f"{PLAN.folder}/{name}", "Figures" if "figures/" in name else "Report"
+    return path if name.startswith(".") else report(path, category=category)

@@ -31,10 +31,7 @@ for page_rule, page_task in PLAN.pages.items():
             [RUN.folder.stamp(name) for name in PLAN.files_of(page_rule)],
             [f"{PLAN.folder}/{name}" for name in PLAN.embedded_in(page_rule)],
         output:
-            [
-                report(f"{PLAN.folder}/{name}", category=PLAN.category_of(page_rule))
-                for name in PLAN.files_of(page_rule)
-            ],
+            [page_output(name) for name in PLAN.files_of(page_rule)],
         log:
             f"{PLAN.folder}/logs/{page_rule}.log",
         conda:

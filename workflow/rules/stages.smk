@@ -136,7 +136,7 @@ use rule task as cross_validate with:
 
 use rule task as rank with:
     output:
-        multiext("results/cache/{stage}/{key}", ".nc", ".csv"),
+        multiext("results/cache/{stage}/{key}", ".nc", ".csv", ".coverage.csv"),
     wildcard_constraints:
         stage="rank",
 

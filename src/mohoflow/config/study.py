@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from mohoflow.config.base import Name, Number, Settings, Spacing
+from mohoflow.config.base import Count, Name, Number, Settings, Spacing
 from mohoflow.config.fields import (
     NOT_STEPS,
     STEPS,
@@ -93,6 +93,12 @@ class Section(Settings):
         return self
 
 
+class Report(Settings):
+    formats: Annotated[tuple[Literal["png", "pdf", "svg"], ...], Field(min_length=1)] = ("png",)
+    """Each figure is written in each of these."""
+    dpi: Annotated[Count, Field(ge=50, le=1200)] = 300
+
+
 class Study(Settings):
     name: Name
     """Results go to results/NAME."""
@@ -122,6 +128,7 @@ class Study(Settings):
     """The reference for cross-validation. By default the first that is stations."""
     sections: dict[str, Section] = {}
     """Cross-sections for the report."""
+    report: Report = Report()
     sweep: Sweep | None = None
 
     @field_validator("observables", mode="before")

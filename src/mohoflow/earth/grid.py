@@ -13,6 +13,8 @@ from mohoflow.core.errors import InputError
 if TYPE_CHECKING:
     import xarray as xr
 
+LATITUDE = {"units": "degrees_north", "standard_name": "latitude"}
+LONGITUDE = {"units": "degrees_east", "standard_name": "longitude"}
 _SLACK = 1e-6  # of a cell: rounding in bounds as people type them
 
 
@@ -163,8 +165,8 @@ class Grid:
         import xarray as xr  # planning a run uses grids, and should not wait for xarray
 
         coords = {
-            "lat": ("lat", self.lat, {"units": "degrees_north", "standard_name": "latitude"}),
-            "lon": ("lon", self.lon, {"units": "degrees_east", "standard_name": "longitude"}),
+            "lat": ("lat", self.lat, LATITUDE),
+            "lon": ("lon", self.lon, LONGITUDE),
         }
         full = np.array(np.broadcast_to(values, self.shape))
         return xr.DataArray(full, coords, ("lat", "lon"), attrs=described(units, long_name))

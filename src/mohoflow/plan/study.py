@@ -44,6 +44,7 @@ class Plan:
         files["validation.csv"] = self.validation, ".csv"
         if stages.ranking:
             files["cross_validation.csv"] = stages.ranking, ".csv"
+            files["coverage.csv"] = stages.ranking, ".coverage.csv"
             files["cross_validation.nc"] = stages.ranking, ".nc"
         if self.study.calibration.stations:
             files["calibration.nc"] = stages.calibration, ".nc"
@@ -101,11 +102,12 @@ class Plan:
         """The figures in groups, so that each job redraws only what its inputs change."""
         study, stages = self.study, self.stages
         solutions = study.solutions.values()
-        known = stages.known
+        known = self._drawn_from
         solved = {**known, "solutions": stages.solutions, "fields": self.fields}
         corrected = any(isinstance(s, Vmm) and s.non_isostatic for s in solutions)
-        predicting = any(s.uses_field and not isinstance(s, Joint) for s in solutions)
+        predicting = any(s.uses_field for s in solutions)
         wanted = {
+            "residuals": predicting,
             "alpha": any(
                 isinstance(s, Regularised) and not isinstance(s.alpha, float) for s in solutions
             ),
@@ -119,14 +121,14 @@ class Plan:
                 ["relief", "kernel", "correlation", *(f"stripping_{name}" for name in self.fields)],
                 {**known, "fields": self.fields},
             ),
-            "maps": (["answer", "moho", *["residuals"] * predicting], solved),
+            "maps": (["answer", "moho"], solved),
             "checks": (["differences", *(name for name, shown in wanted.items() if shown)], solved),
         }
         if stages.ranking:
             groups["ranking"] = ["ranking", "held_out"], {**known, "ranking": stages.ranking}
         if self.sweep:
             groups["sweep"] = ["sweep"], {**known, "sweep": self.sweep}
-        settings = stages.setting_of(sections=study.sections)
+        settings = stages.setting_of(sections=study.sections, report=study.report)
         function, cost = "mohoflow.report.figures:figure_files", costs.figures(study)
         return {
             f"plot_{group}": Task("plot", function, {"names": names, **settings}, inputs, cost)
@@ -138,15 +140,16 @@ class Plan:
         """The tasks that write straight into the study's folder, by the names of their rules."""
         stages = self.stages
         inputs = {
-            **stages.known,
+            **self._drawn_from,
             "fields": self.fields,
             "solutions": stages.solutions,
             "validation": self.validation,
         }
         inputs |= {"ranking": stages.ranking} if stages.ranking else {}
         inputs |= {"sweep": self.sweep} if self.sweep else {}
-        figures = {
-            f"{self.folder}/figures/{name}.png": task.key
+        inputs |= stages.provinces
+        previews = {
+            f"{self.folder}/.previews/{name}.webp": task.key
             for task in self.plots.values()
             for name in task.settings["names"]
         }
@@ -154,22 +157,29 @@ class Plan:
             Located(path, fingerprint(path))
             for path in sorted((PROJECT / "workflow" / "report").glob("report.*"))
         ]
-        settings = {"study": self.study, "figures": figures}
+        settings = {"study": self.study, "previews": previews}
         function = "mohoflow.report.page:report_files"
         report = Task("report", function, settings, inputs, costs.loading(self.study))
         return {**self.plots, "report": report}
 
+    @property
+    def _drawn_from(self) -> dict[str, Any]:
+        masses = {name: task for name, task in self.stages.masses.items() if name != "lakes"}
+        return self.stages.known | masses
+
     def files_of(self, rule: str) -> list[str]:
         if rule == "report":
-            return ["report.html"]
-        return [f"figures/{name}.png" for name in self.plots[rule].settings["names"]]
+            return ["report.html", "summary.txt", "references.bib"]
+        names, formats = (
+            self.plots[rule].settings["names"],
+            dict.fromkeys(self.study.report.formats),
+        )
+        figures = [f"figures/{name}.{kind}" for name in names for kind in formats]
+        return figures + [f".previews/{name}.webp" for name in names]
 
     def embedded_in(self, rule: str) -> list[str]:
         plots = self.plots if rule == "report" else ()
-        return [name for plot in plots for name in self.files_of(plot)]
-
-    def category_of(self, rule: str) -> str:
-        return "Report" if rule == "report" else "Figures"
+        return [name for plot in plots for name in self.files_of(plot) if name.endswith(".webp")]
 
     @property
     def shown(self) -> list[str]:

@@ -137,6 +137,34 @@ def find_layout(
     return Layout(index, labels, header, axes_known)
 
 
+def find_positions(
+    preamble: list[Row], sample: list[list[str]], delimiter: str, settings: Table, path: Path
+) -> Layout:
+    """Only longitude and latitude. With no header they are the first two columns of numbers."""
+    header = _header(preamble, delimiter, len(sample[0]), settings)
+    index: dict[str, int] = {
+        role: _given(own, header, role, path) for role, own in settings.columns.items()
+    }
+    for role, place in (("lon", 0), ("lat", 1)):
+        named = sorted(
+            (match[1], i)
+            for i, own in enumerate(header)
+            if (match := role_of(own)) and match[0] == role
+        )
+        if role not in index and (named or not preamble):
+            numeric = [i for i, cell in enumerate(sample[0]) if is_numeric(cell)]
+            index[role] = named[0][1] if named else numeric[min(place, len(numeric) - 1)]
+    if len(set(index.values())) < 2:
+        raise InputError(
+            f"{path}: cannot tell its longitudes and latitudes. Give --columns LON LAT."
+        )
+    if not header and preamble and len(preamble[-1][1]) == len(sample[0]):
+        header = preamble[-1][1]
+    return Layout(
+        index, {role: header[i] for role, i in index.items() if i < len(header)}, header, True
+    )
+
+
 def _header(preamble: list[Row], delimiter: str, width: int, settings: Table) -> list[str]:
     wanted = {_plain(column) for column in settings.columns.values() if isinstance(column, str)}
     below: list[str] = []

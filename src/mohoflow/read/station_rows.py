@@ -13,7 +13,7 @@ from mohoflow.core import limits
 from mohoflow.core.errors import InputError
 from mohoflow.files.archives import is_workbook, unpacked
 from mohoflow.files.text import ending_of
-from mohoflow.read.columns import Layout, find_layout, words
+from mohoflow.read.columns import Layout, find_layout, find_positions, role_of, words
 from mohoflow.read.statements import Statements
 from mohoflow.read.tables import (
     SPACES,
@@ -99,6 +99,29 @@ def read_station_rows(path: Path, settings: Table) -> StationRows:
         " ".join(cells) for i, (_, cells) in enumerate(every) if i < first or is_comment(cells)
     )
     return StationRows(rows, layout, misfits, Statements("\n".join(prose)), ending)
+
+
+def read_point_rows(path: Path, settings: Table) -> StationRows:
+    """Every row below the header of a table that need hold no more than positions."""
+    with unpacked(path) as plain:
+        stream, delimiter = read_rows(plain, path, settings, least=2)
+        every, ending = list(stream), "whole" if is_workbook(plain) else ending_of(plain, path)
+    first = next((i for i, (_, cells) in enumerate(every) if is_data(cells, 2)), None)
+    if first is None:
+        raise InputError(f"{path}: has no row with a longitude and a latitude")
+    rows = [row for row in every[first:] if not is_comment(row[1])]
+    above = [row for row in every[:first] if not is_comment(row[1]) or any(map(role_of, row[1]))]
+    layout = find_positions(above, [cells for _, cells in rows], delimiter, settings, path)
+    # Rows with no position, between the header and the first that has one, are kept too.
+    titled = [i for i, (_, cells) in enumerate(above) if cells == layout.header]
+    rows = (above[titled[-1] + 1 :] if titled else []) + rows
+    width = layout.width or len(rows[0][1])
+    misfits = [
+        line
+        for line, cells in rows
+        if any(cells[width:]) or (delimiter == SPACES and len(cells) < width)
+    ]
+    return StationRows(rows, layout, misfits, Statements(), ending)
 
 
 def _aligned(rows: list[Row]) -> tuple[list[Row], list[int]]:

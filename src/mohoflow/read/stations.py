@@ -10,7 +10,7 @@ from mohoflow.config.sources import Lengths, Reference
 from mohoflow.core.errors import InputError
 from mohoflow.core.notes import with_notes
 from mohoflow.earth.constants import DEEPEST_MOHO, KM
-from mohoflow.earth.grid import Grid, described
+from mohoflow.earth.grid import LATITUDE, LONGITUDE, Grid, described
 from mohoflow.read.columns import Layout, unit_in
 from mohoflow.read.lengths import credible, metres_per_unit, moho_in_metres, quantity_of
 from mohoflow.read.projected import crs_of, projection
@@ -202,8 +202,8 @@ def station_dataset(
             "source": ("station", sources.astype(object), {"long_name": "source study"}),
         },
         {
-            "lat": ("station", lat, described("degrees_north", "latitude")),
-            "lon": ("station", lon, described("degrees_east", "longitude")),
+            "lat": ("station", lat, LATITUDE),
+            "lon": ("station", lon, LONGITUDE),
         },
         {"featureType": "point"},
     )

@@ -74,23 +74,25 @@ def is_comment(cells: list[str]) -> bool:
     return cells[0].startswith(COMMENT) and not is_missing(cells[0])
 
 
-def is_data(cells: list[str]) -> bool:
+def is_data(cells: list[str], least: int = 3) -> bool:
     """Whether a row could be a point: two coordinates, and a value or a mark for none."""
     numbers = sum(map(is_numeric, cells))
     gap = any(is_missing(cell) for cell in cells)
-    return not is_comment(cells) and numbers + gap >= 3
+    return not is_comment(cells) and numbers + gap >= least and numbers > 0
 
 
-def read_rows(plain: Path, path: Path, settings: Table) -> tuple[Iterator[Row], str]:
+def read_rows(
+    plain: Path, path: Path, settings: Table, least: int = 3
+) -> tuple[Iterator[Row], str]:
     """The rows that are not blank, and their delimiter. `path` is the name for messages."""
     if is_workbook(plain):
-        return _workbook_rows(plain, path, settings.variable), ""
+        return _workbook_rows(plain, path, settings.variable, least), ""
     with open_text(plain, path, settings.encoding) as stream:
         sample = list(islice(stream, 600))
 
     def fit(delimiter: str) -> int:
         rows = (next(_split([line], delimiter, path), (0, [""])) for line in sample)
-        return sum(is_data(cells) for _, cells in rows)
+        return sum(is_data(cells, least) for _, cells in rows)
 
     delimiter = max(_DELIMITERS, key=fit)
 
@@ -143,7 +145,7 @@ def _split(lines: Iterable[str], delimiter: str, path: Path) -> Iterator[Row]:
         raise InputError(f"{path}, line {first}: {error}") from None
 
 
-def _workbook_rows(plain: Path, path: Path, sheet: str | None) -> Iterator[Row]:
+def _workbook_rows(plain: Path, path: Path, sheet: str | None, least: int) -> Iterator[Row]:
     import openpyxl  # only workbooks should wait for it
 
     try:
@@ -158,7 +160,9 @@ def _workbook_rows(plain: Path, path: Path, sheet: str | None) -> Iterator[Row]:
         ]
         for page in book.worksheets
     }
-    filled = [name for name, rows in sheets.items() if any(is_data(cells) for _, cells in rows)]
+    filled = [
+        name for name, rows in sheets.items() if any(is_data(cells, least) for _, cells in rows)
+    ]
     if sheet is None and len(filled) == 1:
         sheet = filled[0]
     if sheet not in sheets:

@@ -47,10 +47,10 @@ def correlation(results: Results) -> Figure:
     fields = results.shown_fields(name)
     stages, units = stepwise(fields), fields["observed"].attrs["units"]
     shown = {key: stages[key] for key in dict.fromkeys([*list(stages)[:2], list(stages)[-1]])}
-    figure, panels = charts(len(shown) + 1, 2.9, 4)
+    figure, panels = charts(len(shown) + 1, 2.0, 4)
     for axes, (stage, values) in zip(panels, shown.items(), strict=False):
         _scatter(
-            axes, values, results.crust1_km, f"{name}, {stage} ({units})", "CRUST1.0 Moho (km)"
+            axes, values, results.crust1_km, f"{stage.capitalize()} ({units})", "CRUST1.0 Moho (km)"
         )
     height = regridded(results.relief["elevation"], results.grid) / KM
     _scatter(panels[-1], height, results.crust1_km, "Elevation (km)", "CRUST1.0 Moho (km)")
@@ -63,7 +63,7 @@ def isostatic_correlation(results: Results) -> Figure:
         for name, data in results.solutions.items()
         if "non_isostatic_depth" in data
     }
-    figure, panels = charts(5 * len(rows), 2.6, 5)
+    figure, panels = charts(5 * len(rows), 1.7, 5)
     for start, (name, data) in zip(range(0, len(panels), 5), rows.items(), strict=True):
         units = data["residual"].attrs["units"]
         refined = (data["predicted"] + data["residual"]).values, f"Refined field ({units})"
@@ -87,6 +87,8 @@ def alpha(results: Results) -> Figure:
     shown = {
         name: in_file_units(data) for name, data in results.solutions.items() if "criterion" in data
     }
+    if not shown:  # as when the field is constant
+        return charts(1)[0]
     kinds = list(dict.fromkeys(data["criterion"].attrs["long_name"] for data in shown.values()))
     figure, panels = charts(len(kinds) + 1)
     for index, (name, data) in enumerate(shown.items()):
@@ -111,14 +113,15 @@ def alpha(results: Results) -> Figure:
             narrow = axis.get_scale() == "log" and np.ptp(np.log10(axis.get_view_interval())) < 1
             axis.set_minor_formatter(PLAIN if narrow else NullFormatter())
     for axes in panels[:-1]:
-        axes.legend(fontsize=8)
+        axes.legend()
     return figure
 
 
 def ranking(results: Results) -> Figure:
     assert results.ranking is not None
-    names, rms = results.ranking["solution"].values, results.ranking["rms_km"].values / KM
-    figure, (axes,) = charts(1, 0.9 + 0.3 * len(names))
+    whole = results.ranking.isel(row=results.ranking["n"].values == results.ranking.sizes["site"])
+    names, rms = whole["solution"].values, np.nan_to_num(whole["rms_km"].values) / KM
+    figure, (axes,) = charts(1, 0.6 + 0.22 * len(names))
     colours = ["#999999" if name in BASELINES or name in results.sites else "C0" for name in names]
     axes.bar_label(axes.barh(names, rms, color=colours), fmt="%.2f", padding=3)
     axes.invert_yaxis()

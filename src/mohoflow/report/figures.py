@@ -4,11 +4,16 @@ from collections.abc import Callable
 from io import BytesIO
 from typing import Any
 
+import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from PIL import Image
 
+from mohoflow.config.study import Report
 from mohoflow.report import curves, maps, sections, sensitivity
 from mohoflow.report.results import Results
 
+_PREVIEW_DPI = 150
 FIGURES: dict[str, Callable[[Results], Figure]] = {
     "answer": maps.answer,
     "relief": maps.relief,
@@ -28,12 +33,35 @@ FIGURES: dict[str, Callable[[Results], Figure]] = {
 }
 
 
-def figure_files(names: list[str], **inputs: Any) -> dict[str, bytes]:
-    """Each name is one of `FIGURES`, or `stripping_OBSERVABLE`."""
+def figure_files(names: list[str], report: Report, **inputs: Any) -> dict[str, bytes]:
+    """Each name is one of `FIGURES`, or `stripping_OBSERVABLE`. The page gets a light copy."""
     results, files = Results(**inputs), {}
     for name in names:
         observable = name.removeprefix("stripping_")
         figure = FIGURES[name](results) if name in FIGURES else maps.stripping(results, observable)
-        figure.savefig(content := BytesIO(), format="png", dpi=120, metadata={"Software": None})
-        files[f"figures/{name}.png"] = content.getvalue()
+        for kind in set(report.formats) - {"png"}:
+            undated = {"CreationDate" if kind == "pdf" else "Date": None}
+            figure.savefig(content := BytesIO(), format=kind, dpi=report.dpi, metadata=undated)
+            files[f"figures/{name}.{kind}"] = content.getvalue()
+        image = _rendered(figure, report.dpi if "png" in report.formats else _PREVIEW_DPI)
+        if "png" in report.formats:
+            files[f"figures/{name}.png"] = _encoded(
+                image, "png", compress_level=2, dpi=(report.dpi,) * 2
+            )
+        if report.dpi < _PREVIEW_DPI:
+            image = _rendered(figure, _PREVIEW_DPI)
+        preview = image.reduce(max(round(figure.dpi / _PREVIEW_DPI), 1 + max(image.size) // 16000))
+        files[f".previews/{name}.webp"] = _encoded(preview, "webp", quality=88, method=0)
     return files
+
+
+def _rendered(figure: Figure, dpi: int) -> Image.Image:
+    figure.set_dpi(dpi)
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+
+
+def _encoded(image: Image.Image, kind: str, **options: Any) -> bytes:
+    image.save(content := BytesIO(), kind, **options)
+    return content.getvalue()

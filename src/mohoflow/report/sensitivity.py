@@ -25,7 +25,7 @@ def sweep(results: Results) -> Figure:
     cube = in_file_units(results.sweep.drop_vars("moho_depth"))
     dims = [str(dim) for dim in cube["rms_km"].dims[:-2]]
     pairs = [(s, r) for s in cube["solution"].values for r in cube["reference"].values][:_MOST_ROWS]
-    figure, panels = charts(2 * len(pairs), 3.0, 2)
+    figure, panels = charts(2 * len(pairs), 2.3, 2)
     for row, (solution, reference) in enumerate(pairs):
         scores = cube[["rms_km", "mean_km"]].sel(solution=solution, reference=reference)
         if dims[2:]:
@@ -55,7 +55,7 @@ def _lines(axes: Axes, values: xr.DataArray, label: str) -> None:
         axes.set_xticks(x, _texts(first), rotation=20, ha="right")
     axes.set(xlabel=_name(first), ylabel=label)
     if second:
-        axes.legend(_texts(second[0]), title=_name(second[0]), fontsize=8, title_fontsize=8)
+        axes.legend(_texts(second[0]), title=_name(second[0]), title_fontsize=7)
 
 
 def _surface(axes: Axes, values: xr.DataArray, label: str) -> None:

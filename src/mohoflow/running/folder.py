@@ -83,7 +83,9 @@ class StudyFolder:
         for record in [path for path in self._records.rglob("*") if path.is_file()]:
             name = record.relative_to(self._records).as_posix()
             if self._record(name)[0] != self._keys.get(name):
-                if self._is_ours(name):
+                if name.startswith("."):  # a part of the report, and no result in itself
+                    (self.path / name).unlink(missing_ok=True)
+                elif self._is_ours(name):
                     yield self._moved_aside(name)
                 record.unlink()
 

@@ -50,7 +50,7 @@ class Run:
     def succeeded(self, logs: list[str] | None = None) -> None:
         self._tidy()
         made = [name for name in self.plan.shown if self.folder.is_current(name)]
-        if "summary.txt" in self.plan.result_keys and self.folder.is_current("summary.txt"):
+        if self.folder.is_current("summary.txt"):
             say("", (self.folder.path / "summary.txt").read_text(encoding="utf-8").rstrip())
         say("", f"The study {self.plan.study.name} is in {self.folder.path.resolve()}:")
         say(*(f"  {self.folder.path / name}" for name in made), *self._log_hint(logs))

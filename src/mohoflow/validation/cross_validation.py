@@ -4,10 +4,13 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from scipy.spatial import KDTree
 
-from mohoflow.config.solutions import Method
+from mohoflow.config.solutions import Joint, Method
 from mohoflow.core.errors import InputError
-from mohoflow.earth.grid import described
+from mohoflow.earth.constants import RADIUS
+from mohoflow.earth.grid import described, unit_vectors
+from mohoflow.earth.sites import Sites, is_stations
 from mohoflow.inversion.problem import Inputs
 from mohoflow.inversion.solve import solve
 from mohoflow.validation.ranking import at_sites
@@ -18,24 +21,30 @@ def cross_validate(settings: Method, inputs: Inputs, stations: str) -> xr.Datase
 
     A fold leaves every list of stations, not just the one that is scored.
     """
-    sites = inputs.sites(stations)
-    if np.unique(sites.folds).size < 2:
+    sites = Sites.of(inputs.reference(stations), inputs.grid)
+    if np.unique(sites.folds).size == 1 and not isinstance(settings, Joint):
         raise InputError(
             f"stations: all of {stations} lie in one fold of 3° blocks, so none can be held out"
         )
-    predicted, std = np.full((2, sites.depth.size), np.nan)
+    predicted, std, distance = np.full((3, sites.depth.size), np.nan)
     for fold in np.unique(sites.folds):
-        held_out = sites.folds == fold
-        depth, error = at_sites(
-            solve(settings, inputs.without_fold(fold, sites)), sites, inputs.reference(stations)
-        )
+        held_out, rest = sites.folds == fold, inputs.without_fold(fold, sites)
+        depth, error = at_sites(solve(settings, rest), sites)
         predicted[held_out], std[held_out] = depth[held_out], error[held_out]
-    return xr.Dataset(
-        {
-            "predicted": ("site", predicted, described("m", "depth predicted while held out")),
-            "std": ("site", std, described("m", "error of the model and the stations together")),
-        }
-    )
+        used = [rest.reference(name) for name in settings.constraints]
+        distance[held_out] = _nearest(sites, list(filter(is_stations, used)))[held_out]
+    arrays = {
+        "predicted": (predicted, "depth predicted while held out"),
+        "std": (std, "standard error of that depth"),
+        "distance": (distance, "distance to the nearest station that was used"),
+    }
+    return xr.Dataset({n: ("site", own, described("m", text)) for n, (own, text) in arrays.items()})
+
+
+def _nearest(sites: Sites, lists: list[xr.Dataset]) -> np.ndarray:
+    used = [unit_vectors(own["lat"].values, own["lon"].values) for own in lists]
+    tree = KDTree(np.concatenate([np.empty((0, 3)), *used]))
+    return RADIUS * tree.query(unit_vectors(sites.lat, sites.lon))[0]
 
 
 def held_out_from(settings: Method, stations: str, **inputs: Any) -> xr.Dataset:

@@ -10,17 +10,27 @@ import xarray as xr
 from mohoflow.config.fields import Densities
 from mohoflow.config.solutions import CRUST1
 from mohoflow.earth.constants import KM
-from mohoflow.earth.grid import Grid, described
-from mohoflow.earth.raster import Raster
+from mohoflow.earth.grid import LATITUDE, LONGITUDE, Grid, described
+from mohoflow.earth.raster import Raster, regridded
 from mohoflow.earth.sites import Sites, is_stations
 from mohoflow.validation.scores import as_csv, as_dataset, as_table, baselines, statistics
 
-_Z95 = 1.959964
+Z95 = 1.959964
+# By the height of the solid surface, and by the distance to a station, both in km.
+SETTINGS = {"land": (0, np.inf), "shelf": (-0.2, 0), "slope": (-3, -0.2), "deep sea": (-np.inf, -3)}
+_DISTANCES = {
+    "station within 100 km": (-1, 100),
+    "station at 100 to 200 km": (100, 200),
+    "station at 200 to 500 km": (200, 500),
+    "no station within 500 km": (500, np.inf),
+}
+_COLUMNS = ["n", "mean_km", "rms_km", "coverage95"]
 
 
 def ranking_files(**arguments: Any) -> dict[str, xr.Dataset | str]:
     ranking = rank(**arguments)
-    return {".nc": ranking, ".csv": as_csv(as_table(ranking))}
+    tables = {".csv": as_table(ranking), ".coverage.csv": coverage_table(ranking)}
+    return {".nc": ranking} | {ending: as_csv(table) for ending, table in tables.items()}  # type: ignore[return-value]
 
 
 def rank(
@@ -33,7 +43,7 @@ def rank(
     solutions: Mapping[str, xr.Dataset],
     held_out: Mapping[str, xr.Dataset],
 ) -> xr.Dataset:
-    """The table of held-out scores, best first, and every `residual(row, site)`.
+    """The table of held-out scores, best first, and every `residual(row, site)` with its `std`.
 
     `solutions` are those that use no station, for which every site is held out as it stands.
     """
@@ -46,38 +56,61 @@ def rank(
     }
     results[CRUST1] = Raster.of(crust["moho_depth"]).sample(sites.lat, sites.lon), unknown
     results["airy"] = sites.sample(baselines(grid, densities, relief, crust)["airy"]), unknown
-    results |= {
-        name: at_sites(data, sites, references[stations]) for name, data in solutions.items()
-    }
+    results |= {name: at_sites(data, sites) for name, data in solutions.items()}
     results |= {name: (d["predicted"].values, d["std"].values) for name, d in held_out.items()}
-    rows, residuals = [], []
-    for name, (depth, std) in results.items():
-        residuals.append(residual := depth - sites.depth)
-        known = np.isfinite(residual)
-        figures = statistics(residual[known] / KM)
-        covered = np.mean(np.abs(residual) <= _Z95 * std) if np.isfinite(std).all() else np.nan
-        rows.append((name, int(known.sum()), figures["mean_km"], figures["rms_km"], covered))
-    table = pd.DataFrame(rows, columns=["solution", "n", "mean_km", "rms_km", "coverage95"])
-    order = np.argsort(table["rms_km"].to_numpy(), kind="stable")
+    residuals, stds = (np.array(part) for part in zip(*results.values(), strict=True))
+    residuals -= sites.depth
+    rows = [(name, *_figures(*own)) for name, *own in zip(results, residuals, stds, strict=True)]
+    table = pd.DataFrame(rows, columns=["solution", *_COLUMNS])
+    # A map that covers only some of the sites has not sat the same test, so it comes last.
+    order = np.lexsort((table["rms_km"], table["n"] < sites.depth.size))
     ranking = as_dataset(table.iloc[order])
-    residual_attrs = described("m", "held-out prediction minus stations")
-    ranking["residual"] = (("row", "site"), np.array(residuals)[order], residual_attrs)
+    distances = [
+        held_out[name]["distance"].values if name in held_out else unknown for name in results
+    ]
+    for name, values, text in (
+        ("residual", residuals, "held-out prediction minus stations"),
+        ("std", stds, "standard error of the prediction"),
+        ("distance", np.array(distances), "distance to the nearest station that was used"),
+    ):
+        ranking[name] = (("row", "site"), values[order], described("m", text))
+    elevation = sites.sample(regridded(relief["elevation"], grid))
+    ranking["elevation"] = ("site", elevation, described("m", "elevation of the solid surface"))
     return ranking.assign_coords(
-        lat=("site", sites.lat, described("degrees_north", "latitude")),
-        lon=("site", sites.lon, described("degrees_east", "longitude")),
+        lat=("site", sites.lat, LATITUDE),
+        lon=("site", sites.lon, LONGITUDE),
         fold=("site", sites.folds.astype(np.int32), described("1", "fold")),
     ).assign_attrs(stations=stations)
 
 
-def at_sites(
-    solution: xr.Dataset, sites: Sites, stations: xr.Dataset
-) -> tuple[np.ndarray, np.ndarray]:
-    """The depth, and the error of its difference from the site (NaN if the method gives none)."""
+def at_sites(solution: xr.Dataset, sites: Sites) -> tuple[np.ndarray, np.ndarray]:
+    """The depth, and its standard error (NaN if the method gives none)."""
+    std = solution.get("moho_depth_std", solution["moho_depth"] * np.nan)
+    return sites.sample(solution["moho_depth"].values), sites.sample(std.values)
 
-    def variance(name: str, default: float) -> np.ndarray | float:
-        return sites.sample(solution[name].values) ** 2 if name in solution else default
 
-    count, stated = sites.station_errors(stations)
-    total = variance("moho_depth_std", np.nan) + variance("site_error_std", 0.0)
-    total += variance("station_error_std", 0.0) / count + stated
-    return sites.sample(solution["moho_depth"].values), np.sqrt(total)
+def coverage_table(ranking: xr.Dataset) -> pd.DataFrame:
+    """The maps that have errors, by the kind of place and by the distance to a station."""
+    height, rows = ranking["elevation"].values / KM, []
+    for name, residual, std, distance in zip(
+        *(ranking[key].values for key in ("solution", "residual", "std", "distance")), strict=True
+    ):
+        classes = {
+            label: (low < height) & (height <= high) for label, (low, high) in SETTINGS.items()
+        }
+        classes |= {
+            label: (low < distance / KM) & (distance / KM <= high)
+            for label, (low, high) in _DISTANCES.items()
+        }
+        for label, chosen in classes.items() if np.isfinite(std).all() else ():
+            rows += (
+                [(name, label, *_figures(residual[chosen], std[chosen]))] if chosen.any() else []
+            )
+    return pd.DataFrame(rows, columns=["solution", "class", *_COLUMNS])
+
+
+def _figures(residual: np.ndarray, std: np.ndarray) -> tuple[int, float, float, float]:
+    known = np.isfinite(residual)
+    figures, stated = statistics(residual[known] / KM), known.any() and np.isfinite(std).all()
+    covered = float(np.mean(np.abs(residual) <= Z95 * std)) if stated else np.nan
+    return int(known.sum()), figures["mean_km"], figures["rms_km"], covered

@@ -1,5 +1,6 @@
 """Solutions and baselines against every reference."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -16,6 +17,7 @@ from mohoflow.earth.sites import Sites
 from mohoflow.forward.layers import surface_load
 
 STATISTICS = ("min_km", "max_km", "mean_km", "std_km", "rms_km")
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 
 
 def validation_files(**arguments: Any) -> dict[str, xr.Dataset | str]:
@@ -98,13 +100,13 @@ def as_table(dataset: xr.Dataset) -> pd.DataFrame:
     )
 
 
-def as_csv(table: pd.DataFrame) -> str:
+def as_csv(table: pd.DataFrame, *, rounded: bool = True) -> str:
     """A spreadsheet would run text that starts like a formula, so that gets a leading quote."""
 
     def inert(cell: object) -> object:
-        if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")):
-            return f"'{cell}"
-        return cell
+        is_formula = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
+        return f"'{cell}" if is_formula and not _NUMBER.fullmatch(str(cell)) else cell
 
-    measured = {name: 4 for name in table if name in (*STATISTICS, "coverage95")}
-    return table.round(measured).map(inert).to_csv(index=False, lineterminator="\n")
+    if rounded:
+        table = table.round({name: 4 for name in table if name in (*STATISTICS, "coverage95")})
+    return table.map(inert).rename(columns=inert).to_csv(index=False, lineterminator="\n")

@@ -18,7 +18,7 @@ from mohoflow.inversion.linear.system import ITERATIVE_FLOOR, Expansion, System
 from mohoflow.inversion.problem import Problem
 
 _ALPHAS = 10 ** (np.arange(-60, 11) / 20)
-AUTO_FLOOR, _FLAT = 0.002, 1.02
+_FLAT = 1.02
 FALLBACK_ALPHA = 0.1  # passes what arrives with over a tenth of the strongest signal's gain
 
 
@@ -123,16 +123,13 @@ class Linearised:
             data, relief, doubtful, inputs.area, inputs.observable, problem.mean_depth, contrast,
             attrs.get("noise_si"), attrs.get("max_degree"),
         )  # fmt: skip
-        alphas = _ALPHAS[(_ALPHAS >= AUTO_FLOOR) & (_ALPHAS <= 1)]
-        cost = spectra.expected_error(alphas * self._largest_gain) / contrast
+        alphas = _ALPHAS[(_ALPHAS >= ITERATIVE_FLOOR) & (_ALPHAS <= 1)]
+        regret = spectra.regret(alphas * self._largest_gain)
         # Where the curve is flat, the most damping that costs nothing is the safest.
-        alpha = float(alphas[cost <= _FLAT * cost.min()][-1])
-        shown = alphas >= min(alpha, ITERATIVE_FLOOR)
-        expansion = system.expand(
-            data, alphas[shown][0], dense=system.is_small and alpha < ITERATIVE_FLOOR
-        )
-        curve = _curves(alphas[shown], expansion)
-        curve["criterion"] = _along(cost[shown], "m", "expected error")
+        alpha = float(alphas[regret <= _FLAT * regret.min()][-1])
+        shown = alphas >= alpha / 3  # each smaller α costs more steps
+        curve = _curves(alphas[shown], system.expand(data, alphas[shown][0], dense=False))
+        curve["criterion"] = _along(regret[shown], "1", "expected error, over the least")
         return Choice(alpha, "auto", curve)
 
     @property

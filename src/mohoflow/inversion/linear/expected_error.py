@@ -14,26 +14,40 @@ from mohoflow.earth.harmonics import analyse_blocks
 from mohoflow.earth.observable import Observable
 from mohoflow.forward.spectral import sheet_gain
 
-_SLOPES = np.arange(1.0, 12.1, 0.25)  # of the Moho's power, in the degree
-_FITTED_RANGE = 100.0
+_SLOPES = np.arange(2.0, 12.1, 0.5)  # of the Moho's power, in the degree
+_LEVELS = 10 ** np.arange(-2, 2, 0.125)
+_TAILS = 2.0 ** np.arange(-3, 0.6, 0.25)
+_ROUGH_SHARES = np.array([0, 0.2, 0.4, 0.6, 0.75, 0.9, 0.99])  # of the tail, that are not noise
+_FITTED_RANGE = 30.0  # times the tail's power
+_KEPT = 300  # spectra
 _DOUBT = 0.5  # the share of the sediment, crust and mantle corrections that is taken to be wrong
+# Of the coefficients: the taper leaves a quarter, and the law is not to be trusted that far.
+_INDEPENDENT = 0.075
 
 
 @dataclass(frozen=True, eq=False)
 class Spectra:
-    """Mean squares of one coefficient of each degree. The signal is a surface density."""
+    """A row for each pair of spectra that fits the field: mean squares of one coefficient.
+
+    The signal is a surface density, and the error is the data's.
+    """
 
     degree: np.ndarray
     gain: np.ndarray
     signal: np.ndarray
-    error: np.ndarray  # of the data
-    noise: float  # the standard deviation of one cell
+    error: np.ndarray
+    weight: np.ndarray
 
-    def expected_error(self, damping: np.ndarray) -> np.ndarray:
-        """The RMS error in kg/m² for each damping, which is in the units of the gain."""
+    def regret(self, damping: np.ndarray) -> np.ndarray:
+        """For each damping, in the units of the gain, its error over that of the best one.
+
+        Near the ground a rough Moho cannot be told from noise, so all the spectra have a say.
+        """
         passed = self.gain**2 / (self.gain**2 + damping[:, None] ** 2)
-        power = (1 - passed) ** 2 * self.signal + passed**2 * self.error / self.gain**2
-        return np.sqrt(power @ (2 * self.degree + 1))
+        count = 2 * self.degree + 1
+        lost, let_in = count * (1 - passed) ** 2, count * (passed / self.gain) ** 2
+        errors = np.sqrt(self.signal @ lost.T + self.error @ let_in.T)
+        return self.weight @ (errors / errors.min(axis=1, keepdims=True))
 
 
 def kernel_gain(observable: Observable, depth: float, max_degree: int) -> np.ndarray:
@@ -51,39 +65,48 @@ def spectra_of(
     noise: float | None,
     top_degree: int | None = None,
 ) -> Spectra:
-    """A power law for the Moho, and white noise unless it is given, fitted by Whittle's likelihood.
+    """The Moho's power is a law plus a rough, white part. The noise is white, and may be given.
 
-    `relief` is a first guess at the Moho's, in m. `doubtful` are corrections whose errors count as noise too.
+    `relief` is a first guess at the Moho's, in m.
+    `doubtful` are corrections whose errors count as noise too.
     """
     extent = min(np.ptp(area.lat_edges), np.degrees(area.areas.sum() ** 0.5))
     top = min(area.circle // 2, 1500)
     degree = np.arange(min(max(2, round(360 / extent)), top // 2), top + 1)
     power, gain = _power(data, area, degree), kernel_gain(observable, depth, top)[degree]
     gain = gain * np.sinc(degree / area.circle)  # the unknowns fill their cells
-    cell = area.mean(area.areas) / (4 * np.pi)
     # Beyond a model's last degree the field is empty, which says nothing of the Moho.
     seen = degree <= max(top_degree or top, degree[0] + 5)
-    tail = power[seen][-seen.sum() // 5 :].mean()
+    last = slice(-seen.sum() // 5, None)
+    tail = power[seen][last].mean()
     # The law need hold only where the signal fades into the noise.
     strong = np.count_nonzero(power > _FITTED_RANGE * tail)
     fitted = seen & (degree >= degree[min(strong, seen.sum() // 2)])
-    floors = (
-        tail * np.r_[1e-3, 2.0 ** np.arange(-4, 0.6, 0.125)]
-        if noise is None
-        else np.array([noise**2 * cell])
-    )
-    law, floor = _most_likely(power[fitted], degree[fitted], gain[fitted], floors)
-    signal = np.maximum(power - floor, 0) / gain**2
+    law = (degree / degree[fitted][0]) ** -_SLOPES[:, None]
+    law *= np.mean((power / gain**2 / law)[:, fitted][:, :4], axis=1, keepdims=True)
+    smooth = (_LEVELS[:, None, None] * law).reshape(-1, degree.size)
+    rough = np.outer(tail * _TAILS, _ROUGH_SHARES).ravel() / np.mean(gain[seen][last] ** 2)
+    floor = np.outer(tail * _TAILS, 1 - _ROUGH_SHARES).ravel()
+    if noise is not None:
+        floor[:] = noise**2 * area.mean(area.areas) / (4 * np.pi)
+    # Whittle's likelihood, at up to 40 degrees that stand for their neighbours.
+    bins = np.array_split(np.flatnonzero(fitted), min(40, fitted.sum()))
+    mean = np.array([np.isin(np.arange(degree.size), own) / own.size for own in bins]).T
+    expected = (smooth * gain**2 @ mean)[:, None] + (
+        np.outer(rough, gain**2) + floor[:, None]
+    ) @ mean
+    independent = _INDEPENDENT * area.areas.sum() / (4 * np.pi)
+    counts = independent * np.array([degree[own].sum() for own in bins])
+    cost = (np.log(expected) + power @ mean / expected) @ counts
+    laws, tails = np.unravel_index(np.argsort(cost, axis=None)[:_KEPT], cost.shape)
+    weight = np.exp(cost.min() - cost[laws, tails])
     signal = np.where(
-        degree < degree[fitted][0], signal, law[0] * (degree / degree[fitted][0]) ** -law[1]
+        degree < degree[fitted][0], power / gain**2, smooth[laws] + rough[tails, None]
     )
     # A thin sheet misses the second order of the relief.
-    missed = _power(contrast * relief**2, area, degree) * (gain * (degree + 2) / (2 * RADIUS)) ** 2
-    error = floor + _SO * missed + sum(_DOUBT**2 * _power(own, area, degree) for own in doubtful)
-    return Spectra(degree, gain, signal, error, float(np.sqrt(floor / cell)))
-
-
-_SO = 1.0
+    error = _power(contrast * relief**2, area, degree) * (gain * (degree + 2) / (2 * RADIUS)) ** 2
+    error += sum(_DOUBT**2 * _power(own, area, degree) for own in doubtful)
+    return Spectra(degree, gain, signal, floor[tails, None] + error, weight / weight.sum())
 
 
 def _power(values: np.ndarray, area: Grid, degree: np.ndarray) -> np.ndarray:
@@ -98,17 +121,3 @@ def _power(values: np.ndarray, area: Grid, degree: np.ndarray) -> np.ndarray:
     share = np.sum(taper**2 * area.areas) / (4 * np.pi)
     blocks = np.sinc(degree / area.circle) ** 2  # what filling each cell with its value takes away
     return np.sum(coefficients**2, axis=(0, 2)) / (2 * degree + 1) / share / blocks + 1e-300
-
-
-def _most_likely(
-    power: np.ndarray, degree: np.ndarray, gain: np.ndarray, floors: np.ndarray
-) -> tuple[tuple[float, float], float]:
-    """The signal's level and slope, and the noise's power, by trying them all."""
-    step = slice(None, None, 1 + degree.size // 100)
-    power, degree, gain = power[step], degree[step], gain[step]
-    shapes = gain**2 * (degree / degree[0]) ** -_SLOPES[:, None]
-    levels = np.max(power[:4] / shapes[:, :4], axis=1)[:, None] * 10 ** np.arange(-2, 2.5, 0.1)
-    expected = (levels[:, :, None] * shapes[:, None])[:, :, None] + floors[:, None]
-    cost = (np.log(expected) + power / expected) @ degree
-    slope, level, floor = np.unravel_index(cost.argmin(), cost.shape)
-    return (levels[slope, level], _SLOPES[slope]), floors[floor]

@@ -1,0 +1,66 @@
+"""A solution's values at a user's points."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from mohoflow.config.sources import Table
+from mohoflow.core.errors import InputError
+from mohoflow.earth.raster import Raster
+from mohoflow.export.solution import solution_maps
+from mohoflow.read.station_rows import read_point_rows
+from mohoflow.read.tables import number
+from mohoflow.validation.scores import as_csv
+
+
+def sampled(result: Path, points: Path, columns: Sequence[str] | None) -> tuple[str, list[str]]:
+    """The user's table as CSV, every row and column kept, with bilinear values added; and warnings."""
+    maps = solution_maps(result)
+    if not points.is_file():
+        raise InputError(f"{points}: no such file")
+    given = {
+        role: int(own) if own.isdecimal() else own
+        for role, own in zip(("lon", "lat"), columns or (), strict=False)
+    }
+    if 0 in given.values():
+        raise InputError("--columns: are counted from 1")
+    rows = read_point_rows(points, Table.model_validate({"source": points, "columns": given}))
+    lat, lon = rows.degrees("lat"), rows.degrees("lon")
+    placed = (np.abs(lat) <= 90) & (np.abs(lon) <= 720) & ~np.isin(rows.lines, rows.misfits)
+    table = pd.DataFrame([[_as_written(cell) for cell in cells] for _, cells in rows.rows]).fillna(
+        ""
+    )
+    named = dict(enumerate(rows.layout.header)) or {
+        i: role for role, i in rows.layout.index.items()
+    }
+    labels = [named.get(index, f"column_{index + 1}") for index in table]
+    for name, data in maps.items():
+        values = np.full(lat.size, np.nan)
+        values[placed] = Raster.of(data).sample(lat[placed], lon[placed])
+        table[name] = values.round(3)
+        labels.append(f"{name}_km" if f"{name}_km" not in labels else f"mohoflow_{name}_km")
+    outside = placed & table["moho_depth"].isna().to_numpy()
+    notes = [
+        f"{points}: {which.sum()} rows {why}, first on line {rows.lines[which][0]}, and get no depth."
+        for which, why in (
+            (~placed, "have no position that can be read"),
+            (outside, "lie outside the map"),
+        )
+        if which.any()
+    ]
+    if rows.ending != "whole":
+        notes.append(f"{points}: its last line may be cut off.")
+    if "moho_depth_std" not in maps:
+        notes.append(f"{result} has no error map; the method joint gives one.")
+    return as_csv(table.set_axis(labels, axis=1), rounded=False), notes
+
+
+def _as_written(cell: str) -> str:
+    """Numbers get decimal points, since the commas now part the cells."""
+    return (
+        cell.replace(",", ".")
+        if cell.count(",") == 1 and "." not in cell and number(cell) is not None
+        else cell
+    )

@@ -1,0 +1,177 @@
+"""A paragraph of methods and its references, for a paper."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+
+from mohoflow.config.solutions import Joint
+from mohoflow.config.sources import Source
+from mohoflow.config.study import SHIPPED_STATIONS, Study
+from mohoflow.core.version import __version__
+from mohoflow.earth.constants import KM
+from mohoflow.fetch.catalogue import catalogue
+from mohoflow.report.results import Results
+
+_CONDENSATION = (
+    "Chen, Tenzer, Xu, Wang & Wang (2021): Moho depth estimation beneath Tibet from satellite "
+    "gravity data based on a condensation approach"
+)
+_EUROPE = (
+    "Rathnayake & Tenzer (2019): Optimum choice of parameters and numerical schemes for a regional "
+    "gravimetric Moho recovery"
+)
+_SJOBERG = "Sjöberg (2009): Solving Vening Meinesz-Moritz inverse problem in isostasy"
+_METHODS = {
+    "tikhonov": (
+        "a linearised inversion with Tikhonov damping",
+        "Chen (2017): Determination of crustal thickness under Tibet from gravity-gradient data",
+    ),
+    "condensation": ("the condensation method", _CONDENSATION),
+    "condensation_spectral": ("the spectral condensation method", _CONDENSATION),
+    "parker_oldenburg": (
+        "the Parker-Oldenburg method",
+        "Oldenburg (1974): The inversion and interpretation of gravity anomalies",
+    ),
+    "vmm": ("the Vening Meinesz-Moritz method", _SJOBERG),
+    "vmm_direct": ("the direct Vening Meinesz-Moritz solution", _SJOBERG),
+    "vmm_spectral": ("the spectral Vening Meinesz-Moritz method", _EUROPE),
+    "airy": ("Airy isostasy", _EUROPE),
+    "flexure": (
+        "the flexure of a thin elastic shell",
+        "Turcotte, Willemann, Haxby & Norberry (1981): Role of membrane stresses in the support of "
+        "planetary topography",
+    ),
+    "wiener": (
+        "a Wiener filter",
+        "Reguzzoni, Sampietro & Rossi (2020): The gravimetric contribution to the Moho estimation "
+        "in the presence of vertical density variations",
+    ),
+}
+_COLOURS = "Crameri, Shephard & Heron (2020): The misuse of colour in science communication"
+_CITATION = re.compile(
+    r"(?P<authors>.+?) \((?P<year>\d{4})\): (?P<title>.+?)(, doi:(?P<doi>\S+)|\. .*| \(CC.*| \(MIT.*)?$"
+)
+
+
+class Credits:
+    """`paragraph` describes the study's first solution, and `references` has all that it cites."""
+
+    def __init__(self, study: Study, results: Results) -> None:
+        self._study, self._results = study, results
+        self.references: list[str] = []
+        self.paragraph = " ".join(self._sentences())
+        others = [
+            own for key, own in study.data if key in ("bedrock", "marine_sediments", "provinces")
+        ]
+        for source in (*filter(None, others), *study.references.values()):
+            self._data(source)
+        for own in study.solutions.values():
+            self.references += _METHODS.get(own.method, ())[1:]
+        self.references = sorted(
+            {*self.references, _COLOURS, catalogue()["gshhg_starter"].citation}
+        )
+
+    @property
+    def bibtex(self) -> str:
+        return "\n\n".join(filter(None, map(_entry, self.references)))
+
+    def _sentences(self) -> Iterator[str]:
+        study, data = self._study, self._study.data
+        name, settings = next(iter(study.solutions.items()))
+        attrs, observable = self._results.solutions[name].attrs, study.observable_of(settings)
+        own, steps = study.observables[observable], study.steps_of(observable)
+        yield f"The Moho's depth was estimated in cells of {study.spacing:g}° with mohoflow {__version__}."
+        yield f"The relief is from {self._data(data.relief)}, and the crust's layers from {self._data(data.crust)}."
+        if settings.uses_field:
+            origin = (
+                self._data(own.grid)
+                if own.grid
+                else "a simulation"
+                if own.simulate
+                else (f"{self._data(data.gravity)}, to degree {data.gravity.max_degree}")
+            )
+            yield f"Gravity is from {origin}."
+        if getattr(settings, "use_mantle", "mantle" in steps):
+            bases = " and ".join(map(self._data, data.lithospheres))
+            yield f"The mantle was modelled from {self._data(data.seafloor_age)} and {bases}."
+        if isinstance(settings, Joint):
+            yield from self._joint(settings, attrs)
+            return
+        if settings.uses_field and steps:
+            cutoff = study.filter_of(observable).cutoff_degree
+            yield (
+                f"The {own.observable} was stripped of these masses, over the whole globe: {', '.join(steps)}."
+                + (f" Degrees up to {cutoff} were removed." if cutoff else "")
+            )
+        method, citation = _METHODS[settings.method]
+        damping = (
+            f" and α = {attrs['alpha']:.2g} ({attrs['alpha_choice']})" if "alpha" in attrs else ""
+        )
+        yield (
+            f"The Moho was found by {method} ({self._cite(citation)}), with a mean depth of "
+            f"{attrs['mean_depth_km']:.1f} km, a mean density contrast of "
+            f"{attrs['density_contrast']:.0f} kg/m³{damping}."
+        )
+        if settings.fitted_to:
+            yield f"It was fitted to {', '.join(sorted(settings.fitted_to))}."
+
+    def _joint(self, settings: Joint, attrs: dict) -> Iterator[str]:
+        kinds = ("CRUST1.0's Moho", "gravity", "relief and sediments", "the mantle")
+        used = ", ".join(kind for kind, own in zip(kinds, settings.maps_used, strict=True) if own)
+        fitted = attrs["calibrated_on"].splitlines() or SHIPPED_STATIONS
+        yield (
+            f"A first map was predicted from bands of wavelength of {used or 'no other map'}, with weights "
+            f"calibrated worldwide on {' and '.join(self._data(source) for source in fitted)}."
+        )
+        if attrs["sites"]:
+            lists = " and ".join(
+                self._data(self._study.references[n]) for n in settings.station_lists
+            )
+            yield f"It was corrected by least-squares collocation of {attrs['sites']:,} sites from {lists}."
+        yield "Its standard error includes the relief that the map cannot resolve."
+        ranking = self._results.ranking
+        if ranking is not None and ranking.sizes["site"]:
+            row = list(ranking["solution"].values).index(next(iter(self._study.solutions)))
+            yield (
+                f"In a five-fold cross-validation over 3° blocks its RMS error is "
+                f"{ranking['rms_km'].values[row] / KM:.1f} km."
+            )
+
+    def _data(self, source: Source | str) -> str:
+        name = source if isinstance(source, str) else source.source
+        if not (entry := catalogue().get(name)):
+            return f"the file {name.rpartition('/')[2]}"
+        return f"{re.split(r',| to degree| [(]', entry.title)[0]} ({self._cite(entry.citation)})"
+
+    def _cite(self, citation: str) -> str:
+        self.references.append(citation)
+        if not (parts := _CITATION.match(citation)):
+            return citation
+        first, *others = _authors(parts["authors"])
+        who = (
+            f"{first} et al."
+            if len(others) > 1 or "others" in others
+            else " & ".join([first, *others])
+        )
+        return f"{who}, {parts['year']}"
+
+
+def _authors(text: str) -> list[str]:
+    return re.split(r", | & ", text.replace(" et al.", ", others"))
+
+
+def _entry(citation: str) -> str | None:
+    if not (parts := _CITATION.match(citation)):
+        return None
+    authors = _authors(parts["authors"])
+    word = max(re.findall(r"[A-Za-z]+", parts["title"])[:3], key=len)
+    key = unicodedata.normalize("NFKD", f"{authors[0]}{parts['year']}{word}".lower())
+    named = (f"{{{own}}}" if " " in own else own for own in authors)
+    fields = {
+        "author": " and ".join(named),
+        "year": parts["year"],
+        "title": f"{{{parts['title']}}}",
+    }
+    fields |= {"doi": parts["doi"]} if parts["doi"] else {}
+    lines = ",\n".join(f"  {name} = {{{own}}}" for name, own in fields.items())
+    return f"@misc{{{re.sub('[^a-z0-9]', '', key)},\n{lines}\n}}"

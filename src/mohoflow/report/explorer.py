@@ -1,0 +1,97 @@
+"""What the report's script needs to draw and probe the maps."""
+
+import base64
+from typing import Any
+
+import numpy as np
+from cmcrameri import cm
+
+from mohoflow.earth.constants import KM, RADIUS
+from mohoflow.earth.raster import Raster
+from mohoflow.report.projection import Projection
+from mohoflow.report.results import Results
+from mohoflow.report.sections import LAYER_COLOURS, SWATH_KM
+from mohoflow.report.style import DEPTH_COLOURS
+
+_MOST_STATIONS = 60_000
+_UNITS = 1000  # across the drawing of coasts and graticule
+
+
+def explorer_data(results: Results) -> dict[str, Any]:
+    grid, projection = results.grid, Projection(results.grid)
+    maps: list[dict[str, Any]] = []
+    for name, depth in results.depths_km.items():
+        std = results.solutions[name].get("moho_depth_std")
+        error = None if std is None else _packed(std.values / KM)
+        maps.append({"name": name, "depth": _packed(depth), "std": error})
+    maps.append({"name": "crust1", "depth": _packed(results.crust1_km), "std": None})
+    # Horizons are drawn only in sections, for which a few hundred cells across are plenty.
+    step = 1 + grid.size // 300_000
+    horizons = {name: _packed(own[::step, ::step]) for name, own in results.horizons_km.items()}
+    return {
+        "grid": vars(grid),
+        "projection": projection.parameters | {"radius": RADIUS / KM, "extent": projection.extent},
+        "maps": maps,
+        "horizons": horizons,
+        "horizonStep": step,
+        "layerColours": list(LAYER_COLOURS.items()),
+        "swath": SWATH_KM,
+        "stations": _stations(results),
+        "colours": {
+            "depth": _colours(DEPTH_COLOURS),
+            "difference": _colours(cm.vik),
+            "error": _colours(cm.lajolla_r),
+        },
+    }
+
+
+def explorer_drawing(results: Results) -> dict[str, Any]:
+    """Paths and labels for an SVG that lies over the map."""
+    projection = Projection(results.grid)
+    left, right, _, top = projection.extent
+    unit = (right - left) / _UNITS
+
+    def placed(line: np.ndarray) -> np.ndarray:
+        return (line - [left, top]) / [unit, -unit]
+
+    def path(lines: list[np.ndarray]) -> str:
+        return "".join("M" + " ".join(f"{x:.1f} {y:.1f}" for x, y in placed(own)) for own in lines)
+
+    graticule, labels = projection.graticule(5)
+    return {
+        "width": _UNITS,
+        "height": round(_UNITS * projection.aspect, 2),
+        "outline": path([projection.outline]) + "Z",
+        "coasts": path(projection.coasts(1.2 * unit)),
+        "graticule": path(graticule),
+        "labels": [
+            (
+                *(placed(np.array([own.x, own.y])) + np.multiply(own.outward, (30, -16))).round(1),
+                own.text,
+            )
+            for own in labels
+        ],
+        "projection": projection.name,
+    }
+
+
+def _packed(values: np.ndarray) -> dict[str, Any]:
+    """As 16-bit steps between the least and the greatest."""
+    low, step = float(values.min()), max(float(np.ptp(values)), 1e-6) / 65535
+    steps = np.round((values - low) / step).astype("<u2")
+    return {"low": low, "step": step, "steps": base64.b64encode(steps.tobytes()).decode()}
+
+
+def _stations(results: Results) -> dict[str, list]:
+    """With `model`, each map's depth at each station."""
+    table = results.stations.iloc[:: 1 + len(results.stations) // _MOST_STATIONS]
+    lat, lon = table["lat"].to_numpy(), table["lon"].to_numpy()
+    depths = (*results.depths_km.values(), results.crust1_km)
+    columns = {key: table[key].round(4).tolist() for key in ("lat", "lon", "depth_km")}
+    columns |= {key: table[key].astype(str).tolist() for key in ("name", "list")}
+    model = [Raster.on(results.grid, own).sample(lat, lon).round(2) for own in depths]
+    return columns | {"model": np.nan_to_num(model).tolist()}
+
+
+def _colours(colours: Any) -> list[list[int]]:
+    return np.round(255 * colours(np.linspace(0, 1, 128))[:, :3]).astype(int).tolist()

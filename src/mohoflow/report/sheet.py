@@ -1,0 +1,214 @@
+"""Maps of one region at a journal's width, placed by hand since automatic layout is slow."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.patches import Polygon, Rectangle
+from matplotlib.patheffects import withStroke
+from matplotlib.ticker import MaxNLocator
+
+from mohoflow.core.project import PROJECT
+from mohoflow.earth.constants import RADIUS
+from mohoflow.earth.grid import Grid
+from mohoflow.earth.raster import Raster
+from mohoflow.earth.sites import Sites
+from mohoflow.report.projection import Projection
+from mohoflow.report.style import COLUMN, INK, WIDE_COLUMN, WIDTH, Scale
+
+HALO = [withStroke(linewidth=1.6, foreground="white", alpha=0.8)]
+_SIDE, _ABOVE, _BELOW, _BAR = 0.42, 0.26, 0.24, 0.5  # inches around a map, and for a colour bar
+_TALLEST = 6.6
+_PIXELS = 110  # to the inch, of the coloured image under the lines
+
+
+class MapSheet:
+    def __init__(
+        self, grid: Grid, count: int, columns: int | None = None, *, shared: bool = True
+    ) -> None:
+        self.grid, self.shared, self.projection = grid, shared, Projection(grid)
+        aspect, self._used = self.projection.aspect, 0
+        self._columns = min(
+            count, columns or (2 if aspect < 0.7 and count <= 10 else 3 if aspect < 1.4 else 4)
+        )
+        page = WIDTH if count > 1 or aspect < 0.75 else WIDE_COLUMN if aspect < 1.6 else COLUMN
+        self._rim = 0.16 if self.projection.is_cap or self.projection.bounds[1] < 0 else 0.0
+        width = min(page / self._columns - _SIDE - (0.3 if count == 1 else 0.14), _TALLEST / aspect)
+        self._map = width, width * aspect
+        self._cell = (
+            page / self._columns,
+            width * aspect + _ABOVE + _BELOW + self._rim + _BAR * (not shared),
+        )
+        self._size = page, math.ceil(count / self._columns) * self._cell[1] + _BAR * shared
+        self.figure, self._alone = Figure(self._size), count == 1
+
+    def grid_map(
+        self, title: str, values: np.ndarray, scale: Scale, shade: np.ndarray | None = None
+    ) -> Axes:
+        """`shade` is from `relief_shade`. A map with gaps keeps its cells as blocks."""
+        axes = self._next(title, scale)
+        image = scale.colours(scale.norm(self.resampled(values)))
+        if shade is not None:
+            lit = shade[..., None]
+            image[..., :3] += np.where(lit > 0, 1 - image[..., :3], image[..., :3]) * lit
+        shown = axes.imshow(
+            np.uint8(255 * image),
+            origin="lower",
+            extent=self.projection.extent,
+            interpolation="none",
+        )
+        self.clipped(axes, shown)
+        return axes
+
+    def site_map(self, title: str, sites: Sites, values: np.ndarray, scale: Scale) -> Axes:
+        """Cells of a gridded reference, or dots for stations."""
+        if sites.site_of_station is None:
+            cells = np.full(self.grid.shape, np.nan)
+            rows, columns = (
+                np.searchsorted(self.grid.lat, sites.lat),
+                np.searchsorted(self.grid.lon, sites.lon),
+            )
+            cells[rows, columns] = values
+            return self.grid_map(title, cells, scale)
+        axes = self._next(title, scale)
+        self.dots(axes, sites.lat, sites.lon, values, scale)
+        return axes
+
+    def dots(
+        self, axes: Axes, lat: np.ndarray, lon: np.ndarray, values: np.ndarray, scale: Scale
+    ) -> None:
+        """The more there are, the smaller."""
+        size = float(np.clip(72 * np.sqrt(np.prod(self._map) / max(lat.size, 1)) / 5, 1.1, 5.5))
+        axes.scatter(
+            *self.projection.forward(lat, lon).T, size**2, values, cmap=scale.colours,
+            norm=scale.norm, edgecolors=INK, linewidths=size / 14, zorder=5, rasterized=lat.size > 5000,
+        )  # fmt: skip
+
+    def resampled(self, values: np.ndarray) -> np.ndarray:
+        gaps = bool(np.isnan(values).any())
+        return Raster.on(self.grid, values).sample(*self._pixels, nearest=gaps)
+
+    def relief_shade(self, relief: xr.Dataset) -> np.ndarray:
+        """Light from the north-west, from -1 to 1. The bundled relief serves if it is the finer."""
+        height = relief["elevation"]
+        if Grid.of(height).spacing > 0.5:
+            height = xr.load_dataset(PROJECT / "resources" / "starter" / "etopo1.nc")["elevation"]
+        own = Grid.of(height)
+        north, east = np.gradient(height.values.astype(float), np.radians(own.spacing) * RADIUS)
+        slope = east / np.maximum(np.cos(np.radians(own.lat)), 0.1)[:, None] - north
+        lit = Raster.on(own, slope).sample(*self._pixels)
+        return 0.28 * np.tanh(lit / max(np.percentile(np.abs(lit), 97), 3e-3))
+
+    def contours(self, axes: Axes, values: np.ndarray) -> None:
+        levels = MaxNLocator(7, steps=[1, 2, 5, 10]).tick_values(*np.percentile(values, [1, 99]))
+        if not np.any((values.min() < levels) & (levels < values.max())):
+            return
+        image, extent = self._within_outline(values), self.projection.extent
+        lines = axes.contour(
+            image, levels, extent=extent, origin="lower", colors=INK, linewidths=0.35, alpha=0.7
+        )
+        for text in axes.clabel(lines, fmt="%g", fontsize=6, inline_spacing=2):
+            text.set(path_effects=HALO, alpha=1)
+
+    def hatch(self, axes: Axes, excess: np.ndarray, pattern: str) -> bool:
+        """Marks where `excess` is above zero, and tells whether it is anywhere."""
+        if excess.max() > 0:
+            axes.contourf(
+                self._within_outline(excess), [0, np.inf], extent=self.projection.extent,
+                origin="lower", colors="none", hatches=[pattern],
+            )  # fmt: skip
+        return bool(excess.max() > 0)
+
+    def scale_bar(self) -> None:
+        """Beside the colour bar. On a world map no one scale holds, so it gets none."""
+        if self.projection.parameters["proj"] == "eqearth":
+            return
+        left, right, *_ = self.projection.extent
+        per_inch = (right - left) / self._map[0] * self.projection.km_per_unit
+        most = per_inch * self._size[0] / 6
+        length = max(n * 10.0**p for n in (1, 2, 5) for p in range(-1, 5) if n * 10.0**p <= most)
+        bar = self._place(0.2, 0.36, length / per_inch, 0.05)
+        for quarter in range(4):
+            bar.add_patch(
+                Rectangle((quarter / 4, 0), 0.25, 1, color="white" if quarter % 2 else INK, lw=0)
+            )
+        bar.set(yticks=[], xticks=[0, 1], xticklabels=["0", f"{length:g} km"])
+        bar.tick_params(length=0)
+
+    def clipped(self, axes: Axes, artist: object) -> None:
+        artist.set_clip_path(axes.patches[0])  # type: ignore[attr-defined]
+
+    @cached_property
+    def _pixels(self) -> tuple[np.ndarray, np.ndarray]:
+        return self.projection.pixels(round(self._map[0] * _PIXELS * (1.5 if self._alone else 1)))
+
+    @cached_property
+    def _lines(self) -> tuple[list, list, list]:
+        left, right, *_ = self.projection.extent
+        coasts = self.projection.coasts((right - left) / self._map[0] / 150)
+        return coasts, *self.projection.graticule(max(3, round(max(self._map) * 1.15)))
+
+    def _within_outline(self, values: np.ndarray) -> np.ndarray:
+        left, right, bottom, top = self.projection.extent
+        lat, lon = self._pixels
+        x, y = np.moveaxis(self.projection.forward(lat, lon), -1, 0)
+        across = left + (np.arange(lat.shape[1]) + 0.5) * (pixel := (right - left) / lat.shape[1])
+        up = bottom + (np.arange(lat.shape[0])[:, None] + 0.5) * (top - bottom) / lat.shape[0]
+        return np.where(np.hypot(x - across, y - up) < pixel / 2, self.resampled(values), np.nan)
+
+    def _next(self, title: str, scale: Scale) -> Axes:
+        row, column = divmod(self._used, self._columns)
+        left = column * self._cell[0] + (self._cell[0] - self._map[0] + _SIDE - 0.14) / 2
+        bottom = self._size[1] - row * self._cell[1] - _ABOVE - self._rim - self._map[1]
+        axes, projection = self._place(left, bottom, *self._map), self.projection
+        axes.set_axis_off()
+        axes.set(xlim=projection.extent[:2], ylim=projection.extent[2:], autoscale_on=False)
+        axes.set_title(
+            title, loc="left", y=1.0, pad=5 + 72 * self._rim, size=9 if self._alone else 7.5
+        )
+        axes.add_patch(Polygon(projection.outline, color="#ececec", lw=0, zorder=-1))
+        axes.add_patch(
+            Polygon(projection.outline, fill=False, ec=INK, lw=0.7, zorder=6, clip_on=False)
+        )
+        coasts, graticule, labels = self._lines
+        weight = 0.55 if self._alone else 0.35
+        for lines, style in (
+            (graticule, {"colors": INK, "linewidths": 0.25, "alpha": 0.4}),
+            (coasts, {"colors": "white", "linewidths": 2.2 * weight, "alpha": 0.55}),
+            (coasts, {"colors": INK, "linewidths": weight}),
+        ):
+            self.clipped(axes, axes.add_collection(LineCollection(lines, zorder=3, **style), False))  # type: ignore[arg-type]
+        for label in labels:
+            x, y = label.outward
+            axes.annotate(
+                label.text, (label.x, label.y), (3 * x, 3 * y), textcoords="offset points",
+                ha="left" if x > 0.6 else "right" if x < -0.6 else "center",
+                va="bottom" if y > 0.6 else "top" if y < -0.6 else "center",
+                size=7 if self._alone else 6, annotation_clip=False, zorder=7,
+                path_effects=[] if x or y else HALO,
+            )  # fmt: skip
+        if not self.shared:
+            self._colour_bar(
+                left + self._map[0] / 2, bottom - _BELOW - 0.12, self._map[0] * 0.75, scale
+            )
+        elif self._used == 0:
+            self._colour_bar(self._size[0] / 2, 0.36, self._size[0] * 0.38, scale)
+        self._used += 1
+        return axes
+
+    def _colour_bar(self, middle: float, bottom: float, width: float, scale: Scale) -> None:
+        bar = self.figure.colorbar(
+            ScalarMappable(scale.norm, scale.colours), self._place(middle - width / 2, bottom, width, 0.09),
+            orientation="horizontal", extend="both", ticks=MaxNLocator(6, steps=[1, 2, 5, 10]),
+        )  # fmt: skip
+        bar.set_label(scale.label, labelpad=1.5, size=7.5)
+        bar.ax.tick_params(length=2, pad=1.5)
+
+    def _place(self, left: float, bottom: float, width: float, height: float) -> Axes:
+        across, up = self._size
+        return self.figure.add_axes((left / across, bottom / up, width / across, height / up))

@@ -1,0 +1,179 @@
+// The map that can be probed. Users' text is only ever set as textContent.
+const byId = (id) => document.getElementById(id);
+const data = JSON.parse(byId("data").textContent);
+const { grid, stations } = data;
+const projection = makeProjection(data.projection);
+const canvas = byId("map");
+const maps = data.maps.map((own) => ({ ...own, depth: unpacked(own.depth), std: unpacked(own.std) }));
+const horizons = ["water", "surface", "bed", "basement"].map((name) => unpacked(data.horizons[name]));
+const places = stations.lat.map((lat, i) => projection.place(lat, stations.lon[i]));
+let ends = [];
+
+function unpacked(packed) {
+  if (!packed) return null;
+  const bytes = atob(packed.steps);
+  const step = (i) => bytes.charCodeAt(2 * i) + 256 * bytes.charCodeAt(2 * i + 1);
+  return Float32Array.from({ length: bytes.length / 2 }, (_, i) => packed.low + packed.step * step(i));
+}
+
+// Row and column, with whole numbers at the cells' centres; null off the map.
+function inGrid(lat, lon) {
+  const row = (lat - grid.south) / grid.spacing;
+  const column = (turned(lon - grid.west + grid.spacing / 2 - 180) + 180) / grid.spacing - 0.5;
+  return row >= -0.5 && row < grid.rows - 0.5 && column < grid.columns - 0.5 ? [row, column] : null;
+}
+
+function cellAt(lat, lon) {
+  const at = inGrid(lat, lon);
+  return at ? Math.round(at[0]) * grid.columns + Math.round(at[1]) : -1;
+}
+
+function interpolated(values, [lat, lon], step = 1) {
+  const at = inGrid(lat, lon);
+  if (!at || !values) return NaN;
+  const sizes = [grid.rows, grid.columns].map((count) => Math.ceil(count / step));
+  const [y, x] = at.map((own, axis) => Math.max(0, Math.min(own / step, sizes[axis] - 1)));
+  const inRow = (row) =>
+    values[row * sizes[1] + Math.floor(x)] * (1 - (x % 1)) + values[row * sizes[1] + Math.ceil(x)] * (x % 1);
+  return inRow(Math.floor(y)) * (1 - (y % 1)) + inRow(Math.ceil(y)) * (y % 1);
+}
+
+function chosen() {
+  const [index, kind] = byId("shown").value.split(":");
+  const less = kind || byId("less").value === "" ? null : maps[byId("less").value];
+  return { index, map: maps[index], less, kind: kind || (less ? "difference" : "depth") };
+}
+
+function paint() {
+  const { map, less, kind } = chosen();
+  byId("less").disabled = kind === "error";
+  const values = kind === "error" ? map.std : map.depth.map((own, i) => own - (less ? less.depth[i] : 0));
+  const sorted = values.slice().sort();
+  let [low, high] = [0.002, 0.998].map((share) => sorted[Math.floor(share * (sorted.length - 1))]);
+  if (less) high = Math.max(-low, high, 0.1);
+  if (less) low = -high;
+  const colours = data.colours[kind];
+  const colour = (own) => colours[Math.max(0, Math.min(127, Math.floor((128 * (own - low)) / (high - low || 1))))];
+  const pen = canvas.getContext("2d");
+  const image = pen.createImageData(canvas.width, canvas.height);
+  cells.forEach((cell, pixel) => {
+    if (cell < 0) return;
+    image.data.set(colour(values[cell]), 4 * pixel);
+    image.data[4 * pixel + 3] = 255;
+  });
+  pen.putImageData(image, 0, 0);
+  const size = Math.max(1.5, Math.min(7, 200 / sqrt(places.length)));
+  pen.lineWidth = size / 5;
+  (byId("stations").checked ? places : []).forEach(([across, down], i) => {
+    pen.fillStyle = kind === "depth" ? `rgb(${colour(stations.depth_km[i])})` : "white";
+    pen.beginPath();
+    pen.arc(across * canvas.width, down * canvas.height, size, 0, 2 * PI);
+    pen.fill();
+    pen.stroke();
+  });
+  const bar = Uint8ClampedArray.from(colours.flatMap((own) => [...own, 255]));
+  byId("bar").getContext("2d").putImageData(new ImageData(bar, 128), 0, 0);
+  byId("low").textContent = low.toFixed(1);
+  byId("high").textContent = `${high.toFixed(1)} km`;
+  showSection();
+}
+
+function pointed(event) {
+  const box = canvas.getBoundingClientRect();
+  const [across, down] = [(event.clientX - box.left) / box.width, (event.clientY - box.top) / box.height];
+  let [station, nearest] = [-1, event.pointerType === "touch" ? 14 : 7];
+  (byId("stations").checked ? places : []).forEach(([x, y], i) => {
+    const apart = hypot((x - across) * box.width, (y - down) * box.height);
+    if (apart < nearest) [station, nearest] = [i, apart];
+  });
+  return { position: projection.position(across, down), station };
+}
+
+function signed(value) {
+  return `${value < 0 ? "−" : "+"}${Math.abs(value).toFixed(1)}`;
+}
+
+function describe(event) {
+  const { position: [lat, lon], station } = pointed(event);
+  const cell = cellAt(lat, lon);
+  if (cell < 0) return;
+  const { index, map, less } = chosen();
+  const east = turned(lon);
+  const where = `${Math.abs(lat).toFixed(2)}°${lat < 0 ? "S" : "N"}, ${Math.abs(east).toFixed(2)}°${east < 0 ? "W" : "E"}`;
+  let text = `${where}: ${map.name} ${map.depth[cell].toFixed(1)}`;
+  text += map.std ? ` ± ${map.std[cell].toFixed(1)} km` : " km";
+  if (less) text += `; less ${less.name}: ${signed(map.depth[cell] - less.depth[cell])} km`;
+  if (station >= 0) {
+    const depth = stations.depth_km[station];
+    text += `\nStation ${stations.name[station]} of ${stations.list[station]}: ${depth.toFixed(1)} km;`;
+    text += ` residual (${map.name} less station) ${signed(stations.model[index][station] - depth)} km`;
+  }
+  byId("readout").textContent = text;
+}
+
+function showSection() {
+  const whole = ends.length === 2 && angleBetween(...ends.map((end) => direction(...end))) > 1e-5;
+  byId("section").hidden = !whole;
+  byId("clear").hidden = !ends.length;
+  const { points, angle } = whole ? greatCircle(...ends, 300) : { points: [...ends, ...ends] };
+  const drawn = points.map((point) => projection.place(...point));
+  const steps = drawn.map(([x, y], i) => {
+    const joined = i && Math.abs(x - drawn[i - 1][0]) < 0.3;
+    return `${joined ? "L" : "M"}${1000 * x} ${1000 * projection.aspect * y}`;
+  });
+  byId("trace").setAttribute("d", steps.join(""));
+  byId("trace").setAttribute("stroke-width", whole ? 3 : 9);
+  if (!whole) return;
+  const { map, less } = chosen();
+  const other = less || maps[maps.length - 1];
+  const along = (values, step) => points.map((point) => interpolated(values, point, step));
+  drawSection(byId("section"), {
+    length: angle * data.projection.radius,
+    bounds: [...horizons.map((own) => along(own, data.horizonStep)), along(map.depth)],
+    colours: data.layerColours,
+    band: along(map.std).map((own) => 1.96 * own),
+    other: along(other.depth),
+    stations: stationsAlong(points),
+    name: `${map.name}${map.std ? " with its 95% interval" : ""}; ${other.name} dashed`,
+  });
+}
+
+function stationsAlong(points) {
+  const line = points.map((point) => direction(...point));
+  const within = cos(data.swath / data.projection.radius);
+  return stations.lat.flatMap((lat, i) => {
+    const [x, y, z] = direction(lat, stations.lon[i]);
+    const closeness = line.map((own) => own[0] * x + own[1] * y + own[2] * z);
+    const best = Math.max(...closeness);
+    return best > within ? [[closeness.indexOf(best) / (line.length - 1), stations.depth_km[i]]] : [];
+  });
+}
+
+canvas.width = Math.round(1100 / Math.max(1, projection.aspect));
+canvas.height = Math.round(canvas.width * projection.aspect);
+const cells = Int32Array.from({ length: canvas.width * canvas.height }, (_, pixel) => {
+  const [across, down] = [pixel % canvas.width, Math.floor(pixel / canvas.width)];
+  return cellAt(...projection.position((across + 0.5) / canvas.width, (down + 0.5) / canvas.height));
+});
+maps.forEach((map, index) => {
+  byId("shown").add(new Option(map.name, index));
+  if (map.std) byId("shown").add(new Option(`${map.name}: standard error`, `${index}:error`));
+  byId("less").add(new Option(map.name, index));
+});
+for (const id of ["shown", "less", "stations"]) byId(id).addEventListener("change", paint);
+canvas.addEventListener("pointermove", describe);
+canvas.addEventListener("click", (event) => {
+  describe(event);
+  const { position } = pointed(event);
+  if (cellAt(...position) < 0) return;
+  ends = ends.length === 1 ? [ends[0], position] : [position];
+  showSection();
+});
+byId("clear").addEventListener("click", () => {
+  ends = [];
+  showSection();
+});
+window.addEventListener("resize", showSection);
+byId("stations-label").hidden = !places.length;
+byId("explorer").hidden = false;
+paint();

@@ -1,0 +1,75 @@
+// A cross-section on a canvas. Each line has a depth in km for each point, or NaN off the map.
+function drawSection(canvas, { length, bounds, colours, band, other, stations, name }) {
+  const [width, height, ratio] = [canvas.clientWidth, 300, window.devicePixelRatio || 1];
+  [canvas.width, canvas.height] = [width * ratio, height * ratio];
+  const pen = canvas.getContext("2d");
+  pen.scale(ratio, ratio);
+  const moho = bounds[bounds.length - 1];
+  const known = (values) => values.filter(Number.isFinite);
+  const deepest = known([...moho.map((own, i) => own + (band[i] || 0)), ...other]);
+  const floor = 1.1 * Math.max(10, ...deepest) + 3;
+  const ceiling = Math.min(0, ...known(bounds[0])) - floor / 30;
+  const x = (share) => 46 + share * (width - 56);
+  const y = (depth) => 26 + ((depth - ceiling) / (floor - ceiling)) * (height - 66);
+  const at = (i) => x(i / (moho.length - 1));
+
+  function fill(top, bottom, colour) {
+    pen.fillStyle = colour;
+    pen.beginPath();
+    for (let i = 1; i < moho.length; i++) {
+      if (!Number.isFinite(top[i - 1] + top[i] + bottom[i - 1] + bottom[i])) continue;
+      pen.moveTo(at(i - 1), y(top[i - 1]));
+      pen.lineTo(at(i), y(top[i]));
+      pen.lineTo(at(i), y(bottom[i]));
+      pen.lineTo(at(i - 1), y(bottom[i - 1]));
+    }
+    pen.fill();
+  }
+
+  function line(depths, weight, dashes = []) {
+    pen.lineWidth = weight;
+    pen.setLineDash(dashes);
+    pen.beginPath();
+    depths.forEach((own, i) => pen[Number.isFinite(depths[i - 1]) ? "lineTo" : "moveTo"](at(i), y(own)));
+    pen.stroke();
+    pen.setLineDash([]);
+  }
+
+  pen.font = "12px system-ui, sans-serif";
+  let key = 46;
+  colours.forEach(([label, colour], layer) => {
+    const bottom = bounds[layer + 1] || moho.map((own) => floor + 0 * own);
+    if (!bottom.some((own, i) => own - bounds[layer][i] > 0.02)) return;
+    fill(bounds[layer], bottom, colour);
+    pen.fillRect(key, 6, 10, 10);
+    pen.fillStyle = "#1a1a1a";
+    pen.fillText(label, key + 13, 15);
+    key += 22 + pen.measureText(label).width;
+  });
+  const upper = moho.map((own, i) => Math.max(own - band[i], bounds[3][i]));
+  fill(upper, moho.map((own, i) => own + band[i]), "#0003");
+  line(bounds[1], 0.7);
+  line(other, 1, [3, 3]);
+  line(moho, 2);
+  pen.lineWidth = 0.8;
+  pen.fillStyle = "white";
+  for (const [share, depth] of stations.filter((own) => own[1] < floor)) {
+    pen.beginPath();
+    pen.arc(x(share), y(depth), 2.5, 0, 2 * PI);
+    pen.fill();
+    pen.stroke();
+  }
+  pen.strokeRect(x(0), y(ceiling), x(1) - x(0), y(floor) - y(ceiling));
+  pen.fillStyle = "#1a1a1a";
+  pen.textAlign = "right";
+  for (const depth of ticks(floor, 6)) pen.fillText(`${depth} km`, 43, y(depth) + 4);
+  pen.textAlign = "center";
+  for (const km of ticks(length * 0.97, width / 90)) pen.fillText(km, x(km / length), height - 26);
+  pen.fillText(`Distance (km): ${name}`, width / 2, height - 8, width);
+}
+
+function ticks(reach, count) {
+  const power = 10 ** Math.floor(Math.log10(reach / count));
+  const step = power * [1, 2, 5, 10].find((own) => own * power >= reach / count);
+  return Array.from({ length: Math.floor(reach / step) + 1 }, (_, i) => +(i * step).toPrecision(6));
+}
