@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 from loops import loop  # noqa: F401
+from own_study import own_study  # noqa: F401
 
 from mohoflow.config.sources import Data
 from mohoflow.core.project import PROJECT

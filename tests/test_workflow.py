@@ -12,58 +12,21 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from conventions import cf_faults
 
 import mohoflow
-from mohoflow.core.project import PROJECT
 
 pytestmark = pytest.mark.xdist_group("workflow")
 
-STUDY = """
-name: own
-title: <script>alert(1)</script> $x$
-region: {south: -25, north: -10, west: 170, east: -170}
-margin: 3
-references:
-  points: "my points; $(touch x).csv"
-solutions:
-  joint: {method: joint}
-  uniform: {density_contrast: 500, alpha: 0.2}
-sections:
-  <b>$\\a$</b>: {start: {lat: -20, lon: 172}, end: {lat: -12, lon: -172}}
-sweep:
-  solutions: [uniform]
-  grid:
-    solutions.uniform.density_contrast: [10, 500]
-    title: ["=1+1"]
-  cases:
-    - {solutions.uniform.nonlinear: true, solutions.uniform.alpha: 1e-2}
-    - {solutions.uniform.method: condensation, solutions.uniform.alpha: 2e-1}
-"""
+
+@pytest.fixture
+def run(own_study):
+    return own_study.run
 
 
-@pytest.fixture(scope="module")
-def folder(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("a project")
-    for name in ("src", "scripts", "workflow", "envs", "config", "resources/starter"):
-        shutil.copytree(PROJECT / name, folder / name)
-    for name in ("Snakefile", "resources/catalogue.yaml"):
-        shutil.copy(PROJECT / name, folder / name)
-    points = np.random.default_rng(0).uniform([171, -24, 10], [189, -11, 25], (60, 3))
-    np.savetxt(folder / "my points; $(touch x).csv", points, "%.2f", ",", header="lon,lat,depth")
-    (folder / "own.yaml").write_text(STUDY)
-    return folder
-
-
-@pytest.fixture(scope="module")
-def run(folder, snakemake):
-    def run(*arguments, **options):
-        env = {"PYTHONPATH": str(folder / "src")}
-        return snakemake(
-            folder, *arguments, "--configfile", "own.yaml", project=folder, env=env, **options
-        )
-
-    run.first = run()
-    return run
+@pytest.fixture
+def folder(own_study):
+    return own_study.folder
 
 
 def planned(output):
@@ -111,7 +74,12 @@ def test_every_cached_file_says_how_it_was_made(run, folder):
 
 def test_users_text_stays_text(run, folder):
     page = (folder / "results/own/report.html").read_text()
-    assert "<script>" not in page and "&lt;script&gt;" in page and "Gravity " in page
+    assert (
+        "<script>" not in page
+        and "<img src=x" not in page
+        and "&lt;script&gt;" in page
+        and "Gravity " in page
+    )
     assert not re.search(r'(src|href)="(?!data:|#)', page)
     assert not (folder / "x").exists()
     assert ",'=1+1," in (folder / "results/own/sweep.csv").read_text()
@@ -147,7 +115,8 @@ def test_the_library_gives_the_workflows_numbers(run, folder, monkeypatch):
 
 
 def test_a_second_run_does_nothing(run):
-    assert "Nothing to be done" in run()
+    output = run()
+    assert "Nothing to be done" in output and "results/own/report.html" in output
 
 
 @pytest.mark.parametrize(
@@ -163,7 +132,7 @@ def test_a_second_run_does_nothing(run):
         (
             "my points; $(touch x).csv",
             "\n",
-            "\n180,-20,20\n",
+            "\nS,180,-20,20\n",
             {"prepare_reference", "invert", "rank"},
             {"synthesise", "strip"},
         ),
@@ -175,7 +144,7 @@ def test_a_second_run_does_nothing(run):
             {"synthesise", "prepare_relief"},
         ),
         (
-            "src/mohoflow/inversion/system.py",
+            "src/mohoflow/inversion/linear/system.py",
             "\n",
             "\n# changed\n",
             {"invert"},
@@ -207,6 +176,89 @@ def test_a_cut_off_result_is_made_again(run, folder):
     path.write_bytes(whole[:-500])
     assert "uniform.nc is damaged" in run()
     assert path.read_bytes() == whole
+
+
+def test_the_terminal_is_quiet_and_ends_with_the_answer(run, folder):
+    lines = run.first.splitlines()
+    assert len(lines) < 60 and "Job stats" not in run.first
+    assert (
+        run.first.index("Inverting")
+        < run.first.index("The Moho lies")
+        < run.first.index("held-out")
+    )
+    assert any("Job stats" in log.read_text() for log in (folder / ".snakemake/log").iterdir())
+
+
+def test_result_files_follow_cf(own_study):
+    for path in own_study.results.rglob("*.nc"):
+        assert not cf_faults(path), path.name
+
+
+def test_a_studys_folder_holds_its_present_config_and_the_users_own_files(snakemake, tmp_path):
+    def run(solutions, *arguments, **options):
+        (tmp_path / "s.yaml").write_text(
+            f"name: s\nregion: 5/11/44/48\nmargin: 1\nreport: {{dpi: 50}}\nsolutions: {solutions}\n"
+            "stripping: {engine: spectral, steps: [topography]}"
+        )
+        return snakemake(tmp_path, *arguments, "--configfile", "s.yaml", **options)
+
+    def airy(contrast):
+        return f"a: {{method: airy, density_contrast: {contrast}}}"
+
+    results, moho = tmp_path / "results/s", "results/s/moho/a.nc"
+    run(f"{{{airy(400)}}}", moho)
+    run(f"{{{airy(600)}, gone: {{alpha: gcv}}}}")
+    shutil.copy(results / "moho/gone.nc", results / "moho/mine.nc")
+    (results / "figures/residuals.png").write_text("edited")
+    shutil.rmtree(tmp_path / ".snakemake")
+    assert "Job stats" in run(f"{{{airy(400)}}}", "--verbose")
+    assert xr.load_dataset(tmp_path / moho).attrs["density_contrast"] == 400
+    assert sorted(path.name for path in (results / "moho").iterdir()) == ["a.nc", "mine.nc"]
+    assert (results / "previous/moho/gone.nc").read_bytes() == (
+        results / "moho/mine.nc"
+    ).read_bytes()
+    assert (results / "previous/figures/alpha.png").exists()
+    assert (results / "figures/residuals.png").read_text() == "edited"
+
+    before = len(list(tmp_path.glob("results/cache/invert/*.nc")))
+    command = [
+        sys.executable,
+        "-c",
+        "from mohoflow.cli import main; main()",
+        "cache",
+        "--prune",
+        "s.yaml",
+    ]
+    assert (
+        b"in all" in subprocess.run(command, cwd=tmp_path, capture_output=True, check=True).stdout
+    )
+    assert (before, len(list(tmp_path.glob("results/cache/invert/*.nc")))) == (3, 1)
+    assert "Nothing to be done" in run(f"{{{airy(400)}}}")
+
+    failure = run(
+        "{a: {method: parker_oldenburg, density_contrast: 10, stop_km: 120, pass_km: 130}}",
+        fails=True,
+    )
+    assert "raise stop_km" in "\n".join(failure.splitlines()[-4:]) and "Traceback" not in failure
+    assert not (tmp_path / moho).exists() and not (results / "report.html").exists()
+
+
+def test_read_only_results_are_refused_at_once(snakemake, tmp_path):
+    (tmp_path / "results").mkdir(mode=0o555)
+    output = snakemake(tmp_path, fails=True)
+    assert (
+        "results: is read-only" in output and "Traceback" not in output and "Reading" not in output
+    )
+
+
+def test_the_rules_of_the_first_release_keep_their_names(run):
+    released = (
+        "all fetch prepare_gravity prepare_crust prepare_relief prepare_thickness prepare_provinces "
+        "prepare_reference synthesise observe strip expand simulate filter parameters invert validate "
+        "cross_validate rank sweep_members sweep_collect publish plot_fields plot_maps plot_checks "
+        "plot_ranking plot_sweep report"
+    )
+    assert set(released.split()) <= set(re.findall(r"^\w+", run("--list-rules"), re.MULTILINE))
 
 
 def test_snakemakes_own_report(run, folder):

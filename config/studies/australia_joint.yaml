@@ -26,6 +26,10 @@ solutions:
   joint: {method: joint}
   joint_no_prior: {method: joint, crust1_prior: false}
   gravimetric: {method: tikhonov}
-  gravimetric_mantle: {method: tikhonov, observable: lithospheric, density_contrast: 500}
+  gravimetric_mantle:
+    method: condensation_spectral
+    observable: lithospheric
+    density_contrast: 475
+    max_degree: 240
 sections:
   Perth to Brisbane: {start: {lat: -31, lon: 113}, end: {lat: -27, lon: 153.5}}

@@ -26,6 +26,10 @@ solutions:
   joint: {method: joint}
   joint_no_prior: {method: joint, crust1_prior: false}
   gravimetric: {method: tikhonov}
-  gravimetric_mantle: {method: tikhonov, observable: lithospheric, density_contrast: 500}
+  gravimetric_mantle:
+    method: condensation_spectral
+    observable: lithospheric
+    density_contrast: 475
+    max_degree: 240
 sections:
   Ligurian Sea to Lapland: {start: {lat: 42, lon: 7}, end: {lat: 69, lon: 28}}

@@ -26,7 +26,11 @@ solutions:
   joint: {method: joint}
   joint_no_prior: {method: joint, crust1_prior: false}
   gravimetric: {method: tikhonov}
-  gravimetric_mantle: {method: tikhonov, observable: lithospheric, density_contrast: 500}
+  gravimetric_mantle:
+    method: condensation_spectral
+    observable: lithospheric
+    density_contrast: 475
+    max_degree: 240
 sections:
   Ganges to Junggar: {start: {lat: 25, lon: 86}, end: {lat: 44, lon: 86}}
   Pamir to Sichuan: {start: {lat: 38, lon: 68}, end: {lat: 29, lon: 110}}

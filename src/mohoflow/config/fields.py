@@ -116,11 +116,10 @@ class Mantle(Settings):
     plate_km: Annotated[Number, Field(ge=60, le=300)] = 125.0
     diffusivity: Annotated[Number, Field(ge=1e-7, le=1e-5)] = 8.05e-7
     """In m²/s."""
-    depletion: Annotated[Number, Field(ge=0, le=200)] = 30.0
-    """How much lighter continental roots are by their composition, in kg/m³.
-
-    The least that Poudjom Djomani et al. (2001) find, which is for Phanerozoic roots.
-    """
+    depletion: Annotated[Number, Field(ge=0, le=200)] = 10.0
+    """How much lighter continental roots are by their composition, in kg/m³."""
+    strength: Annotated[Number, Field(ge=0, le=2)] = 0.5
+    """The share of this model that is stripped. It and `depletion` were fitted to stations."""
 
 
 class Densities(Settings):

@@ -1,5 +1,7 @@
 """The lithospheric mantle: dense since it is cold, and under continents light since depleted."""
 
+from dataclasses import replace
+
 import numpy as np
 import xarray as xr
 
@@ -20,7 +22,11 @@ def mantle_layers(data: xr.Dataset, constants: Mantle) -> list[MassLayer]:
     layers = [*oceanic_plate(data, constants), continental_root(data, constants)]
     grid, base = Grid.of(data), constants.plate_km * KM
     mass = sum(grid.mean(next(layer.moments(0.0, 1.0))) for layer in layers)
-    return [*layers, MassLayer.between(grid, -_OCEANIC_TOP, -base, -mass / (base - _OCEANIC_TOP))]
+    layers = [*layers, MassLayer.between(grid, -_OCEANIC_TOP, -base, -mass / (base - _OCEANIC_TOP))]
+    return [
+        replace(own, density=tuple(constants.strength * term for term in own.density))
+        for own in layers
+    ]
 
 
 def oceanic_plate(data: xr.Dataset, constants: Mantle) -> list[MassLayer]:

@@ -10,6 +10,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Polygon, Rectangle
+from matplotlib.path import Path as Outline
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
@@ -22,9 +23,15 @@ from mohoflow.report.projection import Projection
 from mohoflow.report.style import COLUMN, INK, WIDE_COLUMN, WIDTH, Scale
 
 HALO = [withStroke(linewidth=1.6, foreground="white", alpha=0.8)]
-_SIDE, _ABOVE, _BELOW, _BAR = 0.42, 0.26, 0.24, 0.5  # inches around a map, and for a colour bar
+_SIDE, _ABOVE, _BELOW, _BAR = 0.42, 0.3, 0.24, 0.5  # inches around a map, and for a colour bar
+_SHADING_GRID = Grid.whole_earth(1 / 6)
 _TALLEST = 6.6
 _PIXELS = 110  # to the inch, of the coloured image under the lines
+
+
+def _shading_relief() -> np.ndarray:
+    steps = np.load(PROJECT / "resources" / "starter" / "shading.npz")["steps"]
+    return 25 * np.cumsum(steps, axis=1, dtype=np.int16)
 
 
 class MapSheet:
@@ -38,7 +45,12 @@ class MapSheet:
         )
         page = WIDTH if count > 1 or aspect < 0.75 else WIDE_COLUMN if aspect < 1.6 else COLUMN
         self._rim = 0.16 if self.projection.is_cap or self.projection.bounds[1] < 0 else 0.0
-        width = min(page / self._columns - _SIDE - (0.3 if count == 1 else 0.14), _TALLEST / aspect)
+        width = min(
+            page / self._columns
+            - _SIDE
+            - (0.42 if self.projection.is_cap else 0.3 if count == 1 else 0.14),
+            _TALLEST / aspect,
+        )
         self._map = width, width * aspect
         self._cell = (
             page / self._columns,
@@ -95,14 +107,14 @@ class MapSheet:
 
     def relief_shade(self, relief: xr.Dataset) -> np.ndarray:
         """Light from the north-west, from -1 to 1. The bundled relief serves if it is the finer."""
-        height = relief["elevation"]
-        if Grid.of(height).spacing > 0.5:
-            height = xr.load_dataset(PROJECT / "resources" / "starter" / "etopo1.nc")["elevation"]
-        own = Grid.of(height)
-        north, east = np.gradient(height.values.astype(float), np.radians(own.spacing) * RADIUS)
-        slope = east / np.maximum(np.cos(np.radians(own.lat)), 0.1)[:, None] - north
-        lit = Raster.on(own, slope).sample(*self._pixels)
-        return 0.28 * np.tanh(lit / max(np.percentile(np.abs(lit), 97), 3e-3))
+        own, height = Grid.of(relief), relief["elevation"].values
+        if own.spacing > _SHADING_GRID.spacing:
+            own, height = _SHADING_GRID, _shading_relief()
+        rows = slice(*np.searchsorted(own.lat, self.grid.lat_edges[[0, -1]] + [-1, 1]))
+        north, east = np.gradient(height[rows].astype(np.float32), np.radians(own.spacing) * RADIUS)
+        slope = east / np.maximum(np.cos(np.radians(own.lat[rows])), 0.1)[:, None] - north
+        lit = Raster(own.lat[rows], own.lon, slope.__getitem__).sample(*self._pixels)
+        return 0.3 * np.tanh(lit / max(np.percentile(np.abs(lit), 97), 3e-3))
 
     def contours(self, axes: Axes, values: np.ndarray) -> None:
         levels = MaxNLocator(7, steps=[1, 2, 5, 10]).tick_values(*np.percentile(values, [1, 99]))
@@ -112,8 +124,12 @@ class MapSheet:
         lines = axes.contour(
             image, levels, extent=extent, origin="lower", colors=INK, linewidths=0.35, alpha=0.7
         )
-        for text in axes.clabel(lines, fmt="%g", fontsize=6, inline_spacing=2):
-            text.set(path_effects=HALO, alpha=1)
+        rim = 0.1 * (extent[1] - extent[0]) / self._map[0]  # a label here would cross the frame
+        for text in axes.clabel(lines, fmt="%g", fontsize=6, inline=False):
+            x, y = text.get_position()
+            around = [(x + rim * i, y + rim * j) for i in (-1, 1) for j in (-1, 1)]
+            inside = Outline(self.projection.outline).contains_points(around).all()
+            text.set(path_effects=HALO, alpha=1, visible=bool(inside), zorder=5.5)
 
     def hatch(self, axes: Axes, excess: np.ndarray, pattern: str) -> bool:
         """Marks where `excess` is above zero, and tells whether it is anywhere."""
@@ -163,13 +179,16 @@ class MapSheet:
 
     def _next(self, title: str, scale: Scale) -> Axes:
         row, column = divmod(self._used, self._columns)
-        left = column * self._cell[0] + (self._cell[0] - self._map[0] + _SIDE - 0.14) / 2
+        left = (
+            column * self._cell[0]
+            + (self._cell[0] - self._map[0] + (_SIDE - 0.14) * (not self.projection.is_cap)) / 2
+        )
         bottom = self._size[1] - row * self._cell[1] - _ABOVE - self._rim - self._map[1]
         axes, projection = self._place(left, bottom, *self._map), self.projection
         axes.set_axis_off()
         axes.set(xlim=projection.extent[:2], ylim=projection.extent[2:], autoscale_on=False)
         axes.set_title(
-            title, loc="left", y=1.0, pad=5 + 72 * self._rim, size=9 if self._alone else 7.5
+            title, loc="left", y=1.0, pad=8 + 72 * self._rim, size=9 if self._alone else 7.5
         )
         axes.add_patch(Polygon(projection.outline, color="#ececec", lw=0, zorder=-1))
         axes.add_patch(

@@ -44,7 +44,7 @@ matplotlib.rcParams.update(
 COLUMN, WIDE_COLUMN, WIDTH = 90 / 25.4, 140 / 25.4, 190 / 25.4
 INK = "#1a1a1a"
 # Batlow without its darkest end, on which lines would vanish.
-DEPTH_COLOURS = ListedColormap(cm.batlow(np.linspace(1, 0.17, 256)))
+DEPTH_COLOURS = ListedColormap(cm.batlow(np.linspace(1, 0.24, 256)))
 PLAIN = FuncFormatter(lambda value, _: f"{value:g}")
 
 

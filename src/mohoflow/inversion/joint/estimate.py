@@ -1,6 +1,6 @@
 """The joint solution: the calibrated trend, corrected by whatever stations are at hand."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -23,6 +23,7 @@ from mohoflow.inversion.joint.predictors import BANDS, CONTRAST, TOP_DEGREE, ban
 from mohoflow.inversion.joint.stations import Stations, maps_at
 from mohoflow.inversion.joint.trend import Maps, Variant
 from mohoflow.inversion.problem import Estimate, Inputs, Problem
+from mohoflow.parameters.resolve import crust1_contrast
 
 _MEAN_DISTANCE = 0.38  # from a square's centre, in sides
 _LARGEST_SITE = 1 / 3  # degrees
@@ -75,7 +76,7 @@ def invert(problem: Problem, settings: Joint) -> Estimate:
             notes.append(f"{name} has no station in the region or its margin, and changes nothing.")
     return Estimate(
         _mean_below(floor, depth, np.sqrt(variance)) * KM,
-        problem.field_of if inputs.wanted is None and settings.use_gravity else None,
+        _as_stripped(problem).field_of if inputs.wanted is None and settings.use_gravity else None,
         std=np.sqrt(variance + unresolved) * KM,
         held=depth < floor,
         maps={
@@ -145,6 +146,16 @@ def _maps(inputs: Inputs, settings: Joint) -> dict[str, np.ndarray]:
     for degree in BANDS["gravity"]:
         maps[f"gravity_{degree}"] = maps[f"gravity_{degree}"] * CONTRAST / settings.density_contrast
     return maps
+
+
+def _as_stripped(problem: Problem) -> Problem:
+    """With the crust stripped, the Moho in the refined field parts reference rock from mantle."""
+    inputs = problem.inputs
+    if "crust" not in inputs.fields:
+        return problem
+    density = inputs.densities.reference_density
+    contrast = crust1_contrast("mantle_minus_reference", inputs.crust, density, inputs.area)
+    return replace(problem, contrast=contrast)
 
 
 def _mean_below(floor: np.ndarray, mean: np.ndarray, std: np.ndarray) -> np.ndarray:
