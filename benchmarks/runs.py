@@ -1,32 +1,89 @@
-"""Whole runs in empty folders: cold, after a change of α, and as a sweep of 100 members."""
+"""Whole runs in empty folders, beside the same runs of an earlier commit: by default 004b1d0.
 
+With `joint` as an argument, it times that job of `global` instead, which needs the data.
+"""
+
+import os
 import subprocess
 import sys
 import tempfile
 import time
+from pathlib import Path
 
+import pandas as pd
+
+import mohoflow
 from mohoflow.core.project import PROJECT
 
+BASE = os.environ.get("BASE", "004b1d0")
+ROUNDS = 3
 
-def seconds(folder: str, *arguments: str) -> float:
-    command = [sys.executable, "-m", "snakemake", "-s", PROJECT / "Snakefile", "--cores", "2"]
+
+def seconds(project: Path, folder: str, *arguments: str) -> float:
+    command = [
+        sys.executable,
+        "-m",
+        "snakemake",
+        *arguments,
+        "-s",
+        project / "Snakefile",
+        "-c",
+        "2",
+    ]
+    env = os.environ | {"PYTHONPATH": str(project / "src")}
     start = time.perf_counter()
-    subprocess.run([*command, *arguments], cwd=folder, check=True, capture_output=True)
+    subprocess.run(command, cwd=folder, env=env, check=True, capture_output=True)
     return time.perf_counter() - start
 
 
-def main() -> None:
+def default_study(project: Path) -> dict[str, float]:
     with tempfile.TemporaryDirectory() as first, tempfile.TemporaryDirectory() as second:
-        cold = seconds(first)
+        sweep = str(project / "config/sweeps/depth_contrast.yaml")
         times = {
-            "cold default study": cold,
-            "α changed": seconds(first, "--config", "solutions={uniform: {alpha: 0.1}}"),
-            "cold sweep of 100": seconds(
-                second, "--configfile", str(PROJECT / "config/sweeps/depth_contrast.yaml")
-            ),
+            "cold default study": seconds(project, first),
+            "α changed": seconds(project, first, "--config", "solutions={uniform: {alpha: 0.1}}"),
+            "cold sweep of 100": seconds(project, second, "--configfile", sweep),
         }
-    for name, taken in times.items():
-        print(f"{name:<20}{taken:6.1f} s{taken / cold:6.2f} of a cold study")
+        return times | ({"new α in a notebook": in_a_notebook(first)} if project == PROJECT else {})
+
+
+def in_a_notebook(folder: str) -> float:
+    """All stages, from `prepare` on, with the library imported."""
+    start, changed = time.perf_counter(), {"uniform": {"alpha": 0.15}}
+    study = mohoflow.prepare(PROJECT / "config/config.yaml", cache=folder, solutions=changed)
+    mohoflow.invert(
+        study, mohoflow.refine(study, mohoflow.synthesise(study), mohoflow.strip(study))
+    )
+    return time.perf_counter() - start
+
+
+def joint_job(project: Path) -> dict[str, float]:
+    with tempfile.TemporaryDirectory() as folder:
+        config = str(project / "config/studies/global.yaml")
+        seconds(project, folder, "results/global/moho/joint.nc", "--configfile", config)
+        (job,) = Path(folder).glob("results/cache/invert/*.tsv")
+        return {"the joint job of global": pd.read_csv(job, sep="\t")["s"][0]}
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as name:
+        archive = subprocess.run(
+            ["git", "archive", BASE], cwd=PROJECT, check=True, capture_output=True
+        )
+        subprocess.run(["tar", "-x", "-C", name], input=archive.stdout, check=True)
+        projects = {BASE: Path(name), "now": PROJECT}
+        for project in projects.values():  # compiles the kernels and the bytecode
+            with tempfile.TemporaryDirectory() as folder:
+                seconds(project, folder)
+        runs = [joint_job] if "joint" in sys.argv else [default_study] * ROUNDS
+        rounds = [
+            pd.DataFrame({label: run(own) for label, own in projects.items()}) for run in runs
+        ]
+    table = pd.concat(rounds).groupby(level=0, sort=False).median()
+    table["ratio"] = table["now"] / table[BASE]
+    if "cold default study" in table.index:
+        table["of a cold study"] = table["now"] / table["now"]["cold default study"]
+    print(table.round(2).to_string(na_rep=""))
 
 
 if __name__ == "__main__":

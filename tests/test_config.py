@@ -58,7 +58,13 @@ def test_the_joint_studies_share_one_set_of_settings():
         ("solutions: {u: {alpha: .nan}}", "solutions.u.alpha: should be a finite number"),
         ("solutions: {u: {alpha: {fit: li}}}", "solutions.u.alpha: there is no reference li"),
         ("solutions: {u: {mean_depth_km: 47000}}", "solutions.u.mean_depth_km: should be less"),
-        ("solutions: {u: {method: joint}}", "joint needs a reference of stations"),
+        ("solutions: {u: {method: joint, stations: [li]}}", "there is no reference li"),
+        ("calibration: {stations: [li]}", "calibration.stations: li is not a reference"),
+        ("layers: {ice: {top_km: 0, bottom_km: -1, density: 1}}", "layers.ice: the fields have"),
+        ("observables: {gradient: {skip: [slab]}}", "skip: slab is none of"),
+        ("region: [65, 115, 25]", "region: should be [west, east, south, north]"),
+        ("title: " + "[" * 5000 + "]" * 5000, "is nested over 20 levels"),
+        ("data: &a {relief: *a}", "is nested over 20 levels"),
         ("solutions: {u: {method: wiener}}", "wiener needs gravity"),
         ("solutions: {airy: {}}", "solutions.airy: a baseline"),
         ("region: {south: 50}", "region: is reversed: south (50)"),
@@ -79,6 +85,7 @@ def test_the_joint_studies_share_one_set_of_settings():
             "40,000 members",
         ),
     ],
+    ids=lambda text: text[:40],
 )
 def test_a_fault_is_named(load, text, message):
     with pytest.raises(InputError, match=re.escape(message)):
@@ -100,6 +107,12 @@ def test_values_keep_what_was_typed(load):
 def test_a_region_may_cross_the_date_line_either_way(load):
     grids = [load(f"region: {{west: 170, east: {east}}}").grid for east in (-170, 190)]
     assert grids[0] == grids[1] and grids[0].columns == 20
+
+
+def test_a_region_may_be_a_list_or_as_in_gmt(load):
+    forms = "[-78, -58, -35, -10.5]", "-78/-58/-35/-10.5", "-R78W/58W/35S/10:30S"
+    expected = load("region: {south: -35, north: -10.5, west: -78, east: -58}").region
+    assert all(load(f"region: {form}").region == expected for form in forms)
 
 
 def test_a_missing_file_is_named_when_the_run_is_planned(load):
@@ -126,7 +139,10 @@ def stages_of(study):
     ("text", "redone"),
     [
         ("name: b", {"report"}),
-        ("solutions: {gravimetric: {alpha: 0.2}}", {"invert", "validate", "plot", "report"}),
+        (
+            "solutions: {joint: {method: joint}, gravimetric: {alpha: 0.2}}",
+            {"invert", "validate", "plot", "report"},
+        ),
         (
             "filter: {cutoff_degree: 9}",
             {"filter", "parameters", "invert", "validate", "plot", "report"},
@@ -144,7 +160,7 @@ def test_a_setting_changes_only_the_stages_after_it(load, text, redone):
 
 def test_sweep_members_share_what_they_can(load):
     study = load(
-        "sweep: {grid: {stripping.engine: [tesseroid, spectral], filter.cutoff_degree: [5, 9, 17], "
+        "sweep: {solutions: [gravimetric], grid: {stripping.engine: [tesseroid, spectral], filter.cutoff_degree: [5, 9, 17], "
         "solutions.gravimetric.method: [vmm, tikhonov]}}"
     )
     counts = {stage: len(keys) for stage, keys in stages_of(study).items()}

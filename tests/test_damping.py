@@ -12,6 +12,7 @@ from loops import (
     GRADIENT,
     GRID,
     LEVEL,
+    from_tesseroids,
     miss,
     run,
     true_moho,
@@ -60,9 +61,9 @@ def test_alpha_follows_the_noise(loop, rule):
 def test_gcv_does_not_depend_on_the_spacing(loop, crust):
     def alpha(spacing):
         grid = Grid.within(28, 36, 80, 90, spacing)
-        area = grid.widened(5)
+        area = grid.widened(5, narrow=True)
         depth = regridded(crust["moho_depth"], area)
-        return run(loop(depth=depth, area=area, grid=grid)).attrs["alpha"]
+        return run(loop(depth=depth, area=area, grid=grid), alpha="gcv").attrs["alpha"]
 
     assert alpha(0.5) == pytest.approx(alpha(1.0), rel=0.15)
 
@@ -159,3 +160,31 @@ def test_the_iterative_solver_and_its_gcv_agree_with_the_dense_ones(loop):
     assert (np.abs(probed - exact) < 3 * np.sqrt(2 * exact / 4)).all()  # three standard errors
     gcv = [(dense.norms(alphas)[0] / (AREA.size - 1 - trace)) for trace in (exact, probed)]
     assert np.argmin(gcv[0]) == np.argmin(gcv[1])
+
+
+@pytest.mark.parametrize("functional", ["gravity", "gradient"])
+@pytest.mark.parametrize("height", [10e3, 50e3, 255e3])
+@pytest.mark.parametrize("noise", [0.01, 0.2])
+def test_the_default_alpha_is_near_the_best(loop, crust, functional, height, noise):
+    observable = Observable(functional, height)
+    inputs = from_tesseroids(loop(depth=regridded(crust["moho_depth"], AREA)), observable)
+    made = np.random.default_rng(0).normal(0, noise * inputs.refined.std(), AREA.shape)
+    inputs = replace(inputs, fields=inputs.fields.assign(refined=inputs.fields["refined"] + made))
+    assert miss(inputs) < 1.15 * miss(inputs, alpha={"fit": "truth"})
+
+
+def test_stated_noise_sets_the_damping_and_the_resolution_is_reported(loop, crust):
+    inputs = loop(depth=regridded(crust["moho_depth"], AREA))
+    little, much = (
+        run(replace(inputs, fields=inputs.fields.assign_attrs(noise_si=own))).attrs
+        for own in (1e-12, 5e-10)
+    )
+    for name in ("alpha", "half_amplitude_km", "unexplained_share"):
+        assert much[name] > 1.3 * little[name], name
+
+
+def test_a_wave_of_the_reported_length_comes_back_at_half_its_height(loop):
+    length = run(loop(), alpha=0.2).attrs["half_amplitude_km"]
+    wave = np.cos(2 * np.pi * 111.19 * AREA.lat[:, None] / length) * np.ones(AREA.shape)
+    found = run(loop(depth=LEVEL + 2e3 * wave), alpha=0.2, mean_depth_km=40)["moho_depth"].values
+    assert found.std() / (2e3 * wave[GRID.index_in(AREA)].std()) == pytest.approx(0.5, abs=0.07)

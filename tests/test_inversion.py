@@ -113,7 +113,9 @@ def test_airy_balances_the_load(loop, relief):
     depth = run(inputs, method="airy", anchor=False, mean_depth_km=30)["moho_depth"].values
     assert np.allclose((depth - 30e3) * CONTRAST, (2670 - 1027.91) * sea.cut(relief["elevation"]))
     held = run(inputs, method="airy", anchor=False, mean_depth_km=5)
-    assert held["moho_depth"].min() > 0 and "above the sea floor" in held.attrs["warnings"]
+    assert (
+        held["moho_depth"].min() > 0 and "above the base of the sediments" in held.attrs["warnings"]
+    )
 
 
 def test_iterating_on_the_exact_field_gains_under_deep_roots(loop):

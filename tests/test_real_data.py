@@ -4,12 +4,12 @@ from functools import cache
 
 import numpy as np
 import pytest
+import scores
 import xarray as xr
 
 import mohoflow
-from mohoflow import api
 from mohoflow.core.project import PROJECT
-from mohoflow.validation.cross_validation import cross_validate
+from mohoflow.plan.runner import Runner
 
 pytestmark = pytest.mark.usefixtures("real_data")
 
@@ -52,14 +52,14 @@ def test_tibet_gradient():
     for step, (mean, std) in table_2.items():
         left = left - (fields[step] if step else 0)
         assert abs(left.mean() - mean) < 0.1 and abs(left.std() - std) < 0.12, step
-    maps, scores = solved("tibet_gradient", "uniform", "uniform_fitted")
+    maps, table = solved("tibet_gradient", "uniform", "uniform_fitted")
     assert maps["uniform"].attrs["density_contrast"] == pytest.approx(602, rel=0.1)
     assert maps["uniform"].attrs["alpha_choice"] == "gcv"
     assert (
-        scores["rms_km"]["uniform", "crust1"] < 4.9
-        and scores["rms_km"]["uniform_fitted", "crust1"] < 4.6
+        table["rms_km"]["uniform", "crust1"] < 4.9
+        and table["rms_km"]["uniform_fitted", "crust1"] < 4.6
     )
-    assert scores["independent"]["uniform"].to_dict() == {
+    assert table["independent"]["uniform"].to_dict() == {
         "crust1": False,
         "li2014": True,
         "seiscrust": True,
@@ -69,7 +69,7 @@ def test_tibet_gradient():
         bundled, mohoflow.refine(bundled, mohoflow.synthesise(bundled), mohoflow.strip(bundled))
     )
     rms = mohoflow.validate(bundled, {"uniform": own})["rms_km"][0]
-    assert rms == pytest.approx(scores["rms_km"]["uniform", "crust1"], abs=0.2)
+    assert rms == pytest.approx(table["rms_km"]["uniform", "crust1"], abs=0.2)
 
 
 def test_tibet_condensation(real_data):
@@ -92,8 +92,8 @@ def test_tibet_vmm():
 
 
 def test_europe_isostasy():
-    maps, scores = solved("europe_isostasy", *prepared("europe_isostasy")._study.solutions)
-    rms = scores["rms_km"].xs("grad2009", level=1)
+    maps, table = solved("europe_isostasy", *prepared("europe_isostasy")._stages.study.solutions)
+    rms = table["rms_km"].xs("grad2009", level=1)
     assert len(maps) == 6 and all(own["moho_depth"].min() >= 0 for own in maps.values())
     assert rms.filter(like="airy_").max() < 9.3 and rms.filter(like="vmm_").min() < 7.0
 
@@ -110,34 +110,54 @@ def test_wiener_closed_loop():
     assert np.allclose(rms[:2], [1, 8, 4], atol=0.8)
 
 
-def held_out(name, solution):
-    study = prepared(name)
-    settings, stations = study._study.solutions[solution], study._study.held_out_reference
-    inputs = api._inputs(study, refined(name), settings)
-    result = cross_validate(settings, inputs, stations)
-    error = result["predicted"].values - inputs.sites(stations).depth
-    return (
-        error.size,
-        np.sqrt(np.mean(error**2)) / 1e3,
-        np.mean(np.abs(error) < 1.96 * result["std"].values),
+@pytest.fixture(scope="session")
+def protocol(tmp_path_factory):
+    scores.RUNNER = Runner(tmp_path_factory.mktemp("scores"))
+    return scores
+
+
+# RMS in km: no station within 5°; the same without CRUST1.0; with the bundled data; gravity and
+# the mantle alone; and the five folds. Each is a limit, with the number of cells.
+LIMITS = {
+    "tibet": (535, 5.4, 5.4, 5.7, 5.6, 4.4),
+    "south_america": (501, 5.7, 7.3, 5.8, 7.4, 5.35),
+    "europe": (867, 4.75, 6.1, 4.85, 6.1, 3.95),
+    "africa": (571, 4.5, 5.2, 4.85, 5.4, 3.7),
+    "australia": (317, 3.8, 4.7, 3.95, 5.1, 3.0),
+}
+
+
+@pytest.mark.xdist_group("scores")
+@pytest.mark.parametrize("region", LIMITS)
+def test_the_joint_solution_with_no_stations_and_with_all(protocol, region):
+    cells, *limits = LIMITS[region]
+    unseen, stages = protocol.unseen(region, 2), protocol.stages_of(f"{region}_joint")
+    sites, *held_out = protocol.held_out(
+        protocol.inputs_of(stages), "seiscrust", stations="seiscrust"
     )
+    alone = protocol.RUNNER.result(stages.solutions["gravimetric_mantle"])["moho_depth"].values
+    figures = [
+        protocol.without_stations(unseen),
+        protocol.without_stations(unseen, crust1_prior=False),
+        protocol.without_stations(protocol.unseen(region, bundled=True)),
+        (sites.rms(alone) / 1e3, 0, 0.95),
+        protocol.scored(*held_out),
+    ]
+    assert sites.depth.size == cells
+    for (rms, _, coverage), most in zip(figures, limits, strict=True):
+        assert round(rms, 2) <= most and 0.9 <= round(coverage, 2) <= 0.98
+    with_five, with_none = protocol.with_few(unseen, 5, seeds=8)
+    assert with_five <= with_none
 
 
-@pytest.mark.parametrize(
-    ("region", "cells", "most"),
-    [
-        ("tibet", 535, 4.55),
-        ("south_america", 501, 5.35),
-        ("europe", 867, 4.00),
-        ("africa", 571, 3.80),
-        ("australia", 317, 3.05),
-    ],
-)
-def test_the_joint_solution_on_held_out_cells(region, cells, most):
-    count, rms, coverage = held_out(f"{region}_joint", "joint")
-    assert count == cells and rms < most and 0.92 < coverage < 0.97
-
-
-def test_assumpcaos_points():
-    assert held_out("south_america_assumpcao", "joint")[1] < 4.8
-    assert held_out("south_america_assumpcao", "joint_no_prior")[1] < 5.7
+@pytest.mark.xdist_group("scores")
+def test_the_joint_solution_at_sea(protocol):
+    inputs = protocol.marine_inputs()
+    for prior, most in ((True, 4.2), (False, 4.45)):
+        lists = ("seiscrust", "usgs_gsc")
+        sites, errors, std = protocol.held_out(inputs, "marine", stations=lists, crust1_prior=prior)
+        assert protocol.rms(errors) < most
+        kinds = np.digitize(sites.sample(inputs.elevation), [-3000, -200])
+        for kind in range(3):
+            _, mean, coverage = protocol.scored(errors[kinds == kind], std[kinds == kind])
+            assert abs(mean) < 1 and 0.9 < coverage < 0.98

@@ -114,7 +114,7 @@ function describe(event) {
 function showSection() {
   const whole = ends.length === 2 && angleBetween(...ends.map((end) => direction(...end))) > 1e-5;
   byId("section").hidden = !whole;
-  byId("clear").hidden = !ends.length;
+  byId("clear").disabled = !ends.length;
   const { points, angle } = whole ? greatCircle(...ends, 300) : { points: [...ends, ...ends] };
   const drawn = points.map((point) => projection.place(...point));
   const steps = drawn.map(([x, y], i) => {

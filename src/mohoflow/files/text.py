@@ -71,7 +71,9 @@ def ending_of(plain: Path, path: Path) -> Literal["whole", "doubtful", "cut"]:
         return "cut"
     if not lines[-1].rstrip("eEdD+-").endswith(last[-1]):
         return "whole"
-    own, others = _shape(last[-1]), [_shape(row[-1]) for row in above]
+    own, others = _shape(last[-1]), [_shape(row[-1]) for row in above if len(row) >= len(last)]
+    if len(others) < 2:
+        return "whole"
     digits, decimals, exponent = (min(shape[part] for shape in others) for part in range(3))
     if own[2] < exponent or (own[0] < digits and not own[1]):
         return "cut"
@@ -81,7 +83,7 @@ def ending_of(plain: Path, path: Path) -> Literal["whole", "doubtful", "cut"]:
 
 
 def refuse_cut_off(plain: Path, path: Path) -> None:
-    if ending_of(plain, path) == "cut":
+    if ending_of(plain, path) != "whole":
         raise InputError(
             f"{path}: is cut off in its last line. If that line is whole, end it with a line break."
         )

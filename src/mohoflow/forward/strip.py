@@ -8,7 +8,7 @@ from mohoflow.config.fields import Densities, Engine
 from mohoflow.core.notes import notes_of, with_notes
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.harmonics import coefficient_array
-from mohoflow.earth.observable import Observable, cut_shows
+from mohoflow.earth.observable import Observable, converged_degree, cut_shows
 from mohoflow.forward.layers import Masses
 from mohoflow.forward.spectral import layer_potential, spectral_fields
 
@@ -22,14 +22,14 @@ def strip(
     area: Grid,
     engine: Engine,
     order: int = 3,
-    max_degree: int = 180,
+    max_degree: int | None = None,
     synthesis: xr.Dataset | None = None,
     **data: Any,
 ) -> xr.Dataset:
     """The field of each step's masses over the whole globe, and `unit_moho`.
 
-    The spectral engine stops at `max_degree`. An observed grid, `synthesis`, may say that its
-    spectrum ends at a degree, and then so do the corrections.
+    The spectral engine stops at `max_degree`, or where it has converged. An observed grid,
+    `synthesis`, may say that its spectrum ends at a degree, and then so do the corrections.
     """
     masses = Masses(densities, **data)
     groups = {step: masses.of(step) for step in (*steps, UNIT_MOHO)}
@@ -37,7 +37,9 @@ def strip(
     if held and cut_shows(observable, held):
         engine, max_degree = "spectral", int(held)
     if engine == "spectral":
-        fields = spectral_fields(groups, area, observable, max_degree)
+        fields = spectral_fields(
+            groups, area, observable, max_degree or converged_degree(observable) or 180
+        )
     else:
         from mohoflow.forward.tesseroid import tesseroid_fields  # numba is slow to import
 

@@ -140,8 +140,8 @@ class Estimate:
     # Or a function of the final depth, which a search for parameters then need not wait for.
     predicted: np.ndarray | Callable[[np.ndarray], np.ndarray] | None = None
     std: np.ndarray | None = None
-    held: np.ndarray | None = None  # cells that the method itself kept below the sediments
     contrast: np.ndarray | None = None  # where the method finds its own
+    held: np.ndarray | None = None  # cells that the method itself kept below the sediments
     maps: dict[str, xr.DataArray] = field(default_factory=dict)
     curves: xr.Dataset = field(default_factory=xr.Dataset)
     attrs: dict[str, Any] = field(default_factory=dict)

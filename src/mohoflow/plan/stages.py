@@ -16,6 +16,8 @@ from mohoflow.plan import costs
 from mohoflow.plan.readings import Readings
 from mohoflow.plan.task import Cost, Input, Task
 
+_SUMMITS_KM = 8.0
+
 
 class Stages(Readings):
     def synthesis(self, name: str) -> Task:
@@ -53,7 +55,10 @@ class Stages(Readings):
         elif not study.stripping.match_degree:
             degree = converged_degree(own.observable) or degree
         elif own.grid:
-            degree, inputs["synthesis"] = 2 * study.relief_grid.circle, self.synthesis(name)
+            # A grid holds all degrees. Below the summits, though, the high ones only diverge.
+            circle, above = study.relief_grid.circle, own.height_km >= _SUMMITS_KM
+            degree = max(degree, min(4 * circle, 2160) if above else circle // 2)
+            inputs["synthesis"] = self.synthesis(name)
         elif cut_shows(own.observable, degree):
             settings["engine"] = "spectral"  # the field of tesseroids, cut at a degree, is this
         else:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from mohoflow.config.solutions import Joint
 from mohoflow.config.sources import Source
@@ -49,7 +49,8 @@ _METHODS = {
 }
 _COLOURS = "Crameri, Shephard & Heron (2020): The misuse of colour in science communication"
 _CITATION = re.compile(
-    r"(?P<authors>.+?) \((?P<year>\d{4})\): (?P<title>.+?)(, doi:(?P<doi>\S+)|\. .*| \(CC.*| \(MIT.*)?$"
+    r"(?P<authors>.+?) \((?P<year>\d{4})\): (?P<title>.+?)"
+    r"(, doi:(?P<doi>\S+)|\. .*| \(CC.*| \(MIT.*)?$"
 )
 
 
@@ -80,8 +81,11 @@ class Credits:
         name, settings = next(iter(study.solutions.items()))
         attrs, observable = self._results.solutions[name].attrs, study.observable_of(settings)
         own, steps = study.observables[observable], study.steps_of(observable)
-        yield f"The Moho's depth was estimated in cells of {study.spacing:g}° with mohoflow {__version__}."
-        yield f"The relief is from {self._data(data.relief)}, and the crust's layers from {self._data(data.crust)}."
+        relief, crust = self._data(data.relief), self._data(data.crust)
+        yield (
+            f"The Moho's depth was estimated in cells of {study.spacing:g}° with mohoflow "
+            f"{__version__}. The relief is from {relief}, and the crust's layers from {crust}."
+        )
         if settings.uses_field:
             origin = (
                 self._data(own.grid)
@@ -92,17 +96,18 @@ class Credits:
             )
             yield f"Gravity is from {origin}."
         if getattr(settings, "use_mantle", "mantle" in steps):
-            bases = " and ".join(map(self._data, data.lithospheres))
-            yield f"The mantle was modelled from {self._data(data.seafloor_age)} and {bases}."
+            ages, bases = self._cited([data.seafloor_age]), self._cited(data.lithospheres)
+            yield (
+                f"The mantle was modelled from the age of the sea floor ({ages}) and the "
+                f"thickness of the lithosphere ({bases})."
+            )
         if isinstance(settings, Joint):
             yield from self._joint(settings, attrs)
             return
         if settings.uses_field and steps:
             cutoff = study.filter_of(observable).cutoff_degree
-            yield (
-                f"The {own.observable} was stripped of these masses, over the whole globe: {', '.join(steps)}."
-                + (f" Degrees up to {cutoff} were removed." if cutoff else "")
-            )
+            yield f"The {own.observable} was stripped of the global {_listed(steps)}."
+            yield from [f"Degrees up to {cutoff} were removed."] * bool(cutoff)
         method, citation = _METHODS[settings.method]
         damping = (
             f" and α = {attrs['alpha']:.2g} ({attrs['alpha_choice']})" if "alpha" in attrs else ""
@@ -116,18 +121,19 @@ class Credits:
             yield f"It was fitted to {', '.join(sorted(settings.fitted_to))}."
 
     def _joint(self, settings: Joint, attrs: dict) -> Iterator[str]:
-        kinds = ("CRUST1.0's Moho", "gravity", "relief and sediments", "the mantle")
-        used = ", ".join(kind for kind, own in zip(kinds, settings.maps_used, strict=True) if own)
-        fitted = attrs["calibrated_on"].splitlines() or SHIPPED_STATIONS
+        kinds = ("CRUST1.0's Moho", "gravity", "the relief with its sediments", "the mantle")
+        used = [kind for kind, own in zip(kinds, settings.maps_used, strict=True) if own]
+        fitted = self._cited(attrs["calibrated_on"].splitlines() or SHIPPED_STATIONS)
         yield (
-            f"A first map was predicted from bands of wavelength of {used or 'no other map'}, with weights "
-            f"calibrated worldwide on {' and '.join(self._data(source) for source in fitted)}."
+            f"A first map was predicted from {_listed(used) or 'a constant'}, each split into bands "
+            f"of wavelength, with weights calibrated on seismic depths worldwide ({fitted})."
         )
         if attrs["sites"]:
-            lists = " and ".join(
-                self._data(self._study.references[n]) for n in settings.station_lists
+            lists = self._cited([self._study.references[n] for n in settings.station_lists])
+            yield (
+                f"It was corrected by least-squares collocation of {attrs['sites']:,} seismic "
+                f"sites ({lists})."
             )
-            yield f"It was corrected by least-squares collocation of {attrs['sites']:,} sites from {lists}."
         yield "Its standard error includes the relief that the map cannot resolve."
         ranking = self._results.ranking
         if ranking is not None and ranking.sizes["site"]:
@@ -143,6 +149,13 @@ class Credits:
             return f"the file {name.rpartition('/')[2]}"
         return f"{re.split(r',| to degree| [(]', entry.title)[0]} ({self._cite(entry.citation)})"
 
+    def _cited(self, sources: Sequence[Source | str]) -> str:
+        names = (own if isinstance(own, str) else own.source for own in sources)
+        known = catalogue()
+        return "; ".join(
+            self._cite(known[n].citation) if n in known else self._data(n) for n in names
+        )
+
     def _cite(self, citation: str) -> str:
         self.references.append(citation)
         if not (parts := _CITATION.match(citation)):
@@ -154,6 +167,10 @@ class Credits:
             else " & ".join([first, *others])
         )
         return f"{who}, {parts['year']}"
+
+
+def _listed(items: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
 def _authors(text: str) -> list[str]:

@@ -11,7 +11,7 @@ from mohoflow.earth.raster import Raster
 from mohoflow.report.projection import Projection
 from mohoflow.report.results import Results
 from mohoflow.report.sections import LAYER_COLOURS, SWATH_KM
-from mohoflow.report.style import DEPTH_COLOURS
+from mohoflow.report.style import DEPTH_COLOURS, ERROR_COLOURS
 
 _MOST_STATIONS = 60_000
 _UNITS = 1000  # across the drawing of coasts and graticule
@@ -40,7 +40,7 @@ def explorer_data(results: Results) -> dict[str, Any]:
         "colours": {
             "depth": _colours(DEPTH_COLOURS),
             "difference": _colours(cm.vik),
-            "error": _colours(cm.lajolla_r),
+            "error": _colours(ERROR_COLOURS),
         },
     }
 

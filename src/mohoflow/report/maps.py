@@ -18,7 +18,7 @@ from mohoflow.filter.refine import steps_in, stepwise
 from mohoflow.report.results import Results
 from mohoflow.report.sections import great_circle
 from mohoflow.report.sheet import MapSheet
-from mohoflow.report.style import INK, Scale
+from mohoflow.report.style import ERROR_COLOURS, INK, Scale
 
 LARGE_ERROR_KM = 6.0
 
@@ -157,7 +157,7 @@ def uncertainty(results: Results) -> Figure:
         if "moho_depth_std" in data
     }
     scale = Scale.spanning(
-        [*shown.values(), np.zeros(results.grid.size)], "Standard error (km)", cm.lajolla_r
+        [*shown.values(), np.zeros(results.grid.size)], "Standard error (km)", ERROR_COLOURS
     )
     sheet = MapSheet(results.grid, len(shown))
     for name, values in shown.items():

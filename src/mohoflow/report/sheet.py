@@ -95,10 +95,16 @@ class MapSheet:
         self, axes: Axes, lat: np.ndarray, lon: np.ndarray, values: np.ndarray, scale: Scale
     ) -> None:
         """The more there are, the smaller."""
-        size = float(np.clip(72 * np.sqrt(np.prod(self._map) / max(lat.size, 1)) / 5, 1.1, 5.5))
+        size = float(
+            np.clip(
+                72 * np.sqrt(np.prod(self._map) / max(lat.size, 1)) / (3.5 if self._alone else 2.2),
+                1.1,
+                5.5,
+            )
+        )
         axes.scatter(
             *self.projection.forward(lat, lon).T, size**2, values, cmap=scale.colours,
-            norm=scale.norm, edgecolors=INK, linewidths=size / 14, zorder=5, rasterized=lat.size > 5000,
+            norm=scale.norm, edgecolors=INK, linewidths=size / (12 if self._alone else 25), zorder=5, rasterized=lat.size > 5000,
         )  # fmt: skip
 
     def resampled(self, values: np.ndarray) -> np.ndarray:

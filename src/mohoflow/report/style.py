@@ -43,8 +43,9 @@ matplotlib.rcParams.update(
 # The widths of one column, of one and a half, and of two in most journals: 90, 140 and 190 mm.
 COLUMN, WIDE_COLUMN, WIDTH = 90 / 25.4, 140 / 25.4, 190 / 25.4
 INK = "#1a1a1a"
-# Batlow without its darkest end, on which lines would vanish.
+# Without their darkest ends, on which lines would vanish.
 DEPTH_COLOURS = ListedColormap(cm.batlow(np.linspace(1, 0.24, 256)))
+ERROR_COLOURS = ListedColormap(cm.lajolla(np.linspace(1, 0.3, 256)))
 PLAIN = FuncFormatter(lambda value, _: f"{value:g}")
 
 

@@ -94,6 +94,13 @@ class Points:
     def __getitem__(self, index: np.ndarray) -> Points:
         return Points(self.position[index], tuple(own[index] for own in self.amplitudes))
 
+    def with_drift(self, share: float) -> tuple[Points, np.ndarray]:
+        """With only a share of the drift, and the variance that is so taken from each point."""
+        *fields, drift = self.amplitudes
+        return Points(self.position, (*fields, share * drift)), (1 - share**2) * np.sum(
+            drift**2, axis=1
+        )
+
     @property
     def variance(self) -> np.ndarray:
         return np.sum(np.hstack(self.amplitudes) ** 2, axis=1)

@@ -14,6 +14,7 @@ from mohoflow.earth.constants import KM, RADIUS
 from mohoflow.earth.grid import Grid, described
 from mohoflow.earth.harmonics import resized
 from mohoflow.earth.raster import Raster
+from mohoflow.earth.sites import degree_cells
 from mohoflow.filter.edits import own_changes
 from mohoflow.filter.spectrum import grid_potential
 from mohoflow.inversion.joint.calibration import Calibration
@@ -29,6 +30,7 @@ _MEAN_DISTANCE = 0.38  # from a square's centre, in sides
 _LARGEST_SITE = 1 / 3  # degrees
 # A mean across a coast is the depth of neither side, so such a cell stands for its land.
 _LAND_WEIGHT = 20.0
+_HALF_TRUSTED = 80  # cells of 1° with a station
 _PROVINCE_KM = 1.0  # how far a province's level may stray
 
 
@@ -49,17 +51,22 @@ def invert(problem: Problem, settings: Joint) -> Estimate:
     noise = calibration.covariance.noise(
         places, sites["count"].to_numpy(), sites["stated"].to_numpy()
     )
-    data = Observations(points, sites["depth"].to_numpy() - at_sites["trend"], noise)
+    trust = _trust(stations)
+    points, withheld = points.with_drift(trust)
+    data = Observations(points, sites["depth"].to_numpy() - at_sites["trend"], noise + withheld)
     collocation = Collocation(calibration.covariance, data)
 
     cells = {name: prior.on_area(values).ravel() for name, values in prior.maps.items()}
     places, points = prior.at(*area.centres(), cells)
+    points, withheld = points.with_drift(trust)
     wanted = np.full(area.shape, inputs.wanted is None)
     wanted[inputs.inner] = True if inputs.wanted is None else inputs.wanted
     change, variance, index = np.zeros(area.size), points.variance, np.flatnonzero(wanted)
     side = np.radians(area.spacing) * RADIUS / KM
     change[index], variance[index] = collocation.predict(points[index], _MEAN_DISTANCE * side)
-    depth, variance = (values.reshape(area.shape) for values in (cells["trend"] + change, variance))
+    depth, variance = (
+        values.reshape(area.shape) for values in (cells["trend"] + change, variance + withheld)
+    )
     shared, own = (values.reshape(area.shape) for values in calibration.covariance.errors(places))
     within_cell = np.maximum(prior.on_area(trend**2) - prior.on_area(trend) ** 2, 0)
     floor = inputs.shallowest / KM
@@ -146,6 +153,12 @@ def _maps(inputs: Inputs, settings: Joint) -> dict[str, np.ndarray]:
     for degree in BANDS["gravity"]:
         maps[f"gravity_{degree}"] = maps[f"gravity_{degree}"] * CONTRAST / settings.density_contrast
     return maps
+
+
+def _trust(stations: Stations) -> float:
+    """How far the stations may reweigh the maps. A handful would spread their quirks far."""
+    cells = len(set(zip(*degree_cells(stations.lat, stations.lon), strict=True)))
+    return cells / (cells + _HALF_TRUSTED)
 
 
 def _as_stripped(problem: Problem) -> Problem:

@@ -19,6 +19,7 @@ _LEVELS = 10 ** np.arange(-2, 2, 0.125)
 _TAILS = 2.0 ** np.arange(-3, 0.6, 0.25)
 _ROUGH_SHARES = np.array([0, 0.2, 0.4, 0.6, 0.75, 0.9, 0.99])  # of the tail, that are not noise
 _FITTED_RANGE = 30.0  # times the tail's power
+_WARINESS = 12  # a power, so that a spectrum under which an α does badly weighs heavily
 _KEPT = 300  # spectra
 _DOUBT = 0.5  # the share of the sediment, crust and mantle corrections that is taken to be wrong
 # Of the coefficients: the taper leaves a quarter, and the law is not to be trusted that far.
@@ -47,7 +48,8 @@ class Spectra:
         count = 2 * self.degree + 1
         lost, let_in = count * (1 - passed) ** 2, count * (passed / self.gain) ** 2
         errors = np.sqrt(self.signal @ lost.T + self.error @ let_in.T)
-        return self.weight @ (errors / errors.min(axis=1, keepdims=True))
+        ratios = errors / errors.min(axis=1, keepdims=True)
+        return (self.weight @ ratios**_WARINESS) ** (1 / _WARINESS)
 
 
 def kernel_gain(observable: Observable, depth: float, max_degree: int) -> np.ndarray:
