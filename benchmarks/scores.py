@@ -121,11 +121,8 @@ def no_stations() -> Iterator[tuple]:
         yield "bundled data", region, shown(without_stations(unseen(region, bundled=True)))
         stages, sites = stages_of(f"{region}_joint"), inputs.sites("seiscrust")
         for name in ("gravimetric_mantle", "gravimetric"):
-            yield (
-                name,
-                region,
-                f"{sites.rms(RUNNER.result(stages.solutions[name])['moho_depth'].values) / 1e3:.2f}",
-            )
+            depth = RUNNER.result(stages.solutions[name])["moho_depth"].values
+            yield name, region, f"{sites.rms(depth) / 1e3:.2f}"
         yield "CRUST1.0", region, f"{rms(crust1_errors(inputs, sites)):.2f}"
 
 

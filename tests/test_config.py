@@ -160,7 +160,8 @@ def test_a_setting_changes_only_the_stages_after_it(load, text, redone):
 
 def test_sweep_members_share_what_they_can(load):
     study = load(
-        "sweep: {solutions: [gravimetric], grid: {stripping.engine: [tesseroid, spectral], filter.cutoff_degree: [5, 9, 17], "
+        "sweep: {solutions: [gravimetric], grid: {stripping.engine: [tesseroid, spectral], "
+        "filter.cutoff_degree: [5, 9, 17], "
         "solutions.gravimetric.method: [vmm, tikhonov]}}"
     )
     counts = {stage: len(keys) for stage, keys in stages_of(study).items()}

@@ -81,12 +81,12 @@ def test_stations_keep_their_errors_and_a_grid_is_noticed(reference):
 def test_observed_grids_are_held_to_what_they_say_of_themselves():
     with pytest.raises(InputError, match=r"lies at 4.5 to 4.9 km.*gravity_disturbance_sa"):
         observed(CASES / "surface_disturbance.gdf", 255e3)
-    with pytest.raises(InputError, match="no value in 4 .*-999 count as gaps"):
+    with pytest.raises(InputError, match=r"no value in 4 .*-999 count as gaps"):
         observed(CASES / "gap_minus999.xyz", 0, unit="mGal")
     bouguer = observed(CASES / "bouguer.gdf", 0)
     assert bouguer["observed"].mean() * 1e5 == pytest.approx(-440.02, abs=0.005)
     assert "an anomaly" in bouguer.attrs["warnings"]
-    with pytest.raises(InputError, match="skip: .topography"):
+    with pytest.raises(InputError, match=r"skip: .topography"):
         observed(CASES / "bouguer.gdf", 0, strips=True)
 
 

@@ -88,7 +88,10 @@ def test_a_station_shows_its_name_as_text_and_two_clicks_draw_a_section(page, ow
     residual = float(joint["moho_depth"].interp(lat=lat, lon=lon)) - depth
     assert float(text.split()[-2]) == pytest.approx(residual, abs=0.06)
     page.mouse.click(*pixel(page, Grid.of(joint), -12, 187))
-    colours = "c => new Set(new Uint32Array(c.getContext('2d').getImageData(0, 0, c.width, c.height).data.buffer)).size"
+    colours = (
+        "c => new Set(new Uint32Array(c.getContext('2d')"
+        ".getImageData(0, 0, c.width, c.height).data.buffer)).size"
+    )
     assert page.is_visible("#section") and page.locator("#section").evaluate(colours) > 20
 
 

@@ -253,8 +253,9 @@ def test_read_only_results_are_refused_at_once(snakemake, tmp_path):
 
 def test_the_rules_of_the_first_release_keep_their_names(run):
     released = (
-        "all fetch prepare_gravity prepare_crust prepare_relief prepare_thickness prepare_provinces "
-        "prepare_reference synthesise observe strip expand simulate filter parameters invert validate "
+        "all fetch prepare_gravity prepare_crust prepare_relief prepare_thickness "
+        "prepare_provinces prepare_reference synthesise observe strip expand simulate filter "
+        "parameters invert validate "
         "cross_validate rank sweep_members sweep_collect publish plot_fields plot_maps plot_checks "
         "plot_ranking plot_sweep report"
     )

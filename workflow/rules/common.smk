@@ -6,6 +6,10 @@ from pathlib import Path
 
 from snakemake.logging import logger
 
+from mohoflow.running import worker
+
+worker.start_for(workflow)
+
 from mohoflow.config.load import load_study
 from mohoflow.core.errors import MohoflowError
 from mohoflow.core.project import PROJECT

@@ -72,7 +72,7 @@ def edited_fields(given: xr.Dataset | xr.DataArray, computed: xr.Dataset) -> xr.
     """`refined` follows an edit of its parts, unless it was edited itself."""
     if isinstance(given, xr.DataArray):
         refined = edited_fields(given.to_dataset(name="refined"), computed)["refined"]
-        return computed.assign(refined=refined)
+        return computed.assign(refined=field)
     fields = as_fields(given, Observable.of(computed.attrs), Grid.of(computed), "fields")
     original = fields.attrs.pop("refined_signature", signature(computed["refined"].values))
     fields.attrs = computed.attrs | fields.attrs
@@ -84,8 +84,10 @@ def edited_fields(given: xr.Dataset | xr.DataArray, computed: xr.Dataset) -> xr.
         ):
             return computed.assign(refined=fields["refined"])
         raise InputError("fields: has edited corrections, but no `observed` to take them from")
-    balance = fields["observed"].values - sum(fields[step].values for step in steps_in(fields))
-    refined = fields["refined"].values if "refined" in fields else balance
+    balance: np.ndarray = fields["observed"].values - sum(
+        fields[step].values for step in steps_in(fields)
+    )
+    refined: np.ndarray = fields["refined"].values if "refined" in fields else balance
     if not alike(refined, balance):
         if alike(signature(refined), original):
             refined = balance

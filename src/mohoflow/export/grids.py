@@ -105,7 +105,7 @@ def _for_emc(maps: xr.Dataset) -> xr.Dataset:
     for name, data in model.items():
         text = maps[name].attrs["long_name"]
         data.attrs = {"long_name": text, "display_name": f"{text} (km)", "units": "km"}
-        data.attrs["actual_range"] = np.float32([data.min(), data.max()])
+        data.attrs["actual_range"] = np.array([data.min(), data.max()], np.float32)
     model = with_crs(model).reset_coords().rename(lat="latitude", lon="longitude")
     model["latitude"].attrs = LATITUDE | {"long_name": "Latitude; positive north"}
     model["longitude"].attrs = LONGITUDE | {"long_name": "Longitude; positive east"}

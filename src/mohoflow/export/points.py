@@ -16,7 +16,7 @@ from mohoflow.validation.scores import as_csv
 
 
 def sampled(result: Path, points: Path, columns: Sequence[str] | None) -> tuple[str, list[str]]:
-    """The user's table as CSV, every row and column kept, with bilinear values added; and warnings."""
+    """The user's whole table as CSV, with bilinear values added; and warnings."""
     maps = solution_maps(result)
     if not points.is_file():
         raise InputError(f"{points}: no such file")
@@ -43,7 +43,8 @@ def sampled(result: Path, points: Path, columns: Sequence[str] | None) -> tuple[
         labels.append(f"{name}_km" if f"{name}_km" not in labels else f"mohoflow_{name}_km")
     outside = placed & table["moho_depth"].isna().to_numpy()
     notes = [
-        f"{points}: {which.sum()} rows {why}, first on line {rows.lines[which][0]}, and get no depth."
+        f"{points}: {which.sum()} rows {why}, first on line {rows.lines[which][0]}, "
+        "and get no depth."
         for which, why in (
             (~placed, "have no position that can be read"),
             (outside, "lie outside the map"),

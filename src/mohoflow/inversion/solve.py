@@ -121,7 +121,10 @@ def _labelled(problem: Problem, estimate: Estimate) -> xr.Dataset:
     dataset = xr.Dataset({"moho_depth": grid.array(depth, "m", DEPTH_NAME)})
     dataset["moho_depth"].attrs["positive"] = "down"
     dataset["held"] = grid.array(held.astype(np.int8), "1", "held at the base of the sediments")
-    dataset["held"].attrs |= {"flag_values": np.int8([0, 1]), "flag_meanings": "free held"}
+    dataset["held"].attrs |= {
+        "flag_values": np.array([0, 1], np.int8),
+        "flag_meanings": "free held",
+    }
     bed = inputs.elevation - regridded(inputs.relief["ice"], inputs.area)
     dataset["crustal_thickness"] = grid.array(
         depth + bed[inner], "m", "thickness of the crust with its sediments, without ice or water"

@@ -78,9 +78,8 @@ class Stages(Readings):
 
     def masses_of(self, steps: tuple[str, ...]) -> dict[str, Input]:
         layers = {name: task for name, task in self.layers.items() if name in steps}
-        return {**self.masses, "layers": layers} | (
-            {"mantle": self.mantle} if "mantle" in steps else {}
-        )
+        mantle = {"mantle": self.mantle} if "mantle" in steps else {}
+        return {**self.masses, "layers": layers, **mantle}
 
     def fields(self, name: str) -> Task:
         study, own = self.study, self.study.filter_of(name)
@@ -135,7 +134,11 @@ class Stages(Readings):
         """The relief is taken as finely as the calibrations had it, whatever the spacing."""
         study, model = self.study, self.data.gravity
         grid = Grid.whole_earth(0.5 if self.data.relief.source == "etopo1_starter" else 0.25)
-        settings = {"area": area, "geometry": model.geometry, "depth_km": depth_km}
+        settings: dict[str, object] = {
+            "area": area,
+            "geometry": model.geometry,
+            "depth_km": depth_km,
+        }
         inputs: dict[str, Input] = {"model": self.gravity, "mantle": self.mantle}
         inputs |= {"relief": self.relief_on(grid), "crust": self.crust}
         if observable and ((own := study.observables[observable]).grid or own.simulate):

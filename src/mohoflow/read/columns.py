@@ -103,7 +103,8 @@ def find_layout(
             raise InputError(f"{path}: columns.{role} could be {choices}. Set it in the config.")
         if matches:
             index[role] = matches[0]
-    named = [i for role, i in index.items() if not isinstance(settings.columns.get(role), int)]
+    numbered = {role for role, key in settings.columns.items() if isinstance(key, int)}
+    named = [i for role, i in index.items() if role not in numbered]
     if (
         delimiter == SPACES
         and len(header) > width
@@ -196,8 +197,8 @@ def _joined(tokens: list[str]) -> list[str]:
         still_open = last.count("(") + last.count("[") > last.count(")") + last.count("]")
         unit = token[0] in "([" and not role_of(token)
         pair = f"{last} {token}".lower()
-        phrase = re.match("(moho|crust|crustal) (depth|thick)|station (name|code|id)$", pair)
-        phrase = phrase and " " not in last
+        known = re.match("(moho|crust|crustal) (depth|thick)|station (name|code|id)$", pair)
+        phrase = known and " " not in last
         datum = token.lower() in _FILLER and bool(role_of(last))
         if labels and (datum or still_open or unit or phrase):
             labels[-1] = f"{last} {token}"

@@ -79,7 +79,7 @@ def in_order(
         values = values[:: -1 if falling else 1, columns].astype(float)
         with np.errstate(over="ignore"):
             values[
-                np.isin(values.astype(np.float32), np.float32([*_GAPS, *marks]))
+                np.isin(values.astype(np.float32), np.array([*_GAPS, *marks], np.float32))
                 | (np.abs(values) > 1e30)
             ] = np.nan
         return values

@@ -125,7 +125,7 @@ def _refuse_cut_off(plain: Path, path: Path) -> None:
     # From memory, the library does check each read against the end.
     content = np.memmap(plain, np.uint8, "r")
     try:
-        with netCDF4.Dataset("stored", memory=content) as stored:
+        with netCDF4.Dataset("stored", memory=content.data) as stored:
             for variable in stored.variables.values():
                 if variable.size:
                     variable[(-1,) * variable.ndim]

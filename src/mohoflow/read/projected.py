@@ -58,8 +58,8 @@ def raster_from(
     from scipy.ndimage import map_coordinates
 
     # Read through a stand-in geographic grid, for its handling of gaps.
-    stand_in = (np.linspace(0, 1, axis.size) for axis in (y, x))
-    values = in_order(*stand_in, xr.Variable(("lat", "lon"), values), path, marks=marks).read(
+    lat, lon = (np.linspace(0, 1, axis.size) for axis in (y, x))
+    values = in_order(lat, lon, xr.Variable(("lat", "lon"), values), path, marks=marks).read(
         slice(None)
     )  # type: ignore[call-arg, misc]
     project = projection(crs)
@@ -118,5 +118,7 @@ def _alike(first: Any, second: Any) -> bool:
         projection(first).transform(5e5, 1e6, direction="INVERSE") if first.is_projected else (0, 0)
     )
     return bool(
-        np.allclose(*(projection(own).transform(*place) for own in (first, second)), atol=500)
+        np.allclose(
+            projection(first).transform(*place), projection(second).transform(*place), atol=500
+        )
     )

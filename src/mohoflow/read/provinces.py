@@ -25,7 +25,7 @@ def prepare_provinces(files: list[Path], settings: Provinces, area: Grid) -> xr.
 
     Named classes are numbered from 1 in alphabetical order, and the attribute `names` has them.
     """
-    path, names, notes = files[0], dict[int, str](), []
+    path, names, notes = files[0], dict[int, str](), list[str]()
     if polygons := read_polygons(path, settings):
         features, crs = polygons
         classes, names = _classes(features, settings.variable, path)
@@ -48,7 +48,10 @@ def prepare_provinces(files: list[Path], settings: Provinces, area: Grid) -> xr.
         meanings = " ".join(
             re.sub(r"[^\w.+@-]", "_", name, flags=re.ASCII) for name in names.values()
         )
-        province.attrs |= {"flag_values": np.int32(list(names)), "flag_meanings": meanings}
+        province.attrs |= {
+            "flag_values": np.array(list(names), np.int32),
+            "flag_meanings": meanings,
+        }
         province.attrs["names"] = json.dumps(names, ensure_ascii=False)
         listed = ", ".join(f"{own} {name}" for own, name in names.items())
         notes.append(f"{path.name}: its provinces here are {listed}.")

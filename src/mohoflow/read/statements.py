@@ -94,7 +94,7 @@ class Statements:
 
 def undeclared_marks(values: np.ndarray) -> list[float]:
     """Those of the usual marks that stand far apart from all the other values."""
-    likely = np.isin(values.astype(np.float32), np.float32(_MARKS))
+    likely = np.isin(values.astype(np.float32), np.array(_MARKS, np.float32))
     others = values[~likely & np.isfinite(values)]
     if not (likely.any() and others.size):
         return []

@@ -110,7 +110,7 @@ def _raster(
     # Rows that fill the lattice in order, and stop within its last line, were cut off.
     lines = [np.count_nonzero(~filled.all(axis=axis)) for axis in (0, 1)]
     last = [np.count_nonzero(own == own[-1]) for own in points[:2]]
-    notes = ()
+    notes: tuple[str, ...] = ()
     if (lines[1] == 1 and last[0] < x.size) or (lines[0] == 1 and last[1] < y.size):
         absent = filled.size - np.count_nonzero(filled)
         notes = (f"{path.name} stops {absent} points short of a whole grid. Is it cut off?",)

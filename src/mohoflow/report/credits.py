@@ -125,7 +125,8 @@ class Credits:
         used = [kind for kind, own in zip(kinds, settings.maps_used, strict=True) if own]
         fitted = self._cited(attrs["calibrated_on"].splitlines() or SHIPPED_STATIONS)
         yield (
-            f"A first map was predicted from {_listed(used) or 'a constant'}, each split into bands "
+            f"A first map was predicted from {_listed(used) or 'a constant'}, "
+            "each split into bands "
             f"of wavelength, with weights calibrated on seismic depths worldwide ({fitted})."
         )
         if attrs["sites"]:

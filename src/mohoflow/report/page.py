@@ -28,7 +28,7 @@ def report_files(
     provinces: xr.Dataset | None = None,
     **inputs: Any,
 ) -> dict[str, str]:
-    """`previews` has the path of each figure's light copy, with the key of the task that drew it."""
+    """`previews` has the path of each figure's light copy, with the key of its task."""
     results = Results(study.grid, study.densities, sections=study.sections, **inputs)
     assert results.validation is not None
     tested = results.ranking if results.ranking and results.ranking.sizes["site"] else None

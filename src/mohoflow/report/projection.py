@@ -129,8 +129,9 @@ class Projection:
         if self.is_cap:
             inner = parallels[(np.abs(parallels) < 90) & (parallels != labelled_edge)]
             labels = [
-                Label(*self.forward(own, np.array(165)), _degrees(own, "NS"), (0, 0))
+                Label(x, y, _degrees(own, "NS"), (0, 0))
                 for own in inner
+                for x, y in [self.forward(own, np.array(165))]
             ]  # type: ignore[call-arg]
         for own in meridians:
             lines.append(line := self.forward(lat, own))
@@ -167,7 +168,7 @@ def _shores() -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 
 def _thinned(line: np.ndarray, step: float) -> np.ndarray:
-    moved = np.diff(np.floor(line / step), axis=0).any(axis=1)
+    moved = np.count_nonzero(np.diff(np.floor(line / step), axis=0), axis=1) > 0
     return line[np.r_[True, moved[:-1], True]]
 
 

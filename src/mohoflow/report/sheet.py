@@ -102,9 +102,10 @@ class MapSheet:
                 5.5,
             )
         )
+        x, y = self.projection.forward(lat, lon).T
         axes.scatter(
-            *self.projection.forward(lat, lon).T, size**2, values, cmap=scale.colours,
-            norm=scale.norm, edgecolors=INK, linewidths=size / (12 if self._alone else 25), zorder=5, rasterized=lat.size > 5000,
+            x, y, size**2, values, cmap=scale.colours, norm=scale.norm, edgecolors=INK, zorder=5,
+            linewidths=size / (12 if self._alone else 25), rasterized=lat.size > 5000,
         )  # fmt: skip
 
     def resampled(self, values: np.ndarray) -> np.ndarray:
@@ -228,7 +229,8 @@ class MapSheet:
 
     def _colour_bar(self, middle: float, bottom: float, width: float, scale: Scale) -> None:
         bar = self.figure.colorbar(
-            ScalarMappable(scale.norm, scale.colours), self._place(middle - width / 2, bottom, width, 0.09),
+            ScalarMappable(scale.norm, scale.colours),
+            self._place(middle - width / 2, bottom, width, 0.09),
             orientation="horizontal", extend="both", ticks=MaxNLocator(6, steps=[1, 2, 5, 10]),
         )  # fmt: skip
         bar.set_label(scale.label, labelpad=1.5, size=7.5)

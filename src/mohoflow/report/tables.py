@@ -87,7 +87,7 @@ def standing(solution: str, reference: str, independent: bool, results: Results)
 
 
 def held_out(ranking: xr.Dataset, first: str) -> list[Table]:
-    """All maps on the same sites, those that cover only some, and the first one's errors by class."""
+    """All maps on the same sites, those that cover only some, and the first's errors by class."""
 
     def figures(row: Any) -> list[str]:
         return [

@@ -42,8 +42,9 @@ def warnings(study: Study, results: Results, others: list[str]) -> list[str]:
         unused = [n for n in study.station_references if n not in own.constraints]
         if isinstance(own, Joint) and isinstance(own.stations, str) and unused:
             notes.append(
-                f"{name}: uses {own.stations}, and is only scored against {', '.join(unused)}. To use "
-                f"them all, set stations: [{', '.join(study.station_references)}] in that solution."
+                f"{name}: uses {own.stations}, and is only scored against {', '.join(unused)}. "
+                f"To use them all, set stations: [{', '.join(study.station_references)}] "
+                "in that solution."
             )
     return list(dict.fromkeys(notes))
 
@@ -53,11 +54,13 @@ def _own_verdicts(name: str, tested: bool, results: Results) -> Iterator[str]:
     if "moho_depth_std" in solution:
         low, middle, high = np.percentile(solution["moho_depth_std"].values / KM, [5, 50, 95])
         untested = "" if tested else " No station here was at hand to test that."
-        yield f"Its standard error is typically {middle:.1f} km ({low:.1f} to {high:.1f}).{untested}"
+        spread = f"{low:.1f} to {high:.1f}"
+        yield f"Its standard error is typically {middle:.1f} km ({spread}).{untested}"
     if "half_amplitude_km" in solution.attrs and "unexplained_share" in solution.attrs:
         yield (
-            f"It leaves {solution.attrs['unexplained_share']:.0%} of the refined field unexplained, "
-            f"and has lost half its amplitude at a wavelength of {solution.attrs['half_amplitude_km']:.0f} km."
+            f"It leaves {solution.attrs['unexplained_share']:.0%} of the refined field "
+            "unexplained, and has lost half its amplitude at a wavelength of "
+            f"{solution.attrs['half_amplitude_km']:.0f} km."
         )
 
 
@@ -67,7 +70,8 @@ def _verdicts(name: str, scores: pd.DataFrame, results: Results) -> Iterator[str
         own = rows.loc[name]
         caveat = {
             "not used": "It had no part in the solution.",
-            "used as input": "It went into the solution or its calibration, so this flatters the solution.",
+            "used as input": "It went into the solution or its calibration, "
+            "so this flatters the solution.",
             "fitted to": "The solution was fitted to it, so this is no test.",
         }[tables.standing(name, str(reference), own.independent, results)]
         yield (

@@ -71,18 +71,17 @@ class Run:
             if workflow.execution_settings is not None:
                 listener.filters[0] = self._terminal
                 self._terminal.quiet = bool(screens) and not asked
-                if not workflow.deployment_settings.deployment_method:
-                    self._start_worker()
+                self._brief_worker()
             return self._terminal.filter(record)
 
         listener = screens[0] if screens else logging.StreamHandler(_Nowhere())
         listener.filters.insert(0, executing)
         logger.addHandler(listener)
 
-    def _start_worker(self) -> None:
+    def _brief_worker(self) -> None:
         if not all(map(self.folder.is_current, self.plan.result_keys)):
             missing = [task for task in self.plan.tasks.values() if not Path(task.path).exists()]
-            worker.start(dict.fromkeys(name for task in missing for name in job_of(task).modules))
+            worker.expect(dict.fromkeys(name for task in missing for name in job_of(task).modules))
 
     def _record(self, outputs: list[str]) -> None:
         for output in outputs:

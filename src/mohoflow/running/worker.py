@@ -20,16 +20,33 @@ import threading
 from collections.abc import Iterable
 from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 from mohoflow.running.job import ADDRESS, start_quickly, work
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
-def start(modules: Iterable[str]) -> None:
-    """`modules` are those that the run will need, in that order."""
-    if sys.platform != "linux":  # elsewhere the system's own libraries do not survive a fork
-        return
+_started: list[subprocess.Popen[bytes]] = []
+
+
+def start_for(workflow: Any) -> None:
+    """Called before the config is read, so that the imports here and there run side by side."""
+    # Off Linux, the system's own libraries do not survive a fork.
+    possible = sys.platform == "linux" and not workflow.deployment_settings.deployment_method
+    if possible and workflow.is_main_process and not workflow.output_settings.dryrun:
+        _start()
+
+
+def expect(modules: Iterable[str]) -> None:
+    """The modules that the run will need, in that order."""
+    for process in _started:
+        with contextlib.suppress(OSError):
+            assert process.stdin is not None
+            os.write(process.stdin.fileno(), f"{' '.join(modules)}\n".encode())
+
+
+def _start() -> None:
     folder = tempfile.mkdtemp(prefix="mohoflow-")
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     address = str(Path(folder, "worker"))
@@ -40,7 +57,7 @@ def start(modules: Iterable[str]) -> None:
             return
         listener.listen(256)
         process = subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__, str(listener.fileno()), *modules],
+            [sys.executable, "-P", "-m", __name__, str(listener.fileno())],
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
@@ -48,6 +65,7 @@ def start(modules: Iterable[str]) -> None:
             env=os.environ | _ONE_THREAD,
         )
     atexit.register(process.kill)
+    _started.append(process)
     os.environ[ADDRESS] = address
 
 
@@ -57,7 +75,10 @@ def _serve(listener: socket.socket, coming: list[str]) -> None:
     while True:
         ready = select.select([listener, sys.stdin], [], [], 0 if coming else None)[0]
         if sys.stdin in ready:
-            return
+            if not (line := sys.stdin.readline()):
+                return
+            coming += line.split()
+            continue
         if not ready:
             _load(coming.pop(0))
             continue
@@ -90,4 +111,4 @@ def _end_with(connection: socket.socket) -> None:
 
 
 if __name__ == "__main__":
-    _serve(socket.socket(fileno=int(sys.argv[1])), ["netCDF4", *sys.argv[2:]])
+    _serve(socket.socket(fileno=int(sys.argv[1])), ["netCDF4", "mohoflow.plan.execute"])

@@ -72,7 +72,7 @@ def calibrate(
     if left_out:
         stations = stations[~left_out.contains(stations.lat, stations.lon)]
     maps = {str(name): own.values for name, own in predictors.items()}
-    fits = {}
+    fits: dict[tuple[Variant, int], Calibration] = {}
     for fold in left_folds:
         sites = stations[fold_of(stations.lat, stations.lon) != fold].sites(_SITE_SPACING)
         if len(sites) < _LEAST_SITES:
@@ -87,7 +87,7 @@ def calibrate(
             "variant_name": ("variant", [own.name for own in variants], {"long_name": "maps used"}),
             "fold": (
                 "fold",
-                np.int32(left_folds),
+                np.array(left_folds, np.int32),
                 described("1", "fold that is left out; -1 for none"),
             ),
         },

@@ -74,7 +74,7 @@ def predictor_maps(
     # Gravity counts by what it adds to Airy's root, so degrees that a model lacks add nothing.
     series["gravity"] = moho_of(bouguer, depth_km) - resized(series["relief"], degree)
     series["gravity"][:, :2] = 0
-    maps = {}
+    maps: dict[str, np.ndarray] = {}
     for name, coefficients in series.items():
         maps |= bands_of(name, coefficients, grid)
     maps |= _settings(masses, series, grid)

@@ -1,6 +1,7 @@
 """Regional isostasy: the relief bends a thin elastic shell (Turcotte et al. 1981)."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -19,7 +20,8 @@ _THICKNESSES = np.r_[0, np.round(np.geomspace(2, 150, 39), 1)]  # km
 
 def invert(problem: Problem, settings: Flexure) -> Estimate:
     moho, rule = _bending(problem, settings), settings.elastic_thickness_km
-    attrs, curves, notes = {"elastic_thickness_km": rule}, xr.Dataset(), ()
+    attrs: dict[str, Any] = {"elastic_thickness_km": rule}
+    curves, notes = xr.Dataset(), tuple[str, ...]()
     if not isinstance(rule, float):
         misfit = np.array([_misfit(problem, moho(own), rule) for own in _THICKNESSES])
         best = int(misfit.argmin())
