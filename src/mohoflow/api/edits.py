@@ -71,7 +71,7 @@ def edited_expansion(
 def edited_fields(given: xr.Dataset | xr.DataArray, computed: xr.Dataset) -> xr.Dataset:
     """`refined` follows an edit of its parts, unless it was edited itself."""
     if isinstance(given, xr.DataArray):
-        refined = edited_fields(given.to_dataset(name="refined"), computed)["refined"]
+        field = edited_fields(given.to_dataset(name="refined"), computed)["refined"]
         return computed.assign(refined=field)
     fields = as_fields(given, Observable.of(computed.attrs), Grid.of(computed), "fields")
     original = fields.attrs.pop("refined_signature", signature(computed["refined"].values))

@@ -52,7 +52,8 @@ class Run:
         made = [name for name in self.plan.shown if self.folder.is_current(name)]
         if self.folder.is_current("summary.txt"):
             say("", (self.folder.path / "summary.txt").read_text(encoding="utf-8").rstrip())
-        say("", f"The study {self.plan.study.name} is in {self.folder.path.resolve()}:")
+        where = self.folder.path.resolve()
+        say("", f"The study {self.plan.study.name} is in {where}{':' * bool(made)}")
         say(*(f"  {self.folder.path / name}" for name in made), *self._log_hint(logs))
 
     def failed(self, logs: list[str]) -> None:

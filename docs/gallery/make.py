@@ -1,0 +1,49 @@
+"""Run the gallery's entries in the working folder, and put a small copy of each figure here.
+
+Name entries to make only those. All but `ontong_java` and `slab` need the catalogue's data.
+"""
+
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from PIL import Image
+
+import mohoflow
+
+HERE = Path(__file__).resolve().parent
+STUDIES = {
+    "andes": (HERE / "andes.yaml", ["answer"]),
+    "santos": (HERE / "santos.yaml", ["answer", "sections"]),
+    "ontong_java": (HERE / "ontong_java.yaml", ["answer"]),
+    "antarctica": (HERE / "antarctica.yaml", ["answer"]),
+    "global_quarter": (HERE.parents[1] / "config/studies/global_quarter.yaml", ["answer"]),
+}
+_LARGEST = (1200, 850)
+
+
+def keep(figure: Path, name: str) -> None:
+    image = Image.open(figure).convert("RGB")
+    image.thumbnail(_LARGEST, Image.Resampling.LANCZOS)
+    image.quantize(160, dither=Image.Dither.NONE).save(HERE / f"{name}.png", optimize=True)
+
+
+def study(name: str) -> None:
+    config, figures = STUDIES[name]
+    paths = [Path("results", name, "figures", f"{figure}.png") for figure in figures]
+    command = [sys.executable, "-m", "snakemake", *map(str, paths), "-s", mohoflow.SNAKEFILE]
+    subprocess.run([*command, "--cores", "all", "--configfile", str(config)], check=True)
+    for path in paths:
+        keep(path, name if path.stem == "answer" else f"{name}_{path.stem}")
+
+
+def script(name: str) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        subprocess.run([sys.executable, HERE / f"{name}.py"], cwd=folder, check=True)
+        keep(Path(folder, f"{name}.png"), name)
+
+
+if __name__ == "__main__":
+    for entry in sys.argv[1:] or [*STUDIES, "slab"]:
+        (study if entry in STUDIES else script)(entry)
