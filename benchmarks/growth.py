@@ -5,10 +5,12 @@ import sys
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import netCDF4
 import numpy as np
+import pandas as pd
 
 import mohoflow
 from mohoflow.config.fields import Densities
@@ -29,7 +31,7 @@ def whole_study(spacing: float, **region: float) -> str:
     study = mohoflow.prepare(name="growth", region=region, spacing=spacing)
     fields = mohoflow.refine(study, mohoflow.synthesise(study), mohoflow.strip(study))
     start = time.perf_counter()
-    solution = mohoflow.invert(study, fields)
+    solution = mohoflow.invert(study, fields, "gravimetric")
     cells, alpha = solution["moho_depth"].size, solution.attrs["alpha"]
     taken, how = time.perf_counter() - start, solution.attrs["alpha_choice"]
     return f"{cells:,} cells; the inversion {taken:.0f} s, α = {alpha:.2f} by {how}"
@@ -88,7 +90,30 @@ def degree_2160() -> str:
     return f"synthesis and {len(steps)} stripping steps on {europe.size:,} points"
 
 
+def made_sites(count: int) -> str:
+    """Stations in as many cells of 0.25°, and a map of the 90,000 cells that they lie among."""
+    random, grid = np.random.default_rng(0), Grid.within(10, 60, 20, 132.5, 0.25)
+    lat, lon = (own.ravel() for own in grid.centres())
+    chosen = random.choice(grid.size, count, replace=False)
+    depth = 40 + 6 * np.sin(lat / 3) * np.cos(lon / 4) + random.normal(0, 2, grid.size)
+    stations = pd.DataFrame({"lat": lat, "lon": lon, "depth_km": depth}).iloc[chosen]
+    study = mohoflow.prepare(
+        name="growth",
+        region=[20, 132.5, 10, 60],
+        spacing=0.25,
+        margin=0,
+        stripping={"engine": "spectral"},
+        references={"made": stations},
+        solutions={"none": {"method": "joint", "stations": []}, "all": {"method": "joint"}},
+    )
+    mohoflow.invert(study, solution="none")  # the earlier stages
+    start = time.perf_counter()
+    sites = mohoflow.invert(study, solution="all").attrs["sites"]
+    return f"{sites:,} sites; the joint solution {time.perf_counter() - start:.0f} s"
+
+
 CASES = {case.__name__: case for case in (ten_times, continent, relief_1min, degree_2160)}
+CASES |= {f"sites_{count}": partial(made_sites, count) for count in (5_000, 50_000)}
 
 
 def measured(name: str) -> str:

@@ -9,9 +9,11 @@ import sysconfig
 import pandas as pd
 import pytest
 
+import mohoflow
 from mohoflow import cli
 from mohoflow.config.load import load_study
 from mohoflow.core.project import PROJECT
+from mohoflow.running.environment import share_library
 
 pytestmark = pytest.mark.xdist_group("install")
 
@@ -88,3 +90,22 @@ def test_the_docs_config_examples_are_valid(tmp_path):
     for example in examples:
         (tmp_path / "example.yaml").write_text(example, encoding="utf-8")
         load_study([PROJECT / "config/config.yaml", tmp_path / "example.yaml"])
+
+
+def test_the_gallerys_entries_are_valid_and_its_script_runs(tmp_path):
+    gallery = PROJECT / "docs/gallery"
+    page = (gallery / "README.md").read_text(encoding="utf-8")
+    for config in gallery.glob("*.yaml"):
+        assert f"({load_study([config]).name}.png)" in page
+    assert all((gallery / name).is_file() for name in re.findall(r"\]\(([\w./]+)[)#]", page))
+    env = os.environ | {"MPLBACKEND": "agg"}
+    subprocess.run([sys.executable, gallery / "slab.py"], cwd=tmp_path, env=env, check=True)
+    assert (tmp_path / "slab.png").stat().st_size > 10_000
+
+
+def test_a_job_in_another_environment_is_lent_the_library(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PYTHONPATH", "")
+    share_library()
+    bare = [sys.executable, "-S", "-c", "import mohoflow; print(mohoflow.__version__)"]
+    assert subprocess.check_output(bare, text=True).strip() == mohoflow.__version__

@@ -368,3 +368,9 @@ def test_too_many_stations_stop_the_plan_itself(tmp_path):
                 {"name": "a", "region": [0, 9, 0, 9], "references": {"r": tmp_path / "many.csv"}},
             )
         )
+
+
+def test_a_spreadsheets_error_in_the_first_column_is_no_comment(reference):
+    rows = "lon,lat,moho_depth_km\n#DIV/0!,30,61\n86,31,62\n#REF!,32,63\n88,33,64\n"
+    found = reference("sheet.csv", rows)
+    assert found["km"].values.tolist() == [62, 64] and "Rows dropped: 2" in found.attrs["warnings"]

@@ -133,7 +133,7 @@ class Stripping(Densities):
     engine: Engine = "tesseroid"
     order: Annotated[Count, Field(ge=2, le=8)] = 3
     """Gauss-Legendre nodes along each edge of a tesseroid."""
-    steps: tuple[Step, ...] = STEPS[:-1]
+    steps: tuple[Step, ...] = STEPS[:6]
     """Lakes are stripped only if `data.lakes` is given, and the mantle only if it is named here."""
     match_degree: bool = True
     """Whether the corrections are made to hold the degrees that the data hold."""

@@ -71,7 +71,8 @@ def is_missing(cell: str) -> bool:
 
 
 def is_comment(cells: list[str]) -> bool:
-    return cells[0].startswith(COMMENT) and not is_missing(cells[0])
+    failed_formula = re.fullmatch(r"#[A-Z/0]+[!?]", cells[0])  # such as #DIV/0! or #WERT!
+    return cells[0].startswith(COMMENT) and not (is_missing(cells[0]) or failed_formula)
 
 
 def is_data(cells: list[str], least: int = 3) -> bool:

@@ -108,12 +108,13 @@ class Credits:
             cutoff = study.filter_of(observable).cutoff_degree
             yield f"The {own.observable} was stripped of the global {_listed(steps)}."
             yield from [f"Degrees up to {cutoff} were removed."] * bool(cutoff)
-        method, citation = _METHODS[settings.method]
+        method, citation = _METHODS.get(settings.method, (f"the method {settings.method}", ""))
+        cited = f" ({self._cite(citation)})" if citation else ""
         damping = (
             f" and α = {attrs['alpha']:.2g} ({attrs['alpha_choice']})" if "alpha" in attrs else ""
         )
         yield (
-            f"The Moho was found by {method} ({self._cite(citation)}), with a mean depth of "
+            f"The Moho was found by {method}{cited}, with a mean depth of "
             f"{attrs['mean_depth_km']:.1f} km, a mean density contrast of "
             f"{attrs['density_contrast']:.0f} kg/m³{damping}."
         )
