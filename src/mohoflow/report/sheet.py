@@ -132,11 +132,14 @@ class MapSheet:
             image, levels, extent=extent, origin="lower", colors=INK, linewidths=0.35, alpha=0.7
         )
         rim = 0.1 * (extent[1] - extent[0]) / self._map[0]  # a label here would cross the frame
+        placed = np.full((1, 2), np.inf)
         for text in axes.clabel(lines, fmt="%g", fontsize=6, inline=False):
             x, y = text.get_position()
             around = [(x + rim * i, y + rim * j) for i in (-1, 1) for j in (-1, 1)]
             inside = Outline(self.projection.outline).contains_points(around).all()
-            text.set(path_effects=HALO, alpha=1, visible=bool(inside), zorder=5.5)
+            shown = inside and np.hypot(*(placed - (x, y)).T).min() > 5 * rim
+            placed = np.vstack([placed, (x, y)]) if shown else placed
+            text.set(path_effects=HALO, alpha=1, visible=bool(shown), zorder=5.5)
 
     def hatch(self, axes: Axes, excess: np.ndarray, pattern: str) -> bool:
         """Marks where `excess` is above zero, and tells whether it is anywhere."""

@@ -30,7 +30,7 @@ _MEAN_DISTANCE = 0.38  # from a square's centre, in sides
 _LARGEST_SITE = 1 / 3  # degrees
 # A mean across a coast is the depth of neither side, so such a cell stands for its land.
 _LAND_WEIGHT = 20.0
-_HALF_TRUSTED = 80  # cells of 1° with a station
+_HALF_TRUSTED = 50  # cells of 1° with a station
 _PROVINCE_KM = 1.0  # how far a province's level may stray
 
 
@@ -158,7 +158,7 @@ def _maps(inputs: Inputs, settings: Joint) -> dict[str, np.ndarray]:
 def _trust(stations: Stations) -> float:
     """How far the stations may reweigh the maps. A handful would spread their quirks far."""
     cells = len(set(zip(*degree_cells(stations.lat, stations.lon), strict=True)))
-    return cells / (cells + _HALF_TRUSTED)
+    return cells**2 / (cells**2 + _HALF_TRUSTED**2)
 
 
 def _as_stripped(problem: Problem) -> Problem:
