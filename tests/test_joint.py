@@ -186,9 +186,10 @@ def test_a_held_out_fold_gets_the_calibration_that_never_saw_it(siberia):
 
 
 def test_a_calibration_learns_the_weights_and_leaves_out_what_it_says(siberia):
-    predictors, random = siberia[0]().predictors, np.random.default_rng(0)
+    # As strong as under mountains: the ridge would take a plain's faint maps for noise.
+    predictors, random = 40 * siberia[0]().predictors, np.random.default_rng(0)
     lat, lon = random.uniform(52, 64, 1500), random.uniform(60, 78, 1500)
-    gravity = 4 * (predictors["gravity_100"] + predictors["relief_100"])
+    gravity = 0.5 * (predictors["gravity_100"] + predictors["relief_100"])
     depth = 38 + Raster.of(gravity).sample(lat, lon) + random.normal(0, 1, lat.size)
     box, variant = Grid.within(52, 55, 60, 63, 1.0), Variant(False, True, False, False)
 

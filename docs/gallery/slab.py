@@ -10,7 +10,7 @@ cells = {"lat": np.arange(-39.75, -5, 0.5), "lon": np.arange(-71.75, -62, 0.5)}
 lon = xr.DataArray(np.zeros((cells["lat"].size, 1)) + cells["lon"], cells)
 top_km = -30 - 45 * (lon + 72) * np.exp(-(((lon["lat"] + 22) / 9) ** 2))  # steepest at 22°S
 
-solutions = {"gravimetric": {"alpha": 0.05}}
+solutions = {"gravimetric": {"alpha": 0.05, "density_contrast": 450}}
 study = mohoflow.prepare(name="slab", region=[-78, -58, -32, -14], spacing=0.5, solutions=solutions)
 observed, corrections = mohoflow.synthesise(study), mohoflow.strip(study)
 before = mohoflow.invert(study, mohoflow.refine(study, observed, corrections))
