@@ -37,10 +37,11 @@ def in_si_units(dataset: xr.Dataset) -> xr.Dataset:
 
 def _converted(dataset: xr.Dataset, table: dict[str, tuple[str, float]]) -> xr.Dataset:
     result = dataset.copy()
-    for name, data in dataset.data_vars.items():
+    for name in dataset.data_vars:
+        data = result.variables[name]  # the copy's own; assigning to the dataset is far slower
         if data.attrs.get("units") in table:
-            units, factor = table[data.attrs["units"]]
-            result[name] = data.copy(data=data.values * factor).assign_attrs(units=units)
+            data.attrs["units"], factor = table[data.attrs["units"]]
+            data.values = data.values * factor
     return result
 
 

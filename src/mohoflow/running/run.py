@@ -4,6 +4,7 @@ import atexit
 import gc
 import logging
 import pickle
+import threading
 from pathlib import Path
 from typing import Any
 
@@ -49,6 +50,7 @@ class Run:
 
     def succeeded(self, logs: list[str] | None = None) -> None:
         self._tidy()
+        _cancel_idle_timers()
         made = [name for name in self.plan.shown if self.folder.is_current(name)]
         if self.folder.is_current("summary.txt"):
             say("", (self.folder.path / "summary.txt").read_text(encoding="utf-8").rstrip())
@@ -100,6 +102,13 @@ class Run:
         if not (logs and self._terminal.quiet):
             return []
         return [f"Snakemake's full log is {logs[0]}; --verbose shows it as it runs."]
+
+
+def _cancel_idle_timers() -> None:
+    """The scheduler's last timers have nothing left to wake, but delay the exit by a second."""
+    for thread in threading.enumerate():
+        if isinstance(thread, threading.Timer) and "JobScheduler" in repr(thread.function):
+            thread.cancel()
 
 
 class _Nowhere:
