@@ -1,7 +1,7 @@
-"""The one script of all rules. Snakemake puts the job's settings above these lines."""
+"""The one script of all rules: `job.py LOG THREADS`. The log's name says which job it is."""
 
 import sys
 
 from mohoflow.running.job import run
 
-sys.exit(run(snakemake.params.job, snakemake.log[0], snakemake.threads))
+sys.exit(run(sys.argv[1], int(sys.argv[2])))

@@ -10,6 +10,7 @@ from PIL import Image
 from playwright.sync_api import sync_playwright
 
 from mohoflow.earth.grid import Grid
+from mohoflow.report.png import as_png
 from mohoflow.report.projection import Projection
 
 pytestmark = pytest.mark.xdist_group("workflow")
@@ -140,6 +141,13 @@ def test_figures_come_in_each_format_at_a_journals_width(own_study):
     for path in figures.glob("*.png"):
         with Image.open(path) as image:
             assert round(image.width / 150 * 25.4) in (90, 140, 190), path.name
+
+
+def test_pillow_reads_our_png_back(tmp_path):
+    pixels = np.random.default_rng(0).integers(0, 256, (7, 5, 3), np.uint8)
+    (tmp_path / "a.png").write_bytes(as_png(pixels, 300))
+    with Image.open(tmp_path / "a.png") as image:
+        assert np.array_equal(image, pixels) and round(image.info["dpi"][0]) == 300
 
 
 def test_real_coasts_are_drawn_only_where_there_are_some():

@@ -14,8 +14,7 @@ from mohoflow.config.load import load_study
 from mohoflow.core.errors import MohoflowError
 from mohoflow.core.project import PROJECT
 from mohoflow.plan.study import Plan
-from mohoflow.running.environment import share_library
-from mohoflow.running.run import Run, job_of
+from mohoflow.running.run import COMMAND, Run
 
 
 def config_files():
@@ -37,8 +36,6 @@ RUN = Run(PLAN)
 plainly(lambda: RUN.begin(workflow, logger))
 
 ENVIRONMENT = str(PROJECT / "envs" / "mohoflow.yaml")
-if workflow.deployment_settings.deployment_method:
-    share_library()
 
 
 wildcard_constraints:
@@ -47,10 +44,6 @@ wildcard_constraints:
 
 def task_inputs(wildcards):
     return PLAN.tasks[wildcards.key].input_paths
-
-
-def task_job(wildcards):
-    return job_of(PLAN.tasks[wildcards.key])
 
 
 def task_cost(name):

@@ -36,11 +36,10 @@ for page_rule, page_task in PLAN.pages.items():
             f"{PLAN.folder}/logs/{page_rule}.log",
         conda:
             ENVIRONMENT
+        priority: int(page_rule == "plot_maps")  # the longest, so it goes first
         threads: 1
         resources:
             mem_mb=page_task.cost.mem_mb,
             runtime=page_task.cost.runtime,
-        params:
-            job=constant(job_of(page_task, f"{PLAN.folder}/")),
-        script:
-            "../../scripts/job.py"
+        shell:
+            COMMAND

@@ -19,10 +19,8 @@ rule task:
     resources:
         mem_mb=task_cost("mem_mb"),
         runtime=task_cost("runtime"),
-    params:
-        job=task_job,
-    script:
-        "../../scripts/job.py"
+    shell:
+        COMMAND
 
 
 use rule task as prepare_gravity with:

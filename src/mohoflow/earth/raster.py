@@ -52,7 +52,10 @@ class Raster:
             known = np.isfinite(values)
             for total, transform in zip(sums, transforms, strict=True):
                 part = np.where(known, transform(values), 0.0)
-                total[rows] += overlap[rows] @ self._along_parallels(part, grid)
+                if rows.size < len(part):  # the order is free, and the running integral is slow
+                    total[rows] += self._along_parallels(overlap[rows] @ part, grid)
+                else:
+                    total[rows] += overlap[rows] @ self._along_parallels(part, grid)
         coverage = sums[-1] / (np.diff(target)[:, None] * grid.spacing)
         area = np.where(coverage > 1e-6, sums[-1], np.nan)
         return [total / area for total in sums[:-1]], np.clip(np.round(coverage, 6), 0, 1)
@@ -77,11 +80,13 @@ class Raster:
         x, y = (np.floor(v + 0.5001) if nearest else np.round(v, 4) for v in (x, y))
         first = int(y.min(initial=self.lat.size - 1))
         values = np.asarray(self.read(slice(first, int(np.ceil(y.max(initial=first))) + 1)), float)
-        result = np.zeros(np.shape(lat))
-        for row, row_weight in ((np.floor(y), 1 - y % 1), (np.ceil(y), y % 1)):
-            for column, weight in ((np.floor(x), 1 - x % 1), (np.ceil(x), x % 1)):
-                corner = values[row.astype(int) - first, column.astype(int) % columns.size]
-                result += row_weight * weight * corner
+        values = np.hstack([values[:, -1:], values, values[:, :1]])  # so that a row wraps
+        (south, north, up), (west, east, along) = _between(y - first), _between(x + 1)
+        below, above = (
+            (1 - along) * values.take(row + west) + along * values.take(row + east)
+            for row in (south * values.shape[1], north * values.shape[1])
+        )
+        result = (1 - up) * below + up * above
         inside = (lat >= lat_edges[0]) & (lat <= lat_edges[-1]) & (lon <= lon_edges[-1])
         return np.where(inside, result, np.nan)
 
@@ -115,6 +120,13 @@ class Raster:
         share = position - left
         at_edges = running[:, left] * (1 - share) + running[:, left + 1] * share
         return np.diff(at_edges + turns * running[:, -1:], axis=1)
+
+
+def _between(position: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The indices on either side, which are the same on a node, and the share of the way."""
+    before = position.astype(int)
+    share = position - before
+    return before, before + (share > 0), share
 
 
 def _edges(centres: np.ndarray) -> np.ndarray:

@@ -62,6 +62,8 @@ def write_result(dataset: xr.Dataset, path: str | Path) -> None:
         encoding[name] = {"_FillValue": None} if name in stored.coords else {}
         if data.dtype == np.int64:  # not a type of CF 1.8
             encoding[name]["dtype"] = "int32"
+        if data.dtype.kind in "OU" and data.dims == (name,):  # CF's axes hold only numbers
+            encoding[name]["dtype"] = "S1"
         if name in stored.data_vars and data.dtype.kind in "fi" and data.ndim and data.size:
             encoding[name]["fletcher32"] = True  # a flipped bit must fail, not mislead
         if data.attrs.get("units") == "E":

@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullFormatter
+from matplotlib.ticker import LogLocator, NullLocator
 
 from mohoflow.config.study import BASELINES
 from mohoflow.earth.constants import KM, RADIUS
@@ -21,7 +21,7 @@ def kernel(results: Results) -> Figure:
     from mohoflow.forward.kernels import point_kernel  # only this figure waits for numba
 
     depth = results.crust1_km.mean() * KM
-    figure, (near, spectrum) = charts(2)
+    figure, (near, spectrum) = charts(2, plain=True)
     angle = np.linspace(0, 12, 241)
     for name, fields in results.fields.items():
         observable = Observable.of(fields.attrs)
@@ -47,7 +47,7 @@ def correlation(results: Results) -> Figure:
     fields = results.shown_fields(name)
     stages, units = stepwise(fields), fields["observed"].attrs["units"]
     shown = {key: stages[key] for key in dict.fromkeys([*list(stages)[:2], list(stages)[-1]])}
-    figure, panels = charts(len(shown) + 1, 2.0, 4)
+    figure, panels = charts(len(shown) + 1, 1.8, 4, plain=True)
     for axes, (stage, values) in zip(panels, shown.items(), strict=False):
         _scatter(
             axes, values, results.crust1_km, f"{stage.capitalize()} ({units})", "CRUST1.0 Moho (km)"
@@ -90,7 +90,7 @@ def alpha(results: Results) -> Figure:
     if not shown:  # as when the field is constant
         return charts(1)[0]
     kinds = list(dict.fromkeys(data["criterion"].attrs["long_name"] for data in shown.values()))
-    figure, panels = charts(len(kinds) + 1)
+    figure, panels = charts(len(kinds) + 1, 2.2, 3 if len(kinds) == 2 else 2, plain=True)
     for index, (name, data) in enumerate(shown.items()):
         criterion, at = (
             data["criterion"],
@@ -110,8 +110,11 @@ def alpha(results: Results) -> Figure:
     for axes in panels:
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_major_formatter(PLAIN)
-            narrow = axis.get_scale() == "log" and np.ptp(np.log10(axis.get_view_interval())) < 1
-            axis.set_minor_formatter(PLAIN if narrow else NullFormatter())
+            if axis.get_scale() == "log":
+                decades = np.ptp(np.log10(axis.get_view_interval()))
+                if decades < 2:
+                    axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+                axis.set_minor_locator(NullLocator())
     for axes in panels[:-1]:
         axes.legend()
     return figure

@@ -11,6 +11,7 @@ from PIL import Image
 
 from mohoflow.config.study import Report
 from mohoflow.report import curves, maps, sections, sensitivity
+from mohoflow.report.png import as_png
 from mohoflow.report.results import Results
 
 _PREVIEW_DPI = 150
@@ -45,13 +46,12 @@ def figure_files(names: list[str], report: Report, **inputs: Any) -> dict[str, b
             files[f"figures/{name}.{kind}"] = content.getvalue()
         image = _rendered(figure, report.dpi if "png" in report.formats else _PREVIEW_DPI)
         if "png" in report.formats:
-            files[f"figures/{name}.png"] = _encoded(
-                image, "png", compress_level=2, dpi=(report.dpi,) * 2
-            )
+            files[f"figures/{name}.png"] = as_png(np.asarray(image), report.dpi)
         if report.dpi < _PREVIEW_DPI:
             image = _rendered(figure, _PREVIEW_DPI)
         preview = image.reduce(max(round(figure.dpi / _PREVIEW_DPI), 1 + max(image.size) // 16000))
-        files[f".previews/{name}.webp"] = _encoded(preview, "webp", quality=88, method=0)
+        preview.save(content := BytesIO(), "webp", quality=88, method=0)
+        files[f".previews/{name}.webp"] = content.getvalue()
     return files
 
 
@@ -60,8 +60,3 @@ def _rendered(figure: Figure, dpi: int) -> Image.Image:
     canvas = FigureCanvasAgg(figure)
     canvas.draw()
     return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
-
-
-def _encoded(image: Image.Image, kind: str, **options: Any) -> bytes:
-    image.save(content := BytesIO(), kind, **options)
-    return content.getvalue()

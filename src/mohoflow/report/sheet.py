@@ -58,6 +58,7 @@ class MapSheet:
         )
         self._size = page, math.ceil(count / self._columns) * self._cell[1] + _BAR * shared
         self.figure, self._alone = Figure(self._size), count == 1
+        self._last = np.empty(0), np.empty(0)
 
     def grid_map(
         self, title: str, values: np.ndarray, scale: Scale, shade: np.ndarray | None = None
@@ -109,8 +110,10 @@ class MapSheet:
         )  # fmt: skip
 
     def resampled(self, values: np.ndarray) -> np.ndarray:
-        gaps = bool(np.isnan(values).any())
-        return Raster.on(self.grid, values).sample(*self._pixels, nearest=gaps)
+        if values is not self._last[0]:  # a map's contours follow its colours
+            gaps = bool(np.isnan(values).any())
+            self._last = values, Raster.on(self.grid, values).sample(*self._pixels, nearest=gaps)
+        return self._last[1]
 
     def relief_shade(self, relief: xr.Dataset) -> np.ndarray:
         """Light from the north-west, from -1 to 1. The bundled relief serves if it is the finer."""
@@ -180,12 +183,16 @@ class MapSheet:
         return coasts, *self.projection.graticule(max(3, round(max(self._map) * 1.15)))
 
     def _within_outline(self, values: np.ndarray) -> np.ndarray:
+        return np.where(self._inside, self.resampled(values), np.nan)
+
+    @cached_property
+    def _inside(self) -> np.ndarray:
         left, right, bottom, top = self.projection.extent
         lat, lon = self._pixels
         x, y = np.moveaxis(self.projection.forward(lat, lon), -1, 0)
         across = left + (np.arange(lat.shape[1]) + 0.5) * (pixel := (right - left) / lat.shape[1])
         up = bottom + (np.arange(lat.shape[0])[:, None] + 0.5) * (top - bottom) / lat.shape[0]
-        return np.where(np.hypot(x - across, y - up) < pixel / 2, self.resampled(values), np.nan)
+        return np.hypot(x - across, y - up) < pixel / 2
 
     def _next(self, title: str, scale: Scale) -> Axes:
         row, column = divmod(self._used, self._columns)
@@ -200,8 +207,9 @@ class MapSheet:
         axes.set_title(
             title, loc="left", y=1.0, pad=8 + 72 * self._rim, size=9 if self._alone else 7.5
         )
-        axes.add_patch(Polygon(projection.outline, color="#ececec", lw=0, zorder=-1))
-        axes.add_patch(
+        # `add_patch` would spend long on data limits, which are set already.
+        axes.add_artist(Polygon(projection.outline, color="#ececec", lw=0, zorder=-1))
+        axes.add_artist(
             Polygon(projection.outline, fill=False, ec=INK, lw=0.7, zorder=6, clip_on=False)
         )
         coasts, graticule, labels = self._lines

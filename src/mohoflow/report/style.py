@@ -80,14 +80,27 @@ def _pooled(maps: Iterable[np.ndarray]) -> np.ndarray:
 
 
 def charts(
-    count: int, height: float = 2.4, most_columns: int = 3, width: float | None = None
+    count: int,
+    height: float = 2.4,
+    most_columns: int = 3,
+    width: float | None = None,
+    *,
+    plain: bool = False,
 ) -> tuple[Figure, list[Axes]]:
-    """A figure of ordinary plots."""
+    """A figure of ordinary plots. `plain` ones have only numbers at their ticks, and so can do
+    without the automatic layout, which takes longer than the drawing.
+    """
     columns = min(count, most_columns)
     rows = math.ceil(count / columns)
-    figure = Figure(
-        (width or (WIDTH if columns > 1 else WIDE_COLUMN), rows * height), layout="constrained"
-    )
+    width = width or (WIDTH if columns > 1 else WIDE_COLUMN)
+    figure = Figure((width, rows * height), layout=None if plain else "constrained")
+    if plain:
+        left, right, below, above = 0.62, 0.12, 0.42, 0.26  # inches around each plot
+        figure.subplots_adjust(
+            left / width, below / (rows * height), 1 - right / width, 1 - above / (rows * height),
+            (left + right) / (width / columns - left - right),
+            (below + above) / (height - below - above),
+        )  # fmt: skip
     axes = [figure.add_subplot(rows, columns, index + 1) for index in range(count)]
     for one in axes:
         one.spines[["top", "right"]].set_visible(False)

@@ -5,36 +5,38 @@ import os
 import pickle
 import socket
 import sys
-import traceback
-from dataclasses import dataclass
+from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from mohoflow.core.errors import MohoflowError
 
-ADDRESS = "MOHOFLOW_WORKER"
+ADDRESS, JOBS = "MOHOFLOW_WORKER", "MOHOFLOW_JOBS"
+WORKERS = ("computing", "drawing")
 
 
-@dataclass(frozen=True, repr=False)
-class Job:
+class Job(NamedTuple):
     call: bytes  # a pickled `Call`, whose classes take long to import
     parameters: str
     modules: tuple[str, ...]
     is_small: bool
 
-    def __repr__(self) -> str:
-        return self.parameters
 
-
-def run(job: Job, log: str, threads: int) -> int:
+def run(log: str, threads: int) -> int:
     """The exit status. A small job goes to the run's worker, if there is one on this machine."""
-    if job.is_small and threads == 1 and (address := os.environ.get(ADDRESS)):
+    job: Job = pickle.loads(Path(os.environ[JOBS], Path(log).stem).read_bytes())
+    if job.is_small and threads == 1 and (folder := os.environ.get(ADDRESS)):
         with socket.socket(socket.AF_UNIX) as worker:
-            if worker.connect_ex(address) == 0:
+            if worker.connect_ex(str(Path(folder, worker_for(job.modules)))) == 0:
                 worker.sendall(pickle.dumps((job, log)))
                 status = worker.recv(1)
                 return status[0] if status else 1
     start_quickly()
     return work(job, log)
+
+
+def worker_for(modules: Sequence[str]) -> str:
+    return WORKERS[any(name.startswith("mohoflow.report") for name in modules)]
 
 
 def start_quickly() -> None:
@@ -55,7 +57,7 @@ def work(job: Job, log: str) -> int:
             advice = "Use a coarser spacing or a smaller region, or a larger machine."
             print(f"Error: out of memory. {advice}", file=sys.stderr)
         except Exception as error:
-            traceback.print_exc()
+            sys.__excepthook__(type(error), error, error.__traceback__)
             print(f"Error: {error!r}. This is a fault in mohoflow itself.", file=sys.stderr)
         else:
             return 0

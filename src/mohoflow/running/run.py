@@ -3,22 +3,30 @@
 import atexit
 import gc
 import logging
+import os
 import pickle
+import shutil
+import sys
+import tempfile
 import threading
 from pathlib import Path
 from typing import Any
 
+from mohoflow.core.project import PROJECT
 from mohoflow.plan.study import Plan
 from mohoflow.plan.task import Task
 from mohoflow.running import worker
+from mohoflow.running.environment import share_library
 from mohoflow.running.folder import StudyFolder
-from mohoflow.running.job import Job
+from mohoflow.running.job import JOBS, Job
 from mohoflow.running.terminal import Terminal, say
 
 _SMALL_SECONDS = 30.0
+# With `script:` each job would wait for an import of Snakemake, which is most of a small one.
+COMMAND = '"$MOHOFLOW_PYTHON" -P "$MOHOFLOW_SCRIPT" {log:q} {threads}'
 
 
-def job_of(task: Task, stem: str | None = None) -> Job:
+def _job_of(task: Task, stem: str | None = None) -> Job:
     modules = ("mohoflow.plan.execute", *task.modules)
     small = task.cost.seconds < _SMALL_SECONDS
     return Job(pickle.dumps(task.call(stem)), task.parameters, modules, small)
@@ -31,6 +39,7 @@ class Run:
 
     def begin(self, workflow: Any, logger: logging.Logger) -> None:
         """Called as the Snakefile is read, also for a dry run or a listing: no result changes."""
+        self._hand_over_jobs(workflow)
         if not workflow.is_main_process:
             return
         self.folder.set_stamps()
@@ -64,6 +73,20 @@ class Run:
         for cause, job in self._terminal.failures.items():
             say("", f"Failed in {job}", f"Error: {cause}")
 
+    def _hand_over_jobs(self, workflow: Any) -> None:
+        """In a private folder. A cluster's node reads the Snakefile again, and so makes its own."""
+        folder = os.environ[JOBS] = tempfile.mkdtemp(prefix="mohoflow-")
+        atexit.register(shutil.rmtree, folder, ignore_errors=True)
+        jobs = {key: _job_of(task) for key, task in self.plan.tasks.items()}
+        jobs |= {n: _job_of(task, f"{self.plan.folder}/") for n, task in self.plan.pages.items()}
+        for name, job in jobs.items():
+            Path(folder, name).write_bytes(pickle.dumps(job))
+        methods = {own.name for own in workflow.deployment_settings.deployment_method}
+        os.environ["MOHOFLOW_PYTHON"] = "python" if "CONDA" in methods else sys.executable
+        os.environ["MOHOFLOW_SCRIPT"] = str(PROJECT / "scripts" / "job.py")
+        if methods:
+            share_library()
+
     def _listen(self, workflow: Any, logger: logging.Logger) -> None:
         settings = workflow.output_settings
         screens = [own for own in logger.handlers if own.name == "DefaultStreamHandler"]
@@ -84,7 +107,7 @@ class Run:
     def _brief_worker(self) -> None:
         if not all(map(self.folder.is_current, self.plan.result_keys)):
             missing = [task for task in self.plan.tasks.values() if not Path(task.path).exists()]
-            worker.expect(dict.fromkeys(name for task in missing for name in job_of(task).modules))
+            worker.expect(list(dict.fromkeys(name for task in missing for name in task.modules)))
 
     def _record(self, outputs: list[str]) -> None:
         for output in outputs:

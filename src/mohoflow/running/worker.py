@@ -1,7 +1,8 @@
-"""A process that imports the libraries once, and forks for each small job of a local run.
+"""Processes that import the libraries once, and fork for each small job of a local run.
 
-Imports are most of a small job. The worker listens in a folder that only this user can enter, and
-ends with the Snakemake that started it. A job that cannot reach it does its own work.
+Imports are most of a small job. One worker computes and one draws, so that they load side by side.
+They listen in a folder that only this user can enter, and end with the Snakemake that started them.
+A job that cannot reach its worker does the work itself.
 """
 
 import atexit
@@ -17,65 +18,79 @@ import subprocess
 import sys
 import tempfile
 import threading
-from collections.abc import Iterable
+from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
-from mohoflow.running.job import ADDRESS, start_quickly, work
+from mohoflow.running.job import ADDRESS, WORKERS, start_quickly, work, worker_for
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-
-
-_started: list[subprocess.Popen[bytes]] = []
+_pipes: list[int] = []  # by which each worker hears what is coming, and that the run has ended
 
 
 def start_for(workflow: Any) -> None:
     """Called before the config is read, so that the imports here and there run side by side."""
+    gc.set_threshold(50_000)  # Snakemake's own process makes many objects, and little garbage
     # Off Linux, the system's own libraries do not survive a fork.
     possible = sys.platform == "linux" and not workflow.deployment_settings.deployment_method
     if possible and workflow.is_main_process and not workflow.output_settings.dryrun:
-        _start()
+        with contextlib.suppress(OSError):  # such as from too long a path
+            _start()
 
 
-def expect(modules: Iterable[str]) -> None:
+def expect(modules: Sequence[str]) -> None:
     """The modules that the run will need, in that order."""
-    for process in _started:
+    for kind, pipe in zip(WORKERS, _pipes, strict=False):
+        own = (name for name in modules if worker_for([name]) == kind)
         with contextlib.suppress(OSError):
-            assert process.stdin is not None
-            os.write(process.stdin.fileno(), f"{' '.join(modules)}\n".encode())
+            os.write(pipe, f"{' '.join(own)}\n".encode())
 
 
 def _start() -> None:
     folder = tempfile.mkdtemp(prefix="mohoflow-")
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    address = str(Path(folder, "worker"))
-    with socket.socket(socket.AF_UNIX) as listener:
-        try:
-            listener.bind(address)
-        except OSError:  # such as from too long a path
-            return
-        listener.listen(256)
+    with contextlib.ExitStack() as theirs:
+        passed = []
+        for kind in WORKERS:
+            listener = theirs.enter_context(socket.socket(socket.AF_UNIX))
+            listener.bind(str(Path(folder, kind)))
+            listener.listen(256)
+            reading, writing = os.pipe()
+            theirs.callback(os.close, reading)
+            _pipes.append(writing)
+            passed += [listener.fileno(), reading]
         process = subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__, str(listener.fileno())],
-            stdin=subprocess.PIPE,
+            [sys.executable, "-P", "-m", __name__, *map(str, passed)],
+            stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
-            pass_fds=[listener.fileno()],
+            pass_fds=passed,
             env=os.environ | _ONE_THREAD,
         )
     atexit.register(process.kill)
-    _started.append(process)
-    os.environ[ADDRESS] = address
+    os.environ[ADDRESS] = folder
 
 
-def _serve(listener: socket.socket, coming: list[str]) -> None:
+def _main(descriptors: list[int]) -> None:
     start_quickly()
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)
+    for module in ("netCDF4", "mohoflow.plan.execute", "mohoflow.config.study"):
+        _load(module)
+    own, other = descriptors[:2], descriptors[2:]
+    if os.fork() == 0:
+        own, other = other, own
+    for descriptor in other:
+        os.close(descriptor)
+    _serve(socket.socket(fileno=own[0]), os.fdopen(own[1]))
+
+
+def _serve(listener: socket.socket, news: TextIO) -> None:
+    coming: list[str] = []
     while True:
-        ready = select.select([listener, sys.stdin], [], [], 0 if coming else None)[0]
-        if sys.stdin in ready:
-            if not (line := sys.stdin.readline()):
+        ready = select.select([listener, news], [], [], 0 if coming else None)[0]
+        if news in ready:
+            if not (line := news.readline()):
                 return
             coming += line.split()
             continue
@@ -101,6 +116,8 @@ def _serve(listener: socket.socket, coming: list[str]) -> None:
 def _load(module: str) -> None:
     with contextlib.suppress(Exception):  # the job meets the same error, and reports it
         import_module(module)
+        if numba := sys.modules.get("numba"):  # else each job's first kernel would load its tables
+            numba.core.registry.cpu_target.target_context.refresh()
 
 
 def _end_with(connection: socket.socket) -> None:
@@ -111,4 +128,4 @@ def _end_with(connection: socket.socket) -> None:
 
 
 if __name__ == "__main__":
-    _serve(socket.socket(fileno=int(sys.argv[1])), ["netCDF4", "mohoflow.plan.execute"])
+    _main(list(map(int, sys.argv[1:])))

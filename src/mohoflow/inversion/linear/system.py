@@ -56,6 +56,7 @@ class System:
         self._scale = (scale.ravel() / self._weight)[self._free, None]
         self._level = self._weight / np.linalg.norm(self._weight) * offset
         self.is_small = self._free.size <= DENSE_LIMIT and self._weight.size <= 2 * DENSE_LIMIT
+        self._last: tuple[np.ndarray, float, Expansion] | None = None
 
     def expand(self, data: np.ndarray, least_alpha: float, *, dense: bool) -> Expansion:
         """An expansion that holds for every α from `least_alpha` up."""
@@ -64,13 +65,19 @@ class System:
         if dense:
             values, vectors = self._eigen
             return Expansion(values, vectors.T @ right, norm, lambda y: self.to_map(vectors @ y))
+        # The choice of α, the solution and a sweep's next contrast all ask for the same data.
+        if self._last and self._last[1] <= least_alpha and np.array_equal(self._last[0], weighted):
+            return self._last[2]
+        self._last = None
         basis: list[np.ndarray] = []
         values, vectors = (
             part[0] for part in _lanczos(self._normal, right[:, None], least_alpha, basis)
         )
         rows = np.array(basis)
         projections = np.linalg.norm(right) * vectors[0]
-        return Expansion(values, projections, norm, lambda y: self.to_map(vectors @ y @ rows))
+        found = Expansion(values, projections, norm, lambda y: self.to_map(vectors @ y @ rows))
+        self._last = weighted, least_alpha, found
+        return found
 
     def solve(self, data: np.ndarray, alpha: float) -> np.ndarray:
         dense = self.is_small and alpha < ITERATIVE_FLOOR
