@@ -56,7 +56,7 @@ class StudyFolder:
             os.utime(stamp, (0, 0) if current else (later, later))
 
     def record(self, name: str) -> None:
-        write_text(self._records / name, f"{self._keys[name]} {sha256(self.path / name)}\n")
+        write_text(self._record_path(name), f"{self._keys[name]} {sha256(self.path / name)}\n")
 
     def adopt(self) -> None:
         """Give records to the results of format 1, which are known by their logs."""
@@ -69,7 +69,7 @@ class StudyFolder:
             names += [f"figures/{path.name}" for path in self.path.glob(f"figures/{figure}.png")]
         for name in names:
             if (self.path / name).is_file():
-                write_text(self._records / name, f"unknown {sha256(self.path / name)}\n")
+                write_text(self._record_path(name), f"unknown {sha256(self.path / name)}\n")
 
     def make_room(self) -> Iterator[Path]:
         """Move aside any file that is not as it was written, and would now be overwritten."""
@@ -80,8 +80,8 @@ class StudyFolder:
 
     def tidy(self) -> Iterator[Path]:
         """Move aside each result of another config."""
-        for record in [path for path in self._records.rglob("*") if path.is_file()]:
-            name = record.relative_to(self._records).as_posix()
+        for record in list(self._records.rglob("*.made")):
+            name = record.relative_to(self._records).with_suffix("").as_posix()
             if self._record(name)[0] != self._keys.get(name):
                 if name.startswith("."):  # a part of the report, and no result in itself
                     (self.path / name).unlink(missing_ok=True)
@@ -94,8 +94,11 @@ class StudyFolder:
             if name.endswith(".nc") and self.is_current(name) and is_cut_off(self.path / name):
                 yield self.path / name
 
+    def _record_path(self, name: str) -> Path:
+        return self._records / f"{name}.made"  # so that no search for results finds it
+
     def _record(self, name: str) -> list[str]:
-        record = self._records / name
+        record = self._record_path(name)
         return [*(record.read_text().split() if record.is_file() else []), "", ""]
 
     def _is_ours(self, name: str) -> bool:

@@ -21,14 +21,14 @@ from mohoflow.running.folder import StudyFolder
 from mohoflow.running.job import JOBS, Job
 from mohoflow.running.terminal import Terminal, say
 
-_SMALL_SECONDS = 30.0
+_SMALL_SECONDS = 100.0
 # With `script:` each job would wait for an import of Snakemake, which is most of a small one.
 COMMAND = '"$MOHOFLOW_PYTHON" -P "$MOHOFLOW_SCRIPT" {log:q} {threads}'
 
 
 def _job_of(task: Task, stem: str | None = None) -> Job:
     modules = ("mohoflow.plan.execute", *task.modules)
-    small = task.cost.seconds < _SMALL_SECONDS
+    small = task.cost.seconds < _SMALL_SECONDS and task.cost.threads == 1
     return Job(pickle.dumps(task.call(stem)), task.parameters, modules, small)
 
 
