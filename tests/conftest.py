@@ -14,6 +14,7 @@ from mohoflow.core.project import PROJECT
 from mohoflow.earth.grid import Grid
 from mohoflow.fetch.download import fetched
 from mohoflow.fetch.locate import search_folders
+from mohoflow.plan.runner import Runner
 from mohoflow.read.crust import prepare_crust
 from mohoflow.read.relief import prepare_relief
 
@@ -31,6 +32,28 @@ def no_network():
         folders = os.pathsep.join(str(folder.resolve()) for folder in search_folders())
         patch.setenv("MOHOFLOW_DATA", folders)
         yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def bundled_data_read_once():
+    """Many tests prepare the same data. A key names all that a result depends on."""
+    made, original = {}, Runner._stored_or_made
+
+    def remembered(runner, task):
+        if runner.folder or task.stage not in ("prepare_crust", "prepare_relief", "prepare_mantle"):
+            return original(runner, task)
+        if task.key not in made:
+            made[task.key] = original(runner, task)
+        return made[task.key].copy(deep=True)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Runner, "_stored_or_made", remembered)
+        yield
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("slow") and not os.environ.get("MOHOFLOW_SLOW_TESTS"):
+        pytest.skip("takes long: set MOHOFLOW_SLOW_TESTS=1, as .ci/run does")
 
 
 @pytest.fixture(scope="session")

@@ -59,6 +59,7 @@ def shell(tmp_path_factory):
     return run
 
 
+@pytest.mark.slow
 def test_the_tutorial_from_the_default_study_to_a_users_own_map(shell):
     output = shell("\n".join(blocks("docs/tutorial.md", "sh")))
     (folder,) = (path.parent for path in shell.home.glob("*/Snakefile"))
@@ -92,6 +93,7 @@ def test_the_docs_config_examples_are_valid(tmp_path):
         load_study([PROJECT / "config/config.yaml", tmp_path / "example.yaml"])
 
 
+@pytest.mark.slow
 def test_the_gallerys_entries_are_valid_and_its_script_runs(tmp_path):
     gallery = PROJECT / "docs/gallery"
     page = (gallery / "README.md").read_text(encoding="utf-8")

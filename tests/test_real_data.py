@@ -129,24 +129,30 @@ LIMITS = {
 
 @pytest.mark.xdist_group("scores")
 @pytest.mark.parametrize("region", LIMITS)
-def test_the_joint_solution_with_no_stations_and_with_all(protocol, region):
-    cells, *limits = LIMITS[region]
-    unseen, stages = protocol.unseen(region, 2), protocol.stages_of(f"{region}_joint")
+def test_the_five_folds_and_gravity_alone(protocol, region):
+    cells, *_, most_alone, most = LIMITS[region]
+    stages = protocol.stages_of(f"{region}_joint")
     sites, *held_out = protocol.held_out(
         protocol.inputs_of(stages), "seiscrust", stations="seiscrust"
     )
+    rms, _, coverage = protocol.scored(*held_out)
+    assert sites.depth.size == cells and rms <= most and 0.9 <= coverage <= 0.98
     alone = protocol.RUNNER.result(stages.solutions["gravimetric_mantle"])["moho_depth"].values
+    assert sites.rms(alone) / 1e3 <= most_alone
+
+
+@pytest.mark.xdist_group("scores")
+@pytest.mark.parametrize("region", ["south_america", "europe"])  # `make scores` has all five
+def test_the_joint_solution_with_no_stations_and_with_a_few(protocol, region):
+    unseen = protocol.unseen(region, 2)
     figures = [
         protocol.without_stations(unseen),
         protocol.without_stations(unseen, crust1_prior=False),
         protocol.without_stations(protocol.unseen(region, bundled=True)),
-        (sites.rms(alone) / 1e3, 0, 0.95),
-        protocol.scored(*held_out),
     ]
-    assert sites.depth.size == cells
-    for (rms, _, coverage), most in zip(figures, limits, strict=True):
-        assert round(rms, 2) <= most and 0.9 <= round(coverage, 2) <= 0.98
-    with_five, with_none = protocol.with_few(unseen, 5, seeds=8)
+    for (rms, _, coverage), most in zip(figures, LIMITS[region][1:4], strict=True):
+        assert rms <= most and 0.9 <= round(coverage, 2) <= 0.98
+    with_five, with_none = protocol.with_few(unseen, 5)
     assert with_five <= with_none
 
 

@@ -194,6 +194,7 @@ def test_result_files_follow_cf(own_study):
         assert not cf_faults(path), path.name
 
 
+@pytest.mark.slow
 def test_a_studys_folder_holds_its_present_config_and_the_users_own_files(snakemake, tmp_path):
     def run(solutions, *arguments, **options):
         (tmp_path / "s.yaml").write_text(

@@ -19,7 +19,7 @@ from mohoflow.filter.edits import own_changes
 from mohoflow.filter.spectrum import grid_potential
 from mohoflow.inversion.joint.calibration import Calibration
 from mohoflow.inversion.joint.collocation import Collocation, Observations
-from mohoflow.inversion.joint.covariance import Places, Points
+from mohoflow.inversion.joint.covariance import Covariance, Places, Points
 from mohoflow.inversion.joint.predictors import BANDS, CONTRAST, TOP_DEGREE, bands_of, moho_of
 from mohoflow.inversion.joint.stations import Stations, maps_at
 from mohoflow.inversion.joint.trend import Maps, Variant
@@ -54,7 +54,7 @@ def invert(problem: Problem, settings: Joint) -> Estimate:
     trust = _trust(stations)
     points, withheld = points.with_drift(trust)
     data = Observations(points, sites["depth"].to_numpy() - at_sites["trend"], noise + withheld)
-    collocation = Collocation(calibration.covariance, data)
+    collocation = Collocation(_within_reach(calibration.covariance, trust), data)
 
     cells = {name: prior.on_area(values).ravel() for name, values in prior.maps.items()}
     places, points = prior.at(*area.centres(), cells)
@@ -159,6 +159,12 @@ def _trust(stations: Stations) -> float:
     """How far the stations may reweigh the maps. A handful would spread their quirks far."""
     cells = len(set(zip(*degree_cells(stations.lat, stations.lon), strict=True)))
     return cells**2 / (cells**2 + _HALF_TRUSTED**2)
+
+
+def _within_reach(covariance: Covariance, trust: float) -> Covariance:
+    """For the same reason, the smooth error of a handful reaches only half as far."""
+    length = covariance.value["smooth_length"] * (1 + trust) / 2
+    return Covariance({**covariance.value, "smooth_length": length})
 
 
 def _as_stripped(problem: Problem) -> Problem:
