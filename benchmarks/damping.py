@@ -1,6 +1,7 @@
 """The default α beside the best one, in closed loops on CRUST1.0's Moho and on a smooth one."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -27,6 +28,7 @@ from mohoflow.synthesis.disturbance import field_dataset
 CONTRAST = 450.0
 REGIONS = {"Tibet": (25, 45, 65, 115), "Australia": (-33, -19, 120, 146)}
 NOISE = (0.002, 0.02, 0.2)  # of the field's standard deviation
+RULES = {"best": {"fit": "truth"}, "auto": "auto", "stated": "auto", "gcv": "gcv"}
 
 
 def loops() -> Iterator[dict]:
@@ -59,11 +61,12 @@ def loops() -> Iterator[dict]:
                 "Moho": kind,
                 "noise": noise,
             }
-            for label, alpha in (("best", {"fit": "truth"}), ("auto", "auto"), ("gcv", "gcv")):
+            stated = replace(inputs, fields=fields.assign_attrs(noise_si=noise * field.std()))
+            for label, alpha in RULES.items():
                 settings = Tikhonov(
                     alpha=alpha, density_contrast=CONTRAST, mean_depth_km=level / 1e3
                 )
-                found = solve(settings, inputs)
+                found = solve(settings, stated if label == "stated" else inputs)
                 row[label] = inputs.sites("truth").rms(found["moho_depth"].values) / 1e3
                 row[f"α {label}"] = found.attrs["alpha"]
             yield row
@@ -72,7 +75,7 @@ def loops() -> Iterator[dict]:
 if __name__ == "__main__":
     table = pd.DataFrame(loops())
     print(table.round(3).to_string())
-    for rule in ("auto", "gcv"):
+    for rule in list(RULES)[1:]:
         ratio = table[rule] / table["best"]
         print(
             f"{rule}: within 15% of the best in {(ratio < 1.15).sum()} of {ratio.size} loops; "

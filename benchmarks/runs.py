@@ -16,7 +16,7 @@ import mohoflow
 from mohoflow.core.project import PROJECT
 
 BASE = os.environ.get("BASE", "004b1d0")
-ROUNDS = int(os.environ.get("ROUNDS", 3))
+ROUNDS = 3
 
 
 def seconds(project: Path, folder: str, *arguments: str) -> float:

@@ -26,7 +26,9 @@ _LARGEST = (1200, 850)
 def keep(figure: Path, name: str) -> None:
     image = Image.open(figure).convert("RGB")
     image.thumbnail(_LARGEST, Image.Resampling.LANCZOS)
-    image.quantize(160, dither=Image.Dither.NONE).save(HERE / f"{name}.png", optimize=True)
+    # The default would spend the palette on common colours, and band the colour bar's ends.
+    few = image.quantize(200, Image.Quantize.MAXCOVERAGE, kmeans=3000, dither=Image.Dither.NONE)
+    few.save(HERE / f"{name}.png", optimize=True)
 
 
 def study(name: str) -> None:

@@ -1,4 +1,7 @@
-"""A rule for each stage of the plan. What each one calls is in src/mohoflow/plan."""
+"""A rule for each stage of the plan. What each one calls is in src/mohoflow/plan.
+
+Users' own files have priority, so that a fault in one shows early.
+"""
 
 
 rule task:
@@ -44,21 +47,25 @@ use rule task as prepare_thickness with:
 
 
 use rule task as prepare_provinces with:
+    priority: 1
     wildcard_constraints:
         stage="prepare_provinces",
 
 
 use rule task as prepare_reference with:
+    priority: 1
     wildcard_constraints:
         stage="prepare_reference",
 
 
 use rule task as prepare_layer with:
+    priority: 1
     wildcard_constraints:
         stage="prepare_layer",
 
 
 use rule task as prepare_contrast with:
+    priority: 1
     wildcard_constraints:
         stage="prepare_contrast",
 
@@ -74,6 +81,7 @@ use rule task as synthesise with:
 
 
 use rule task as observe with:
+    priority: 1
     wildcard_constraints:
         stage="observe",
 
