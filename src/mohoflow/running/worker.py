@@ -88,8 +88,8 @@ def _main(descriptors: list[int]) -> None:
 def _serve(listener: socket.socket, news: TextIO) -> None:
     coming: list[str] = []
     while True:
-        ready = select.select([listener, news], [], [], 0 if coming else None)[0]
-        if news in ready:
+        ready = select.select([listener.fileno(), news.fileno()], [], [], 0 if coming else None)[0]
+        if news.fileno() in ready:
             if not (line := news.readline()):
                 return
             coming += line.split()
