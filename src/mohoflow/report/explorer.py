@@ -4,14 +4,13 @@ import base64
 from typing import Any
 
 import numpy as np
-from cmcrameri import cm
 
 from mohoflow.earth.constants import KM, RADIUS
 from mohoflow.earth.raster import Raster
 from mohoflow.report.projection import Projection
 from mohoflow.report.results import Results
 from mohoflow.report.sections import LAYER_COLOURS, SWATH_KM
-from mohoflow.report.style import DEPTH_COLOURS, ERROR_COLOURS
+from mohoflow.report.style import DEPTH_COLOURS, DIFFERENCE_COLOURS, ERROR_COLOURS
 
 _MOST_STATIONS = 60_000
 _UNITS = 1000  # across the drawing of coasts and graticule
@@ -39,7 +38,7 @@ def explorer_data(results: Results) -> dict[str, Any]:
         "stations": _stations(results),
         "colours": {
             "depth": _colours(DEPTH_COLOURS),
-            "difference": _colours(cm.vik),
+            "difference": _colours(DIFFERENCE_COLOURS),
             "error": _colours(ERROR_COLOURS),
         },
     }

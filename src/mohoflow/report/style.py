@@ -46,6 +46,7 @@ INK = "#1a1a1a"
 # Without their darkest ends, on which lines would vanish.
 DEPTH_COLOURS = ListedColormap(cm.batlow(np.linspace(1, 0.24, 256)))
 ERROR_COLOURS = ListedColormap(cm.lajolla(np.linspace(1, 0.3, 256)))
+DIFFERENCE_COLOURS = ListedColormap(cm.vik(np.linspace(0.08, 0.92, 256)))
 PLAIN = FuncFormatter(lambda value, _: f"{value:g}")
 
 
@@ -71,7 +72,7 @@ class Scale:
     @classmethod
     def centred(cls, maps: Iterable[np.ndarray], label: str) -> "Scale":
         reach = np.nanpercentile(np.abs(_pooled(maps)), 99.5) or 1.0
-        return cls(cm.vik, Normalize(-reach, reach), label)
+        return cls(DIFFERENCE_COLOURS, Normalize(-reach, reach), label)
 
 
 def _pooled(maps: Iterable[np.ndarray]) -> np.ndarray:
