@@ -80,8 +80,9 @@ class Raster:
         x, y = (np.floor(v + 0.5001) if nearest else np.round(v, 4) for v in (x, y))
         first = int(y.min(initial=self.lat.size - 1))
         values = np.asarray(self.read(slice(first, int(np.ceil(y.max(initial=first))) + 1)), float)
-        values = np.hstack([values[:, -1:], values, values[:, :1]])  # so that a row wraps
         (south, north, up), (west, east, along) = _between(y - first), _between(x + 1)
+        wrapped = np.arange(-1, columns.size + 1) % columns.size
+        west, east = wrapped[west], wrapped[east]
         below, above = (
             (1 - along) * values.take(row + west) + along * values.take(row + east)
             for row in (south * values.shape[1], north * values.shape[1])
