@@ -1,11 +1,21 @@
-"""The library itself, for jobs in a conda environment that holds only its dependencies."""
+"""What a run lends its jobs: private folders, and the library itself in a conda environment."""
 
+import atexit
 import contextlib
 import hashlib
 import os
+import shutil
+import tempfile
 from pathlib import Path
 
 from mohoflow.core.project import PACKAGE
+
+
+def private_folder() -> str:
+    """Only this user can enter it, and it goes when this process ends."""
+    folder = tempfile.mkdtemp(prefix="mohoflow-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return folder
 
 
 def share_library() -> None:

@@ -5,6 +5,7 @@ import os
 import pickle
 import socket
 import sys
+import traceback
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -57,7 +58,7 @@ def work(job: Job, log: str) -> int:
             advice = "Use a coarser spacing or a smaller region, or a larger machine."
             print(f"Error: out of memory. {advice}", file=sys.stderr)
         except Exception as error:
-            sys.__excepthook__(type(error), error, error.__traceback__)
+            traceback.print_exc()
             print(f"Error: {error!r}. This is a fault in mohoflow itself.", file=sys.stderr)
         else:
             return 0

@@ -5,9 +5,7 @@ import gc
 import logging
 import os
 import pickle
-import shutil
 import sys
-import tempfile
 import threading
 from pathlib import Path
 from typing import Any
@@ -16,7 +14,7 @@ from mohoflow.core.project import PROJECT
 from mohoflow.plan.study import Plan
 from mohoflow.plan.task import Task
 from mohoflow.running import worker
-from mohoflow.running.environment import share_library
+from mohoflow.running.environment import private_folder, share_library
 from mohoflow.running.folder import StudyFolder
 from mohoflow.running.job import JOBS, Job
 from mohoflow.running.terminal import Terminal, say
@@ -75,8 +73,7 @@ class Run:
 
     def _hand_over_jobs(self, workflow: Any) -> None:
         """In a private folder. A cluster's node reads the Snakefile again, and so makes its own."""
-        folder = os.environ[JOBS] = tempfile.mkdtemp(prefix="mohoflow-")
-        atexit.register(shutil.rmtree, folder, ignore_errors=True)
+        folder = os.environ[JOBS] = private_folder()
         jobs = {key: _job_of(task) for key, task in self.plan.tasks.items()}
         jobs |= {n: _job_of(task, f"{self.plan.folder}/") for n, task in self.plan.pages.items()}
         for name, job in jobs.items():

@@ -11,18 +11,17 @@ import gc
 import os
 import pickle
 import select
-import shutil
 import signal
 import socket
 import subprocess
 import sys
-import tempfile
 import threading
 from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
 from typing import Any, TextIO
 
+from mohoflow.running.environment import private_folder
 from mohoflow.running.job import ADDRESS, WORKERS, start_quickly, work, worker_for
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -48,8 +47,7 @@ def expect(modules: Sequence[str]) -> None:
 
 
 def _start() -> None:
-    folder = tempfile.mkdtemp(prefix="mohoflow-")
-    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    folder = private_folder()
     with contextlib.ExitStack() as theirs:
         passed = []
         for kind in WORKERS:
