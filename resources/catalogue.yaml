@@ -6,14 +6,14 @@
 
 egm2008_starter:
   kind: gravity
-  title: EGM2008 to degree 180 (bundled)
-  citation: "Pavlis, Holmes, Kenyon & Factor (2012): The development and evaluation of the Earth Gravitational Model 2008"
+  title: EGM2008 to degree 360 (bundled)
+  citation: &egm2008 "Pavlis, Holmes, Kenyon & Factor (2012): The development and evaluation of the Earth Gravitational Model 2008"
   bundled: egm2008.nc
-  max_degree: 180
+  max_degree: 360
 
 etopo1_starter:
   kind: relief
-  title: ETOPO1 bedrock, 0.5° means (bundled)
+  title: ETOPO1 bedrock, 0.25° means (bundled)
   citation: &etopo1 "Amante & Eakins (2009): ETOPO1 1 arc-minute global relief model"
   bundled: etopo1.nc
   options: {surface: bedrock}
@@ -24,6 +24,11 @@ crust1_starter:
   citation: &crust1 "Laske, Masters, Ma & Pasyanos (2013): Update on CRUST1.0, a 1-degree global model of Earth's crust"
   bundled: crust1.nc
 
+globsed_starter:
+  kind: thickness
+  title: GlobSed v2, marine sediment thickness, 0.25° means (bundled)
+  citation: &globsed "Straume et al. (2019): GlobSed, updated total sediment thickness in the world's oceans"
+  bundled: globsed.nc
 seton2020_starter:
   kind: age
   title: Age of the sea floor, 0.5° means (bundled)
@@ -70,6 +75,21 @@ ggm05c:
         - https://icgem.gfz.de/getmodel/gfc/778a683780a5b0ad3163f4772b97b9075a0a13c389d2bd8ea3f891b64cfa383d/GGM05C.gfc
         - http://icgem.gfz-potsdam.de/getmodel/gfc/778a683780a5b0ad3163f4772b97b9075a0a13c389d2bd8ea3f891b64cfa383d/GGM05C.gfc
 
+egm2008:
+  kind: gravity
+  title: EGM2008, satellite and surface gravity
+  citation: *egm2008
+  max_degree: 2190
+  files:
+    - name: EGM2008.gfc
+      sha256: ab5b524da073e63b5bdceb7ca47a0de07a26dd44a1c5798f39fc98dc80af70fd
+      urls:
+        - https://icgem.gfz.de/getmodel/gfc/c50128797a9cb62e936337c890e4425f03f0461d7329b09a8cc8561504465340/EGM2008.gfc
+        - http://icgem.gfz-potsdam.de/getmodel/gfc/c50128797a9cb62e936337c890e4425f03f0461d7329b09a8cc8561504465340/EGM2008.gfc
+  stand_in:
+    name: EGM2008-1080.gfc.gz
+    sha256: b419563810abb6f5a51ce48ef3b0ddc695b6b1d6522376dcbf7963042cabc621
+    max_degree: 1080
 eigen6c4:
   kind: gravity
   title: EIGEN-6C4, satellite and surface gravity
@@ -178,7 +198,7 @@ crust1:
 globsed:
   kind: thickness
   title: GlobSed v2, marine sediment thickness, 5′
-  citation: "Straume et al. (2019): GlobSed, updated total sediment thickness in the world's oceans"
+  citation: *globsed
   options: {unit: m}
   files:
     - name: GlobSed.nc
@@ -257,7 +277,6 @@ seiscrust:
   options:
     kind: stations
     quantity: thickness
-    gridded_sources: {Cheng2022: 0.5}
   files:
     - name: seisCRUST_thickness.csv
       sha256: 4b16dcd732dd0e0c5ab5d09e4b78ab5878d8b58a860f97cf26b575570487a31f

@@ -2,7 +2,8 @@
 name: catalogue
 region: {south: -90, north: 90, west: -180, east: 180}
 data:
-  gravity: {source: ggm05c, max_degree: 360}
+  gravity: egm2008
+  marine_sediments: globsed
   relief: etopo1_surface
   bedrock: etopo1_bedrock
   crust: crust1

@@ -18,6 +18,7 @@ stripping:
   engine: spectral
   spacing: 0.25
   reference_density: 2900
+  sediments: {law: tenzer_gladkikh}
   steps: [topography, lakes, ice, bathymetry, sediments]
 filter: {cutoff_degree: 0}
 references:

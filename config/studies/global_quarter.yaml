@@ -4,7 +4,8 @@ title: Moho depth of the whole Earth
 region: {south: -90, north: 90, west: -180, east: 180}
 spacing: 0.25
 data:
-  gravity: {source: ggm05c, max_degree: 360}
+  gravity: egm2008
+  marine_sediments: globsed
   relief: etopo1_surface
   bedrock: etopo1_bedrock
   crust: crust1
@@ -19,3 +20,4 @@ references:
   li2014: li2014
 solutions:
   joint: {method: joint, stations: [seiscrust, assumpcao2013, usgs_gsc]}
+  physical: {method: physical, stations: []}

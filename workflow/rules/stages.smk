@@ -108,6 +108,11 @@ use rule task as filter with:
         stage="filter",
 
 
+use rule task as invert_world with:
+    wildcard_constraints:
+        stage="invert_world",
+
+
 use rule task as predictors with:
     wildcard_constraints:
         stage="predictors",

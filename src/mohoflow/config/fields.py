@@ -11,13 +11,14 @@ from mohoflow.earth.observable import Functional, Observable
 
 Step = Literal["topography", "lakes", "ice", "bathymetry", "sediments", "crust", "mantle"]
 STEPS: tuple[Step, ...] = get_args(Step)
+SURFACE_STEPS = STEPS[:4]  # what a Bouguer field has had
 # The names in a dataset of fields or of coefficients that are not steps.
 NOT_STEPS = (
     "observed",
     "refined",
     "unit_moho",
     "edit",
-    "own_changes",
+    "total_edit",
     "lat",
     "lon",
     "part",
@@ -96,6 +97,10 @@ class ObservableSettings(Settings):
         return self
 
     @property
+    def is_from_model(self) -> bool:
+        return not (self.grid or self.simulate)
+
+    @property
     def noise_si(self) -> float | None:
         unit = {"gradient": EOTVOS, "gravity": MGAL, "potential": 1.0}[self.functional]
         return self.noise and self.noise * unit
@@ -122,11 +127,29 @@ class Mantle(Settings):
     """The share of this model that is stripped. It and `depletion` were fitted to stations."""
 
 
+class Sediments(Settings):
+    """The density of `data.marine_sediments`. Porosity falls with depth (Athy 1930)."""
+
+    law: Literal["porosity", "tenzer_gladkikh"] = "porosity"
+    grain_density: Density = 2680.0
+    surface_porosity: Annotated[Number, Field(ge=0, le=0.9)] = 0.6
+    compaction_per_km: Annotated[Number, Field(ge=0, le=5)] = 0.45
+    """The porosity falls as exp(-this × depth below the sea floor)."""
+
+    @model_validator(mode="after")
+    def _constants_fit_law(self) -> Self:
+        changed = [k for k, v in self if k != "law" and v != Sediments.model_fields[k].default]
+        if self.law != "porosity" and changed:
+            raise ValueError(f"{changed[0]} belongs to law: porosity")
+        return self
+
+
 class Densities(Settings):
     reference_density: Density = 2670.0
     """What all below sea level is stripped to, in kg/m³."""
     topographic_density: Density = 2670.0
     mantle: Mantle = Mantle()
+    sediments: Sediments = Sediments()
 
 
 class Stripping(Densities):

@@ -6,7 +6,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from mohoflow.config.base import Count, Name, Number, Positive, Settings
+from mohoflow.config.base import Count, Density, Name, Number, Positive, Settings
 from mohoflow.config.fields import Column
 from mohoflow.config.sources import DensityGrid
 from mohoflow.earth.observable import UNITS
@@ -267,11 +267,90 @@ class Wiener(Method):
         return self.fitted_to | ({depth.reference} if isinstance(depth, MeanOf) else set())
 
 
-class Joint(Method):
-    function = "mohoflow.inversion.joint.estimate:invert"
-    method: Literal["joint"]
+class Physics(Settings):
+    """The constants of the physical inversion. docs/physical.md gives the source of each."""
+
+    oceanic_density: Density = 2850.0
+    upper_crust_density: Density = 2750.0
+    """Of continental crust, down to `upper_crust_km`."""
+    lower_crust_density: Density = 2850.0
+    upper_crust_km: Annotated[Number, Field(ge=0, le=60)] = 20.0
+    """Depth below sea level."""
+    oceanic_thickness_km: Annotated[Number, Field(ge=3, le=15)] = 6.5
+    """Of ordinary oceanic crust, to which the long wavelengths are tied."""
+    initial_thickness_km: Annotated[Number, Field(ge=15, le=70)] = 35.0
+    """Of continental crust before it was stretched."""
+    melt_km: Annotated[Number, Field(ge=0, le=20)] = 7.0
+    """The crust that melting has added at break-up: 0 on a magma-poor margin, 10 on a volcanic."""
+    melt_onset: Annotated[Number, Field(ge=0, lt=1)] = 0.7
+    """The thinning factor at which melting begins."""
+    rift_heat: bool = True
+    """Whether stretched continental lithosphere is still warm."""
+    filter_degree: Annotated[Count, Field(ge=30, le=500)] = 350
+    """Degree n of the Moho is damped by exp(-(n / this)⁴), and more where it is deep."""
+    levelling_degree: Annotated[Count, Field(ge=4, le=60)] = 25
+    """Up to about this degree the Moho follows the evidence that it is tied to."""
+
+    @model_validator(mode="after")
+    def _thinning_is_unique(self) -> Self:
+        at_onset = self.initial_thickness_km * (1 - self.melt_onset)
+        if self.melt_km >= at_onset:
+            raise ValueError(
+                f"melt_km must be under the {at_onset:g} km of crust that are left when melting "
+                "begins. Lower melt_onset, such as to 0.5 for a volcanic margin."
+            )
+        return self
+
+
+class WorldMethod(Method):
+    """A method that starts from the physical inversion of the whole Earth."""
+
     stations: Name | tuple[Name, ...] | None = None
     """One list or several, or [] for none. By default the first reference that is stations."""
+
+    @property
+    def station_lists(self) -> tuple[str, ...]:
+        given = (self.stations,) if isinstance(self.stations, str) else self.stations or ()
+        return tuple(dict.fromkeys(given))
+
+    @property
+    def constraints(self) -> set[str]:
+        return set(self.station_lists)
+
+    @property
+    def physics(self) -> Physics:
+        raise NotImplementedError
+
+
+class Physical(WorldMethod, Physics):
+    function = "mohoflow.inversion.physical.estimate:invert"
+    method: Literal["physical"]
+    density_std: Annotated[Number, Field(ge=0, le=500)] = 60.0
+    """The doubt in the crust's density, in kg/m³."""
+
+    @model_validator(mode="after")
+    def _contrast_from_densities(self) -> Self:
+        if self.density_contrast != "mantle_minus_reference":
+            raise ValueError(
+                "physical takes its contrast from oceanic_density, lower_crust_density and "
+                "stripping.mantle.density, not from density_contrast"
+            )
+        return self
+
+    @property
+    def physics(self) -> Physics:
+        return Physics(**self.model_dump(include=set(Physics.model_fields)))
+
+    @property
+    def references(self) -> set[str]:
+        depth = self.mean_depth_km
+        named = {depth.reference} if isinstance(depth, MeanOf) else set()
+        return self.fitted_to | named
+
+
+class Joint(WorldMethod):
+    function = "mohoflow.inversion.joint.estimate:invert"
+    method: Literal["joint"]
     crust1_prior: bool = True
     """Whether CRUST1.0's Moho may inform the estimate."""
     use_gravity: bool = True
@@ -288,17 +367,16 @@ class Joint(Method):
         return self.use_gravity
 
     @property
-    def station_lists(self) -> tuple[str, ...]:
-        given = (self.stations,) if isinstance(self.stations, str) else self.stations or ()
-        return tuple(dict.fromkeys(given))
+    def physics(self) -> Physics:
+        """The default constants, with crust that is lighter by as much as the contrast is more."""
+        defaults = Physics()
+        lighter = self.density_contrast - Joint.model_fields["density_contrast"].default
+        keys = ("oceanic_density", "upper_crust_density", "lower_crust_density")
+        return defaults.model_copy(update={key: getattr(defaults, key) - lighter for key in keys})
 
     @property
     def maps_used(self) -> tuple[bool, bool, bool, bool]:
         return self.crust1_prior, self.use_gravity, self.use_relief, self.use_mantle
-
-    @property
-    def constraints(self) -> set[str]:
-        return set(self.station_lists)
 
     @property
     def references(self) -> set[str]:
@@ -340,6 +418,7 @@ Solution = Annotated[
     | Airy
     | Flexure
     | Wiener
+    | Physical
     | Joint,
     Field(discriminator="method"),
     BeforeValidator(_with_default_method),

@@ -95,6 +95,12 @@ class Ages(Table):
     holds = "age"
 
 
+class RiftAges(Table):
+    """The time since a margin's stretching ended, in Myr."""
+
+    holds = "rift_age"
+
+
 class Lithosphere(Lengths):
     """The depth of the lithosphere's base."""
 
@@ -155,6 +161,8 @@ class Reference(Lengths):
     """Whether stations are scored as the median of each 1° cell, or one by one."""
     gridded_sources: dict[str, Positive] = {}
     """Source studies whose rows on nodes of this spacing are grid values, to be dropped."""
+    screen: bool = True
+    """Whether stations with an impossible Moho, and rows on a lattice, are dropped."""
     uncertainty_km: Positive | None = None
     """The error of each station that states none."""
     draw: Draw | None = None
@@ -187,6 +195,7 @@ class Data(Settings):
     """With an ice-surface relief, gives the ice's thickness in place of CRUST1.0's."""
     crust: CrustModel = Field("crust1_starter", validate_default=True)  # type: ignore[assignment]
     marine_sediments: Thickness | None = None
+    """Unless this is set, `physical` and `joint` take the bundled GlobSed."""
     lakes: Thickness | None = None
     provinces: Provinces | None = None
     seafloor_age: Ages = Field("seton2020_starter", validate_default=True)  # type: ignore[assignment]
@@ -194,6 +203,8 @@ class Data(Settings):
         "litho1_starter", validate_default=True
     )  # type: ignore[assignment]
     """A map of the lithosphere's base, or a list of maps to average."""
+    rift_age: Annotated[Number, Field(ge=0, le=1000)] | RiftAges | None = None
+    """In Myr, for stretched continental crust. By default the age of the nearest sea floor."""
     land_mask: Mask | None = Field("gshhg_starter", validate_default=True)  # type: ignore[assignment]
     """With none, all that lies below sea level is sea."""
 

@@ -15,7 +15,16 @@ from mohoflow.config.fields import (
     ObservableSettings,
     Stripping,
 )
-from mohoflow.config.solutions import CRUST1, CalibrationSettings, Joint, Method, Solution, Spectral
+from mohoflow.config.solutions import (
+    CRUST1,
+    CalibrationSettings,
+    Joint,
+    Method,
+    Physical,
+    Solution,
+    Spectral,
+    WorldMethod,
+)
 from mohoflow.config.sources import Data, Reference
 from mohoflow.config.sweep import Sweep
 from mohoflow.core import limits
@@ -152,7 +161,7 @@ class Study(Settings):
             return given
         return {
             name: {"stations": stations, **own}
-            if isinstance(own, dict) and own.get("method") in ("joint", "wiener")
+            if isinstance(own, dict) and own.get("method") in ("joint", "physical", "wiener")
             else own
             for name, own in given.items()
         }
@@ -222,8 +231,10 @@ class Study(Settings):
             if isinstance(own, Joint) and own.use_gravity:
                 redone[name + WITHOUT_GRAVITY] = own.model_copy(update={"use_gravity": False})
         alone = dict.fromkeys(("crust1_prior", "use_gravity", "use_relief", "use_mantle"), False)
+        lists = [s.station_lists for s in self.solutions.values() if isinstance(s, Joint)]
+        same_lists = next(filter(None, lists), self.held_out_reference)
         redone["stations_only"] = Joint.model_validate(
-            {"method": "joint", "stations": self.held_out_reference, **alone}
+            {"method": "joint", "stations": same_lists, **alone}
         )
         return redone
 
@@ -253,7 +264,7 @@ class Study(Settings):
     def references_behind(self, solution: Method) -> set[str]:
         """Every reference that had a part in a solution, under whichever name."""
         used = solution.references
-        stripped = solution.uses_field and not isinstance(solution, Joint)
+        stripped = solution.uses_field and not isinstance(solution, WorldMethod)
         if stripped and {"sediments", "crust"} & set(self.steps_of(self.observable_of(solution))):
             used |= {CRUST1}
         sources = {self.references[name].source for name in used - {CRUST1}}
@@ -328,7 +339,7 @@ class Study(Settings):
         for name in solution.references - {CRUST1, *self.references}:
             key = next((k for k, value in solution if name in str(value)), "method")
             yield f"{key}: there is no reference {name}"
-        if isinstance(solution, Joint):
+        if isinstance(solution, WorldMethod):
             for name in solution.constraints & {CRUST1, *self.references} - {
                 *self.station_references
             }:
@@ -349,5 +360,7 @@ class Study(Settings):
             yield f"observable: {solution.observable} is none of {', '.join(self.observables)}"
         elif own.functional not in solution.functionals:
             yield f"observable: {solution.method} needs {' or '.join(solution.functionals)}"
+        elif own.simulate and isinstance(solution, Physical):
+            yield "observable: physical needs a real field, since it strips the real Earth's masses"
         elif own.simulate and solution.density_contrast == "decorrelation":
             yield "density_contrast: decorrelation needs a real field, not a simulated one"

@@ -14,6 +14,7 @@ FLATTENING: Final = 1 / 298.257222101  # GRS80
 KM: Final = 1e3
 MGAL: Final = 1e-5
 EOTVOS: Final = 1e-9
+MYR: Final = 3.15576e13  # s
 
 ICE_DENSITY: Final = 917.0  # kg m⁻³, as in Rathnayake & Tenzer (2019)
 LAKE_DENSITY: Final = 1000.0

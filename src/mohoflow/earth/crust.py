@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from mohoflow.earth.grid import Grid
-from mohoflow.earth.raster import regridded
+from mohoflow.earth.raster import regridded, resampled
 from mohoflow.earth.sites import DEPTH_NAME
 
 SEDIMENTS = ("upper_sediments", "middle_sediments", "lower_sediments")
@@ -23,3 +23,28 @@ def crust_reference(crust: xr.Dataset, area: Grid) -> xr.Dataset:
     """CRUST1.0's own Moho as a reference."""
     depth = regridded(crust["moho_depth"], area)
     return xr.Dataset({"moho_depth": area.array(depth, "m", DEPTH_NAME)})
+
+
+def bed_depth(relief: xr.Dataset, grid: Grid) -> np.ndarray:
+    """Give the depth in m of the solid surface under any ice."""
+    return _on(relief["ice"] - relief["elevation"], grid)
+
+
+def basement_depth(
+    relief: xr.Dataset, crust: xr.Dataset, marine_sediments: xr.Dataset | None, grid: Grid
+) -> np.ndarray:
+    """Give the depth in m of the base of the sediments."""
+    top, base = layer_of(crust, SEDIMENTS[0])[0], layer_of(crust, SEDIMENTS[-1])[1]
+    bed, tiles = bed_depth(relief, grid), Grid.of(crust)
+    depth = bed + resampled(top - base, tiles, grid)
+    if grid.spacing >= tiles.spacing:  # on finer cells the model's own base would show its tiles
+        depth = np.maximum(depth, resampled(-base, tiles, grid))
+    if marine_sediments is None:
+        return depth
+    coverage = marine_sediments["coverage"]
+    share, thickness = _on(coverage, grid), _on(marine_sediments["thickness"] * coverage, grid)
+    return (1 - share) * depth + share * bed + thickness
+
+
+def _on(data: xr.DataArray, grid: Grid) -> np.ndarray:
+    return resampled(data.values, Grid.of(data), grid)

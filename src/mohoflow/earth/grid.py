@@ -69,7 +69,9 @@ class Grid:
         steps = np.concatenate([np.diff(lat), np.diff(lon)])
         if steps.size == 0 or steps[0] <= 0 or not np.allclose(steps, steps[0], rtol=1e-4):
             raise InputError("lat and lon must both rise, by one and the same step")
-        return cls(float(lat[0]), float(lon[0]), 360 / round(360 / steps[0]), lat.size, lon.size)
+        spacing = 360 / round(360 / steps.mean())
+        south, west = _on_lattice(lat[0], -90, spacing), _on_lattice(lon[0], -180, spacing)
+        return cls(south, west, spacing, lat.size, lon.size)
 
     @property
     def lat(self) -> np.ndarray:
@@ -137,8 +139,16 @@ class Grid:
             side = max(side, math.floor(reach / self.spacing + _SLACK))
         columns = min(self.columns + 2 * side, self.circle)
         west = self.west - (columns - self.columns) // 2 * self.spacing
-        south = self.south - below * self.spacing
+        south = _on_lattice(self.south - below * self.spacing, -90, self.spacing)
+        west = _on_lattice(west, -180, self.spacing)
         return Grid(south, west, self.spacing, self.rows + below + above, columns)
+
+    def surroundings(self, margin: float) -> Grid:
+        """Give fine cells that hold all within `margin` degrees of arc, whatever the spacing."""
+        fine = 0.02
+        (south, north), (west, east) = self.lat_edges[[0, -1]], self.lon_edges[[0, -1]]
+        inner = Grid.within(south - fine, north + fine, west - fine, east + fine, fine)
+        return inner.widened(margin + fine)
 
     def index_in(self, outer: Grid) -> tuple[np.ndarray, np.ndarray]:
         """The index that cuts this grid's cells out of an array on `outer`."""
@@ -154,7 +164,13 @@ class Grid:
     def unwrap(self, lon: np.ndarray) -> np.ndarray:
         """Longitudes turned by whole circles to lie nearest to this grid."""
         start = (self.lon_edges[0] + self.lon_edges[-1]) / 2 - 180
-        return (lon - start) % 360 + start
+        return lon - 360 * np.floor((lon - start) / 360)
+
+    def cell_of(self, lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
+        """Give the flat index of the cell that holds each point, or of the nearest on the rim."""
+        row = np.floor((lat - self.south) / self.spacing + 0.5).clip(0, self.rows - 1)
+        column = np.floor((self.unwrap(lon) - self.west) / self.spacing + 0.5)
+        return (row * self.columns + column.clip(0, self.columns - 1)).astype(int)
 
     def contains(self, lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
         lon = self.unwrap(lon)
@@ -170,6 +186,13 @@ class Grid:
         }
         full = np.array(np.broadcast_to(values, self.shape))
         return xr.DataArray(full, coords, ("lat", "lon"), attrs=described(units, long_name))
+
+
+def _on_lattice(angle: float, origin: float, spacing: float) -> float:
+    """Undo the rounding of a stored coordinate, if it is a centre or an edge of the lattice."""
+    halves = round(2 * (angle - origin) / spacing)
+    exact = origin + halves / 2 * spacing
+    return exact if abs(exact - angle) < _SLACK * spacing else float(angle)
 
 
 def described(units: str, long_name: str) -> dict[str, str]:

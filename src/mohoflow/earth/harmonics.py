@@ -98,6 +98,37 @@ def analyse_samples(values: np.ndarray, grid: Grid, max_degree: int) -> np.ndarr
     return resized(_from_ducc(alm, degree), max_degree)
 
 
+def analyse_smooth(values: np.ndarray, grid: Grid, max_degree: int) -> np.ndarray:
+    """Like `analyse_samples`, by quadrature: quicker, and close well below the grid's limit."""
+    weights = sht.get_gridweights("F1", grid.rows) / grid.circle
+    weighted = values[None, ::-1] * weights[:, None].astype(values.dtype)
+    alm = sht.adjoint_synthesis_2d(
+        map=weighted,
+        spin=0,
+        lmax=max_degree,
+        geometry="F1",
+        phi0=np.radians(grid.west),
+        nthreads=thread_count(),
+    )
+    return _from_ducc(alm, max_degree)
+
+
+def fade(max_degree: int, start: float, end: float) -> np.ndarray:
+    """For each degree, a gain that falls smoothly from 1 at `start` to 0 at `end`."""
+    return cosine_fade(np.arange(max_degree + 1), start, end)
+
+
+def cosine_fade(position: np.ndarray, start: float, end: float) -> np.ndarray:
+    return np.cos(np.pi / 2 * np.clip((position - start) / (end - start), 0, 1)) ** 2
+
+
+def smoothed(values: np.ndarray, grid: Grid, corner: float) -> np.ndarray:
+    """A map of the whole Earth, with degree n damped by exp(-(n / corner)²)."""
+    degree = np.arange(min(round(3.5 * corner), grid.rows - 1) + 1)
+    coefficients = analyse_smooth(values, grid, degree.size - 1)
+    return synthesise(scaled(coefficients, np.exp(-((degree / corner) ** 2))), grid)
+
+
 def analyse_blocks(values: np.ndarray, grid: Grid, max_degree: int) -> np.ndarray:
     """Exact coefficients, to any degree, of a field that is constant in each cell.
 
@@ -106,7 +137,7 @@ def analyse_blocks(values: np.ndarray, grid: Grid, max_degree: int) -> np.ndarra
     """
     order = np.arange(max_degree + 1)
     width = np.radians(grid.spacing)
-    along = np.fft.fft(values, grid.circle, axis=1)[:, order % grid.circle]
+    along = np.fft.fft(np.asarray(values, float), grid.circle, axis=1)[:, order % grid.circle]
     along *= width * np.sinc(order / grid.circle) * np.exp(-1j * order * np.radians(grid.west))
     colatitude, weights = _band_weights(grid, max_degree)
     rings = np.empty((1, colatitude.size, order.size), complex)

@@ -92,7 +92,7 @@ class Raster:
         return np.where(inside, result, np.nan)
 
     def at_centres(self, grid: Grid, *, nearest: bool = False) -> np.ndarray:
-        return self.sample(*grid.centres(), nearest=nearest).reshape(grid.shape)
+        return self.sample(grid.lat[:, None], grid.lon[None, :], nearest=nearest)
 
     def scaled(self, factor: float) -> Raster:
         """The values times a factor, read once and for all."""
@@ -140,6 +140,16 @@ def regridded(data: xr.DataArray, grid: Grid) -> np.ndarray:
     if Grid.of(data) == grid:
         return data.values.astype(float)
     return Raster.of(data).area_mean(grid)
+
+
+def resampled(values: np.ndarray, source: Grid, grid: Grid) -> np.ndarray:
+    """Area means on a coarser grid, and bilinear values on a finer one, so that no tiles show."""
+    if source == grid:
+        return values.astype(float)
+    raster = Raster.on(source, values)
+    if grid.spacing >= source.spacing:
+        return raster.area_mean(grid)
+    return raster.at_centres(grid)
 
 
 def gaps_filled(values: np.ndarray) -> np.ndarray:

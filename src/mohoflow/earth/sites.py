@@ -13,6 +13,7 @@ from mohoflow.earth.raster import Raster
 
 DEPTH_NAME = "Moho depth below sea level"
 FOLDS = 5
+_ROUNDING = 1e-9  # degrees: a station on an edge stays there when its longitude is turned
 
 
 def is_stations(reference: xr.Dataset) -> bool:
@@ -21,12 +22,14 @@ def is_stations(reference: xr.Dataset) -> bool:
 
 def degree_cells(lat: np.ndarray, lon: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The centre of the 1° cell that holds each point. Edges go to the south and the east."""
-    return 89.5 - np.minimum(np.floor(90 - lat), 179), np.floor(lon) + 0.5
+    row = np.minimum(np.floor(90 - lat + _ROUNDING), 179)
+    return 89.5 - row, np.floor(lon + _ROUNDING) + 0.5
 
 
 def fold_of(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
     """Blocks of 3° × 3°, dealt into five folds so that no two neighbours share one."""
-    row, column = np.minimum(np.floor(90 - lat), 179), np.floor(lon + 180) % 360
+    cell_lat, cell_lon = degree_cells(lat, lon)
+    row, column = 89.5 - cell_lat, (cell_lon + 179.5) % 360
     return ((2 * (row // 3) + column // 3) % FOLDS).astype(int)
 
 

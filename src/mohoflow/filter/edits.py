@@ -9,10 +9,9 @@ import json
 import numpy as np
 import xarray as xr
 
-from mohoflow.config.fields import STEPS
 from mohoflow.filter.refine import steps_in
 
-EDIT, CHANGE = "edit", "own_changes"
+EDIT, CHANGE = "edit", "total_edit"
 _ROUNDING = 1e-6  # of a field's largest value; lets single precision pass
 
 
@@ -27,9 +26,7 @@ def traced(fields: xr.Dataset, unedited: xr.Dataset) -> xr.Dataset:
     balance, refined = observed - sum(steps), fields["refined"]
     whole = share_of(refined.values, balance)
     fields = fields.assign_attrs(shares=json.dumps({n: whole * own for n, own in shares.items()}))
-    fields[CHANGE] = refined.copy(
-        data=(refined - unedited["refined"] + own_changes(unedited)).values
-    )
+    fields[CHANGE] = refined.copy(data=(refined - unedited["refined"]).values)
     if alike(refined.values, whole * balance):
         return fields
     return fields.assign({EDIT: refined.copy(data=refined.values - whole * balance)})
@@ -42,12 +39,9 @@ def shares_of(fields: xr.Dataset) -> dict[str, float]:
     return dict.fromkeys(["observed", *steps_in(fields)], 1.0)
 
 
-def own_changes(fields: xr.Dataset) -> xr.DataArray:
-    """What the user's own layers and edits have done to `refined`."""
-    if CHANGE in fields:
-        return fields[CHANGE]
-    own = (fields[step] for step in steps_in(fields) if step not in STEPS)
-    return -sum(own, 0 * fields["refined"])
+def edits_of(fields: xr.Dataset) -> xr.DataArray:
+    """Give all that a user's edits have added to `refined`."""
+    return fields[CHANGE] if CHANGE in fields else xr.zeros_like(fields["refined"])
 
 
 def share_of(edited: np.ndarray, unedited: np.ndarray) -> float:

@@ -3,6 +3,7 @@
 import numpy as np
 import xarray as xr
 
+from mohoflow.core import limits
 from mohoflow.earth.constants import RADIUS
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.harmonics import analyse_blocks, analyse_samples, max_degree_of, resized, scaled
@@ -35,17 +36,28 @@ def refined_potential(
     return potential
 
 
-def grid_potential(field: xr.DataArray, observable: Observable, study: Grid) -> np.ndarray:
-    """Analyse a grid, faded across its margin, to the degree that can safely be continued down."""
+def grid_potential(
+    field: xr.DataArray,
+    observable: Observable,
+    study: Grid,
+    max_degree: int = limits.DEGREE.most,
+    *,
+    level: bool = True,
+) -> np.ndarray:
+    """Analyse a grid, faded across its margin, to the degree that can safely be continued down.
+
+    With `level`, the rest of the Earth gets the margin's mean, and else zero.
+    """
     area = Grid.of(field)
     resolved = area.circle // 2 - 1
-    if area.wraps and area.rows == area.circle // 2:
-        return scaled(analyse_samples(field.values, area, resolved), 1 / observable.gain(resolved))
     decay = max(np.log(observable.radius / RADIUS), 1e-9)
-    degree = min(resolved, int(np.log(_MOST_AMPLIFIED) / decay))
+    degree = min(resolved, max_degree, int(np.log(_MOST_AMPLIFIED) / decay))
+    if area.wraps and area.rows == area.circle // 2:
+        degree = min(resolved, max_degree) if level else degree
+        return scaled(analyse_samples(field.values, area, degree), 1 / observable.gain(degree))
     rows, columns = (index.ravel() for index in study.index_in(area))
     window = _fade(area.rows, rows)[:, None] * (1 if area.wraps else _fade(area.columns, columns))
-    outer = np.average(field.values, weights=1.001 - window * np.ones(area.shape))
+    outer = level * np.average(field.values, weights=1.001 - window * np.ones(area.shape))
     coefficients = analyse_blocks((field.values - outer) * window, area, degree)
     coefficients[0, 0, 0] += outer
     return scaled(coefficients, 1 / observable.gain(degree))

@@ -1,18 +1,20 @@
 """The mass layers of each stripping step: what is there, less the standard rock."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 import xarray as xr
 
 from mohoflow.config.fields import Densities
+from mohoflow.core.notes import notes_of
 from mohoflow.earth.constants import ICE_DENSITY, LAKE_DENSITY, SEA_WATER_DENSITY
-from mohoflow.earth.crust import CRYSTALLINE, SEDIMENTS, layer_of
+from mohoflow.earth.crust import CRYSTALLINE, SEDIMENTS, basement_depth, bed_depth, layer_of
 from mohoflow.earth.grid import Grid
-from mohoflow.earth.layer import MassLayer, polynomial_terms
+from mohoflow.earth.layer import MassLayer
 from mohoflow.earth.raster import Raster, regridded
 from mohoflow.forward.mantle import mantle_layers
+from mohoflow.forward.sediments import marine_layer
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,20 +34,21 @@ class Masses:
             return [MassLayer.from_dataset(self.layers[step])]
         return _STEPS[step](self)
 
+    def layers_of(self, steps: Iterable[str]) -> list[MassLayer]:
+        """Gather the layers of several steps. Lakes count only if they were given."""
+        present = (step for step in steps if step != "lakes" or self.lakes is not None)
+        return [layer for step in present for layer in self.of(step)]
+
+    @property
+    def notes(self) -> list[str]:
+        given = filter(None, (self.mantle, self.marine_sediments, self.lakes))
+        return [note for data in (*self.layers.values(), *given) for note in notes_of(data)]
+
+    def bed(self, grid: Grid) -> np.ndarray:
+        return bed_depth(self.relief, grid)
+
     def basement(self, grid: Grid) -> np.ndarray:
-        """The depth in m of the base of the sediments, by the relief or the crust, if deeper."""
-        crust = self.crust
-        top, base = layer_of(crust, SEDIMENTS[0])[0], layer_of(crust, SEDIMENTS[-1])[1]
-        cover, modelled = (
-            Raster.on(Grid.of(crust), v).area_mean(grid) for v in (top - base, -base)
-        )
-        bed = regridded(self.relief["ice"] - self.relief["elevation"], grid)
-        depth = np.maximum(bed + cover, modelled)
-        if (marine := self.marine_sediments) is not None:
-            share = regridded(marine["coverage"], grid)
-            own = regridded(marine["thickness"] * marine["coverage"], grid)
-            depth = (1 - share) * depth + share * bed + own
-        return depth
+        return basement_depth(self.relief, self.crust, self.marine_sediments, grid)
 
 
 def _topography(masses: Masses) -> list[MassLayer]:
@@ -83,7 +86,7 @@ def _sediments(masses: Masses) -> list[MassLayer]:
     if marine is None:
         return _from_crust(crust, SEDIMENTS, densities)
     on_land = 1 - regridded(marine["coverage"], Grid.of(crust))
-    at_sea = _marine_sediments(marine, masses.relief["sea"].values, densities.reference_density)
+    at_sea = marine_layer(marine, masses.relief["sea"].values, densities)
     return [at_sea, *_from_crust(crust, SEDIMENTS, densities, on_land)]
 
 
@@ -166,17 +169,3 @@ def _replacing(
         MassLayer.between(grid, upper, lower, np.nan_to_num(density - rock) * share)
         for upper, lower, rock in parts
     ]
-
-
-def _marine_sediments(sediments: xr.Dataset, floor: np.ndarray, reference: float) -> MassLayer:
-    """ρ = 1660 - 0.051 D + 3.7 z^0.766, at z metres below a sea floor that is D metres deep.
-
-    From Tenzer & Gladkikh (2014), as Eq. 16 of Rathnayake & Tenzer (2019). The power becomes the
-    quadratic with the same mass and first two moments. The law passes 2750 kg/m³, the density of
-    the grains, at 1.7 km or so, and is held there.
-    """
-    thickness, coverage = sediments["thickness"].values, sediments["coverage"].values
-    at_floor, compaction = 1660 + 0.051 * floor, 3.7 * thickness**0.766
-    terms = polynomial_terms(lambda u: np.minimum(at_floor + compaction * u**0.766, 2750.0), 3)
-    terms[0] -= reference
-    return MassLayer.between(Grid.of(sediments), floor, floor - thickness, *(terms * coverage))

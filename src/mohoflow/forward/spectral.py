@@ -4,7 +4,7 @@ With r = r₀(1 + qx) and x within ±1, the radial integral of ρ rⁿ⁺² is t
 r₀ⁿ⁺² Σ C(n+2, k) qᵏ ∫ ρ xᵏ dr. Each term takes one transform, shared by all layers on a grid.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import islice
 
 import numpy as np
@@ -13,7 +13,10 @@ from mohoflow.earth.constants import RADIUS, G
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.harmonics import (
     analyse_blocks,
+    analyse_smooth,
+    fade,
     max_degree_of,
+    resized,
     scaled,
     synthesise,
     synthesise_points,
@@ -22,22 +25,28 @@ from mohoflow.earth.layer import MassLayer, by_grid, height_range, summed_moment
 from mohoflow.earth.observable import Functional, Observable
 
 _SERIES_ERROR = 1e-6
+_SMOOTH_ERROR = 1e-3  # at the top degree, which is damped anyway; low ones are far closer
 
 
-def series_length(max_degree: int, q: float) -> int:
-    """Terms enough that the rest is under `_SERIES_ERROR` of the layer's mass at its top."""
+def series_length(max_degree: int, q: float, error: float = _SERIES_ERROR) -> int:
+    """Count the terms that leave under `error` of the field of the layer's mass at its top."""
     power = max_degree + 2
     term, count = (1 + q) ** -power, 0
     while True:
         shrink = q * (power - count) / (count + 1)
         # Later terms shrink faster still, so a geometric series bounds the remainder.
-        if shrink < 1 and term / (1 - shrink) < _SERIES_ERROR:
+        if shrink < 1 and term / (1 - shrink) < error:
             return count
         term, count = term * shrink, count + 1
 
 
-def layer_potential(layers: Sequence[MassLayer], max_degree: int) -> np.ndarray:
-    """Coefficients of the layers' outer potential, continued to the sphere, in m²/s²."""
+def layer_potential(
+    layers: Sequence[MassLayer],
+    max_degree: int,
+    analyse: Callable[[np.ndarray, Grid, int], np.ndarray] = analyse_blocks,
+    error: float = _SERIES_ERROR,
+) -> np.ndarray:
+    """Expand the layers' outer potential, continued to the sphere, in m²/s²."""
     degree = np.arange(max_degree + 1.0)
     total = np.zeros((2, max_degree + 1, max_degree + 1))
     for grid, members in by_grid(layers).items():
@@ -45,9 +54,29 @@ def layer_potential(layers: Sequence[MassLayer], max_degree: int) -> np.ndarray:
         q = half_range / (RADIUS + centre)
         gain = sheet_gain(max_degree, centre)
         moments = summed_moments(members, centre, half_range)
-        for k, moment in enumerate(islice(moments, series_length(max_degree, q))):
-            total += analyse_blocks(moment, grid, max_degree) * gain[:, None]
+        for k, moment in enumerate(islice(moments, series_length(max_degree, q, error))):
+            total += analyse(moment, grid, max_degree) * gain[:, None]
             gain = gain * q * (degree + 2 - k) / (k + 1)
+    return total
+
+
+def smooth_potential(layers: Sequence[MassLayer], max_degree: int) -> np.ndarray:
+    """Expand layers whose cells are means of a smooth Earth, and not blocks.
+
+    The edges of blocks would ring near the ground. So a layer on coarse cells fades out towards
+    the last degree that they resolve, and one on fine cells gets back what averaging took.
+    """
+    total = np.zeros((2, max_degree + 1, max_degree + 1))
+    for grid, members in by_grid(layers).items():
+        resolved = grid.circle // 2
+        if resolved <= max_degree:
+            blocks = layer_potential(members, resolved, error=_SMOOTH_ERROR)
+            total += resized(scaled(blocks, fade(resolved, resolved / 2, resolved)), max_degree)
+        elif grid == Grid.whole_earth(grid.spacing):
+            means = layer_potential(members, max_degree, analyse_smooth, _SMOOTH_ERROR)
+            total += scaled(means, 1 / np.sinc(np.arange(max_degree + 1) / grid.circle))
+        else:
+            total += layer_potential(members, max_degree, error=_SMOOTH_ERROR)
     return total
 
 

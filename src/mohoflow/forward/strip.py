@@ -5,7 +5,7 @@ from typing import Any
 import xarray as xr
 
 from mohoflow.config.fields import Densities, Engine
-from mohoflow.core.notes import notes_of, with_notes
+from mohoflow.core.notes import with_notes
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.harmonics import coefficient_array
 from mohoflow.earth.observable import Observable, converged_degree, cut_shows
@@ -49,15 +49,8 @@ def strip(
         for batch in ([name for name in groups if name not in deep], *([name] for name in deep)):
             fields |= tesseroid_fields({n: groups[n] for n in batch}, area, observable, order)
     arrays = {step: area.array(fields[step], observable.units, _long_name(step)) for step in groups}
-    notes = [
-        note
-        for own in (
-            *masses.layers.values(),
-            *filter(None, (masses.mantle, masses.marine_sediments, masses.lakes)),
-        )
-        for note in notes_of(own)
-    ]
-    return with_notes(xr.Dataset(arrays, attrs={**observable.attrs, "engine": engine}), *notes)
+    corrections = xr.Dataset(arrays, attrs={**observable.attrs, "engine": engine})
+    return with_notes(corrections, *masses.notes)
 
 
 def expand(

@@ -40,6 +40,7 @@ class Inputs:
     marine_sediments: xr.Dataset | None = None
     lakes: xr.Dataset | None = None
     contrast_grid: xr.Dataset | None = None
+    world: xr.Dataset | None = None
     predictors: xr.Dataset | None = None
     calibration: xr.Dataset | None = None
     fold: int | None = None  # the one that is held out
@@ -79,9 +80,13 @@ class Inputs:
         return (self.elevation < 0) & (regridded(self.relief["sea"], self.area) < 0)
 
     @cached_property
+    def basement(self) -> np.ndarray:
+        return self.masses.basement(self.area)
+
+    @property
     def shallowest(self) -> np.ndarray:
         """No Moho lies above the base of the sediments, nor above sea level."""
-        return np.maximum(self.masses.basement(self.area), 0)
+        return np.maximum(self.basement, 0)
 
     def reference(self, name: str) -> xr.Dataset:
         return crust_reference(self.crust, self.area) if name == CRUST1 else self.references[name]

@@ -14,11 +14,11 @@ from mohoflow.core.notes import notes_of, with_notes
 from mohoflow.earth.constants import DEEPEST_MOHO, KM
 from mohoflow.earth.crs import with_crs
 from mohoflow.earth.grid import Grid
-from mohoflow.earth.raster import regridded
 from mohoflow.earth.sites import DEPTH_NAME, is_stations
 from mohoflow.inversion.problem import Estimate, Inputs, Problem
 from mohoflow.parameters.resolve import resolve_parameters
 
+_THIN_CRUST = 3 * KM
 _FIT_RANGES = {"mean_depth_km": (3.0, 100.0), "density_contrast": (100.0, 1500.0)}
 
 
@@ -125,10 +125,20 @@ def _labelled(problem: Problem, estimate: Estimate) -> xr.Dataset:
         "flag_values": np.array([0, 1], np.int8),
         "flag_meanings": "free held",
     }
-    bed = inputs.elevation - regridded(inputs.relief["ice"], inputs.area)
     dataset["crustal_thickness"] = grid.array(
-        depth + bed[inner], "m", "thickness of the crust with its sediments, without ice or water"
+        depth - inputs.masses.bed(grid),
+        "m",
+        "thickness of the crust with its sediments, without ice or water",
     )
+    dataset["crystalline_thickness"] = grid.array(
+        depth - inputs.basement[inner], "m", "thickness of the crust below its sediments"
+    )
+    if thin := int((dataset["crystalline_thickness"].values[~held] < _THIN_CRUST).sum()):
+        notes.append(
+            f"In {thin} of {held.size} cells the crust below the sediments is under "
+            f"{_THIN_CRUST / KM:g} km thick. That is rare on Earth: suspect the sediments, or a "
+            "dense body such as a slab."
+        )
     if estimate.std is not None:
         dataset["moho_depth_std"] = grid.array(
             estimate.std[inner], "m", "standard error of the depth"
@@ -142,7 +152,7 @@ def _labelled(problem: Problem, estimate: Estimate) -> xr.Dataset:
         dataset["predicted"] = grid.array(predicted[inner], units, "predicted field")
         dataset["residual"] = grid.array(residual[inner], units, "refined less predicted field")
     for name, values in estimate.maps.items():
-        dataset[name] = grid.array(values.values[inner], **values.attrs)
+        dataset[name] = grid.array(values.values[inner], "", "").assign_attrs(values.attrs)
     dataset = dataset.merge(estimate.curves)
     dataset.attrs = {
         **inputs.observable.attrs,

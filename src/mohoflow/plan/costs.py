@@ -1,12 +1,13 @@
 """Memory and time of each stage, from the size of its problem."""
 
-from mohoflow.config.solutions import Fit, Joint, Method, Regularised, Wiener
+from mohoflow.config.solutions import Fit, Joint, Method, Physical, Regularised, Wiener
 from mohoflow.config.study import Study
 from mohoflow.earth.grid import Grid
 from mohoflow.fetch.locate import Located
 from mohoflow.plan.task import Cost
 
 _MB = 8e-6  # of one number
+WORLD = Cost(900, 14, parallel=True)  # the physical inversion of the whole Earth
 
 
 def reading(files: list[Located], grid: Grid | None = None) -> Cost:
@@ -27,9 +28,9 @@ def spectral(study: Study, degree: int) -> Cost:
     return Cost((45 * cells + 50 * degree**2) * _MB, seconds, parallel=True)
 
 
-def predictors(area: Grid, relief: Grid) -> Cost:
+def predictors(area: Grid) -> Cost:
     cells = area.size * (4 * area.spacing) ** 2
-    return Cost((45 * relief.size + 60 * cells) * _MB, 2 + 1e-5 * (relief.size + cells))
+    return Cost(500 + 60 * cells * _MB, 6 + 1e-5 * cells)
 
 
 def tesseroids(study: Study) -> Cost:
@@ -62,6 +63,8 @@ def inversion(study: Study, solution: Method, repeats: int = 1) -> Cost:
         megabytes = 300 + 50 * cells * _MB + 100 * area.size * _MB
         seconds = 3 + 5e-6 * cells + local * (10 + 2e-4 * area.size)
         parallel = area.size > 30_000
+    elif isinstance(solution, Physical):
+        megabytes, seconds, parallel = WORLD.megabytes, 6, True
     elif isinstance(solution, Wiener):
         megabytes, seconds = 400 * area.size * _MB, 5e-4 * area.size
     if isinstance(solution.mean_depth_km, Fit) or isinstance(solution.density_contrast, Fit):

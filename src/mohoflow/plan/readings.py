@@ -4,7 +4,7 @@ from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
-from mohoflow.config.sources import Reference, Source
+from mohoflow.config.sources import GravityModel, Reference, Source, Thickness
 from mohoflow.config.study import Study
 from mohoflow.core import limits
 from mohoflow.core.errors import InputError
@@ -15,6 +15,9 @@ from mohoflow.files.archives import is_workbook, unpacked
 from mohoflow.plan import costs
 from mohoflow.plan.task import Cost, Input, Task
 from mohoflow.read.icgem import check_degree
+
+_WORLD_DEGREE = 640  # the Moho's field has died away by then, even at sea
+_WORLD_GRID = Grid.whole_earth(0.25)
 
 
 @lru_cache(maxsize=16)
@@ -63,13 +66,25 @@ class Readings:
         named = (self.masses, self.layers, self.provinces, self.references)
         rules = (own.density_contrast for own in self.study.solutions.values())
         contrasts = [self.contrast(rule) for rule in rules if isinstance(rule, Source)]
-        chosen = {"seafloor_age", "lithosphere"} & self.data.model_fields_set
+        chosen = {"seafloor_age", "lithosphere", "rift_age"} & self.data.model_fields_set
         contrasts += [self.mantle] if chosen else []
         return [self.gravity, *(task for tasks in named for task in tasks.values()), *contrasts]
 
     @cached_property
     def gravity(self) -> Task:
-        model, degree = self.data.gravity, self.data.gravity.max_degree
+        return self._gravity(self.data.gravity)
+
+    @cached_property
+    def world_gravity(self) -> Task:
+        """The model as `physical` takes it: all that the catalogue has at hand, unless one says."""
+        model = self.data.gravity
+        entry, degree = catalogue().get(model.source), model.max_degree
+        if entry and "max_degree" not in model.model_fields_set:
+            degree = (entry.stand_in or entry).max_degree
+        return self._gravity(model.model_copy(update={"max_degree": min(degree, _WORLD_DEGREE)}))
+
+    def _gravity(self, model: GravityModel) -> Task:
+        degree = model.max_degree
         files = _located(model.source, max_degree=degree)
         if model.source not in catalogue():
             _check_degree(files[0].path, files[0].sha256, degree)
@@ -103,20 +118,39 @@ class Readings:
         """The fields of `forward.layers.Masses` that every study has."""
         return self.masses_on(self.study.relief_grid)
 
+    @cached_property
+    def world_masses(self) -> dict[str, Task]:
+        """The same on cells of 0.25°, with the bundled marine sediments unless the study says."""
+        tasks = self.masses_on(_WORLD_GRID)
+        if "marine_sediments" not in self.data.model_fields_set:
+            bundled = Thickness(source="globsed_starter")
+            tasks["marine_sediments"] = self._thickness(bundled, _WORLD_GRID)
+        return tasks
+
     def masses_on(self, grid: Grid) -> dict[str, Task]:
         tasks = {"relief": self.relief_on(grid), "crust": self.crust}
         for name in ("marine_sediments", "lakes"):
             if source := getattr(self.data, name):
-                function = "mohoflow.read.relief:prepare_thickness"
-                tasks[name] = _read("prepare_thickness", function, source, {"grid": grid})
+                tasks[name] = self._thickness(source, grid)
         return tasks
+
+    def _thickness(self, source: Thickness, grid: Grid) -> Task:
+        function = "mohoflow.read.relief:prepare_thickness"
+        return _read("prepare_thickness", function, source, {"grid": grid})
 
     @cached_property
     def mantle(self) -> Task:
-        ages, maps, grid = self.data.seafloor_age, self.data.lithospheres, Grid.whole_earth(0.5)
-        settings = {"grid": grid, "ages": ages, "lithospheres": maps}
-        files = {"age_files": _files(ages), "lithosphere_files": [_files(own)[0] for own in maps]}
-        cost = costs.reading([file for own in files.values() for file in own], grid)
+        ages, maps, rifts = self.data.seafloor_age, self.data.lithospheres, self.data.rift_age
+        grid = Grid.whole_earth(0.5)
+        settings = {"grid": grid, "ages": ages, "lithospheres": maps, "rift_age": rifts}
+        files = {
+            "age_files": _files(ages),
+            "lithosphere_files": [_files(source)[0] for source in maps],
+            "rift_files": _files(rifts) if isinstance(rifts, Source) else [],
+            # A projection or a scale may stand in a file beside a map, and must be in the key.
+            "files_beside": [file for source in maps for file in _files(source)[1:]],
+        }
+        cost = costs.reading([file for listed in files.values() for file in listed], grid)
         files["background_files"] = _located("litho1_starter")
         return Task("prepare_mantle", "mohoflow.read.mantle:prepare_mantle", settings, files, cost)
 
@@ -154,7 +188,9 @@ class Readings:
             file = _files(source)[0]
             _check_rows(file.path, file.sha256)
         function = "mohoflow.read.references:prepare_reference"
-        return _read("prepare_reference", function, source, {"area": area}, relief=self.relief)
+        ground = {} if source.file_is_grid or not source.screen else self.world_masses
+        inputs: dict[str, Input] = {"relief": self.relief, "ground": ground}
+        return _read("prepare_reference", function, source, {"area": area}, **inputs)
 
     def observed(self, source: Source, settings: dict[str, Any], **inputs: Input) -> Task:
         function = "mohoflow.synthesis.observed:read_observed"

@@ -3,8 +3,15 @@
 from functools import cached_property
 from typing import Any
 
-from mohoflow.config.fields import STEPS
-from mohoflow.config.solutions import CRUST1, Joint, Method, Parameters
+from mohoflow.config.solutions import (
+    CRUST1,
+    Joint,
+    Method,
+    Parameters,
+    Physical,
+    Physics,
+    WorldMethod,
+)
 from mohoflow.config.sources import Source
 from mohoflow.core import limits
 from mohoflow.core.project import PROJECT
@@ -121,33 +128,49 @@ class Stages(Readings):
     def inputs_of(self, solution: Method, references: set[str]) -> dict[str, Input]:
         """What `inversion.problem.Inputs` is made of."""
         name = self.study.observable_of(solution)
-        inputs: dict[str, Input] = {"fields": self.fields(name), **self.masses, **self.provinces}
+        masses = self.world_masses if isinstance(solution, WorldMethod) else self.masses
+        inputs: dict[str, Input] = {"fields": self.fields(name), **masses, **self.provinces}
+        if isinstance(solution, Physical):
+            inputs["world"] = self.world(solution.physics, name)
         if isinstance(solution, Joint):
-            inputs["predictors"] = self.predictors(self.study.area, solution.mean_depth_km, name)
+            inputs["predictors"] = self.predictors(self.study.area, solution, name)
             inputs["calibration"] = self.calibration
         if solution.needs_spectrum:
             inputs["synthesis"] = self.synthesis(name)
             inputs["expansion"] = self.expansion(name, self.data.gravity.max_degree)
         return {**inputs, **self._contrast_of(solution), "references": self._among(references)}
 
-    def predictors(self, area: Grid, depth_km: float, observable: str | None = None) -> Task:
-        """The relief is taken as finely as the calibrations had it, whatever the spacing."""
-        study, model = self.study, self.data.gravity
-        grid = Grid.whole_earth(0.5 if self.data.relief.source == "etopo1_starter" else 0.25)
-        settings: dict[str, object] = {
-            "area": area,
-            "geometry": model.geometry,
-            "depth_km": depth_km,
-        }
-        inputs: dict[str, Input] = {"model": self.gravity, "mantle": self.mantle}
-        inputs |= {"relief": self.relief_on(grid), "crust": self.crust}
-        if observable and ((own := study.observables[observable]).grid or own.simulate):
-            had = STEPS[:4] if own.simulate else own.skip
-            skipped = tuple(step for step in STEPS if step in had and step != "lakes")
-            settings |= {"study": study.grid, "skipped": skipped}
-            inputs["synthesis"] = self.synthesis(observable)
+    @cached_property
+    def model_potential(self) -> Task:
+        function = "mohoflow.synthesis.disturbance:model_potential"
+        settings, model = {"geometry": self.data.gravity.geometry}, self.world_gravity
+        cost = costs.coefficients(model.settings["settings"].max_degree)
+        return Task("synthesise", function, settings, {"model": model}, cost)
+
+    def world(self, physics: Physics, observable: str | None = None) -> Task:
+        """Plan the inversion of the whole Earth, which studies with the same data share."""
+        settings, inputs = self._of_the_world(observable)
+        function = "mohoflow.inversion.physical.ground:invert_world"
+        return Task("invert_world", function, {"physics": physics, **settings}, inputs, costs.WORLD)
+
+    def predictors(self, area: Grid, solution: Joint, observable: str | None = None) -> Task:
+        settings, inputs = self._of_the_world(observable)
+        settings |= {"area": area, "depth_km": solution.mean_depth_km}
+        inputs["world"] = self.world(solution.physics, observable)
         function = "mohoflow.inversion.joint.predictors:predictor_maps"
-        return Task("predictors", function, settings, inputs, costs.predictors(area, grid))
+        return Task("predictors", function, settings, inputs, costs.predictors(area))
+
+    def _of_the_world(self, observable: str | None) -> tuple[dict[str, Any], dict[str, Input]]:
+        """Gather the masses and the gravity that `physical` and `joint` both start from."""
+        study = self.study
+        skipped = study.observables[observable].skip if observable else ()
+        layers = {name: task for name, task in self.layers.items() if name not in skipped}
+        settings: dict[str, Any] = {"densities": study.densities}
+        inputs: dict[str, Input] = {"model": self.model_potential, **self.world_masses}
+        inputs |= {"mantle": self.mantle, "layers": layers}
+        if observable and not study.observables[observable].is_from_model:
+            settings["study"], inputs["synthesis"] = study.grid, self.synthesis(observable)
+        return settings, inputs
 
     @cached_property
     def calibration(self) -> Task:
@@ -169,11 +192,11 @@ class Stages(Readings):
         settings = {
             "maps_used": maps_used,
             "folds": folds,
-            "left_out": None if rim is None else study.grid.widened(rim),
+            "left_out": None if rim is None else study.grid.surroundings(rim),
             "sources": [source.source for source in sources],
         }
         lists = {str(n): self.reference(source, earth) for n, source in enumerate(sources)}
-        inputs = {"predictors": self.predictors(earth, 35.0), "references": lists}
+        inputs = {"predictors": self.predictors(earth, Joint(method="joint")), "references": lists}
         cost = Cost(1500, 6 * len(maps_used) * (6 if folds else 1))
         function = "mohoflow.inversion.joint.calibration:calibrate"
         return Task("calibrate", function, settings, inputs, cost)  # type: ignore[arg-type]

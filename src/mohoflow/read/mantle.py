@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from mohoflow.config.sources import Ages, Lithosphere
+from mohoflow.config.sources import Ages, Lithosphere, RiftAges
 from mohoflow.core.errors import InputError
 from mohoflow.core.notes import with_notes
 from mohoflow.earth.constants import KM
@@ -14,7 +14,7 @@ from mohoflow.earth.raster import Raster
 from mohoflow.read.grids import open_grid
 from mohoflow.read.lengths import direction, metres_per_unit
 
-_OLDEST = 400.0  # Myr
+_OLDEST, _OLDEST_RIFT = 400.0, 1000.0  # Myr
 _BASES = (20 * KM, 450 * KM)  # what a map of the lithosphere's base typically lies within
 
 
@@ -25,6 +25,9 @@ def prepare_mantle(
     lithospheres: tuple[Lithosphere, ...],
     lithosphere_files: list[Path],
     background_files: list[Path],
+    rift_age: RiftAges | float | None = None,
+    rift_files: list[Path] | None = None,
+    files_beside: list[Path] | None = None,
 ) -> xr.Dataset:
     """`age` in Myr, the `oceanic` share of each cell, and the lithosphere's `base` in m."""
     with open_grid(age_files[0], ages) as file:
@@ -47,7 +50,20 @@ def prepare_mantle(
         "oceanic": grid.array(oceanic, "1", "share of the cell with oceanic crust"),
         "base": grid.array(np.mean(bases, axis=0), "m", "depth of the lithosphere's base"),
     }
+    if rift_age is not None:
+        stated = _rift_ages(rift_files[0], rift_age, grid) if rift_files else rift_age  # type: ignore[arg-type]
+        mantle["rift_age"] = grid.array(stated, "Myr", "time since stretching")  # type: ignore[arg-type]
     return with_notes(xr.Dataset(mantle), *notes)
+
+
+def _rift_ages(path: Path, settings: RiftAges, grid: Grid) -> np.ndarray:
+    with open_grid(path, settings) as file:
+        (age,), _ = file.raster.area_means(grid, [np.positive])
+    if np.isnan(age).all() or not 0 <= np.nanmin(age) <= np.nanmax(age) <= _OLDEST_RIFT:
+        raise InputError(
+            f"{path}: should give the age of rifting in Myr, from 0 to {_OLDEST_RIFT:g}"
+        )
+    return age
 
 
 def _base(path: Path, settings: Lithosphere, grid: Grid) -> np.ndarray:

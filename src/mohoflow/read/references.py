@@ -1,5 +1,6 @@
 """Seismic references, as Moho depths below sea level: a grid, or stations."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
@@ -14,15 +15,26 @@ from mohoflow.earth.raster import Raster, regridded
 from mohoflow.earth.sites import DEPTH_NAME, degree_cells
 from mohoflow.read.grids import open_grid
 from mohoflow.read.lengths import moho_in_metres, quantity_of
+from mohoflow.read.screening import screened
 from mohoflow.read.stations import read_stations, station_dataset
 
 
 def prepare_reference(
-    files: list[Path], settings: Reference, area: Grid, relief: xr.Dataset
+    files: list[Path],
+    settings: Reference,
+    area: Grid,
+    relief: xr.Dataset,
+    ground: Mapping[str, xr.Dataset] | None = None,
 ) -> xr.Dataset:
-    """`moho_depth` in m on `area` (NaN where there is none), or along `station`."""
+    """`moho_depth` in m on `area` (NaN where there is none), or along `station`.
+
+    `ground` has the relief, crust and sediments that stations are screened against.
+    """
     if not settings.file_is_grid:
-        return _stations(files[0], settings, area, relief).assign_attrs(binning=settings.binning)
+        stations = _stations(files[0], settings, area, relief).assign_attrs(
+            binning=settings.binning
+        )
+        return screened(stations, ground, files[0].name) if ground else stations
     with open_grid(files[0], settings) as file:
         sample = file.raster.area_mean if settings.sampling == "mean" else file.raster.at_centres
         values = moho_in_metres(

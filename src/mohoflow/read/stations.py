@@ -12,6 +12,7 @@ from mohoflow.core.notes import with_notes
 from mohoflow.earth.constants import DEEPEST_MOHO, KM
 from mohoflow.earth.grid import LATITUDE, LONGITUDE, Grid, described
 from mohoflow.read.columns import Layout, unit_in
+from mohoflow.read.lattices import on_lattices
 from mohoflow.read.lengths import credible, metres_per_unit, moho_in_metres, quantity_of
 from mohoflow.read.projected import crs_of, projection
 from mohoflow.read.station_rows import StationRows, read_station_rows
@@ -75,6 +76,8 @@ def read_stations(path: Path, settings: Reference, area: Grid) -> xr.Dataset:
     for source, spacing in settings.gridded_sources.items():
         on_nodes = (lat % spacing == 0) & (lon % spacing == 0)
         faults.add(f"grid values of {source}", on_nodes & (sources == source))
+    if settings.screen:
+        notes += _drop_grid_values(lat, lon, sources, faults, area)
     inside = area.contains(lat, lon)
     kept, outside = faults.kept & inside, int((faults.kept & ~inside).sum())
 
@@ -126,6 +129,20 @@ class _Faults:
             f"{len(own)} ({why}; first on line {min(own)})" for why, own in lines.items() if own
         ]
         return "Rows dropped: " + ", ".join(reasons) + "." if reasons else ""
+
+
+def _drop_grid_values(
+    lat: np.ndarray, lon: np.ndarray, sources: np.ndarray, faults: _Faults, area: Grid
+) -> list[str]:
+    """Drop the rows on a lattice, unless the list has no others, and give what is to be said."""
+    gridded = np.zeros(lat.size, bool)
+    gridded[faults.kept] = on_lattices(lat[faults.kept], lon[faults.kept], sources[faults.kept])
+    if np.array_equal(gridded, faults.kept):
+        return ["Its points form a grid, but count as stations. If it is a map, set kind: grid."]
+    for source in dict.fromkeys(sources[gridded]):
+        faults.add(f"grid values{f' of {source}' * bool(source)}", gridded & (sources == source))
+    note = "Rows that fill a lattice are values of a grid, not stations. screen: false keeps them."
+    return [note] if (gridded & area.contains(lat, lon)).any() else []
 
 
 def _summaries(table: StationRows, value: np.ndarray) -> np.ndarray:
@@ -188,9 +205,6 @@ def _remarks(lat: np.ndarray, lon: np.ndarray, outside: int, ending: str) -> Ite
     places = len(set(zip(lat, np.round(lon % 360, 8), strict=True)))
     if repeats := lat.size - places:
         yield f"{repeats} rows repeat the position of another. All are kept."
-    rows, columns = np.unique(lat), np.unique(lon)
-    if min(rows.size, columns.size) >= 4 and places > 0.6 * rows.size * columns.size:
-        yield "Its points form a grid, but count as stations. If it is a map, set kind: grid."
 
 
 def station_dataset(

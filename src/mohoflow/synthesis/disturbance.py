@@ -10,6 +10,7 @@ from mohoflow.earth.grid import Grid
 from mohoflow.earth.harmonics import (
     analyse_samples,
     coefficient_array,
+    fade,
     max_degree_of,
     scaled,
     synthesise,
@@ -26,6 +27,18 @@ def synthesise_field(
     values = synthesise(scaled(potential, observable.gain(max_degree_of(potential))), area)
     field = field_dataset(values, potential, observable, area)
     return with_notes(field.assign_attrs(max_degree=max_degree_of(potential)), *notes_of(model))
+
+
+def model_potential(model: xr.Dataset, geometry: str) -> xr.Dataset:
+    """Give the coefficients of the disturbing `potential` alone."""
+    potential = disturbing_potential(model, geometry)
+    array = coefficient_array(potential, "m2 s-2", "disturbing potential")
+    return with_notes(xr.Dataset({"potential": array}), *notes_of(model))
+
+
+def model_window(max_degree: int, model_degree: int) -> np.ndarray:
+    """Fade a model's last quarter of degrees, since a sharp cut would ring."""
+    return fade(max_degree, 0.75 * model_degree, model_degree)
 
 
 def field_dataset(

@@ -15,7 +15,9 @@ from scipy.spatial import KDTree
 
 from mohoflow.core.errors import InputError
 from mohoflow.core.threads import threaded_map
-from mohoflow.earth.grid import Grid, described
+from mohoflow.earth.constants import KM, RADIUS
+from mohoflow.earth.footprint import Footprint
+from mohoflow.earth.grid import Grid, described, unit_vectors
 from mohoflow.earth.sites import FOLDS, fold_of
 from mohoflow.inversion.joint.collocation import Observations, halves, outlier_variance
 from mohoflow.inversion.joint.covariance import Covariance, Places
@@ -109,6 +111,7 @@ def calibrate(
             described("1", f"{name}, for depths in km"),
         )
         stored.coords[f"{dim}_name"] = (dim, list(table), {"long_name": dim})
+    stored["station_cells"] = Footprint.around(stations.lat, stations.lon).packed()
     return stored
 
 
@@ -116,16 +119,17 @@ def _fit(variant: Variant, maps: Maps, sites: pd.DataFrame) -> Calibration:
     lat, lon, depth, count, stated = (
         sites[n].to_numpy() for n in ("lat", "lon", "depth", "count", "stated")
     )
-    places, terms = Places.of(lat, lon, maps, variant), dict(variant.terms(maps))
-    design = np.column_stack(list(terms.values()))
-    weights = _regression(design, depth - LEVEL_KM, places.position)
-    residual = depth - LEVEL_KM - design @ weights
+    terms = dict(variant.terms(maps))
+    design, position = np.column_stack(list(terms.values())), unit_vectors(lat, lon) * RADIUS / KM
+    weights = dict(zip(terms, _regression(design, depth - LEVEL_KM, position), strict=True))
+    maps = variant.with_trend(maps, weights)
+    places, residual = Places.of(lat, lon, maps, variant), depth - maps["trend"]
     # Blunders would inflate the covariance itself, so a first guess at it marks them.
     guess = Covariance({name: centre for name, (centre, _) in places.priors.items()})
     noise = guess.noise(places, count, stated)
     extra = outlier_variance(guess, Observations(guess.points(places), residual, 4 * noise))
     covariance = _most_probable(places, residual, count, stated + extra)
-    return Calibration(dict(zip(terms, weights, strict=True)), covariance)
+    return Calibration(weights, covariance)
 
 
 def _regression(design: np.ndarray, value: np.ndarray, position: np.ndarray) -> np.ndarray:

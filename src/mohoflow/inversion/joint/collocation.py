@@ -160,8 +160,13 @@ def _doubt(
         matrix += own[near] @ own[near].swapaxes(1, 2) * np.exp(-distance / length)
     first = np.linalg.solve(matrix, np.eye(near.shape[1])[0])
     expected = 1 / first[:, 0]
-    score = np.abs(np.sum(first * data.value[near], axis=1)) * np.sqrt(expected)
-    return expected * np.maximum((score / _SUSPECT) ** 3 - 1, 0)
+    misfit = np.sum(first * data.value[near], axis=1) * expected
+    return excess_variance(misfit, expected, _SUSPECT)
+
+
+def excess_variance(misfit: np.ndarray, expected: np.ndarray, suspect: float) -> np.ndarray:
+    """Give the noise to add where a misfit is over `suspect` times its expected size."""
+    return expected * np.maximum((np.abs(misfit) / np.sqrt(expected) / suspect) ** 3 - 1, 0)
 
 
 def halves(position: np.ndarray) -> list[np.ndarray]:

@@ -51,6 +51,10 @@ class Places:
             setting["oceanic"] = maps["oceanic"]
         if variant.crust1 and variant.relief:
             setting["disagreement"] = np.minimum(maps["disagreement"], 3) - 1.5
+        share = variant.physical_share(maps)
+        if variant.gravity and variant.relief and variant.mantle:
+            beyond_ordinary = np.clip(maps["trend"] - maps["basement"] - 7, 0, 15) / 10
+            setting["unusual"] = maps["dated"] * beyond_ordinary
         drifting = {
             name: sum(bands[f"{name}_{degree}"] for degree in (40, 100, 250))
             for name in ("gravity", "crust1", "relief")
@@ -58,6 +62,8 @@ class Places:
         }
         for name in ("sediments_250", "sediments_40", "root_40", "root_100", "continent_100"):
             drifting |= {name: bands[name]} if name in bands else {}
+        # Where physics sets the amplitude, stations may not reweigh the maps.
+        drifting = {name: band * (1 - share) for name, band in drifting.items()}
         drifting["level"] = np.full(sea.shape, 10.0)
         drifting |= {"margin": 40 * sea * (1 - sea)} if variant.relief else {}
         return cls(unit_vectors(lat, lon) * RADIUS / KM, sea, setting, drifting)  # type: ignore[arg-type]
@@ -179,7 +185,7 @@ class Covariance:
     def _strength(self, part: str, places: Places) -> np.ndarray:
         strength = np.ones(len(places.position))
         for name, own in places.setting.items():
-            strength *= self.value[f"{part}_{name}"] ** own
+            strength *= self.value.get(f"{part}_{name}", 1.0) ** own  # format 2 lacks some
         return strength
 
 

@@ -1,9 +1,11 @@
 """The joint solution: the calibrated trend, corrected by whatever stations are at hand."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 from scipy.special import erfcx
 
@@ -12,15 +14,18 @@ from mohoflow.core import limits
 from mohoflow.core.notes import notes_of
 from mohoflow.earth.constants import KM, RADIUS
 from mohoflow.earth.grid import Grid, described
-from mohoflow.earth.harmonics import resized
 from mohoflow.earth.raster import Raster
 from mohoflow.earth.sites import degree_cells
-from mohoflow.filter.edits import own_changes
-from mohoflow.filter.spectrum import grid_potential
+from mohoflow.filter.edits import edits_of
 from mohoflow.inversion.joint.calibration import Calibration
-from mohoflow.inversion.joint.collocation import Collocation, Observations
+from mohoflow.inversion.joint.collocation import Collocation, Observations, excess_variance
 from mohoflow.inversion.joint.covariance import Covariance, Places, Points
-from mohoflow.inversion.joint.predictors import BANDS, CONTRAST, TOP_DEGREE, bands_of, moho_of
+from mohoflow.inversion.joint.predictors import (
+    BANDS,
+    CONTRAST,
+    bands_of,
+    moho_of_field,
+)
 from mohoflow.inversion.joint.stations import Stations, maps_at
 from mohoflow.inversion.joint.trend import Maps, Variant
 from mohoflow.inversion.problem import Estimate, Inputs, Problem
@@ -31,76 +36,111 @@ _LARGEST_SITE = 1 / 3  # degrees
 # A mean across a coast is the depth of neither side, so such a cell stands for its land.
 _LAND_WEIGHT = 20.0
 _HALF_TRUSTED = 50  # cells of 1° with a station
+_SUSPECT_AT_SEA = 2.5  # standard errors from the trend, beyond which a site loses weight
 _PROVINCE_KM = 1.0  # how far a province's level may stray
+_GAINS = {
+    "gain_gravity": ("gravity", "gravity"),
+    "gain_relief": ("relief", "Airy's root"),
+    "gain_crust1": ("crust1", "CRUST1.0's Moho"),
+    "gain_sediments": ("sediment_mass", "the root that would balance the sediments"),
+    "gain_crust": ("crust_mass", "the root that would balance CRUST1.0's crystalline crust"),
+}
 
 
 def invert(problem: Problem, settings: Joint) -> Estimate:
+    """Correct the calibrated trend by the stations, and state the error of the result."""
     inputs, area = problem.inputs, problem.inputs.area
-    assert inputs.predictors is not None and inputs.calibration is not None
-    variant, grid = Variant(*settings.maps_used), Grid.of(inputs.predictors)
-    calibration = Calibration.of(inputs.calibration, variant, inputs.fold)
-    maps = _maps(inputs, settings)
-    trend = variant.depth(maps, calibration.weights)
-    prior = _Prior(inputs, variant, calibration, maps | {"trend": trend}, grid)
-
+    assert inputs.calibration is not None
+    prior = _prior(inputs, settings)
     stations = Stations.of(inputs.references[name] for name in settings.station_lists)
     sites = stations.sites(min(_LARGEST_SITE, area.spacing))
     limits.JOINT_SITES.check(len(sites), "stations")
-    at_sites = maps_at(prior.maps, grid, sites)
-    places, points = prior.at(sites["lat"].to_numpy(), sites["lon"].to_numpy(), at_sites)
-    noise = calibration.covariance.noise(
-        places, sites["count"].to_numpy(), sites["stated"].to_numpy()
-    )
     trust = _trust(stations)
-    points, withheld = points.with_drift(trust)
-    data = Observations(points, sites["depth"].to_numpy() - at_sites["trend"], noise + withheld)
-    collocation = Collocation(_within_reach(calibration.covariance, trust), data)
+    collocation = _collocation(prior, sites, trust)
 
     cells = {name: prior.on_area(values).ravel() for name, values in prior.maps.items()}
     places, points = prior.at(*area.centres(), cells)
-    points, withheld = points.with_drift(trust)
-    wanted = np.full(area.shape, inputs.wanted is None)
-    wanted[inputs.inner] = True if inputs.wanted is None else inputs.wanted
-    change, variance, index = np.zeros(area.size), points.variance, np.flatnonzero(wanted)
-    side = np.radians(area.spacing) * RADIUS / KM
-    change[index], variance[index] = collocation.predict(points[index], _MEAN_DISTANCE * side)
-    depth, variance = (
-        values.reshape(area.shape) for values in (cells["trend"] + change, variance + withheld)
+    change, variance = _corrections(collocation, points, trust, inputs)
+    depth = cells["trend"].reshape(area.shape) + change
+    site_error, station_error = (
+        error.reshape(area.shape) for error in prior.calibration.covariance.errors(places)
     )
-    shared, own = (values.reshape(area.shape) for values in calibration.covariance.errors(places))
-    within_cell = np.maximum(prior.on_area(trend**2) - prior.on_area(trend) ** 2, 0)
-    floor = inputs.shallowest / KM
-
     # Stations of one site differ by their own errors and by real relief, which cannot be told
     # apart. Half of that scatter is taken for relief that the map misses.
-    unresolved = within_cell + shared**2 + own**2 / 2
-
-    notes = [*notes_of(inputs.predictors), *notes_of(inputs.calibration)]
-    if stations.repeats and len(settings.station_lists) > 1:
-        notes.append(f"{stations.repeats} stations are listed twice, and count once.")
-    for name in settings.station_lists:
-        if not inputs.references[name].sizes["station"]:
-            notes.append(f"{name} has no station in the region or its margin, and changes nothing.")
+    unresolved = prior.variance_within_cells + site_error**2 + station_error**2 / 2
+    disputed = cells["dispute"].reshape(area.shape) ** 2
+    floor = inputs.shallowest / KM
+    predicts = inputs.wanted is None and settings.use_gravity
     return Estimate(
         _mean_below(floor, depth, np.sqrt(variance)) * KM,
-        _as_stripped(problem).field_of if inputs.wanted is None and settings.use_gravity else None,
-        std=np.sqrt(variance + unresolved) * KM,
+        _as_stripped(problem).field_of if predicts else None,
+        std=np.sqrt(variance + unresolved + disputed) * KM,
         held=depth < floor,
         maps={
-            "site_error_std": area.array(shared * KM, "m", "error that a site's stations share"),
+            "site_error_std": area.array(
+                site_error * KM, "m", "error that a site's stations share"
+            ),
             "station_error_std": area.array(
-                own * KM, "m", "error of one station, if it states none"
+                station_error * KM, "m", "error of one station, if it states none"
             ),
         },
-        curves=_gains(calibration),
+        curves=_gains(prior.calibration),
         attrs={
             "crust1_prior": int(settings.crust1_prior),
             "sites": len(sites),
             "outliers": collocation.outliers,
             "calibrated_on": inputs.calibration.attrs["stations"],
         },
-        notes=tuple(notes),
+        notes=tuple(_notes(inputs, settings, stations)),
     )
+
+
+def _prior(inputs: Inputs, settings: Joint) -> "_Prior":
+    assert inputs.predictors is not None and inputs.calibration is not None
+    variant = Variant(*settings.maps_used)
+    calibration = Calibration.of(inputs.calibration, variant, inputs.fold)
+    maps = variant.with_trend(_maps(inputs, settings), calibration.weights)
+    return _Prior(inputs, variant, calibration, maps, Grid.of(inputs.predictors))
+
+
+def _collocation(prior: "_Prior", sites: pd.DataFrame, trust: float) -> Collocation:
+    """Set up the collocation of what the sites differ from the trend by."""
+    covariance, at_sites = prior.calibration.covariance, maps_at(prior.maps, prior.grid, sites)
+    places, points = prior.at(sites["lat"].to_numpy(), sites["lon"].to_numpy(), at_sites)
+    noise = covariance.noise(places, sites["count"].to_numpy(), sites["stated"].to_numpy())
+    misfit = sites["depth"].to_numpy() - at_sites["trend"]
+    # Neighbours cannot vouch for each other against physics: a whole profile may be wrong.
+    doubt = excess_variance(misfit, points.variance + noise, _SUSPECT_AT_SEA)
+    noise += prior.variant.physical_share(at_sites) * doubt
+    points, withheld = points.with_drift(trust)
+    data = Observations(points, misfit, noise + withheld)
+    return Collocation(_within_reach(covariance, trust), data)
+
+
+def _corrections(
+    collocation: Collocation, cells: Points, trust: float, inputs: Inputs
+) -> tuple[np.ndarray, np.ndarray]:
+    """Give the stations' change to each cell that will be looked at, and the variance left."""
+    area = inputs.area
+    wanted = np.full(area.shape, inputs.wanted is None)
+    wanted[inputs.inner] = True if inputs.wanted is None else inputs.wanted
+    index = np.flatnonzero(wanted)
+    cells, withheld = cells.with_drift(trust)
+    change, variance = np.zeros(area.size), cells.variance
+    side = np.radians(area.spacing) * RADIUS / KM
+    change[index], variance[index] = collocation.predict(cells[index], _MEAN_DISTANCE * side)
+    return change.reshape(area.shape), (variance + withheld).reshape(area.shape)
+
+
+def _notes(inputs: Inputs, settings: Joint, stations: Stations) -> Iterator[str]:
+    assert inputs.predictors is not None and inputs.calibration is not None
+    yield from notes_of(inputs.predictors)
+    yield from notes_of(inputs.calibration)
+    if stations.repeats and len(settings.station_lists) > 1:
+        yield f"{stations.repeats} stations are listed twice, and count once."
+    for name in settings.station_lists:
+        if not inputs.references[name].sizes["station"]:
+            yield f"{name} has no station in the region or its margin, and changes nothing."
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,6 +158,11 @@ class _Prior:
         if area.spacing <= self.grid.spacing:
             return raster.at_centres(area)
         return Raster.on(self.grid, values * self._weight).area_mean(area) / self._mean_weight
+
+    @property
+    def variance_within_cells(self) -> np.ndarray:
+        trend = self.maps["trend"]
+        return np.maximum(self.on_area(trend**2) - self.on_area(trend) ** 2, 0)
 
     @cached_property
     def _weight(self) -> np.ndarray:
@@ -141,15 +186,14 @@ class _Prior:
 
 
 def _maps(inputs: Inputs, settings: Joint) -> dict[str, np.ndarray]:
-    """The predictors, with the user's own layers and edits in the gravity."""
+    """Give the predictors, with a user's edits of the fields in the gravity."""
     assert inputs.predictors is not None
-    maps = {str(name): own.values for name, own in inputs.predictors.items()}
-    if (change := own_changes(inputs.fields)).values.any():
-        potential = resized(grid_potential(change, inputs.observable, inputs.grid), TOP_DEGREE)
-        potential[:, :2] = 0
-        moho = moho_of(potential, settings.mean_depth_km)
+    maps = {str(name): values.values for name, values in inputs.predictors.items()}
+    if (edits := edits_of(inputs.fields)).values.any():
+        moho = moho_of_field(edits, inputs.observable, inputs.grid, settings.mean_depth_km)
         for name, band in bands_of("gravity", moho, Grid.of(inputs.predictors)).items():
             maps[name] = maps[name] + band
+            maps["physical"] = maps["physical"] + band * CONTRAST / settings.density_contrast
     for degree in BANDS["gravity"]:
         maps[f"gravity_{degree}"] = maps[f"gravity_{degree}"] * CONTRAST / settings.density_contrast
     return maps
@@ -183,19 +227,12 @@ def _mean_below(floor: np.ndarray, mean: np.ndarray, std: np.ndarray) -> np.ndar
 
 
 def _gains(calibration: Calibration) -> xr.Dataset:
-    """How much of each map, band by band, goes into the trend on high land."""
+    """Tabulate how much of each map, band by band, goes into the trend on high land."""
     degrees, gains = BANDS["gravity"], {}
-    for name in ("gravity", "relief", "crust1"):
-        weights = np.array([calibration.weights.get(f"{name}_{n}:any", np.nan) for n in degrees])
+    for name, (predictor, text) in _GAINS.items():
+        corners = [next(c for c in BANDS[predictor] if c >= degree) for degree in degrees]
+        weights = [calibration.weights.get(f"{predictor}_{c}:any", np.nan) for c in corners]
         if np.isfinite(weights).all():
-            gains[f"gain_{name}"] = (
-                "band",
-                weights,
-                described("1", f"weight of {name} in the band"),
-            )
-    band = (
-        "band",
-        np.array(degrees, np.int32),
-        described("1", "degree at the band's upper corner"),
-    )
-    return xr.Dataset(gains, {"band": band})
+            gains[name] = ("band", weights, described("1", f"weight of {text} in the band"))
+    label = described("1", "degree at the band's upper corner")
+    return xr.Dataset(gains, {"band": ("band", np.array(degrees, np.int32), label)})

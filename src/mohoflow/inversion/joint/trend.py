@@ -1,4 +1,8 @@
-"""The Moho that the maps alone suggest: a sum of bands, weighted by the kind of place."""
+"""The Moho that the maps alone suggest: a regression on land, and mostly physics at sea.
+
+The regression is a sum of bands, weighted by the kind of place. Fitted to the few and noisy marine
+stations, it shrinks every plateau. So the physical solution's share is set, and never fitted.
+"""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -10,6 +14,10 @@ from mohoflow.inversion.joint.predictors import BANDS, LEVEL_KM
 
 Maps = Mapping[str, np.ndarray]
 _LEVELS = (-5, -4, -3, -2, -1, 0, 0.3, 1, 2)  # km of height between which the level may change
+# The physical solution's share on dated sea floor, and on other crust in deep water. It has none on
+# the shelf. These were chosen with sight of the marine scores in docs/scores.md.
+_ON_OCEANIC, _IN_DEEP_WATER = 0.75, 0.5
+_DEEP_WATER_KM = (-1.5, -0.2)  # the heights between which the share falls to none
 
 
 @dataclass(frozen=True)
@@ -26,7 +34,7 @@ class Variant:
         return "+".join(kind for kind, used in vars(self).items() if used) or "nothing"
 
     def bands(self, maps: Maps) -> dict[str, np.ndarray]:
-        wanted = ["crust1"] * self.crust1 + ["gravity"] * self.gravity
+        wanted = ["crust1", "crust_mass"] * self.crust1 + ["gravity"] * self.gravity
         wanted += ["relief", "sediments", "sediment_mass"] * self.relief
         wanted += ["plate", "root", "continent"] * self.mantle
         bands = {f"{n}_{degree}": maps[f"{n}_{degree}"] for n in wanted for degree in BANDS[n]}
@@ -54,11 +62,25 @@ class Variant:
         for low, high in pairwise(_LEVELS) if self.relief else ():
             yield f"level:below {high:g} km", 10 * np.interp(maps["height"], (low, high), (1, 0))
 
-    def depth(self, maps: Maps, weights: Mapping[str, float]) -> np.ndarray:
+    def regression(self, maps: Maps, weights: Mapping[str, float]) -> np.ndarray:
+        """Sum the weighted terms. A calibration of format 2 has no weight for some."""
         total = np.full(maps["height"].shape, LEVEL_KM)
         for name, term in self.terms(maps):
-            total += weights[name] * term
+            total += weights.get(name, 0.0) * term
         return total
+
+    def physical_share(self, maps: Maps) -> np.ndarray:
+        """Give the physical solution's share, which needs gravity, the relief and the mantle."""
+        deep_water = _IN_DEEP_WATER * np.interp(maps["height"], _DEEP_WATER_KM, (1, 0))
+        share = maps["dated"] * _ON_OCEANIC + (1 - maps["dated"]) * deep_water
+        return share * (self.gravity and self.relief and self.mantle)
+
+    def with_trend(self, maps: Maps, weights: Mapping[str, float]) -> dict[str, np.ndarray]:
+        """Add the `trend` to the maps, and the `dispute` between its two parts."""
+        regression, share = self.regression(maps, weights), self.physical_share(maps)
+        difference = np.maximum(maps["physical"], maps["basement"]) - regression
+        dispute = np.sqrt(share * (1 - share)) * np.abs(difference)
+        return {**maps, "trend": regression + share * difference, "dispute": dispute}
 
 
 def sea_share(maps: Maps) -> np.ndarray:
