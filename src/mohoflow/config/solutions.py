@@ -270,7 +270,7 @@ class Wiener(Method):
 class Physics(Settings):
     """The constants of the physical inversion. docs/physical.md gives the source of each."""
 
-    oceanic_density: Density = 2850.0
+    oceanic_density: Density = 2890.0
     upper_crust_density: Density = 2750.0
     """Of continental crust, down to `upper_crust_km`."""
     lower_crust_density: Density = 2850.0
@@ -288,7 +288,7 @@ class Physics(Settings):
     """Whether stretched continental lithosphere is still warm."""
     filter_degree: Annotated[Count, Field(ge=30, le=500)] = 350
     """Degree n of the Moho is damped by exp(-(n / this)⁴), and more where it is deep."""
-    levelling_degree: Annotated[Count, Field(ge=4, le=60)] = 25
+    levelling_degree: Annotated[Count, Field(ge=4, le=60)] = 35
     """Up to about this degree the Moho follows the evidence that it is tied to."""
 
     @model_validator(mode="after")

@@ -32,6 +32,9 @@ _RIDGE = 2000.0  # km², against sites of weight 1
 _CLUSTER = 100.0  # km: the sites within this distance share one weight
 _HUBER = 8.0  # km
 _BLOCK = 100  # sites whose likelihood is taken together
+_CLOSE_BLOCKS = (
+    40  # about the most that count, or the dense arrays would set the whole world's error
+)
 
 
 @dataclass(frozen=True)
@@ -155,7 +158,7 @@ def _most_probable(
     centre, spread = np.array(list(priors.values())).T
     apart = np.unique(np.floor(places.position / 150), axis=0, return_index=True)[1]
     close = list(_blocks(places.position, np.arange(value.size)))
-    groups = [*close[:: 1 + len(close) // 100], *_blocks(places.position, apart)]
+    groups = [*close[:: 1 + len(close) // _CLOSE_BLOCKS], *_blocks(places.position, apart)]
     blocks = [(places[own], value[own], count[own], stated[own]) for own in groups]
 
     def model(steps: np.ndarray) -> Covariance:

@@ -52,7 +52,7 @@ class Places:
         if variant.crust1 and variant.relief:
             setting["disagreement"] = np.minimum(maps["disagreement"], 3) - 1.5
         share = variant.physical_share(maps)
-        if variant.gravity and variant.relief and variant.mantle:
+        if variant.physical:
             beyond_ordinary = np.clip(maps["trend"] - maps["basement"] - 7, 0, 15) / 10
             setting["unusual"] = maps["dated"] * beyond_ordinary
         drifting = {
@@ -62,9 +62,9 @@ class Places:
         }
         for name in ("sediments_250", "sediments_40", "root_40", "root_100", "continent_100"):
             drifting |= {name: bands[name]} if name in bands else {}
-        # Where physics sets the amplitude, stations may not reweigh the maps.
-        drifting = {name: band * (1 - share) for name, band in drifting.items()}
         drifting["level"] = np.full(sea.shape, 10.0)
+        # Where physics sets the amplitude and the level, stations may change neither far away.
+        drifting = {name: band * (1 - share) for name, band in drifting.items()}
         drifting |= {"margin": 40 * sea * (1 - sea)} if variant.relief else {}
         return cls(unit_vectors(lat, lon) * RADIUS / KM, sea, setting, drifting)  # type: ignore[arg-type]
 

@@ -96,6 +96,7 @@ def _beyond_airy(
 def _physical(world: xr.Dataset, grid: Grid) -> dict[str, np.ndarray]:
     maps = {name: grid.cut(world[name]) / KM for name in ("basement", "surface")}
     maps["dated"] = grid.cut(world["oceanic"])
+    maps["age"] = grid.cut(world["floor_age"])
     maps["physical"] = synthesise(world["moho"].values, grid) / KM
     return maps
 

@@ -15,9 +15,11 @@ from mohoflow.inversion.joint.predictors import BANDS, LEVEL_KM
 Maps = Mapping[str, np.ndarray]
 _LEVELS = (-5, -4, -3, -2, -1, 0, 0.3, 1, 2)  # km of height between which the level may change
 # The physical solution's share on dated sea floor, and on other crust in deep water. It has none on
-# the shelf. These were chosen with sight of the marine scores in docs/scores.md.
+# a shelf, unless that is young oceanic crust, as around Iceland. All four were chosen with sight of
+# the marine scores in docs/scores.md.
 _ON_OCEANIC, _IN_DEEP_WATER = 0.75, 0.5
 _DEEP_WATER_KM = (-1.5, -0.2)  # the heights between which the share falls to none
+_YOUNG_MYR = (30, 60)
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,11 @@ class Variant:
     @property
     def name(self) -> str:
         return "+".join(kind for kind, used in vars(self).items() if used) or "nothing"
+
+    @property
+    def physical(self) -> bool:
+        """The physical solution needs gravity, the relief and the mantle."""
+        return self.gravity and self.relief and self.mantle
 
     def bands(self, maps: Maps) -> dict[str, np.ndarray]:
         wanted = ["crust1", "crust_mass"] * self.crust1 + ["gravity"] * self.gravity
@@ -70,10 +77,11 @@ class Variant:
         return total
 
     def physical_share(self, maps: Maps) -> np.ndarray:
-        """Give the physical solution's share, which needs gravity, the relief and the mantle."""
-        deep_water = _IN_DEEP_WATER * np.interp(maps["height"], _DEEP_WATER_KM, (1, 0))
-        share = maps["dated"] * _ON_OCEANIC + (1 - maps["dated"]) * deep_water
-        return share * (self.gravity and self.relief and self.mantle)
+        is_deep = np.interp(maps["height"], _DEEP_WATER_KM, (1, 0))
+        is_young = np.interp(maps["age"], _YOUNG_MYR, (1, 0))
+        oceanic = _ON_OCEANIC * np.maximum(is_deep, is_young * maps["dated"])
+        share = maps["dated"] * oceanic + (1 - maps["dated"]) * _IN_DEEP_WATER * is_deep
+        return share * self.physical
 
     def with_trend(self, maps: Maps, weights: Mapping[str, float]) -> dict[str, np.ndarray]:
         """Add the `trend` to the maps, and the `dispute` between its two parts."""

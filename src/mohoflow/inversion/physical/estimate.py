@@ -33,15 +33,19 @@ def invert(problem: Problem, settings: Physical) -> Estimate:
     world = World(inputs.world, settings.physics, inputs.densities.mantle)
     start, edits = inputs.world["moho"].values, edits_of(inputs.fields)
     degree = max_degree_of(start)
-    edited = grid_potential(edits, inputs.observable, inputs.grid, degree, level=False)
-    potential = inputs.world["potential"].values + resized(edited, degree)
-    ties = ties_of(problem, settings, GRID.array(synthesise(start, GRID), "m", ""))
+    edited = resized(
+        grid_potential(edits, inputs.observable, inputs.grid, degree, level=False), degree
+    )
+    potential = inputs.world["potential"].values + edited
+    from_user = edited + (inputs.world["from_user"].values if "from_user" in inputs.world else 0)
+    first = GRID.array(synthesise(start, GRID), "m", "Moho depth")
+    ties = ties_of(problem, settings, first, world.broad_relief(from_user))
     moho, left, steps = world.solve(potential, start, ties)
     depth = cell_means(moho, area)
     if settings.anchor and settings.mean_depth_km != MeanOf(reference=CRUST1):
         depth += problem.mean_depth - problem.mean(depth)
     maps = _maps(world, moho, depth, inputs)
-    residual = _residual(inputs, left, potential, edits.values)
+    residual = _residual(inputs, left - edited, edits.values)
     return Estimate(
         depth,
         inputs.refined - residual,
@@ -85,14 +89,11 @@ def _unresolved(moho: np.ndarray, corner: int, area: Grid) -> np.ndarray:
     return np.sqrt(resampled(smoothed(finest**2, GRID, corner / 3), GRID, area).clip(0))
 
 
-def _residual(
-    inputs: Inputs, left: np.ndarray, potential: np.ndarray, edits: np.ndarray
-) -> np.ndarray:
+def _residual(inputs: Inputs, left: np.ndarray, edits: np.ndarray) -> np.ndarray:
     """Give the field that the Moho leaves, with all of a user's that was too fine to invert."""
     assert inputs.world is not None
-    area, observable = inputs.area, inputs.observable
-    edited = potential - inputs.world["potential"].values
-    residual = synthesise(scaled(left - edited, observable.gain(max_degree_of(left))), area) + edits
+    gain = inputs.observable.gain(max_degree_of(left))
+    residual = synthesise(scaled(left, gain), inputs.area) + edits
     if "too_fine" in inputs.world:
         residual += inputs.world["too_fine"].values
     return residual

@@ -28,7 +28,7 @@ from mohoflow.forward.layers import Masses, surface_load
 from mohoflow.forward.mantle import root_beside_plate
 from mohoflow.forward.spectral import smooth_potential
 from mohoflow.forward.thermal import heat_potential
-from mohoflow.inversion.physical.margins import rift_ages
+from mohoflow.inversion.physical.margins import nearest_sea_floor, rift_ages
 from mohoflow.inversion.physical.world import GRID, HEAT_GRID, LEVEL, World, coarsened, top_degree
 from mohoflow.synthesis.disturbance import model_window
 
@@ -57,6 +57,7 @@ def invert_world(
     if synthesis is not None and study is not None:
         buried = known - smooth_potential(masses.layers_of(SURFACE_STEPS), degree)
         added, ground["too_fine"] = _from_user(synthesis, scaled(buried, 1 - window), study)
+        ground["from_user"] = coefficient_array(added, "m2 s-2", "what the user's field adds")
         potential += added
     world = World(ground, physics, densities.mantle)
     moho, _, _ = world.solve(potential, _isostatic_moho(masses, degree))
@@ -73,7 +74,8 @@ def _ground(masses: Masses) -> xr.Dataset:
     bed, basement = masses.bed(GRID), masses.basement(GRID)
     surface = resampled(masses.relief["elevation"].values, Grid.of(masses.relief), GRID)
     dated = resampled(masses.mantle["oceanic"].values, HEAT_GRID, GRID)
-    age, applies = rift_ages(masses.mantle, coarsened(basement, HEAT_GRID))
+    floor_age, near_ocean = nearest_sea_floor(masses.mantle)
+    age, applies = rift_ages(masses.mantle, floor_age, near_ocean, coarsened(basement, HEAT_GRID))
     rifted = applies * (1 - masses.mantle["oceanic"].values)
     maps = {
         "surface": (surface, "m", "elevation of the solid surface"),
@@ -81,6 +83,7 @@ def _ground(masses: Masses) -> xr.Dataset:
         "sediments": (basement - bed, "m", "thickness of the sediments"),
         "dated": (dated, "1", "share of sea floor that has an age"),
         "oceanic": (smoothed(dated, GRID, _TRANSITION_DEGREE).clip(0, 1), "1", "oceanic share"),
+        "floor_age": (resampled(floor_age, HEAT_GRID, GRID), "Myr", "age of the nearest sea floor"),
         "rift_age": (np.kron(age, np.ones((2, 2))), "Myr", "time since stretching"),
         "rifted": (np.kron(rifted, np.ones((2, 2))), "1", "share that may hold a rift's heat"),
     }

@@ -21,17 +21,23 @@ _BROAD_TO_FINE = (0.12, 0.3, 0.3, 0.6, 1.0)
 # Where less than about this share of the surroundings is evidence, the broader fit stands.
 _LEAST_EVIDENCE = 0.1
 _THINNEST_USUAL = 5 * KM  # 95% of oceanic crust is thicker (White et al. 1992)
-_BASIN_SHARE = 2.0  # of `levelling_degree`
+_BASIN_SHARE = 1.5  # of `levelling_degree`
+# Other evidence is poorer than ordinary ocean, and a finer fit to it would eat into real roots.
+TIE_SHARE = 0.6
 
 
 @dataclass(frozen=True, eq=False)
 class Tie:
-    """Evidence for the Moho's `depth`, with a `weight` in each cell. It moves cells by `reach`."""
+    """Evidence for the Moho's `depth`, with a `weight` in each cell. It moves cells by `reach`.
+
+    `within` is the share of each cell in a region whose mean is then held exactly.
+    """
 
     depth: np.ndarray
     weight: np.ndarray
     reach: np.ndarray
     damping: float = _LEAST_EVIDENCE / 10
+    within: np.ndarray | None = None
 
 
 def ocean_level(excess: np.ndarray, ordinary: np.ndarray, corner: float) -> np.ndarray:
@@ -60,10 +66,18 @@ def tied_level(depth: np.ndarray, ties: Sequence[Tie], corner: float) -> np.ndar
     """Fit a surface to what `depth` exceeds the ties by. A later tie corrects an earlier one."""
     level = np.zeros(GRID.shape)
     for tie in ties:
-        for share in (0.5, 1.0):
+        for share in (TIE_SHARE / 2, TIE_SHARE):
             left = depth - level - tie.depth
             level += tie.reach * _moving_mean(left, tie.weight, share * corner, tie.damping)
+        if tie.within is not None:
+            level += tie.reach * _regional_mean(depth - level - tie.depth, tie.weight * tie.within)
     return level
+
+
+def _regional_mean(values: np.ndarray, weight: np.ndarray) -> float:
+    """Average by area. The mean of less than about one cell, such as an islet, counts for less."""
+    areas = weight * GRID.areas
+    return float(np.sum(areas * values) / max(areas.sum(), GRID.areas.max()))
 
 
 def _moving_mean(

@@ -37,21 +37,27 @@ def crust_classes(
     return np.select([thickened, oceanic, thinning > _THINNED], [3, 2, 1], 0).astype(np.int8)
 
 
-def rift_ages(mantle: xr.Dataset, basement: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Give the age in Myr of each cell's stretching, and how far that age is known to apply.
-
-    Where none is stated, a margin broke up when the nearest sea floor was made.
-    """
+def nearest_sea_floor(mantle: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
+    """Give the age in Myr of the nearest dated sea floor, and from 1 to 0 how near that is."""
     grid = Grid.of(mantle)
     dated = mantle["oceanic"].values.ravel() > 0.5
     places = unit_vectors(*grid.centres())
     reach = _MARGIN_KM[1] * KM / RADIUS
-    floor_age = np.append(mantle["age"].values.ravel()[dated], 0.0)  # the last is for none near
+    ages = np.append(mantle["age"].values.ravel()[dated], 0.0)  # the last is for none near
     apart, nearest = KDTree(places[dated]).query(places, distance_upper_bound=reach)
-    age = floor_age[nearest].reshape(grid.shape)
-    near_ocean = cosine_fade(apart * RADIUS / KM, *_MARGIN_KM).reshape(grid.shape)
+    nearness = cosine_fade(apart * RADIUS / KM, *_MARGIN_KM)
+    return ages[nearest].reshape(grid.shape), nearness.reshape(grid.shape)
+
+
+def rift_ages(
+    mantle: xr.Dataset, floor_age: np.ndarray, near_ocean: np.ndarray, basement: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Give the age in Myr of each cell's stretching, and how far that age is known to apply.
+
+    Where none is stated, a margin broke up when the nearest sea floor was made.
+    """
     applies = near_ocean * np.clip(basement / _SUBSIDED, 0, 1)
     if "rift_age" not in mantle:
-        return age, applies
-    stated = np.isfinite(mantle["rift_age"].values)
-    return np.where(stated, mantle["rift_age"].values, age), np.where(stated, 1.0, applies)
+        return floor_age, applies
+    stated = mantle["rift_age"].values
+    return np.where(np.isnan(stated), floor_age, stated), np.where(np.isnan(stated), applies, 1.0)

@@ -7,7 +7,7 @@ import xarray as xr
 from mohoflow.config.solutions import CRUST1, MeanOf, Physical
 from mohoflow.earth.harmonics import smoothed
 from mohoflow.earth.raster import Raster, regridded
-from mohoflow.inversion.physical.levelling import GRID, Tie
+from mohoflow.inversion.physical.levelling import GRID, TIE_SHARE, Tie
 from mohoflow.inversion.physical.world import coarsened
 from mohoflow.inversion.problem import Problem
 
@@ -17,8 +17,14 @@ _COAST_DEGREE = 90  # a tie on land fades out over some 200 km beyond the shelf
 _CELLS_FOR_HALF = 4.0
 
 
-def ties_of(problem: Problem, settings: Physical, start: xr.DataArray) -> list[Tie]:
-    """List the ties, with the stations last. `start` is the Moho before any of them."""
+def ties_of(
+    problem: Problem, settings: Physical, start: xr.DataArray, added: np.ndarray
+) -> list[Tie]:
+    """List the ties, with the stations last.
+
+    `start` is the Moho before any of them, and `added` what a user's own gravity has added to it.
+    CRUST1.0 knows nothing of that, and must not level it away.
+    """
     inputs = problem.inputs
     assert inputs.world is not None
     ground = inputs.world
@@ -28,12 +34,14 @@ def ties_of(problem: Problem, settings: Physical, start: xr.DataArray) -> list[T
     coarse = coarsened(start.values, GRID)
     ties = []
     if settings.anchor and settings.mean_depth_km == MeanOf(reference=CRUST1):
-        ties.append(Tie(regridded(inputs.crust["moho_depth"], GRID), continent, on_continent))
+        depth = regridded(inputs.crust["moho_depth"], GRID) + added
+        _, in_study = Raster.on(inputs.grid, np.ones(inputs.grid.shape)).area_means(GRID, [])
+        ties.append(Tie(depth, continent, on_continent, within=in_study))
     lists = [inputs.references[name] for name in settings.station_lists]
     if any(stations.sizes["station"] for stations in lists):
         misfit, has_station = _station_misfit(lists, start)
         # One cell of 1° is this share of what the moving mean takes in.
-        one_cell = GRID.areas.max() * settings.levelling_degree**2 / (4 * np.pi)
+        one_cell = GRID.areas.max() * (TIE_SHARE * settings.levelling_degree) ** 2 / (4 * np.pi)
         for reach in (on_continent, 1 - on_continent):
             ties.append(
                 Tie(coarse - misfit, has_station * reach, reach, _CELLS_FOR_HALF * one_cell)

@@ -101,6 +101,13 @@ class World:
             potential += resized(heat, degree)
         return potential
 
+    def broad_relief(self, potential: np.ndarray) -> np.ndarray:
+        """Give, on the levelling's cells, the relief of a continental Moho with this potential."""
+        degree, depth = levelling.GRID.rows - 1, self.physics.initial_thickness_km * KM
+        contrast = self.mantle.density - self.physics.lower_crust_density
+        gain = -self._damping(degree) / sheet_gain(degree, -depth) / contrast
+        return synthesise(scaled(potential, gain), levelling.GRID)
+
     def half_degree(self, depth: float) -> int:
         """Give the degree at which relief on a Moho this deep comes out at half its amplitude."""
         degree = top_degree(self.physics)
