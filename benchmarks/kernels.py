@@ -23,8 +23,9 @@ from mohoflow.earth.observable import Observable, converged_degree
 from mohoflow.fetch.download import fetched
 from mohoflow.files.atomic import write_text
 from mohoflow.forward.layers import Masses
+from mohoflow.forward.scattered import tesseroid_field_at
 from mohoflow.forward.spectral import spectral_fields
-from mohoflow.forward.tesseroid import tesseroid_field_at, tesseroid_fields
+from mohoflow.forward.tesseroid import tesseroid_fields
 from mohoflow.read.crust import prepare_crust
 from mohoflow.read.relief import prepare_relief
 

@@ -7,6 +7,7 @@ dependencies:
   - python >=3.11
   - pip
   - boule >=0.6
+  - cf-units >=3.2
   - cmcrameri >=1.9
   - ducc0 >=0.38
   - jinja2 >=3.1

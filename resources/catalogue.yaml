@@ -325,3 +325,16 @@ uieda2017:
       sha256: 0932a5372e933038b57b5f8ace010ca0256347082251cb7aed53d63c11324cd1
       urls:
         - https://raw.githubusercontent.com/pinga-lab/paper-moho-inversion-tesseroids/57981d9ac7065ef63ddf45835ccbc646e42d1f24/model/south-american-moho.txt
+southern_africa_gravity:
+  kind: survey
+  title: 14,559 gravity stations of southern Africa, on land and at sea
+  citation: "NOAA National Centers for Environmental Information: Gravity stations of southern Africa (public domain)"
+  options:
+    quantity: absolute
+    unit: mGal
+    columns: {lat: 1, lon: 2, height: 3, value: 4}
+  files:
+    - name: south-africa-gravity.ast.xz
+      sha256: 86401cb8d2142bca340b984469f3f36dd0b40362ba028b6989ed39964ee50f6e
+      urls:
+        - https://raw.githubusercontent.com/fatiando/harmonica/4e282a03ba06076f82bea0748d4f12b83d591ec4/data/south-africa-gravity.ast.xz

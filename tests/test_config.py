@@ -221,6 +221,7 @@ def test_no_import_runs_against_the_flow_of_the_stages():
         "read",
         "synthesis",
         "forward",
+        "survey",
         "filter",
         "parameters",
         "inversion",

@@ -15,9 +15,10 @@ from mohoflow.earth.observable import UNITS, Observable
 from mohoflow.forward.kernels import point_kernel
 from mohoflow.forward.layers import Masses
 from mohoflow.forward.plane import Plane
+from mohoflow.forward.scattered import tesseroid_field_at
 from mohoflow.forward.spectral import layer_potential, series_length, spectral_fields
 from mohoflow.forward.strip import strip
-from mohoflow.forward.tesseroid import tesseroid_field_at, tesseroid_fields
+from mohoflow.forward.tesseroid import tesseroid_fields
 
 TIBET = Grid.within(24.5, 44.5, 65.5, 114.5, 1.0)
 functionals = pytest.mark.parametrize("functional", UNITS)

@@ -108,7 +108,8 @@ def _sample(given: Namespace) -> None:
             raise InputError(f"{out}: is the result itself; choose another name")
         write_text(out, table)
     else:
-        print(table, end="")
+        sys.stdout.flush()
+        sys.stdout.buffer.write(table.encode())  # as in a file, whatever the locale
     for note in notes:
         print(f"Warning: {note}", file=sys.stderr)
 

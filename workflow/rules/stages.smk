@@ -86,6 +86,34 @@ use rule task as observe with:
         stage="observe",
 
 
+use rule task as prepare_survey with:
+    priority: 1
+    wildcard_constraints:
+        stage="prepare_survey",
+
+
+use rule task as reduce_survey with:
+    wildcard_constraints:
+        stage="reduce_survey",
+
+
+use rule task as grid_survey with:
+    output:
+        multiext("results/cache/{stage}/{key}", ".nc", ".csv"),
+    wildcard_constraints:
+        stage="grid_survey",
+
+
+use rule task as complete with:
+    wildcard_constraints:
+        stage="complete",
+
+
+use rule task as anomalies with:
+    wildcard_constraints:
+        stage="anomalies",
+
+
 use rule task as simulate with:
     wildcard_constraints:
         stage="simulate",

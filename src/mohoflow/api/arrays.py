@@ -9,8 +9,8 @@ from mohoflow.config.fields import NOT_STEPS
 from mohoflow.core.errors import InputError
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.observable import Observable
+from mohoflow.read.field_units import field_scale
 from mohoflow.read.netcdf_grids import find_axis
-from mohoflow.synthesis.observed import si_per_unit
 
 _SLACK = 1e-3  # of a cell; lets single precision pass
 
@@ -62,7 +62,7 @@ def as_fields(given: xr.Dataset, observable: Observable, area: Grid, what: str) 
         values = on_cells(data, area, label, "the region and its margin")
         if "units" not in data.attrs:
             raise InputError(f"{label}: has no `units` attribute, such as 'E' or 'mGal'")
-        values *= si_per_unit(str(data.attrs["units"]), observable.functional, label)
+        values *= field_scale(str(data.attrs["units"]), None, observable, label)
         long_name = str(data.attrs.get("long_name", f"{name} correction"))
         fields[name] = area.array(values, observable.units, long_name)
     return fields

@@ -20,7 +20,7 @@ def edited_synthesis(given: xr.Dataset | xr.DataArray, computed: xr.Dataset) -> 
         given = given.to_dataset(name="observed")
     if not isinstance(given, xr.Dataset) or "observed" not in given:
         raise InputError("observed: should be a DataArray, or a Dataset that has `observed`")
-    if others := [name for name in given if name not in ("observed", "potential")]:
+    if others := [name for name in given if name not in ("observed", "potential", *computed)]:
         raise InputError(
             f"observed: has {others[0]!r} too. Add it to `observed` or the corrections."
         )

@@ -15,19 +15,23 @@ from mohoflow.api.arrays import axes_of
 from mohoflow.config.sources import Lengths, Table
 from mohoflow.core import limits
 from mohoflow.core.errors import InputError
-from mohoflow.earth.bodies import Law, Part, own_layer
+from mohoflow.earth.bodies import Law, Part, sliced, user_layer
 from mohoflow.earth.constants import KM, RADIUS
 from mohoflow.earth.grid import Grid, described
 from mohoflow.earth.layer import MassLayer, height_range
 from mohoflow.earth.observable import UNITS, Functional, Observable
 from mohoflow.files.netcdf import in_file_units
 from mohoflow.forward.spectral import layer_potential, spectral_field_at
-from mohoflow.read.columns import role_of, unit_in, words
+from mohoflow.read.columns import role_of
 from mohoflow.read.layers import density_scale
 from mohoflow.read.lengths import metres_per_unit
 from mohoflow.read.netcdf_grids import from_dataset
+from mohoflow.read.units import metres_in, words
 
 _OMITTED_SIGNAL, _TOP_DEGREE = 1e-5, 2160
+_KERNELS_A_POINT = (
+    3000  # that the convolution tabulates in the time of one scattered point, measured
+)
 
 
 def layer_field(
@@ -97,7 +101,8 @@ def layer_field(
         raise InputError("max_degree: applies only to the spectral engine")
     law: Part | Law = _law(density) if callable(density) else _part(density, "density")
     top, bottom = _part(top_km, "top_km"), _part(bottom_km, "bottom_km")
-    layer, notes = own_layer(top, bottom, law, density_per_km / KM)
+    layer, notes = user_layer(top, bottom, law, density_per_km / KM)
+    slices = sliced(layer, law, density_per_km / KM) if callable(law) else [layer]
     grids = [
         own for own in (top_km, bottom_km, density) if isinstance(own, xr.DataArray) and own.ndim
     ]
@@ -108,9 +113,9 @@ def layer_field(
     if engine == "spectral":
         degree = _degree(layer, heights.min(), notes) if max_degree is None else max_degree
         limits.DEGREE.check(degree, "max_degree")
-        values = spectral_field_at(layer_potential([layer], degree), lat, lon, heights, functional)
+        values = spectral_field_at(layer_potential(slices, degree), lat, lon, heights, functional)
     else:
-        values = _by_tesseroids(layer, lat, lon, heights, functional)
+        values = np.sum([_by_tesseroids(s, lat, lon, heights, functional) for s in slices], axis=0)
     for note in notes:
         warnings.warn(note, stacklevel=2)
     attrs: dict[str, Any] = described(UNITS[functional], f"{functional} of a layer")
@@ -170,10 +175,9 @@ def _points(at: Any, height_km: Any) -> tuple[xr.DataArray, np.ndarray, np.ndarr
 
     own = [n for n in at.variables if words(str(n))[:1] in (["height"], ["elevation"], ["upward"])]
     if own and (own[0] in at.coords or len(dims) == 1 or height_km is None):
-        unit = unit_in(f"{own[0]} {at[own[0]].attrs.get('units', '')}")
-        if unit not in ("m", "km"):
+        if not (metres := metres_in(f"{own[0]} {at[own[0]].attrs.get('units', '')}")):
             raise InputError(f"at: {own[0]} has no unit. Name it height_km or height_m.")
-        heights = spread(at[own[0]].variable) * (KM if unit == "km" else 1)
+        heights = spread(at[own[0]].variable) * metres
     elif height_km is None:
         raise InputError("height_km: is needed, unless `at` has heights of its own")
     else:
@@ -209,8 +213,9 @@ def _degree(layer: MassLayer, lowest: float, notes: list[str]) -> int:
 def _by_tesseroids(
     layer: MassLayer, lat: np.ndarray, lon: np.ndarray, heights: np.ndarray, functional: Functional
 ) -> np.ndarray:
-    """Points that fill a regular grid at one height take the far quicker convolution."""
-    from mohoflow.forward.tesseroid import tesseroid_field_at, tesseroid_fields  # numba is slow
+    """Points that fill a regular grid at one height take the convolution, if it is quicker."""
+    from mohoflow.forward.scattered import tesseroid_field_at  # numba is slow to import
+    from mohoflow.forward.tesseroid import convolution_cost, tesseroid_fields
 
     observable = Observable(functional, float(heights[0]))
     rows, row_of = np.unique(lat, return_inverse=True)
@@ -219,5 +224,6 @@ def _by_tesseroids(
     regular = min(rows.size, columns.size) > 1 and np.ptp(steps) < 1e-7 and not np.ptp(heights)
     if regular and rows.size * columns.size <= 2 * lat.size:
         grid = Grid(rows[0], columns[0], float(steps.mean()), rows.size, columns.size)
-        return tesseroid_fields({"": [layer]}, grid, observable)[""][row_of, column_of]
+        if convolution_cost(layer.grid, grid) < _KERNELS_A_POINT * lat.size:
+            return tesseroid_fields({"": [layer]}, grid, observable)[""][row_of, column_of]
     return tesseroid_field_at(layer, lat, lon, observable, heights=heights)

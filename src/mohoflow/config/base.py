@@ -1,5 +1,6 @@
 """What all settings share."""
 
+import re
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
@@ -33,10 +34,21 @@ def _not_boolean(value: Any) -> Any:
     return value
 
 
+def _in_degrees(given: Any) -> Any:
+    """Read `5m` or `5′` as arc minutes, and `30s` as arc seconds, as GMT does."""
+    found = (
+        re.fullmatch(r"(\d+\.?\d*)\s*([m′'s″])", given.strip()) if isinstance(given, str) else None
+    )
+    return float(found[1]) / (3600 if found[2] in "s″" else 60) if found else given
+
+
 def _divides_circle(spacing: float) -> float:
-    rows = round(180 / spacing)
-    if abs(spacing - 180 / rows) > 5e-5:  # lets 0.0833 stand for 5′
-        raise ValueError(f"{spacing:g}° must divide 180°, as 2, 1, 0.5 and 0.25 do")
+    rows, minutes = round(180 / spacing), max(round(60 * spacing), 1)
+    is_exact = abs(180 / spacing - rows) < 1e-6
+    if not is_exact and abs(60 * spacing / minutes - 1) < 0.005 and 10800 % minutes == 0:
+        return 180 / (10800 // minutes)  # 0.0833 stands for 5′
+    if abs(spacing - 180 / rows) > 5e-5:
+        raise ValueError(f"{spacing:g}° must divide 180°, as 1, 0.25, 0.1 and 5m (arc minutes) do")
     return 180 / rows
 
 
@@ -45,5 +57,7 @@ Name = Annotated[str, AfterValidator(_safe_name)]
 Number = Annotated[float, BeforeValidator(_not_boolean)]
 Count = Annotated[int, BeforeValidator(_not_boolean), Field(ge=0)]
 Positive = Annotated[Number, Field(gt=0)]
-Spacing = Annotated[Number, Field(gt=0, le=10), AfterValidator(_divides_circle)]
+Spacing = Annotated[
+    Number, Field(gt=0, le=10), BeforeValidator(_in_degrees), AfterValidator(_divides_circle)
+]
 Density = Annotated[Number, Field(ge=1000, le=4000)]

@@ -1,11 +1,11 @@
 """Settings of the observables, their stripping and their filter."""
 
-from typing import Annotated, Literal, Self, get_args
+from typing import Annotated, Any, Literal, Self, get_args
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from mohoflow.config.base import Count, Density, Name, Number, Settings, Spacing
-from mohoflow.config.sources import DensityGrid, Heights, ObservedGrid
+from mohoflow.config.sources import DensityGrid, Heights, ObservedGrid, Survey
 from mohoflow.earth.constants import EOTVOS, KM, MGAL
 from mohoflow.earth.observable import Functional, Observable
 
@@ -26,6 +26,7 @@ NOT_STEPS = (
     "order",
 )
 Engine = Literal["tesseroid", "spectral"]
+_SURVEY_HEIGHT_KM = 4.0
 
 
 class Profile(Settings):
@@ -74,12 +75,19 @@ class Filter(Settings):
     apply_to: Literal["observed", "refined"] = "observed"
 
 
+def _as_several(given: Any) -> Any:
+    return given if isinstance(given, list | tuple) else [given]
+
+
 class ObservableSettings(Settings):
     functional: Functional
-    """By default the observable's name."""
+    """By default the observable's name, or gravity for points."""
     height_km: Annotated[Number, Field(ge=0, le=2000)] = 255.0
+    """By default 4 for points, which is above nearly all ground."""
     grid: ObservedGrid | None = None
     """Observed values, in place of the gravity model."""
+    points: Annotated[tuple[Survey, ...], BeforeValidator(_as_several)] = ()
+    """One survey or a list of them, in place of the gravity model where they reach."""
     simulate: Simulation | None = None
     skip: tuple[Name, ...] = ()
     """Steps that are not wanted here, or that the grid has had already."""
@@ -90,15 +98,28 @@ class ObservableSettings(Settings):
     filter: Filter | None = None
     """In place of the study's `filter`."""
 
+    @model_validator(mode="before")
+    @classmethod
+    def _near_ground_for_points(cls, given: Any) -> Any:
+        has_points = isinstance(given, dict) and given.get("points")
+        return {"height_km": _SURVEY_HEIGHT_KM, **given} if has_points else given
+
     @model_validator(mode="after")
     def _one_origin(self) -> Self:
+        if self.points and (self.grid or self.simulate or self.functional != "gravity"):
+            raise ValueError("points need functional: gravity, and neither grid nor simulate")
         if self.simulate and (self.grid or self.functional != "gravity"):
             raise ValueError("simulate needs functional: gravity, and no grid")
         return self
 
     @property
     def is_from_model(self) -> bool:
-        return not (self.grid or self.simulate)
+        return not (self.is_measured or self.simulate)
+
+    @property
+    def is_measured(self) -> bool:
+        """Whether the values are a user's own."""
+        return bool(self.grid or self.points)
 
     @property
     def noise_si(self) -> float | None:

@@ -221,9 +221,13 @@ class ParkerOldenburg(Method):
     """Longer wavelengths pass whole."""
     stop_km: Positive = 400.0
     """Shorter wavelengths are removed."""
+    filter: Literal["spectrum"] | None = None
+    """Take those two from where the Moho's part of the field's power spectrum ends."""
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
+        if self.filter and (self.pass_km, self.stop_km) != (800, 400):
+            raise ValueError("give filter: spectrum, or pass_km and stop_km, but not both")
         if self.stop_km >= self.pass_km:
             raise ValueError("stop_km must be a shorter wavelength than pass_km")
         return self

@@ -3,16 +3,16 @@
 import codecs
 from datetime import date
 from pathlib import Path, PurePath
-from typing import Annotated, Any, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from mohoflow.config.base import Count, Number, Positive, Settings
+from mohoflow.config.base import Count, Density, Number, Positive, Settings
 from mohoflow.fetch.catalogue import catalogue
 from mohoflow.files.archives import first_bytes
 from mohoflow.files.formats import raster_format
 
-Role = Literal["lon", "lat", "value", "uncertainty", "elevation", "name", "source"]
+Role = Literal["lon", "lat", "value", "uncertainty", "elevation", "height", "name", "source"]
 Quantity = Literal["depth", "thickness", "thickness_below_seabed"]
 
 
@@ -67,6 +67,13 @@ class Table(Source):
     encoding: str | None = None
     """The code page of a text file that is not Unicode."""
 
+    @field_validator("columns")
+    @classmethod
+    def _height_is_elevation(cls, columns: dict) -> dict:
+        if {"height", "elevation"} <= columns.keys():
+            raise ValueError("height and elevation are the same column; give one")
+        return {"elevation" if role == "height" else role: at for role, at in columns.items()}
+
     @field_validator("encoding")
     @classmethod
     def _known_encoding(cls, name: str | None) -> str | None:
@@ -80,11 +87,16 @@ class Lengths(Table):
     unit: Literal["m", "km"] | None = None
 
 
-class Relief(Lengths):
+class Signed(Lengths):
+    usually_positive: ClassVar[str] = "up"
+    positive: Literal["up", "down"] | None = None
+    """By default what the file says; else up for heights, and down for depths."""
+
+
+class Relief(Signed):
     holds = "relief"
     surface: Literal["ice", "bedrock"] = "ice"
     """What the grid follows where there is ice."""
-    positive: Literal["up", "down"] = "up"
     latitudes: Literal["geocentric", "geodetic"] | None = None
     """Which the file has. By default geocentric for coefficients, and geodetic for a grid."""
 
@@ -101,11 +113,11 @@ class RiftAges(Table):
     holds = "rift_age"
 
 
-class Lithosphere(Lengths):
+class Lithosphere(Signed):
     """The depth of the lithosphere's base."""
 
     holds = "lithosphere"
-    positive: Literal["down", "up"] = "down"
+    usually_positive = "down"
 
 
 class Mask(Table):
@@ -122,11 +134,10 @@ class Provinces(Table):
     holds = "provinces"
 
 
-class Heights(Lengths):
+class Heights(Signed):
     """A grid of heights above sea level, in km unless it says otherwise."""
 
     holds = "heights"
-    positive: Literal["up", "down"] = "up"
 
 
 class DensityGrid(Table):
@@ -136,9 +147,31 @@ class DensityGrid(Table):
 
 class ObservedGrid(Table):
     holds = "observed"
-    unit: Literal["E", "mE", "s-2", "mGal", "m s-2", "m2 s-2"] | None = None
+    unit: str | None = None
+    """Such as E, mE, mGal, um/s2 or m2 s-2. It is needed unless the file states it."""
     max_degree: Annotated[Count, Field(ge=2)] | None = None
     """The degree at which the grid's spectrum ends, if it does and the file does not say so."""
+
+
+class Survey(Table):
+    """Gravity at scattered points: on the ground, from a ship or from the air."""
+
+    holds = "survey"
+    quantity: Literal["absolute", "disturbance", "free_air", "bouguer"]
+    unit: str | None = None
+    """Such as mGal or um/s2. It is needed unless the value's column states it."""
+    density: Density | None = None
+    """Of the Bouguer slab, in kg/m³. By default 2670."""
+    heights: Literal["sea_level", "ellipsoid"] = "sea_level"
+    """What the heights, in m, are above."""
+    offset_mgal: Number | None = None
+    """What the survey reads too high by. By default it is estimated."""
+
+    @model_validator(mode="after")
+    def _density_is_used(self) -> Self:
+        if self.density and self.quantity != "bouguer":
+            raise ValueError("density belongs to quantity: bouguer")
+        return self
 
 
 class Draw(Settings):
@@ -149,12 +182,12 @@ class Draw(Settings):
     seed: Count = 0
 
 
-class Reference(Lengths):
+class Reference(Signed):
     holds = "reference"
     kind: Literal["grid", "stations"] | None = None
     """By default a grid if the format is one, or the file's name ends in .gdf or .xyz."""
     quantity: Quantity | None = None
-    positive: Literal["down", "up"] = "down"
+    usually_positive = "down"
     sampling: Literal["centre", "mean"] = "centre"
     """Whether a grid is read at each cell's centre or averaged over the cell."""
     binning: Literal["cell", "none"] = "cell"

@@ -30,11 +30,13 @@ from mohoflow.config.sweep import Sweep
 from mohoflow.core import limits
 from mohoflow.earth.angles import parse_angle
 from mohoflow.earth.grid import Grid
+from mohoflow.earth.observable import cut_shows
 from mohoflow.fetch.catalogue import catalogue
 
 BASELINES = ("constant", "airy", "stations_only")
 SHIPPED_STATIONS = ("seiscrust", "usgs_gsc")  # what the shipped calibrations were fitted to
 WITHOUT_GRAVITY = "_without_gravity"
+SUMMITS_KM = 8.0
 Latitude = Annotated[Number, Field(ge=-90, le=90)]
 Longitude = Annotated[Number, Field(ge=-360, le=540)]
 
@@ -131,7 +133,7 @@ class Study(Settings):
     references: dict[Name, Reference] = {}
     """CRUST1.0 is always there too, as `crust1`."""
     solutions: dict[Name, Solution] = Field({}, validate_default=True)
-    """By default `joint` and `gravimetric`."""
+    """By default `joint` and `gravimetric`, and with your own gravity `physical` before them."""
     calibration: CalibrationSettings = CalibrationSettings()
     stations: Name | None = None
     """The reference for cross-validation. By default the first that is stations."""
@@ -145,9 +147,13 @@ class Study(Settings):
     def _functional_from_name(cls, given: Any) -> Any:
         if not isinstance(given, dict):
             return given
+
+        def completed(name: str, settings: dict) -> dict:
+            return {"functional": "gravity" if settings.get("points") else name, **settings}
+
         return {
-            name: {"functional": name, **(own or {})} if isinstance(own, dict | None) else own
-            for name, own in given.items()
+            name: completed(name, entry or {}) if isinstance(entry, dict | None) else entry
+            for name, entry in given.items()
         }
 
     @field_validator("solutions", mode="before")
@@ -157,6 +163,10 @@ class Study(Settings):
         stations = next((name for name, own in references.items() if own.is_stations), None)
         if not given:
             given = {"joint": {"method": "joint"}, "gravimetric": {}}
+            observables = info.data.get("observables", {})
+            measured = [name for name, field in observables.items() if field.is_measured]
+            if measured and "physical" not in references:
+                given = {"physical": {"method": "physical", "observable": measured[0]}, **given}
         if not isinstance(given, dict):
             return given
         return {
@@ -194,13 +204,8 @@ class Study(Settings):
         planar = any(own.planar for own in self.solutions.values())
         # A plane cannot go round a pole, and a simulation has no masses beyond its area.
         if self.margin_rule == "narrow" or made or (planar and full.columns * self.spacing > 180):
-            return self.narrow_area
+            return self.grid.widened(self.margin, narrow=True)
         return full
-
-    @property
-    def narrow_area(self) -> Grid:
-        """What a user's grid must cover."""
-        return self.grid.widened(self.margin, narrow=True)
 
     @property
     def relief_grid(self) -> Grid:
@@ -239,10 +244,24 @@ class Study(Settings):
         return redone
 
     @property
+    def contenders(self) -> tuple[str, ...]:
+        """The solutions of which the better on held-out stations leads the report."""
+        unasked = "solutions" not in self.model_fields_set and "physical" in self.solutions
+        return ("physical", "joint") if unasked and self.held_out_reference else ()
+
+    @property
     def library_default(self) -> str | None:
         """The solution that `invert` gives unasked, where that is not the first."""
-        unasked = list(self.solutions) == ["joint", "gravimetric"] and not self.station_references
-        return "gravimetric" if unasked else None
+        names = list(self.solutions)
+        if "solutions" not in self.model_fields_set and not self.has_points:
+            names = names[-2:]  # a program written before `physical` expects one of these
+        if names != ["joint", "gravimetric"]:
+            return None
+        return "joint" if self.station_references else "gravimetric"
+
+    @property
+    def has_points(self) -> bool:
+        return any(field.points for field in self.observables.values())
 
     def observable_of(self, solution: Method) -> str:
         return solution.observable or next(iter(self.observables))
@@ -259,7 +278,18 @@ class Study(Settings):
         return Filter(cutoff_degree=0) if own.simulate else own.filter or self.filter
 
     def engine_of(self, observable: str) -> Literal["tesseroid", "spectral"]:
-        return self.observables[observable].engine or self.stripping.engine
+        """Give the engine that was asked for, or else one that suits the height and the cells."""
+        field = self.observables[observable]
+        if field.engine or "engine" in self.stripping.model_fields_set:
+            return field.engine or self.stripping.engine
+        is_buried = field.is_measured and field.height_km < SUMMITS_KM
+        is_fine = self.spacing < 0.25 or self.shows_tiles(observable)
+        return "spectral" if is_buried or is_fine else "tesseroid"
+
+    def shows_tiles(self, observable: str) -> bool:
+        """Tell whether the field is near enough to the ground, and fine enough, to see 1° cells."""
+        field = self.observables[observable]
+        return self.spacing < 1 and not field.simulate and cut_shows(field.observable, 360)
 
     def references_behind(self, solution: Method) -> set[str]:
         """Every reference that had a part in a solution, under whichever name."""

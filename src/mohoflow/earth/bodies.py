@@ -1,8 +1,11 @@
 """A user's own layer, from rasters on any cells to the blocks that the engines take."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Callable, Mapping
 from fractions import Fraction
+from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
@@ -16,12 +19,15 @@ _MOST_CELLS = 4_000_000
 _HIGHEST, _LOWEST = 100 * KM, -2900 * KM
 _DENSEST = 15_000.0  # kg/m³
 _TERMS = 5
+_TABULATED = 2**14  # heights at which a density law is examined, which places a step well enough
+_LAW_ERROR = 2e-3  # of its largest value
+_MOST_SLICES = 200
 
 Part = Raster | float
 Law = Callable[[np.ndarray], np.ndarray]
 
 
-def own_layer(
+def user_layer(
     top: Part, bottom: Part, density: Part | Law, growth: float = 0.0
 ) -> tuple[MassLayer, list[str]]:
     """The layer, and any warnings. It is absent where a bound has a gap, and beyond its grid.
@@ -69,6 +75,55 @@ def own_layer(
     )
     layer = MassLayer.between(grid, upper, upper - thickness, *weighted)
     return layer, [] if present.all() else [note]
+
+
+def sliced(layer: MassLayer, law: Law, growth: float) -> list[MassLayer]:
+    """Cut a layer at the heights where its density law steps or bends beyond one polynomial."""
+    filled = layer.top > layer.bottom
+    if not filled.any():
+        return [layer]
+    heights = np.linspace(layer.top[filled].max(), layer.bottom[filled].min(), _TABULATED + 1)
+    cuts = heights[_polynomial_runs(law((heights[1:] + heights[:-1]) / 2))]
+    if cuts.size == 2:
+        return [layer]
+    whole = _law_terms(law, layer.top, layer.bottom, growth, layer.top)[0]
+    # A cell that the grids cover only in part holds that share of the density.
+    share = np.divide(layer.density[0], whole, out=np.ones_like(whole), where=whole != 0)
+    slices = []
+    for upper, lower in pairwise(cuts):
+        top, bottom = (np.clip(bound, lower, upper) for bound in (layer.top, layer.bottom))
+        terms = _law_terms(law, top, bottom, growth, layer.top)
+        slices.append(MassLayer.between(layer.grid, top, bottom, *(terms * share)))
+    return slices
+
+
+def _law_terms(
+    law: Law, top: np.ndarray, bottom: np.ndarray, growth: float, grown_from: np.ndarray
+) -> np.ndarray:
+    def density(u: float) -> np.ndarray:
+        height = top - u * (top - bottom)
+        return law(height) + growth * (grown_from - height)
+
+    return np.nan_to_num(polynomial_terms(density, _TERMS))
+
+
+def _polynomial_runs(table: np.ndarray) -> list[int]:
+    """Give the ends of the longest runs of a tabulated law that one polynomial follows."""
+    table, ends = np.nan_to_num(table), [0]
+    tolerance = _LAW_ERROR * np.abs(table).max()
+
+    def fails(first: int, end: int) -> bool:
+        x, run = np.linspace(-1, 1, end - first), table[first:end]
+        if run.size <= _TERMS:
+            return bool(np.ptp(run) > tolerance)
+        return np.abs(np.polyval(np.polyfit(x, run, _TERMS - 1), x) - run).max() > tolerance
+
+    while (first := ends[-1]) < table.size:
+        if len(ends) > _MOST_SLICES:
+            raise InputError(f"density: has over {_MOST_SLICES} steps. Give a smoother function.")
+        candidates = range(first + 2, table.size + 1)
+        ends.append(first + 1 + bisect_left(candidates, True, key=partial(fails, first)))
+    return ends
 
 
 def common_grid(rasters: Mapping[str, Raster]) -> Grid:

@@ -143,6 +143,14 @@ class Grid:
         west = _on_lattice(west, -180, self.spacing)
         return Grid(south, west, self.spacing, self.rows + below + above, columns)
 
+    def divided(self, parts: int) -> Grid:
+        """Cut each cell into `parts` by `parts`."""
+        spacing = 360 / (self.circle * parts)
+        inward = (self.spacing - spacing) / 2
+        south = _on_lattice(self.south - inward, -90, spacing)
+        west = _on_lattice(self.west - inward, -180, spacing)
+        return Grid(south, west, spacing, self.rows * parts, self.columns * parts)
+
     def surroundings(self, margin: float) -> Grid:
         """Give fine cells that hold all within `margin` degrees of arc, whatever the spacing."""
         fine = 0.02
@@ -203,3 +211,10 @@ def unit_vectors(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
     """Directions from the Earth's centre, one row a point."""
     lat, lon = np.radians(lat), np.radians(lon)
     return np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=-1)
+
+
+def halves(position: np.ndarray) -> list[np.ndarray]:
+    """Split points into two equal parts across their longest extent, and give the indices."""
+    return np.array_split(
+        np.argsort(position[:, np.ptp(position, axis=0).argmax()], kind="stable"), 2
+    )

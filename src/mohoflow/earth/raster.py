@@ -152,6 +152,17 @@ def resampled(values: np.ndarray, source: Grid, grid: Grid) -> np.ndarray:
     return raster.at_centres(grid)
 
 
+def splined(values: np.ndarray, source: Grid, grid: Grid) -> np.ndarray:
+    """Interpolate by cubic splines, which unlike bilinear values have no creases."""
+    from scipy.ndimage import map_coordinates  # slow to import
+
+    rim = 12 if source.wraps else 0  # cells, beyond which a spline feels nothing of an edge
+    padded = np.pad(values.astype(float), ((0, 0), (rim, rim)), "wrap")
+    rows = (grid.lat - source.south) / source.spacing
+    columns = (source.unwrap(grid.lon) - source.west) / source.spacing + rim
+    return map_coordinates(padded, np.meshgrid(rows, columns, indexing="ij"), mode="nearest")
+
+
 def gaps_filled(values: np.ndarray) -> np.ndarray:
     """Each gap takes the value of the nearest cell that has one."""
     from scipy.ndimage import distance_transform_edt  # slow to import

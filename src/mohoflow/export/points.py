@@ -10,9 +10,9 @@ from mohoflow.config.sources import Table
 from mohoflow.core.errors import InputError
 from mohoflow.earth.raster import Raster
 from mohoflow.export.solution import solution_maps
+from mohoflow.files.csv import as_csv
 from mohoflow.read.station_rows import read_point_rows
 from mohoflow.read.tables import number
-from mohoflow.validation.scores import as_csv
 
 
 def sampled(result: Path, points: Path, columns: Sequence[str] | None) -> tuple[str, list[str]]:
@@ -55,7 +55,7 @@ def sampled(result: Path, points: Path, columns: Sequence[str] | None) -> tuple[
         notes.append(f"{points}: its last line may be cut off.")
     if "moho_depth_std" not in maps:
         notes.append(f"{result} has no error map; the method joint gives one.")
-    return as_csv(table.set_axis(labels, axis=1), rounded=False), notes
+    return as_csv(table.set_axis(labels, axis=1)), notes
 
 
 def _as_written(cell: str) -> str:

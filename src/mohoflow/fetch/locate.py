@@ -15,6 +15,19 @@ from mohoflow.files.atomic import sha256, write_text
 
 DOWNLOADS = Path("resources/downloads")
 _KNOWN_HASHES = Path(".snakemake/mohoflow-hashes.json")
+_ENDINGS_BESIDE = (
+    ".dbf",
+    ".prj",
+    ".cpg",
+    ".tfw",
+    ".tifw",
+    ".tiffw",
+    ".wld",
+    ".tab",
+    ".aux",
+    ".aux.xml",
+    ".msk",
+)
 _SMALL, _LARGE = 100_000, 20_000_000  # bytes
 
 
@@ -100,9 +113,15 @@ def _own_files(source: str) -> list[Path]:
         hint = f" Did you mean {close[0]}?" if close else " `mohoflow data` lists the catalogue."
         raise InputError(f"{source!r} is neither a file nor a data set in the catalogue.{hint}")
     if ".bnds" not in path.name:
-        beside = (path.with_suffix(ending) for ending in (".dbf", ".DBF", ".prj", ".PRJ", ".cpg"))
-        return [path, *(own for own in beside if own.is_file() and own != path)]
+        return [path, *_files_beside(path)]
     densities = path.with_name(path.name.replace(".bnds", ".rho"))
     if not densities.is_file():
         raise InputError(f"{path}: its densities, {densities.name}, must lie beside it")
     return [path, densities]
+
+
+def _files_beside(path: Path) -> list[Path]:
+    """Find the files that GDAL or a reader takes a position, a scale or classes from."""
+    endings = [ending for lower in _ENDINGS_BESIDE for ending in (lower, lower.upper())]
+    names = (Path(f"{stem}{ending}") for stem in (path.with_suffix(""), path) for ending in endings)
+    return list(dict.fromkeys(name for name in names if name != path and name.is_file()))

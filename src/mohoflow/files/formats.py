@@ -1,12 +1,13 @@
 """Formats that users bring and mohoflow does not read, each with a way out."""
 
+import re
 from pathlib import Path
 
 from mohoflow.core.errors import InputError
 
 _GRID = "Convert it with `gdal_translate -of netCDF IN OUT.nc`."
 _POLYGONS = "Convert it with `ogr2ogr -f GeoJSON OUT.geojson IN`, or for points with -f CSV."
-_IMAGE = "It holds a picture, not values: get the grid that it was drawn from."
+IMAGE = "It holds a picture, not values: get the grid that it was drawn from."
 OTHER = "GDAL may convert it: `gdal_translate -of netCDF IN OUT.nc`."
 _BY_START = {
     b"\x0e\x03\x13\x01": ("an HDF4 file", _GRID),
@@ -22,8 +23,8 @@ _BY_START = {
     b"<!DOCTYPE html": ("a web page", "Its download may have failed."),
     b"\xd0\xcf\x11\xe0": ("an old Excel workbook", "Save it as .xlsx or CSV."),
     b"%PDF": ("a PDF document", "Copy its table into a CSV file."),
-    b"\x89PNG": ("a PNG image", _IMAGE),
-    b"\xff\xd8\xff": ("a JPEG image", _IMAGE),
+    b"\x89PNG": ("a PNG image", IMAGE),
+    b"\xff\xd8\xff": ("a JPEG image", IMAGE),
     b"7z\xbc\xaf": ("a 7-Zip archive", "Unpack it first."),
     b"Rar!": ("a RAR archive", "Unpack it first."),
     b"\x00\x00\x27\x0a": ("a shapefile, which is read only as provinces", _POLYGONS),
@@ -37,14 +38,15 @@ _BY_ENDING = {
     ".flt": ("an ESRI binary raster", _GRID),
     ".adf": ("an ArcInfo binary grid", _GRID),
 }
+_ZMAP = re.compile(rb"^@[^\n]*,\s*GRID\s*,", re.MULTILINE | re.IGNORECASE)
 _GEOTIFF, _SURFER = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"), (b"DSAA", b"DSBB", b"DSRB")
 
 
 def refuse_foreign(start: bytes, path: Path) -> None:
-    named = [own for magic, own in _BY_START.items() if start.startswith(magic)]
-    for name, advice in named or [
-        own for end, own in _BY_ENDING.items() if path.suffix.lower() == end
-    ]:
+    found = [kind for magic, kind in _BY_START.items() if start.startswith(magic)]
+    found += [_BY_ENDING[".zmap"]] if _ZMAP.search(start[:20_000]) else []
+    found += [kind for ending, kind in _BY_ENDING.items() if path.suffix.lower() == ending]
+    for name, advice in found:
         raise InputError(f"{path}: is {name}. mohoflow does not read that here. {advice}")
 
 

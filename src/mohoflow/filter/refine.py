@@ -45,8 +45,9 @@ def refine(
     refined = fields["observed"].values - sum(fields[step].values for step in steps_in(fields))
     fields["refined"] = area.array(refined, observable.units, f"refined {observable.functional}")
     fields.attrs["origin"] = synthesis.attrs.get("origin", "model")
-    if "max_degree" in synthesis.attrs:
-        fields.attrs["max_degree"] = synthesis.attrs["max_degree"]
+    fields.attrs |= {
+        k: synthesis.attrs[k] for k in ("max_degree", "account") if k in synthesis.attrs
+    }
     return with_notes(fields, *notes_of(synthesis), *notes_of(corrections or xr.Dataset()))
 
 

@@ -11,6 +11,7 @@ from mohoflow.earth.observable import Observable
 from mohoflow.filter.edits import EDIT, shares_of
 
 _MOST_AMPLIFIED = 30.0  # a regional grid's edges leak into every degree
+_TOP_DEGREE = 1080  # no Moho shows beyond, and the cost grows as its cube
 
 
 def refined_potential(
@@ -21,7 +22,7 @@ def refined_potential(
     They come straight from the model where there is one, and else from the grid itself.
     """
     if fields.attrs["origin"] != "model" or synthesis is None or expansion is None:
-        return grid_potential(fields["refined"], Observable.of(fields.attrs), study)
+        return grid_potential(fields["refined"], Observable.of(fields.attrs), study, _TOP_DEGREE)
     shares = shares_of(fields)
     potential = shares.pop("observed") * synthesis["potential"].values
     removed = slice(fields.attrs["cutoff_degree"] + 1 if fields.attrs["cutoff_degree"] else 0)

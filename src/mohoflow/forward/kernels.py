@@ -211,48 +211,47 @@ def sum_cells(
 
 
 @_compiled
-def sum_far_cells(
+def sum_blocks(
     derivative: int,
     radius: float,
     lat: float,
-    lat_edges: np.ndarray,
-    west: float,
-    width: float,
-    sources: np.ndarray,
+    lon: float,
+    south: float,
+    size: float,
     masses: np.ndarray,
-    rule: np.ndarray,
-    exclusion: float,
-    excluded: np.ndarray,
+    nodes: np.ndarray,
+    sources: np.ndarray,
+    least_distance: float,
+    rows: np.ndarray,
+    columns: np.ndarray,
+    near: np.ndarray,
 ) -> float:
-    """The field at one point of the tesseroids whose centres lie beyond the arc `exclusion`.
+    """Sum the listed blocks that lie beyond `least_distance` at one point, and mark the others.
 
-    `sources[row, node, column]` are the radial nodes and `masses` their weights per solid angle.
+    `masses[row, column]` stand for a block at the `nodes` of its latitude and its longitude, and at
+    the radii `sources`. `lon` counts from the blocks' western edge.
     """
-    order, columns = rule.shape[1], sources.shape[2]
-    along = _node_haversines(west, width, columns, rule)
-    cos_lat, reach = math.cos(lat), _haversine(min(exclusion, math.pi))
-    values = np.empty(columns)
+    count, cos_lat, middle_radius = nodes.size, math.cos(lat), sources.mean()
+    along = np.empty(count)
     total = 0.0
-    for row in range(lat_edges.size - 1):
-        south, north = lat_edges[row], lat_edges[row + 1]
-        for column in range(columns):
-            values[column] = 0.0
-        for i in range(order):
-            node = south + (north - south) * rule[0, i]
+    for block in range(rows.size):
+        row, column = rows[block], columns[block]
+        first, west = south + size * row, size * column - lon
+        middle = first + 0.5 * size
+        versine = _haversine(middle - lat) + cos_lat * math.cos(middle) * _haversine(
+            west + 0.5 * size
+        )
+        square = (radius - middle_radius) ** 2 + 2.0 * radius * middle_radius * versine
+        near[block] = square < least_distance**2
+        if near[block]:
+            continue
+        for j in range(count):
+            along[j] = _haversine(west + size * nodes[j])
+        for i in range(count):
+            node = first + size * nodes[i]
             across, scale = _haversine(node - lat), cos_lat * math.cos(node)
-            for j in range(order):
-                weight = rule[1, i] * rule[1, j] * math.cos(node) * (north - south) * width
-                nodes = along[j]
-                for k in range(order):
-                    source, mass = sources[row, k], masses[row, k]
-                    for column in range(columns):
-                        versine = across + scale * nodes[column] + 1e-30
-                        kernel = point_kernel(derivative, radius, source[column], versine)
-                        values[column] += weight * mass[column] * kernel
-        middle = 0.5 * (south + north)
-        across, scale = _haversine(middle - lat), cos_lat * math.cos(middle)
-        for column in range(columns):
-            excluded[row, column] = across + scale * along[order, column] <= reach
-            if not excluded[row, column]:
-                total += values[column]
+            for k in range(sources.size):
+                for j in range(count):
+                    kernel = point_kernel(derivative, radius, sources[k], across + scale * along[j])
+                    total += masses[row, column, i, k, j] * kernel
     return total

@@ -7,10 +7,14 @@ from mohoflow.earth.layer import MassLayer
 from mohoflow.earth.observable import Observable, converged_degree
 from mohoflow.forward.spectral import spectral_fields
 
+_TOP_DEGREE = 1080  # a Moho 20 km down shows 3% of relief this fine, even at the ground
+
 
 def moho_field(layers: list[MassLayer], area: Grid, observable: Observable) -> np.ndarray:
     """Over the area, to the degree that its cells resolve."""
-    degree = min(converged_degree(observable) or area.circle, max(area.circle // 2, 180))
+    degree = min(
+        converged_degree(observable) or area.circle, max(area.circle // 2, 180), _TOP_DEGREE
+    )
     return spectral_fields({"": layers}, area, observable, degree)[""]
 
 

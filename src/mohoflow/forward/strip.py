@@ -10,7 +10,8 @@ from mohoflow.earth.grid import Grid
 from mohoflow.earth.harmonics import coefficient_array
 from mohoflow.earth.observable import Observable, converged_degree, cut_shows
 from mohoflow.forward.layers import Masses
-from mohoflow.forward.spectral import layer_potential, spectral_fields
+from mohoflow.forward.near_ground import near_ground_field
+from mohoflow.forward.spectral import layer_potential, smooth_potential, spectral_fields
 
 UNIT_MOHO = "unit_moho"
 
@@ -24,19 +25,26 @@ def strip(
     order: int = 3,
     max_degree: int | None = None,
     synthesis: xr.Dataset | None = None,
+    local_relief: xr.Dataset | None = None,
     **data: Any,
 ) -> xr.Dataset:
     """The field of each step's masses over the whole globe, and `unit_moho`.
 
     The spectral engine stops at `max_degree`, or where it has converged. An observed grid,
     `synthesis`, may say that its spectrum ends at a degree, and then so do the corrections.
+    With `local_relief` the masses are taken as smooth, and that relief gives the finest part.
     """
     masses = Masses(densities, **data)
     groups = {step: masses.of(step) for step in (*steps, UNIT_MOHO)}
     held = None if synthesis is None else synthesis.attrs.get("max_degree")
     if held and cut_shows(observable, held):
         engine, max_degree = "spectral", int(held)
-    if engine == "spectral":
+    if local_relief is not None:
+        fields = {
+            step: near_ground_field(masses, local_relief, step, observable, area, max_degree)
+            for step in groups
+        }
+    elif engine == "spectral":
         fields = spectral_fields(
             groups, area, observable, max_degree or converged_degree(observable) or 180
         )
@@ -54,13 +62,12 @@ def strip(
 
 
 def expand(
-    steps: tuple[str, ...], densities: Densities, max_degree: int, **data: Any
+    steps: tuple[str, ...], densities: Densities, max_degree: int, smooth: bool = False, **data: Any
 ) -> xr.Dataset:
     """The coefficients of each step's potential, and of `unit_moho`'s."""
     masses = Masses(densities, **data)
-    potentials = {
-        step: layer_potential(masses.of(step), max_degree) for step in (*steps, UNIT_MOHO)
-    }
+    expanded = smooth_potential if smooth else layer_potential
+    potentials = {step: expanded(masses.of(step), max_degree) for step in (*steps, UNIT_MOHO)}
     return xr.Dataset(
         {step: coefficient_array(c, "m2 s-2", _long_name(step)) for step, c in potentials.items()}
     )

@@ -24,6 +24,7 @@ from mohoflow.forward import kernels
 # Each derivative cancels more between neighbouring cells, and so needs each of them more exactly.
 _CELL_ERROR = (1e-5, 1e-6, 3e-8)
 _RADIAL_ERROR = 1e-6
+_PHASES = 2 * 10800 * 500  # into which a cell is cut, so that all whole arc minutes fall on one
 _NEAR = 4.0  # half-ranges of height: nearer cells are integrated one by one
 
 
@@ -84,36 +85,6 @@ def tesseroid_fields(
     return fields
 
 
-def tesseroid_field_at(
-    layer: MassLayer,
-    lat: np.ndarray,
-    lon: np.ndarray,
-    observable: Observable,
-    order: int = 3,
-    heights: np.ndarray | None = None,
-) -> np.ndarray:
-    """The field of one layer at scattered points, in SI units; at their own `heights` if given."""
-    heights = np.full(lat.size, observable.height) if heights is None else heights
-    refuse_buried([layer], lat, lon, heights, observable.functional)
-    quadrature = Quadrature(observable, order)
-    rule, ratio = quadrature.rule, quadrature.ratio
-    top, thickness, density = blocks = _blocks(layer)
-    u, weights = rule[:, None, :, None]
-    sources = top[:, None] - thickness[:, None] * u
-    contrast = sum(density[:, None, :, j] * u**j for j in range(density.shape[-1]))
-    masses = weights * thickness[:, None] * contrast * sources**2
-    exclusion = ratio * max(math.radians(layer.grid.spacing), thickness.max() / RADIUS)
-
-    def at_point(point: tuple[float, float, float]) -> float:
-        own = Quadrature(Observable(observable.functional, point[2]), order)
-        geometry = own.geometry(layer.grid, *point[:2])
-        near = np.empty(layer.grid.shape, bool)
-        far = kernels.sum_far_cells(*geometry, sources, masses, rule, exclusion, near)
-        return far + kernels.sum_cells(*geometry, *blocks, rule, ratio, *_cells(near))
-
-    return G * np.array(threaded_map(at_point, zip(lat, lon, heights, strict=True)))
-
-
 def _convolved(
     groups: list[list[MassLayer]], source: Grid, grid: Grid, quadrature: Quadrature
 ) -> np.ndarray:
@@ -131,10 +102,11 @@ def _convolved(
         moments = np.array(list(islice(summed_moments(layers, centre, half_range), count)))
         sheets = np.tensordot(to_sheets, moments, 1).reshape(-1, source.columns)
         spectra[:, index] = np.fft.rfft(sheets, circle).T
-    blocks = [[_blocks(layer) for layer in layers] for layers in groups] if exclusion else []
+    blocks = (
+        [[compiled_layout(layer) for layer in layers] for layers in groups] if exclusion else []
+    )
     parallel = Grid(source.south, source.west, source.spacing, source.rows, circle)
-    shifts, phases = np.divmod(np.round((grid.lon - source.west) / source.spacing, 8), 1)
-    shifts, phases = shifts.astype(int) % circle, np.round(phases, 7)
+    shifts, phases = _shifts_and_phases(source, grid)
     rule, ratio = quadrature.rule, quadrature.ratio
 
     def along_row(lat: float) -> np.ndarray:
@@ -162,7 +134,20 @@ def _convolved(
     return np.stack(threaded_map(along_row, grid.lat), axis=1)
 
 
-def _blocks(layer: MassLayer) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _shifts_and_phases(source: Grid, grid: Grid) -> tuple[np.ndarray, np.ndarray]:
+    """Place each column of the grid among the source's, by whole cells and a part of one."""
+    east = grid.west - source.west + grid.spacing * np.arange(grid.columns)
+    shifts, parts = np.divmod(np.round(east / source.spacing * _PHASES).astype(int), _PHASES)
+    return shifts % source.circle, parts / _PHASES
+
+
+def convolution_cost(source: Grid, grid: Grid) -> int:
+    """Count the kernels that `tesseroid_fields` tabulates for one sheet."""
+    phases = np.unique(_shifts_and_phases(source, grid)[1]).size
+    return grid.rows * phases * source.rows * source.circle
+
+
+def compiled_layout(layer: MassLayer) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Top radius, thickness and density terms, laid out as the compiled kernels take them."""
     thickness = np.where(layer.occupied, layer.top - layer.bottom, 0.0)
     arrays = RADIUS + layer.top, thickness, np.stack(layer.density, axis=-1)

@@ -1,6 +1,6 @@
 """One solution: pick the method, fit what is to be fitted, and label the result."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pkgutil import resolve_name
 from typing import Any
@@ -8,14 +8,16 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from mohoflow.config.solutions import Fit, Method, Parameters
+from mohoflow.config.solutions import Fit, Method, Parameters, Regularised
 from mohoflow.core.errors import DivergenceError
 from mohoflow.core.notes import notes_of, with_notes
 from mohoflow.earth.constants import DEEPEST_MOHO, KM
 from mohoflow.earth.crs import with_crs
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.sites import DEPTH_NAME, is_stations
+from mohoflow.inversion.coarser import on_fewer_cells
 from mohoflow.inversion.problem import Estimate, Inputs, Problem
+from mohoflow.inversion.residual import residual_density
 from mohoflow.parameters.resolve import resolve_parameters
 
 _THIN_CRUST = 3 * KM
@@ -31,6 +33,8 @@ def solve(settings: Method, inputs: Inputs, parameters: xr.Dataset | None = None
     if parameters is None:
         parameters = parameters_for(settings, inputs)
     method = resolve_name(settings.function)
+    if isinstance(settings, Regularised):
+        method = on_fewer_cells(method)
     problem = Problem(
         inputs,
         float(parameters["mean_depth"]),
@@ -105,66 +109,94 @@ def _bounded(depth: np.ndarray, inputs: Inputs) -> np.ndarray:
 
 
 def _labelled(problem: Problem, estimate: Estimate) -> xr.Dataset:
-    inputs, notes = problem.inputs, list(estimate.notes)
+    """Put an estimate into the dataset that users get, over the region alone."""
+    inputs = problem.inputs
     grid, inner = inputs.grid, inputs.inner
     if not np.isfinite(estimate.depth).all():
-        raise DivergenceError("the solution is not finite")
-    depth = _bounded(estimate.depth, inputs)[inner]
-    held = (depth != estimate.depth[inner]) | (estimate.held is not None and estimate.held[inner])
-    if held.any():
-        notes.append(
-            f"In {held.sum()} of {held.size} cells the Moho rose above the base of the sediments "
-            "or sea level, and is held down. The variable `held` marks them."
-        )
-    if deep := int((depth > DEEPEST_MOHO).sum()):
-        notes.append(f"In {deep} cells the Moho is deeper than any on Earth. Check the settings.")
-    dataset = xr.Dataset({"moho_depth": grid.array(depth, "m", DEPTH_NAME)})
-    dataset["moho_depth"].attrs["positive"] = "down"
-    dataset["held"] = grid.array(held.astype(np.int8), "1", "held at the base of the sediments")
-    dataset["held"].attrs |= {
-        "flag_values": np.array([0, 1], np.int8),
-        "flag_meanings": "free held",
-    }
-    dataset["crustal_thickness"] = grid.array(
-        depth - inputs.masses.bed(grid),
-        "m",
-        "thickness of the crust with its sediments, without ice or water",
-    )
-    dataset["crystalline_thickness"] = grid.array(
-        depth - inputs.basement[inner], "m", "thickness of the crust below its sediments"
-    )
-    if thin := int((dataset["crystalline_thickness"].values[~held] < _THIN_CRUST).sum()):
-        notes.append(
-            f"In {thin} of {held.size} cells the crust below the sediments is under "
-            f"{_THIN_CRUST / KM:g} km thick. That is rare on Earth: suspect the sediments, or a "
-            "dense body such as a slab."
-        )
+        raise DivergenceError("the solution is not finite. Check the field and the densities.")
+    depth = _bounded(estimate.depth, inputs)
+    held = (depth != estimate.depth) | (estimate.held is not None and estimate.held)
+    dataset = _depths(depth[inner], held[inner], inputs)
     if estimate.std is not None:
-        dataset["moho_depth_std"] = grid.array(
-            estimate.std[inner], "m", "standard error of the depth"
-        )
+        label = "standard error of the depth"
+        dataset["moho_depth_std"] = grid.array(estimate.std[inner], "m", label)
     contrast = (problem.contrast if estimate.contrast is None else estimate.contrast)[inner]
     dataset["density_contrast"] = grid.array(contrast, "kg m-3", "density contrast at the Moho")
-    if (predicted := estimate.predicted) is not None:
-        if callable(predicted):
-            predicted = predicted(_bounded(estimate.depth, inputs))
-        units, residual = inputs.observable.units, inputs.refined - predicted
-        dataset["predicted"] = grid.array(predicted[inner], units, "predicted field")
-        dataset["residual"] = grid.array(residual[inner], units, "refined less predicted field")
     for name, values in estimate.maps.items():
         dataset[name] = grid.array(values.values[inner], "", "").assign_attrs(values.attrs)
-    dataset = dataset.merge(estimate.curves)
+    fit = _fit_of(estimate, depth, inputs)
+    dataset = dataset.merge(fit).merge(estimate.curves)
     dataset.attrs = {
         **inputs.observable.attrs,
         "mean_depth_km": problem.mean_depth / KM,
         "density_contrast": float(contrast.mean()),
-        "cells_held": int(held.sum()),
+        "cells_held": int(held[inner].sum()),
         **estimate.attrs,
+        **fit.attrs,
     }
-    if "residual" in dataset:
-        left, signal = (_variance(values[inner], grid) for values in (residual, inputs.refined))
-        dataset.attrs["unexplained_share"] = float(np.sqrt(left / signal)) if signal else 0.0
-    return with_notes(with_crs(dataset), *notes)
+    return with_notes(with_crs(dataset), *estimate.notes, *_implausible(dataset))
+
+
+def _depths(depth: np.ndarray, held: np.ndarray, inputs: Inputs) -> xr.Dataset:
+    grid = inputs.grid
+    flags = {"flag_values": np.array([0, 1], np.int8), "flag_meanings": "free held"}
+    return xr.Dataset(
+        {
+            "moho_depth": grid.array(depth, "m", DEPTH_NAME).assign_attrs(positive="down"),
+            "held": grid.array(
+                held.astype(np.int8), "1", "held at the base of the sediments"
+            ).assign_attrs(flags),
+            "crustal_thickness": grid.array(
+                depth - inputs.masses.bed(grid),
+                "m",
+                "thickness of the crust with its sediments, without ice or water",
+            ),
+            "crystalline_thickness": grid.array(
+                depth - inputs.basement[inputs.inner],
+                "m",
+                "thickness of the crust below its sediments",
+            ),
+        }
+    )
+
+
+def _fit_of(estimate: Estimate, depth: np.ndarray, inputs: Inputs) -> xr.Dataset:
+    """Give the solution's own field, and what it leaves of the refined one."""
+    if (predicted := estimate.predicted) is None:
+        return xr.Dataset()
+    if callable(predicted):
+        predicted = predicted(depth)
+    grid, inner, units = inputs.grid, inputs.inner, inputs.observable.units
+    residual = inputs.refined - predicted
+    density = residual_density(residual, depth, inputs)
+    left, signal = (_variance(values[inner], grid) for values in (residual, inputs.refined))
+    return xr.Dataset(
+        {
+            "predicted": grid.array(predicted[inner], units, "predicted field"),
+            "residual": grid.array(residual[inner], units, "refined less predicted field"),
+            "residual_density": grid.array(
+                density[inner], "kg m-3", "crustal density anomaly that would explain the residual"
+            ),
+        },
+        attrs={"unexplained_share": float(np.sqrt(left / signal)) if signal else 0.0},
+    )
+
+
+def _implausible(solution: xr.Dataset) -> Iterator[str]:
+    held = solution["held"].values == 1
+    if held.any():
+        yield (
+            f"In {held.sum()} of {held.size} cells the Moho rose above the base of the sediments "
+            "or sea level, and is held down. The variable `held` marks them."
+        )
+    if thin := int((solution["crystalline_thickness"].values[~held] < _THIN_CRUST).sum()):
+        yield (
+            f"In {thin} of {held.size} cells the crust below the sediments is under "
+            f"{_THIN_CRUST / KM:g} km thick. That is rare on Earth: suspect the sediments, or a "
+            "dense body such as a slab."
+        )
+    if deep := int((solution["moho_depth"] > DEEPEST_MOHO).sum()):
+        yield f"In {deep} cells the Moho is deeper than any on Earth. Check the settings."
 
 
 def _variance(values: np.ndarray, grid: Grid) -> float:

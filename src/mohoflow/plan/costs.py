@@ -51,10 +51,11 @@ def inversion(study: Study, solution: Method, repeats: int = 1) -> Cost:
     area, base = study.area, loading(study, solution.needs_spectrum)
     megabytes, seconds, parallel = 0.0, 0.1, isinstance(solution, Regularised)
     if isinstance(solution, Regularised):
-        table = area.rows**2 * area.columns
+        fewer = min(1.0, area.spacing / 0.125)  # as in inversion/coarser.py
+        table = area.rows**2 * area.columns * fewer**3
         dense = min(area.size, 5000) ** 2
         megabytes = (
-            2.5 * table + max(1500 * area.size, 8 * dense * (study.grid.size <= 2500))
+            2.5 * table + max(1500 * area.size * fewer**2, 8 * dense * (study.grid.size <= 2500))
         ) * _MB
         seconds = 1 + 4e-6 * table
     elif isinstance(solution, Joint):

@@ -4,7 +4,7 @@ from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
-from mohoflow.config.sources import GravityModel, Reference, Source, Thickness
+from mohoflow.config.sources import GravityModel, Reference, Source, Survey, Thickness
 from mohoflow.config.study import Study
 from mohoflow.core import limits
 from mohoflow.core.errors import InputError
@@ -124,19 +124,20 @@ class Readings:
         tasks = self.masses_on(_WORLD_GRID)
         if "marine_sediments" not in self.data.model_fields_set:
             bundled = Thickness(source="globsed_starter")
-            tasks["marine_sediments"] = self._thickness(bundled, _WORLD_GRID)
+            tasks["marine_sediments"] = self._thickness(bundled, _WORLD_GRID, crust=self.crust)
         return tasks
 
     def masses_on(self, grid: Grid) -> dict[str, Task]:
         tasks = {"relief": self.relief_on(grid), "crust": self.crust}
-        for name in ("marine_sediments", "lakes"):
-            if source := getattr(self.data, name):
-                tasks[name] = self._thickness(source, grid)
+        if sediments := self.data.marine_sediments:
+            tasks["marine_sediments"] = self._thickness(sediments, grid, crust=self.crust)
+        if lakes := self.data.lakes:
+            tasks["lakes"] = self._thickness(lakes, grid)
         return tasks
 
-    def _thickness(self, source: Thickness, grid: Grid) -> Task:
+    def _thickness(self, source: Thickness, grid: Grid, **inputs: Input) -> Task:
         function = "mohoflow.read.relief:prepare_thickness"
-        return _read("prepare_thickness", function, source, {"grid": grid})
+        return _read("prepare_thickness", function, source, {"grid": grid}, **inputs)
 
     @cached_property
     def mantle(self) -> Task:
@@ -188,9 +189,26 @@ class Readings:
             file = _files(source)[0]
             _check_rows(file.path, file.sha256)
         function = "mohoflow.read.references:prepare_reference"
-        ground = {} if source.file_is_grid or not source.screen else self.world_masses
+        ground = self.masses if source.file_is_grid else self.world_masses
         inputs: dict[str, Input] = {"relief": self.relief, "ground": ground}
         return _read("prepare_reference", function, source, {"area": area}, **inputs)
+
+    def survey(self, source: Survey) -> Task:
+        if source.source not in catalogue():
+            file = _files(source)[0]
+            _check_rows(file.path, file.sha256)
+        function = "mohoflow.read.survey:prepare_survey"
+        return _read("prepare_survey", function, source, {"area": self.study.area})
+
+    @property
+    def fine_relief_grid(self) -> Grid:
+        return min(self.study.relief_grid, _WORLD_GRID, key=lambda grid: grid.spacing)
+
+    @cached_property
+    def local_relief(self) -> Task:
+        function = "mohoflow.read.local_relief:prepare_local_relief"
+        settings, relief = {"area": self.study.area}, self.world_masses["relief"]
+        return _read("prepare_relief", function, self.data.relief, settings, relief=relief)
 
     def observed(self, source: Source, settings: dict[str, Any], **inputs: Input) -> Task:
         function = "mohoflow.synthesis.observed:read_observed"

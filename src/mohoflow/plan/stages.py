@@ -1,4 +1,4 @@
-"""The tasks of one study, from its fields to its scores. Snakemake and the library run them."""
+"""The tasks of one study, from its solutions to its scores. Snakemake and the library run them."""
 
 from functools import cached_property
 from typing import Any
@@ -13,90 +13,16 @@ from mohoflow.config.solutions import (
     WorldMethod,
 )
 from mohoflow.config.sources import Source
-from mohoflow.core import limits
 from mohoflow.core.project import PROJECT
 from mohoflow.earth.grid import Grid
-from mohoflow.earth.observable import converged_degree, cut_shows
 from mohoflow.fetch.catalogue import catalogue
 from mohoflow.fetch.locate import locate
 from mohoflow.plan import costs
-from mohoflow.plan.readings import Readings
+from mohoflow.plan.fields import Fields
 from mohoflow.plan.task import Cost, Input, Task
 
-_SUMMITS_KM = 8.0
 
-
-class Stages(Readings):
-    def synthesis(self, name: str) -> Task:
-        study, own = self.study, self.study.observables[name]
-        settings: dict[str, Any] = {"observable": own.observable}
-        if own.simulate:
-            density = study.densities.reference_density
-            settings |= {"settings": own.simulate, "reference_density": density}
-            inputs = {"truth": self.references[own.simulate.moho], **self.provinces}
-            cost = Cost(seconds=2e-4 * study.area.size)
-            return Task("simulate", "mohoflow.forward.simulate:simulate", settings, inputs, cost)
-        settings |= {"area": study.area, "geometry": self.data.gravity.geometry}
-        if own.grid:
-            model = {"model": self.gravity} if study.filter_of(name).cutoff_degree else {}
-            settings["needed"] = study.narrow_area
-            settings["strips_topography"] = "topography" in study.steps_of(name)
-            return self.observed(own.grid, settings, **model)
-        cost = costs.coefficients(self.data.gravity.max_degree)
-        function = "mohoflow.synthesis.disturbance:synthesise_field"
-        return Task("synthesise", function, settings, {"model": self.gravity}, cost)
-
-    def corrections(self, name: str) -> Task:
-        study, engine = self.study, self.study.engine_of(name)
-        steps, degree = study.steps_of(name), self.data.gravity.max_degree
-        settings = {
-            "steps": steps,
-            "densities": study.densities,
-            "observable": study.observables[name].observable,
-            "area": study.area,
-            "engine": engine,
-        }
-        inputs, own = self.masses_of(steps), study.observables[name]
-        if own.simulate:  # there is nothing to strip
-            settings["engine"], degree = "spectral", 2
-        elif not study.stripping.match_degree:
-            degree = converged_degree(own.observable) or degree
-        elif own.grid:
-            # A grid holds all degrees. Below the summits, though, the high ones only diverge.
-            circle, above = study.relief_grid.circle, own.height_km >= _SUMMITS_KM
-            degree = max(degree, min(4 * circle, 2160) if above else circle // 2)
-            inputs["synthesis"] = self.synthesis(name)
-        elif cut_shows(own.observable, degree):
-            settings["engine"] = "spectral"  # the field of tesseroids, cut at a degree, is this
-        else:
-            degree = converged_degree(own.observable) or degree
-        if settings["engine"] == "tesseroid":
-            settings["order"], cost = study.stripping.order, costs.tesseroids(study)
-        else:
-            degree = min(degree, converged_degree(own.observable) or degree, limits.DEGREE.most)
-            settings["max_degree"], cost = degree, costs.spectral(study, max(degree, 360))
-        return Task("strip", "mohoflow.forward.strip:strip", settings, inputs, cost)
-
-    def expansion(self, name: str, degree: int) -> Task:
-        steps, cost = self.study.steps_of(name), costs.spectral(self.study, degree)
-        settings = {"steps": steps, "densities": self.study.densities, "max_degree": degree}
-        function = "mohoflow.forward.strip:expand"
-        return Task("expand", function, settings, self.masses_of(steps), cost)
-
-    def masses_of(self, steps: tuple[str, ...]) -> dict[str, Input]:
-        layers = {name: task for name, task in self.layers.items() if name in steps}
-        mantle = {"mantle": self.mantle} if "mantle" in steps else {}
-        return {**self.masses, "layers": layers, **mantle}
-
-    def fields(self, name: str) -> Task:
-        study, own = self.study, self.study.filter_of(name)
-        inputs = {"synthesis": self.synthesis(name), "corrections": self.corrections(name)}
-        if own.apply_to == "refined" and own.cutoff_degree:
-            inputs["expansion"] = self.expansion(name, own.cutoff_degree)
-        settings = {"settings": own, "grid": study.grid, "noise": study.observables[name].noise_si}
-        cost = costs.loading(study, True)
-        return Task("filter", "mohoflow.filter.refine:refined_files", settings, inputs, cost)
-
+class Stages(Fields):
     def parameters(self, solution: Method) -> Task:
         own = Parameters(**{key: getattr(solution, key) for key in Parameters.model_fields})
         density = self.study.densities.reference_density
@@ -140,13 +66,6 @@ class Stages(Readings):
             inputs["expansion"] = self.expansion(name, self.data.gravity.max_degree)
         return {**inputs, **self._contrast_of(solution), "references": self._among(references)}
 
-    @cached_property
-    def model_potential(self) -> Task:
-        function = "mohoflow.synthesis.disturbance:model_potential"
-        settings, model = {"geometry": self.data.gravity.geometry}, self.world_gravity
-        cost = costs.coefficients(model.settings["settings"].max_degree)
-        return Task("synthesise", function, settings, {"model": model}, cost)
-
     def world(self, physics: Physics, observable: str | None = None) -> Task:
         """Plan the inversion of the whole Earth, which studies with the same data share."""
         settings, inputs = self._of_the_world(observable)
@@ -168,8 +87,8 @@ class Stages(Readings):
         settings: dict[str, Any] = {"densities": study.densities}
         inputs: dict[str, Input] = {"model": self.model_potential, **self.world_masses}
         inputs |= {"mantle": self.mantle, "layers": layers}
-        if observable and not study.observables[observable].is_from_model:
-            settings["study"], inputs["synthesis"] = study.grid, self.synthesis(observable)
+        if observable and not (self.model_only or study.observables[observable].is_from_model):
+            settings["study"], inputs["synthesis"] = study.grid, self.completed(observable)
         return settings, inputs
 
     @cached_property
@@ -204,6 +123,16 @@ class Stages(Readings):
     @cached_property
     def solutions(self) -> dict[str, Task]:
         return {name: self.solution(own) for name, own in self.study.solutions.items()}
+
+    @cached_property
+    def unmoved_solutions(self) -> dict[str, Task]:
+        """The solutions from a user's own gravity again, with the global model in its place."""
+        study, twin = self.study, Stages(self.study, model_only=True)
+        return {
+            name: twin.solution(settings)
+            for name, settings in study.solutions.items()
+            if settings.uses_field and study.observables[study.observable_of(settings)].is_measured
+        }
 
     def validation(self, solutions: dict[str, Task]) -> Task:
         study = self.study

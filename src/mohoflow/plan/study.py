@@ -41,6 +41,10 @@ class Plan:
         stages = self.stages
         files = {f"moho/{name}.nc": (task, ".nc") for name, task in stages.solutions.items()}
         files |= {f"fields/{name}.nc": (task, ".study.nc") for name, task in self.fields.items()}
+        files |= {f"fields/{name}.anomalies.nc": (t, ".nc") for name, t in stages.anomalies.items()}
+        for name, field in self.study.observables.items():
+            if field.points:
+                files[f"fields/{name}.points.csv"] = stages.measured(name), ".csv"
         files["validation.csv"] = self.validation, ".csv"
         if stages.ranking:
             files["cross_validation.csv"] = stages.ranking, ".csv"

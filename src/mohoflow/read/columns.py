@@ -3,38 +3,28 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 
 from mohoflow.config.sources import Table
 from mohoflow.core.errors import InputError
-from mohoflow.read.tables import COMMENT, SPACES, Row, is_numeric
+from mohoflow.read.purposes import FILLER, choose
+from mohoflow.read.tables import COMMENT, SPACES, Row, is_data, is_numeric
+from mohoflow.read.units import is_unit_word, unit_in, words
 
-_UNITS = {"km": "km", "kilometers": "km", "kilometres": "km", "m": "m", "meter": "m"}
-_UNITS |= {"meters": "m", "metre": "m", "metres": "m", "mgal": "mGal", "eotvos": "E"}
-_FILLER = {"deg", "degree", "degrees", "dd", "decimal", "unit", "wgs", "84", "bsl", "asl", "in"}
-_FILLER |= {"degrees_east", "degrees_north", "of", "to"}
-_FILLER |= {
-    "below",
-    "beneath",
-    "from",
-    "the",
-    "surface",
-    "sea",
-    "level",
-    "floor",
-    "seafloor",
-    "seabed",
-}
-_FILLER |= {"ground", "msl", "bsf", "above"}
+ANGLE_PART = r"deg(rees?)?|min(ute)?s?|sec(ond)?s?"
+_MOST_TITLES = 60  # rows above a header
 _DEPTH = "(moho|crust|crustal)?(depth|thickness|thick)(moho|crust)?|moho"
 _ERROR = "uncertainty|uncert|unc|error|err|sigma|sig|std|stdev|stddev|sdev|sd|stderr|pm|plusminus"
 _ERROR += "|standard(deviation|error)"
 # For each role, the names that leave no doubt, then those taken only if none of the first is there.
 _NAMES = {
-    "lon": ("(station|sta|st)?(lon|long|lng|longitude|longtitude)(e|east|w|west)?|stlo", "x"),
-    "lat": ("(station|sta|st)?(lat|latitude|lattitude)(n|north|s|south)?|stla", "y"),
-    "value": (_DEPTH, "h|z|value|crust"),
-    "uncertainty": (f"({_DEPTH}|h|z)?1?({_ERROR})({_DEPTH}|h|z)?|d(h|z|moho|depth)",),
+    "lon": (
+        "(station|sta|st)?(lon|long|lng|longitude|longtitude)(e|east|w|west)?|stlo",
+        "x|easting",
+    ),
+    "lat": ("(station|sta|st)?(lat|latitude|lattitude)(n|north|s|south)?|stla", "y|northing"),
+    "uncertainty": (f"({_DEPTH}|h|z)?1?({_ERROR})+({_DEPTH}|h|z)?|d(h|z|moho|depth)",),
     "elevation": (
         "(station|sta)?(elevation|elev|altitude|alt|topography|topo)|stel",
         "(station|sta)?height",
@@ -64,20 +54,10 @@ class Layout:
         return -1 if backward else 1
 
 
-def words(label: str) -> list[str]:
-    return re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=K[mM]\b)", " ", label).lower())
-
-
-def unit_in(label: str) -> str | None:
-    return next((_UNITS[word] for word in reversed(words(label)) if word in _UNITS), None)
-
-
 def role_of(label: str) -> tuple[str, int] | None:
-    """The role that a label names, and 0 if surely or 1 if only probably."""
-    key = "".join(word for word in words(label) if word not in _UNITS and word not in _FILLER)
-    if "±" in label or "+/-" in label or "σ" in label:
-        return "uncertainty", 0
-    key = re.sub("(?<=depth)station$", "", key)
+    """Give the role that a label names, if not the value's, with 0 for surely or 1 for probably."""
+    spelt = re.sub(r"±|\+/-|σ", " sigma ", label)
+    key = "".join(word for word in words(spelt) if not is_unit_word(word) and word not in FILLER)
     for role, patterns in _NAMES.items():
         for doubt, pattern in enumerate(patterns):
             if re.fullmatch(pattern, key):
@@ -85,72 +65,117 @@ def role_of(label: str) -> tuple[str, int] | None:
     return None
 
 
+def names_axes(cells: list[str]) -> bool:
+    return {"lon", "lat"} <= {match[0] for cell in cells if (match := role_of(cell))}
+
+
+def first_data_row(rows: list[Row], least: int = 3) -> int | None:
+    """Find where the data begin. A title above the header may hold numbers too."""
+    data = [i for i, (_, cells) in enumerate(rows[:_MOST_TITLES]) if is_data(cells, least)]
+    headers = (i for i, (_, cells) in enumerate(rows[:_MOST_TITLES]) if names_axes(cells))
+    header = next((i for i in headers if i not in data), 0)
+    above, below = ([i for i in data if (i > header) == after] for after in (False, True))
+    if above and below and all(_pattern(rows[i]) != _pattern(rows[below[0]]) for i in above):
+        return below[0] if header else above[0]
+    return next((i for i, (_, cells) in enumerate(rows) if is_data(cells, least)), None)
+
+
+def _pattern(row: Row) -> list[bool]:
+    return [is_numeric(cell) for cell in row[1]]
+
+
 def find_layout(
     preamble: list[Row], sample: list[list[str]], delimiter: str, settings: Table, path: Path
 ) -> Layout:
-    """`preamble` is what stands above the data, and `sample` some rows of data."""
+    """Find each role's column. `preamble` stands above the data, and `sample` is some of them."""
     width = Counter(map(len, sample)).most_common(1)[0][0]
-    header = _header(preamble, delimiter, width, settings)
+    header = _header(preamble, delimiter, width, settings, sample)
     index: dict[str, int] = {
         role: _given(column, header, role, path) for role, column in settings.columns.items()
     }
-    found = [None if i in index.values() else role_of(label) for i, label in enumerate(header)]
-    for role in _NAMES.keys() - index.keys():
-        matches = [i for i, match in enumerate(found) if match == (role, 0)]
-        matches = matches or [i for i, match in enumerate(found) if match == (role, 1)]
-        if len(matches) > 1 and role not in ("name", "source"):
-            choices = " or ".join(repr(header[i]) for i in matches)
-            raise InputError(f"{path}: columns.{role} could be {choices}. Set it in the config.")
-        if matches:
-            index[role] = matches[0]
-    numbered = {role for role, key in settings.columns.items() if isinstance(key, int)}
-    named = [i for role, i in index.items() if role not in numbered]
-    if (
-        delimiter == SPACES
-        and len(header) > width
-        and named
-        and not all(map(role_of, header[: max(named)]))
-    ):
-        raise InputError(
-            f"{path}: the header has {len(header)} words over {width} columns, so its labels "
-            "cannot be placed. Number the columns, as in columns: {lon: 1, lat: 2, value: 3}."
-        )
-    axes_known = {"lon", "lat"} <= index.keys()
     numeric = [
         i
         for i in range(max(map(len, sample)))
-        if i not in index.values() and any(is_numeric(c) for row in sample for c in row[i : i + 1])
+        if any(is_numeric(cell) for row in sample for cell in row[i : i + 1])
     ]
-    if not header and not index and len(numeric) == 3:
-        index = dict(zip(("lon", "lat", "value"), numeric, strict=True))
-        index |= {"name": 0} if numeric[0] else {}
-    elif axes_known and "value" not in index and not numeric and ("elevation", 1) in found:
-        index["value"] = index.pop("elevation")  # a height with nothing beside it is a relief
-    elif axes_known and "value" not in index and len(numeric) == 1:
-        index["value"] = numeric[0]
+    index |= _named_roles(header, index, numeric, settings, path)
+    numbered: set[str] = {role for role, key in settings.columns.items() if isinstance(key, int)}
+    if delimiter == SPACES and len(header) > width:
+        _check_placed(header, width, index, numbered, path)
+    axes_known, left = (
+        {"lon", "lat"} <= index.keys(),
+        [i for i in numeric if i not in index.values()],
+    )
+    if not header and not index and len(left) == 3:
+        index = dict(zip(("lon", "lat", "value"), left, strict=True))
+        index |= {"name": 0} if left[0] else {}
+    elif axes_known and "value" not in index and len(left) == 1:
+        index["value"] = left[0]
     if missing := [role for role in ("lon", "lat", "value") if role not in index]:
         seen = f"the header is {header}" if header else "there is no header that names them"
+        height = ", height: 3, value: 4" if _holds(settings) == "survey" else ", value: 3"
         raise InputError(
             f"{path}: cannot tell the columns of {', '.join(missing)}; {seen}. Set them in the "
-            "config, such as columns: {lon: 1, lat: 2, value: 3}."
+            f"config by number or name, in the form columns: {{lon: 1, lat: 2{height}}}."
         )
     labels = {role: header[i] for role, i in index.items() if i < len(header)}
     return Layout(index, labels, header, axes_known)
 
 
+def _holds(settings: Table) -> str:
+    return getattr(settings, "holds", "")
+
+
+def _named_roles(
+    header: list[str], given: dict[str, int], numeric: list[int], settings: Table, path: Path
+) -> dict[str, int]:
+    """Place the roles that the config does not. The value goes first: a relief's is a height."""
+    free = {i: label for i, label in enumerate(header) if i not in given.values()}
+    index: dict[str, int] = {}
+    if "value" not in given:
+        numbers = {i: label for i, label in free.items() if i in numeric or i > max(numeric)}
+        if (value := choose(numbers, _holds(settings), "columns.value", path)) is not None:
+            index["value"] = value
+            del free[value]
+    roles = {i: role_of(label) for i, label in free.items()}
+    if _holds(settings) == "survey":
+        roles |= {i: ("elevation", 1) for i in free if words(free[i])[:1] in (["h"], ["z"])}
+    for role in _NAMES.keys() - given.keys():
+        matches = [i for i, match in roles.items() if match == (role, 0)]
+        matches = matches or [i for i, match in roles.items() if match == (role, 1)]
+        if len(matches) > 1 and role not in ("name", "source"):
+            choices = " or ".join(repr(header[i]) for i in matches)
+            raise InputError(f"{path}: columns.{role} could be {choices}. Set it in the config.")
+        if matches:
+            index[role] = matches[0]
+    return index
+
+
+def _check_placed(
+    header: list[str], width: int, index: dict[str, int], numbered: set[str], path: Path
+) -> None:
+    """Labels of several words shift those after them, unless all before are known."""
+    last = max((i for role, i in index.items() if role not in numbered), default=0)
+    if not all(role_of(header[i]) or i in index.values() for i in range(last)):
+        raise InputError(
+            f"{path}: the header has {len(header)} words over {width} columns, so its labels "
+            "cannot be placed. Number the columns, as in columns: {lon: 1, lat: 2, value: 3}."
+        )
+
+
 def find_positions(
     preamble: list[Row], sample: list[list[str]], delimiter: str, settings: Table, path: Path
 ) -> Layout:
-    """Only longitude and latitude. With no header they are the first two columns of numbers."""
-    header = _header(preamble, delimiter, len(sample[0]), settings)
+    """Find longitude and latitude alone. With no header they are the first columns of numbers."""
+    header = _header(preamble, delimiter, len(sample[0]), settings, sample)
     index: dict[str, int] = {
-        role: _given(own, header, role, path) for role, own in settings.columns.items()
+        role: _given(column, header, role, path) for role, column in settings.columns.items()
     }
     for role, place in (("lon", 0), ("lat", 1)):
         named = sorted(
             (match[1], i)
-            for i, own in enumerate(header)
-            if (match := role_of(own)) and match[0] == role
+            for i, label in enumerate(header)
+            if (match := role_of(label)) and match[0] == role
         )
         if role not in index and (named or not preamble):
             numeric = [i for i, cell in enumerate(sample[0]) if is_numeric(cell)]
@@ -166,7 +191,9 @@ def find_positions(
     )
 
 
-def _header(preamble: list[Row], delimiter: str, width: int, settings: Table) -> list[str]:
+def _header(
+    preamble: list[Row], delimiter: str, width: int, settings: Table, sample: list[list[str]]
+) -> list[str]:
     wanted = {_plain(column) for column in settings.columns.values() if isinstance(column, str)}
     below: list[str] = []
     for _, cells in reversed(preamble):
@@ -178,15 +205,27 @@ def _header(preamble: list[Row], delimiter: str, width: int, settings: Table) ->
                 [own.strip() for own in line.strip(mark + " ").split(mark)] for mark in ",;|\t"
             )
             cells = next((own for own in splits if len(own) == width), _joined(line.split()))
-        roles = {match[0] for cell in cells if (match := role_of(cell))}
-        if {"lon", "lat"} <= roles or (wanted and wanted <= set(map(_plain, cells))):
-            if len(below) == len(cells) and any(map(unit_in, below)):  # a row of units
-                return [
-                    f"{a} ({b})" if unit_in(b) else a for a, b in zip(cells, below, strict=True)
+        if names_axes(cells) or (wanted and wanted <= set(map(_plain, cells))):
+            if len(below) == len(cells) and any(map(_is_unit_cell, below)):
+                cells = [
+                    f"{a} ({b})" if _is_unit_cell(b) else a
+                    for a, b in zip(cells, below, strict=True)
                 ]
-            return cells
+            return ["", *cells] if len(cells) == width - 1 and _has_row_names(sample) else cells
         below = cells
     return []
+
+
+def _is_unit_cell(cell: str) -> bool:
+    return bool(unit_in(cell) or unit_in(f"({cell})") or re.fullmatch(ANGLE_PART, cell.lower()))
+
+
+def _has_row_names(sample: list[list[str]]) -> bool:
+    """R starts each row with its number or its name, and gives that column no label."""
+    first = [cells[0] for cells in sample]
+    if all(cell.isdecimal() for cell in first):
+        return all(int(a) < int(b) for a, b in pairwise(first))
+    return not any(map(is_numeric, first))
 
 
 def _joined(tokens: list[str]) -> list[str]:
@@ -197,9 +236,12 @@ def _joined(tokens: list[str]) -> list[str]:
         still_open = last.count("(") + last.count("[") > last.count(")") + last.count("]")
         unit = token[0] in "([" and not role_of(token)
         pair = f"{last} {token}".lower()
-        known = re.match("(moho|crust|crustal) (depth|thick)|station (name|code|id)$", pair)
+        known = re.match(
+            "(moho|crust|crustal) (depth|thick|h$)|free air|station (name|code|id)$", pair
+        )
         phrase = known and " " not in last
-        datum = token.lower() in _FILLER and bool(role_of(last))
+        is_named = role_of(last) or re.match(_DEPTH, "".join(words(last)))
+        datum = token.lower() in FILLER and bool(is_named)
         if labels and (datum or still_open or unit or phrase):
             labels[-1] = f"{last} {token}"
         else:

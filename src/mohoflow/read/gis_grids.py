@@ -10,9 +10,11 @@ from mohoflow.config.sources import Table
 from mohoflow.core import limits
 from mohoflow.core.errors import InputError
 from mohoflow.files.archives import first_bytes
+from mohoflow.files.formats import IMAGE
 from mohoflow.files.text import open_text, refuse_cut_off
 from mohoflow.read.grid_file import GridFile
 from mohoflow.read.projected import crs_of, raster_from
+from mohoflow.read.purposes import choose
 from mohoflow.read.statements import Statements
 from mohoflow.read.tables import is_missing, number
 
@@ -26,6 +28,8 @@ def read_geotiff(plain: Path, path: Path, settings: Table) -> GridFile:
         ) from None
     try:
         with warnings.catch_warnings(action="ignore"), rasterio.open(plain, driver="GTiff") as file:
+            if {"red", "green", "blue"} <= {kind.name for kind in file.colorinterp}:
+                raise InputError(f"{path}: is a colour image. {IMAGE}")
             band, place = _band(file.descriptions, settings, path), file.transform
             if place.is_identity or place.b or place.d:
                 raise InputError(f"{path}: has no position, or is rotated. Use gdalwarp on it.")
@@ -110,7 +114,11 @@ def _surfer_7(content: bytes, marks: list[float]) -> tuple[tuple, np.ndarray]:
 
 def _band(names: tuple[str | None, ...], settings: Table, path: Path) -> int:
     known = [name or str(index) for index, name in enumerate(names, 1)]
-    wanted = settings.variable or ("moho_depth" if len(known) > 1 else known[0])
+    wanted = settings.variable or (known[0] if len(known) == 1 else "")
+    holds = getattr(settings, "holds", "")
+    if not wanted and holds == "reference" and "moho_depth" in known:  # one of our own exports
+        wanted = "moho_depth"
+    wanted = wanted or choose({name: name for name in known}, holds, "`variable`", path) or ""
     if wanted.isdecimal() and 1 <= int(wanted) <= len(known):
         return int(wanted) - 1
     if wanted not in known:

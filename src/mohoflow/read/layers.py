@@ -1,6 +1,5 @@
 """A user's own layers, and grids of the Moho's density contrast."""
 
-import re
 from pathlib import Path
 
 import numpy as np
@@ -10,12 +9,14 @@ from mohoflow.config.fields import Layer
 from mohoflow.config.sources import DensityGrid, Heights
 from mohoflow.core.errors import InputError
 from mohoflow.core.notes import with_notes
-from mohoflow.earth.bodies import Part, own_layer
+from mohoflow.earth.bodies import Part, user_layer
 from mohoflow.earth.constants import KM
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.raster import Raster, gaps_filled
 from mohoflow.read.grids import open_grid
 from mohoflow.read.lengths import direction, metres_per_unit
+from mohoflow.read.plausibility import unlikely_layer
+from mohoflow.read.units import si_factor
 
 _CONTRASTS = (10.0, 2000.0)  # kg/m³
 
@@ -37,9 +38,10 @@ def prepare_layer(name: str, settings: Layer, **files: list[Path]) -> xr.Dataset
     density = _densities(files["density"][0], given) if isinstance(given, DensityGrid) else given
     top, bottom = height("top_km"), height("bottom_km")
     try:
-        layer, notes = own_layer(top, bottom, density, settings.density_per_km / KM)
+        layer, notes = user_layer(top, bottom, density, settings.density_per_km / KM)
     except InputError as error:
         raise InputError(f"layers.{name}: {error}") from None
+    notes += unlikely_layer(layer)
     return with_notes(layer.as_dataset(), *(f"layers.{name}: {note}" for note in notes))
 
 
@@ -68,10 +70,9 @@ def prepare_contrast(
 
 def density_scale(unit: str, where: object) -> float:
     """kg/m³ for each of a unit. No unit counts as kg/m³."""
-    key = re.sub(r"[^a-z]", "", unit.lower())
-    if key not in ("", "kgm", "gcm", "gcc"):
-        raise InputError(f"{where}: its unit, {unit}, is neither kg/m³ nor g/cm³")
-    return 1000.0 if key.startswith("g") else 1.0
+    if not (scale := si_factor(unit or "kg m-3", "kg m-3")):
+        raise InputError(f"{where}: its unit, {unit}, is no density, such as kg/m³ or g/cm³")
+    return scale
 
 
 def _densities(path: Path, settings: DensityGrid) -> Raster:

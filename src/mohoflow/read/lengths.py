@@ -1,14 +1,20 @@
 """The unit, the sign and the meaning of a file's lengths: as stated, and then checked."""
 
+import re
 from pathlib import Path
 
 import numpy as np
 
-from mohoflow.config.sources import Heights, Lengths, Lithosphere, Quantity, Reference, Relief
+from mohoflow.config.sources import (
+    Lengths,
+    Quantity,
+    Reference,
+    Signed,
+)
 from mohoflow.core.errors import InputError
 from mohoflow.earth.constants import DEEPEST_MOHO, KM
-from mohoflow.read.columns import unit_in, words
 from mohoflow.read.statements import Statements
+from mohoflow.read.units import is_unit, metres_in, unit_in
 
 _DATUMS = {
     "depth": "sea level",
@@ -18,22 +24,23 @@ _DATUMS = {
 
 
 def metres_per_unit(settings: Lengths, stated: str, usual: str, path: Path) -> float:
-    """The unit that the file or the config states, or else the usual one."""
-    if {"ft", "feet", "foot", "mi", "miles", "cm"} & set(words(stated)):
-        raise InputError(f"{path}: its unit, {stated}, is neither m nor km")
-    own = unit_in(stated)
-    if own not in (None, "m", "km"):
-        raise InputError(f"{path}: is in {own}, but should hold lengths in m or km")
-    if own and settings.unit not in (None, own):
-        raise InputError(f"{path}: says that it is in {own}, but unit is {settings.unit}")
-    return KM if (settings.unit or own or usual) == "km" else 1.0
+    """Give the metres in the unit that the file or the config states, or else in the usual one."""
+    by_file, unit = metres_in(stated), stated if is_unit(stated) else unit_in(stated)
+    if unit and not by_file:
+        raise InputError(f"{path}: is in {unit}, but should hold lengths, such as in m or km")
+    by_config = KM if (settings.unit or usual) == "km" else 1.0
+    if by_file and settings.unit and by_file != by_config:
+        raise InputError(
+            f"{path}: says that it is in {unit}, but unit is {settings.unit}. Leave `unit` out."
+        )
+    return by_file or by_config
 
 
-def direction(settings: Heights | Lithosphere | Reference | Relief, stated: str, path: Path) -> str:
-    """Whether values are positive `up` or `down`, by the file or else by the config."""
+def direction(settings: Signed, stated: str, path: Path) -> str:
+    """Tell whether values are positive `up` or `down`, by the file or else by the config."""
     if stated not in ("up", "down"):
-        return settings.positive
-    if "positive" in settings.model_fields_set and settings.positive != stated:
+        return settings.positive or settings.usually_positive
+    if settings.positive not in (None, stated):
         raise InputError(
             f"{path}: says that it is positive {stated}, but positive is {settings.positive}"
         )
@@ -41,8 +48,8 @@ def direction(settings: Heights | Lithosphere | Reference | Relief, stated: str,
 
 
 def credible(stated: str, values: np.ndarray, settings: Reference) -> str:
-    """A label's unit, unless it puts the Moho where none is and the config has another."""
-    typical = np.nanmedian(np.abs(values)) * (KM if unit_in(stated) == "km" else 1)
+    """Give a label's unit, unless it puts the Moho where none is and the config has another."""
+    typical = np.nanmedian(np.abs(values)) * (metres_in(stated) or 1)
     return "" if settings.unit and not 2 * KM < typical < DEEPEST_MOHO else stated
 
 
@@ -71,6 +78,11 @@ def moho_in_metres(
 
 def quantity_of(label: str, settings: Reference, path: Path, said: Statements) -> Quantity:
     """Under Tibet the two differ by 5 km, so a label that names neither is refused."""
+    if re.search(r"crystalline|(below|without) (its |the )?sediments", label.lower()):
+        raise InputError(
+            f"{path}: {label.strip()!r} leaves the sediments out, and so does not give the Moho's "
+            "depth. Choose a depth or a whole thickness, with `variable` or `columns`."
+        )
     datum = Statements(label).datum or (None if "thick" in label.lower() else said.datum)
     if datum and settings.quantity not in (None, datum):
         raise InputError(

@@ -13,6 +13,7 @@ from mohoflow.earth.grid import Grid
 from mohoflow.earth.raster import Raster
 from mohoflow.read.grids import open_grid
 from mohoflow.read.lengths import direction, metres_per_unit
+from mohoflow.read.plausibility import unlikely_lithosphere
 
 _OLDEST, _OLDEST_RIFT = 400.0, 1000.0  # Myr
 _BASES = (20 * KM, 450 * KM)  # what a map of the lithosphere's base typically lies within
@@ -37,11 +38,12 @@ def prepare_mantle(
             f"{age_files[0]}: should give the age of all the world's sea floor, in Myr from 0 to "
             f"{_OLDEST:g}, with gaps on the continents"
         )
-    bases, notes = [], []
+    bundled = _base(background_files[0], Lithosphere(source="litho1_starter"), grid)
+    bases, notes = [], list[str]()
     for path, settings in zip(lithosphere_files, lithospheres, strict=True):
         base = _base(path, settings, grid)
+        notes += unlikely_lithosphere(base, bundled, path)
         if (gaps := np.isnan(base)).any():
-            bundled = _base(background_files[0], Lithosphere(source="litho1_starter"), grid)
             base, share = np.where(gaps, bundled, base), grid.mean(~gaps)
             notes.append(f"{path.name} covers {share:.2%} of the Earth, and is laid over LITHO1.0.")
         bases.append(base)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,12 +10,13 @@ import xarray as xr
 
 from mohoflow.config.sources import Table
 from mohoflow.core.errors import InputError
-from mohoflow.earth.constants import KM
 from mohoflow.files.archives import first_bytes
-from mohoflow.read.columns import role_of, unit_in, words
+from mohoflow.read.columns import role_of
 from mohoflow.read.grid_file import GridFile, in_order
-from mohoflow.read.projected import crs_of, raster_from
+from mohoflow.read.projected import crs_of, in_units_of, raster_from
+from mohoflow.read.purposes import choose
 from mohoflow.read.statements import Statements
+from mohoflow.read.units import metres_in, unit_in, words
 
 _PROSE = ("title", "long_name", "description", "comment", "summary", "remark", "datum")
 _HEIGHTS = {"height", "altitude", "upward"}
@@ -41,40 +43,74 @@ def from_dataset(dataset: xr.Dataset, settings: Table, path: Path) -> GridFile:
         else (find_axis(dataset, role, path) for role in ("lat", "lon"))
     )
     dims = (y.dims[0], x.dims[0])
-    grids = [str(name) for name, data in dataset.data_vars.items() if set(dims) <= set(data.dims)]
-    beside = (
-        [name for name in grids if name not in _HEIGHTS and not role_of(name)] if crs else grids
-    )
-    usual = [name for name in grids if name in ("moho_depth", "z", "elevation")]
-    candidates = grids if len(grids) == 1 else usual or (beside if len(beside) == 1 else [])
-    name = settings.variable or next(iter(candidates), None)
-    if name not in grids or dims[0] == dims[1]:
-        raise InputError(f"{path}: set `variable` to a grid in the file: {grids or 'none found'}")
+    name = _variable(dataset, dims, settings, path)
     data = dataset[name].variable
     others = [dim for dim in data.dims if dim not in dims]
     if any(data.sizes[dim] > 1 for dim in others):
         raise InputError(f"{path}: {name} is not one grid: it also runs along {others}")
     data, attrs = data.isel(dict.fromkeys(others, 0)), dataset.attrs | data.attrs
-    told = [
-        f"{key}: {own}" for key, own in attrs.items() if key in _PROSE or "nodata" in key.lower()
-    ]
+    keys = [*(key for key in _PROSE if key in attrs), *(k for k in attrs if "nodata" in k.lower())]
+    told = [f"{key}: {attrs[key]}" for key in keys]
     said = Statements("\n".join(told))
-    marks = said.missing(settings, path)
+    marks, valid = said.missing(settings, path), _valid_range(data)
     if crs:
-        raster = raster_from(
-            y.values, x.values, data.transpose(*dims).values, crs, settings, path, marks
-        )
+        values = _within(data.transpose(*dims).values, valid)
+        raster = raster_from(y.values, x.values, values, crs, settings, path, marks)
     else:
-        raster = in_order(y.values, x.values, data, path, str(dims[0]), marks)
+        stored = in_order(y.values, x.values, data, path, str(dims[0]), marks)
+        raster = replace(stored, read=lambda rows: _within(stored.read(rows), valid))
+    label = f"{name} {data.attrs.get('long_name', '')}"
     return GridFile(
         raster,
-        f"{name} {data.attrs.get('long_name', '')}",
-        str(data.attrs.get("units", "")),
+        label,
+        str(data.attrs.get("units", "")) or unit_in(label) or "",
         {"functional": str(attrs["functional"])} if "functional" in attrs else {},
         _heights(dataset.drop_vars(name), attrs) or said.heights,
         said=said,
         positive=str(data.attrs.get("positive", "")).lower(),
     )
+
+
+def _variable(dataset: xr.Dataset, dims: tuple, settings: Table, path: Path) -> str:
+    """Choose the grid by the config, by being the only one, or by what the input is for."""
+    grids = {
+        str(name): data
+        for name, data in dataset.data_vars.items()
+        if set(dims) <= set(data.dims) and dims[0] != dims[1]
+    }
+    others = [name for name in grids if name not in _HEIGHTS and not role_of(name)]
+    holds = getattr(settings, "holds", "")
+    name = settings.variable or (next(iter(grids)) if len(grids) == 1 else None)
+    if not name and holds == "reference" and "moho_depth" in grids:  # one of our own results
+        return "moho_depth"
+    labels = {
+        n: f"{n} ({g.attrs['units']})" if g.attrs.get("units") else n for n, g in grids.items()
+    }
+    name = name or choose(labels, holds, "`variable`", path)
+    name = name or (others[0] if len(others) == 1 else None)
+    if name not in grids:
+        listed = list(grids) or "none found"
+        raise InputError(f"{path}: set `variable` to a grid in the file: {listed}")
+    return name
+
+
+def _valid_range(data: xr.Variable) -> tuple[float, float]:
+    """CF states the range in the numbers as they are stored, before any scale."""
+    stated = data.attrs.get("valid_min", -np.inf), data.attrs.get("valid_max", np.inf)
+    try:
+        bounds = np.asarray(data.attrs.get("valid_range", stated), float).reshape(2)
+    except ValueError:
+        return -np.inf, np.inf
+    low, high = np.sort(
+        bounds * data.encoding.get("scale_factor", 1) + data.encoding.get("add_offset", 0)
+    )
+    return low - 1e-6 * abs(low), high + 1e-6 * abs(high)
+
+
+def _within(values: np.ndarray, valid: tuple[float, float]) -> np.ndarray:
+    if np.isinf(valid).all():
+        return values
+    return np.where((values < valid[0]) | (values > valid[1]), np.nan, values)
 
 
 def _heights(dataset: xr.Dataset, attrs: dict) -> tuple[float, float] | None:
@@ -90,7 +126,7 @@ def _heights(dataset: xr.Dataset, attrs: dict) -> tuple[float, float] | None:
             values = np.asarray(own.split()[0] if isinstance(own, str) else own, float)
         except (ValueError, IndexError):
             continue
-        scale = KM if unit_in(f"{name} {unit}") == "km" else 1
+        scale = metres_in(f"{name} {unit}") or 1
         return float(np.nanmin(values)) * scale, float(np.nanmax(values)) * scale
     return None
 
@@ -111,8 +147,7 @@ def _projected_axis(dataset: xr.Dataset, axis: str, crs: object, path: Path) -> 
         }
         known = {axis, f"projection_{axis}_coordinate", {"x": "easting", "y": "northing"}[axis]}
         if own.ndim == 1 and names & known:
-            metres = crs.axis_info[0].unit_conversion_factor  # type: ignore[attr-defined]
-            return own * (KM / metres if unit_in(str(own.attrs.get("units", ""))) == "km" else 1)
+            return in_units_of(crs, own, str(own.attrs.get("units", "")))
     raise InputError(f"{path}: is projected, but has no {axis} among {list(dataset.variables)}")
 
 
@@ -153,7 +188,8 @@ def find_axis(dataset: xr.Dataset, role: str, path: Path) -> xr.Variable:
         named = [role_of(str(text)) for text in (name, data.attrs.get("standard_name", ""))]
         if data.ndim == 1 and ((role, 0) in named or units.endswith(f"_{direction}")):
             ranked.append((0, data))
-        elif data.ndim == 1 and (role, 1) in named and units not in ("m", "km", "meters", "metres"):
+        elif data.ndim == 1 and (role, 1) in named and not metres_in(units):
+            _refuse_projected(data, path)
             ranked.append((1, data))
     if not ranked:
         raise InputError(
@@ -161,3 +197,13 @@ def find_axis(dataset: xr.Dataset, role: str, path: Path) -> xr.Variable:
             f"{list(dataset.variables)}. For a projected grid, set crs."
         )
     return min(ranked, key=lambda pair: pair[0])[1]
+
+
+def _refuse_projected(axis: xr.Variable, path: Path) -> None:
+    """GMT's img2grd gives Mercator's y in a unit that looks like degrees."""
+    told = " ".join(str(axis.attrs.get(key, "")) for key in ("long_name", "standard_name"))
+    if "mercator" in told.lower() and not metres_in(told):
+        raise InputError(
+            f"{path}: its axes are Mercator's, not degrees. Make it again with `gmt img2grd` and "
+            "without -M, or undo the projection with `gmt grdproject -I`."
+        )

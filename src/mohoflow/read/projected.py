@@ -12,6 +12,8 @@ from mohoflow.core.errors import InputError
 from mohoflow.earth.constants import RADIUS
 from mohoflow.earth.raster import Raster
 from mohoflow.read.grid_file import in_order
+from mohoflow.read.tables import number
+from mohoflow.read.units import metres_in
 
 _MOST_VALUES = 30_000_000
 
@@ -26,7 +28,11 @@ def crs_of(stated: str | dict | None, settings: Table, path: Path) -> Any:
     from pyproj.exceptions import CRSError
 
     try:
-        own = CRS.from_cf(stated) if isinstance(stated, dict) else stated and CRS(stated)
+        own = (
+            CRS.from_cf(_with_numbers(stated))
+            if isinstance(stated, dict)
+            else stated and CRS(stated)
+        )
         given = settings.crs and CRS(settings.crs)
     except (CRSError, KeyError) as error:
         raise InputError(f"{path}: its projection is not understood ({error!s:.120})") from None
@@ -34,6 +40,18 @@ def crs_of(stated: str | dict | None, settings: Table, path: Path) -> Any:
         raise InputError(f"{path}: says that it is in {own.name}, but crs is {settings.crs}")
     crs = own or given
     return crs if crs and crs.is_projected else None
+
+
+def _with_numbers(mapping: dict) -> dict:
+    """Some programs write a projection's parameters as text."""
+    numbers = {key: number(value) for key, value in mapping.items() if isinstance(value, str)}
+    return mapping | {key: value for key, value in numbers.items() if value is not None}
+
+
+def in_units_of(crs: Any, values: Any, label: str) -> Any:
+    """Turn coordinates into the projection's own unit, if their label states another."""
+    metres = crs.axis_info[0].unit_conversion_factor
+    return values * (metres_in(label) or metres) / metres
 
 
 def projection(crs: Any) -> Any:

@@ -10,11 +10,13 @@ from mohoflow.config.sources import Draw, Reference
 from mohoflow.core.errors import InputError
 from mohoflow.core.notes import with_notes
 from mohoflow.earth.constants import DEEPEST_MOHO, KM
+from mohoflow.earth.crust import bed_depth
 from mohoflow.earth.grid import Grid, described
 from mohoflow.earth.raster import Raster, regridded
 from mohoflow.earth.sites import DEPTH_NAME, degree_cells
 from mohoflow.read.grids import open_grid
 from mohoflow.read.lengths import moho_in_metres, quantity_of
+from mohoflow.read.plausibility import unlikely_moho, unlikely_moho_grid
 from mohoflow.read.screening import screened
 from mohoflow.read.stations import read_stations, station_dataset
 
@@ -28,25 +30,38 @@ def prepare_reference(
 ) -> xr.Dataset:
     """`moho_depth` in m on `area` (NaN where there is none), or along `station`.
 
-    `ground` has the relief, crust and sediments that stations are screened against.
+    `ground` has the relief, crust and sediments that the reference is held against.
     """
-    if not settings.file_is_grid:
-        stations = _stations(files[0], settings, area, relief).assign_attrs(
-            binning=settings.binning
-        )
-        return screened(stations, ground, files[0].name) if ground else stations
-    with open_grid(files[0], settings) as file:
+    path = files[0]
+    if settings.file_is_grid:
+        grid = _grid(path, settings, area, relief)
+        depth = grid["moho_depth"].values
+        if settings.draw:
+            return _drawn(depth, area, settings.draw, path)
+        return with_notes(grid, *unlikely_moho_grid(depth, area, ground, path)) if ground else grid
+    stations = _stations(path, settings, area, ground["relief"] if ground else relief).assign_attrs(
+        binning=settings.binning
+    )
+    if not ground:
+        return stations
+    lat, lon, depth = (stations[name].values for name in ("lat", "lon", "moho_depth"))
+    stations = with_notes(stations, *unlikely_moho(lat, lon, depth, ground, path))
+    return screened(stations, ground, path.name) if settings.screen else stations
+
+
+def _grid(path: Path, settings: Reference, area: Grid, relief: xr.Dataset) -> xr.Dataset:
+    with open_grid(path, settings) as file:
         sample = file.raster.area_mean if settings.sampling == "mean" else file.raster.at_centres
         values = moho_in_metres(
-            sample(area), file.unit or file.label, settings, files[0], file.positive
+            sample(area), file.unit or file.label, settings, path, file.positive
         )
-        quantity = quantity_of(file.label, settings, files[0], file.said)
+        quantity = quantity_of(file.label, settings, path, file.said)
     wild = (values <= 0) | (values > DEEPEST_MOHO)
-    depth = _depth(np.where(wild, np.nan, values), quantity, regridded(relief["elevation"], area))
-    if settings.draw:
-        return _drawn(depth, area, settings.draw, files[0])
+    is_under_ice = "without ice" in file.label  # as our own `crustal_thickness` is
+    surface = -bed_depth(relief, area) if is_under_ice else regridded(relief["elevation"], area)
+    depth = _depth(np.where(wild, np.nan, values), quantity, surface)
     grid = xr.Dataset({"moho_depth": area.array(depth, "m", DEPTH_NAME)})
-    note = f"{files[0].name}: {wild.sum()} cells are not between 0 and 120 km, and count as gaps."
+    note = f"{path.name}: {wild.sum()} cells are not between 0 and 120 km, and count as gaps."
     return with_notes(grid, *file.notes, *[note] * bool(wild.any()))
 
 
@@ -56,6 +71,10 @@ def _stations(path: Path, settings: Reference, area: Grid, relief: xr.Dataset) -
     cells = degree_cells(stations["lat"].values, stations["lon"].values)
     of_cell = Raster.on(earth, regridded(relief["elevation"], earth)).sample(*cells, nearest=True)
     own = stations["elevation"].values
+    if stations.attrs["quantity"] == "thickness_below_seabed":  # slopes are steep within 1°
+        of_cell = Raster.of(relief["elevation"]).sample(
+            stations["lat"].values, stations["lon"].values
+        )
     elevation = np.where(np.isfinite(own), own, of_cell)
     depth = _depth(stations["value"].values, stations.attrs["quantity"], elevation)
     stations["moho_depth"] = ("station", depth, described("m", DEPTH_NAME))

@@ -15,11 +15,13 @@ from mohoflow.earth.angles import geodetic
 from mohoflow.earth.constants import KM
 from mohoflow.earth.crust import layer_of
 from mohoflow.earth.grid import Grid
-from mohoflow.earth.raster import Raster
+from mohoflow.earth.raster import Raster, resampled
+from mohoflow.fetch.catalogue import catalogue
 from mohoflow.read.grid_file import GridFile
 from mohoflow.read.grids import open_grid
 from mohoflow.read.lengths import direction, metres_per_unit
 from mohoflow.read.mask import dry_hollows
+from mohoflow.read.plausibility import unlikely_relief, unlikely_thickness
 from mohoflow.read.relief_coefficients import holds_coefficients, read_relief_coefficients
 
 _HIGHEST = 12 * KM
@@ -44,14 +46,21 @@ def prepare_relief(
     keeps both its rock and its water. `hollow` is what lies below sea level and holds only air.
     """
     top, bottom, _ = layer_of(crust, "ice")
-    ice = Raster.on(Grid.of(crust), top - bottom).area_mean(grid)
+    thickness, tiles = top - bottom, Grid.of(crust)
+    # With a bedrock grid, CRUST1.0 only says where the ice is. Else its tiles would be relief.
+    ice = (
+        Raster.on(tiles, thickness).area_mean(grid)
+        if bedrock
+        else resampled(thickness, tiles, grid)
+    )
     notes: list[str] = []
     parts, coverage = _land_and_sea(files[0], settings, grid, ice, notes)
-    if (coverage < 1).any():
+    if (coverage < 1).any() or settings.source not in catalogue():
         fill, whole = _land_and_sea(background_files[0], background, grid, ice, notes)
         if (whole < 1).any():
             raise InputError(f"{background_files[0]}: a background relief must cover the Earth")
-        _check_against(parts.sum(axis=0), fill.sum(axis=0), coverage, files[0])
+        notes += unlikely_relief(parts.sum(axis=0), fill.sum(axis=0), coverage, files[0])
+    if (coverage < 1).any():
         parts = np.nan_to_num(parts) * coverage + fill * (1 - coverage)
         share = np.average(coverage, weights=grid.areas)
         notes.append(
@@ -83,8 +92,13 @@ def prepare_relief(
     return with_notes(relief, *notes)
 
 
-def prepare_thickness(files: list[Path], settings: Thickness, grid: Grid) -> xr.Dataset:
-    """`thickness` in m, as the mean where the file has values, and the `coverage` of each cell."""
+def prepare_thickness(
+    files: list[Path], settings: Thickness, grid: Grid, crust: xr.Dataset | None = None
+) -> xr.Dataset:
+    """`thickness` in m, as the mean where the file has values, and the `coverage` of each cell.
+
+    Sediments come with the `crust` that they are held against, and lakes without.
+    """
     with open_grid(files[0], settings) as file:
         scale = metres_per_unit(settings, file.unit, "m", files[0])
         (mean,), coverage = file.raster.area_means(grid, [np.positive])
@@ -102,6 +116,7 @@ def prepare_thickness(files: list[Path], settings: Thickness, grid: Grid) -> xr.
         )
     if not (settings.unit or file.unit) and thickness.max() < 30:
         raise InputError(f"{files[0]}: the values could be m or km. Set `unit`.")
+    notes += unlikely_thickness(thickness, coverage, grid, crust, files[0])
     arrays = {
         "thickness": grid.array(np.maximum(thickness, 0), "m", "thickness"),
         "coverage": grid.array(coverage, "1", "share of the cell with data"),
@@ -110,7 +125,7 @@ def prepare_thickness(files: list[Path], settings: Thickness, grid: Grid) -> xr.
 
 
 @contextmanager
-def _open_relief(path: Path, settings: Relief, grid: Grid) -> Iterator[GridFile]:
+def open_relief(path: Path, settings: Relief, grid: Grid) -> Iterator[GridFile]:
     if holds_coefficients(path):
         yield GridFile(
             read_relief_coefficients(path, grid, settings.latitudes or "geocentric"), "relief", ""
@@ -125,7 +140,7 @@ def _open_relief(path: Path, settings: Relief, grid: Grid) -> Iterator[GridFile]
 def _land_and_sea(
     path: Path, settings: Relief, grid: Grid, ice: np.ndarray, notes: list[str]
 ) -> tuple[np.ndarray, np.ndarray]:
-    with _open_relief(path, settings, grid) as file:
+    with open_relief(path, settings, grid) as file:
         scale = metres_per_unit(settings, file.unit, "m", path)
         scale *= 1 if direction(settings, file.positive, path) == "up" else -1
         (land, sea), coverage = file.raster.area_means(
@@ -150,13 +165,3 @@ def _land_and_sea(
         land = np.where(ice > 0, np.maximum(surface, 0), land)
         sea = np.where(ice > 0, np.minimum(surface, 0), sea)
     return np.array([np.maximum(land, 0), np.minimum(sea, 0)]), coverage
-
-
-def _check_against(own: np.ndarray, known: np.ndarray, coverage: np.ndarray, path: Path) -> None:
-    """A regional grid that is upside down or misplaced looks nothing like the Earth there."""
-    own, known = own[coverage > 0.9], known[coverage > 0.9]
-    if own.size >= 9 and np.std(own - known) + abs(np.mean(own - known)) > 300 + known.std():
-        raise InputError(
-            f"{path}: differs from the background relief by {np.abs(own - known).mean():.0f} m on "
-            "average. Check `positive`, `unit` and the order of latitude and longitude."
-        )

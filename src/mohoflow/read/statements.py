@@ -10,6 +10,7 @@ from mohoflow.config.sources import Quantity, Table
 from mohoflow.core.errors import InputError
 from mohoflow.earth.constants import KM
 from mohoflow.read.tables import number
+from mohoflow.read.units import is_unit
 
 _VALUE = r"([-+]?\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)"
 _GAP = r"(?:no[ -]?data|missing|fill ?value|gap ?value|null ?value|blank|nan ?value|undefined)"
@@ -25,7 +26,8 @@ _HEIGHT = (
 )
 _BELOW = r"(?:below|beneath|under|from|relative to|w\.?r\.?t\.?) ?(?:the )?"
 _DATUMS: dict[Quantity, str] = {
-    "thickness_below_seabed": rf"{_BELOW}(?:sea|ocean)[ -]?(?:floor|bed|bottom)|\bbsf\b",
+    "thickness_below_seabed": rf"{_BELOW}(?:sea|ocean)[ -]?(?:floor|bed|bottom)|\bbsf\b"
+    r"|(?:without|excluding|excludes|less) (?:the )?(?:ice (?:or|and) )?water",
     "depth": rf"{_BELOW}(?:mean )?(?:sea[ -]?(?:level|surface)|msl|geoid)|\bb\.?m?s\.?l\b",
     "thickness": rf"{_BELOW}(?:earth'?s |land |free |topographic )?(?:surface|ground|topography)"
     r"|(?:below|beneath) ?(?:the |each )?station",
@@ -70,6 +72,11 @@ class Statements:
         return [*stated, settings.missing]
 
     @property
+    def title(self) -> str:
+        """The first line, which says what the values are."""
+        return self.text.strip().partition("\n")[0]
+
+    @property
     def heights(self) -> tuple[float, float] | None:
         for pattern in _HEIGHT:
             if found := re.search(pattern, self._plain):
@@ -79,8 +86,8 @@ class Statements:
 
     @property
     def unit(self) -> str:
-        found = re.search(r"\bunits?\s*[:=]\s*(km|m|mgal|e|eotvos)\s*$", self._plain, re.MULTILINE)
-        return found[1] if found else ""
+        found = re.search(r"\bunits?\s*[:=]\s*(\S+)\s*$", self.text, re.MULTILINE | re.I)
+        return found[1] if found and is_unit(found[1]) else ""
 
     @property
     def datum(self) -> Quantity | None:

@@ -13,7 +13,14 @@ from mohoflow.core import limits
 from mohoflow.core.errors import InputError
 from mohoflow.files.archives import is_workbook, unpacked
 from mohoflow.files.text import ending_of
-from mohoflow.read.columns import Layout, find_layout, find_positions, role_of, words
+from mohoflow.read.columns import (
+    Layout,
+    find_layout,
+    find_positions,
+    first_data_row,
+    names_axes,
+    role_of,
+)
 from mohoflow.read.statements import Statements
 from mohoflow.read.tables import (
     SPACES,
@@ -24,8 +31,10 @@ from mohoflow.read.tables import (
     is_missing,
     is_numeric,
     number,
+    plus_minus,
     read_rows,
 )
+from mohoflow.read.units import words
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +57,9 @@ class StationRows:
     def numbers(self, role: str, further: int = 0) -> np.ndarray:
         return np.array([number(cell) for cell in self.text(role, further)], float)
 
+    def plus_minus(self, role: str) -> np.ndarray:
+        return np.array([plus_minus(cell) for cell in self.text(role)], float)
+
     def degrees(self, role: str) -> np.ndarray:
         """With the minutes, the seconds and the hemisphere, if the next columns hold them."""
         values = np.array([angle(cell, role) for cell in self.text(role)], float)
@@ -55,7 +67,7 @@ class StationRows:
         for label, part, size in zip(
             following, ("min(ute)?s?", "sec(ond)?s?"), (60, 3600), strict=False
         ):
-            if not any(re.fullmatch(part, word) for word in words(label)):
+            if not re.fullmatch(rf"({role}\w* )?({part})( {role}\w*)?", " ".join(words(label))):
                 break
             values += np.copysign(self.numbers(role, further) / size, values)
             further += 1
@@ -74,7 +86,7 @@ def read_station_rows(path: Path, settings: Table) -> StationRows:
         every = list(islice(stream, limits.STATIONS.most + 1000))
         limits.STATIONS.check(len(every) + sum(1 for _ in stream), path)
         ending = "whole" if is_workbook(plain) else ending_of(plain, path)
-    first = next((i for i, (_, cells) in enumerate(every) if is_data(cells)), None)
+    first = first_data_row(every)
     if first is None:
         raise InputError(f"{path}: has no row with a longitude, a latitude and a value")
     rows = [row for row in every[first:] if not is_comment(row[1])]
@@ -84,7 +96,10 @@ def read_station_rows(path: Path, settings: Table) -> StationRows:
     sample = [cells for _, cells in rows[:600] if is_data(cells)]
     layout = find_layout(every[:first], sample, delimiter, settings, path)
     # Broken rows between the header and the first sound one count too.
-    above = [row for row in every[:first] if not is_comment(row[1]) and len(row[1]) == layout.width]
+    header = max((i for i, (_, cells) in enumerate(every[:first]) if names_axes(cells)), default=0)
+    above = [
+        row for row in every[header:first] if not is_comment(row[1]) and len(row[1]) == layout.width
+    ]
     rows = [row for row in above[1:] if any(number(c) is not None for c in row[1])] + rows
     if delimiter != SPACES and layout.width:
         misfits = [line for line, cells in rows if any(cells[layout.width :])]
@@ -106,7 +121,7 @@ def read_point_rows(path: Path, settings: Table) -> StationRows:
     with unpacked(path) as plain:
         stream, delimiter = read_rows(plain, path, settings, least=2)
         every, ending = list(stream), "whole" if is_workbook(plain) else ending_of(plain, path)
-    first = next((i for i, (_, cells) in enumerate(every) if is_data(cells, 2)), None)
+    first = first_data_row(every, 2)
     if first is None:
         raise InputError(f"{path}: has no row with a longitude and a latitude")
     rows = [row for row in every[first:] if not is_comment(row[1])]

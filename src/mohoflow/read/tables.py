@@ -15,7 +15,7 @@ from mohoflow.files.text import open_text
 
 Row = tuple[int, list[str]]  # the line's number, and its cells
 SPACES = " "
-COMMENT = ("#", "%", "!", "//")
+COMMENT = ("#", "%", "!", "/", ">")
 _DELIMITERS = (";", "\t", "|", ",", SPACES)  # in the order that settles a tie
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([ed][-+]?\d+)?", re.ASCII)
 _GROUPED = re.compile(
@@ -23,7 +23,25 @@ _GROUPED = re.compile(
 )
 _THOUSANDS = r"[-+]?[1-9]\d{{0,2}}[{}]\d{{3}}"
 _HEMISPHERES = re.compile(r"(?<=[\d°'′\"″]) +([NSEW])(?=\s|$)")
-_MISSING = {"", "-", "--", "?", ".", "na", "n/a", "nan", "null", "none", "nd", "#n/a", "–", "—"}
+_PLUS_MINUS = re.compile(r"(?<=\d)\s*(?:±|\+/-|\+-)\s*(?=[\d.])")
+_FLIGHT_LINE = re.compile(r"(line|tie|base|test|trend|flight|date) \S+", re.IGNORECASE)  # Geosoft
+_MISSING = {
+    "",
+    "*",
+    "-",
+    "--",
+    "?",
+    ".",
+    "na",
+    "n/a",
+    "nan",
+    "null",
+    "none",
+    "nd",
+    "#n/a",
+    "–",
+    "—",
+}
 _TIDY = str.maketrans(
     {"\u2212": "-", "\xa0": " ", "\u202f": " ", "\u2009": " "} | dict.fromkeys("\ufeff\u200b\x1a\0")
 )
@@ -34,12 +52,20 @@ def number(cell: str) -> float | None:
     """The value of a cell with a decimal point or comma and any exponent; else None."""
     text = cell.lower().lstrip("'±").rstrip("° ")
     if not _NUMBER.fullmatch(text):
+        text = _PLUS_MINUS.split(text)[0]
+    if not _NUMBER.fullmatch(text):
         if not (grouped := _GROUPED.fullmatch(text)) or grouped["gap"] == grouped["mark"]:
             return None
         if grouped["gap"] in ".," and not grouped["mark"] and text.count(grouped["gap"]) < 2:
             return None
         text = text.replace(grouped["gap"], "")
     return float(text.replace(",", ".").replace("d", "e"))
+
+
+def plus_minus(cell: str) -> float | None:
+    """Give the 1.5 of a cell such as 35.2 ± 1.5."""
+    _, *error = _PLUS_MINUS.split(cell, 1)
+    return number(error[0]) if error else None
 
 
 def angle(cell: str, role: str) -> float | None:
@@ -71,6 +97,8 @@ def is_missing(cell: str) -> bool:
 
 
 def is_comment(cells: list[str]) -> bool:
+    if len(cells) <= 2 and _FLIGHT_LINE.fullmatch(" ".join(cells)):
+        return True
     failed_formula = re.fullmatch(r"#[A-Z/0]+[!?]", cells[0])  # such as #DIV/0! or #WERT!
     return cells[0].startswith(COMMENT) and not (is_missing(cells[0]) or failed_formula)
 
@@ -87,7 +115,7 @@ def read_rows(
 ) -> tuple[Iterator[Row], str]:
     """The rows that are not blank, and their delimiter. `path` is the name for messages."""
     if is_workbook(plain):
-        return _workbook_rows(plain, path, settings.variable, least), ""
+        return _ungrouped(_workbook_rows(plain, path, settings.variable, least)), ""
     with open_text(plain, path, settings.encoding) as stream:
         sample = list(islice(stream, 600))
 
@@ -129,6 +157,7 @@ def _split(lines: Iterable[str], delimiter: str, path: Path) -> Iterator[Row]:
         for index, line in enumerate(tidy, 1):
             if len(sides := _HEMISPHERES.findall(line)) == 2 and len({"N", "S"} & set(sides)) == 1:
                 line = _HEMISPHERES.sub(r"\1", line)
+            line = _PLUS_MINUS.sub("±", line)
             if cells := [quoted or bare for quoted, bare in _WORD.findall(line)]:
                 yield index, cells
         return

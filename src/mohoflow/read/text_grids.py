@@ -1,6 +1,5 @@
 """Grids written as one point a row: ICGEM `.gdf` and xyz text."""
 
-import re
 from array import array
 from itertools import chain, islice
 from pathlib import Path
@@ -10,18 +9,22 @@ import numpy as np
 from mohoflow.config.sources import Table
 from mohoflow.core import limits
 from mohoflow.core.errors import InputError
-from mohoflow.earth.constants import KM
 from mohoflow.earth.raster import Raster
 from mohoflow.files.archives import is_workbook
 from mohoflow.files.formats import OTHER
 from mohoflow.files.text import open_text, refuse_cut_off
-from mohoflow.read.columns import find_layout, unit_in
+from mohoflow.read.columns import find_layout, first_data_row
 from mohoflow.read.grid_file import GridFile
 from mohoflow.read.icgem import read_header
-from mohoflow.read.projected import crs_of, raster_from
+from mohoflow.read.projected import crs_of, in_units_of, raster_from
 from mohoflow.read.statements import Statements
 from mohoflow.read.tables import angle, is_comment, is_data, is_missing, number, read_rows
+from mohoflow.read.units import metres_in, unit_in
 
+_FOR_SCATTERED = {
+    "reference": "For stations, set kind: stations.",
+    "observed": "For a gravity survey, give the file under `points`, with its `quantity`.",
+}
 _Points = tuple[np.ndarray, np.ndarray, np.ndarray]
 
 
@@ -61,7 +64,7 @@ def _read_gdf(plain: Path, path: Path, settings: Table) -> GridFile:
 def _read_xyz(plain: Path, path: Path, settings: Table) -> GridFile:
     rows, delimiter = read_rows(plain, path, settings)
     head = list(islice(rows, 600))
-    first = next((i for i, (_, cells) in enumerate(head) if is_data(cells)), None)
+    first = first_data_row(head)
     if first is None:
         raise InputError(
             f"{path}: is in none of the formats of a grid that mohoflow reads. {OTHER}"
@@ -90,23 +93,27 @@ def _read_xyz(plain: Path, path: Path, settings: Table) -> GridFile:
     if not (layout.axes_known or crs) and np.abs(lat).max() > 90 >= np.abs(lon).max():
         lat, lon = lon, lat
     if height and np.isfinite(height).any():
-        scale = KM if unit_in(layout.labels.get("elevation", "")) == "km" else 1
+        scale = metres_in(layout.labels.get("elevation", "")) or 1
         heights = np.nanmin(height) * scale, np.nanmax(height) * scale
+    if crs:
+        lat, lon = (
+            in_units_of(crs, a, layout.labels.get(r, "")) for r, a in (("lat", lat), ("lon", lon))
+        )
     points = lat * layout.sign("lat"), lon * layout.sign("lon"), values
     raster, notes = _raster(points, crs, settings, path, [-9999, *said.missing(settings, path)])
     label = layout.labels.get("value", "")
-    return GridFile(raster, label, _unit(label) or said.unit, {}, heights, notes, said)
-
-
-def _unit(label: str) -> str:
-    bracketed = re.search(r"[(\[]([^)\]]*[/³3-][^)\]]*|m?E)[)\]]", label)
-    return bracketed[1] if bracketed else unit_in(label) or ""
+    return GridFile(raster, label, unit_in(label) or said.unit, {}, heights, notes, said)
 
 
 def _raster(
     points: _Points, crs: object, settings: Table, path: Path, marks: list[float]
 ) -> tuple[Raster, tuple[str, ...]]:
-    y, x, values, filled = _on_lattice(*points, path, crs is None)
+    if (lattice := _on_lattice(*points, path, crs is None)) is None:
+        advice = _FOR_SCATTERED.get(
+            getattr(settings, "holds", ""), "Grid them, as with gmt surface."
+        )
+        raise InputError(f"{path}: the points do not lie on a regular grid. {advice}")
+    y, x, values, filled = lattice
     # Rows that fill the lattice in order, and stop within its last line, were cut off.
     lines = [np.count_nonzero(~filled.all(axis=axis)) for axis in (0, 1)]
     last = [np.count_nonzero(own == own[-1]) for own in points[:2]]
@@ -125,30 +132,21 @@ def _is_broken_point(cells: list[str], width: int) -> bool:
 
 def _on_lattice(
     lat: np.ndarray, lon: np.ndarray, values: np.ndarray, path: Path, degrees: bool
-) -> tuple[np.ndarray, ...]:
-    """The axes, the values, and which points the file has. The others become gaps."""
-    scattered = InputError(
-        f"{path}: the points do not lie on a regular grid. For stations, set kind: stations."
-    )
+) -> tuple[np.ndarray, ...] | None:
+    """Give the axes, the values, and which points the file has; None if they are scattered."""
     wide = degrees and 180 < np.ptp(lon) <= 360
     if wide and np.ptp((lon + 180) % 360) < 180:  # across Greenwich, in 0 to 360
         lon = (lon + 180) % 360 - 180
     elif wide and np.ptp(lon % 360) < 180:  # across the date line
         lon = lon % 360
-    axes, indices = [], []
-    for coordinate in (lat, lon):
-        steps = np.diff(np.unique(coordinate))
-        if not steps.size:
-            raise scattered
-        usual = steps[steps < 1.5 * np.median(steps)].mean()
-        count = round(np.ptp(coordinate) / usual)
-        position = (coordinate - coordinate.min()) / np.ptp(coordinate) * count
-        if count > 20 * values.size or np.abs(position - np.round(position)).max() > 0.1:
-            raise scattered
-        axes.append(np.linspace(coordinate.min(), coordinate.max(), count + 1))
-        indices.append(np.round(position).astype(int))
+    rows, columns = np.unique(lat).size, np.unique(lon).size
+    is_full = rows * columns <= 1.25 * values.size
+    found = [_axis(coordinate, is_full) for coordinate in (lat, lon)]
+    if found[0] is None or found[1] is None:
+        return None
+    axes, indices = zip(found[0], found[1], strict=True)
     if axes[0].size * axes[1].size > 20 * values.size:
-        raise scattered
+        return None
     grid = np.full((axes[0].size, axes[1].size), np.nan)
     grid[*indices] = values
     if not np.array_equal(grid[*indices], values, equal_nan=True):
@@ -156,3 +154,15 @@ def _on_lattice(
     filled = np.zeros(grid.shape, bool)
     filled[*indices] = True
     return axes[0], axes[1], grid, filled
+
+
+def _axis(coordinate: np.ndarray, is_full: bool) -> tuple[np.ndarray, np.ndarray] | None:
+    """Give an axis and each point's index on it. A full grid may be uneven, as Mercator's is."""
+    distinct, index = np.unique(coordinate, return_inverse=True)
+    if not (steps := np.diff(distinct)).size:
+        return None
+    count = round(np.ptp(coordinate) / steps[steps < 1.5 * np.median(steps)].mean())
+    position = (coordinate - distinct[0]) / np.ptp(coordinate) * count
+    if count <= 20 * coordinate.size and np.abs(position - position.round()).max() <= 0.1:
+        return np.linspace(distinct[0], distinct[-1], count + 1), position.round().astype(int)
+    return (distinct, index) if is_full and distinct.size > 2 else None

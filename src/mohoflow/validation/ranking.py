@@ -13,7 +13,7 @@ from mohoflow.earth.constants import KM
 from mohoflow.earth.grid import LATITUDE, LONGITUDE, Grid, described
 from mohoflow.earth.raster import Raster, regridded
 from mohoflow.earth.sites import Sites, is_stations
-from mohoflow.validation.scores import as_csv, as_dataset, as_table, baselines, statistics
+from mohoflow.validation.scores import as_dataset, as_table, baselines, scores_csv, statistics
 
 Z95 = 1.959964
 # By the height of the solid surface, and by the distance to a station, both in km.
@@ -30,7 +30,7 @@ _COLUMNS = ["n", "mean_km", "rms_km", "coverage95"]
 def ranking_files(**arguments: Any) -> dict[str, xr.Dataset | str]:
     ranking = rank(**arguments)
     tables = {".csv": as_table(ranking), ".coverage.csv": coverage_table(ranking)}
-    return {".nc": ranking} | {ending: as_csv(table) for ending, table in tables.items()}  # type: ignore[return-value]
+    return {".nc": ranking} | {ending: scores_csv(table) for ending, table in tables.items()}  # type: ignore[return-value]
 
 
 def rank(

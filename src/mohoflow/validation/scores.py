@@ -1,6 +1,5 @@
 """Solutions and baselines against every reference."""
 
-import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -14,15 +13,15 @@ from mohoflow.earth.constants import KM
 from mohoflow.earth.crust import crust_reference
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.sites import Sites
+from mohoflow.files.csv import as_csv
 from mohoflow.forward.layers import surface_load
 
 STATISTICS = ("min_km", "max_km", "mean_km", "std_km", "rms_km")
-_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 
 
 def validation_files(**arguments: Any) -> dict[str, xr.Dataset | str]:
     scores = validate(**arguments)
-    return {".nc": scores, ".csv": as_csv(as_table(scores))}
+    return {".nc": scores, ".csv": scores_csv(as_table(scores))}
 
 
 def validate(
@@ -100,13 +99,6 @@ def as_table(dataset: xr.Dataset) -> pd.DataFrame:
     )
 
 
-def as_csv(table: pd.DataFrame, *, rounded: bool = True) -> str:
-    """A spreadsheet would run text that starts like a formula, so that gets a leading quote."""
-
-    def inert(cell: object) -> object:
-        is_formula = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
-        return f"'{cell}" if is_formula and not _NUMBER.fullmatch(str(cell)) else cell
-
-    if rounded:
-        table = table.round({name: 4 for name in table if name in (*STATISTICS, "coverage95")})
-    return table.map(inert).rename(columns=inert).to_csv(index=False, lineterminator="\n")
+def scores_csv(table: pd.DataFrame) -> str:
+    figures = (*STATISTICS, "coverage95", "seen_share", "unseen_rms_km")
+    return as_csv(table.round({name: 4 for name in table if name in figures}))

@@ -17,7 +17,7 @@ from mohoflow.earth.grid import described
 from mohoflow.earth.sites import DEPTH_NAME
 from mohoflow.inversion.problem import Inputs
 from mohoflow.inversion.solve import solve
-from mohoflow.validation.scores import STATISTICS, as_csv, as_dataset, as_table, score, sites_of
+from mohoflow.validation.scores import STATISTICS, as_dataset, as_table, score, scores_csv, sites_of
 
 # A member's number, a solution's name and settings, and the references behind it.
 Run = tuple[int, str, Method, Sequence[str]]
@@ -81,7 +81,7 @@ def sweep_files(sweep: Sweep, batches: Mapping[str, xr.Dataset]) -> dict[str, xr
     table = table.sort_values("member", kind="stable").drop(columns=["batch", "map"])
     for position, key in enumerate(sweep.keys, 1):
         table.insert(position, key, _labels([m.get(key, "") for m in members])[table["member"]])
-    return {".nc": cube, ".csv": as_csv(table)}
+    return {".nc": cube, ".csv": scores_csv(table)}
 
 
 def dimension_name(key: str) -> str:

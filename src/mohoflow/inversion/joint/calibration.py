@@ -17,9 +17,9 @@ from mohoflow.core.errors import InputError
 from mohoflow.core.threads import threaded_map
 from mohoflow.earth.constants import KM, RADIUS
 from mohoflow.earth.footprint import Footprint
-from mohoflow.earth.grid import Grid, described, unit_vectors
+from mohoflow.earth.grid import Grid, described, halves, unit_vectors
 from mohoflow.earth.sites import FOLDS, fold_of
-from mohoflow.inversion.joint.collocation import Observations, halves, outlier_variance
+from mohoflow.inversion.joint.collocation import Observations, outlier_variance
 from mohoflow.inversion.joint.covariance import Covariance, Places
 from mohoflow.inversion.joint.predictors import LEVEL_KM
 from mohoflow.inversion.joint.stations import Stations, maps_at
@@ -32,9 +32,8 @@ _RIDGE = 2000.0  # km², against sites of weight 1
 _CLUSTER = 100.0  # km: the sites within this distance share one weight
 _HUBER = 8.0  # km
 _BLOCK = 100  # sites whose likelihood is taken together
-_CLOSE_BLOCKS = (
-    40  # about the most that count, or the dense arrays would set the whole world's error
-)
+# About the most blocks of neighbours that count, or dense arrays would set the whole world's error.
+_CLOSE_BLOCKS = 60
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from scipy import linalg, sparse
 from scipy.spatial import KDTree
 
 from mohoflow.core.threads import threaded_map
+from mohoflow.earth.grid import halves
 from mohoflow.inversion.joint.covariance import Covariance, Points
 
 _MOST_SEEN = 1100  # sites and cells, by one block
@@ -167,10 +168,3 @@ def _doubt(
 def excess_variance(misfit: np.ndarray, expected: np.ndarray, suspect: float) -> np.ndarray:
     """Give the noise to add where a misfit is over `suspect` times its expected size."""
     return expected * np.maximum((np.abs(misfit) / np.sqrt(expected) / suspect) ** 3 - 1, 0)
-
-
-def halves(position: np.ndarray) -> list[np.ndarray]:
-    """The indices of two equal parts, cut across the longest extent."""
-    return np.array_split(
-        np.argsort(position[:, np.ptp(position, axis=0).argmax()], kind="stable"), 2
-    )

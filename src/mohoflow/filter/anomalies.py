@@ -1,0 +1,60 @@
+"""The free-air, Bouguer and isostatic anomalies, as a paper on gravity shows them."""
+
+import numpy as np
+import xarray as xr
+
+from mohoflow.config.fields import SURFACE_STEPS, Densities
+from mohoflow.earth.constants import KM
+from mohoflow.earth.crs import with_crs
+from mohoflow.earth.grid import Grid
+from mohoflow.earth.harmonics import max_degree_of, scaled, synthesise
+from mohoflow.earth.layer import MassLayer
+from mohoflow.earth.observable import Observable
+from mohoflow.filter.power import radial_spectrum
+from mohoflow.forward.layers import surface_load
+from mohoflow.forward.near_ground import BROAD_DEGREE, broad_potential
+
+# The classical constants of Airy and Heiskanen (Heiskanen & Moritz 1967, section 3-4).
+_AIRY_DEPTH, _AIRY_CONTRAST = 30 * KM, 600.0
+
+
+def anomalies(
+    grid: Grid, densities: Densities, synthesis: xr.Dataset, terrain: xr.Dataset, relief: xr.Dataset
+) -> xr.Dataset:
+    """Give the three anomalies over the region, unfiltered, and the Bouguer anomaly's spectrum."""
+    area, observable = Grid.of(synthesis), Observable.of(synthesis.attrs)
+    potential = synthesis["potential"].values
+    to_potential = Observable("potential", observable.height).gain(max_degree_of(potential))
+    # An anomaly takes normal gravity at the height above the geoid, and not above the ellipsoid.
+    geoid_term = 2 * synthesise(scaled(potential, to_potential), area) / observable.radius
+    free_air = synthesis.get("unstripped", synthesis["observed"]).values - geoid_term
+    bouguer = free_air - sum(terrain[step].values for step in SURFACE_STEPS if step in terrain)
+    degree = synthesis.attrs.get("max_degree")
+    maps = {
+        "free_air": (free_air, "free-air anomaly"),
+        "bouguer": (bouguer, "complete Bouguer anomaly, with the whole Earth's terrain"),
+        "isostatic": (
+            bouguer - _airy_field(relief, densities, observable, area, degree),
+            "isostatic anomaly after Airy",
+        ),
+    }
+    for name in ("departure", "gridding_error"):
+        if name in synthesis:
+            maps[name] = synthesis[name].values, synthesis[name].attrs["long_name"]
+    inner = grid.index_in(area)
+    result = xr.Dataset(
+        {name: grid.array(values[inner], "m s-2", text) for name, (values, text) in maps.items()},
+        attrs=observable.attrs,
+    )
+    spectrum = radial_spectrum(bouguer, area, observable, degree)
+    return with_crs(result if spectrum is None else result.merge(spectrum))
+
+
+def _airy_field(
+    relief: xr.Dataset, densities: Densities, observable: Observable, area: Grid, degree: int | None
+) -> np.ndarray:
+    earth = Grid.of(relief)
+    moho = _AIRY_DEPTH + surface_load(relief, densities, earth) / _AIRY_CONTRAST
+    root = MassLayer.of_moho(earth, moho.clip(0), _AIRY_DEPTH, _AIRY_CONTRAST)
+    gain = observable.gain(min(degree or BROAD_DEGREE, BROAD_DEGREE))
+    return synthesise(scaled(broad_potential([root]), gain), area)

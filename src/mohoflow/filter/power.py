@@ -1,0 +1,80 @@
+"""The radial power spectrum of a field, and the depths of its sources (Spector & Grant 1970)."""
+
+from itertools import combinations, pairwise
+
+import numpy as np
+import xarray as xr
+from scipy import fft
+from scipy.signal.windows import tukey
+
+from mohoflow.earth.constants import KM, MGAL, RADIUS
+from mohoflow.earth.grid import Grid, described
+from mohoflow.earth.observable import Observable
+from mohoflow.forward.plane import Plane
+
+_LEAST_BINS = 4  # in one straight segment
+_MOST_SEGMENTS = 3
+_MOST_BINS = 60
+_SHORTEST = 25 * KM  # wavelength: finer ones say nothing of the Moho
+
+
+def radial_spectrum(
+    values: np.ndarray, area: Grid, observable: Observable, max_degree: int | None = None
+) -> xr.Dataset | None:
+    """Give `log_power` by `wavenumber`, with the `source_depth` and `fitted_power` of its segments.
+
+    A region that is too small for a slope, or too wide for a plane, has none.
+    """
+    if area.columns * area.spacing > 180:
+        return None
+    plane = Plane(area)
+    k = plane.wavenumbers(area.shape)
+    top = min(np.pi / max(plane.steps), 2 * np.pi / _SHORTEST, (max_degree or np.inf) / RADIUS)
+    width = max(k[1, 0], k[0, 1], top / _MOST_BINS)
+    ring, count = np.round(k / width).astype(int), int(top / width)
+    if count < _LEAST_BINS:
+        return None
+    window = np.outer(tukey(area.rows), tukey(area.columns))
+    power = np.abs(fft.rfft2(_without_plane(values) * window)) ** 2 / area.size**2
+    # A gradient is turned into gravity, whose slope alone gives a depth.
+    power *= np.maximum(k, width) ** (2 - 2 * observable.derivative) / MGAL**2
+    wavenumber, mean_power = (
+        (np.bincount(ring.ravel(), v.ravel()) / np.bincount(ring.ravel()).clip(1))[1 : count + 1]
+        for v in (k, power)
+    )
+    log_power = np.log(mean_power + 1e-30)
+    fitted, slope = _segments(wavenumber, log_power)
+    depth = -slope / 2 - observable.height
+    return xr.Dataset(
+        {
+            "log_power": ("wavenumber", log_power, described("1", "ln of the power in mGal²")),
+            "fitted_power": ("wavenumber", fitted, described("1", "the same on straight segments")),
+            "source_depth": ("wavenumber", depth, described("m", "depth that the slope gives")),
+        },
+        {"wavenumber": ("wavenumber", wavenumber * KM, described("km-1", "radians per km"))},
+    )
+
+
+def _without_plane(values: np.ndarray) -> np.ndarray:
+    design = np.column_stack([*np.indices(values.shape).reshape(2, -1), np.ones(values.size)])
+    plane = design @ np.linalg.lstsq(design, values.ravel())[0]
+    return values - plane.reshape(values.shape)
+
+
+def _segments(x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Fit the straight segments that Schwarz's criterion prefers, and give each point's slope."""
+    lines = {
+        (first, end): np.polyfit(x[first:end], y[first:end], 1)
+        for first, end in combinations(range(x.size + 1), 2)
+        if end - first >= _LEAST_BINS
+    }
+
+    def criterion(spans: list[tuple[int, int]]) -> float:
+        squares = sum(np.sum((np.polyval(lines[a, b], x[a:b]) - y[a:b]) ** 2) for a, b in spans)
+        return x.size * np.log(squares + 1e-12) + 3 * len(spans) * np.log(x.size)
+
+    cuts = (c for n in range(_MOST_SEGMENTS) for c in combinations(range(1, x.size), n))
+    choices = (list(pairwise((0, *cut, x.size))) for cut in cuts)
+    best = min((spans for spans in choices if set(spans) <= lines.keys()), key=criterion)
+    fitted = np.concatenate([np.polyval(lines[a, b], x[a:b]) for a, b in best])
+    return fitted, np.concatenate([np.full(b - a, lines[a, b][0]) for a, b in best])

@@ -1,0 +1,112 @@
+"""The field of the known masses close above them, at a cost that follows the region.
+
+The whole Earth gives the wavelengths over some 100 km, by spherical harmonics. The shorter ones
+die out within that distance, so they come from the masses around the study alone, as thin sheets
+on a plane.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+import xarray as xr
+from scipy import fft
+
+from mohoflow.earth.constants import KM, RADIUS, G
+from mohoflow.earth.grid import Grid
+from mohoflow.earth.harmonics import (
+    analyse_blocks,
+    analyse_smooth,
+    fade,
+    scaled,
+    synthesise,
+)
+from mohoflow.earth.layer import MassLayer
+from mohoflow.earth.observable import Observable
+from mohoflow.earth.raster import Raster, resampled
+from mohoflow.forward.layers import Masses, column_mass
+from mohoflow.forward.plane import Plane
+from mohoflow.forward.spectral import smooth_potential
+
+BROAD_DEGREE = 480  # two thirds of what the world's relief of 0.25° resolves
+_BROAD = fade(BROAD_DEGREE, BROAD_DEGREE / 2, BROAD_DEGREE)
+_RELIEF_STEPS = ("topography", "ice", "bathymetry")
+# Heights above a sheet at which its field is computed, and between which it is interpolated.
+_CLEARANCES = np.r_[0, np.geomspace(0.25, 256, 21)] * KM
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """A `load` in kg/m² with no broad part, at a `height` in m."""
+
+    grid: Grid
+    load: np.ndarray
+    height: np.ndarray
+
+    def field_at(
+        self,
+        lat: np.ndarray,
+        lon: np.ndarray,
+        heights: np.ndarray | float,
+        derivative: int,
+        max_degree: int | None = None,
+    ) -> np.ndarray:
+        """Give the field at points. One that lies below the sheet is taken to stand on it."""
+        grid = self.grid
+        clearance = heights - Raster.on(grid, self.height).sample(lat, lon)
+        position = np.interp(clearance, _CLEARANCES, np.arange(_CLEARANCES.size))
+        rim = [min(count, 64) for count in grid.shape]
+        padded = np.pad(self.load, [(cells, cells) for cells in rim], "symmetric")
+        k = Plane(grid).wavenumbers(padded.shape)  # type: ignore[arg-type]
+        spectrum = fft.rfft2(padded) * 2 * np.pi * G
+        spectrum *= np.maximum(k, BROAD_DEGREE / 2 / RADIUS) ** (derivative - 1)
+        spectrum *= k * RADIUS <= (max_degree or np.inf)
+        field = np.zeros(position.shape)
+        for index in range(int(position.min()), int(np.ceil(position.max())) + 1):
+            level = fft.irfft2(spectrum * np.exp(-k * _CLEARANCES[index]), padded.shape)
+            inner = level[rim[0] : -rim[0], rim[1] : -rim[1]]
+            share = np.maximum(1 - np.abs(position - index), 0)
+            field += share * Raster.on(grid, inner).sample(lat, lon)
+        return field
+
+
+def broad_potential(layers: list[MassLayer]) -> np.ndarray:
+    return scaled(smooth_potential(layers, BROAD_DEGREE), _BROAD)
+
+
+def fine_sheets(masses: Masses, local_relief: xr.Dataset, step: str) -> Iterator[Sheet]:
+    """Yield what `broad_potential` leaves out of a step. Coarse models have no such part."""
+    grid, earth = Grid.of(local_relief), Grid.of(masses.relief)
+    if step in _RELIEF_STEPS:
+        load = column_mass(replace(masses, relief=local_relief).of(step), grid)
+        series = analyse_smooth(column_mass(masses.of(step), earth), earth, BROAD_DEGREE)
+        averaged = np.sinc(np.arange(BROAD_DEGREE + 1) / earth.circle)
+        broad = synthesise(scaled(series, _BROAD / averaged), grid)
+        yield Sheet(grid, load - broad, local_relief["elevation"].values)
+    elif step in masses.layers and (layer := masses.of(step)[0]).grid.circle > 2 * BROAD_DEGREE:
+        load = next(layer.moments(0.0, 1.0))
+        broad = synthesise(scaled(analyse_blocks(load, layer.grid, BROAD_DEGREE), _BROAD), grid)
+        middle = np.average((layer.top + layer.bottom) / 2, weights=np.abs(load) + 1e-9)
+        on_grid = np.nan_to_num(resampled(load, layer.grid, grid))
+        yield Sheet(grid, on_grid - broad, np.full(grid.shape, middle))
+
+
+def near_ground_field(
+    masses: Masses,
+    local_relief: xr.Dataset,
+    step: str,
+    observable: Observable,
+    area: Grid,
+    max_degree: int | None,
+) -> np.ndarray:
+    """Give one step's field in the area's cells, up to the degree at which the data end."""
+    if max_degree and max_degree <= BROAD_DEGREE:
+        potential = smooth_potential(masses.of(step), max_degree)
+        return synthesise(scaled(potential, observable.gain(max_degree)), area)
+    broad = scaled(broad_potential(masses.of(step)), observable.gain(BROAD_DEGREE))
+    field = synthesise(broad, area)
+    for sheet in fine_sheets(masses, local_relief, step):
+        lat, lon = sheet.grid.lat[:, None], sheet.grid.lon[None, :]
+        fine = sheet.field_at(lat, lon, observable.height, observable.derivative, max_degree)
+        field += resampled(fine, sheet.grid, area)
+    return field

@@ -1,0 +1,138 @@
+"""Tesseroids at scattered points, in a time that hardly grows with the number of cells.
+
+Far from a point the kernel is a low polynomial across a whole block of cells. So each block is
+replaced by masses at a few nodes, and is cut into four only where it lies too near.
+"""
+
+import math
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+
+from mohoflow.core.threads import threaded_map
+from mohoflow.earth.constants import RADIUS, G
+from mohoflow.earth.grid import Grid
+from mohoflow.earth.layer import MassLayer, height_range
+from mohoflow.earth.observable import Observable
+from mohoflow.forward import kernels
+from mohoflow.forward.tesseroid import Quadrature, compiled_layout, refuse_buried
+
+# With this many nodes, a block that lies this many sizes away is good to about 10⁻⁶ of its field.
+_NODES, _RADIAL_NODES, _OPENING = 6, 5, 2.5
+_LARGEST_BLOCK = 25.0  # degrees
+_MOST_BLOCKS = 70_000  # at the finest level, which bounds the memory
+
+
+@dataclass(frozen=True, eq=False)
+class _Level:
+    """Blocks of `side` by `side` cells."""
+
+    side: int
+    masses: np.ndarray
+
+
+def tesseroid_field_at(
+    layer: MassLayer,
+    lat: np.ndarray,
+    lon: np.ndarray,
+    observable: Observable,
+    order: int = 3,
+    heights: np.ndarray | None = None,
+) -> np.ndarray:
+    """Give one layer's field at scattered points in SI units, at their own `heights` if given."""
+    heights = np.full(lat.size, observable.height) if heights is None else heights
+    refuse_buried([layer], lat, lon, heights, observable.functional)
+    grid, quadrature = layer.grid, Quadrature(observable, order)
+    rule, ratio, cells = quadrature.rule, quadrature.ratio, compiled_layout(layer)
+    centre, half_range = height_range([layer])
+    levels = _levels(layer, centre, half_range)
+    nodes, sources = (
+        (1 + _chebyshev(_NODES)) / 2,
+        RADIUS + centre + half_range * _chebyshev(_RADIAL_NODES),
+    )
+    south, west = (math.radians(angle - grid.spacing / 2) for angle in (grid.south, grid.west))
+
+    def at_point(point: tuple[float, float, float]) -> float:
+        there = Quadrature(Observable(observable.functional, point[2]), order)
+        geometry = there.geometry(grid, *point[:2])
+        side = levels[0].side
+        rows, columns = np.indices(levels[0].masses.shape[:2]).reshape(2, -1)
+        total = 0.0
+        for level in levels:
+            rows, columns = _parts(rows, columns, side // level.side, level.masses.shape)
+            side, near = level.side, np.empty(rows.size, bool)
+            size = math.radians(side * grid.spacing)
+            least_distance = _OPENING * max(RADIUS * size, 4 * half_range)
+            total += kernels.sum_blocks(
+                *geometry[:3], math.radians(point[1]) - west, south, size, level.masses, nodes,
+                sources, least_distance, rows, columns, near,
+            )  # fmt: skip
+            rows, columns = rows[near], columns[near]
+        near_cells = _parts(rows, columns, side, grid.shape)
+        return total + kernels.sum_cells(*geometry, *cells, rule, ratio, *near_cells)
+
+    def in_turn(index: np.ndarray) -> list[float]:
+        return [at_point((lat[i], lon[i], heights[i])) for i in index]
+
+    batches = np.array_split(np.arange(lat.size), min(lat.size, 64))
+    return G * np.concatenate(threaded_map(in_turn, batches))
+
+
+def _parts(
+    rows: np.ndarray, columns: np.ndarray, parts: int, shape: tuple[int, ...]
+) -> tuple[np.ndarray, np.ndarray]:
+    """Cut each block into `parts` by `parts`, and drop those beyond the grid."""
+    within = np.arange(parts * parts)
+    rows = (rows[:, None] * parts + within // parts).ravel()
+    columns = (columns[:, None] * parts + within % parts).ravel()
+    inside = (rows < shape[0]) & (columns < shape[1])
+    return rows[inside], columns[inside]
+
+
+def _chebyshev(count: int) -> np.ndarray:
+    return np.polynomial.chebyshev.chebpts1(count)
+
+
+def _lagrange(count: int) -> np.ndarray:
+    """Give `[power, node]`: the polynomials on ±1 that are 1 at one node and 0 at the others."""
+    return np.linalg.inv(np.vander(_chebyshev(count), increasing=True))
+
+
+def _levels(layer: MassLayer, centre: float, half_range: float) -> list[_Level]:
+    """Make the blocks of each size, the largest first."""
+    grid = layer.grid
+    moments = np.array(list(islice(layer.moments(centre, half_range), _RADIAL_NODES)))
+    radii = RADIUS + centre + half_range * _chebyshev(_RADIAL_NODES)
+    sheets = np.tensordot(_lagrange(_RADIAL_NODES).T, moments, 1) * radii[:, None, None] ** 2
+    sides = [2]
+    while grid.size / sides[0] ** 2 > _MOST_BLOCKS:
+        sides[0] *= 2
+    while sides[0] < max(grid.shape) / 4 and 2 * sides[0] * grid.spacing <= _LARGEST_BLOCK:
+        sides.insert(0, 2 * sides[0])
+    return [_Level(side, _block_masses(sheets, grid, side)) for side in sides]
+
+
+def _block_masses(sheets: np.ndarray, grid: Grid, side: int) -> np.ndarray:
+    """Share each cell's mass among its block's nodes, as `[row, column, lat, radius, lon]`."""
+    rows, columns = (-(-count // side) for count in grid.shape)
+    padding = (0, 0), (0, rows * side - grid.rows), (0, columns * side - grid.columns)
+    blocks = np.pad(sheets, padding).reshape(_RADIAL_NODES, rows, side, columns, side)
+    points, weights = np.polynomial.legendre.leggauss(_NODES)
+    u, weights, step = (points + 1) / 2, weights / 2, math.radians(grid.spacing)
+
+    def shares(position: np.ndarray) -> np.ndarray:
+        """Give each node's share of points, whose `position` counts cells within the block."""
+        powers = (2 * position[..., None] / side - 1) ** np.arange(_NODES)
+        return powers @ _lagrange(_NODES)
+
+    along = np.einsum("q,cqj->cj", weights * step, shares(np.arange(side)[:, None] + u))
+    # A cell on a pole ends there.
+    whole = grid.south + grid.spacing * (np.arange(rows * side + 1) - 0.5)
+    edges = np.radians(whole.clip(-90, 90))
+    lat = edges[:-1, None] + np.diff(edges)[:, None] * u
+    position = (np.degrees(lat) - np.repeat(whole[:-1:side], side)[:, None]) / grid.spacing
+    area = weights * np.cos(lat) * np.diff(edges)[:, None]
+    across = np.einsum("rq,rqi->ri", area, shares(position)).reshape(rows, side, _NODES)
+    masses = np.einsum("kRrCj,Rri->RCikj", blocks @ along, across, optimize=True)
+    return np.ascontiguousarray(masses)

@@ -1,0 +1,76 @@
+"""A damped inversion on fewer cells than a fine study has, since no Moho shows finer relief."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from mohoflow.earth.grid import Grid
+from mohoflow.earth.raster import Raster, splined
+from mohoflow.inversion.problem import Estimate, Problem
+
+Invert = Callable[[Problem, Any], Estimate]
+
+_SPACING = 0.125  # degrees: 14 km, about the depth of the shallowest Moho
+_MOST_CELLS = 20_000  # up to which the study's own cells are quick enough
+
+
+def on_fewer_cells(invert: Invert) -> Invert:
+    """Wrap a method whose cost grows faster than its number of cells."""
+
+    def wrapped(problem: Problem, settings: Any) -> Estimate:
+        fine = problem.inputs.area
+        if fine.spacing >= _SPACING or fine.size <= _MOST_CELLS:
+            return invert(problem, settings)
+        coarse = _coarsened(problem)
+        return _refined(invert(coarse, settings), coarse.inputs.area, fine)
+
+    return wrapped
+
+
+def _covering(grid: Grid) -> Grid:
+    (south, north), (west, east) = grid.lat_edges[[0, -1]], grid.lon_edges[[0, -1]]
+    rim = 0.49 * _SPACING
+    return Grid.within(south - rim, north + rim, west - rim, east + rim, _SPACING)
+
+
+def _coarsened(problem: Problem) -> Problem:
+    inputs = problem.inputs
+    area = _covering(inputs.area)
+
+    def means(values: np.ndarray) -> np.ndarray:
+        return Raster.on(inputs.area, values).area_means(area, [np.positive])[0][0]
+
+    def averaged(maps: xr.Dataset) -> xr.Dataset:
+        if "station" in maps.dims:
+            return maps
+        arrays = {
+            n: area.array(means(m.values), "", "").assign_attrs(m.attrs) for n, m in maps.items()
+        }
+        return xr.Dataset(arrays, attrs=maps.attrs)
+
+    fields = averaged(inputs.fields)
+    if "noise_si" in fields.attrs:
+        fields.attrs["noise_si"] *= inputs.area.spacing / _SPACING
+    references = {name: averaged(reference) for name, reference in inputs.references.items()}
+    coarse = replace(
+        inputs, grid=_covering(inputs.grid), fields=fields, references=references, wanted=None
+    )
+    return replace(problem, inputs=coarse, contrast=means(problem.contrast))
+
+
+def _refined(estimate: Estimate, coarse: Grid, fine: Grid) -> Estimate:
+    def smooth(values: np.ndarray) -> np.ndarray:
+        return splined(values, coarse, fine)
+
+    predicted = estimate.predicted
+    if callable(predicted):
+        predicted = predicted(estimate.depth)
+    return replace(
+        estimate,
+        depth=smooth(estimate.depth),
+        predicted=None if predicted is None else smooth(predicted),
+        maps={n: fine.array(smooth(m.values), **m.attrs) for n, m in estimate.maps.items()},
+    )

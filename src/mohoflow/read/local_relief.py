@@ -1,0 +1,54 @@
+"""The relief around a study, as finely as its file has it."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from mohoflow.config.sources import Relief
+from mohoflow.earth.grid import Grid
+from mohoflow.earth.raster import Raster, splined
+from mohoflow.read.lengths import direction, metres_per_unit
+from mohoflow.read.relief import open_relief
+
+_MOST_CELLS = 2_500_000
+
+
+def prepare_local_relief(
+    files: list[Path], settings: Relief, area: Grid, relief: xr.Dataset
+) -> xr.Dataset:
+    """Give the variables of the world's `relief` on cells that divide the area's.
+
+    Where the file has nothing finer than that relief, it is interpolated smoothly.
+    """
+    earth = Grid.of(relief)
+    with open_relief(files[0], settings, earth) as file:
+        native = float(np.median(np.diff(file.raster.lat)))
+        grid = _divided(area, min(native, earth.spacing))
+        names = ("elevation", "ice", "hollow")
+        elevation, ice, hollow = (splined(relief[name].values, earth, grid) for name in names)
+        ice, hollow = ice.clip(0), hollow.clip(None, 0)
+        if native < 0.9 * earth.spacing:
+            scale = metres_per_unit(settings, file.unit, "m", files[0])
+            scale *= 1 if direction(settings, file.positive, files[0]) == "up" else -1
+            fine = scale * _on_cells(file.raster, grid, native)
+            fine += ice * (settings.surface == "bedrock")
+            elevation = np.where(np.isnan(fine), elevation, fine)
+    below = np.minimum(elevation, 0)
+    is_dry = Raster.of(relief["sea"]).at_centres(grid, nearest=True) == 0
+    hollow = np.where(is_dry & (hollow < 0), below, np.maximum(hollow, below))
+    parts = {"elevation": elevation, "ice": ice, "hollow": hollow}
+    parts |= {"land": np.maximum(elevation, 0), "sea": below - hollow}
+    return xr.Dataset(
+        {name: grid.array(part, **relief[name].attrs) for name, part in parts.items()}
+    )
+
+
+def _divided(area: Grid, finest: float) -> Grid:
+    most = max(1, math.isqrt(_MOST_CELLS // area.size))
+    return area.divided(min(max(1, math.ceil(area.spacing / finest - 0.01)), most))
+
+
+def _on_cells(raster: Raster, grid: Grid, native: float) -> np.ndarray:
+    return raster.area_mean(grid) if native < 0.9 * grid.spacing else raster.at_centres(grid)

@@ -1,0 +1,121 @@
+"""What was read, held against what is known of the place.
+
+The impossible is refused, and the unlikely gets a warning with its probable cause. This catches
+the faults that no rule on headers foresaw.
+"""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from mohoflow.core.errors import InputError
+from mohoflow.earth.constants import KM
+from mohoflow.earth.crust import SEDIMENTS, bed_depth, layer_of
+from mohoflow.earth.grid import Grid
+from mohoflow.earth.layer import MassLayer
+from mohoflow.earth.raster import Raster, resampled
+
+# CRUST1.0 is 5 km RMS off the world's stations, so a typical misfit of twice that is no geology.
+_FAR_FROM_CRUST1 = 10 * KM
+_THINNEST_CRUST = 3 * KM
+_DEEPEST_LAKE = 2 * KM  # Baikal has 1,642 m
+_HIGHEST_GROUND = 9 * KM
+_DENSEST_CONTRAST = 3500.0  # kg/m³: mantle against air
+_FROM_SEA_FLOOR = "If it is measured from the sea floor, set quantity: thickness_below_seabed."
+
+
+def unlikely_moho(
+    lat: np.ndarray,
+    lon: np.ndarray,
+    depth: np.ndarray,
+    ground: Mapping[str, xr.Dataset],
+    path: Path,
+) -> Iterator[str]:
+    """Hold Moho depths against CRUST1.0's."""
+    if not (known := np.isfinite(depth)).any():
+        return
+    expected = Raster.of(ground["crust"]["moho_depth"]).sample(lat[known], lon[known])
+    apart = depth[known] - expected
+    if (typical := np.median(np.abs(apart))) < _FAR_FROM_CRUST1:
+        return
+    if np.abs(np.median(apart)) < typical / 2:
+        cause = "It scatters both ways, as when positions are wrong. Check the order of the axes."
+    else:
+        side = "deeper" if np.median(apart) > 0 else "shallower"
+        cause = f"It is mostly {side}. Check that the column is the Moho's, its unit, and the axes."
+    yield f"{path.name} is typically {typical / KM:.0f} km off CRUST1.0's Moho. {cause}"
+
+
+def unlikely_moho_grid(
+    depth: np.ndarray, area: Grid, ground: Mapping[str, xr.Dataset], path: Path
+) -> Iterator[str]:
+    """Hold a grid of Moho depths against the sea floor too."""
+    thickness = (depth - bed_depth(ground["relief"], area))[np.isfinite(depth)]
+    if thickness.size and np.mean(thickness <= 0) > 0.5:
+        raise InputError(f"{path}: puts the Moho above the sea floor. {_FROM_SEA_FLOOR}")
+    if thickness.size and (thin := np.mean(thickness < _THINNEST_CRUST)) > 0.05:
+        yield (
+            f"{path.name} leaves under {_THINNEST_CRUST / KM:g} km of crust in {thin:.0%} of its "
+            f"cells. {_FROM_SEA_FLOOR}"
+        )
+    yield from unlikely_moho(*area.centres(), depth.ravel(), ground, path)
+
+
+def unlikely_relief(
+    relief: np.ndarray, background: np.ndarray, coverage: np.ndarray, path: Path
+) -> Iterator[str]:
+    """A grid that is upside down or misplaced looks nothing like the Earth there."""
+    relief, background = relief[coverage > 0.9], background[coverage > 0.9]
+    if relief.size < 4:
+        return
+    apart = relief - background
+    misfit = apart.std() + abs(apart.mean())
+    told = f"differs from the background relief by {np.abs(apart).mean():.0f} m on average. Check"
+    if relief.size >= 9 and misfit > 300 + background.std():
+        raise InputError(
+            f"{path}: {told} `positive`, `unit` and the order of latitude and longitude."
+        )
+    if misfit > 200 + 0.3 * background.std():
+        yield f"{path.name} {told} its unit, its position, and whether it follows ice or bedrock."
+
+
+def unlikely_thickness(
+    thickness: np.ndarray, coverage: np.ndarray, grid: Grid, crust: xr.Dataset | None, path: Path
+) -> Iterator[str]:
+    """Hold sediments against those of a `crust`, or with none the depths of lakes."""
+    if crust is None:
+        if thickness.max() > _DEEPEST_LAKE:
+            yield f"{path.name} reaches {thickness.max():.0f} m, as no lake does. Check `unit`."
+        return
+    modelled = layer_of(crust, SEDIMENTS[0])[0] - layer_of(crust, SEDIMENTS[-1])[1]
+    weights = coverage * grid.areas
+    given = np.average(thickness, weights=weights)
+    expected = np.average(resampled(modelled, Grid.of(crust), grid), weights=weights)
+    if not (expected - 200) / 10 < given < 3 * (expected + KM):
+        yield (
+            f"{path.name} has {given:,.0f} m of sediments on average, where CRUST1.0 has "
+            f"{expected:,.0f}. Check `unit`, and that it is a thickness and not a depth."
+        )
+
+
+def unlikely_lithosphere(base: np.ndarray, bundled: np.ndarray, path: Path) -> Iterator[str]:
+    if not 0.4 < np.nanmedian(base / bundled) < 3:
+        yield (
+            f"{path.name} puts the lithosphere's base at about {np.nanmedian(base) / KM:.0f} km, "
+            f"where LITHO1.0 has {np.median(bundled[np.isfinite(base)]) / KM:.0f}. Check that "
+            "the column is not the Moho's, and `unit`."
+        )
+
+
+def unlikely_layer(layer: MassLayer) -> Iterator[str]:
+    filled = layer.occupied
+    if (top := layer.top[filled].max(initial=0)) > _HIGHEST_GROUND:
+        yield (
+            f"It reaches {top / KM:g} km above sea level, higher than any ground. If its bounds "
+            "are depths, make them negative, or set positive: down."
+        )
+    contrast = np.abs(layer.density[0][filled]).max(initial=0)
+    if contrast > _DENSEST_CONTRAST or 0 < contrast < 1:
+        yield f"Its density contrast is at most {contrast:g} kg/m³. Check the unit."

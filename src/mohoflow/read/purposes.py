@@ -1,0 +1,97 @@
+"""Which column or variable of a file holds what an input is for."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeVar
+
+from mohoflow.core.errors import InputError
+from mohoflow.read.units import is_unit_word, si_factor, unit_in, words
+
+Key = TypeVar("Key")
+
+
+@dataclass(frozen=True)
+class Purpose:
+    """Patterns for a label's words: those that `name` the thing, and those that `may` do so."""
+
+    name: str
+    may: str
+    units: tuple[str, ...]
+
+
+_ANY = r"z|value|data|band \d"
+_GRAVITY = (
+    r"\b(grav\w*|gobs|obs ?g|disturbance|anomaly|free ?air|faa?|bouguer|[cs]?ba|g ?z{0,2}|"
+    r"[tv] ?(zz|rr)|vgg|gradient|potential)\b"
+)
+_HEIGHTS = r"\b(elev\w*|topo\w*|bathy\w*|relief|height|alt\w*|bed\w*|surface)\b"
+_MOHO = (
+    r"(moho|crust|crustal) ?(depth|thickness|thick|h|z)|(depth|thickness|thick|h|z) ?(moho|crust)"
+)
+_PURPOSES = {
+    "reference": Purpose(
+        rf"^({_MOHO}|moho)$", rf"depth|thick(ness)?|h|crust|.*\bmoho\b.*|{_ANY}", ("m",)
+    ),
+    "observed": Purpose(_GRAVITY, _ANY, ("m s-2", "s-2", "m2 s-2")),
+    "survey": Purpose(_GRAVITY, "value|data", ("m s-2",)),
+    "relief": Purpose(_HEIGHTS, f"depth|h|{_ANY}", ("m",)),
+    "heights": Purpose(r"$^", f"{_HEIGHTS}|depth|h|{_ANY}", ("m",)),
+    "lithosphere": Purpose(r"\b(lab|litho\w*)\b", f"depth|thickness|{_ANY}", ("m",)),
+    "thickness": Purpose(r"\b(sed\w*|lakes?)\b", f"depth|thick(ness)?|h|{_ANY}", ("m",)),
+    "density": Purpose(r"\b(rho|drho|dens\w*|contrast)\b", _ANY, ("kg m-3",)),
+    "age": Purpose(r"\bage\b", _ANY, ("s",)),
+    "rift_age": Purpose(r"\bage\b", _ANY, ("s",)),
+}
+_UNSTATED = Purpose(r"^(moho depth|class|province|mask)$", f"elevation|depth|h|{_ANY}", ())
+# Words that make a column say something about the thing, and not be the thing.
+_ABOUT = r"\b(err\w*|unc\w*|std\w*|sd|sigma|min|max|vp|vs|time|normal|corr\w*|flag|quality|rho)\b"
+FILLER = {
+    "deg",
+    "degree",
+    "degrees",
+    "dd",
+    "decimal",
+    "unit",
+    "wgs",
+    "84",
+    "bsl",
+    "asl",
+    "in",
+    "of",
+}
+FILLER |= {"to", "below", "beneath", "from", "the", "surface", "sea", "level", "floor", "seafloor"}
+FILLER |= {"seabed", "ground", "msl", "bsf", "above"}
+
+
+def choose(labels: Mapping[Key, str], holds: str, key: str, path: Path) -> Key | None:
+    """Pick the label that fits an input's purpose, or None if none says so.
+
+    Two that fit equally are refused, with the config `key` that settles it.
+    """
+    purpose = _PURPOSES.get(holds, _UNSTATED)
+    fits = {which: _fit(label, purpose) for which, label in labels.items()}
+    best = max(fits.values(), default=0)
+    chosen = [which for which, fit in fits.items() if fit == best]
+    if best and len(chosen) > 1:
+        choices = " or ".join(repr(labels[which]) for which in chosen)
+        raise InputError(f"{path}: {key} could be {choices}. Set it in the config.")
+    return chosen[0] if best else None
+
+
+def _fit(label: str, purpose: Purpose) -> int:
+    """Rate a label: 2 if it names the thing, 1 if it may be it, and else 0."""
+    unit = unit_in(label)
+    if unit and purpose.units and not any(si_factor(unit, si) for si in purpose.units):
+        return 0
+    bare = label.replace(f"({unit})", "").replace(f"[{unit}]", "")
+    kept = [word for word in words(bare) if not (is_unit_word(word) or word in FILLER)]
+    text = " ".join(kept or words(bare)).removesuffix(" station")
+    is_about = re.search(_ABOUT, text) and "kg m-3" not in purpose.units
+    if is_about or re.search(r"±|\+/-|σ", label):
+        return 0
+    if re.search(purpose.name, text):
+        return 2
+    is_telling = bool(unit and purpose.units and "m" not in purpose.units)
+    return int(is_telling or bool(re.fullmatch(purpose.may, text)))

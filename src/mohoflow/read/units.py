@@ -1,0 +1,65 @@
+"""Units as files spell them, read by UDUNITS."""
+
+import re
+from functools import cache
+
+# What UDUNITS lacks, or takes for another unit: its mgal is a thousandth of a gallon.
+_SPELLINGS = {
+    r"(?i)\b(milli|m)gals?\b": "(1e-5 m s-2)",
+    r"(?i)(\bmicro|\bu|[µμ])gals?\b": "(1e-8 m s-2)",
+    r"(?i)\bgals?\b": "(1e-2 m s-2)",
+    r"(?i)^g\.?u\.?$": "(1e-6 m s-2)",
+    r"(?i)^(e|e[oö]tv[oö]s)$": "(1e-9 s-2)",
+    r"(?i)^me$": "(1e-12 s-2)",
+    r"(?i)^k?m$": lambda found: found[0].lower(),
+    r"(?i)\bcc\b": "cm3",
+    r"^(Ma|Myr|My|m\.y\.)$": "(1e6 year)",
+}
+_SUPERSCRIPTS = str.maketrans({"²": "2", "³": "3", "⁻": "-", "−": "-", "μ": "µ"})
+# Only these count as units when they stand bare among a label's words, as in `depth_km`.
+_BARE = re.compile(r"k?m|(kilo)?met(er|re)s?|ft|feet|foot|cm|miles|[mu]gal|eotvos")
+_KNOWN = ("m", "m s-2", "s-2", "m2 s-2", "kg m-3", "s", "m s-1")
+
+
+@cache
+def si_factor(unit: str, si: str) -> float | None:
+    """Give how many of the SI unit make one of `unit`, or None if it is no such unit."""
+    from cf_units import Unit, suppress_errors  # only jobs that meet a unit should wait for it
+
+    text = unit.strip().translate(_SUPERSCRIPTS)
+    for pattern, meaning in _SPELLINGS.items():
+        text = re.sub(pattern, meaning, text)  # type: ignore[call-overload]
+    try:
+        with suppress_errors():
+            parsed = Unit(text)
+        factor = parsed.convert(1.0, si)
+        # UDUNITS also converts a unit into its reciprocal.
+        return float(f"{factor:.12g}") if abs(parsed.convert(2.0, si)) > abs(factor) else None
+    except ValueError:
+        return None
+
+
+def words(label: str) -> list[str]:
+    return re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=K[mM]\b)", " ", label).lower())
+
+
+def is_unit_word(word: str) -> bool:
+    return bool(_BARE.fullmatch(word))
+
+
+def is_unit(text: str) -> bool:
+    """Tell whether this is a unit of any quantity that the files here may hold."""
+    return any(si_factor(text, si) for si in _KNOWN)
+
+
+def unit_in(label: str) -> str | None:
+    """Find the unit in a label such as `Moho (km)`, `g [um/s2]` or `depth_km`."""
+    for bracketed in reversed(re.findall(r"[(\[]([^)\]]+)[)\]]", label)):
+        if (len(bracketed) > 1 or bracketed in "mME") and is_unit(bracketed):
+            return bracketed
+    return next((word for word in reversed(words(label)) if is_unit_word(word)), None)
+
+
+def metres_in(label: str) -> float | None:
+    """Give the metres in the length unit that a label or a unit's name states, if it does."""
+    return si_factor(label, "m") or si_factor(unit_in(label) or "", "m")
