@@ -18,15 +18,3 @@ rule all:
 include: "workflow/rules/fetch.smk"
 include: "workflow/rules/stages.smk"
 include: "workflow/rules/report.smk"
-
-
-onstart:
-    plainly(RUN.started)
-
-
-onsuccess:
-    RUN.succeeded(log)
-
-
-onerror:
-    RUN.failed(log)

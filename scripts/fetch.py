@@ -8,4 +8,4 @@ try:
     download(snakemake.params.file, Path(snakemake.output[0]))
 except MohoflowError as error:
     Path(snakemake.log[0]).write_text(f"Error: {error}\n", encoding="utf-8")
-    sys.exit(1)
+    sys.exit(f"Error: {error}")

@@ -11,38 +11,49 @@ from .core.project import PROJECT as _PROJECT
 from .core.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from .api import (
-        invert,
-        layer_field,
-        open_result,
-        prepare,
-        refine,
-        strip,
-        synthesise,
-        validate,
-    )
+    from .api.figures import plot_map, plot_section, write_report
+    from .api.layer import layer_field
+    from .api.results import export_result, sample, section
+    from .api.scores import cross_validate, validate
+    from .api.stages import invert, open_result, prepare, refine, strip, synthesise
 
 SNAKEFILE = str(_PROJECT / "Snakefile")
+
 __all__ = [
     "SNAKEFILE",
     "DivergenceError",
     "InputError",
     "MohoflowError",
+    "cross_validate",
+    "export_result",
     "invert",
     "layer_field",
     "open_result",
+    "plot_map",
+    "plot_section",
     "prepare",
     "refine",
+    "sample",
+    "section",
     "strip",
     "synthesise",
     "validate",
+    "write_report",
 ]
+_MODULES = {
+    "figures": ("plot_map", "plot_section", "write_report"),
+    "layer": ("layer_field",),
+    "results": ("export_result", "sample", "section"),
+    "scores": ("cross_validate", "validate"),
+    "stages": ("invert", "open_result", "prepare", "refine", "strip", "synthesise"),
+}
 
 
 def __getattr__(name: str) -> Any:
     # Loaded on first use: every job imports this package, and most need little of it.
-    if name in __all__:
-        return getattr(import_module(".api", __name__), name)
+    for module, names in _MODULES.items():
+        if name in names:
+            return getattr(import_module(f".api.{module}", __name__), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

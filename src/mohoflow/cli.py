@@ -69,6 +69,8 @@ def _parser() -> argparse.ArgumentParser:
     add(
         "--attribute", action="append", default=[], metavar="KEY=TEXT", help="such as author_name=…"
     )
+    add("--legacy", action="store_true", help="EMC's formats as mohoflow 0.2 wrote them")
+
     add = command("sample", _sample, "add a solution's depth and error to a table of points")
     add("result", type=Path)
     add("points", type=Path, help="a table with longitudes and latitudes")
@@ -93,10 +95,14 @@ def _data(given: Namespace) -> None:
 
 def _export(given: Namespace) -> None:
     from mohoflow.export.grids import export
+    from mohoflow.export.solution import stored_maps
 
     if bare := [own for own in given.attribute if not re.match(r"[A-Za-z]\w*=", own, re.ASCII)]:
         raise InputError(f"--attribute {bare[0]}: should be KEY=TEXT")
-    export(given.result, given.out, dict(own.split("=", 1) for own in given.attribute))
+    if given.out.resolve() == given.result.resolve():
+        raise InputError(f"{given.out}: is the result itself; choose another name")
+    attributes = dict(pair.split("=", 1) for pair in given.attribute)
+    export(stored_maps(given.result), given.out, attributes, given.legacy)
 
 
 def _sample(given: Namespace) -> None:

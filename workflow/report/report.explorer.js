@@ -8,6 +8,7 @@ const maps = data.maps.map((own) => ({ ...own, depth: unpacked(own.depth), std: 
 const horizons = ["water", "surface", "bed", "basement"].map((name) => unpacked(data.horizons[name]));
 const places = stations.lat.map((lat, i) => projection.place(lat, stations.lon[i]));
 let ends = [];
+let sectionRows = [];
 
 function unpacked(packed) {
   if (!packed) return null;
@@ -52,6 +53,7 @@ function paint() {
   let [low, high] = [0.002, 0.998].map((share) => sorted[Math.floor(share * (sorted.length - 1))]);
   if (less) high = Math.max(-low, high, 0.1);
   if (less) low = -high;
+  if (kind === "depth" && data.range) [low, high] = data.range;
   const colours = data.colours[kind];
   const colour = (own) => colours[Math.max(0, Math.min(127, Math.floor((128 * (own - low)) / (high - low || 1))))];
   const pen = canvas.getContext("2d");
@@ -73,9 +75,34 @@ function paint() {
   });
   const bar = Uint8ClampedArray.from(colours.flatMap((own) => [...own, 255]));
   byId("bar").getContext("2d").putImageData(new ImageData(bar, 128), 0, 0);
-  byId("low").textContent = low.toFixed(1);
-  byId("high").textContent = `${high.toFixed(1)} km`;
+  labelBar(low, high, kind);
   showSection();
+}
+
+function labelBar(low, high, kind) {
+  const marks = ticks(low, Math.max(high, low + 0.01), 7).map((value) => {
+    const mark = document.createElement("span");
+    mark.textContent = value;
+    mark.style.left = `${(100 * (value - low)) / (high - low || 1)}%`;
+    return mark;
+  });
+  byId("ticks").replaceChildren(...marks);
+  const names = { depth: "Moho depth below sea level", error: "Standard error", difference: "Difference" };
+  byId("quantity").textContent = `${names[kind]} (km)`;
+}
+
+function save(name, address) {
+  Object.assign(document.createElement("a"), { download: name, href: address }).click();
+}
+
+function saveTable() {
+  const header = "distance_km,lat,lon,surface_km,basement_km,moho_depth_km,moho_depth_std_km";
+  const rows = sectionRows.map((row) => row.map((value) => (Number.isFinite(value) ? value.toFixed(3) : "")).join());
+  save("section.csv", URL.createObjectURL(new Blob([[header, ...rows, ""].join("\n")], { type: "text/csv" })));
+}
+
+function unfold(open) {
+  for (const part of document.querySelectorAll(".check")) part.open = open;
 }
 
 function pointed(event) {
@@ -102,11 +129,11 @@ function describe(event) {
   const where = `${Math.abs(lat).toFixed(2)}°${lat < 0 ? "S" : "N"}, ${Math.abs(east).toFixed(2)}°${east < 0 ? "W" : "E"}`;
   let text = `${where}: ${map.name} ${map.depth[cell].toFixed(1)}`;
   text += map.std ? ` ± ${map.std[cell].toFixed(1)} km` : " km";
-  if (less) text += `; less ${less.name}: ${signed(map.depth[cell] - less.depth[cell])} km`;
+  if (less) text += `; minus ${less.name}: ${signed(map.depth[cell] - less.depth[cell])} km`;
   if (station >= 0) {
     const depth = stations.depth_km[station];
     text += `\nStation ${stations.name[station]} of ${stations.list[station]}: ${depth.toFixed(1)} km;`;
-    text += ` residual (${map.name} less station) ${signed(stations.model[index][station] - depth)} km`;
+    text += ` residual (${map.name} minus station) ${signed(stations.model[index][station] - depth)} km`;
   }
   byId("readout").textContent = text;
 }
@@ -114,7 +141,7 @@ function describe(event) {
 function showSection() {
   const whole = ends.length === 2 && angleBetween(...ends.map((end) => direction(...end))) > 1e-5;
   byId("section").hidden = !whole;
-  byId("clear").disabled = !ends.length;
+  byId("section-controls").hidden = !whole;
   const { points, angle } = whole ? greatCircle(...ends, 300) : { points: [...ends, ...ends] };
   const drawn = points.map((point) => projection.place(...point));
   const steps = drawn.map(([x, y], i) => {
@@ -127,14 +154,20 @@ function showSection() {
   const { map, less } = chosen();
   const other = less || maps[maps.length - 1];
   const along = (values, step) => points.map((point) => interpolated(values, point, step));
+  const length = angle * data.projection.radius;
+  const bounds = [...horizons.map((top) => along(top, data.horizonStep)), along(map.depth)];
+  const std = along(map.std);
+  sectionRows = points.map(([lat, lon], i) => {
+    return [(length * i) / (points.length - 1), lat, turned(lon), bounds[1][i], bounds[3][i], bounds[4][i], std[i]];
+  });
   drawSection(byId("section"), {
-    length: angle * data.projection.radius,
-    bounds: [...horizons.map((own) => along(own, data.horizonStep)), along(map.depth)],
+    length,
+    bounds,
     colours: data.layerColours,
-    band: along(map.std).map((own) => 1.96 * own),
+    band: std.map((error) => 1.96 * error),
     other: along(other.depth),
     stations: stationsAlong(points),
-    name: `${map.name}${map.std ? " with its 95% interval" : ""}; ${other.name} dashed`,
+    name: `${map.name}${map.std ? ", its 95% interval dashed" : ""}; ${other.name} dotted`,
   });
 }
 
@@ -173,7 +206,12 @@ byId("clear").addEventListener("click", () => {
   ends = [];
   showSection();
 });
+byId("save-image").addEventListener("click", () => save("section.png", byId("section").toDataURL()));
+byId("save-table").addEventListener("click", saveTable);
 window.addEventListener("resize", showSection);
+window.addEventListener("beforeprint", () => unfold(true));
+unfold(false);
+byId("stations").checked = data.showStations;
 byId("stations-label").hidden = !places.length;
 byId("explorer").hidden = false;
 paint();

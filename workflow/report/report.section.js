@@ -4,6 +4,8 @@ function drawSection(canvas, { length, bounds, colours, band, other, stations, n
   [canvas.width, canvas.height] = [width * ratio, height * ratio];
   const pen = canvas.getContext("2d");
   pen.scale(ratio, ratio);
+  pen.fillStyle = "white";
+  pen.fillRect(0, 0, width, height);
   const moho = bounds[bounds.length - 1];
   const known = (values) => values.filter(Number.isFinite);
   const deepest = known([...moho.map((own, i) => own + (band[i] || 0)), ...other]);
@@ -47,9 +49,10 @@ function drawSection(canvas, { length, bounds, colours, band, other, stations, n
     key += 22 + pen.measureText(label).width;
   });
   const upper = moho.map((own, i) => Math.max(own - band[i], bounds[3][i]));
-  fill(upper, moho.map((own, i) => own + band[i]), "#0003");
+  line(upper, 0.8, [6, 3]);
+  line(moho.map((depth, i) => depth + band[i]), 0.8, [6, 3]);
   line(bounds[1], 0.7);
-  line(other, 1, [3, 3]);
+  line(other, 1.2, [1.5, 2.5]);
   line(moho, 2);
   pen.lineWidth = 0.8;
   pen.fillStyle = "white";
@@ -62,14 +65,19 @@ function drawSection(canvas, { length, bounds, colours, band, other, stations, n
   pen.strokeRect(x(0), y(ceiling), x(1) - x(0), y(floor) - y(ceiling));
   pen.fillStyle = "#1a1a1a";
   pen.textAlign = "right";
-  for (const depth of ticks(floor, 6)) pen.fillText(`${depth} km`, 43, y(depth) + 4);
+  for (const depth of ticks(0, floor, 6)) pen.fillText(`${depth} km`, 43, y(depth) + 4);
+  const exaggeration = (y(1) - y(0)) / ((x(1) - x(0)) / length);
+  pen.fillText(`vertical exaggeration ${exaggeration.toFixed(exaggeration < 3 ? 1 : 0)}×`, x(1) - 4, y(floor) - 5);
   pen.textAlign = "center";
-  for (const km of ticks(length * 0.97, width / 90)) pen.fillText(km, x(km / length), height - 26);
+  for (const km of ticks(0, length * 0.97, width / 90)) pen.fillText(km, x(km / length), height - 26);
   pen.fillText(`Distance (km): ${name}`, width / 2, height - 8, width);
 }
 
-function ticks(reach, count) {
-  const power = 10 ** Math.floor(Math.log10(reach / count));
-  const step = power * [1, 2, 5, 10].find((own) => own * power >= reach / count);
-  return Array.from({ length: Math.floor(reach / step) + 1 }, (_, i) => +(i * step).toPrecision(6));
+// Round values from low to high, about `count` of them at most.
+function ticks(low, high, count) {
+  const least = (high - low) / count;
+  const power = 10 ** Math.floor(Math.log10(least));
+  const step = power * [1, 2, 5, 10].find((factor) => factor * power >= least);
+  const first = Math.ceil(low / step);
+  return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, i) => +((first + i) * step).toPrecision(6));
 }

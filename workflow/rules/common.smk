@@ -2,7 +2,6 @@
 
 import re
 import sys
-from pathlib import Path
 
 from snakemake.logging import logger
 
@@ -10,17 +9,11 @@ from mohoflow.running import worker
 
 worker.start_for(workflow)
 
-from mohoflow.config.load import load_study
 from mohoflow.core.errors import MohoflowError
 from mohoflow.core.project import PROJECT
 from mohoflow.plan.study import Plan
 from mohoflow.running.run import COMMAND, Run
-
-
-def config_files():
-    """There is no `configfile:` line, since Snakemake would merge its study into every other."""
-    default = Path("config/config.yaml")
-    return workflow.overwrite_configfiles or [default if default.exists() else PROJECT / default]
+from mohoflow.running.settings import configured_study
 
 
 def plainly(action):
@@ -29,12 +22,12 @@ def plainly(action):
         return action()
     except MohoflowError as error:
         sys.exit(f"Error: {error}")
+    except KeyboardInterrupt:
+        sys.exit(130)
 
 
-PLAN = plainly(lambda: Plan(load_study(config_files(), workflow.config_settings.config)))
-RUN = Run(PLAN)
-plainly(lambda: RUN.begin(workflow, logger))
-
+PLAN = plainly(lambda: Plan(configured_study(workflow, config)))
+RUN = plainly(lambda: Run(PLAN, workflow, logger))
 ENVIRONMENT = str(PROJECT / "envs" / "mohoflow.yaml")
 
 
@@ -55,11 +48,15 @@ def constant(value):
     return lambda wildcards: value
 
 
+def stamps_of(names):
+    return lambda wildcards: RUN.stamps(*names)
+
+
 def any_of(names):
     return "|".join(map(re.escape, names)) or "(?!)"
 
 
 def page_output(name):
-    """Snakemake's own report takes the figures and ours."""
-    path, category = f"{PLAN.folder}/{name}", "Figures" if "figures/" in name else "Report"
+    """Snakemake's own report takes ours and the figures. `update` keeps a user's edit from deletion."""
+    path, category = update(f"{PLAN.folder}/{name}"), "Figures" if "figures/" in name else "Report"
     return path if name.startswith(".") else report(path, category=category)

@@ -2,9 +2,9 @@ rule publish:
     """Give a cached file its place in the study's folder."""
     input:
         cached=lambda wildcards: PLAN.published[wildcards.name],
-        stamp=lambda wildcards: RUN.folder.stamp(wildcards.name),
+        stamp=lambda wildcards: RUN.stamps(wildcards.name),
     output:
-        result=f"{PLAN.folder}/{{name}}",
+        result=update(f"{PLAN.folder}/{{name}}"),
     log:
         f"{PLAN.folder}/logs/{{name}}.log",
     wildcard_constraints:
@@ -17,8 +17,7 @@ rule publish:
         mem_mb=100,
         runtime=5,
     shell:
-        "(cp {input.cached:q} {output.result:q}.part && mv {output.result:q}.part {output.result:q}"
-        " || (rm -f {output.result:q}.part; exit 1)) 2> {log:q}"
+        COMMAND
 
 
 for page_rule, page_task in PLAN.pages.items():
@@ -28,7 +27,7 @@ for page_rule, page_task in PLAN.pages.items():
             page_rule
         input:
             constant(page_task.input_paths),
-            [RUN.folder.stamp(name) for name in PLAN.files_of(page_rule)],
+            stamps_of(PLAN.files_of(page_rule)),
             [f"{PLAN.folder}/{name}" for name in PLAN.embedded_in(page_rule)],
         output:
             [page_output(name) for name in PLAN.files_of(page_rule)],

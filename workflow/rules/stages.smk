@@ -92,6 +92,12 @@ use rule task as prepare_survey with:
         stage="prepare_survey",
 
 
+use rule task as prepare_lines with:
+    priority: 1
+    wildcard_constraints:
+        stage="prepare_lines",
+
+
 use rule task as reduce_survey with:
     wildcard_constraints:
         stage="reduce_survey",

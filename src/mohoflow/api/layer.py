@@ -46,7 +46,7 @@ def layer_field(
     engine: str = "tesseroid",
     max_degree: int | None = None,
 ) -> xr.DataArray:
-    """The field of a layer of your own, on a sphere of 6371 km.
+    """Compute the field of a layer of your own, on a sphere of 6371 km.
 
     Each value of a grid fills the cell around its point. The layer is absent beyond its grid, and
     with a warning where a bound is NaN. Three numbers make a shell round the whole Earth.

@@ -28,7 +28,7 @@ def with_files(settings: Any, folder: Path, key: str = "") -> Any:
             name: with_files(own, folder, f"{key}.{name}".removeprefix("."))
             for name, own in settings.items()
         }
-    elif isinstance(settings, list):
+    elif isinstance(settings, list | tuple):
         return [with_files(own, folder, key) for own in settings]
     elif getattr(settings, "ndim", 0) > 1:
         raise InputError(f"{key}: a bare array has no positions. Give a DataArray on lat and lon.")

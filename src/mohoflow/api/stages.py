@@ -5,40 +5,23 @@ import tempfile
 import warnings
 import weakref
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
 import xarray as xr
 
 from mohoflow.api import edits
-from mohoflow.api.arrays import on_cells
 from mohoflow.api.objects import with_files
+from mohoflow.api.study import Prepared
 from mohoflow.config.load import load_study
-from mohoflow.config.sources import Lengths
 from mohoflow.core.errors import InputError
-from mohoflow.core.notes import with_notes
-from mohoflow.earth.sites import DEPTH_NAME
+from mohoflow.core.notes import notes_of, with_notes
 from mohoflow.files.netcdf import as_result, read_result
 from mohoflow.filter.edits import traced
 from mohoflow.plan.runner import Runner
 from mohoflow.plan.stages import Stages
 from mohoflow.plan.task import CACHE, Task
-from mohoflow.read.lengths import metres_per_unit
-from mohoflow.validation.scores import as_table
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Prepared:
-    """A study with its data read. Pass it to the other functions; its insides are not public."""
-
-    _stages: Stages
-    _runner: Runner
-
-    def __repr__(self) -> str:
-        study = self._stages.study
-        return f"<study {study.name}: solutions {', '.join(study.solutions)}>"
+from mohoflow.survey.diagnosis import DISAGREES
 
 
 def prepare(
@@ -85,7 +68,7 @@ def prepare(
 
 
 def synthesise(study: Prepared, observable: str | None = None) -> xr.Dataset:
-    """The unfiltered disturbing field, over the region and its margin.
+    """Compute the unfiltered disturbing field, over the region and its margin.
 
     Parameters
     ----------
@@ -107,11 +90,12 @@ def synthesise(study: Prepared, observable: str | None = None) -> xr.Dataset:
     >>> mohoflow.synthesise(study)["observed"].attrs["units"]
     'E'
     """
-    return as_result(study._runner.result(study._stages.synthesis(_observable(study, observable))))
+    task = study._stages.synthesis(_observable(study, observable))
+    return as_result(_checked(study._runner.result(task)))
 
 
 def strip(study: Prepared, observable: str | None = None) -> xr.Dataset:
-    """The field of each stripping step's masses, from the whole globe.
+    """Compute the field of each stripping step's masses, from the whole globe.
 
     Parameters
     ----------
@@ -144,7 +128,7 @@ def refine(
     corrections: xr.Dataset,
     observable: str | None = None,
 ) -> xr.Dataset:
-    """The observed field less its long wavelengths and less the corrections.
+    """Take the long wavelengths and the corrections off the observed field.
 
     Parameters
     ----------
@@ -194,7 +178,7 @@ def refine(
 def invert(
     study: Prepared, fields: xr.Dataset | xr.DataArray | None = None, solution: str | None = None
 ) -> xr.Dataset:
-    """One of the study's solutions.
+    """Compute one of the study's solutions.
 
     Parameters
     ----------
@@ -204,8 +188,8 @@ def invert(
         From `refine`, edited or not, or a refined field of your own on the same cells, with a
         ``units`` attribute. A deeper Moho lowers it. By default the study's own.
     solution : str, optional
-        A name among the study's ``solutions``. By default the first; but ``gravimetric`` if the
-        study names neither solutions nor stations.
+        A name among the study's ``solutions``. By default the first. If the study names none,
+        it is ``physical`` for a survey, else ``joint`` with stations, else ``gravimetric``.
 
     Returns
     -------
@@ -225,7 +209,8 @@ def invert(
     name = _among(own.solutions, solution or own.library_default, "solution")
     settings, task = own.solutions[name], stages.solutions[name]
     replaced = stages.fields(own.observable_of(settings))
-    computed = result(replaced) if fields is not None else xr.Dataset()
+    measured = own.observables[own.observable_of(settings)].is_measured
+    computed = _checked(result(replaced)) if fields is not None or measured else xr.Dataset()
     if fields is None or edits.is_unedited(
         edited := edits.edited_fields(fields, computed), computed
     ):
@@ -236,48 +221,6 @@ def invert(
         warnings.warn(note, stacklevel=2)
         found = with_notes(found, note)
     return as_result(found)
-
-
-def validate(study: Prepared, solutions: Mapping[str, xr.Dataset]) -> pd.DataFrame:
-    """Solutions and baselines against each of the study's references.
-
-    Parameters
-    ----------
-    study
-        From `prepare`.
-    solutions : mapping of str to xarray.Dataset
-        Results of `invert`, by their names in the study, which tell what each was made from.
-        ``moho_depth`` is in km below sea level, positive down.
-
-    Returns
-    -------
-    pandas.DataFrame
-        The table of ``validation.csv``: unweighted statistics of solution minus reference, in km,
-        positive where the solution is the deeper.
-
-    Examples
-    --------
-    >>> import mohoflow
-    >>> study = mohoflow.prepare(name="alps", region=[4, 17, 43, 49])
-    >>> moho = mohoflow.invert(study, solution="gravimetric")
-    >>> mohoflow.validate(study, {"gravimetric": moho})["solution"].tolist()
-    ['gravimetric', 'constant', 'airy']
-    """
-    stages, grid = study._stages, study._stages.study.grid
-    tasks, given = {}, {}
-    for name, solution in solutions.items():
-        # Two solutions may have the same settings, and so the same task.
-        task = stages.solutions[_among(stages.solutions, name, "solution")]
-        tasks[name] = replace(task, settings={"name": name})
-        if isinstance(solution, xr.Dataset) and "moho_depth" not in solution:
-            raise InputError(f"{name}: has no `moho_depth`")
-        depth = solution if isinstance(solution, xr.DataArray) else solution["moho_depth"]
-        scale = metres_per_unit(
-            Lengths(source=name), depth.attrs.get("units", ""), "km", Path(name)
-        )
-        values = grid.array(on_cells(depth, grid, name, "the region") * scale, "m", DEPTH_NAME)
-        given[tasks[name].key] = xr.Dataset({"moho_depth": values})
-    return as_table(study._runner.result(stages.validation(tasks), given))
 
 
 def open_result(path: str | Path) -> xr.Dataset:
@@ -305,7 +248,20 @@ def open_result(path: str | Path) -> xr.Dataset:
     return as_result(read_result(path))
 
 
+def _checked(field: xr.Dataset) -> xr.Dataset:
+    """Warn at once of gravity that disagrees with the model, since all that follows is wrong."""
+    for note in notes_of(field):
+        if DISAGREES in note:
+            warnings.warn(note, stacklevel=3)
+    return field
+
+
 def _among(known: Mapping[str, Any], name: str | None, what: str) -> str:
+    if not isinstance(name, str | None):
+        raise InputError(
+            f"{what}: should be the name of one of the study's: {', '.join(known)}. To define "
+            f"another, give it to prepare, as in {what}s={{'mine': {{...}}}}."
+        )
     if name is not None and name not in known:
         raise InputError(f"the study has no {what} {name!r}, only {', '.join(known)}")
     return name or next(iter(known))

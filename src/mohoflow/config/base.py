@@ -34,6 +34,11 @@ def _not_boolean(value: Any) -> Any:
     return value
 
 
+def as_several(given: Any) -> Any:
+    """Let one entry stand for a list of one."""
+    return given if isinstance(given, list | tuple) else [given]
+
+
 def _in_degrees(given: Any) -> Any:
     """Read `5m` or `5′` as arc minutes, and `30s` as arc seconds, as GMT does."""
     found = (

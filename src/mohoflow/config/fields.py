@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from mohoflow.config.base import Count, Density, Name, Number, Settings, Spacing
+from mohoflow.config.base import Count, Density, Name, Number, Settings, Spacing, as_several
 from mohoflow.config.sources import DensityGrid, Heights, ObservedGrid, Survey
 from mohoflow.earth.constants import EOTVOS, KM, MGAL
 from mohoflow.earth.observable import Functional, Observable
@@ -75,10 +75,6 @@ class Filter(Settings):
     apply_to: Literal["observed", "refined"] = "observed"
 
 
-def _as_several(given: Any) -> Any:
-    return given if isinstance(given, list | tuple) else [given]
-
-
 class ObservableSettings(Settings):
     functional: Functional
     """By default the observable's name, or gravity for points."""
@@ -86,7 +82,7 @@ class ObservableSettings(Settings):
     """By default 4 for points, which is above nearly all ground."""
     grid: ObservedGrid | None = None
     """Observed values, in place of the gravity model."""
-    points: Annotated[tuple[Survey, ...], BeforeValidator(_as_several)] = ()
+    points: Annotated[tuple[Survey, ...], BeforeValidator(as_several)] = ()
     """One survey or a list of them, in place of the gravity model where they reach."""
     simulate: Simulation | None = None
     skip: tuple[Name, ...] = ()

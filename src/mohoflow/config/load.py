@@ -6,7 +6,7 @@ import json
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import yaml
 from pydantic import ValidationError
@@ -17,6 +17,7 @@ from mohoflow.core.errors import InputError
 from mohoflow.files.text import open_text
 
 _NOT_OF_THE_FILE = {"max_degree", "epoch", "geometry", "sampling", "draw"}
+Model = TypeVar("Model", bound=Settings)
 _DEEPEST = 20  # levels of nesting; a study has six
 
 
@@ -138,11 +139,10 @@ def _merge(into: dict[str, Any], layer: Mapping[str, Any], level: int = 0) -> No
             into[key] = value
 
 
-def _validated(settings: dict[str, Any], origin: str) -> Study:
-    # A section left empty, as when its lines are commented out, takes its defaults.
-    settings = {key: value for key, value in settings.items() if value is not None}
+def checked(model: type[Model], settings: Mapping[str, Any], origin: str) -> Model:
+    """Make settings of any kind, with errors that name the key."""
     try:
-        return Study.model_validate(settings)
+        return model.model_validate(settings)
     except ValidationError as error:
         causes: dict[str, list[str]] = {}
         for fault in error.errors():
@@ -153,6 +153,13 @@ def _validated(settings: dict[str, Any], origin: str) -> Study:
             for key, texts in causes.items()
         ]
         raise InputError(f"{origin}:\n  " + "\n".join(lines).replace("\n", "\n  ")) from None
+
+
+def _validated(settings: dict[str, Any], origin: str) -> Study:
+    # A section left empty, as when its lines are commented out, takes its defaults.
+    return checked(
+        Study, {key: value for key, value in settings.items() if value is not None}, origin
+    )
 
 
 def _key(location: tuple, settings: Any, missing: bool) -> str:

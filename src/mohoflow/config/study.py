@@ -1,11 +1,12 @@
 """A whole study, and the checks that span its sections."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from mohoflow.config.base import Count, Name, Number, Settings, Spacing
+from mohoflow.config.base import Name, Number, Settings, Spacing
 from mohoflow.config.fields import (
     NOT_STEPS,
     STEPS,
@@ -15,6 +16,7 @@ from mohoflow.config.fields import (
     ObservableSettings,
     Stripping,
 )
+from mohoflow.config.report import Report
 from mohoflow.config.solutions import (
     CRUST1,
     CalibrationSettings,
@@ -104,10 +106,12 @@ class Section(Settings):
         return self
 
 
-class Report(Settings):
-    formats: Annotated[tuple[Literal["png", "pdf", "svg"], ...], Field(min_length=1)] = ("png",)
-    """Each figure is written in each of these."""
-    dpi: Annotated[Count, Field(ge=50, le=1200)] = 300
+@dataclass(frozen=True)
+class Behind:
+    """What made a solution: some of the study's `references`, and perhaps the calibration."""
+
+    references: Sequence[str]
+    calibrated: bool = False
 
 
 class Study(Settings):
@@ -291,26 +295,15 @@ class Study(Settings):
         field = self.observables[observable]
         return self.spacing < 1 and not field.simulate and cut_shows(field.observable, 360)
 
-    def references_behind(self, solution: Method) -> set[str]:
-        """Every reference that had a part in a solution, under whichever name."""
+    def behind(self, solution: Method) -> Behind:
+        """Name every reference that had a part in a solution, under whichever name."""
         used = solution.references
         stripped = solution.uses_field and not isinstance(solution, WorldMethod)
         if stripped and {"sediments", "crust"} & set(self.steps_of(self.observable_of(solution))):
             used |= {CRUST1}
         sources = {self.references[name].source for name in used - {CRUST1}}
-        if isinstance(solution, Joint):
-            sources |= self.calibrated_on
-        return used | {name for name, own in self.references.items() if own.source in sources}
-
-    @property
-    def calibrated_on(self) -> set[str]:
-        """The sources whose stations in the region the calibration may have seen."""
-        own = self.calibration
-        if own.source:
-            return {self.references[name].source for name in self.station_references}
-        if own.leave_out_degrees is not None:
-            return set()
-        return {self.references[name].source for name in own.stations} or set(SHIPPED_STATIONS)
+        used |= {name for name, other in self.references.items() if other.source in sources}
+        return Behind(sorted(used), calibrated=isinstance(solution, Joint))
 
     def _name_faults(self) -> Iterator[str]:
         if CRUST1 in self.references:

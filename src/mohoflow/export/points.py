@@ -1,15 +1,16 @@
 """A solution's values at a user's points."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 from mohoflow.config.sources import Table
 from mohoflow.core.errors import InputError
 from mohoflow.earth.raster import Raster
-from mohoflow.export.solution import solution_maps
+from mohoflow.export.solution import stored_maps
 from mohoflow.files.csv import as_csv
 from mohoflow.read.station_rows import read_point_rows
 from mohoflow.read.tables import number
@@ -17,7 +18,7 @@ from mohoflow.read.tables import number
 
 def sampled(result: Path, points: Path, columns: Sequence[str] | None) -> tuple[str, list[str]]:
     """The user's whole table as CSV, with bilinear values added; and warnings."""
-    maps = solution_maps(result)
+    maps = stored_maps(result)
     if not points.is_file():
         raise InputError(f"{points}: no such file")
     given = {
@@ -36,12 +37,9 @@ def sampled(result: Path, points: Path, columns: Sequence[str] | None) -> tuple[
         i: role for role, i in rows.layout.index.items()
     }
     labels = [named.get(index, f"column_{index + 1}") for index in table]
-    for name, data in maps.items():
-        values = np.full(lat.size, np.nan)
-        values[placed] = Raster.of(data).sample(lat[placed], lon[placed])
-        table[name] = values.round(3)
-        labels.append(f"{name}_km" if f"{name}_km" not in labels else f"mohoflow_{name}_km")
-    outside = placed & table["moho_depth"].isna().to_numpy()
+    added = values_at(maps, np.where(placed, lat, np.nan), lon, labels)
+    table, labels = table.assign(**added), [*labels, *added]
+    outside = placed & np.isnan(next(iter(added.values())))
     notes = [
         f"{points}: {which.sum()} rows {why}, first on line {rows.lines[which][0]}, "
         "and get no depth."
@@ -54,8 +52,20 @@ def sampled(result: Path, points: Path, columns: Sequence[str] | None) -> tuple[
     if rows.ending != "whole":
         notes.append(f"{points}: its last line may be cut off.")
     if "moho_depth_std" not in maps:
-        notes.append(f"{result} has no error map; the method joint gives one.")
+        notes.append(f"{result} has no error map; the methods joint and physical give one.")
     return as_csv(table.set_axis(labels, axis=1)), notes
+
+
+def values_at(
+    maps: xr.Dataset, lat: np.ndarray, lon: np.ndarray, taken: Container[str]
+) -> dict[str, np.ndarray]:
+    """Give each map's bilinear values, under a column's name that is not yet `taken`."""
+    placed, columns = np.isfinite(lat + lon), {}
+    for name, data in maps.items():
+        values = np.full(lat.size, np.nan)
+        values[placed] = Raster.of(data).sample(lat[placed], lon[placed])
+        columns[f"mohoflow_{name}_km" if f"{name}_km" in taken else f"{name}_km"] = values.round(3)
+    return columns
 
 
 def _as_written(cell: str) -> str:

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import pandas as pd
 import xarray as xr
 
 from mohoflow.core.errors import InputError
@@ -10,12 +11,25 @@ from mohoflow.files.netcdf import in_file_units, read_result
 _MAPS = ("moho_depth", "moho_depth_std", "crustal_thickness")
 
 
-def solution_maps(path: Path) -> xr.Dataset:
-    """The depth first, and then whichever of its error and the crust's thickness the file has."""
-    result = in_file_units(read_result(path))
+def solution_maps(result: xr.Dataset, origin: object) -> xr.Dataset:
+    """Give the depth of a result in km, and whichever of its error and the thickness it has."""
     if "moho_depth" not in result or set(result["moho_depth"].dims) != {"lat", "lon"}:
-        raise InputError(f"{path}: is no solution. Give a file from a study's moho folder.")
+        raise InputError(f"{origin}: is no solution. Give a file from a study's moho folder.")
     maps = result[[name for name in _MAPS if name in result]].reset_coords(drop=True)
     maps = maps.transpose("lat", "lon").sortby(["lat", "lon"])
     # Across the date line, longitudes rise past 180°, which GDAL and GMT both take.
     return maps.assign_coords(lon=maps["lon"] - 360 * ((maps["lon"].values[0] + 180) // 360))
+
+
+def stored_maps(path: Path) -> xr.Dataset:
+    return solution_maps(in_file_units(read_result(path)), path)
+
+
+def as_rows(maps: xr.Dataset) -> pd.DataFrame:
+    """Tabulate from the north-west, row by row, as GDAL needs."""
+    return (
+        maps.isel(lat=slice(None, None, -1))
+        .to_dataframe()
+        .round(4)
+        .reset_index()[["lon", "lat", *maps]]
+    )

@@ -14,7 +14,7 @@ from mohoflow.files.atomic import atomic_path
 # Files are never changed in place, so HDF5's locks guard nothing, and many clusters lack them.
 os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 2  # new variables and columns do not raise it, since older readers pass them by
 _EOTVOS_IN_FILES = "1e-9 s-2"  # UDUNITS, which CF asks for, has no E. Format 1 wrote E.
 _STAMP = {
     "Conventions": "CF-1.8",

@@ -7,15 +7,17 @@ from mohoflow.config.fields import SURFACE_STEPS, Densities
 from mohoflow.earth.constants import KM
 from mohoflow.earth.crs import with_crs
 from mohoflow.earth.grid import Grid
-from mohoflow.earth.harmonics import max_degree_of, scaled, synthesise
+from mohoflow.earth.harmonics import analyse_smooth, max_degree_of, scaled, synthesise
 from mohoflow.earth.layer import MassLayer
 from mohoflow.earth.observable import Observable
 from mohoflow.filter.power import radial_spectrum
 from mohoflow.forward.layers import surface_load
 from mohoflow.forward.near_ground import BROAD_DEGREE, broad_potential
+from mohoflow.forward.spectral import sheet_gain
 
 # The classical constants of Airy and Heiskanen (Heiskanen & Moritz 1967, section 3-4).
 _AIRY_DEPTH, _AIRY_CONTRAST = 30 * KM, 600.0
+_FAR_DEGREE = 120  # beyond it that part is under 1 mGal
 
 
 def anomalies(
@@ -30,13 +32,12 @@ def anomalies(
     free_air = synthesis.get("unstripped", synthesis["observed"]).values - geoid_term
     bouguer = free_air - sum(terrain[step].values for step in SURFACE_STEPS if step in terrain)
     degree = synthesis.attrs.get("max_degree")
+    isostatic = bouguer - _airy_field(relief, densities, observable, area, degree)
+    bouguer += _far_terrain(relief, densities, observable, area)
     maps = {
         "free_air": (free_air, "free-air anomaly"),
-        "bouguer": (bouguer, "complete Bouguer anomaly, with the whole Earth's terrain"),
-        "isostatic": (
-            bouguer - _airy_field(relief, densities, observable, area, degree),
-            "isostatic anomaly after Airy",
-        ),
+        "bouguer": (bouguer, "complete Bouguer anomaly"),
+        "isostatic": (isostatic, "isostatic anomaly after Airy"),
     }
     for name in ("departure", "gridding_error"):
         if name in synthesis:
@@ -48,6 +49,19 @@ def anomalies(
     )
     spectrum = radial_spectrum(bouguer, area, observable, degree)
     return with_crs(result if spectrum is None else result.merge(spectrum))
+
+
+def _far_terrain(
+    relief: xr.Dataset, densities: Densities, observable: Observable, area: Grid
+) -> np.ndarray:
+    """Give what the round Earth's terrain pulls beyond a flat Earth's, which is V / 2r.
+
+    Published Bouguer anomalies leave it out, by ending at 167 km or by taking a slab.
+    """
+    earth = Grid.whole_earth(1.0)
+    load = analyse_smooth(surface_load(relief, densities, earth), earth, _FAR_DEGREE)
+    gain = sheet_gain(_FAR_DEGREE, 0) * Observable("potential", observable.height).gain(_FAR_DEGREE)
+    return synthesise(scaled(load, gain), area) / (2 * observable.radius)
 
 
 def _airy_field(

@@ -14,6 +14,7 @@ from mohoflow.core.notes import notes_of, with_notes
 from mohoflow.earth.constants import DEEPEST_MOHO, KM
 from mohoflow.earth.crs import with_crs
 from mohoflow.earth.grid import Grid
+from mohoflow.earth.raster import resampled
 from mohoflow.earth.sites import DEPTH_NAME, is_stations
 from mohoflow.inversion.coarser import on_fewer_cells
 from mohoflow.inversion.problem import Estimate, Inputs, Problem
@@ -139,6 +140,11 @@ def _labelled(problem: Problem, estimate: Estimate) -> xr.Dataset:
 
 def _depths(depth: np.ndarray, held: np.ndarray, inputs: Inputs) -> xr.Dataset:
     grid = inputs.grid
+    elevation, sea = (
+        resampled(inputs.relief[name].values, Grid.of(inputs.relief), grid)
+        for name in ("elevation", "sea")
+    )
+    water = np.where(sea < 0, np.maximum(-elevation, 0), 0.0)
     flags = {"flag_values": np.array([0, 1], np.int8), "flag_meanings": "free held"}
     return xr.Dataset(
         {
@@ -146,6 +152,8 @@ def _depths(depth: np.ndarray, held: np.ndarray, inputs: Inputs) -> xr.Dataset:
             "held": grid.array(
                 held.astype(np.int8), "1", "held at the base of the sediments"
             ).assign_attrs(flags),
+            "elevation": grid.array(elevation, "m", "elevation of the solid surface"),
+            "water_depth": grid.array(water, "m", "depth of the sea"),
             "crustal_thickness": grid.array(
                 depth - inputs.masses.bed(grid),
                 "m",

@@ -1,6 +1,7 @@
 """Calling a task's function and storing what it gives, for the workflow and the library alike."""
 
 import json
+import sys
 from collections.abc import Mapping
 from pathlib import Path
 from pkgutil import resolve_name
@@ -8,6 +9,7 @@ from typing import Any
 
 import xarray as xr
 
+from mohoflow.core.notes import notes_of
 from mohoflow.files.atomic import sha256, write_bytes
 from mohoflow.files.netcdf import read_result, write_result
 from mohoflow.plan.call import Call
@@ -19,6 +21,16 @@ def compute(call: Call, inputs: Mapping[str, Any]) -> Outputs:
     """The content of each of the task's files, by the ending of its name."""
     made = resolve_name(call.function)(**call.settings, **inputs)
     return {".nc": made} if isinstance(made, xr.Dataset) else made
+
+
+def carry_out(call: Call) -> None:
+    """Compute from the cache and into it, as a job does, and log the settings and warnings."""
+    print(f"settings: {call.parameters}", file=sys.stderr)
+    outputs = compute(call, stored_inputs(call))
+    store(call, outputs)
+    if isinstance(result := outputs.get(".nc"), xr.Dataset):
+        for note in notes_of(result):
+            print(f"Warning: {note}", file=sys.stderr)
 
 
 def stored_inputs(call: Call) -> dict[str, Any]:

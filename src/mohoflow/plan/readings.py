@@ -63,7 +63,7 @@ class Readings:
 
     @property
     def readings(self) -> list[Task]:
-        named = (self.masses, self.layers, self.provinces, self.references)
+        named = (self.masses, self.layers, self.provinces, self.references, self.lines)
         rules = (own.density_contrast for own in self.study.solutions.values())
         contrasts = [self.contrast(rule) for rule in rules if isinstance(rule, Source)]
         chosen = {"seafloor_age", "lithosphere", "rift_age"} & self.data.model_fields_set
@@ -165,6 +165,11 @@ class Readings:
             function = "mohoflow.read.layers:prepare_layer"
             tasks[name] = Task("prepare_layer", function, settings, files, cost)
         return tasks
+
+    @cached_property
+    def lines(self) -> dict[str, Task]:
+        function, sources = "mohoflow.read.lines:prepare_lines", self.study.report.map.lines
+        return {str(n): _read("prepare_lines", function, s, {}) for n, s in enumerate(sources)}
 
     def contrast(self, source: Source) -> Task:
         settings = {"area": self.study.area, "region": self.study.grid}

@@ -135,14 +135,17 @@ class Stages(Fields):
         }
 
     def validation(self, solutions: dict[str, Task]) -> Task:
+        """Plan the scores. Of a map that is none of the study's, nothing is known."""
         study = self.study
-        behind = {n: sorted(study.references_behind(study.solutions[n])) for n in solutions}
+        behind = {
+            n: study.behind(study.solutions[n]) if n in study.solutions else None for n in solutions
+        }
+        inputs = {**self.known, "solutions": solutions}
+        if any(made and made.calibrated for made in behind.values()):
+            inputs["calibration"] = self.calibration
+        function = "mohoflow.validation.scores:validation_files"
         return Task(
-            "validate",
-            "mohoflow.validation.scores:validation_files",
-            self.setting_of(behind=behind),
-            {**self.known, "solutions": solutions},
-            costs.loading(study),
+            "validate", function, self.setting_of(behind=behind), inputs, costs.loading(study)
         )
 
     @cached_property

@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from mohoflow.config.load import sweep_members
-from mohoflow.config.solutions import Joint, Regularised, Vmm, Wiener
+from mohoflow.config.solutions import Physical, Regularised, Vmm, Wiener, WorldMethod
 from mohoflow.config.study import Study
 from mohoflow.core.errors import InputError
 from mohoflow.core.project import PROJECT
 from mohoflow.fetch.catalogue import DataFile
-from mohoflow.fetch.locate import Located, fingerprint
+from mohoflow.fetch.locate import Located, fingerprint, locate
 from mohoflow.files.hdf5 import is_cut_off
 from mohoflow.plan import costs
 from mohoflow.plan.stages import Stages
@@ -80,7 +80,7 @@ class Plan:
             for name in sweep.solutions or member.solutions:
                 solution = member.solutions[name]
                 inputs = stages.inputs_of(solution, set(member.references))
-                run = number, name, solution, sorted(member.references_behind(solution))
+                run = number, name, solution, member.behind(solution)
                 shared = Task("sweep_members", _MEMBERS, stages.setting_of(), inputs).key
                 groups.setdefault(shared, []).append((stages, inputs, run))
         batches: dict[str, Task] = {}
@@ -105,28 +105,24 @@ class Plan:
     def plots(self) -> dict[str, Task]:
         """The figures in groups, so that each job redraws only what its inputs change."""
         study, stages = self.study, self.stages
-        solutions = study.solutions.values()
-        known = self._drawn_from
-        solved = {**known, "solutions": stages.solutions, "fields": self.fields}
-        corrected = any(isinstance(s, Vmm) and s.non_isostatic for s in solutions)
-        predicting = any(s.uses_field for s in solutions)
-        wanted = {
-            "residuals": predicting,
-            "alpha": any(
-                isinstance(s, Regularised) and not isinstance(s.alpha, float) for s in solutions
-            ),
-            "non_isostatic": corrected,
-            "isostatic_correlation": corrected,
-            "uncertainty": any(isinstance(s, Joint | Wiener) for s in solutions),
-            "sections": bool(study.sections),
-        }
+        known = stages.known
+        solved = {**known, "solutions": stages.solutions, "lines": stages.lines}
+        solved |= {"ranking": stages.ranking} if stages.ranking and study.contenders else {}
+        compared = {"anomalies": stages.anomalies, "unmoved": stages.unmoved_solutions}
+        stripping = [f"stripping_{name}" for name in self.fields]
         groups: dict[str, tuple[list[str], dict[str, Any]]] = {
             "fields": (
-                ["relief", "kernel", "correlation", *(f"stripping_{name}" for name in self.fields)],
-                {**known, "fields": self.fields},
+                [
+                    "relief",
+                    "kernel",
+                    "correlation",
+                    *stripping,
+                    *["anomalies"] * bool(stages.anomalies),
+                ],
+                {**known, "fields": self.fields, "anomalies": stages.anomalies},
             ),
-            "maps": (["answer", "moho"], solved),
-            "checks": (["differences", *(name for name, shown in wanted.items() if shown)], solved),
+            "maps": (["answer", "thickness", "moho"], solved),
+            "checks": (self._checks, solved | compared),
         }
         if stages.ranking:
             groups["ranking"] = ["ranking", "held_out"], {**known, "ranking": stages.ranking}
@@ -134,17 +130,42 @@ class Plan:
             groups["sweep"] = ["sweep"], {**known, "sweep": self.sweep}
         settings = stages.setting_of(sections=study.sections, report=study.report)
         function, cost = "mohoflow.report.figures:figure_files", costs.figures(study)
-        return {
-            f"plot_{group}": Task("plot", function, {"names": names, **settings}, inputs, cost)
-            for group, (names, inputs) in groups.items()
+        plots = {}
+        for group, (names, inputs) in groups.items():
+            leading = {"contenders": study.contenders} if "solutions" in inputs else {}
+            drawn = {"names": names, **settings, **leading}
+            plots[f"plot_{group}"] = Task("plot", function, drawn, inputs, cost)
+        return plots
+
+    @property
+    def _checks(self) -> list[str]:
+        """The figures of the solutions that apply to this study."""
+        solutions = self.study.solutions.values()
+        corrected = any(isinstance(s, Vmm) and s.non_isostatic for s in solutions)
+        predicting = any(s.uses_field for s in solutions)
+        damped = (s for s in solutions if isinstance(s, Regularised))
+        applies = {
+            "differences": True,
+            "residuals": predicting,
+            "residual_density": predicting,
+            "alpha": any(not isinstance(s.alpha, float) for s in damped),
+            "non_isostatic": corrected,
+            "isostatic_correlation": corrected,
+            "uncertainty": any(isinstance(s, WorldMethod | Wiener) for s in solutions),
+            "margins": any(isinstance(s, Physical) for s in solutions),
+            "spectrum": bool(self.stages.anomalies),
+            "moved": bool(self.stages.unmoved_solutions),
+            "sections": bool(self.study.sections),
         }
+        return [name for name, wanted in applies.items() if wanted]
 
     @cached_property
     def pages(self) -> dict[str, Task]:
         """The tasks that write straight into the study's folder, by the names of their rules."""
         stages = self.stages
         inputs = {
-            **self._drawn_from,
+            **stages.known,
+            "unmoved": stages.unmoved_solutions,
             "fields": self.fields,
             "solutions": stages.solutions,
             "validation": self.validation,
@@ -161,15 +182,11 @@ class Plan:
             Located(path, fingerprint(path))
             for path in sorted((PROJECT / "workflow" / "report").glob("report.*"))
         ]
+        inputs["bibliography"] = locate(str(PROJECT / "resources" / "references.bib"))
         settings = {"study": self.study, "previews": previews}
         function = "mohoflow.report.page:report_files"
         report = Task("report", function, settings, inputs, costs.loading(self.study))
         return {**self.plots, "report": report}
-
-    @property
-    def _drawn_from(self) -> dict[str, Any]:
-        masses = {name: task for name, task in self.stages.masses.items() if name != "lakes"}
-        return self.stages.known | masses
 
     def files_of(self, rule: str) -> list[str]:
         if rule == "report":
@@ -179,7 +196,8 @@ class Plan:
             dict.fromkeys(self.study.report.formats),
         )
         figures = [f"figures/{name}.{kind}" for name in names for kind in formats]
-        return figures + [f".previews/{name}.webp" for name in names]
+        previews = [f".previews/{name}.webp" for name in names]
+        return figures + previews + ["sections.csv"] * ("sections" in names)
 
     def embedded_in(self, rule: str) -> list[str]:
         plots = self.plots if rule == "report" else ()
@@ -188,7 +206,7 @@ class Plan:
     @property
     def shown(self) -> list[str]:
         """The results whose paths a run prints."""
-        return [*self.published, "report.html"]
+        return [*self.published, *["sections.csv"] * bool(self.study.sections), "report.html"]
 
     @property
     def targets(self) -> list[str]:

@@ -31,9 +31,9 @@ class Feature:
 
 def read_polygons(path: Path, settings: Table) -> tuple[list[Feature], Any] | None:
     """The features and their projection, or None if the file holds no polygons."""
-    if members := _shapefile_members(path):
+    if members := shapefile_members(path):
         projection = members.get(".prj", b"").decode(errors="replace") or None
-        return _shapefile(members, path, settings), crs_of(projection, settings, path)
+        return shapefile_shapes(members, path, settings), crs_of(projection, settings, path)
     with unpacked(path) as plain:
         if raster_format(first_bytes(plain)) or is_workbook(plain):
             return None
@@ -70,7 +70,7 @@ def _geojson(text: str, path: Path, settings: Table) -> tuple[list[Feature], Any
     return features, crs_of(stated, settings, path)
 
 
-def _shapefile_members(path: Path) -> dict[str, bytes]:
+def shapefile_members(path: Path) -> dict[str, bytes]:
     """By their endings, from beside the `.shp` or from a zip of them."""
     endings = (".shp", ".dbf", ".prj", ".cpg")
     if first_bytes(path).startswith(b"\x00\x00\x27\x0a"):
@@ -91,7 +91,9 @@ def _shapefile_members(path: Path) -> dict[str, bytes]:
     return members
 
 
-def _shapefile(members: dict[str, bytes], path: Path, settings: Table) -> list[Feature]:
+def shapefile_shapes(
+    members: dict[str, bytes], path: Path, settings: Table, kinds: tuple[str, ...] = ("POLYGON",)
+) -> list[Feature]:
     import shapefile
 
     if len(members[".shp"]) < max(100, 2 * int.from_bytes(members[".shp"][24:28], "big")):
@@ -101,8 +103,9 @@ def _shapefile(members: dict[str, bytes], path: Path, settings: Table) -> list[F
     encoding = settings.encoding or (f"cp{page}" if page.isdecimal() else page)
     try:
         reader = shapefile.Reader(**streams, encoding=encoding, encodingErrors="replace")  # type: ignore[arg-type]
-        if "POLYGON" not in reader.shapeTypeName:
-            raise InputError(f"{path}: holds shapes of type {reader.shapeTypeName}, not polygons")
+        if not reader.shapeTypeName.startswith(kinds):
+            wanted = f"{kinds[0].lower()}s"
+            raise InputError(f"{path}: holds shapes of type {reader.shapeTypeName}, not {wanted}")
         shapes = list(reader.iterShapes())
         records = (
             [own.as_dict() for own in reader.records()] if "dbf" in streams else [{}] * len(shapes)

@@ -4,7 +4,8 @@ import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 
-from mohoflow.config.solutions import Joint
+from mohoflow.config.fields import ObservableSettings
+from mohoflow.config.solutions import Joint, Method, Physical, WorldMethod
 from mohoflow.config.sources import Source
 from mohoflow.config.study import SHIPPED_STATIONS, Study
 from mohoflow.core.version import __version__
@@ -21,6 +22,10 @@ _EUROPE = (
     "gravimetric Moho recovery"
 )
 _SJOBERG = "Sjöberg (2009): Solving Vening Meinesz-Moritz inverse problem in isostasy"
+_MARGINS = (
+    "Chappell & Kusznir (2008): Three-dimensional gravity inversion for Moho depth at rifted "
+    "continental margins incorporating a lithosphere thermal gravity anomaly correction"
+)
 _METHODS = {
     "tikhonov": (
         "a linearised inversion with Tikhonov damping",
@@ -57,8 +62,9 @@ _CITATION = re.compile(
 class Credits:
     """`paragraph` describes the study's first solution, and `references` has all that it cites."""
 
-    def __init__(self, study: Study, results: Results) -> None:
+    def __init__(self, study: Study, results: Results, bibliography: str) -> None:
         self._study, self._results = study, results
+        self._entries = _entries(bibliography)
         self.references: list[str] = []
         self.paragraph = " ".join(self._sentences())
         others = [
@@ -74,11 +80,12 @@ class Credits:
 
     @property
     def bibtex(self) -> str:
-        return "\n\n".join(filter(None, map(_entry, self.references)))
+        return "\n\n".join(filter(None, (_entry(text, self._entries) for text in self.references)))
 
     def _sentences(self) -> Iterator[str]:
         study, data = self._study, self._study.data
-        name, settings = next(iter(study.solutions.items()))
+        name = self._results.lead
+        settings = study.solutions[name]
         attrs, observable = self._results.solutions[name].attrs, study.observable_of(settings)
         own, steps = study.observables[observable], study.steps_of(observable)
         relief, crust = self._data(data.relief), self._data(data.crust)
@@ -87,15 +94,10 @@ class Credits:
             f"{__version__}. The relief is from {relief}, and the crust's layers from {crust}."
         )
         if settings.uses_field:
-            origin = (
-                self._data(own.grid)
-                if own.grid
-                else "a simulation"
-                if own.simulate
-                else (f"{self._data(data.gravity)}, to degree {data.gravity.max_degree}")
-            )
-            yield f"Gravity is from {origin}."
-        if getattr(settings, "use_mantle", "mantle" in steps):
+            yield f"Gravity is from {self._gravity(own, settings)}."
+        if isinstance(settings, WorldMethod) and "marine_sediments" not in data.model_fields_set:
+            yield f"The marine sediments are from {self._data('globsed_starter')}."
+        if getattr(settings, "use_mantle", isinstance(settings, Physical) or "mantle" in steps):
             ages, bases = self._cited([data.seafloor_age]), self._cited(data.lithospheres)
             yield (
                 f"The mantle was modelled from the age of the sea floor ({ages}) and the "
@@ -103,6 +105,9 @@ class Credits:
             )
         if isinstance(settings, Joint):
             yield from self._joint(settings, attrs)
+            return
+        if isinstance(settings, Physical):
+            yield from self._physical(settings)
             return
         if settings.uses_field and steps:
             cutoff = study.filter_of(observable).cutoff_degree
@@ -121,6 +126,30 @@ class Credits:
         if settings.fitted_to:
             yield f"It was fitted to {', '.join(sorted(settings.fitted_to))}."
 
+    def _gravity(self, field: ObservableSettings, settings: Method) -> str:
+        model = self._data(self._study.data.gravity)
+        if field.simulate:
+            return "a simulation"
+        if measured := [*field.points, *filter(None, [field.grid])]:
+            return f"{_listed([self._data(source) for source in measured])}, completed by {model}"
+        degree = f", to degree {self._study.data.gravity.max_degree}"
+        return model + degree * (not isinstance(settings, WorldMethod))
+
+    def _physical(self, settings: Physical) -> Iterator[str]:
+        yield (
+            "Topography, ice, water, sediments and the heat of the oceanic plate were stripped, "
+            "and the rest was inverted on the sphere by iterating on the exact field of the Moho. "
+            f"The crust has {settings.oceanic_density:g} kg/m³ under the oceans, and "
+            f"{settings.upper_crust_density:g} over {settings.lower_crust_density:g} elsewhere."
+        )
+        if settings.rift_heat:
+            yield f"The heat of rifted margins followed their thinning ({self._cite(_MARGINS)})."
+        evidence = [f"ordinary oceanic crust of {settings.oceanic_thickness_km:g} km"]
+        evidence += ["a mean depth"] * settings.anchor
+        lists = [self._study.references[name] for name in settings.station_lists]
+        evidence += [f"seismic stations ({self._cited(lists)})"] * bool(lists)
+        yield f"The long wavelengths were tied to {_listed(evidence)}."
+
     def _joint(self, settings: Joint, attrs: dict) -> Iterator[str]:
         kinds = ("CRUST1.0's Moho", "gravity", "the relief with its sediments", "the mantle")
         used = [kind for kind, own in zip(kinds, settings.maps_used, strict=True) if own]
@@ -130,6 +159,8 @@ class Credits:
             "each split into bands "
             f"of wavelength, with weights calibrated on seismic depths worldwide ({fitted})."
         )
+        if all(settings.maps_used[1:]):
+            yield f"At sea it mostly follows a gravity inversion ({self._cite(_MARGINS)})."
         if attrs["sites"]:
             lists = self._cited([self._study.references[n] for n in settings.station_lists])
             yield (
@@ -139,7 +170,7 @@ class Credits:
         yield "Its standard error includes the relief that the map cannot resolve."
         ranking = self._results.ranking
         if ranking is not None and ranking.sizes["site"]:
-            row = list(ranking["solution"].values).index(next(iter(self._study.solutions)))
+            row = list(ranking["solution"].values).index(self._results.lead)
             yield (
                 f"In a five-fold cross-validation over 3° blocks its RMS error is "
                 f"{ranking['rms_km'].values[row] / KM:.1f} km."
@@ -179,18 +210,14 @@ def _authors(text: str) -> list[str]:
     return re.split(r", | & ", text.replace(" et al.", ", others"))
 
 
-def _entry(citation: str) -> str | None:
+def _entries(bibliography: str) -> dict[str, str]:
+    """Split a BibTeX file into its entries, by their first author and year."""
+    entries = re.findall(r"^(@\w+\{([a-z]+\d{4})\w*,.*?^\})", bibliography, re.M | re.S)
+    return {key: entry for entry, key in entries}
+
+
+def _entry(citation: str, entries: dict[str, str]) -> str | None:
     if not (parts := _CITATION.match(citation)):
         return None
-    authors = _authors(parts["authors"])
-    word = max(re.findall(r"[A-Za-z]+", parts["title"])[:3], key=len)
-    key = unicodedata.normalize("NFKD", f"{authors[0]}{parts['year']}{word}".lower())
-    named = (f"{{{own}}}" if " " in own else own for own in authors)
-    fields = {
-        "author": " and ".join(named),
-        "year": parts["year"],
-        "title": f"{{{parts['title']}}}",
-    }
-    fields |= {"doi": parts["doi"]} if parts["doi"] else {}
-    lines = ",\n".join(f"  {name} = {{{own}}}" for name, own in fields.items())
-    return f"@misc{{{re.sub('[^a-z0-9]', '', key)},\n{lines}\n}}"
+    plain = unicodedata.normalize("NFKD", _authors(parts["authors"])[0].lower())
+    return entries[re.sub("[^a-z]", "", plain) + parts["year"]]

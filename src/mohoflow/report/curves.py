@@ -12,8 +12,9 @@ from mohoflow.earth.raster import regridded
 from mohoflow.files.netcdf import in_file_units
 from mohoflow.filter.refine import stepwise
 from mohoflow.forward.spectral import sheet_gain
+from mohoflow.report.names import heading
 from mohoflow.report.results import Results
-from mohoflow.report.style import PLAIN, charts
+from mohoflow.report.style import INK, PLAIN, charts
 
 
 def kernel(results: Results) -> Figure:
@@ -30,7 +31,7 @@ def kernel(results: Results) -> Figure:
             [point_kernel.py_func(*arguments, 1 - t) for t in np.cos(np.radians(angle))]
         )
         gain = observable.gain(250) * sheet_gain(250, -depth)
-        label = f"{name} at {observable.height / KM:g} km"
+        label = f"{heading(name)} at {observable.height / KM:g} km"
         near.plot(angle, values / values[0], label=label)
         spectrum.plot(gain / gain[2:].max(), label=label)
     near.axhline(0, color="#888888", linewidth=0.5)
@@ -69,7 +70,7 @@ def isostatic_correlation(results: Results) -> Figure:
         refined = (data["predicted"] + data["residual"]).values, f"Refined field ({units})"
         field = data["non_isostatic_field"].values, f"Non-isostatic field ({units})"
         change = data["non_isostatic_depth"].values, "Non-isostatic depth (km)"
-        after = data["moho_depth"].values, f"{name} (km)"
+        after = data["moho_depth"].values, f"{heading(name)} (km)"
         before = after[0] - change[0], "Uncorrected Moho (km)"
         pairs = (
             (refined, before),
@@ -98,10 +99,10 @@ def alpha(results: Results) -> Figure:
         )
         axes = panels[kinds.index(criterion.attrs["long_name"])]
         marked = {"marker": "o", "markevery": [at], "color": f"C{index}"}
-        axes.semilogx(data["alpha"], criterion, label=name, **marked)
+        axes.semilogx(data["alpha"], criterion, label=heading(name), **marked)
         units = criterion.attrs["units"]
         axes.set(
-            xlabel="α / σ₁",
+            xlabel="Damping α",
             ylabel=criterion.attrs["long_name"] + ("" if units == "1" else f" ({units})"),
         )
         panels[-1].loglog(data["residual_norm"], data["solution_norm"], **marked)
@@ -120,17 +121,50 @@ def alpha(results: Results) -> Figure:
     return figure
 
 
+def spectrum(results: Results) -> Figure:
+    """Plot each Bouguer anomaly's radial power, its depths, and what each solution passes."""
+    figure, panels = charts(len(results.anomalies), 2.9, 2)
+    for axes, (name, maps) in zip(panels, results.anomalies.items(), strict=True):
+        axes.set_title(f"{heading(name)}: spectrum of the Bouguer anomaly", loc="left")
+        if "log_power" not in maps:
+            axes.text(0.5, 0.5, "The region is too small or too wide for a spectrum.", ha="center")
+            continue
+        k, depths = maps["wavenumber"].values, maps["source_depth"].values / KM
+        axes.plot(k, maps["log_power"], ".", color=INK, markersize=3)
+        for depth in dict.fromkeys(depths):
+            segment = depths == depth
+            label = f"sources {depth:.0f} km deep" if depth > 0 else "noise"
+            axes.plot(k[segment], maps["fitted_power"][segment], linewidth=1.4, label=label)
+        _filters(axes, results, maps.attrs)
+        axes.set(xlabel="Wavenumber (radians per km)", ylabel="ln power (mGal²)", xlim=(0, k[-1]))
+        wavelengths = [n for n in (1000, 300, 100, 50, 30) if 0.08 < 2 * np.pi / n / k[-1] < 1]
+        top = axes.secondary_xaxis("top")
+        top.set_xticks([2 * np.pi / n for n in wavelengths], [f"{n} km" for n in wavelengths])
+        axes.legend()
+    return figure
+
+
+def _filters(axes: Axes, results: Results, observable: dict) -> None:
+    for index, (name, solution) in enumerate(results.solutions.items()):
+        attrs, colour = solution.attrs, f"C{index + 3}"
+        if "half_amplitude_km" not in attrs or Observable.of(attrs) != Observable.of(observable):
+            continue
+        label = f"{heading(name)}: half passes at {attrs['half_amplitude_km']:.0f} km"
+        axes.axvline(2 * np.pi / attrs["half_amplitude_km"], ls="--", lw=0.9, c=colour, label=label)
+        if "pass_km" in attrs:
+            ends = (2 * np.pi / attrs[key] for key in ("pass_km", "stop_km"))
+            axes.axvspan(*ends, color=colour, alpha=0.15, lw=0)
+
+
 def ranking(results: Results) -> Figure:
     assert results.ranking is not None
     whole = results.ranking.isel(row=results.ranking["n"].values == results.ranking.sizes["site"])
     names, rms = whole["solution"].values, np.nan_to_num(whole["rms_km"].values) / KM
     figure, (axes,) = charts(1, 0.6 + 0.22 * len(names))
     colours = ["#999999" if name in BASELINES or name in results.sites else "C0" for name in names]
-    axes.bar_label(axes.barh(names, rms, color=colours), fmt="%.2f", padding=3)
+    axes.bar_label(axes.barh(list(map(heading, names)), rms, color=colours), fmt="%.2f", padding=3)
     axes.invert_yaxis()
-    axes.set_xlabel(
-        f"RMS against held-out {results.ranking.attrs['stations']} (km); baselines in grey"
-    )
+    axes.set_xlabel("RMS error at held-out stations (km); baselines in grey")
     return figure
 
 

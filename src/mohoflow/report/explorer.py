@@ -5,14 +5,18 @@ from typing import Any
 
 import numpy as np
 
+from mohoflow.config.report import colour_map
 from mohoflow.earth.constants import KM, RADIUS
 from mohoflow.earth.raster import Raster
+from mohoflow.report.names import spoken
+from mohoflow.report.profile import SWATH_KM
 from mohoflow.report.projection import Projection
 from mohoflow.report.results import Results
-from mohoflow.report.sections import LAYER_COLOURS, SWATH_KM
+from mohoflow.report.sections import LAYER_COLOURS, horizons
 from mohoflow.report.style import DEPTH_COLOURS, DIFFERENCE_COLOURS, ERROR_COLOURS
 
 _MOST_STATIONS = 60_000
+_CROWD = 5000  # stations, beyond which they start hidden, since they would cover the map
 _UNITS = 1000  # across the drawing of coasts and graticule
 
 
@@ -22,22 +26,25 @@ def explorer_data(results: Results) -> dict[str, Any]:
     for name, depth in results.depths_km.items():
         std = results.solutions[name].get("moho_depth_std")
         error = None if std is None else _packed(std.values / KM)
-        maps.append({"name": name, "depth": _packed(depth), "std": error})
-    maps.append({"name": "crust1", "depth": _packed(results.crust1_km), "std": None})
+        maps.append({"name": spoken(name), "depth": _packed(depth), "std": error})
+    maps.append({"name": "CRUST1.0", "depth": _packed(results.crust1_km), "std": None})
     # Horizons are drawn only in sections, for which a few hundred cells across are plenty.
     step = 1 + grid.size // 300_000
-    horizons = {name: _packed(own[::step, ::step]) for name, own in results.horizons_km.items()}
+    tops = horizons(results.shown[results.lead])
+    style = results.style
     return {
         "grid": vars(grid),
         "projection": projection.parameters | {"radius": RADIUS / KM, "extent": projection.extent},
         "maps": maps,
-        "horizons": horizons,
+        "horizons": {name: _packed(top[::step, ::step]) for name, top in tops.items()},
+        "range": style.range,
         "horizonStep": step,
         "layerColours": list(LAYER_COLOURS.items()),
         "swath": SWATH_KM,
         "stations": _stations(results),
+        "showStations": style.stations and len(results.stations) <= _CROWD,
         "colours": {
-            "depth": _colours(DEPTH_COLOURS),
+            "depth": _colours(colour_map(style.cmap) if style.cmap else DEPTH_COLOURS),
             "difference": _colours(DIFFERENCE_COLOURS),
             "error": _colours(ERROR_COLOURS),
         },

@@ -9,14 +9,21 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
-from mohoflow.config.study import Report
+from mohoflow.config.report import Report
 from mohoflow.report import curves, maps, sections, sensitivity
 from mohoflow.report.png import as_png
 from mohoflow.report.results import Results
+from mohoflow.report.style import house_style
 
 _PREVIEW_DPI = 150
 FIGURES: dict[str, Callable[[Results], Figure]] = {
     "answer": maps.answer,
+    "thickness": maps.thickness,
+    "margins": maps.margins,
+    "anomalies": maps.anomalies,
+    "spectrum": curves.spectrum,
+    "moved": maps.moved,
+    "residual_density": maps.residual_density,
     "relief": maps.relief,
     "moho": maps.moho,
     "differences": maps.differences,
@@ -34,25 +41,37 @@ FIGURES: dict[str, Callable[[Results], Figure]] = {
 }
 
 
-def figure_files(names: list[str], report: Report, **inputs: Any) -> dict[str, bytes]:
-    """Each name is one of `FIGURES`, or `stripping_OBSERVABLE`. The page gets a light copy."""
-    results, files = Results(**inputs), {}
-    for name in names:
-        observable = name.removeprefix("stripping_")
-        figure = FIGURES[name](results) if name in FIGURES else maps.stripping(results, observable)
-        for kind in set(report.formats) - {"png"}:
-            undated = {"CreationDate" if kind == "pdf" else "Date": None}
-            figure.savefig(content := BytesIO(), format=kind, dpi=report.dpi, metadata=undated)
-            files[f"figures/{name}.{kind}"] = content.getvalue()
-        image = _rendered(figure, report.dpi if "png" in report.formats else _PREVIEW_DPI)
-        if "png" in report.formats:
-            files[f"figures/{name}.png"] = as_png(np.asarray(image), report.dpi)
-        if report.dpi < _PREVIEW_DPI:
-            image = _rendered(figure, _PREVIEW_DPI)
-        preview = image.reduce(max(round(figure.dpi / _PREVIEW_DPI), 1 + max(image.size) // 16000))
-        preview.save(content := BytesIO(), "webp", quality=88, method=0)
-        files[f".previews/{name}.webp"] = content.getvalue()
+def figure_files(names: list[str], report: Report, **inputs: Any) -> dict[str, bytes | str]:
+    """Draw each of `FIGURES` that is named, or `stripping_OBSERVABLE`, in every format."""
+    results = Results(style=report.map, **inputs)
+    files: dict[str, bytes | str] = {}
+    with house_style():
+        for name in names:
+            observable = name.removeprefix("stripping_")
+            figure = (
+                FIGURES[name](results) if name in FIGURES else maps.stripping(results, observable)
+            )
+            files |= _encoded(figure, name, report)
+    if "sections" in names:
+        files["sections.csv"] = sections.sections_csv(results)
     return files
+
+
+def _encoded(figure: Figure, name: str, report: Report) -> dict[str, bytes]:
+    """Give the figure's files, and a light copy for the page."""
+    files = {}
+    for kind in set(report.formats) - {"png"}:
+        undated = {"CreationDate" if kind == "pdf" else "Date": None}
+        figure.savefig(content := BytesIO(), format=kind, dpi=report.dpi, metadata=undated)
+        files[f"figures/{name}.{kind}"] = content.getvalue()
+    image = _rendered(figure, report.dpi if "png" in report.formats else _PREVIEW_DPI)
+    if "png" in report.formats:
+        files[f"figures/{name}.png"] = as_png(np.asarray(image), report.dpi)
+    if report.dpi < _PREVIEW_DPI:
+        image = _rendered(figure, _PREVIEW_DPI)
+    preview = image.reduce(max(round(figure.dpi / _PREVIEW_DPI), 1 + max(image.size) // 16000))
+    preview.save(content := BytesIO(), "webp", quality=88, method=0)
+    return files | {f".previews/{name}.webp": content.getvalue()}
 
 
 def _rendered(figure: Figure, dpi: int) -> Image.Image:

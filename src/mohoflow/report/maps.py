@@ -1,80 +1,100 @@
 """The report's maps."""
 
 import numpy as np
+import pandas as pd
+import xarray as xr
 from cmcrameri import cm
-from matplotlib.artist import Artist
-from matplotlib.axes import Axes
 from matplotlib.colors import TwoSlopeNorm
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
-from matplotlib.patheffects import withStroke
 
-from mohoflow.config.study import Section
+from mohoflow.config.report import MapStyle
 from mohoflow.earth.constants import KM
 from mohoflow.earth.raster import regridded
 from mohoflow.files.netcdf import in_file_units
 from mohoflow.filter.refine import steps_in, stepwise
+from mohoflow.report.main_map import Overlays, draw_map, scale_of
+from mohoflow.report.names import heading, spoken
 from mohoflow.report.results import Results
-from mohoflow.report.sections import great_circle
 from mohoflow.report.sheet import MapSheet
-from mohoflow.report.style import ERROR_COLOURS, INK, Scale
-
-LARGE_ERROR_KM = 6.0
+from mohoflow.report.style import ERROR_COLOURS, MM_PER_INCH, Scale
 
 
 def answer(results: Results) -> Figure:
-    name, depth = next(iter(results.depths_km.items()))
-    solution, sheet, scale = (
-        results.solutions[name],
-        MapSheet(results.grid, 1),
-        Scale.depths([depth]),
-    )
-    title = f"Moho depth below sea level: {name}"
-    axes = sheet.grid_map(title, depth, scale, sheet.relief_shade(results.relief))
-    sheet.contours(axes, depth)
-    sheet.scale_bar()
-    keys: dict[str, Artist] = {}
-    if "moho_depth_std" in solution:
-        std = solution["moho_depth_std"].values / KM
-        if sheet.hatch(axes, std - np.minimum(LARGE_ERROR_KM, depth / 3), "/////"):
-            keys[f"error > {LARGE_ERROR_KM:g} km or ⅓ depth"] = Patch(
-                fill=False, hatch="/////", lw=0.3
-            )
-    if sheet.hatch(axes, solution["held"].values - 0.5, "xxxxxx"):
-        keys["held at the basement"] = Patch(fill=False, hatch="xxxxxx", lw=0.3)
-    if (stations := results.stations).size:
-        lat, lon, values = (stations[column].to_numpy() for column in ("lat", "lon", "depth_km"))
-        sheet.dots(axes, lat, lon, values, scale)
-        keys["seismic station"] = Line2D(
-            [], [], ls="", marker="o", ms=4, mfc="white", mec=INK, mew=0.4
-        )
-    for label, section in results.sections.items():
-        _trace(sheet, axes, label, section)
-    if keys:
-        sheet.figure.legend(
-            list(keys.values()),
-            keys,
-            loc="lower right",
-            fontsize=6,
-            handlelength=1.3,
-            handletextpad=0.4,
-        )
+    style = results.style
+    if style.title is None:
+        title = f"Moho depth below sea level: {spoken(results.lead)}"
+        style = style.model_copy(update={"title": title})
+    return _main_map(results, "moho_depth", style, results.stations)
+
+
+def thickness(results: Results) -> Figure:
+    title = f"Thickness of the crust with its sediments: {spoken(results.lead)}"
+    style = results.style.model_copy(update={"title": title, "range": None})
+    return _main_map(results, "crustal_thickness", style, None)
+
+
+def _main_map(
+    results: Results, variable: str, style: MapStyle, stations: pd.DataFrame | None
+) -> Figure:
+    sheet = MapSheet(results.grid, 1, page=style.width_mm and style.width_mm / MM_PER_INCH)
+    overlays = Overlays(stations, list(results.lines.values()), list(results.sections.values()))
+    draw_map(sheet, results.shown[results.lead], variable, style, overlays)
     return sheet.figure
 
 
-def _trace(sheet: MapSheet, axes: Axes, label: str, section: Section) -> None:
-    lat, lon, _ = great_circle(section)
-    lon, inside = sheet.grid.unwrap(lon), sheet.grid.contains(lat, lon)
-    inside[1:] &= sheet.projection.is_cap | (np.abs(np.diff(lon)) < 180)
-    if not inside.any():
-        return
-    line = np.where(inside[:, None], sheet.projection.forward(lat, lon), np.nan)
-    edged = [withStroke(linewidth=2.2, foreground=INK)]
-    axes.plot(*line.T, color="white", linewidth=1.1, path_effects=edged, zorder=6)
-    box = {"facecolor": "white", "alpha": 0.85, "linewidth": 0, "pad": 1.2}
-    place = line[inside][inside.sum() // 6]
-    axes.annotate(label, place, (5, 4), textcoords="offset points", size=7, bbox=box, zorder=7)
+def margins(results: Results) -> Figure:
+    """Map the crust's thickness, its thinning and its kind, for each physical solution."""
+    panels = {}
+    for name, result in results.shown.items():
+        if "crust_class" in result:
+            initial, solution = result.attrs["initial_thickness_km"], heading(name)
+            stretching = result["stretching_factor"]
+            panels[f"{solution}: crust below the sediments"] = result["crystalline_thickness"]
+            panels[f"{solution}: kind of crust"] = result["crust_class"]
+            panels[f"Thinning of {initial:g} km of crust, 1 − 1/β"] = result["thinning_factor"]
+            panels["Stretching β, up to 5"] = stretching.copy(data=stretching.values.clip(1, 5))
+    return _variables(results, panels, 2)
+
+
+def anomalies(results: Results) -> Figure:
+    titles = {"free_air": "Free-air anomaly", "bouguer": "Bouguer anomaly"}
+    titles |= {"isostatic": "Isostatic anomaly (Airy)", "departure": "Your data less the model"}
+    titles |= {"gridding_error": "Standard error of the gridding"}
+    panels: dict[str, xr.DataArray] = {}
+    for name, maps in results.anomalies.items():
+        shown, prefix = in_file_units(maps), f"{heading(name)}: " * (len(results.anomalies) > 1)
+        panels |= {
+            prefix + title: shown[key].assign_attrs(long_name="gravity")
+            for key, title in titles.items()
+            if key in shown
+        }
+    return _variables(results, panels)
+
+
+def residual_density(results: Results) -> Figure:
+    panels = {
+        heading(name): result["residual_density"]
+        for name, result in results.shown.items()
+        if "residual_density" in result
+    }
+    return _variables(results, panels)
+
+
+def moved(results: Results) -> Figure:
+    scale = Scale.centred(results.moved_km.values(), "Deepening by your own gravity (km)")
+    sheet = MapSheet(results.grid, len(results.moved_km))
+    for name, change in results.moved_km.items():
+        sheet.grid_map(heading(name), change, scale)
+    return sheet.figure
+
+
+def _variables(
+    results: Results, panels: dict[str, xr.DataArray], columns: int | None = None
+) -> Figure:
+    sheet = MapSheet(results.grid, len(panels), columns, shared=False)
+    for title, data in panels.items():
+        sheet.grid_map(title, data.values, scale_of(data))
+    return sheet.figure
 
 
 def relief(results: Results) -> Figure:
@@ -100,7 +120,10 @@ def stripping(results: Results, observable: str) -> Figure:
     }
     panels["Refined: the input of the inversion"] = fields["refined"].values
     for step in steps:
-        panels |= {f"Correction: {step}": fields[step].values, f"Less {step}": left[f"less {step}"]}
+        panels |= {
+            f"Field of the {spoken(step)}": fields[step].values,
+            f"Left after the {spoken(step)}": left[f"less {step}"],
+        }
     sheet = MapSheet(results.grid, len(panels), 2, shared=False)
     for title, values in panels.items():
         sheet.grid_map(title, values, Scale.centred([values], label))
@@ -108,19 +131,21 @@ def stripping(results: Results, observable: str) -> Figure:
 
 
 def moho(results: Results) -> Figure:
-    maps = {**results.depths_km, "airy (baseline)": results.airy_km}
+    maps = {heading(name): depth for name, depth in results.depths_km.items()}
+    maps["Airy isostasy (no gravity)"] = results.airy_km
     scale = Scale.depths([*results.depths_km.values(), results.crust1_km])
+    scale = scale.restyled(results.style.cmap, results.style.range)
     sheet = MapSheet(results.grid, len(maps) + len(results.sites))
     for name, depth in maps.items():
         sheet.grid_map(name, depth, scale)
     for name, sites in results.sites.items():
-        sheet.site_map(f"{name} (reference)", sites, sites.depth / KM, scale)
+        sheet.site_map(f"{heading(name)} (reference)", sites, sites.depth / KM, scale)
     return sheet.figure
 
 
 def differences(results: Results) -> Figure:
     panels = {
-        f"{name} − {reference}": (sites, sites.sample(depth) - sites.depth / KM)
+        f"{heading(name)} − {heading(reference)}": (sites, sites.sample(depth) - sites.depth / KM)
         for name, depth in results.depths_km.items()
         for reference, sites in results.sites.items()
     }
@@ -145,7 +170,9 @@ def residuals(results: Results) -> Figure:
             other.values for other in shown.values() if other.attrs["units"] == data.attrs["units"]
         ]
         sheet.grid_map(
-            name, data.values, Scale.centred(spread, f"Refined − predicted ({data.attrs['units']})")
+            heading(name),
+            data.values,
+            Scale.centred(spread, f"Refined − predicted ({data.attrs['units']})"),
         )
     return sheet.figure
 
@@ -161,7 +188,7 @@ def uncertainty(results: Results) -> Figure:
     )
     sheet = MapSheet(results.grid, len(shown))
     for name, values in shown.items():
-        sheet.grid_map(name, values, scale)
+        sheet.grid_map(heading(name), values, scale)
     return sheet.figure
 
 
@@ -174,7 +201,7 @@ def held_out(results: Results) -> Figure:
     scale = Scale.centred(residual[:4], "Predicted − stations (km)")
     sheet = MapSheet(results.grid, len(residual))
     for name, values in zip(results.ranking["solution"].values, residual, strict=True):
-        sheet.site_map(name, sites, values, scale)
+        sheet.site_map(heading(name), sites, values, scale)
     return sheet.figure
 
 
@@ -189,5 +216,5 @@ def non_isostatic(results: Results) -> Figure:
         for part in ("field", "depth"):
             values = data[f"non_isostatic_{part}"]
             scale = Scale.centred([values.values], f"Correction ({values.attrs['units']})")
-            sheet.grid_map(f"{name}: to the {part}", values.values, scale)
+            sheet.grid_map(f"{heading(name)}: to the {part}", values.values, scale)
     return sheet.figure

@@ -15,7 +15,9 @@ from mohoflow.core.version import __version__
 from mohoflow.report import tables, verdicts
 from mohoflow.report.credits import Credits
 from mohoflow.report.explorer import explorer_data, explorer_drawing
+from mohoflow.report.names import spoken
 from mohoflow.report.results import Results
+from mohoflow.survey.diagnosis import DISAGREES
 from mohoflow.validation.scores import as_table
 
 _MOST_WARNINGS = 8  # in the terminal
@@ -25,16 +27,18 @@ def report_files(
     study: Study,
     previews: dict[str, str],
     templates: list[Path],
+    bibliography: list[Path],
     provinces: xr.Dataset | None = None,
     **inputs: Any,
 ) -> dict[str, str]:
     """`previews` has the path of each figure's light copy, with the key of its task."""
-    results = Results(study.grid, study.densities, sections=study.sections, **inputs)
+    drawn = {"sections": study.sections, "style": study.report.map, "contenders": study.contenders}
+    results = Results(study.grid, study.densities, **(inputs | drawn))
     assert results.validation is not None
     tested = results.ranking if results.ranking and results.ranking.sizes["site"] else None
     headline, scores = verdicts.headline(results), verdicts.verdicts(results)
     warnings = verdicts.warnings(study, results, notes_of(provinces or xr.Dataset()))
-    credits = Credits(study, results)
+    credits = Credits(study, results, bibliography[0].read_text(encoding="utf-8"))
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(templates[0].parent),
         autoescape=True,
@@ -46,8 +50,10 @@ def report_files(
         study=study,
         version=__version__,
         headline=headline,
+        spoken=spoken,
+        alarms=[note for note in warnings if DISAGREES in note],
         verdicts=scores,
-        warnings=warnings,
+        warnings=[note for note in warnings if DISAGREES not in note],
         images={Path(p).stem: base64.b64encode(Path(p).read_bytes()).decode() for p in previews},
         data=explorer_data(results),
         drawing=explorer_drawing(results),
@@ -57,7 +63,7 @@ def report_files(
         scores=tables.scores(as_table(results.validation), results),
         parameters=tables.parameters(results),
         resolution=tables.resolution(results),
-        held_out=tested and tables.held_out(tested, next(iter(study.solutions))),
+        held_out=tested and tables.held_out(tested, results.lead),
         failed=None if results.sweep is None else results.sweep["failed"].values,
         settings=yaml.safe_dump(
             settings, sort_keys=False, allow_unicode=True, default_flow_style=None

@@ -9,15 +9,15 @@ import pandas as pd
 import xarray as xr
 
 from mohoflow.config.fields import Densities
+from mohoflow.config.report import MapStyle
 from mohoflow.config.solutions import CRUST1
 from mohoflow.config.study import Section
 from mohoflow.earth.constants import KM
 from mohoflow.earth.grid import Grid
-from mohoflow.earth.raster import regridded
 from mohoflow.earth.sites import Sites, is_stations
 from mohoflow.files.netcdf import in_file_units
 from mohoflow.filter.refine import over_study_area
-from mohoflow.forward.layers import Masses
+from mohoflow.report.names import spoken
 from mohoflow.validation.scores import baselines, sites_of
 
 
@@ -33,10 +33,39 @@ class Results:
     fields: Mapping[str, xr.Dataset] = field(default_factory=dict)
     solutions: Mapping[str, xr.Dataset] = field(default_factory=dict)
     sections: Mapping[str, Section] = field(default_factory=dict)
-    marine_sediments: xr.Dataset | None = None
+    anomalies: Mapping[str, xr.Dataset] = field(default_factory=dict)
+    unmoved: Mapping[str, xr.Dataset] = field(default_factory=dict)  # without the user's gravity
+    lines: Mapping[str, xr.Dataset] = field(default_factory=dict)
+    style: MapStyle = field(default_factory=MapStyle)
+    contenders: tuple[str, ...] = ()
     validation: xr.Dataset | None = None
     ranking: xr.Dataset | None = None
     sweep: xr.Dataset | None = None
+
+    def __post_init__(self) -> None:
+        """Put first the one of the `contenders` that the held-out stations prefer."""
+        if self.contenders and self.ranking is not None and self.ranking.sizes["site"]:
+            best = next(name for name in self.ranking["solution"].values if name in self.contenders)
+            object.__setattr__(self, "solutions", {best: self.solutions[best], **self.solutions})
+
+    @property
+    def lead(self) -> str:
+        """The solution that the report gives as its answer."""
+        return next(iter(self.solutions))
+
+    @cached_property
+    def shown(self) -> dict[str, xr.Dataset]:
+        """The solutions in km, mGal and E."""
+        return {name: in_file_units(result) for name, result in self.solutions.items()}
+
+    @cached_property
+    def moved_km(self) -> dict[str, np.ndarray]:
+        """How much deeper a user's own gravity has made each solution."""
+        return {
+            name: depth - self.unmoved[name]["moho_depth"].values / KM
+            for name, depth in self.depths_km.items()
+            if name in self.unmoved
+        }
 
     @cached_property
     def sites(self) -> dict[str, Sites]:
@@ -56,30 +85,24 @@ class Results:
 
     @cached_property
     def stations(self) -> pd.DataFrame:
-        """Every station within the region: `list`, `name`, `lat`, `lon` and `depth_km`."""
-        tables = [
-            pd.DataFrame(
-                {"list": name, "depth_km": own["moho_depth"].values / KM}
-                | {key: own[key].values for key in ("name", "lat", "lon")}
-            )
-            for name, own in self.references.items()
-            if is_stations(own)
-        ]
-        if not tables:
-            return pd.DataFrame(columns=["list", "depth_km", "name", "lat", "lon"], dtype=float)
-        table = pd.concat(tables, ignore_index=True)
+        """Every station within the region."""
+        table = station_table(self.references)
         return table[self.grid.contains(table["lat"].to_numpy(), table["lon"].to_numpy())]
-
-    @cached_property
-    def horizons_km(self) -> dict[str, np.ndarray]:
-        """Depths of the solid surface, of the base of any ice, and of the base of the sediments."""
-        surface, ice = (regridded(self.relief[name], self.grid) for name in ("elevation", "ice"))
-        masses = Masses(self.densities, self.relief, self.crust, self.marine_sediments)
-        depths = {"surface": -surface, "bed": ice - surface, "basement": masses.basement(self.grid)}
-        wet = regridded(self.relief["sea"], self.grid) < 0
-        depths["water"] = np.where(wet, np.minimum(-surface, 0), -surface)
-        return {name: depth / KM for name, depth in depths.items()}
 
     def shown_fields(self, observable: str) -> xr.Dataset:
         """Over the study area, in mGal or E."""
         return in_file_units(over_study_area(self.fields[observable], self.grid))
+
+
+def station_table(references: Mapping[str, xr.Dataset]) -> pd.DataFrame:
+    """Put all lists of stations together: `list`, `name`, `lat`, `lon` and `depth_km`."""
+    tables = [
+        pd.DataFrame(
+            {"list": spoken(name), "depth_km": stations["moho_depth"].values / KM}
+            | {key: stations[key].values for key in ("name", "lat", "lon")}
+        )
+        for name, stations in references.items()
+        if is_stations(stations)
+    ]
+    empty = pd.DataFrame(columns=["list", "depth_km", "name", "lat", "lon"], dtype=float)
+    return pd.concat(tables, ignore_index=True) if tables else empty

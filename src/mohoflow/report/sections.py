@@ -1,21 +1,21 @@
 """Cross-sections along great circles, under the field that they were made from."""
 
-from collections.abc import Callable
+from collections.abc import Mapping
 
 import numpy as np
+import pandas as pd
+import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
-from mohoflow.config.study import Section
-from mohoflow.earth.constants import KM, RADIUS
-from mohoflow.earth.grid import unit_vectors
-from mohoflow.earth.raster import Raster
-from mohoflow.files.netcdf import in_file_units
+from mohoflow.files.csv import as_csv
+from mohoflow.report.names import heading, spoken
+from mohoflow.report.profile import SWATH_KM, end_letters, profile, profile_table, stations_along
 from mohoflow.report.results import Results
-from mohoflow.report.style import INK, WIDTH
+from mohoflow.report.style import CLASS_COLOURS, INK, WIDTH
 from mohoflow.validation.ranking import Z95
 
-SWATH_KM = 50
 LAYER_COLOURS = {
     "water": "#9ccbe8",
     "ice": "#e4f3f7",
@@ -23,107 +23,134 @@ LAYER_COLOURS = {
     "crust": "#dcb79c",
     "mantle": "#a9c29a",
 }
-_Along = Callable[[np.ndarray], np.ndarray]
-
-
-def great_circle(section: Section, count: int = 300) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Latitudes, longitudes and distances in km, from the section's start to its end."""
-    start, end = (
-        unit_vectors(np.array(p.lat), np.array(p.lon)) for p in (section.start, section.end)
-    )
-    ahead = end - start * (start @ end)
-    angle = np.linspace(0, np.arctan2(np.linalg.norm(ahead), start @ end), count)
-    ahead /= max(float(np.linalg.norm(ahead)), 1e-300)
-    x, y, z = np.outer(start, np.cos(angle)) + np.outer(ahead, np.sin(angle))
-    return (
-        np.degrees(np.arctan2(z, np.hypot(x, y))),
-        np.degrees(np.arctan2(y, x)),
-        angle * RADIUS / KM,
-    )
+_LEGEND = {"loc": "center left", "bbox_to_anchor": (1, 0.5), "fontsize": 6.5, "labelspacing": 0.35}
 
 
 def sections(results: Results) -> Figure:
-    figure = Figure((WIDTH, 3.3 * len(results.sections)), layout="constrained")
+    figure = Figure((WIDTH, 3.5 * len(results.sections)), layout="constrained")
     parts = figure.subfigures(len(results.sections), squeeze=False)[:, 0]
-    for part, (label, section) in zip(parts, results.sections.items(), strict=True):
-        above, below = part.subplots(2, sharex=True, height_ratios=(1, 2.8))
-        lat, lon, distance = great_circle(section)
-
-        def along(values: np.ndarray, lat: np.ndarray = lat, lon: np.ndarray = lon) -> np.ndarray:
-            return Raster.on(results.grid, values).sample(lat, lon)
-
-        _field(above, results, distance, along)
-        _column(below, results, distance, along)
-        _stations(below, results, lat, lon, distance)
-        above.set_title(label, loc="left")
-        above.spines[["top", "right"]].set_visible(False)
-        ends = (f"{point.lat:g}°, {point.lon:g}°" for point in (section.start, section.end))
-        below.set(xlabel="Distance from {} to {} (km)".format(*ends), xlim=(0, distance[-1]))
-        for axes in (above, below):
-            axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), fontsize=6.5, labelspacing=0.35)
+    for number, (label, section) in enumerate(results.sections.items()):
+        above, below = parts[number].subplots(2, sharex=True, height_ratios=(1, 2.8))
+        sampled = {name: profile(result, section) for name, result in results.shown.items()}
+        crust1 = profile(
+            results.grid.array(results.crust1_km, "km", "").to_dataset(name="z"), section
+        )
+        (lead, first), *others = sampled.items()
+        lines = {"CRUST1.0": crust1["z"]} | {heading(n): line["moho_depth"] for n, line in others}
+        classes = next((s["crust_class"] for s in sampled.values() if "crust_class" in s), None)
+        first = first if classes is None else first.assign(crust_class=classes)
+        draw_section(
+            below, first, f"Moho: {spoken(lead)}", end_letters(number), lines, results.stations
+        )
+        _field(above, sampled)
+        outside = "" if first["moho_depth"].notnull().any() else " (outside the region)"
+        above.set_title(f"{label}{outside}", loc="left")
     return figure
 
 
-def _field(axes: Axes, results: Results, distance: np.ndarray, along: _Along) -> None:
-    """The stripped field, and what the first solution that has a field makes of it."""
-    predicting = [(name, own) for name, own in results.solutions.items() if "predicted" in own]
-    if predicting:
-        name, own = predicting[0][0], in_file_units(predicting[0][1])
-        lines = {
-            "observed, stripped": own["predicted"] + own["residual"],
-            f"predicted by {name}": own["predicted"],
-        }
-    else:
-        own = results.shown_fields(next(iter(results.fields)))
-        lines = {"observed, stripped": own["refined"]}
-    for (label, values), colour in zip(lines.items(), (INK, "C1"), strict=False):
-        axes.plot(distance, along(values.values), color=colour, linewidth=1, label=label)
-    axes.set_ylabel(f"{own.attrs['functional'].capitalize()} ({values.attrs['units']})")
+def sections_csv(results: Results) -> str:
+    """Tabulate every solution along every section."""
+    tables = []
+    for label, section in results.sections.items():
+        for name, result in results.shown.items():
+            table = profile_table(profile(result, section))
+            tables.append(pd.DataFrame({"section": label, "solution": name, **table}))
+    return as_csv(pd.concat(tables))
 
 
-def _column(axes: Axes, results: Results, distance: np.ndarray, along: _Along) -> None:
-    (name, depth), *others = results.depths_km.items()
-    moho, horizons = along(depth), {key: along(own) for key, own in results.horizons_km.items()}
-    std = results.solutions[name].get("moho_depth_std")
-    band = 0 * moho if std is None else Z95 * along(std.values / KM)
-    lines = {"CRUST1.0": along(results.crust1_km)} | {key: along(own) for key, own in others}
-    floor = 1.08 * np.nanmax([*(moho + band), *lines["CRUST1.0"], 10]) + 3
-    bounds = [horizons[key] for key in ("water", "surface", "bed", "basement")] + [
-        moho,
-        floor + 0 * moho,
-    ]
-    for (label, colour), top, bottom in zip(
-        LAYER_COLOURS.items(), bounds, bounds[1:], strict=False
-    ):
-        if np.any(bottom - top > 0.02):
-            axes.fill_between(distance, top, bottom, color=colour, linewidth=0, label=label)
-    axes.plot(distance, horizons["surface"], color=INK, linewidth=0.5)
-    if std is not None:
-        upper = np.maximum(moho - band, horizons["basement"])
-        axes.fill_between(
-            distance, upper, moho + band, color=INK, alpha=0.16, linewidth=0, label="95% interval"
-        )
-    axes.plot(distance, moho, color=INK, linewidth=1.5, label=f"Moho: {name}")
-    for index, (label, line) in enumerate(lines.items()):
-        axes.plot(
-            distance,
-            line,
-            "-" if index else ":",
-            color=f"C{index - 1}" if index else INK,
-            linewidth=0.8,
-            label=label,
-        )
-    axes.set(ylabel="Depth (km)", ylim=(floor, np.nanmin([*horizons["water"], 0]) - floor / 30))
+def horizons(result: xr.Dataset) -> dict[str, np.ndarray]:
+    """Give the depths in km of the tops of the water, any ice, the sediments and the crust.
+
+    An older result lacks some of the variables, and so those layers.
+    """
+    moho = result["moho_depth"]
+    bed = moho - result.get("crustal_thickness", moho)
+    surface = -result.get("elevation", -bed)
+    basement = moho - result.get("crystalline_thickness", moho - bed)
+    water = surface - result.get("water_depth", surface.clip(0))
+    depths = {"water": water, "surface": surface, "bed": bed, "basement": basement}
+    return {name: depth.values for name, depth in depths.items()}
 
 
-def _stations(
-    axes: Axes, results: Results, lat: np.ndarray, lon: np.ndarray, distance: np.ndarray
+def draw_section(
+    axes: Axes,
+    sampled: xr.Dataset,
+    label: str,
+    letters: tuple[str, str],
+    others: Mapping[str, xr.DataArray],
+    stations: pd.DataFrame | None,
 ) -> None:
-    stations = results.stations
-    places = unit_vectors(stations["lat"].to_numpy(), stations["lon"].to_numpy())
-    closeness = places @ unit_vectors(lat, lon).T
-    if (near := closeness.max(axis=1) > np.cos(SWATH_KM * KM / RADIUS)).any():
+    """Draw the layers along a profile, with other Mohos as lines and the stations nearby."""
+    distance, moho = sampled["distance"].values, sampled["moho_depth"].values
+    tops = horizons(sampled)
+    band = Z95 * sampled.get("moho_depth_std", 0 * sampled["moho_depth"]).values
+    deepest = np.nanmax([*(moho + band), *(v for line in others.values() for v in line.values), 10])
+    floor = 1.08 * deepest + 3
+    bounds = [*tops.values(), moho, floor + 0 * moho]
+    for (name, colour), top, bottom in zip(LAYER_COLOURS.items(), bounds, bounds[1:], strict=False):
+        if np.any(bottom - top > 0.02):
+            axes.fill_between(distance, top, bottom, color=colour, linewidth=0, label=name)
+    axes.plot(distance, tops["surface"], color=INK, linewidth=0.5)
+    if "moho_depth_std" in sampled:  # as lines, since a filled band would pass for a layer
+        limits = np.column_stack([np.maximum(moho - band, tops["basement"]), moho + band])
+        axes.plot(distance, limits, "--", color=INK, linewidth=0.55, label=["95% interval", "_"])
+    axes.plot(distance, moho, color=INK, linewidth=1.5, label=label)
+    for index, (name, line) in enumerate(others.items()):
+        look = {"color": f"C{index - 1}"} if index else {"color": INK, "linestyle": ":"}
+        axes.plot(distance, line, linewidth=0.9, label=name, **look)  # type: ignore[arg-type]
+    if stations is not None and len(stations) and len(near := stations_along(sampled, stations)):
         axes.plot(
-            distance[closeness.argmax(axis=1)[near]], stations["depth_km"][near], "o", mfc="white",
-            mec=INK, ms=2.6, mew=0.45, label=f"stations within {SWATH_KM} km",
+            near["distance"], near["depth_km"], "o", mfc="white", mec=INK, ms=2.6, mew=0.45,
+            label=f"stations within {SWATH_KM} km",
         )  # fmt: skip
+    if "crust_class" in sampled:
+        _class_strip(axes, sampled)
+    ends = (f"{float(sampled['lat'][i]):.4g}°, {float(sampled['lon'][i]):.4g}°" for i in (0, -1))
+    axes.set(xlabel="Distance from {} to {} (km)".format(*ends), xlim=(0, distance[-1]))
+    axes.set(ylabel="Depth (km)", ylim=(floor, np.nanmin([*tops["water"], 0]) - floor / 12))
+    for letter, x, side in zip(letters, (0.006, 0.994), ("left", "right"), strict=True):
+        axes.text(x, 0.985, letter, transform=axes.transAxes, ha=side, va="top", weight="bold")
+    axes.add_artist(_Exaggeration(0.99, 0.05, transform=axes.transAxes, ha="right", size=6.5))
+    axes.legend(**_LEGEND)  # type: ignore[call-overload]
+
+
+class _Exaggeration(Text):
+    """States the vertical exaggeration, which is known only once the figure is laid out."""
+
+    def draw(self, renderer: object) -> None:
+        assert self.axes is not None
+        (across, _), (_, up) = self.axes.transData.get_matrix()[:2, :2]
+        self.set_text(
+            f"vertical exaggeration {abs(up / across):.{0 if abs(up / across) > 3 else 1}f}×"
+        )
+        super().draw(renderer)  # type: ignore[arg-type]
+
+
+def _class_strip(axes: Axes, sampled: xr.Dataset) -> None:
+    """Show the kind of crust in a strip along the bottom."""
+    classes = sampled["crust_class"]
+    for value, name in enumerate(classes.attrs["flag_meanings"].split()):
+        if (present := classes.values == value).any():
+            present[1:] |= present[:-1].copy()  # so that two classes meet
+            axes.fill_between(
+                sampled["distance"], 0, 0.035, where=present,
+                transform=axes.get_xaxis_transform(), facecolor=CLASS_COLOURS[value], edgecolor=INK,
+                linewidth=0.4, label=f"strip: {name.replace('_', ' ')}",
+            )  # fmt: skip
+
+
+def _field(axes: Axes, sampled: Mapping[str, xr.Dataset]) -> None:
+    """Plot the stripped field, and what the first solution that has a field makes of it."""
+    name = next((name for name, line in sampled.items() if "predicted" in line), None)
+    if name is None:
+        axes.set_axis_off()
+        return
+    line = sampled[name]
+    distance, predicted = line["distance"], line["predicted"]
+    axes.plot(distance, predicted + line["residual"], color=INK, lw=1, label="observed, stripped")
+    axes.plot(distance, predicted, color="C1", lw=1, label=f"field of the Moho: {spoken(name)}")
+    if np.isfinite(density := float(np.abs(line["residual_density"]).max())):
+        axes.plot([], [], " ", label=f"the gap needs up to\n±{density:.0f} kg/m³ in the crust")
+    axes.set_ylabel(f"{line.attrs['functional'].capitalize()} ({predicted.attrs['units']})")
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.legend(**_LEGEND)  # type: ignore[call-overload]

@@ -1,5 +1,6 @@
 """How a sweep's scores move with its settings."""
 
+import re
 from collections.abc import Hashable
 
 import numpy as np
@@ -9,11 +10,19 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from mohoflow.files.netcdf import in_file_units
+from mohoflow.report.names import heading
 from mohoflow.report.results import Results
 from mohoflow.report.style import charts
 
 _MOST_LINES = 6
 _MOST_ROWS = 12
+_UNITS = {
+    "per_km$": "per km",
+    "_km$": "km",
+    "_mgal$": "mGal",
+    "_gpa$": "GPa",
+    "density|contrast": "kg/m³",
+}
 
 
 def sweep(results: Results) -> Figure:
@@ -36,7 +45,7 @@ def sweep(results: Results) -> Figure:
             values = scores[name].transpose(*dims[:2]).round(3)  # or an anchored mean shows noise
             many = values.ndim == 2 and values.shape[1] > _MOST_LINES
             (_surface if many else _lines)(axes, values, label)
-            axes.set_title(f"{solution} − {reference}", loc="left")
+            axes.set_title(f"{heading(solution)} − {heading(reference)}", loc="left")
     return figure
 
 
@@ -55,7 +64,8 @@ def _lines(axes: Axes, values: xr.DataArray, label: str) -> None:
         axes.set_xticks(x, _texts(first), rotation=20, ha="right")
     axes.set(xlabel=_name(first), ylabel=label)
     if second:
-        axes.legend(_texts(second[0]), title=_name(second[0]), title_fontsize=7)
+        beside = {"loc": "center left", "bbox_to_anchor": (1, 0.5), "title_fontsize": 7}
+        axes.legend(_texts(second[0]), title=_name(second[0]).replace(" (", "\n("), **beside)  # type: ignore[call-overload]
 
 
 def _surface(axes: Axes, values: xr.DataArray, label: str) -> None:
@@ -82,14 +92,19 @@ def _axis(values: xr.DataArray, dim: Hashable) -> xr.DataArray:
     keys = {tuple(c.values): c for c in values.coords.values() if c.dims == ("case",)}
     if len(keys) == 1:
         (key,) = keys.values()
-        return key.assign_attrs(long_name=key.attrs["long_name"].split(".")[-1])
+        return key
     labels = [", ".join(filter(None, map(str, case))) for case in zip(*keys, strict=True)]
     return xr.DataArray(labels, name="case")
 
 
 def _name(coordinate: xr.DataArray) -> str:
-    return ".".join(str(coordinate.attrs.get("long_name", coordinate.name)).split(".")[-2:])
+    """Name a swept setting by its last key, with its unit."""
+    *_, parent, key = ["", *str(coordinate.attrs.get("long_name", coordinate.name)).split(".")]
+    if key == "source":
+        return heading(parent)
+    unit = next((unit for word, unit in _UNITS.items() if re.search(word, key)), "")
+    return heading(re.sub("_(km|mgal|gpa)$", "", key)) + f" ({unit})" * bool(unit)
 
 
 def _texts(coordinate: xr.DataArray) -> list[str]:
-    return [str(value)[-28:] for value in coordinate.values]
+    return [str(value)[-28:].replace("_", " ") for value in coordinate.values]

@@ -1,10 +1,13 @@
 """Maps of one region at a journal's width, placed by hand since automatic layout is slow."""
 
 import math
+from collections.abc import Callable, Mapping
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import xarray as xr
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection
@@ -14,8 +17,9 @@ from matplotlib.path import Path as Outline
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
+from mohoflow.core.errors import InputError
 from mohoflow.core.project import PROJECT
-from mohoflow.earth.constants import RADIUS
+from mohoflow.earth.constants import KM, RADIUS
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.raster import Raster
 from mohoflow.earth.sites import Sites
@@ -24,9 +28,23 @@ from mohoflow.report.style import COLUMN, INK, WIDE_COLUMN, WIDTH, Scale
 
 HALO = [withStroke(linewidth=1.6, foreground="white", alpha=0.8)]
 _SIDE, _ABOVE, _BELOW, _BAR = 0.42, 0.3, 0.24, 0.5  # inches around a map, and for a colour bar
+_FOOT = 0.2  # inches under a lone map, for its legend
 _SHADING_GRID = Grid.whole_earth(1 / 6)
 _TALLEST = 6.6
+_CROWD = 3000  # stations, beyond which they would cover the map
 _PIXELS = 110  # to the inch, of the coloured image under the lines
+
+
+def _densified(lat: np.ndarray, lon: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Add points to long segments, so that they bend with the map and reach its edge."""
+    north, east = np.diff(lat), (np.diff(lon) + 180) % 360 - 180
+    counts = np.nan_to_num(np.ceil(np.hypot(north, east) / 0.05), nan=1).clip(1).astype(int)
+    start = np.repeat(np.arange(counts.size), counts)
+    share = (np.arange(start.size) - np.repeat(np.cumsum(counts) - counts, counts)) / counts[start]
+    return (
+        np.r_[lat[start] + np.nan_to_num(north)[start] * share, lat[-1]],
+        np.r_[lon[start] + np.nan_to_num(east)[start] * share, lon[-1]],
+    )
 
 
 def _shading_relief() -> np.ndarray:
@@ -35,37 +53,44 @@ def _shading_relief() -> np.ndarray:
 
 
 class MapSheet:
+    """`count` maps in a new figure. `shared` ones have one colour bar, and `page` is in inches."""
+
     def __init__(
-        self, grid: Grid, count: int, columns: int | None = None, *, shared: bool = True
+        self,
+        grid: Grid,
+        count: int,
+        columns: int | None = None,
+        *,
+        shared: bool = True,
+        page: float | None = None,
+        new_figure: Callable[..., Figure] = Figure,
     ) -> None:
         self.grid, self.shared, self.projection = grid, shared, Projection(grid)
-        aspect, self._used = self.projection.aspect, 0
-        self._columns = min(
-            count, columns or (2 if aspect < 0.7 and count <= 10 else 3 if aspect < 1.4 else 4)
+        self._used, self._alone, self._last = 0, count == 1, (np.empty(0), np.empty(0))
+        aspect, is_cap = self.projection.aspect, self.projection.is_cap
+        usual_columns = 2 if aspect < 0.7 and count <= 10 else 3 if aspect < 1.4 else 4
+        self._columns = min(count, columns or usual_columns)
+        tallest = math.inf if page else _TALLEST
+        page = page or (
+            WIDTH if count > 1 or aspect < 0.75 else WIDE_COLUMN if aspect < 1.6 else COLUMN
         )
-        page = WIDTH if count > 1 or aspect < 0.75 else WIDE_COLUMN if aspect < 1.6 else COLUMN
-        self._rim = 0.16 if self.projection.is_cap or self.projection.bounds[1] < 0 else 0.0
-        width = min(
-            page / self._columns
-            - _SIDE
-            - (0.42 if self.projection.is_cap else 0.3 if count == 1 else 0.14),
-            _TALLEST / aspect,
-        )
+        self._rim = 0.16 if is_cap or self.projection.bounds[1] < 0 else 0.0
+        beside = _SIDE + (0.42 if is_cap else 0.3 if count == 1 else 0.14)
+        width = min(page / self._columns - beside, tallest / aspect)
         self._map = width, width * aspect
-        self._cell = (
-            page / self._columns,
-            width * aspect + _ABOVE + _BELOW + self._rim + _BAR * (not shared),
-        )
-        self._size = page, math.ceil(count / self._columns) * self._cell[1] + _BAR * shared
-        self.figure, self._alone = Figure(self._size), count == 1
-        self._last = np.empty(0), np.empty(0)
+        around = _ABOVE + _BELOW + self._rim + _BAR * (not shared)
+        self._cell = page / self._columns, width * aspect + around
+        self._foot = _FOOT * self._alone
+        height = math.ceil(count / self._columns) * self._cell[1] + _BAR * shared + self._foot
+        self._size = page, height
+        self.figure = new_figure(figsize=self._size)
 
     def grid_map(
         self, title: str, values: np.ndarray, scale: Scale, shade: np.ndarray | None = None
     ) -> Axes:
         """`shade` is from `relief_shade`. A map with gaps keeps its cells as blocks."""
         axes = self._next(title, scale)
-        image = scale.colours(scale.norm(self.resampled(values)))
+        image = scale.colours(scale.norm(self.resampled(values, blocks=bool(scale.classes))))
         if shade is not None:
             lit = shade[..., None]
             image[..., :3] += np.where(lit > 0, 1 - image[..., :3], image[..., :3]) * lit
@@ -95,40 +120,58 @@ class MapSheet:
     def dots(
         self, axes: Axes, lat: np.ndarray, lon: np.ndarray, values: np.ndarray, scale: Scale
     ) -> None:
-        """The more there are, the smaller."""
-        size = float(
-            np.clip(
-                72 * np.sqrt(np.prod(self._map) / max(lat.size, 1)) / (3.5 if self._alone else 2.2),
-                1.1,
-                5.5,
-            )
-        )
+        """Draw stations, the smaller the more there are. A crowd is thinned, to show the map."""
         x, y = self.projection.forward(lat, lon).T
+        room = 72 * np.sqrt(np.prod(self._map) / max(lat.size, 1))
+        size = float(np.clip(room / (3.5 if self._alone else 2.2), 1.1, 5.5))
+        if self._alone and lat.size > _CROWD:
+            left, right, *_ = self.projection.extent
+            apart = 3 * size / 72 * (right - left) / self._map[0]
+            shown = np.unique(np.floor(np.array([x, y]) / apart), axis=1, return_index=True)[1]
+            x, y, values = x[shown], y[shown], values[shown]
         axes.scatter(
             x, y, size**2, values, cmap=scale.colours, norm=scale.norm, edgecolors=INK, zorder=5,
-            linewidths=size / (12 if self._alone else 25), rasterized=lat.size > 5000,
+            linewidths=size / (12 if self._alone else 25), rasterized=x.size > 5000,
         )  # fmt: skip
 
-    def resampled(self, values: np.ndarray) -> np.ndarray:
+    def line(self, axes: Axes, lat: np.ndarray, lon: np.ndarray, **style: Any) -> Artist:
+        """Draw a line, which NaN breaks, as far as it lies on the map."""
+        lat, lon = _densified(lat, lon)
+        lon = self.grid.unwrap(lon)
+        inside = self.grid.contains(lat, lon)
+        inside[1:] &= self.projection.is_cap | ~(np.abs(np.diff(lon)) > 180)
+        points = np.where(inside[:, None], self.projection.forward(lat, lon), np.nan)
+        return axes.plot(*points.T, **style)[0]
+
+    def resampled(self, values: np.ndarray, blocks: bool = False) -> np.ndarray:
         if values is not self._last[0]:  # a map's contours follow its colours
-            gaps = bool(np.isnan(values).any())
+            gaps = blocks or bool(np.isnan(values).any())
             self._last = values, Raster.on(self.grid, values).sample(*self._pixels, nearest=gaps)
         return self._last[1]
 
-    def relief_shade(self, relief: xr.Dataset) -> np.ndarray:
-        """Light from the north-west, from -1 to 1. The bundled relief serves if it is the finer."""
-        own, height = Grid.of(relief), relief["elevation"].values
-        if own.spacing > _SHADING_GRID.spacing:
-            own, height = _SHADING_GRID, _shading_relief()
-        rows = slice(*np.searchsorted(own.lat, self.grid.lat_edges[[0, -1]] + [-1, 1]))
-        north, east = np.gradient(height[rows].astype(np.float32), np.radians(own.spacing) * RADIUS)
-        slope = east / np.maximum(np.cos(np.radians(own.lat[rows])), 0.1)[:, None] - north
-        lit = Raster(own.lat[rows], own.lon, slope.__getitem__).sample(*self._pixels)
+    def relief_shade(self, elevation: xr.DataArray | None) -> np.ndarray:
+        """Light the relief from the north-west, from -1 to 1. The bundled one serves if finer."""
+        cells, height = _SHADING_GRID, _shading_relief()
+        if elevation is not None and Grid.of(elevation).spacing < cells.spacing / 2:
+            cells, height = Grid.of(elevation), elevation.values * KM
+        rows = slice(*np.searchsorted(cells.lat, self.grid.lat_edges[[0, -1]] + [-1, 1]))
+        north, east = np.gradient(
+            height[rows].astype(np.float32), np.radians(cells.spacing) * RADIUS
+        )
+        slope = east / np.maximum(np.cos(np.radians(cells.lat[rows])), 0.1)[:, None] - north
+        lit = Raster(cells.lat[rows], cells.lon, slope.__getitem__).sample(*self._pixels)
         return 0.3 * np.tanh(lit / max(np.percentile(np.abs(lit), 97), 3e-3))
 
-    def contours(self, axes: Axes, values: np.ndarray) -> None:
-        levels = MaxNLocator(7, steps=[1, 2, 5, 10]).tick_values(*np.percentile(values, [1, 99]))
-        if not np.any((values.min() < levels) & (levels < values.max())):
+    def contours(self, axes: Axes, values: np.ndarray, interval: float | None = None) -> None:
+        low, high = np.nanmin(values), np.nanmax(values)
+        if interval:
+            if (high - low) / interval > 200:
+                raise InputError(f"contour_interval: {interval:g} would draw over 200 contours")
+            levels = interval * np.arange(np.floor(low / interval), high / interval + 1)
+        else:
+            usual = np.nanpercentile(values, [1, 99])
+            levels = np.array(MaxNLocator(7, steps=[1, 2, 5, 10]).tick_values(*usual))
+        if not np.any((low < levels) & (levels < high)):
             return
         image, extent = self._within_outline(values), self.projection.extent
         lines = axes.contour(
@@ -153,21 +196,32 @@ class MapSheet:
             )  # fmt: skip
         return bool(excess.max() > 0)
 
-    def scale_bar(self) -> None:
-        """Beside the colour bar. On a world map no one scale holds, so it gets none."""
+    def scale_bar(self, axes: Axes) -> None:
+        """Draw one beside the colour bar. On a world map no one scale holds, so it gets none."""
         if self.projection.parameters["proj"] == "eqearth":
             return
         left, right, *_ = self.projection.extent
         per_inch = (right - left) / self._map[0] * self.projection.km_per_unit
         most = per_inch * self._size[0] / 6
         length = max(n * 10.0**p for n in (1, 2, 5) for p in range(-1, 5) if n * 10.0**p <= most)
-        bar = self._place(0.2, 0.36, length / per_inch, 0.05)
+        bar = self._under(axes, 0.2, length / per_inch, 0.05)
         for quarter in range(4):
             bar.add_patch(
                 Rectangle((quarter / 4, 0), 0.25, 1, color="white" if quarter % 2 else INK, lw=0)
             )
         bar.set(yticks=[], xticks=[0, 1], xticklabels=["0", f"{length:g} km"])
-        bar.tick_params(length=0)
+        bar.tick_params(length=0, labelsize=7)
+
+    def legend(self, axes: Axes, keys: Mapping[str, Artist]) -> None:
+        style = {"fontsize": 6.5, "handlelength": 1.3, "handletextpad": 0.4, "columnspacing": 1.2}
+        self._legend(axes, list(keys.values()), list(keys), ncols=3, **style)
+
+    def _legend(self, axes: Axes, *entries: list, **style: Any) -> None:
+        self.figure.legend(*entries, loc="lower center", borderaxespad=0.1, **style)
+
+    def _under(self, axes: Axes, left: float, width: float, height: float) -> Axes:
+        """Place a bar in the strip under all the maps, `left` inches from the page's edge."""
+        return self._place(left, 0.36 + self._foot, width, height)
 
     def clipped(self, axes: Axes, artist: object) -> None:
         artist.set_clip_path(axes.patches[0])  # type: ignore[attr-defined]
@@ -196,12 +250,26 @@ class MapSheet:
 
     def _next(self, title: str, scale: Scale) -> Axes:
         row, column = divmod(self._used, self._columns)
-        left = (
-            column * self._cell[0]
-            + (self._cell[0] - self._map[0] + (_SIDE - 0.14) * (not self.projection.is_cap)) / 2
-        )
+        labelled_side = (_SIDE - 0.14) * (not self.projection.is_cap)
+        left = column * self._cell[0] + (self._cell[0] - self._map[0] + labelled_side) / 2
         bottom = self._size[1] - row * self._cell[1] - _ABOVE - self._rim - self._map[1]
-        axes, projection = self._place(left, bottom, *self._map), self.projection
+        axes = self._place(left, bottom, *self._map)
+        self._frame(axes, title)
+        if not self.shared:
+            bar = self._place(
+                left + self._map[0] / 8, bottom - _BELOW - 0.12, self._map[0] * 0.75, 0.09
+            )
+            self._colour_bar(bar, scale)
+        elif self._used == 0:
+            self._colour_bar(
+                self._under(axes, 0.31 * self._size[0], 0.38 * self._size[0], 0.09), scale
+            )
+        self._used += 1
+        return axes
+
+    def _frame(self, axes: Axes, title: str) -> None:
+        """Draw the outline, the graticule with its labels, and the coasts."""
+        projection = self.projection
         axes.set_axis_off()
         axes.set(xlim=projection.extent[:2], ylim=projection.extent[2:], autoscale_on=False)
         axes.set_title(
@@ -226,26 +294,21 @@ class MapSheet:
                 label.text, (label.x, label.y), (3 * x, 3 * y), textcoords="offset points",
                 ha="left" if x > 0.6 else "right" if x < -0.6 else "center",
                 va="bottom" if y > 0.6 else "top" if y < -0.6 else "center",
-                size=7 if self._alone else 6, annotation_clip=False, zorder=7,
+                size=7 if self._alone else 6.5, annotation_clip=False, zorder=7,
                 path_effects=[] if x or y else HALO,
             )  # fmt: skip
-        if not self.shared:
-            self._colour_bar(
-                left + self._map[0] / 2, bottom - _BELOW - 0.12, self._map[0] * 0.75, scale
-            )
-        elif self._used == 0:
-            self._colour_bar(self._size[0] / 2, 0.36, self._size[0] * 0.38, scale)
-        self._used += 1
-        return axes
 
-    def _colour_bar(self, middle: float, bottom: float, width: float, scale: Scale) -> None:
+    def _colour_bar(self, axes: Axes, scale: Scale) -> None:
         bar = self.figure.colorbar(
-            ScalarMappable(scale.norm, scale.colours),
-            self._place(middle - width / 2, bottom, width, 0.09),
-            orientation="horizontal", extend="both", ticks=MaxNLocator(6, steps=[1, 2, 5, 10]),
+            ScalarMappable(scale.norm, scale.colours), axes, orientation="horizontal",
+            extend="neither" if scale.classes else "both",
+            ticks=MaxNLocator(6, steps=[1, 2, 5, 10]),
         )  # fmt: skip
+        if scale.classes:
+            names = [name.replace("_", "\n") for name in scale.classes]
+            bar.set_ticks(range(len(names)), labels=names)
         bar.set_label(scale.label, labelpad=1.5, size=7.5)
-        bar.ax.tick_params(length=2, pad=1.5)
+        bar.ax.tick_params(length=2, pad=1.5, labelsize=6 if scale.classes else 7)
 
     def _place(self, left: float, bottom: float, width: float, height: float) -> Axes:
         across, up = self._size

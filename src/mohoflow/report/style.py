@@ -1,8 +1,10 @@
 """The look that all figures share."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
+from typing import Any
 
 import matplotlib
 import numpy as np
@@ -13,41 +15,53 @@ from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 from matplotlib.ticker import FuncFormatter
 
-matplotlib.rcParams.update(
-    {
-        "font.size": 8,
-        "axes.titlesize": 8.5,
-        "xtick.labelsize": 7,
-        "ytick.labelsize": 7,
-        "legend.fontsize": 7,
-        "hatch.linewidth": 0.3,
-        "pdf.fonttype": 42,  # journals refuse type 3
-        "svg.hashsalt": "mohoflow",
-        "axes.linewidth": 0.6,
-        "legend.frameon": False,
-        "text.parse_math": False,  # users' names are text
-        "axes.prop_cycle": cycler(
-            color=[
-                "#0072B2",
-                "#D55E00",
-                "#009E73",
-                "#CC79A7",
-                "#E69F00",
-                "#56B4E9",
-                "#332288",
-                "#888888",
-            ]
-        ),
-    }
-)
+from mohoflow.config.report import colour_map
+
+_STYLE: dict[Any, Any] = {
+    "font.size": 8,
+    "axes.titlesize": 8.5,
+    "xtick.labelsize": 7,
+    "ytick.labelsize": 7,
+    "legend.fontsize": 7,
+    "hatch.linewidth": 0.3,
+    "pdf.fonttype": 42,  # journals refuse type 3
+    "svg.hashsalt": "mohoflow",
+    "axes.linewidth": 0.6,
+    "legend.frameon": False,
+    "text.parse_math": False,  # users' names are text
+    "axes.prop_cycle": cycler(
+        color=[
+            "#0072B2",
+            "#D55E00",
+            "#009E73",
+            "#CC79A7",
+            "#E69F00",
+            "#56B4E9",
+            "#332288",
+            "#888888",
+        ]
+    ),
+}
 # The widths of one column, of one and a half, and of two in most journals: 90, 140 and 190 mm.
 COLUMN, WIDE_COLUMN, WIDTH = 90 / 25.4, 140 / 25.4, 190 / 25.4
+MM_PER_INCH = 25.4
 INK = "#1a1a1a"
 # Without their darkest ends, on which lines would vanish.
 DEPTH_COLOURS = ListedColormap(cm.batlow(np.linspace(1, 0.24, 256)))
 ERROR_COLOURS = ListedColormap(cm.lajolla(np.linspace(1, 0.3, 256)))
 DIFFERENCE_COLOURS = ListedColormap(cm.vik(np.linspace(0.08, 0.92, 256)))
+CLASS_COLOURS = (
+    "#dcb79c",
+    "#f3df8c",
+    "#56a0d3",
+    "#6a4c9c",
+)  # from continental to thickened oceanic
 PLAIN = FuncFormatter(lambda value, _: f"{value:g}")
+
+
+def house_style() -> AbstractContextManager:
+    """Apply our fonts and colours for a while, and so leave a notebook's own alone."""
+    return matplotlib.rc_context(_STYLE)
 
 
 @dataclass(frozen=True)
@@ -57,6 +71,7 @@ class Scale:
     colours: Colormap
     norm: Normalize
     label: str
+    classes: tuple[str, ...] = ()  # the names of whole values, in place of a range
 
     @classmethod
     def spanning(
@@ -73,6 +88,15 @@ class Scale:
     def centred(cls, maps: Iterable[np.ndarray], label: str) -> "Scale":
         reach = np.nanpercentile(np.abs(_pooled(maps)), 99.5) or 1.0
         return cls(DIFFERENCE_COLOURS, Normalize(-reach, reach), label)
+
+    def restyled(self, cmap: str | Colormap | None, ends: tuple[float, float] | None) -> "Scale":
+        colours = colour_map(cmap) if isinstance(cmap, str) else cmap or self.colours
+        return Scale(colours, Normalize(*ends) if ends else self.norm, self.label, self.classes)
+
+    @classmethod
+    def of_classes(cls, names: Sequence[str]) -> "Scale":
+        colours = ListedColormap(CLASS_COLOURS[: len(names)])
+        return cls(colours, Normalize(-0.5, len(names) - 0.5), "", tuple(names))
 
 
 def _pooled(maps: Iterable[np.ndarray]) -> np.ndarray:

@@ -10,6 +10,7 @@ import xarray as xr
 from mohoflow.earth.constants import KM
 from mohoflow.filter.refine import steps_in, stepwise
 from mohoflow.parameters.resolve import crust1_contrast
+from mohoflow.report.names import heading, spoken
 from mohoflow.report.results import Results
 from mohoflow.validation.ranking import coverage_table
 from mohoflow.validation.scores import STATISTICS, as_table, statistics
@@ -25,7 +26,7 @@ class Table:
 
 def _summary(caption: str, maps: dict[str, np.ndarray], digits: int) -> Table:
     rows = [
-        [name, *(_number(statistics(values)[key], digits) for key in STATISTICS[:4])]
+        [heading(name), *(_number(statistics(values)[key], digits) for key in STATISTICS[:4])]
         for name, values in maps.items()
     ]
     return Table(caption, ["", "Min", "Max", "Mean", "Std"], rows)
@@ -41,8 +42,8 @@ def stripping(results: Results, observable: str) -> list[Table]:
     digits = 2 if units == "E" else 1
     corrections = {step: fields[step].values for step in steps_in(fields)}
     return [
-        _summary(f"Corrections to {observable} ({units})", corrections, digits),
-        _summary(f"{observable}, step by step ({units})", stepwise(fields), digits),
+        _summary(f"The field of each step ({units})", corrections, digits),
+        _summary(f"What is left after each step ({units})", stepwise(fields), digits),
     ]
 
 
@@ -57,33 +58,30 @@ def contrasts(results: Results) -> Table:
 
 
 def depths(results: Results) -> Table:
-    references = {f"{name} (reference)": sites.depth / KM for name, sites in results.sites.items()}
+    references = {
+        f"{heading(name)} (reference)": sites.depth / KM for name, sites in results.sites.items()
+    }
     return _summary("Moho depth (km), unweighted", results.depths_km | references, 1)
 
 
 def scores(table: pd.DataFrame, results: Results) -> Table:
     rows = [
-        [
-            row.reference,
-            row.solution,
-            standing(row.solution, row.reference, row.independent, results),
-            f"{row.n:,}",
-        ]
-        + [_number(getattr(row, key), 2) for key in STATISTICS]
+        [heading(row.reference), heading(row.solution), _standing(row, results), f"{row.n:,}"]
+        + [_number(getattr(row, key), 2) for key in (*STATISTICS, "unseen_rms_km")]
         for _, group in table.groupby("reference", sort=False)
         for row in group.sort_values("rms_km").itertuples()
     ]
     header = ["Reference", "Solution", "The reference was", "n", "Min", "Max", "Mean", "Std", "RMS"]
-    return Table("Solution minus reference (km), best first", header, rows, 3)
+    return Table("Solution minus reference (km), best first", [*header, "RMS, unseen"], rows, 3)
 
 
-def standing(solution: str, reference: str, independent: bool, results: Results) -> str:
-    fitted = (
-        results.solutions[solution].attrs["fitted_to"].split()
-        if solution in results.solutions
-        else []
-    )
-    return "not used" if independent else "fitted to" if reference in fitted else "used as input"
+def _standing(row: Any, results: Results) -> str:
+    solution = results.solutions.get(row.solution)
+    if solution is not None and row.reference in solution.attrs["fitted_to"].split():
+        return "fitted to"
+    if row.independent:
+        return "not used"
+    return f"{row.seen_share:.0%} used" if row.seen_share < 1 else "used as input"
 
 
 def held_out(ranking: xr.Dataset, first: str) -> list[Table]:
@@ -104,7 +102,7 @@ def held_out(ranking: xr.Dataset, first: str) -> list[Table]:
     )
     partial = [
         [
-            row.solution,
+            heading(row.solution),
             *figures(row)[:3],
             _number(statistics(own[np.isfinite(residuals[row.Index])])["rms_km"], 2),
         ]
@@ -116,15 +114,15 @@ def held_out(ranking: xr.Dataset, first: str) -> list[Table]:
         Table(
             "Prediction minus held-out stations, best first",
             header,
-            [[row.solution, *figures(row)] for row in table[whole].itertuples()],
+            [[heading(row.solution), *figures(row)] for row in table[whole].itertuples()],
         ),
         Table(
             "Maps that cover only some of the sites",
-            [*header[:4], f"RMS of {first} there"],
+            [*header[:4], f"RMS of {spoken(first)} there"],
             partial,
         ),
         Table(
-            f"{first}, by the kind of place and the distance to a station that it used",
+            f"{heading(first)}, by the kind of place and the distance to a station that it used",
             header,
             [
                 [row.kind, *figures(row)]
@@ -137,9 +135,9 @@ def held_out(ranking: xr.Dataset, first: str) -> list[Table]:
 def resolution(results: Results) -> Table:
     rows = [
         [
-            name,
+            heading(name),
             _number(100 * own.attrs.get("unexplained_share", np.nan), 1),
-            _number(own.attrs.get("half_amplitude_km", np.nan), 0),
+            _number(own.attrs.get("half_amplitude_km", np.nan) / 2, 0),
             f"{own.attrs['cells_held']:,}",
         ]
         for name, own in results.solutions.items()
@@ -147,8 +145,8 @@ def resolution(results: Results) -> Table:
     header = [
         "",
         "Field left unexplained (% of its RMS)",
-        "Half the amplitude lost at (km)",
-        "Cells held",
+        "Narrowest feature (km)",
+        "Cells with no crust left",
     ]
     return Table("What each solution explains and resolves", header, rows)
 
@@ -176,10 +174,10 @@ def parameters(results: Results) -> Table:
         if "crust1_prior" in attrs:
             details.append("CRUST1.0 as a prior" if attrs["crust1_prior"] else "no CRUST1.0 prior")
         own = [_number(attrs["mean_depth_km"], 1), f"{low}" if low == high else f"{low}–{high}"]
-        fitted = ", ".join(attrs["fitted_to"].split()) or "nothing"
+        fitted = ", ".join(map(spoken, attrs["fitted_to"].split())) or "nothing"
         rows.append(
             [
-                name,
+                heading(name),
                 attrs["method"],
                 fitted,
                 "; ".join(details),
@@ -188,7 +186,7 @@ def parameters(results: Results) -> Table:
         )
     return Table(
         "How each solution was made",
-        ["", "Method", "Fitted to", "", "D₀ (km)", "Δρ (kg/m³)"],
+        ["", "Method", "Fitted to", "", "Mean depth (km)", "Density contrast (kg/m³)"],
         rows,
         4,
     )

@@ -1,107 +1,172 @@
 """The answer in words, with how good it is and what to beware of."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from mohoflow.config.solutions import Joint
+from mohoflow.config.solutions import CRUST1, Joint
 from mohoflow.config.study import WITHOUT_GRAVITY, Study
 from mohoflow.core.notes import notes_of
 from mohoflow.earth.constants import KM
-from mohoflow.report import tables
+from mohoflow.report.names import spoken
+from mohoflow.report.profile import great_circle
 from mohoflow.report.results import Results
+from mohoflow.survey.diagnosis import DISAGREES
 from mohoflow.validation.scores import as_table
 
 
 def headline(results: Results) -> str:
-    name, depth = next(iter(results.depths_km.items()))
+    depth = results.depths_km[results.lead]
     return (
         f"The Moho lies {depth.min():.0f} to {depth.max():.0f} km below sea level, "
-        f"{results.grid.mean(depth):.1f} km on average, in the solution {name}."
+        f"{results.grid.mean(depth):.1f} km on average, in the solution {results.lead}."
     )
 
 
 def verdicts(results: Results) -> list[str]:
-    assert results.validation is not None
-    name, ranking = next(iter(results.solutions)), results.ranking
+    """Say how good the answer is, the strongest evidence first."""
+    ranking = results.ranking
     tested = as_table(ranking) if ranking is not None and ranking.sizes["site"] else None
     return [
-        *_held_out_verdicts(name, tested, results),
-        *_own_verdicts(name, tested is not None, results),
-        *_verdicts(name, as_table(results.validation), results),
+        *([] if tested is None else _held_out(tested.set_index("solution"), results)),
+        *_error_and_resolution(tested is not None, results),
+        *_user_gravity(results),
+        *_against_references(results),
+        *_best_members(results),
     ]
 
 
 def warnings(study: Study, results: Results, others: list[str]) -> list[str]:
+    """Gather the warnings. Gravity that disagrees with the model spoils all else, and leads."""
     inputs = (results.relief, *results.references.values(), *results.fields.values())
     notes = [*others, *(note for dataset in inputs for note in notes_of(dataset))]
     for name, dataset in results.solutions.items():
         notes += [f"{name}: {note}" for note in notes_of(dataset) if note not in notes]
-    for name, own in study.solutions.items():
-        unused = [n for n in study.station_references if n not in own.constraints]
-        if isinstance(own, Joint) and isinstance(own.stations, str) and unused:
-            notes.append(
-                f"{name}: uses {own.stations}, and is only scored against {', '.join(unused)}. "
-                f"To use them all, set stations: [{', '.join(study.station_references)}] "
-                "in that solution."
+    notes += [*_unused_lists(study), *_sections_outside(results)]
+    return sorted(dict.fromkeys(notes), key=lambda note: DISAGREES not in note)
+
+
+def _unused_lists(study: Study) -> Iterator[str]:
+    for name, settings in study.solutions.items():
+        unused = [n for n in study.station_references if n not in settings.constraints]
+        if isinstance(settings, Joint) and isinstance(settings.stations, str) and unused:
+            yield (
+                f"{name}: uses {settings.stations}, and is only scored against "
+                f"{', '.join(unused)}. To use them all, set stations: "
+                f"[{', '.join(study.station_references)}] in that solution."
             )
-    return list(dict.fromkeys(notes))
 
 
-def _own_verdicts(name: str, tested: bool, results: Results) -> Iterator[str]:
-    solution = results.solutions[name]
+def _sections_outside(results: Results) -> Iterator[str]:
+    for label, section in results.sections.items():
+        outside = 1 - results.grid.contains(*great_circle(section)[:2]).mean()
+        if outside > 0.1:
+            yield (
+                f"{outside:.0%} of the section {label!r} lies outside the region, and is left "
+                "blank. Check the lat and lon of its ends."
+            )
+
+
+def _error_and_resolution(tested: bool, results: Results) -> Iterator[str]:
+    solution = results.solutions[results.lead]
     if "moho_depth_std" in solution:
         low, middle, high = np.percentile(solution["moho_depth_std"].values / KM, [5, 50, 95])
-        untested = "" if tested else " No station here was at hand to test that."
-        spread = f"{low:.1f} to {high:.1f}"
-        yield f"Its standard error is typically {middle:.1f} km ({spread}).{untested}"
-    if "half_amplitude_km" in solution.attrs and "unexplained_share" in solution.attrs:
+        untested = "" if tested else " There is no station here to test that."
         yield (
-            f"It leaves {solution.attrs['unexplained_share']:.0%} of the refined field "
-            "unexplained, and has lost half its amplitude at a wavelength of "
-            f"{solution.attrs['half_amplitude_km']:.0f} km."
+            f"Its standard error is typically {middle:.1f} km, and from {low:.1f} to {high:.1f} km "
+            f"over most of the map.{untested}"
+        )
+    if "half_amplitude_km" in solution.attrs:
+        width = solution.attrs["half_amplitude_km"] / 2
+        yield f"Features narrower than about {float(f'{width:.2g}'):g} km are smoothed away."
+    if "residual_density" in solution:
+        density = np.percentile(np.abs(solution["residual_density"]), 95)
+        yield (
+            f"This Moho leaves {solution.attrs['unexplained_share']:.0%} of the stripped gravity "
+            f"unexplained. Density changes of about ±{density:.0f} kg/m³ within the crust would "
+            "account for that."
         )
 
 
-def _verdicts(name: str, scores: pd.DataFrame, results: Results) -> Iterator[str]:
+def _user_gravity(results: Results) -> Iterator[str]:
+    yield from (f.attrs["account"] for f in results.fields.values() if "account" in f.attrs)
+    moves = [
+        f"{spoken(name)} by {np.sqrt(np.mean(moved**2)):.1f} km RMS "
+        f"(at most {np.abs(moved).max():.1f})"
+        for name, moved in results.moved_km.items()
+    ]
+    if moves:
+        yield f"Compared with the global model alone, your gravity moved {'; '.join(moves)}."
+
+
+def _against_references(results: Results) -> Iterator[str]:
+    assert results.validation is not None
+    scores = as_table(results.validation)
+    fitted_to = results.solutions[results.lead].attrs["fitted_to"].split()
     for reference, group in scores[scores["n"] > 0].groupby("reference", sort=False):
-        rows = group.set_index("solution")
-        own = rows.loc[name]
-        caveat = {
-            "not used": "It had no part in the solution.",
-            "used as input": "It went into the solution or its calibration, "
-            "so this flatters the solution.",
-            "fitted to": "The solution was fitted to it, so this is no test.",
-        }[tables.standing(name, str(reference), own.independent, results)]
+        rows, name = group.set_index("solution"), spoken(str(reference))
+        lead = rows.loc[results.lead]
         yield (
-            f"Against {reference} it differs by {own.rms_km:.1f} km RMS "
-            f"(mean {own.mean_km:+z.1f}), "
-            f"where Airy isostasy gives {rows.rms_km['airy']:.1f} and a constant depth "
-            f"{rows.rms_km['constant']:.1f}. {caveat}"
+            f"It differs from {name} by {lead.rms_km:.1f} km RMS (mean {lead.mean_km:+z.1f}). Airy "
+            f"isostasy gives {rows.rms_km['airy']:.1f} km, and a constant depth "
+            f"{rows.rms_km['constant']:.1f}. {_caveat(lead, str(reference), fitted_to)}"
         )
 
 
-def _held_out_verdicts(name: str, ranking: pd.DataFrame | None, results: Results) -> Iterator[str]:
-    if ranking is None:
-        return
-    rows = ranking.set_index("solution")
-    rms, own = rows["rms_km"], rows.loc[name]
+def _caveat(row: Any, reference: str, fitted_to: list[str]) -> str:
+    if reference in fitted_to:
+        return "The solution was fitted to these depths, so this is not a test."
+    if row.independent:
+        return "None of these depths was used, so this is an independent test."
+    if row.seen_share < 1:
+        return (
+            f"At {row.seen_share:.0%} of these sites the solution or its calibration was given a "
+            f"station. On the rest it differs by {row.unseen_rms_km:.1f} km."
+        )
+    used = "CRUST1.0 is also an input" if reference == CRUST1 else "These depths were also inputs"
+    return f"{used}, so this is not an independent test."
+
+
+def _held_out(rows: pd.DataFrame, results: Results) -> Iterator[str]:
+    rms, lead = rows["rms_km"], rows.loc[results.lead]
+    coverage = f" Its 95% interval holds {lead.coverage95:.0%} of the sites."
     yield (
-        f"On {own.n:,.0f} held-out station sites its error is {own.rms_km:.2f} km RMS; "
-        f"the stations alone give {rms['stations_only']:.2f}, "
-        f"CRUST1.0 {rms['crust1']:.2f} and Airy {rms['airy']:.2f}."
-        + (
-            f" Its 95% interval holds {own.coverage95:.0%} of them."
-            if pd.notna(own.coverage95)
-            else ""
-        )
+        f"At {lead.n:,.0f} held-out station sites its error is {lead.rms_km:.2f} km RMS. "
+        f"The stations alone give {rms['stations_only']:.2f} km, CRUST1.0 {rms['crust1']:.2f} "
+        f"and Airy isostasy {rms['airy']:.2f}." + coverage * bool(pd.notna(lead.coverage95))
     )
-    for solution in results.solutions:
-        if (without := rms.get(solution + WITHOUT_GRAVITY)) is not None:
-            gain = without - rms[solution]
-            change = f"{'lowers' if gain >= 0 else 'raises'} the held-out error of {solution}"
+    if rms["crust1"] < lead.rms_km:
+        yield (
+            "CRUST1.0 is the closer here. It may have been built from these same stations, and "
+            "with few sites the order is partly chance."
+        )
+    if others := [name for name in results.contenders if name != results.lead]:
+        yield f"It leads this report, since {others[0]} gives {rms[others[0]]:.2f} km there."
+    for name in results.solutions:
+        if (without := rms.get(name + WITHOUT_GRAVITY)) is not None:
             yield (
-                f"Gravity {change} by {abs(gain):.2f} km ({abs(gain) / without:.0%}), from "
-                f"{without:.2f} with the same stations and other maps but no gravity."
+                f"Gravity changes the held-out error of {spoken(name)} from {without:.2f} to "
+                f"{rms[name]:.2f} km."
             )
+
+
+def _best_members(results: Results) -> Iterator[str]:
+    if results.sweep is None:
+        return
+    for reference in results.sweep["reference"].values:
+        rms = results.sweep["rms_km"].sel(reference=reference)
+        if rms.isnull().all():
+            continue
+        best = rms.isel(rms.argmin(...))  # type: ignore[arg-type]
+        settings = [
+            f"{value.attrs['long_name']} = {value.item()}"
+            for name, value in best.coords.items()
+            if name not in ("solution", "reference") and value.item() != ""
+        ]
+        yield (
+            f"The sweep's best member against {spoken(str(reference))} is "
+            f"{best['solution'].item()} with {', '.join(settings)}: {float(best) / KM:.2f} km RMS. "
+            "Chosen so, it is fitted to that reference."
+        )

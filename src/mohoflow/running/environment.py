@@ -1,21 +1,26 @@
-"""What a run lends its jobs: private folders, and the library itself in a conda environment."""
+"""What a run lends its jobs: a private folder, and the library itself in a conda environment."""
 
 import atexit
 import contextlib
+import fcntl
 import hashlib
 import os
 import shutil
 import tempfile
+from functools import cache
 from pathlib import Path
 
 from mohoflow.core.project import PACKAGE
+from mohoflow.running.job import RUN_FOLDER
 
 
-def private_folder() -> str:
-    """Only this user can enter it, and it goes when this process ends."""
-    folder = tempfile.mkdtemp(prefix="mohoflow-")
+@cache
+def run_folder() -> Path:
+    """Make a folder that only this user can enter, with a lock that ends with this process."""
+    folder = os.environ[RUN_FOLDER] = tempfile.mkdtemp(prefix="mohoflow-")
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    return folder
+    fcntl.flock(os.open(Path(folder, "lock"), os.O_CREAT | os.O_WRONLY), fcntl.LOCK_EX)
+    return Path(folder)
 
 
 def share_library() -> None:

@@ -1,43 +1,92 @@
 """One job of the workflow. It imports little until it knows that it must do the work itself."""
 
+import fcntl
 import gc
+import hashlib
 import os
 import pickle
+import shutil
+import signal
 import socket
 import sys
+import threading
 import traceback
-from collections.abc import Sequence
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
 from mohoflow.core.errors import MohoflowError
+from mohoflow.files.atomic import atomic_path
+from mohoflow.running.folder import StudyFolder
 
-ADDRESS, JOBS = "MOHOFLOW_WORKER", "MOHOFLOW_JOBS"
+RUN_FOLDER = "MOHOFLOW_RUN"  # has the jobs, the workers' sockets and the lock that Snakemake holds
 WORKERS = ("computing", "drawing")
 
 
 class Job(NamedTuple):
-    call: bytes  # a pickled `Call`, whose classes take long to import
-    parameters: str
-    modules: tuple[str, ...]
-    is_small: bool
+    """`call` is a pickled `Call`, whose classes take long to import, or a cached file to copy."""
+
+    call: bytes | Path
+    results: StudyFolder | None = None
+    worker: str | None = None
+    modules: tuple[str, ...] = ()
 
 
-def run(log: str, threads: int) -> int:
-    """The exit status. A small job goes to the run's worker, if there is one on this machine."""
-    job: Job = pickle.loads(Path(os.environ[JOBS], Path(log).stem).read_bytes())
-    if job.is_small and threads == 1 and (folder := os.environ.get(ADDRESS)):
-        with socket.socket(socket.AF_UNIX) as worker:
-            if worker.connect_ex(str(Path(folder, worker_for(job.modules)))) == 0:
-                worker.sendall(pickle.dumps((job, log)))
-                status = worker.recv(1)
-                return status[0] if status else 1
-    start_quickly()
-    return work(job, log)
+def job_file(log: str) -> Path:
+    return Path(os.environ[RUN_FOLDER], hashlib.sha256(os.fsencode(log)).hexdigest())
 
 
-def worker_for(modules: Sequence[str]) -> str:
-    return WORKERS[any(name.startswith("mohoflow.report") for name in modules)]
+def run(log: str) -> int:
+    """Do the job that this log belongs to, show any error, and give the exit status."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C is no fault, and needs no traceback
+    if not job_file(log).exists():
+        sys.exit(f"Error: {log} is not where mohoflow planned it. A module takes no `prefix:`.")
+    lock = Path(os.environ[RUN_FOLDER], "lock").open()  # noqa: SIM115
+    end_after(lambda: fcntl.flock(lock, fcntl.LOCK_SH))
+    Path(os.environ[RUN_FOLDER], "started").touch()
+    job: Job = pickle.loads(job_file(log).read_bytes())
+    if job.results and (moved := job.results.make_room()):
+        print(
+            f"Your own file in a result's place is now {', '.join(map(str, moved))}.",
+            file=sys.stderr,
+        )
+    status = _in_worker(job, log)
+    if status is None:
+        start_quickly()
+        status = work(job, log)
+    if status:
+        print(f"Error: {error_in(log)}", file=sys.stderr)
+    elif job.results:
+        job.results.record()
+    return status
+
+
+def _in_worker(job: Job, log: str) -> int | None:
+    """Hand a small job to the run's worker, if there is one on this machine."""
+    with socket.socket(socket.AF_UNIX) as worker:
+        if not job.worker or worker.connect_ex(str(Path(os.environ[RUN_FOLDER], job.worker))):
+            return None
+        worker.sendall(pickle.dumps((job, log, dict(os.environ), Path.cwd())))
+        if status := worker.recv(1):
+            return status[0]
+    os.kill(os.getpid(), signal.SIGKILL)  # it was killed there, and ends as it would have here
+    return 1
+
+
+def end_after(wait: Callable[[], object]) -> None:
+    """End this process once `wait` returns, which says that nobody wants its result any more."""
+
+    def watch() -> None:
+        wait()
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def error_in(log: str) -> str:
+    """Give the cause that a job wrote into its log, if any."""
+    text = Path(log).read_text(encoding="utf-8", errors="replace") if Path(log).is_file() else ""
+    return f"\n{text}".partition("\nError: ")[2].strip()
 
 
 def start_quickly() -> None:
@@ -47,9 +96,8 @@ def start_quickly() -> None:
 
 
 def work(job: Job, log: str) -> int:
-    """Warnings and errors go to the log, from where the terminal takes what a user should see."""
+    """Carry the job out, with its settings, warnings and any error in the log."""
     with Path(log).open("w", encoding="utf-8", buffering=1) as sys.stderr:
-        print(f"settings: {job.parameters}", file=sys.stderr)
         try:
             _carry_out(job)
         except MohoflowError as error:
@@ -69,12 +117,11 @@ def work(job: Job, log: str) -> int:
 
 
 def _carry_out(job: Job) -> None:
-    from mohoflow.core.notes import notes_of
-    from mohoflow.plan.execute import compute, store, stored_inputs
+    if isinstance(job.call, Path):
+        assert job.results is not None
+        with atomic_path(job.results.path / next(iter(job.results.keys))) as scratch:
+            shutil.copyfile(job.call, scratch)
+        return
+    from mohoflow.plan.execute import carry_out
 
-    call = pickle.loads(job.call)
-    outputs = compute(call, stored_inputs(call))
-    store(call, outputs)
-    if ".nc" in outputs:
-        for note in notes_of(outputs[".nc"]):  # type: ignore[arg-type]
-            print(f"Warning: {note}", file=sys.stderr)
+    carry_out(pickle.loads(job.call))

@@ -15,14 +15,14 @@ import signal
 import socket
 import subprocess
 import sys
-import threading
+import tempfile
 from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
 from typing import Any, TextIO
 
-from mohoflow.running.environment import private_folder
-from mohoflow.running.job import ADDRESS, WORKERS, start_quickly, work, worker_for
+from mohoflow.running.environment import run_folder
+from mohoflow.running.job import WORKERS, Job, end_after, start_quickly, work
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _pipes: list[int] = []  # by which each worker hears what is coming, and that the run has ended
@@ -33,21 +33,26 @@ def start_for(workflow: Any) -> None:
     gc.set_threshold(50_000)  # Snakemake's own process makes many objects, and little garbage
     # Off Linux, the system's own libraries do not survive a fork.
     possible = sys.platform == "linux" and not workflow.deployment_settings.deployment_method
+    possible &= not (_pipes or os.environ.get("MOHOFLOW_PLAIN"))
     if possible and workflow.is_main_process and not workflow.output_settings.dryrun:
         with contextlib.suppress(OSError):  # such as from too long a path
             _start()
 
 
+def serving(modules: Sequence[str]) -> str:
+    return WORKERS[any(name.startswith("mohoflow.report") for name in modules)]
+
+
 def expect(modules: Sequence[str]) -> None:
     """The modules that the run will need, in that order."""
     for kind, pipe in zip(WORKERS, _pipes, strict=False):
-        own = (name for name in modules if worker_for([name]) == kind)
+        needed = (name for name in modules if serving([name]) == kind)
         with contextlib.suppress(OSError):
-            os.write(pipe, f"{' '.join(own)}\n".encode())
+            os.write(pipe, f"{' '.join(needed)}\n".encode())
 
 
 def _start() -> None:
-    folder = private_folder()
+    folder = run_folder()
     with contextlib.ExitStack() as theirs:
         passed = []
         for kind in WORKERS:
@@ -67,7 +72,6 @@ def _start() -> None:
             env=os.environ | _ONE_THREAD,
         )
     atexit.register(process.kill)
-    os.environ[ADDRESS] = folder
 
 
 def _main(descriptors: list[int]) -> None:
@@ -97,18 +101,28 @@ def _serve(listener: socket.socket, news: TextIO) -> None:
             continue
         connection, _ = listener.accept()
         with connection, connection.makefile("rb") as stream:
-            job, log = pickle.load(stream)
+            job, *surroundings = pickle.load(stream)
             for module in job.modules:
                 _load(module)
             gc.freeze()
             if os.fork() == 0:
-                try:
-                    listener.close()
-                    signal.signal(signal.SIGCHLD, signal.SIG_DFL)
-                    threading.Thread(target=_end_with, args=[connection], daemon=True).start()
-                    connection.sendall(bytes([work(job, log)]))
-                finally:
-                    os._exit(0)
+                listener.close()
+                _work_forked(connection, job, *surroundings)
+
+
+def _work_forked(
+    connection: socket.socket, job: Job, log: str, environment: dict[str, str], folder: Path
+) -> None:
+    """Work where the job's own process stands, and with its `tmpdir`."""
+    try:
+        signal.signal(signal.SIGCHLD, signal.SIG_DFL)
+        end_after(lambda: connection.recv(1))
+        os.chdir(folder)
+        os.environ.update(environment)
+        tempfile.tempdir = None
+        connection.sendall(bytes([work(job, log)]))
+    finally:
+        os._exit(0)
 
 
 def _load(module: str) -> None:
@@ -116,13 +130,6 @@ def _load(module: str) -> None:
         import_module(module)
         if numba := sys.modules.get("numba"):  # else each job's first kernel would load its tables
             numba.core.registry.cpu_target.target_context.refresh()
-
-
-def _end_with(connection: socket.socket) -> None:
-    """A job that Snakemake cancels must stop here too."""
-    with contextlib.suppress(OSError):
-        connection.recv(1)
-    os._exit(1)
 
 
 if __name__ == "__main__":

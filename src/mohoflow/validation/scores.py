@@ -1,6 +1,6 @@
 """Solutions and baselines against every reference."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -9,12 +9,14 @@ import xarray as xr
 
 from mohoflow.config.fields import Densities
 from mohoflow.config.solutions import CRUST1, Airy
+from mohoflow.config.study import Behind
 from mohoflow.earth.constants import KM
 from mohoflow.earth.crust import crust_reference
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.sites import Sites
 from mohoflow.files.csv import as_csv
 from mohoflow.forward.layers import surface_load
+from mohoflow.validation.seen import seen_sites
 
 STATISTICS = ("min_km", "max_km", "mean_km", "std_km", "rms_km")
 
@@ -27,20 +29,23 @@ def validation_files(**arguments: Any) -> dict[str, xr.Dataset | str]:
 def validate(
     grid: Grid,
     densities: Densities,
-    behind: Mapping[str, Sequence[str]],
+    behind: Mapping[str, Behind | None],
     relief: xr.Dataset,
     crust: xr.Dataset,
     references: Mapping[str, xr.Dataset],
     solutions: Mapping[str, xr.Dataset],
+    calibration: xr.Dataset | None = None,
 ) -> xr.Dataset:
-    """One row for each map and reference. `behind` names the references that made each solution."""
+    """Score each map against each reference. `behind` says what made a solution, if known."""
     sites = sites_of(grid, crust, references)
     maps = {name: data["moho_depth"].values for name, data in solutions.items()}
-    maps |= baselines(grid, densities, relief, crust)
+    maps |= {
+        n: depth for n, depth in baselines(grid, densities, relief, crust).items() if n not in maps
+    }
     rows = [
         {"solution": name, **row}
         for name, depth in maps.items()
-        for row in score(depth, sites, behind.get(name, [CRUST1]))
+        for row in score(depth, sites, behind.get(name, Behind([CRUST1])), references, calibration)
     ]
     return as_dataset(pd.DataFrame(rows))
 
@@ -52,13 +57,25 @@ def sites_of(
     return {name: Sites.of(reference, grid) for name, reference in every.items()}
 
 
-def score(depth: np.ndarray, sites: Mapping[str, Sites], behind: Sequence[str]) -> list[dict]:
-    """Unweighted statistics of the map minus each reference."""
-    return [
-        {"reference": name, "independent": name not in behind, "n": own.depth.size}
-        | statistics((own.sample(depth) - own.depth) / KM)
-        for name, own in sites.items()
-    ]
+def score(
+    depth: np.ndarray,
+    sites: Mapping[str, Sites],
+    behind: Behind | None,
+    references: Mapping[str, xr.Dataset],
+    calibration: xr.Dataset | None,
+) -> Iterator[dict]:
+    """Yield unweighted statistics of the map minus each reference, and of its unseen sites."""
+    for name, compared in sites.items():
+        errors = (compared.sample(depth) - compared.depth) / KM
+        known = np.isfinite(errors)
+        row: dict[str, Any] = {"reference": name, "independent": None, "n": int(known.sum())}
+        row |= statistics(errors[known]) | {"seen_share": np.nan, "unseen_rms_km": np.nan}
+        if behind is not None:
+            seen = seen_sites(name, compared, behind, references, calibration)
+            row["independent"] = not (seen.any() or name in behind.references)
+            row["seen_share"] = seen.mean() if seen.size else np.nan
+            row["unseen_rms_km"] = statistics(errors[known & ~seen])["rms_km"]
+        yield row
 
 
 def statistics(values: np.ndarray) -> dict[str, float]:

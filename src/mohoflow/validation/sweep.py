@@ -9,6 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from mohoflow.config.solutions import Method
+from mohoflow.config.study import Behind
 from mohoflow.config.sweep import Sweep
 from mohoflow.core.errors import MohoflowError
 from mohoflow.core.notes import notes_of
@@ -20,7 +21,7 @@ from mohoflow.inversion.solve import solve
 from mohoflow.validation.scores import STATISTICS, as_dataset, as_table, score, scores_csv, sites_of
 
 # A member's number, a solution's name and settings, and the references behind it.
-Run = tuple[int, str, Method, Sequence[str]]
+Run = tuple[int, str, Method, Behind]
 
 
 def run_members(runs: Sequence[Run], **given: Any) -> xr.Dataset:
@@ -40,9 +41,8 @@ def run_members(runs: Sequence[Run], **given: Any) -> xr.Dataset:
             depth, status, message = np.full(inputs.grid.shape, np.nan), "failed", str(error)
         maps.append(inputs.grid.array(depth, "m", DEPTH_NAME))
         labels = {"member": member, "solution": name, "status": status}
-        rows += [
-            labels | row | {"message": message, "map": run} for row in score(depth, sites, behind)
-        ]
+        scores = score(depth, sites, behind, inputs.references, inputs.calibration)
+        rows += [labels | row | {"message": message, "map": run} for row in scores]
     return as_dataset(pd.DataFrame(rows)).assign(moho_depth=xr.concat(maps, "run"))
 
 
@@ -81,7 +81,9 @@ def sweep_files(sweep: Sweep, batches: Mapping[str, xr.Dataset]) -> dict[str, xr
     table = table.sort_values("member", kind="stable").drop(columns=["batch", "map"])
     for position, key in enumerate(sweep.keys, 1):
         table.insert(position, key, _labels([m.get(key, "") for m in members])[table["member"]])
-    return {".nc": cube, ".csv": scores_csv(table)}
+    # Columns keep their places from one release to the next, so the newer ones come last.
+    newer = ["seen_share", "unseen_rms_km"]
+    return {".nc": cube, ".csv": scores_csv(table[[*table.columns.drop(newer), *newer]])}
 
 
 def dimension_name(key: str) -> str:

@@ -185,7 +185,7 @@ class Covariance:
     def _strength(self, part: str, places: Places) -> np.ndarray:
         strength = np.ones(len(places.position))
         for name, own in places.setting.items():
-            strength *= self.value.get(f"{part}_{name}", 1.0) ** own  # format 2 lacks some
+            strength *= self.value.get(f"{part}_{name}", 1.0) ** own  # 0.2 lacked some
         return strength
 
 

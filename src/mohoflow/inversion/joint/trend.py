@@ -70,7 +70,7 @@ class Variant:
             yield f"level:below {high:g} km", 10 * np.interp(maps["height"], (low, high), (1, 0))
 
     def regression(self, maps: Maps, weights: Mapping[str, float]) -> np.ndarray:
-        """Sum the weighted terms. A calibration of format 2 has no weight for some."""
+        """Sum the weighted terms. A calibration of mohoflow 0.2 has no weight for some."""
         total = np.full(maps["height"].shape, LEVEL_KM)
         for name, term in self.terms(maps):
             total += weights.get(name, 0.0) * term

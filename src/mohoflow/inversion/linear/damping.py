@@ -18,7 +18,9 @@ from mohoflow.inversion.linear.system import ITERATIVE_FLOOR, Expansion, System
 from mohoflow.inversion.problem import Problem
 
 _ALPHAS = 10 ** (np.arange(-60, 11) / 20)
-_FLAT = 1.02
+_FLAT = 1.02  # errors within this factor of the least count as equal
+# In depths of the Moho. The spectrum of southern Africa's ground gravity bends at 2.5 of them.
+_SHORTEST_MOHO_WAVE = 3.0
 FALLBACK_ALPHA = 0.1  # passes what arrives with over a tenth of the strongest signal's gain
 
 
@@ -112,6 +114,17 @@ class Linearised:
     def _largest_gain(self) -> float:
         return self.system.largest / self.problem.mean(self._shape)
 
+    @property
+    def _least_alpha(self) -> float:
+        """Measured near the ground, the short wavelengths are the upper crust's, and no Moho's."""
+        inputs, depth = self.problem.inputs, self.problem.mean_depth
+        attrs = inputs.fields.attrs
+        if "account" not in attrs or "noise_si" in attrs or inputs.observable.height > depth:
+            return ITERATIVE_FLOOR
+        degree = round(2 * np.pi * RADIUS / (_SHORTEST_MOHO_WAVE * depth))
+        gain = kernel_gain(inputs.observable, depth, degree)[-1]
+        return float(np.clip(gain / self._largest_gain, ITERATIVE_FLOOR, 0.5))
+
     def _least_expected_error(self, data: np.ndarray) -> Choice:
         problem, inputs, system = self.problem, self.problem.inputs, self.system
         doubtful = [
@@ -123,7 +136,7 @@ class Linearised:
             data, relief, doubtful, inputs.area, inputs.observable, problem.mean_depth, contrast,
             attrs.get("noise_si"), attrs.get("max_degree"),
         )  # fmt: skip
-        alphas = _ALPHAS[(_ALPHAS >= ITERATIVE_FLOOR) & (_ALPHAS <= 1)]
+        alphas = _ALPHAS[np.clip(_ALPHAS, self._least_alpha, 1) == _ALPHAS]
         regret = spectra.regret(alphas * self._largest_gain)
         # Where the curve is flat, the most damping that costs nothing is the safest.
         alpha = float(alphas[regret <= _FLAT * regret.min()][-1])

@@ -1,0 +1,146 @@
+"""A result along a line, at points, and in other tools' formats."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from mohoflow.api.arrays import axes_of
+from mohoflow.config.load import checked
+from mohoflow.config.study import Section
+from mohoflow.core.errors import InputError
+from mohoflow.export.grids import export
+from mohoflow.export.points import values_at
+from mohoflow.export.solution import solution_maps
+from mohoflow.files.netcdf import as_result, read_result
+from mohoflow.read.columns import role_of
+from mohoflow.report.profile import profile
+
+Result = xr.Dataset | xr.DataArray | str | Path
+
+
+def maps_of(result: Result) -> xr.Dataset:
+    """Bring a result, or the path of one, onto rising `lat` and `lon`."""
+    if isinstance(result, str | Path):
+        result = as_result(read_result(result))
+    if isinstance(result, xr.DataArray):
+        result = result.to_dataset(name=result.name or "moho_depth")
+    if not isinstance(result, xr.Dataset):
+        raise InputError(f"result: should be what invert gives, not {type(result).__name__}")
+    lat, lon = axes_of(result, "result")
+    result = result.rename({lat.dims[0]: "lat", lon.dims[0]: "lon"})
+    return result.sortby(["lat", "lon"]).transpose("lat", "lon", ...)
+
+
+def positions_of(points: pd.DataFrame, what: str) -> tuple[np.ndarray, np.ndarray]:
+    """Find a table's latitudes and longitudes by their usual names."""
+    found = []
+    for role in ("lat", "lon"):
+        named = [name for name in points if (role_of(str(name)) or ("", 0)) == (role, 0)]
+        if len(named) != 1:
+            raise InputError(f"{what}: needs one column named {role}, but has {list(points)}")
+        found.append(pd.to_numeric(points[named[0]], errors="coerce").to_numpy(float))
+    return found[0], found[1]
+
+
+def section(result: Result, start: Mapping[str, float], end: Mapping[str, float]) -> xr.Dataset:
+    """Sample every map of a result along a great circle.
+
+    Parameters
+    ----------
+    result : xarray.Dataset or path
+        From `invert` or `open_result`, or a result file.
+    start, end : mapping
+        Each with ``lat`` and ``lon`` in degrees, as in the config's ``sections``.
+
+    Returns
+    -------
+    xarray.Dataset
+        The result's variables along ``distance``, in km from the start. They are NaN off the map.
+
+    Examples
+    --------
+    >>> import mohoflow
+    >>> moho = mohoflow.invert(mohoflow.prepare(name="alps", region=[4, 17, 43, 49]))
+    >>> line = mohoflow.section(moho, {"lat": 48, "lon": 11}, {"lat": 44, "lon": 11})
+    >>> round(float(line["distance"][-1]))
+    445
+    """
+    sampled = profile(maps_of(result), checked(Section, {"start": start, "end": end}, "section"))
+    outside = float(np.mean([data.isnull() for data in sampled.values()] or 1))
+    if outside == 1:
+        raise InputError("section: lies wholly outside the map. Check the lat and lon of its ends.")
+    if outside > 0.1:
+        warnings.warn(f"{outside:.0%} of the section lies outside the map.", stacklevel=2)
+    return sampled
+
+
+def sample(result: Result, points: pd.DataFrame | Mapping[str, Sequence[float]]) -> pd.DataFrame:
+    """Add a solution's bilinear values to a table of points.
+
+    Parameters
+    ----------
+    result : xarray.Dataset or path
+        From `invert` or `open_result`, or a result file.
+    points : pandas.DataFrame or dict
+        With columns of latitude and longitude in degrees, under their usual names.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A copy with ``moho_depth_km`` (below sea level), ``moho_depth_std_km`` if the solution has
+        an error, and ``crustal_thickness_km``. They are NaN off the map. If one of these names is
+        taken, ours starts with ``mohoflow_``.
+
+    Examples
+    --------
+    >>> import mohoflow
+    >>> moho = mohoflow.invert(mohoflow.prepare(name="alps", region=[4, 17, 43, 49]))
+    >>> list(mohoflow.sample(moho, {"lat": [46.5], "lon": [10.5]}))
+    ['lat', 'lon', 'moho_depth_km', 'crustal_thickness_km']
+    """
+    table = as_frame(points, "points")
+    values = values_at(
+        solution_maps(maps_of(result), "result"), *positions_of(table, "points"), table
+    )
+    if missing := int(np.isnan(next(iter(values.values()))).sum()):
+        warnings.warn(f"{missing} points lie outside the map, or have no position.", stacklevel=2)
+    return table.assign(**values)
+
+
+def as_frame(points: Any, what: str) -> pd.DataFrame:
+    try:
+        return pd.DataFrame(points)
+    except (ValueError, TypeError):
+        raise InputError(
+            f"{what}: should be a DataFrame, or a dict of equally long lists"
+        ) from None
+
+
+def export_result(result: Result, path: str | Path, **attributes: str) -> None:
+    """Write a solution's depth, error and crustal thickness for other tools, in km.
+
+    Parameters
+    ----------
+    result : xarray.Dataset or path
+        From `invert` or `open_result`, or a result file.
+    path : str or Path
+        Its ending sets the format: ``.tif``, ``.xyz`` or ``.csv``, or for EarthScope's model
+        repository ``.nc`` or ``.geocsv``.
+    **attributes
+        Metadata for the formats that hold any, such as ``author_name``.
+
+    Examples
+    --------
+    >>> import mohoflow, tempfile
+    >>> moho = mohoflow.invert(mohoflow.prepare(name="alps", region=[4, 17, 43, 49]))
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     mohoflow.export_result(moho, f"{folder}/alps.xyz")
+    """
+    if isinstance(result, str | Path) and Path(result).resolve() == Path(path).resolve():
+        raise InputError(f"{path}: is the result itself; choose another name")
+    export(solution_maps(maps_of(result), "result"), Path(path), attributes)

@@ -1,0 +1,92 @@
+"""The two formats of EarthScope's model repository, EMC: NetCDF and GeoCSV.
+
+They follow "EMC Model Files Standards and Conventions" and release 3.0 of its tools. The legacy
+forms are NetCDF-3 with a `crs`, and GeoCSV whose keys have the variables' own names.
+"""
+
+from collections.abc import Mapping
+from datetime import UTC, datetime
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from mohoflow.earth.crs import with_crs
+from mohoflow.earth.grid import LATITUDE, LONGITUDE
+from mohoflow.export.solution import as_rows
+
+_AXES = ("latitude", "longitude")
+_NOT_IN_GEOCSV = ("actual_range", "grid_mapping")
+
+
+def required_attributes() -> dict[str, str]:
+    """Give what the standard asks for beyond the usual. The authors and EMC fill in the DOIs."""
+    return {
+        "Conventions": "CF-1.0",
+        "model_type": "crust",
+        "model_subtype": "Moho depth",
+        "data_layout": "cell",
+        "year": str(datetime.now(UTC).year),
+        "reference_pid": "doi:",
+        "repository_name": "EMC",
+        "repository_institution": "EarthScope DS",
+        "repository_pid": "doi:",
+    }
+
+
+def write_netcdf(maps: xr.Dataset, path: Path) -> None:
+    model = _with_sources(_model(maps))
+    encoding: dict = {name: {"_FillValue": None} for name in _AXES}
+    encoding |= {name: {"zlib": True} for name in maps}
+    model.to_netcdf(path, format="NETCDF4_CLASSIC", engine="netcdf4", encoding=encoding)
+
+
+def write_geocsv(maps: xr.Dataset, path: Path) -> None:
+    """EMC's reader splits a key at its first underscore, so a variable's tag has hyphens."""
+    tags = {"latitude": "y", "longitude": "x"} | {str(n): str(n).replace("_", "-") for n in maps}
+    _write_geocsv(_with_sources(_model(maps)), maps, tags, {}, path)
+
+
+def write_legacy_netcdf(maps: xr.Dataset, path: Path) -> None:
+    model = _model(with_crs(maps.copy()).reset_coords())
+    unfilled = {name: {"_FillValue": None} for name in _AXES}
+    model.to_netcdf(path, format="NETCDF3_CLASSIC", engine="netcdf4", encoding=unfilled)
+
+
+def write_legacy_geocsv(maps: xr.Dataset, path: Path) -> None:
+    tags = {str(name): str(name) for name in (*_AXES, *maps)}
+    _write_geocsv(_model(maps), maps, tags, {"y_column": "latitude", "x_column": "longitude"}, path)
+
+
+def _model(maps: xr.Dataset) -> xr.Dataset:
+    model = maps.rename(lat="latitude", lon="longitude")
+    for name in [name for name, data in model.items() if data.ndim]:
+        data, text = model[name].astype(np.float32), model[name].attrs["long_name"]
+        mapping = {"grid_mapping": "crs"} if "crs" in model else {}
+        data.attrs = {"long_name": text, "display_name": f"{text} (km)", "units": "km"}
+        ends = np.array([data.min(), data.max()], np.float32)
+        model[name] = data.assign_attrs(actual_range=ends, **mapping)
+    model["latitude"].attrs = LATITUDE | {"long_name": "Latitude; positive north"}
+    model["longitude"].attrs = LONGITUDE | {"long_name": "Longitude; positive east"}
+    for axis in _AXES:  # or GMT must guess whether these are centres or nodes
+        model[axis].attrs["actual_range"] = model[axis].values[[0, -1]]
+    return model
+
+
+def _with_sources(model: xr.Dataset) -> xr.Dataset:
+    return model.assign({n: data.assign_attrs(source="data-derived") for n, data in model.items()})
+
+
+def _write_geocsv(
+    model: xr.Dataset, maps: xr.Dataset, tags: Mapping[str, str], more: dict[str, str], path: Path
+) -> None:
+    header: dict[str, object] = {"dataset": "GeoCSV2.0", "delimiter": "|"}
+    header |= {f"global_{key}": value for key, value in model.attrs.items()} | more
+    for name, tag in tags.items():
+        told = {key: value for key, value in model[name].attrs.items() if key not in _NOT_IN_GEOCSV}
+        facts = {"column": name, "variable": name, "dimensions": model[name].ndim, **told}
+        header |= {f"{tag}_{key}": value for key, value in facts.items()}
+    table = as_rows(maps).rename(columns={"lat": "latitude", "lon": "longitude"})[list(tags)]
+    with path.open("w", encoding="utf-8", newline="") as stream:
+        stream.writelines(f"# {key}: {' '.join(str(v).split())}\n" for key, v in header.items())
+        table.to_csv(stream, sep="|", index=False, lineterminator="\n")

@@ -1,0 +1,80 @@
+"""Lines to draw over a map, from GeoJSON, a shapefile or GMT's multi-segment text."""
+
+import json
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from mohoflow.config.sources import Table
+from mohoflow.core.errors import InputError
+from mohoflow.earth.grid import LATITUDE, LONGITUDE
+from mohoflow.files.archives import unpacked
+from mohoflow.files.text import open_text
+from mohoflow.read.polygons import shapefile_members, shapefile_shapes
+from mohoflow.read.projected import crs_of, projection
+from mohoflow.read.tables import angle
+
+
+def prepare_lines(files: list[Path], settings: Table) -> xr.Dataset:
+    """Give `lat` and `lon` along `vertex`, with NaN between one line and the next."""
+    path = files[0]
+    lines, stated = _lines(path, settings)
+    if not (lines := [line for line in lines if len(line) > 1]):
+        raise InputError(f"{path}: holds no line of two or more points")
+    x, y = np.concatenate([np.vstack([line, [np.nan, np.nan]]) for line in lines]).T
+    if crs := crs_of(stated, settings, path):
+        x, y = np.where(np.isnan(x), np.nan, projection(crs).transform(x, y, direction="INVERSE"))
+    if np.nanmax(np.abs(y)) > 90 or np.nanmax(np.abs(x)) > 720:
+        raise InputError(
+            f"{path}: should give longitude, then latitude, in degrees. If projected, set crs."
+        )
+    return xr.Dataset({"lat": ("vertex", y, LATITUDE), "lon": ("vertex", x, LONGITUDE)})
+
+
+def _lines(path: Path, settings: Table) -> tuple[list[np.ndarray], str | None]:
+    """Give the lines, and the projection that the file states."""
+    if members := shapefile_members(path):
+        features = shapefile_shapes(members, path, settings, ("POLYLINE", "POLYGON"))
+        stated = members.get(".prj", b"").decode(errors="replace") or None
+        return [line for feature in features for line in feature.rings], stated
+    with unpacked(path) as plain, open_text(plain, path, settings.encoding) as stream:
+        text = stream.read().rstrip("\x1a")
+    if not text.lstrip().startswith("{"):
+        return _segments(text, path), None
+    try:
+        document = json.loads(text)
+        stated = (document.get("crs") or {}).get("properties", {}).get("name")
+        return list(_geojson_lines(document)), stated
+    except (ValueError, TypeError, IndexError, AttributeError, RecursionError):
+        raise InputError(f"{path}: is not GeoJSON, or is cut off") from None
+
+
+def _geojson_lines(node: object) -> Iterator[np.ndarray]:
+    if isinstance(node, dict) and "Point" not in str(node.get("type")):
+        for key in ("features", "geometry", "geometries", "coordinates"):
+            yield from _geojson_lines(node.get(key))
+    elif isinstance(node, list) and node:
+        if isinstance(node[0], list) and isinstance(node[0][0], int | float):
+            yield np.array([point[:2] for point in node], float)
+        else:
+            for part in node:
+                yield from _geojson_lines(part)
+
+
+def _segments(text: str, path: Path) -> list[np.ndarray]:
+    """Split rows of longitude and latitude at each `>`, blank or NaN row. One header may lead."""
+    segments: list[list] = [[]]
+    for number, row in enumerate(map(str.strip, text.replace("−", "-").splitlines()), 1):
+        cells = re.split(r"\s*[;|]\s*|,?\s+", row)
+        cells = [cell.strip('"') for cell in (cells if len(cells) > 1 else row.split(","))]
+        point = [angle(cell, role) for cell, role in zip(cells, ("lon", "lat"), strict=False)]
+        if len(point) == 2 and None not in point:
+            segments[-1].append(point)
+        elif row.startswith(">") or not row.strip(",;") or cells[0].lower() == "nan":
+            segments.append([])
+        elif not row.startswith("#") and (any(segments) or cells[0].lower().startswith("lat")):
+            raise InputError(f"{path}, line {number}: expected longitude and then latitude")
+    return [np.array(segment) for segment in segments]

@@ -1,0 +1,51 @@
+"""How maps, lists and variables are named for a reader."""
+
+import xarray as xr
+
+from mohoflow.config.study import WITHOUT_GRAVITY
+
+_KNOWN = {
+    "crust1": "CRUST1.0",
+    "airy": "Airy isostasy",
+    "constant": "a constant depth",
+    "stations_only": "the stations alone",
+    "seiscrust": "SeisCruST",
+    "usgs_gsc": "the USGS catalogue",
+    "assumpcao2013": "Assumpção et al. (2013)",
+    "li2014": "Li et al. (2014)",
+    "grad2009": "Grad et al. (2009)",
+    "uieda2017": "Uieda & Barbosa (2017)",
+}
+_VARIABLES = {
+    "moho_depth": "Moho depth",
+    "moho_depth_std": "Standard error",
+    "crustal_thickness": "Crustal thickness",
+    "crystalline_thickness": "Crystalline thickness",
+    "residual_density": "Density anomaly",
+    "thinning_factor": "Thinning factor",
+    "stretching_factor": "Stretching factor",
+}
+_UNITS = {"kg m-3": "kg/m³", "m2 s-2": "m²/s²", "1e-9 s-2": "E", "1": ""}
+
+
+def spoken(name: str) -> str:
+    """Name a solution, a baseline or a reference within a sentence."""
+    if name.endswith(WITHOUT_GRAVITY):
+        return f"{spoken(name.removesuffix(WITHOUT_GRAVITY))} without gravity"
+    return _KNOWN.get(name, name.replace("_", " "))
+
+
+def heading(name: str) -> str:
+    """Name the same at the start of a label."""
+    return capitalised(spoken(name).removeprefix("the ").removeprefix("a "))
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def axis_label(data: xr.DataArray) -> str:
+    """Name a variable with its unit."""
+    name = _VARIABLES.get(str(data.name)) or heading(str(data.attrs.get("long_name", data.name)))
+    units = str(data.attrs.get("units", ""))
+    return f"{name} ({shown})" if (shown := _UNITS.get(units, units)) else name
