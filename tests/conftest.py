@@ -21,6 +21,11 @@ from mohoflow.read.relief import prepare_relief
 settings.register_profile("seeded", derandomize=True, max_examples=25, deadline=None, database=None)
 settings.load_profile("seeded")
 
+SHARED_STAGES = {
+    *("prepare_crust", "prepare_relief", "prepare_mantle", "prepare_thickness", "prepare_gravity"),
+    *("synthesise", "invert_world", "predictors", "expand"),
+}
+
 
 @pytest.fixture(scope="session", autouse=True)
 def no_network():
@@ -40,7 +45,7 @@ def bundled_data_read_once():
     made, original = {}, Runner._stored_or_made
 
     def remembered(runner, task):
-        if runner.folder or task.stage not in ("prepare_crust", "prepare_relief", "prepare_mantle"):
+        if runner.folder or task.stage not in SHARED_STAGES:
             return original(runner, task)
         if task.key not in made:
             made[task.key] = original(runner, task)

@@ -48,7 +48,7 @@ def own_study(tmp_path_factory, snakemake):
         "resources/calibration",
     ):
         shutil.copytree(PROJECT / name, folder / name)
-    for name in ("Snakefile", "resources/catalogue.yaml"):
+    for name in ("Snakefile", "resources/catalogue.yaml", "resources/references.bib"):
         shutil.copy(PROJECT / name, folder / name)
     points = np.random.default_rng(0).uniform([177, -24, 10], [189, -11, 25], (60, 3))
     rows = [("name", "lon", "lat", "depth"), STATION, *(("S", *own) for own in points.round(2))]

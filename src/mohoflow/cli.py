@@ -63,6 +63,8 @@ def _parser() -> argparse.ArgumentParser:
     add = command("data", _data, "list the catalogue, or fetch data ahead of a run")
     add("names", nargs="*", help=f"data sets to fetch into {DOWNLOADS}")
     add("--configfile", nargs="+", default=[], help="fetch all that this study needs")
+    add = command("check", _check, "read a study's inputs, and show what was taken from each")
+    add("config", nargs="+", help="as for snakemake --configfile")
     add = command("export", _export, "write a solution in a format that other tools read")
     add("result", type=Path, help="such as results/tibet/moho/joint.nc")
     add("out", type=Path, help="ends in .tif, .xyz or .csv, or for EMC in .nc or .geocsv")
@@ -91,6 +93,13 @@ def _data(given: Namespace) -> None:
         _fetch(given.names, given.configfile)
     else:
         _list()
+
+
+def _check(given: Namespace) -> None:
+    from mohoflow.plan.check import describe_inputs
+
+    text = "".join(f"{line}\n" for line in describe_inputs(load_study(given.config)))
+    sys.stdout.buffer.write(text.encode())
 
 
 def _export(given: Namespace) -> None:

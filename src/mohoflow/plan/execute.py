@@ -10,6 +10,7 @@ from typing import Any
 import xarray as xr
 
 from mohoflow.core.notes import notes_of
+from mohoflow.core.taken import recording
 from mohoflow.files.atomic import sha256, write_bytes
 from mohoflow.files.netcdf import read_result, write_result
 from mohoflow.plan.call import Call
@@ -19,7 +20,10 @@ Outputs = dict[str, xr.Dataset | str | bytes]
 
 def compute(call: Call, inputs: Mapping[str, Any]) -> Outputs:
     """The content of each of the task's files, by the ending of its name."""
-    made = resolve_name(call.function)(**call.settings, **inputs)
+    with recording() as taken:
+        made = resolve_name(call.function)(**call.settings, **inputs)
+    if taken and isinstance(made, xr.Dataset):
+        made = made.assign_attrs(taken=json.dumps(taken, ensure_ascii=False))
     return {".nc": made} if isinstance(made, xr.Dataset) else made
 
 

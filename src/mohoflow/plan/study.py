@@ -160,6 +160,21 @@ class Plan:
         return [name for name, wanted in applies.items() if wanted]
 
     @cached_property
+    def readings(self) -> dict[str, Task]:
+        """Every task that reads a file for this study, by its key."""
+        stages, found = self.stages, dict[str, Task]()
+
+        def visit(task: Task) -> None:
+            if task.key not in found:
+                found[task.key] = task
+                for source in (s for s in task.sources if isinstance(s, Task)):
+                    visit(source)
+
+        for task in (*stages.readings, *self.fields.values(), *stages.solutions.values()):
+            visit(task)
+        return {key: t for key, t in found.items() if t.stage.startswith(("prepare", "observe"))}
+
+    @cached_property
     def pages(self) -> dict[str, Task]:
         """The tasks that write straight into the study's folder, by the names of their rules."""
         stages = self.stages
@@ -172,7 +187,7 @@ class Plan:
         }
         inputs |= {"ranking": stages.ranking} if stages.ranking else {}
         inputs |= {"sweep": self.sweep} if self.sweep else {}
-        inputs |= stages.provinces
+        inputs["readings"] = self.readings
         previews = {
             f"{self.folder}/.previews/{name}.webp": task.key
             for task in self.plots.values()

@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from mohoflow.core.errors import InputError
+from mohoflow.core.taken import take, take_range
 from mohoflow.earth.constants import KM
 from mohoflow.earth.crust import LAYERS
 from mohoflow.earth.grid import Grid, described
@@ -38,6 +39,8 @@ def prepare_crust(files: list[Path]) -> xr.Dataset:
     if not np.all((thickness == 0) | ((density > 500) & (density < 5000))):
         raise InputError(f"{files[-1]}: a layer that has a thickness has no density in g/cm³")
     moho = _GRID.array(-top[-1], "m", "Moho depth below sea level")
+    take(files[0], column="tops and densities of 9 layers", count="180 × 360 tiles")
+    take_range(files[0], moho.values / KM, "km of Moho depth")
     dims = ("layer", "lat", "lon")
     layer_names = {"units": "1", "long_name": "layer", "flag_meanings": " ".join(LAYERS)}
     index = np.arange(len(LAYERS), dtype=np.int32)

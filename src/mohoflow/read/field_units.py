@@ -1,6 +1,7 @@
 """The unit of a field of gravity, by its file and by the config."""
 
 from mohoflow.core.errors import InputError
+from mohoflow.core.taken import take
 from mohoflow.earth.observable import Observable
 from mohoflow.read.units import is_unit, si_factor
 
@@ -15,6 +16,7 @@ def field_scale(
             f"{where}: is in {stated}, which is no unit of a {wanted}. If the file holds "
             "several things, choose one with `variable` or `columns`."
         )
+    take(where, unit=configured or stated)
     if not configured:
         if not by_file:
             fault = f"its unit {stated!r} is not one of" if stated else "it states no unit for"

@@ -8,6 +8,7 @@ import xarray as xr
 from mohoflow.config.sources import GravityModel
 from mohoflow.core.errors import InputError
 from mohoflow.core.notes import with_notes
+from mohoflow.core.taken import take
 from mohoflow.earth.harmonics import coefficient_array, resized
 from mohoflow.files.archives import first_bytes
 from mohoflow.read.icgem import Model, read_gfc
@@ -28,6 +29,7 @@ def prepare_gravity(files: list[Path], settings: GravityModel) -> xr.Dataset:
             f"{files[0]}: C20 is {model.coefficients[0, 2, 0]:.4g}, not the Earth's "
             f"{_FLATTENING_TERM}. The model must be the whole field, normalised as its header says."
         )
+    take(files[0], column=model.name, count=f"degrees 0 to {settings.max_degree}")
     return with_notes(model_dataset(model), *model.notes)
 
 

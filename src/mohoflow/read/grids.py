@@ -5,6 +5,7 @@ from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
 from mohoflow.config.sources import Provinces, Table
+from mohoflow.core.taken import take
 from mohoflow.files.archives import first_bytes, unpacked
 from mohoflow.files.formats import raster_format
 from mohoflow.read.gis_grids import read_esri, read_geotiff, read_surfer
@@ -24,4 +25,8 @@ def open_grid(path: Path, settings: Table) -> Iterator[GridFile]:
             if kind == "netcdf"
             else nullcontext(_READERS[kind](plain, path, settings))
         ) as file:
-            yield file if isinstance(settings, Provinces) else without_marks(file, path)
+            clean = file if isinstance(settings, Provinces) else without_marks(file, path)
+            nodes = f"{file.raster.lat.size:,} × {file.raster.lon.size:,} nodes"
+            take(path, column=file.label.strip(), count=nodes, projection="degrees")
+            take(path, dropped=" ".join(n.removeprefix(f"{path.name}: ") for n in clean.notes))
+            yield clean

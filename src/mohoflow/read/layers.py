@@ -9,6 +9,7 @@ from mohoflow.config.fields import Layer
 from mohoflow.config.sources import DensityGrid, Heights
 from mohoflow.core.errors import InputError
 from mohoflow.core.notes import with_notes
+from mohoflow.core.taken import take, take_range
 from mohoflow.earth.bodies import Part, user_layer
 from mohoflow.earth.constants import KM
 from mohoflow.earth.grid import Grid
@@ -30,9 +31,11 @@ def prepare_layer(name: str, settings: Layer, **files: list[Path]) -> xr.Dataset
             return own * KM
         with open_grid(files[part][0], own) as file:
             scale = metres_per_unit(own, file.unit, "km", files[part][0])
-            return file.raster.scaled(
-                scale if direction(own, file.positive, files[part][0]) == "up" else -scale
-            )
+            is_up = direction(own, file.positive, files[part][0]) == "up"
+            raster = file.raster.scaled(scale if is_up else -scale)
+        take(files[part][0], datum=f"{'above' if is_up else 'below'} sea level")
+        take_range(files[part][0], raster.read(slice(None)) / KM, "km above sea level")
+        return raster
 
     given = settings.density
     density = _densities(files["density"][0], given) if isinstance(given, DensityGrid) else given
@@ -50,6 +53,7 @@ def prepare_contrast(
 ) -> xr.Dataset:
     """`density_contrast` over the area. The file must cover the region, and is carried beyond."""
     contrast = _densities(files[0], settings).area_mean(area)
+    take_range(files[0], contrast, "kg/m³")
     if missing := int(np.isnan(contrast[region.index_in(area)]).sum()):
         raise InputError(
             f"{files[0]}: has no density contrast in {missing} of the region's {region.size} cells"
@@ -72,6 +76,7 @@ def density_scale(unit: str, where: object) -> float:
     """kg/m³ for each of a unit. No unit counts as kg/m³."""
     if not (scale := si_factor(unit or "kg m-3", "kg m-3")):
         raise InputError(f"{where}: its unit, {unit}, is no density, such as kg/m³ or g/cm³")
+    take(where, unit=unit or "kg/m³, assumed")
     return scale
 
 

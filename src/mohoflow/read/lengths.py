@@ -12,11 +12,12 @@ from mohoflow.config.sources import (
     Signed,
 )
 from mohoflow.core.errors import InputError
+from mohoflow.core.taken import take
 from mohoflow.earth.constants import DEEPEST_MOHO, KM
 from mohoflow.read.statements import Statements
 from mohoflow.read.units import is_unit, metres_in, unit_in
 
-_DATUMS = {
+DATUMS = {
     "depth": "sea level",
     "thickness": "the surface",
     "thickness_below_seabed": "the sea floor",
@@ -33,6 +34,8 @@ def metres_per_unit(settings: Lengths, stated: str, usual: str, path: Path) -> f
         raise InputError(
             f"{path}: says that it is in {unit}, but unit is {settings.unit}. Leave `unit` out."
         )
+    assumed = "" if settings.unit else ", assumed"
+    take(path, unit=unit if by_file and unit else f"{settings.unit or usual}{assumed}")
     return by_file or by_config
 
 
@@ -86,7 +89,7 @@ def quantity_of(label: str, settings: Reference, path: Path, said: Statements) -
     datum = Statements(label).datum or (None if "thick" in label.lower() else said.datum)
     if datum and settings.quantity not in (None, datum):
         raise InputError(
-            f"{path}: says that its values are measured from {_DATUMS[datum]}, which is quantity: "
+            f"{path}: says that its values are measured from {DATUMS[datum]}, which is quantity: "
             f"{datum}, but quantity is {settings.quantity}"
         )
     if stated := datum or settings.quantity:

@@ -10,6 +10,7 @@ import xarray as xr
 
 from mohoflow.config.sources import Table
 from mohoflow.core.errors import InputError
+from mohoflow.core.taken import take
 from mohoflow.earth.grid import LATITUDE, LONGITUDE
 from mohoflow.files.archives import unpacked
 from mohoflow.files.text import open_text
@@ -31,6 +32,7 @@ def prepare_lines(files: list[Path], settings: Table) -> xr.Dataset:
         raise InputError(
             f"{path}: should give longitude, then latitude, in degrees. If projected, set crs."
         )
+    take(path, count=f"{len(lines):,} lines", projection="degrees")
     return xr.Dataset({"lat": ("vertex", y, LATITUDE), "lon": ("vertex", x, LONGITUDE)})
 
 

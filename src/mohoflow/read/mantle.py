@@ -8,6 +8,7 @@ import xarray as xr
 from mohoflow.config.sources import Ages, Lithosphere, RiftAges
 from mohoflow.core.errors import InputError
 from mohoflow.core.notes import with_notes
+from mohoflow.core.taken import take, take_range
 from mohoflow.earth.constants import KM
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.raster import Raster
@@ -38,6 +39,8 @@ def prepare_mantle(
             f"{age_files[0]}: should give the age of all the world's sea floor, in Myr from 0 to "
             f"{_OLDEST:g}, with gaps on the continents"
         )
+    take(age_files[0], unit="Myr")
+    take_range(age_files[0], age, "Myr")
     bundled = _base(background_files[0], Lithosphere(source="litho1_starter"), grid)
     bases, notes = [], list[str]()
     for path, settings in zip(lithosphere_files, lithospheres, strict=True):
@@ -65,6 +68,8 @@ def _rift_ages(path: Path, settings: RiftAges, grid: Grid) -> np.ndarray:
         raise InputError(
             f"{path}: should give the age of rifting in Myr, from 0 to {_OLDEST_RIFT:g}"
         )
+    take(path, unit="Myr")
+    take_range(path, age, "Myr")
     return age
 
 
@@ -81,4 +86,6 @@ def _base(path: Path, settings: Lithosphere, grid: Grid) -> np.ndarray:
             f"{path}: does not put the lithosphere's base between {_BASES[0] / KM:g} and "
             f"{_BASES[1] / KM:g} km down. Check `unit` and `positive`."
         )
+    take(path, datum="below sea level")
+    take_range(path, base / KM, "km")
     return np.clip(base, 0, _BASES[1])

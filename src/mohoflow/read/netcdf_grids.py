@@ -10,6 +10,7 @@ import xarray as xr
 
 from mohoflow.config.sources import Table
 from mohoflow.core.errors import InputError
+from mohoflow.core.taken import take
 from mohoflow.files.archives import first_bytes
 from mohoflow.read.columns import role_of
 from mohoflow.read.grid_file import GridFile, in_order
@@ -59,6 +60,7 @@ def from_dataset(dataset: xr.Dataset, settings: Table, path: Path) -> GridFile:
     else:
         stored = in_order(y.values, x.values, data, path, str(dims[0]), marks)
         raster = replace(stored, read=lambda rows: _within(stored.read(rows), valid))
+    take(path, column=str(name))
     label = f"{name} {data.attrs.get('long_name', '')}"
     return GridFile(
         raster,

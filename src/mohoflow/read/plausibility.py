@@ -20,6 +20,7 @@ from mohoflow.earth.raster import Raster, resampled
 # CRUST1.0 is 5 km RMS off the world's stations, so a typical misfit of twice that is no geology.
 _FAR_FROM_CRUST1 = 10 * KM
 _THINNEST_CRUST = 3 * KM
+_FOOT = 0.3048
 _DEEPEST_LAKE = 2 * KM  # Baikal has 1,642 m
 _HIGHEST_GROUND = 9 * KM
 _DENSEST_CONTRAST = 3500.0  # kg/m³: mantle against air
@@ -73,6 +74,8 @@ def unlikely_relief(
     apart = relief - background
     misfit = apart.std() + abs(apart.mean())
     told = f"differs from the background relief by {np.abs(apart).mean():.0f} m on average. Check"
+    if np.abs(relief * _FOOT - background).mean() < 0.3 * np.abs(apart).mean():
+        raise InputError(f"{path}: {told} its unit: it looks like feet. Give it in m.")
     if relief.size >= 9 and misfit > 300 + background.std():
         raise InputError(
             f"{path}: {told} `positive`, `unit` and the order of latitude and longitude."

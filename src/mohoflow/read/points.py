@@ -7,6 +7,7 @@ import numpy as np
 
 from mohoflow.config.sources import Table
 from mohoflow.core.errors import InputError
+from mohoflow.core.taken import take
 from mohoflow.earth.grid import Grid
 from mohoflow.read.columns import Layout
 from mohoflow.read.projected import crs_of, in_units_of, projection
@@ -65,6 +66,13 @@ class PointTable:
         concerning = area.contains(self.lat, self.lon) | ~_on_earth(self.lat, self.lon)
         return list(filter(None, [self.faults.account(concerning)]))
 
+    def left_out(self, area: Grid) -> str:
+        """Say which rows were dropped, and how many sound ones lie outside the area."""
+        outside = int((self.faults.kept & ~area.contains(self.lat, self.lon)).sum())
+        return " ".join(
+            [*self.account(area), *[f"{outside:,} rows lie elsewhere."] * bool(outside)]
+        )
+
 
 def read_points(
     path: Path, settings: Table, area: Grid, never_values: tuple[float, ...]
@@ -91,7 +99,13 @@ def read_points(
     faults.add("the position is not on Earth", ~_on_earth(lat, lon))
     if not faults.kept.any():
         raise InputError(f"{path}: no position is in degrees. If they are projected, set crs.")
+    take(path, column=_columns(rows.layout), projection="degrees")
     return PointTable(rows, lat, lon, read["value"], marks, faults, notes)
+
+
+def _columns(layout: Layout) -> str:
+    named = (f"{role}: {layout.labels.get(role) or i + 1}" for role, i in layout.index.items())
+    return ", ".join(named)
 
 
 def _on_earth(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:

@@ -9,6 +9,7 @@ import xarray as xr
 
 from mohoflow.config.sources import Mask, Provinces, Table
 from mohoflow.core.errors import InputError
+from mohoflow.core.taken import take
 from mohoflow.earth.constants import RADIUS
 from mohoflow.earth.raster import Raster
 from mohoflow.read.grid_file import in_order
@@ -39,7 +40,10 @@ def crs_of(stated: str | dict | None, settings: Table, path: Path) -> Any:
     if own and given and not _alike(own, given):
         raise InputError(f"{path}: says that it is in {own.name}, but crs is {settings.crs}")
     crs = own or given
-    return crs if crs and crs.is_projected else None
+    if not (crs and crs.is_projected):
+        return None
+    take(path, projection=crs.name)
+    return crs
 
 
 def _with_numbers(mapping: dict) -> dict:

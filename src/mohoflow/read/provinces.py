@@ -11,6 +11,7 @@ import xarray as xr
 from mohoflow.config.sources import Provinces
 from mohoflow.core.errors import InputError
 from mohoflow.core.notes import with_notes
+from mohoflow.core.taken import take, take_range
 from mohoflow.earth.grid import Grid
 from mohoflow.read.grids import open_grid
 from mohoflow.read.polygons import Feature, read_polygons
@@ -43,6 +44,8 @@ def prepare_provinces(files: list[Path], settings: Provinces, area: Grid) -> xr.
         )
     if not numbers.any():
         raise InputError(f"{path}: no province lies in the region")
+    take(path, column=settings.variable or "", count=f"{np.unique(numbers).size} provinces")
+    take_range(path, numbers, "")
     province = area.array(numbers.reshape(area.shape).astype(np.int32), "1", "province")
     if names := {own: name for own, name in names.items() if own in numbers}:
         meanings = " ".join(

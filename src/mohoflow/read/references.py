@@ -9,13 +9,14 @@ import xarray as xr
 from mohoflow.config.sources import Draw, Reference
 from mohoflow.core.errors import InputError
 from mohoflow.core.notes import with_notes
+from mohoflow.core.taken import take, take_range
 from mohoflow.earth.constants import DEEPEST_MOHO, KM
 from mohoflow.earth.crust import bed_depth
 from mohoflow.earth.grid import Grid, described
 from mohoflow.earth.raster import Raster, regridded
 from mohoflow.earth.sites import DEPTH_NAME, degree_cells
 from mohoflow.read.grids import open_grid
-from mohoflow.read.lengths import moho_in_metres, quantity_of
+from mohoflow.read.lengths import DATUMS, moho_in_metres, quantity_of
 from mohoflow.read.plausibility import unlikely_moho, unlikely_moho_grid
 from mohoflow.read.screening import screened
 from mohoflow.read.stations import read_stations, station_dataset
@@ -42,11 +43,21 @@ def prepare_reference(
     stations = _stations(path, settings, area, ground["relief"] if ground else relief).assign_attrs(
         binning=settings.binning
     )
-    if not ground:
-        return stations
-    lat, lon, depth = (stations[name].values for name in ("lat", "lon", "moho_depth"))
-    stations = with_notes(stations, *unlikely_moho(lat, lon, depth, ground, path))
-    return screened(stations, ground, path.name) if settings.screen else stations
+    if ground:
+        lat, lon, depth = (stations[name].values for name in ("lat", "lon", "moho_depth"))
+        stations = with_notes(stations, *unlikely_moho(lat, lon, depth, ground, path))
+        stations = screened(stations, ground, path.name) if settings.screen else stations
+    _take_stations(stations, path)
+    return stations
+
+
+def _take_stations(stations: xr.Dataset, path: Path) -> None:
+    impossible = stations.attrs.get("dropped")
+    dropped = [stations.attrs["rows_dropped"]]
+    dropped += [f"{impossible} stations have an impossible Moho."] if impossible else []
+    take(path, datum=f"below {DATUMS[stations.attrs['quantity']]}")
+    take(path, count=f"{stations.sizes['station']:,} stations", dropped=" ".join(dropped).strip())
+    take_range(path, stations["moho_depth"].values / KM, "km below sea level")
 
 
 def _grid(path: Path, settings: Reference, area: Grid, relief: xr.Dataset) -> xr.Dataset:
@@ -60,6 +71,8 @@ def _grid(path: Path, settings: Reference, area: Grid, relief: xr.Dataset) -> xr
     is_under_ice = "without ice" in file.label  # as our own `crustal_thickness` is
     surface = -bed_depth(relief, area) if is_under_ice else regridded(relief["elevation"], area)
     depth = _depth(np.where(wild, np.nan, values), quantity, surface)
+    take(path, datum=f"below {DATUMS[quantity]}")
+    take_range(path, depth / KM, "km below sea level")
     grid = xr.Dataset({"moho_depth": area.array(depth, "m", DEPTH_NAME)})
     note = f"{path.name}: {wild.sum()} cells are not between 0 and 120 km, and count as gaps."
     return with_notes(grid, *file.notes, *[note] * bool(wild.any()))

@@ -11,6 +11,7 @@ import xarray as xr
 from mohoflow.config.sources import Mask, Relief, Thickness
 from mohoflow.core.errors import InputError
 from mohoflow.core.notes import with_notes
+from mohoflow.core.taken import take, take_range
 from mohoflow.earth.angles import geodetic
 from mohoflow.earth.constants import KM
 from mohoflow.earth.crust import layer_of
@@ -116,6 +117,8 @@ def prepare_thickness(
         )
     if not (settings.unit or file.unit) and thickness.max() < 30:
         raise InputError(f"{files[0]}: the values could be m or km. Set `unit`.")
+    take(files[0], datum="a thickness")
+    take_range(files[0], mean * scale, "m")
     notes += unlikely_thickness(thickness, coverage, grid, crust, files[0])
     arrays = {
         "thickness": grid.array(np.maximum(thickness, 0), "m", "thickness"),
@@ -149,6 +152,8 @@ def _land_and_sea(
     notes += file.notes
     if not coverage.any():
         raise InputError(f"{path}: holds no values")
+    take(path, datum="above sea level")
+    take_range(path, land + sea, "m")
     extreme = max(np.nanmax(land), -np.nanmin(sea))
     if not _HIGHEST / KM < extreme < _HIGHEST:
         raise InputError(

@@ -58,6 +58,7 @@ def read_stations(path: Path, settings: Reference, area: Grid) -> xr.Dataset:
         stations[name] = ("station", values[kept], described("m", name))
     quantity = quantity_of(label, settings, path, table.said)
     stations.attrs.update(quantity=quantity, rows_outside=outside)
+    stations.attrs["rows_dropped"] = points.left_out(area)
     return with_notes(stations, *(f"{path.name}: {note}" for note in notes))
 
 

@@ -8,6 +8,7 @@ import xarray as xr
 from mohoflow.config.sources import Lengths, Survey
 from mohoflow.core.errors import InputError
 from mohoflow.core.notes import with_notes
+from mohoflow.core.taken import take, take_range
 from mohoflow.earth.constants import KM, MGAL
 from mohoflow.earth.grid import LATITUDE, LONGITUDE, Grid, described
 from mohoflow.earth.observable import Observable
@@ -37,6 +38,9 @@ def prepare_survey(files: list[Path], settings: Survey, area: Grid) -> xr.Datase
             f"margin, but a survey needs {_LEAST_POINTS}. " + " ".join(points.account(area))
         )
     _check_size(float(np.median(value[kept])), settings, path)
+    datum = f"{settings.quantity}, at heights above {settings.heights}".replace("_", " ")
+    take(path, datum=datum, count=f"{kept.sum():,} points", dropped=points.left_out(area))
+    take_range(path, value[kept] / MGAL, "mGal")
     survey = xr.Dataset(
         {
             "value": ("point", value[kept], described("m s-2", f"gravity: {settings.quantity}")),

@@ -10,7 +10,7 @@ import xarray as xr
 import yaml
 
 from mohoflow.config.study import Study
-from mohoflow.core.notes import notes_of
+from mohoflow.core.notes import notes_of, printable
 from mohoflow.core.version import __version__
 from mohoflow.report import tables, verdicts
 from mohoflow.report.credits import Credits
@@ -28,7 +28,7 @@ def report_files(
     previews: dict[str, str],
     templates: list[Path],
     bibliography: list[Path],
-    provinces: xr.Dataset | None = None,
+    readings: dict[str, xr.Dataset],
     **inputs: Any,
 ) -> dict[str, str]:
     """`previews` has the path of each figure's light copy, with the key of its task."""
@@ -37,7 +37,9 @@ def report_files(
     assert results.validation is not None
     tested = results.ranking if results.ranking and results.ranking.sizes["site"] else None
     headline, scores = verdicts.headline(results), verdicts.verdicts(results)
-    warnings = verdicts.warnings(study, results, notes_of(provinces or xr.Dataset()))
+    warnings = verdicts.warnings(
+        study, results, [note for read in readings.values() for note in notes_of(read)]
+    )
     credits = Credits(study, results, bibliography[0].read_text(encoding="utf-8"))
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(templates[0].parent),
@@ -58,6 +60,7 @@ def report_files(
         data=explorer_data(results),
         drawing=explorer_drawing(results),
         stripping={name: tables.stripping(results, name) for name in results.fields},
+        inputs=tables.inputs(readings.values()),
         contrasts=tables.contrasts(results),
         depths=tables.depths(results),
         scores=tables.scores(as_table(results.validation), results),
@@ -75,11 +78,9 @@ def report_files(
 
 
 def _summary(headline: str, scores: list[str], warnings: list[str]) -> str:
-    """For the terminal, where a control character in a user's text must not act."""
+    """Wrap the answer and the first warnings for the terminal."""
     shown = [f"Warning: {own}" for own in warnings[:_MOST_WARNINGS]]
     if len(warnings) > _MOST_WARNINGS:
         shown.append(f"The report has {len(warnings) - _MOST_WARNINGS} more warnings.")
-    lines = (
-        "".join(c if c.isprintable() else " " for c in own) for own in (headline, *scores, *shown)
-    )
+    lines = map(printable, (headline, *scores, *shown))
     return "".join(textwrap.fill(line, 100, subsequent_indent="  ") + "\n" for line in lines)

@@ -1,5 +1,6 @@
 """The report's tables, as text."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from mohoflow.core.taken import FACTS, taken_rows
 from mohoflow.earth.constants import KM
 from mohoflow.filter.refine import steps_in, stepwise
 from mohoflow.parameters.resolve import crust1_contrast
@@ -34,6 +36,12 @@ def _summary(caption: str, maps: dict[str, np.ndarray], digits: int) -> Table:
 
 def _number(value: float, digits: int) -> str:
     return f"{value:z.{digits}f}".replace("-", "−") if np.isfinite(value) else "–"
+
+
+def inputs(readings: Iterable[xr.Dataset]) -> Table:
+    header = ["File", *(fact.capitalize() for fact in FACTS)]
+    caption = "What was taken from each file. The ranges of grids are those of the cells."
+    return Table(caption, header, taken_rows(readings), len(header))
 
 
 def stripping(results: Results, observable: str) -> list[Table]:

@@ -83,10 +83,11 @@ def _error_and_resolution(tested: bool, results: Results) -> Iterator[str]:
         yield f"Features narrower than about {float(f'{width:.2g}'):g} km are smoothed away."
     if "residual_density" in solution:
         density = np.percentile(np.abs(solution["residual_density"]), 95)
+        share = solution.attrs["unexplained_share"]
+        fit = f"leaves {share:.0%} of the stripped gravity unexplained"
         yield (
-            f"This Moho leaves {solution.attrs['unexplained_share']:.0%} of the stripped gravity "
-            f"unexplained. Density changes of about ±{density:.0f} kg/m³ within the crust would "
-            "account for that."
+            f"This Moho {fit if share < 1 else 'does not explain the stripped gravity'}. Density "
+            f"changes of about ±{density:.0f} kg/m³ within the crust would account for the misfit."
         )
 
 
@@ -143,7 +144,10 @@ def _held_out(rows: pd.DataFrame, results: Results) -> Iterator[str]:
             "with few sites the order is partly chance."
         )
     if others := [name for name in results.contenders if name != results.lead]:
-        yield f"It leads this report, since {others[0]} gives {rms[others[0]]:.2f} km there."
+        yield (
+            f"The report leads with {results.lead}, since the held-out error of {others[0]} is "
+            f"{rms[others[0]]:.2f} km."
+        )
     for name in results.solutions:
         if (without := rms.get(name + WITHOUT_GRAVITY)) is not None:
             yield (

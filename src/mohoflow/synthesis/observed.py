@@ -10,6 +10,7 @@ import xarray as xr
 from mohoflow.config.sources import ObservedGrid
 from mohoflow.core.errors import InputError
 from mohoflow.core.notes import with_notes
+from mohoflow.core.taken import take, take_range
 from mohoflow.earth.constants import EOTVOS, KM, MGAL
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.observable import UNITS, Observable
@@ -65,6 +66,8 @@ def read_observed(
             f"{path}: reaches {peak / scale:g}, which is no disturbing "
             f"{observable.functional}. Check `unit`, and that the normal field is removed."
         )
+    take(path, datum=f"at {observable.height / KM:g} km")
+    take_range(path, values / scale, settings.unit or file.unit)
     dataset = field_dataset(values, None, observable, area)
     dataset.attrs |= {"origin": "grid", "file": path.name, **_last_degree(file, settings, path)}
     return with_notes(dataset, *notes)

@@ -80,6 +80,8 @@ class Linearised:
             return Choice(rule, "given", xr.Dataset())
         if not np.ptp(data):
             return Choice(FALLBACK_ALPHA, "fallback, since the field is constant", xr.Dataset())
+        if rule == "auto" and self._sees_upper_crust:
+            return Choice(self._alpha_against_upper_crust(), "auto", xr.Dataset())
         if rule == "auto":
             return self._least_expected_error(data)
         # With unknowns under every datum, smooth noise-free data can be fitted exactly and both
@@ -115,14 +117,16 @@ class Linearised:
         return self.system.largest / self.problem.mean(self._shape)
 
     @property
-    def _least_alpha(self) -> float:
-        """Measured near the ground, the short wavelengths are the upper crust's, and no Moho's."""
-        inputs, depth = self.problem.inputs, self.problem.mean_depth
-        attrs = inputs.fields.attrs
-        if "account" not in attrs or "noise_si" in attrs or inputs.observable.height > depth:
-            return ITERATIVE_FLOOR
+    def _sees_upper_crust(self) -> bool:
+        """Measured near the ground, a field's short wavelengths are not the Moho's."""
+        inputs = self.problem.inputs
+        is_measured = "account" in inputs.fields.attrs and "noise_si" not in inputs.fields.attrs
+        return is_measured and inputs.observable.height < self.problem.mean_depth
+
+    def _alpha_against_upper_crust(self) -> float:
+        depth = self.problem.mean_depth
         degree = round(2 * np.pi * RADIUS / (_SHORTEST_MOHO_WAVE * depth))
-        gain = kernel_gain(inputs.observable, depth, degree)[-1]
+        gain = kernel_gain(self.problem.inputs.observable, depth, degree)[-1]
         return float(np.clip(gain / self._largest_gain, ITERATIVE_FLOOR, 0.5))
 
     def _least_expected_error(self, data: np.ndarray) -> Choice:
@@ -136,7 +140,7 @@ class Linearised:
             data, relief, doubtful, inputs.area, inputs.observable, problem.mean_depth, contrast,
             attrs.get("noise_si"), attrs.get("max_degree"),
         )  # fmt: skip
-        alphas = _ALPHAS[np.clip(_ALPHAS, self._least_alpha, 1) == _ALPHAS]
+        alphas = _ALPHAS[np.clip(_ALPHAS, ITERATIVE_FLOOR, 1) == _ALPHAS]
         regret = spectra.regret(alphas * self._largest_gain)
         # Where the curve is flat, the most damping that costs nothing is the safest.
         alpha = float(alphas[regret <= _FLAT * regret.min()][-1])

@@ -1,0 +1,24 @@
+"""A study's inputs, read and described without inverting."""
+
+from collections.abc import Iterator
+
+from mohoflow.config.study import Study
+from mohoflow.core.notes import notes_of, printable
+from mohoflow.core.taken import FACTS, taken_rows
+from mohoflow.plan.runner import Runner
+from mohoflow.plan.study import Plan
+
+
+def describe_inputs(study: Study) -> Iterator[str]:
+    """Yield what was taken from each file, and then the warnings, as lines for a terminal."""
+    plan, runner = Plan(study), Runner()
+    datasets = [runner.result(task) for task in plan.readings.values()]
+    for file, *facts in taken_rows(datasets):
+        yield printable(file)
+        stated = (pair for pair in zip(FACTS, facts, strict=True) if pair[1])
+        yield from (f"  {name:<12}{printable(fact)}" for name, fact in stated)
+    for name, field in study.observables.items():
+        if field.is_measured:  # which holds it against the global model
+            datasets.append(runner.result(plan.stages.synthesis(name)))
+    notes = dict.fromkeys(note for dataset in datasets for note in notes_of(dataset))
+    yield from (f"Warning: {printable(note)}" for note in notes)
