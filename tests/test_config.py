@@ -71,7 +71,7 @@ def test_the_joint_studies_share_one_set_of_settings():
         ("region: {west: 120}", "region: is reversed: west (120)"),
         ("spacing: 0.7", "spacing: 0.7° must divide 180°"),
         ("spacing: 0.001", "cells is beyond the limit of 1,500,000; it would need about"),
-        ("data: {gravity: {source: egm2008_starter, max_degree: 181}}", "max_degree is 181, but"),
+        ("data: {gravity: {source: egm2008_starter, max_degree: 361}}", "max_degree is 361, but"),
         ("data: {gravity: {source: own.gfc, max_degree: 99999}}", "degrees is beyond the limit"),
         ("data: {gravity: globsed}", "data.gravity: globsed holds thickness data"),
         ("observables: {gravity: {height_km: 0}}", "Set engine: spectral"),
@@ -125,7 +125,7 @@ def test_what_a_solution_was_made_from_is_known(load):
         "references: {li: li2014, same: li2014, grad: grad2009}\n"
         "solutions: {u: {alpha: {fit: li}, mean_depth_km: 40, density_contrast: 500}}"
     )
-    assert study.references_behind(study.solutions["u"]) == {"li", "same", "crust1"}
+    assert study.behind(study.solutions["u"]).references == ["crust1", "li", "same"]
 
 
 def stages_of(study):
@@ -165,12 +165,8 @@ def test_sweep_members_share_what_they_can(load):
         "solutions.gravimetric.method: [vmm, tikhonov]}}"
     )
     counts = {stage: len(keys) for stage, keys in stages_of(study).items()}
-    assert (counts["synthesise"], counts["strip"], counts["filter"], counts["sweep_members"]) == (
-        1,
-        2,
-        6,
-        6,
-    )
+    assert (counts["invert_world"], counts["strip"]) == (1, 2)
+    assert (counts["filter"], counts["sweep_members"]) == (6, 6)
 
 
 def test_a_swept_data_set_is_read_with_its_own_options(load):
@@ -238,7 +234,8 @@ def test_no_import_runs_against_the_flow_of_the_stages():
     for path, own in modules.items():
         for name in imported_names(ast.parse(path.read_bytes()).body):
             root_name, *parts = name.split(".")
-            assert root_name != "snakemake" and name != "mohoflow", f"{path} imports {name}"
+            assert name != "mohoflow", f"{path} imports {name}"
+            assert root_name != "snakemake" or path.name == "snakefile.py", path
             if root_name == "mohoflow":
                 assert flow.index(parts[0]) <= flow.index(own), f"{path} imports {name}"
                 assert parts[0] != "read" or own not in ("forward", "parameters", "inversion")

@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 
+import netCDF4
 import numpy as np
 import pandas as pd
 import pytest
@@ -47,7 +48,7 @@ def test_gdal_reads_each_grid_back(result, ending):
         turned = (lon - file.bounds.left) % 360 + file.bounds.left
         found = [own[0] for own in file.sample(zip(turned, lat, strict=True))]
         assert np.allclose(found, moho(lat, lon), atol=1e-3) and file.shape == grid.shape
-        assert ending == ".xyz" or file.crs.to_epsg() == 4326
+        assert ending in (".xyz", ".nc") or file.crs.to_epsg() == 4326
 
 
 @pytest.mark.skipif(not shutil.which("ogr2ogr"), reason="needs GDAL's programs on the PATH")
@@ -86,10 +87,27 @@ def test_gmt_reads_each_grid_back(result, ending):
     assert np.allclose(depth, moho(lat, lon), atol=1e-3)
 
 
-def test_the_two_formats_of_emc_agree_and_keep_text_on_its_line(result):
-    text = ["--attribute", "author_name=A group\n# delimiter: ,"]
+def test_emc_files_have_what_its_tools_look_for(result):
+    with netCDF4.Dataset(exported(result[0], ".nc")) as file:
+        assert (file.file_format, file.Conventions) == ("NETCDF4_CLASSIC", "CF-1.0")
+        assert file.data_layout == "cell" and file["moho_depth"].source == "data-derived"
+        assert all(variable.ndim for variable in file.variables.values())
+    path = exported(result[0], ".geocsv")
+    header, lines = {}, path.read_text().splitlines()
+    for line in (line for line in lines if line.startswith("#")):
+        key, value = line[1:].strip().split(":", 1)
+        tag, _, fact = key.partition("_")  # as EMC's reader does
+        header.setdefault(tag, {})[fact] = value.strip()
+    columns = {facts["column"] for facts in header.values() if "column" in facts}
+    assert columns == set(pd.read_csv(path, sep="|", comment="#"))
+    assert (header["x"]["column"], header["y"]["column"]) == ("longitude", "latitude")
+
+
+def test_the_legacy_formats_of_emc_agree_and_keep_text_on_its_line(result):
+    text = ["--legacy", "--attribute", "author_name=A group\n# delimiter: ,"]
     stored = xr.load_dataset(path := exported(result[0], ".nc", *text))
-    assert path.read_bytes().startswith(b"CDF\x01") and not cf_faults(exported(result[0], ".nc"))
+    assert path.read_bytes().startswith(b"CDF\x01") and "crs" in stored
+    assert not cf_faults(exported(result[0], ".nc", "--legacy"))
     assert stored.attrs["geospatial_lat_resolution"] == 0.5 and stored["moho_depth"].dims == (
         "latitude",
         "longitude",

@@ -216,9 +216,11 @@ def test_sea_water_and_marine_sediments_follow_their_laws(crust):
     relief, cover = made_masses(-4000.0, thickness=1000.0)
     water = 4000 * (1027.91 - 2670) + 0.00637 * (0.7595 * 4000**2 / 2 - 4.3984e-6 * 4000**3 / 3)
     assert np.allclose(mass_of(Masses(Densities(), relief, crust).of("bathymetry")), water)
-    marine, *continental = Masses(Densities(), relief, crust, marine_sediments=cover).of(
-        "sediments"
-    )
+    compacted = Masses(Densities(), relief, crust, marine_sediments=cover).of("sediments")[0]
+    pores = 0.6 * (1 - np.exp(-0.45)) / 0.45e-3  # Athy's law, over 1 km
+    assert np.allclose(mass_of([compacted]), 1000 * 10 - pores * (2680 - 1027.91), rtol=1e-4)
+    papers = Densities(sediments={"law": "tenzer_gladkikh"})
+    marine, *continental = Masses(papers, relief, crust, marine_sediments=cover).of("sediments")
     assert np.allclose(
         mass_of([marine]),
         1000 * (1660 - 0.051 * 4000 - 2670) + 3.7 * 1000**1.766 / 1.766,

@@ -26,6 +26,7 @@ METHODS = {
     "flexure": {"elastic_thickness_km": 30, "sediment_load": True},
     "wiener": {"version": 1},
     "joint": {},
+    "physical": {"filter_degree": 150},
 }
 STUDY = {
     "name": "square",

@@ -81,8 +81,9 @@ def test_stations_keep_their_errors_and_a_grid_is_noticed(reference):
 def test_observed_grids_are_held_to_what_they_say_of_themselves():
     with pytest.raises(InputError, match=r"lies at 4.5 to 4.9 km.*gravity_disturbance_sa"):
         observed(CASES / "surface_disturbance.gdf", 255e3)
-    with pytest.raises(InputError, match=r"no value in 4 .*-999 count as gaps"):
-        observed(CASES / "gap_minus999.xyz", 0, unit="mGal")
+    with_gaps = observed(CASES / "gap_minus999.xyz", 0, unit="mGal")
+    assert with_gaps["observed"].isnull().sum() == 4
+    assert "-999 count as gaps" in with_gaps.attrs["warnings"]
     bouguer = observed(CASES / "bouguer.gdf", 0)
     assert bouguer["observed"].mean() * 1e5 == pytest.approx(-440.02, abs=0.005)
     assert "an anomaly" in bouguer.attrs["warnings"]

@@ -139,7 +139,7 @@ def test_without_a_header_the_region_must_settle_the_order(read):
         ),
         (table(header=(*HEADER[:3], "H")), "Set quantity", {"quantity": "thickness"}),
         (
-            table(header=(*HEADER, "thickness"), rows=[(*r, 1) for r in ROWS]),
+            table(header=(*HEADER, "crustal_thickness"), rows=[(*r, 1) for r in ROWS]),
             "could be",
             {"columns": {"value": "moho_depth_km"}},
         ),

@@ -105,7 +105,7 @@ def test_without_scripts_and_in_print_the_answer_is_still_there(browser, own_stu
     for kind in ("Table", "Figure"):
         numbers = [int(own) for own in re.findall(rf"{kind} (\d+)\.", text)]
         assert len(numbers) > 5 and numbers == list(range(1, len(numbers) + 1))
-    assert "The Moho lies" in text and "@misc{pavlis2012" in text
+    assert "The Moho lies" in text and "@article{pavlis2012" in text
 
 
 @pytest.mark.parametrize("kind", REGIONS)

@@ -97,12 +97,10 @@ def test_an_observed_grid_stands_in_for_the_model(model, tmp_path):
     synthesis, path = synthesise_field(model, GRADIENT, GRID), tmp_path / "goce.nc"
     settings = ObservedGrid(source=path)
     (synthesis["observed"] / EOTVOS).assign_attrs(units="Eotvos").to_netcdf(path)
-    own = read_observed([path], settings, GRADIENT, GRID, model)
-    assert np.allclose(
-        refine(Filter(), own)["refined"], refine(Filter(), synthesis)["refined"], atol=1e-20
-    )
-    with pytest.raises(InputError, match=r"no value in.*margin"):
-        read_observed([path], settings, GRADIENT, GRID.widened(4))
+    own = read_observed([path], settings, GRADIENT, GRID)
+    assert np.allclose(own["observed"], synthesis["observed"], atol=1e-20)
+    wider = read_observed([path], settings, GRADIENT, GRID.widened(4))["observed"]
+    assert wider.count() == GRID.size
     with pytest.raises(InputError, match="not one of a gravity"):
         read_observed([path], settings, Observable("gravity", 0), GRID)
     (synthesis["observed"] / EOTVOS + 2740).assign_attrs(units="E").to_netcdf(path)

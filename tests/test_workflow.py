@@ -47,7 +47,8 @@ def test_a_run_makes_what_it_promises_and_says_where(run, folder):
     )
     assert np.allclose(fields["refined"], fields["observed"] - sum(fields[step] for step in steps))
     scores = pd.read_csv(results / "validation.csv", index_col=[0, 1])
-    assert list(scores) == ["independent", "n", "min_km", "max_km", "mean_km", "std_km", "rms_km"]
+    released = ["independent", "n", "min_km", "max_km", "mean_km", "std_km", "rms_km"]
+    assert list(scores) == [*released, "seen_share", "unseen_rms_km"]
     assert scores["independent"].xs("points", level=1).to_dict() == {
         "joint": False,
         "uniform": True,

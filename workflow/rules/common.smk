@@ -9,11 +9,11 @@ from mohoflow.running import worker
 
 worker.start_for(workflow)
 
+from mohoflow.config.snakefile import configured_study
 from mohoflow.core.errors import MohoflowError
 from mohoflow.core.project import PROJECT
 from mohoflow.plan.study import Plan
 from mohoflow.running.run import COMMAND, Run
-from mohoflow.running.settings import configured_study
 
 
 def plainly(action):

@@ -1,5 +1,7 @@
 """The unit of a field of gravity, by its file and by the config."""
 
+from pathlib import Path
+
 from mohoflow.core.errors import InputError
 from mohoflow.core.taken import take
 from mohoflow.earth.observable import Observable
@@ -12,10 +14,9 @@ def field_scale(
     """Give the SI units in one of the file's. If both state a unit, they must agree."""
     by_file, wanted = si_factor(stated, observable.units), observable.functional
     if is_unit(stated) and not by_file:
-        raise InputError(
-            f"{where}: is in {stated}, which is no unit of a {wanted}. If the file holds "
-            "several things, choose one with `variable` or `columns`."
-        )
+        choose = " If the file holds several things, choose one with `variable` or `columns`."
+        advice = choose if isinstance(where, Path) else ""
+        raise InputError(f"{where}: its unit {stated!r} is not one of a {wanted}.{advice}")
     take(where, unit=configured or stated)
     if not configured:
         if not by_file:

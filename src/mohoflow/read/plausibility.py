@@ -68,20 +68,22 @@ def unlikely_relief(
     relief: np.ndarray, background: np.ndarray, coverage: np.ndarray, path: Path
 ) -> Iterator[str]:
     """A grid that is upside down or misplaced looks nothing like the Earth there."""
-    relief, background = relief[coverage > 0.9], background[coverage > 0.9]
+    covered = coverage > 0.9
+    relief, background = relief[covered], background[covered]
     if relief.size < 4:
         return
     apart = relief - background
     misfit = apart.std() + abs(apart.mean())
     told = f"differs from the background relief by {np.abs(apart).mean():.0f} m on average. Check"
-    if np.abs(relief * _FOOT - background).mean() < 0.3 * np.abs(apart).mean():
-        raise InputError(f"{path}: {told} its unit: it looks like feet. Give it in m.")
-    if relief.size >= 9 and misfit > 300 + background.std():
+    is_feet = np.abs(relief * _FOOT - background).mean() < 0.3 * np.abs(apart).mean()
+    feet = " It looks like feet: give it in m." * bool(is_feet)
+    # A whole globe may be another Earth, as in a closed loop. A patch must fit its surroundings.
+    if relief.size >= 9 and misfit > 300 + background.std() and not covered.all():
         raise InputError(
-            f"{path}: {told} `positive`, `unit` and the order of latitude and longitude."
+            f"{path}: {told} `positive`, `unit` and the order of latitude and longitude.{feet}"
         )
     if misfit > 200 + 0.3 * background.std():
-        yield f"{path.name} {told} its unit, its position, and whether it follows ice or bedrock."
+        yield f"{path.name} {told} its unit, its position, and whether it includes ice.{feet}"
 
 
 def unlikely_thickness(

@@ -102,6 +102,8 @@ def as_dataset(table: pd.DataFrame) -> xr.Dataset:
         dataset[name] = ("row", column.to_numpy(object if text else None), {"long_name": name})
         if str(name).endswith("_km"):
             dataset[name] = dataset[name].copy(data=column.to_numpy() * KM).assign_attrs(units="m")
+        elif name == "seen_share":
+            dataset[name].attrs["units"] = "1"
     return dataset
 
 

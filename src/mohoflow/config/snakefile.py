@@ -19,15 +19,12 @@ def configured_study(workflow: Any, config: dict[str, Any]) -> Study:
         return load_study([], config)  # a module's `config:`
     given, typed = list(workflow.overwrite_configfiles or []), workflow.config_settings.config
     declared = [path for path in workflow.configfiles if path not in given]
-    if any(map(_has_region, declared)) and not any(
-        map(_has_region, given)
-    ):  # a whole study stands alone
+    # A file on the command line that has a region is a whole study, and stands alone.
+    if any(map(_has_region, declared)) and not any(map(_has_region, given)):
         given = [*declared, *given]
     as_loaded: dict[str, Any] = {}
-    for layer in (
-        *map(load_configfile, workflow.configfiles),
-        workflow.config_settings.overwrite_config,
-    ):
+    files = map(load_configfile, workflow.configfiles)
+    for layer in (*files, workflow.config_settings.overwrite_config):
         update_config(as_loaded, layer)
     assigned = {
         k: v for k, v in config.items() if k in Study.model_fields and v != as_loaded.get(k)
