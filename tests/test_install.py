@@ -2,12 +2,15 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 import sysconfig
 
+import nbformat
 import pandas as pd
 import pytest
+from nbclient import NotebookClient
 
 import mohoflow
 from mohoflow import cli
@@ -111,3 +114,15 @@ def test_a_job_in_another_environment_is_lent_the_library(tmp_path, monkeypatch)
     share_library()
     bare = [sys.executable, "-S", "-c", "import mohoflow; print(mohoflow.__version__)"]
     assert subprocess.check_output(bare, text=True).strip() == mohoflow.__version__
+
+
+@pytest.mark.slow
+def test_the_example_notebook_is_short_and_runs(tmp_path):
+    shutil.copytree(PROJECT / "config/examples", tmp_path, dirs_exist_ok=True)
+    notebook = nbformat.read(tmp_path / "alps.ipynb", as_version=4)
+    NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()
+    code = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    assert sum(len(cell.source.splitlines()) for cell in code) < 25
+    assert "153 stations" in code[0].outputs[-1].data["text/html"]
+    assert "rms_km" in code[-1].outputs[-1].data["text/html"]
+    assert (tmp_path / "alps.pdf").stat().st_size and (tmp_path / "alps.tif").stat().st_size

@@ -83,3 +83,11 @@ def test_the_mantle_step_is_alike_in_both_engines_and_comes_only_if_asked():
     assert np.abs(first - second).max() < 1e-3 * np.abs(first).max()
     assert -48 < first["lon"][first.mean("lat").argmin("lon")] < -43  # the Mid-Atlantic Ridge
     assert "mantle" not in stripped(engine="spectral")
+
+
+def test_long_waves_are_held_up_as_by_a_membrane():
+    """Turcotte et al. (1981), for a shell that is too thin to resist bending."""
+    tau, n = 1e11 * 20e3 / (RADIUS**2 * 9.81 * 600), np.arange(2, 8)
+    expected = 1 / (1 + tau * (n**2 + n - 2) / (n**2 + n - 0.75))
+    held = 1 - compensation(7, 20e3, 600, 1e11, 0.25)[n]
+    assert held == pytest.approx(1 - expected, rel=0.01)

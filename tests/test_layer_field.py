@@ -111,3 +111,12 @@ def test_faults_are_named(changes, message):
     }
     with pytest.raises(InputError, match=message):
         layer_field(**sound | changes)
+
+
+def test_a_density_with_a_step_is_two_layers():
+    cells = {"lat": np.arange(40.25, 42, 0.5), "lon": np.arange(10.25, 12, 0.5)}
+    floor = xr.DataArray(np.full((4, 4), -10.0), cells)
+    at = {"functional": "gravity", "height_km": 20, "at": floor}
+    stepped = layer_field(0, floor, lambda km: np.where(np.abs(km) < 3, -400, -100), **at)
+    upper = layer_field(0, floor * 0.3, -400, **at)
+    assert np.allclose(stepped, upper + layer_field(-3, floor, -100, **at), rtol=0.005)

@@ -4,11 +4,13 @@ import inspect
 import json
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
 
 import mohoflow
-from mohoflow.cli import main
+from mohoflow.cli import _parser, main
 from mohoflow.config.load import schema
 
 HERE = Path(__file__).parent
@@ -44,3 +46,34 @@ def test_released_config_keys_are_still_known():
     sections = present["$defs"] | {"Study": present}
     for section, keys in RELEASED["keys"].items():
         assert set(keys) <= set(sections[section]["properties"]), section
+
+
+def test_released_keywords_and_commands_are_still_known():
+    for name, keywords in RELEASED["keywords"].items():
+        assert set(keywords) <= set(inspect.signature(getattr(mohoflow, name)).parameters)
+    commands = _parser()._subparsers._group_actions[0].choices
+    for name, arguments in RELEASED["commands"].items():
+        actions = commands[name]._actions
+        assert set(arguments) <= {n for a in actions for n in a.option_strings or [a.dest]}, name
+
+
+@pytest.mark.slow
+def test_a_released_config_gives_every_released_file_variable_and_column(snakemake, tmp_path):
+    rows = np.random.default_rng(0).uniform((7, 45, 30), (14, 48, 45), (60, 3)).round(2)
+    pd.DataFrame(rows, columns=["lon", "lat", "depth"]).to_csv(
+        tmp_path / "stations.csv", index=False
+    )
+    snakemake(tmp_path, "--configfile", HERE / "released_study.yaml")
+    for name, held in RELEASED["results"].items():
+        path = tmp_path / "results/released" / name
+        assert path.is_file(), name
+        if held:
+            present = xr.load_dataset(path).variables if path.suffix == ".nc" else pd.read_csv(path)
+            assert set(held) <= set(present), name
+
+
+def test_a_calibration_of_the_second_release_still_serves():
+    keys = {"name": "a", "region": "60/70/52/60"}
+    stored = mohoflow.prepare(**keys, calibration={"source": str(HERE / "calibration_2.nc")})
+    then, now = (mohoflow.invert(s, solution="joint") for s in (stored, mohoflow.prepare(**keys)))
+    assert 0 < np.abs(then["moho_depth"] - now["moho_depth"]).max() < 2

@@ -115,6 +115,27 @@ def test_the_library_gives_the_workflows_numbers(run, folder, monkeypatch):
         assert np.allclose(mohoflow.invert(study, fields, name)["moho_depth"], stored, atol=1e-3)
 
 
+def test_the_library_gives_the_workflows_section_and_scores(folder, monkeypatch):
+    monkeypatch.chdir(folder)
+    study, results = mohoflow.prepare("own.yaml"), folder / "results/own"
+    held_out = pd.read_csv(results / "cross_validation.csv")
+    pd.testing.assert_frame_equal(
+        mohoflow.cross_validate(study), held_out, atol=1e-3, check_dtype=False
+    )
+    maps = {name: mohoflow.invert(study, solution=name) for name in ("joint", "uniform")}
+    scores = pd.read_csv(results / "validation.csv")
+    assert np.allclose(mohoflow.validate(study, maps)["rms_km"], scores["rms_km"], atol=1e-3)
+    line = mohoflow.section(maps["joint"], {"lat": -20, "lon": 172}, {"lat": -12, "lon": -172})
+    table = pd.read_csv(results / "sections.csv").query("solution == 'joint'")
+    assert np.allclose(line["moho_depth"], table["moho_depth_km"], atol=2e-3)
+
+
+def test_the_report_lists_what_was_read_and_names_the_best_member(run, folder):
+    page = (folder / "results/own/report.html").read_text()
+    assert "my points; $(touch x).csv</td>" in page and "value: depth" in page
+    assert "The sweep's best member" in run.first
+
+
 def test_a_second_run_does_nothing(run):
     output = run()
     assert "Nothing to be done" in output and "results/own/report.html" in output

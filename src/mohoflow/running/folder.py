@@ -46,10 +46,8 @@ class StudyFolder:
 
         Snakemake's own triggers would miss a change of config once `.snakemake/` is deleted.
         """
-        stamp, result = (
-            Path(".snakemake/mohoflow", self.path.name, f"{name}.stamp"),
-            self.path / name,
-        )
+        stamp = Path(".snakemake/mohoflow", self.path.name, f"{name}.stamp")
+        result = self.path / name
         stamp.parent.mkdir(parents=True, exist_ok=True)
         if not (current := self.is_current(name)) or not stamp.exists():
             stamp.write_text(str(time.time_ns()))

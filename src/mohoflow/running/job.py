@@ -46,10 +46,7 @@ def run(log: str) -> int:
     Path(os.environ[RUN_FOLDER], "started").touch()
     job: Job = pickle.loads(job_file(log).read_bytes())
     if job.results and (moved := job.results.make_room()):
-        print(
-            f"Your own file in a result's place is now {', '.join(map(str, moved))}.",
-            file=sys.stderr,
-        )
+        print("A file that you changed is kept as", *moved, file=sys.stderr)
     status = _in_worker(job, log)
     if status is None:
         start_quickly()

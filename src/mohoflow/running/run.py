@@ -29,7 +29,7 @@ _KILLED = "the job was killed, as when memory runs out. Try fewer --cores, or a 
 # With `script:` each job would wait for an import of Snakemake, which is most of a small one.
 COMMAND = (
     '"$MOHOFLOW_PYTHON" -P "$MOHOFLOW_SCRIPT" {log:q} || (status=$?; if [ $status = 137 ]; then '
-    f"echo 'Error: {_KILLED}' | tee -a {{log:q}} >&2; fi; exit $status)"
+    'echo "$MOHOFLOW_KILLED" | tee -a {log:q} >&2; fi; exit $status)'
 )
 
 
@@ -46,10 +46,8 @@ class Run:
         if workflow.is_main_process and not settings.dryrun:
             self._prepare_folder()
             atexit.register(self._finish)
-            asked = (
-                settings.verbose or settings.quiet or settings.printshellcmds or settings.debug_dag
-            )
-            if not (asked or os.environ.get("MOHOFLOW_PLAIN")):
+            asked = settings.verbose, settings.quiet, settings.printshellcmds, settings.debug_dag
+            if not (any(asked) or os.environ.get("MOHOFLOW_PLAIN")):
                 for screen in (h for h in logger.handlers if h.name == "DefaultStreamHandler"):
                     screen.addFilter(Terminal(self._is_running, self._causes))
         self._stamps = {name: self.folder.stamp(name) for name in plan.result_keys}
@@ -75,6 +73,7 @@ class Run:
         methods = {method.name for method in self._workflow.deployment_settings.deployment_method}
         os.environ["MOHOFLOW_PYTHON"] = "python" if "CONDA" in methods else sys.executable
         os.environ["MOHOFLOW_SCRIPT"] = str(PROJECT / "scripts" / "job.py")
+        os.environ["MOHOFLOW_KILLED"] = f"Error: {_KILLED}"
         if methods:
             share_library()
 

@@ -11,7 +11,8 @@ _STAGES = {
     "prepare": "Reading the data",
     "synthesise|observe|simulate|reduce_survey|grid_survey|complete": "Computing the field",
     "strip|expand|filter|anomalies": "Stripping",
-    "parameters|invert|predictors|calibrate": "Inverting",
+    "invert_world|predictors": "Inverting the whole Earth",
+    "parameters|invert": "Inverting",
     "cross_validate": "Cross-validating",
     "sweep": "Sweeping",
     "validate|rank": "Scoring",
@@ -34,10 +35,8 @@ class Terminal(logging.Filter):
         if not self._is_running():
             return True
         if (event := str(getattr(record, "event", ""))) == "job_info":
-            stage = next(
-                (s for rules, s in _STAGES.items() if re.match(rules, record.rule_name)), ""
-            )
-            if stage not in self._begun:
+            stages = (text for rules, text in _STAGES.items() if re.match(rules, record.rule_name))
+            if (stage := next(stages, "")) not in self._begun:
                 self._begun.add(stage)
                 say(stage)
         if record.levelno < logging.WARNING:

@@ -79,12 +79,10 @@ def _main(descriptors: list[int]) -> None:
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)
     for module in ("netCDF4", "mohoflow.plan.execute", "mohoflow.config.study"):
         _load(module)
-    own, other = descriptors[:2], descriptors[2:]
-    if os.fork() == 0:
-        own, other = other, own
-    for descriptor in other:
+    listener, news, *others = descriptors if os.fork() else descriptors[2:] + descriptors[:2]
+    for descriptor in others:
         os.close(descriptor)
-    _serve(socket.socket(fileno=own[0]), os.fdopen(own[1]))
+    _serve(socket.socket(fileno=listener), os.fdopen(news))
 
 
 def _serve(listener: socket.socket, news: TextIO) -> None:
