@@ -94,7 +94,9 @@ def growth() -> None:
         survey = xr.Dataset({name: ("point", values) for name, values in columns.items()})
         survey.attrs = {"file": "made", "afloat": 0}
         area, observable = Grid.within(-37, -20, 16, 34, 0.1), Observable("gravity", 4e3)
-        spent.append(timed(lambda a=area, o=observable, s=survey: grid_surveys(a, o, {"0": s}))[1])
+        spent.append(
+            timed(lambda a=area, o=observable, s=survey: grid_surveys(a, a, o, {"0": s}))[1]
+        )
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
     print(
         f"{spent[0]:.1f} s and {spent[1]:.1f} s: {spent[1] / spent[0]:.1f} times, in {peak:.1f} GB"

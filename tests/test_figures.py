@@ -12,6 +12,7 @@ import xarray as xr
 
 import mohoflow
 from mohoflow.config.report import MapStyle
+from mohoflow.earth.grid import Grid
 from mohoflow.fetch.download import at_hand
 from mohoflow.plan.execute import compute
 from mohoflow.plan.study import Plan
@@ -125,3 +126,11 @@ def test_the_library_writes_a_report_that_opens_with_the_answer(study, tmp_path)
     page = mohoflow.write_report(study, tmp_path / "r.html").read_text(encoding="utf-8")
     assert page.index("The Moho lies") < page.index('id="explorer"') < page.index("<figure>")
     assert "held-out mine" not in page
+
+
+def test_a_fine_map_keeps_its_colours_under_the_shading():
+    grid = Grid.within(-30, -27, 26, 29, 1 / 30)
+    heights = np.random.default_rng(0).uniform(1, 2, grid.shape)
+    maps = {"moho_depth": 30 + heights, "elevation": heights}
+    fine = xr.Dataset({name: grid.array(values, "km", name) for name, values in maps.items()})
+    assert mohoflow.plot_map(fine).images[0].get_array()[..., :3].mean() > 50

@@ -1,6 +1,6 @@
 """A rule for each stage of the plan. What each one calls is in src/mohoflow/plan.
 
-Users' own files have priority, so that a fault in one shows early.
+Users' own files have priority, so that a fault in one shows early. So has the longest chain of jobs.
 """
 
 
@@ -99,11 +99,13 @@ use rule task as prepare_lines with:
 
 
 use rule task as reduce_survey with:
+    priority: 1
     wildcard_constraints:
         stage="reduce_survey",
 
 
 use rule task as grid_survey with:
+    priority: 1
     output:
         multiext("results/cache/{stage}/{key}", ".nc", ".csv"),
     wildcard_constraints:
@@ -111,6 +113,7 @@ use rule task as grid_survey with:
 
 
 use rule task as complete with:
+    priority: 1
     wildcard_constraints:
         stage="complete",
 
@@ -143,6 +146,7 @@ use rule task as filter with:
 
 
 use rule task as invert_world with:
+    priority: 1
     wildcard_constraints:
         stage="invert_world",
 

@@ -2,7 +2,6 @@
 
 import hashlib
 import os
-import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -14,7 +13,7 @@ from mohoflow.core.errors import MohoflowError
 def atomic_path(target: str | Path) -> Iterator[Path]:
     """Yield a scratch path that takes the target's name only once it is written and synced."""
     target = Path(target)
-    scratch = target.with_name(f".{target.name}.{uuid.uuid4().hex[:8]}.part")
+    scratch = target.with_name(f".{target.name}.{os.urandom(4).hex()}.part")
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         yield scratch

@@ -12,7 +12,7 @@ from mohoflow.earth.constants import ICE_DENSITY, LAKE_DENSITY, SEA_WATER_DENSIT
 from mohoflow.earth.crust import CRYSTALLINE, SEDIMENTS, basement_depth, bed_depth, layer_of
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.layer import MassLayer
-from mohoflow.earth.raster import Raster, regridded
+from mohoflow.earth.raster import Raster, regridded, resampled
 from mohoflow.forward.mantle import mantle_layers
 from mohoflow.forward.sediments import marine_layer
 
@@ -119,10 +119,11 @@ _STEPS = {
 
 def surface_load(relief: xr.Dataset, densities: Densities, grid: Grid) -> np.ndarray:
     """The mass in kg/m² that the relief adds to a column of rock that ends at sea level."""
-    land, sea, ice = (regridded(relief[name], grid) for name in ("land", "sea", "ice"))
+    cells = Grid.of(relief)
+    land, sea, ice = (resampled(relief[n].values, cells, grid) for n in ("land", "sea", "ice"))
     rock = densities.topographic_density
     water = densities.reference_density - SEA_WATER_DENSITY[0]
-    air = densities.reference_density * Raster.on(Grid.of(relief), _hollow(relief)).area_mean(grid)
+    air = densities.reference_density * resampled(_hollow(relief), cells, grid)
     return rock * land + water * sea + air + (ICE_DENSITY - rock) * ice
 
 

@@ -7,7 +7,7 @@ from mohoflow.fetch.locate import Located
 from mohoflow.plan.task import Cost
 
 _MB = 8e-6  # of one number
-WORLD = Cost(900, 14, parallel=True)  # the physical inversion of the whole Earth
+WORLD = Cost(900, 10)  # the physical inversion of the whole Earth, which gains little by threads
 
 
 def reading(files: list[Located], grid: Grid | None = None) -> Cost:
@@ -65,7 +65,7 @@ def inversion(study: Study, solution: Method, repeats: int = 1) -> Cost:
         seconds = 3 + 5e-6 * cells + local * (10 + 2e-4 * area.size)
         parallel = area.size > 30_000
     elif isinstance(solution, Physical):
-        megabytes, seconds, parallel = WORLD.megabytes, 6, True
+        megabytes, seconds = WORLD.megabytes, 6
     elif isinstance(solution, Wiener):
         megabytes, seconds = 400 * area.size * _MB, 5e-4 * area.size
     if isinstance(solution.mean_depth_km, Fit) or isinstance(solution.density_contrast, Fit):

@@ -53,12 +53,13 @@ class Fields(Readings):
         if field.simulate:
             return self._simulation(name)
         settings: dict[str, Any] = {"observable": field.observable, "area": study.area}
+        settings["region"] = study.grid
         if field.grid:
-            settings["region"] = study.grid
             settings["strips_topography"] = "topography" in study.steps_of(name)
             return self.observed(field.grid, settings)
         surveys = {str(n): self._reduced(survey) for n, survey in enumerate(field.points)}
-        cost = Cost(1000, 20, parallel=True)
+        reading = sum(self.survey(survey).cost.seconds for survey in field.points)
+        cost = Cost(1000, 5 + 3 * reading, parallel=True)
         function = "mohoflow.survey.gridding:grid_surveys"
         return Task("grid_survey", function, settings, {"surveys": surveys}, cost)
 
@@ -119,10 +120,8 @@ class Fields(Readings):
             settings["order"], cost = study.stripping.order, costs.tesseroids(study)
         elif self._is_smooth(name):
             inputs |= {**self.masses_on(self.fine_relief_grid), "local_relief": self.local_relief}
-            settings["max_degree"], cost = (
-                None if field.is_measured else degree,
-                Cost(1200, 15, True),
-            )
+            settings["max_degree"] = None if field.is_measured else degree
+            cost = Cost(1200, 6 + 1e-5 * study.area.size, parallel=True)
         else:
             settings["max_degree"], cost = degree, costs.spectral(study, max(degree, 360))
         return Task("strip", "mohoflow.forward.strip:strip", settings, inputs, cost)

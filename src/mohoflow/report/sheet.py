@@ -160,6 +160,7 @@ class MapSheet:
         )
         slope = east / np.maximum(np.cos(np.radians(cells.lat[rows])), 0.1)[:, None] - north
         lit = Raster(cells.lat[rows], cells.lon, slope.__getitem__).sample(*self._pixels)
+        lit = np.nan_to_num(lit)  # a pixel on the frame may lie just beyond the cells
         return 0.3 * np.tanh(lit / max(np.percentile(np.abs(lit), 97), 3e-3))
 
     def contours(self, axes: Axes, values: np.ndarray, interval: float | None = None) -> None:
@@ -302,7 +303,7 @@ class MapSheet:
         bar = self.figure.colorbar(
             ScalarMappable(scale.norm, scale.colours), axes, orientation="horizontal",
             extend="neither" if scale.classes else "both",
-            ticks=MaxNLocator(6, steps=[1, 2, 5, 10]),
+            ticks=MaxNLocator(6 if axes.get_position().width * self._size[0] > 1.6 else 4, steps=[1, 2, 5, 10]),
         )  # fmt: skip
         if scale.classes:
             names = [name.replace("_", "\n") for name in scale.classes]

@@ -15,6 +15,7 @@ from scipy import linalg
 from scipy.optimize import minimize
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
+from threadpoolctl import threadpool_limits
 
 from mohoflow.core.threads import threaded_map
 from mohoflow.earth.grid import halves
@@ -85,7 +86,8 @@ class Covariance:
 
         start = np.full(_SCALES.size + 1, np.log(0.2))
         bounds = [(np.log(_LEAST_VARIANCE), 2.0)] * start.size
-        best = minimize(misfit, start, jac=True, bounds=bounds, options={"ftol": 1e-6}).x
+        with threadpool_limits(1):  # on such small matrices, threads only wait for each other
+            best = minimize(misfit, start, jac=True, bounds=bounds, options={"ftol": 1e-6}).x
         *variances, noise = scale * np.exp(best)
         return cls(np.array(variances), noise)
 

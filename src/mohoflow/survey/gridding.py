@@ -18,6 +18,7 @@ from mohoflow.survey.background import rim_median
 from mohoflow.survey.collocation import Covariance, Points, blunders, predict
 
 _COARSEST = 0.125  # degrees: larger cells are the means of several of these
+_FINEST_MARGIN = 0.1  # degrees: of finer detail, nothing reaches the Moho within the region
 _MOST_CELLS = 1_000_000
 _CROSSOVER_KM = 5.0
 _LEAST_CROSSOVERS = 10
@@ -26,7 +27,7 @@ _USUAL_BLUNDERS = 0.01  # every survey has some; only a larger share is warned o
 
 
 def grid_surveys(
-    area: Grid, observable: Observable, surveys: Mapping[str, xr.Dataset]
+    area: Grid, region: Grid, observable: Observable, surveys: Mapping[str, xr.Dataset]
 ) -> dict[str, xr.Dataset | str]:
     """Grid the residuals: `departure`, its `gridding_error`, and the points' `coverage`.
 
@@ -42,7 +43,7 @@ def grid_surveys(
     sound = points[~is_blunder]
     # Large blunders inflate the first fit, and so hide the smaller ones.
     is_blunder[~is_blunder] = blunders(sound, Covariance.fitted(sound), _LEAST_BLUNDER)
-    gridded = _gridded(points[~is_blunder], area, (observable.height - level) / KM)
+    gridded = _gridded(points[~is_blunder], area, region, (observable.height - level) / KM)
     every["blunder"] = ("point", is_blunder, described("1", "taken for a blunder"))
     accounts = [_account(survey, every) for survey in levelled]
     gridded.attrs |= {**observable.attrs, "account": " ".join(accounts)}
@@ -82,12 +83,23 @@ def _offset(survey: xr.Dataset, earlier: list[xr.Dataset]) -> float:
     return rim_median(residual, lat, lon)
 
 
-def _gridded(points: Points, area: Grid, height: float) -> xr.Dataset:
-    most = max(1, math.isqrt(_MOST_CELLS // area.size))
-    cells = area.divided(min(math.ceil(area.spacing / _COARSEST), most))
-    place = _places(*cells.centres())
-    found = predict(points, Covariance.fitted(points), place, np.full(cells.size, height))
-    mean, variance, prior = (resampled(v.reshape(cells.shape), cells, area) for v in found)
+def _gridded(points: Points, area: Grid, region: Grid, height: float) -> xr.Dataset:
+    covariance = Covariance.fitted(points)
+
+    def on(cells: Grid) -> np.ndarray:
+        found = predict(points, covariance, _places(*cells.centres()), np.full(cells.size, height))
+        return np.reshape(found, (3, *cells.shape))
+
+    if area.spacing < _FINEST_MARGIN:
+        (south, north), (west, east) = area.lat_edges[[0, -1]], area.lon_edges[[0, -1]]
+        cells = Grid.within(south, north, west, east, _FINEST_MARGIN).widened(2 * _FINEST_MARGIN)
+    else:
+        most = max(1, math.isqrt(_MOST_CELLS // area.size))
+        cells = area.divided(min(math.ceil(area.spacing / _COARSEST), most))
+    mean, variance, prior = maps = [resampled(values, cells, area) for values in on(cells)]
+    if area.spacing < _FINEST_MARGIN:
+        for values, finer in zip(maps, on(region), strict=True):
+            values[region.index_in(area)] = finer
     return xr.Dataset(
         {
             "departure": area.array(mean, "m s-2", "survey less the global model and the terrain"),

@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 import xarray as xr
+from threadpoolctl import threadpool_limits
 
 from mohoflow.config.fields import Mantle
 from mohoflow.config.solutions import Physics
@@ -80,7 +81,8 @@ class World:
             change[:] = missing - self._level(scaled(moho + missing, damping), ties)
             return scaled(moho + change, damping)
 
-        moho, steps = _fixed_point(step, resized(start, degree))
+        with threadpool_limits(1, "blas"):  # whose idle threads would spin against the transforms'
+            moho, steps = _fixed_point(step, resized(start, degree))
         return moho, scaled(change, per_metre), steps
 
     def potential_of(self, moho: np.ndarray) -> np.ndarray:
