@@ -3,17 +3,19 @@
 It needs the catalogue's data. Name parts to run only those: gridding, growth, fine, layer.
 """
 
+import os
 import resource
+import shutil
 import sys
 import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar
+from unittest import mock
 
 import harmonica
 import numpy as np
-import pandas as pd
 import xarray as xr
 from runs import seconds
 
@@ -112,11 +114,9 @@ def fine() -> None:
         cells.array(rough, "m", "elevation").rename("elevation").to_netcdf(f"{folder}/relief.nc")
         Path(folder, "fine.yaml").write_text(FINE_STUDY)
         spent = seconds(PROJECT, folder, "--configfile", "fine.yaml"), seconds(PROJECT, other)
-        logs = Path(folder).glob("results/cache/*/*.tsv")
-        jobs = pd.concat(
-            {log.parent.name + log.stem[:2]: pd.read_csv(log, sep="\t") for log in logs}
-        )
-    print(jobs["s"].nlargest(8).to_string())
+        shutil.rmtree(f"{folder}/results")
+        with mock.patch.dict(os.environ, MOHOFLOW_PLAIN="1"):  # or the workers' memory is not seen
+            seconds(PROJECT, folder, "--configfile", "fine.yaml")
     peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 2**20
     print(f"{spent[0]:.0f} s, which is {spent[0] / spent[1]:.1f} default studies, in {peak:.1f} GB")
 

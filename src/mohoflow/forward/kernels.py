@@ -201,7 +201,7 @@ def sum_cells(
     total = 0.0
     for cell in range(rows.size):
         row, column = rows[cell], columns[cell]
-        if column < top.shape[1] and thickness[row, column] > 0:
+        if row < top.shape[0] and column < top.shape[1] and thickness[row, column] > 0:
             total += thickness[row, column] * _subdivided(
                 derivative, radius, lat, lat_edges[row], lat_edges[row + 1], west + width * column,
                 width, top[row, column], thickness[row, column], density[row, column], rule, ratio,
@@ -211,47 +211,78 @@ def sum_cells(
 
 
 @_compiled
-def sum_blocks(
+def _block_field(
     derivative: int,
     radius: float,
     lat: float,
-    lon: float,
     south: float,
+    west: float,
     size: float,
     masses: np.ndarray,
     nodes: np.ndarray,
     sources: np.ndarray,
-    least_distance: float,
-    rows: np.ndarray,
-    columns: np.ndarray,
-    near: np.ndarray,
+    versines: np.ndarray,
 ) -> float:
-    """Sum the listed blocks that lie beyond `least_distance` at one point, and mark the others.
-
-    `masses[row, column]` stand for a block at the `nodes` of its latitude and its longitude, and at
-    the radii `sources`. `lon` counts from the blocks' western edge.
-    """
-    count, cos_lat, middle_radius = nodes.size, math.cos(lat), sources.mean()
-    along = np.empty(count)
-    total = 0.0
-    for block in range(rows.size):
-        row, column = rows[block], columns[block]
-        first, west = south + size * row, size * column - lon
-        middle = first + 0.5 * size
-        versine = _haversine(middle - lat) + cos_lat * math.cos(middle) * _haversine(
-            west + 0.5 * size
-        )
-        square = (radius - middle_radius) ** 2 + 2.0 * radius * middle_radius * versine
-        near[block] = square < least_distance**2
-        if near[block]:
-            continue
+    """Sum `masses[source, node]`, which stand for a block. `versines` is room to work in."""
+    count, cos_lat = nodes.size, math.cos(lat)
+    for j in range(count):
+        versines[j] = _haversine(west + size * nodes[j])
+    for i in range(count - 1, -1, -1):  # backwards, since the first row holds the longitudes' part
+        node = south + size * nodes[i]
+        across, scale = _haversine(node - lat), cos_lat * math.cos(node)
         for j in range(count):
-            along[j] = _haversine(west + size * nodes[j])
-        for i in range(count):
-            node = first + size * nodes[i]
-            across, scale = _haversine(node - lat), cos_lat * math.cos(node)
-            for k in range(sources.size):
-                for j in range(count):
-                    kernel = point_kernel(derivative, radius, sources[k], across + scale * along[j])
-                    total += masses[row, column, i, k, j] * kernel
+            versines[i * count + j] = across + scale * versines[j]
+    total = 0.0
+    for k in range(sources.size):
+        for n in range(versines.size):
+            total += masses[k, n] * point_kernel(derivative, radius, sources[k], versines[n])
     return total
+
+
+@_compiled
+def sum_blocks(
+    derivative: int,
+    radius: float,
+    lat: float,
+    south: float,
+    west: float,
+    width: float,
+    levels: np.ndarray,
+    least_distances: np.ndarray,
+    masses: np.ndarray,
+    nodes: np.ndarray,
+    sources: np.ndarray,
+) -> tuple[float, np.ndarray, np.ndarray]:
+    """Sum the blocks at one point, cutting each in four while it lies too near.
+
+    A row of `levels` has its blocks' side in cells, their rows and columns, and where they start
+    in `masses`. Also gives the rows and the columns of the cells that are too near for any block.
+    """
+    cos_lat, middle_radius = math.cos(lat), sources.mean()
+    pending = [(0, row, column) for row in range(levels[0, 1]) for column in range(levels[0, 2])]
+    near_rows, near_columns = [0][:0], [0][:0]  # empty, with a type that numba can tell
+    versines, total = np.empty(nodes.size**2), 0.0
+    while pending:
+        level, row, column = pending.pop()
+        side, rows, columns, start = levels[level]
+        if row >= rows or column >= columns:
+            continue
+        size = side * width
+        corner = south + size * row, west + size * column
+        middle = corner[0] + 0.5 * size
+        along = _haversine(corner[1] + 0.5 * size)
+        versine = _haversine(middle - lat) + cos_lat * math.cos(middle) * along
+        square = (radius - middle_radius) ** 2 + 2.0 * radius * middle_radius * versine
+        if square >= least_distances[level] ** 2:
+            block = masses[start + row * columns + column]
+            total += _block_field(
+                derivative, radius, lat, corner[0], corner[1], size, block, nodes, sources, versines
+            )
+        elif level + 1 < len(levels):
+            for part in range(4):
+                pending.append((level + 1, 2 * row + part // 2, 2 * column + part % 2))
+        else:
+            for cell in range(side * side):
+                near_rows.append(side * row + cell // side)
+                near_columns.append(side * column + cell % side)
+    return total, np.array(near_rows), np.array(near_columns)

@@ -5,7 +5,6 @@ replaced by masses at a few nodes, and is cut into four only where it lies too n
 """
 
 import math
-from dataclasses import dataclass
 from itertools import islice
 
 import numpy as np
@@ -18,18 +17,10 @@ from mohoflow.earth.observable import Observable
 from mohoflow.forward import kernels
 from mohoflow.forward.tesseroid import Quadrature, compiled_layout, refuse_buried
 
-# With this many nodes, a block that lies this many sizes away is good to about 10⁻⁶ of its field.
-_NODES, _RADIAL_NODES, _OPENING = 6, 5, 2.5
+# With this many nodes, a block that lies this many sizes away is good to about 10⁻⁵ of its field.
+_NODES, _RADIAL_NODES, _OPENING = 5, 4, 2.5
 _LARGEST_BLOCK = 25.0  # degrees
 _MOST_BLOCKS = 70_000  # at the finest level, which bounds the memory
-
-
-@dataclass(frozen=True, eq=False)
-class _Level:
-    """Blocks of `side` by `side` cells."""
-
-    side: int
-    masses: np.ndarray
 
 
 def tesseroid_field_at(
@@ -46,48 +37,27 @@ def tesseroid_field_at(
     grid, quadrature = layer.grid, Quadrature(observable, order)
     rule, ratio, cells = quadrature.rule, quadrature.ratio, compiled_layout(layer)
     centre, half_range = height_range([layer])
-    levels = _levels(layer, centre, half_range)
-    nodes, sources = (
-        (1 + _chebyshev(_NODES)) / 2,
-        RADIUS + centre + half_range * _chebyshev(_RADIAL_NODES),
-    )
+    levels, masses = _levels(layer, centre, half_range)
+    nodes = (1 + _chebyshev(_NODES)) / 2
+    sources = RADIUS + centre + half_range * _chebyshev(_RADIAL_NODES)
+    lat_edges, width = np.radians(grid.lat_edges), math.radians(grid.spacing)
+    least_distances = _OPENING * np.maximum(RADIUS * width * levels[:, 0], 4 * half_range)
     south, west = (math.radians(angle - grid.spacing / 2) for angle in (grid.south, grid.west))
+    blocks = levels, least_distances, masses, nodes, sources
 
-    def at_point(point: tuple[float, float, float]) -> float:
-        there = Quadrature(Observable(observable.functional, point[2]), order)
-        geometry = there.geometry(grid, *point[:2])
-        side = levels[0].side
-        rows, columns = np.indices(levels[0].masses.shape[:2]).reshape(2, -1)
-        total = 0.0
-        for level in levels:
-            rows, columns = _parts(rows, columns, side // level.side, level.masses.shape)
-            side, near = level.side, np.empty(rows.size, bool)
-            size = math.radians(side * grid.spacing)
-            least_distance = _OPENING * max(RADIUS * size, 4 * half_range)
-            total += kernels.sum_blocks(
-                *geometry[:3], math.radians(point[1]) - west, south, size, level.masses, nodes,
-                sources, least_distance, rows, columns, near,
-            )  # fmt: skip
-            rows, columns = rows[near], columns[near]
-        near_cells = _parts(rows, columns, side, grid.shape)
-        return total + kernels.sum_cells(*geometry, *cells, rule, ratio, *near_cells)
+    def at_point(lat: float, lon: float, height: float) -> float:
+        point = observable.derivative, float(RADIUS + height), math.radians(lat)
+        offset = west - math.radians(lon)
+        far, *near_cells = kernels.sum_blocks(*point, south, offset, width, *blocks)
+        return far + kernels.sum_cells(
+            *point, lat_edges, offset, width, *cells, rule, ratio, *near_cells
+        )
 
     def in_turn(index: np.ndarray) -> list[float]:
-        return [at_point((lat[i], lon[i], heights[i])) for i in index]
+        return [at_point(lat[i], lon[i], heights[i]) for i in index]
 
     batches = np.array_split(np.arange(lat.size), min(lat.size, 64))
     return G * np.concatenate(threaded_map(in_turn, batches))
-
-
-def _parts(
-    rows: np.ndarray, columns: np.ndarray, parts: int, shape: tuple[int, ...]
-) -> tuple[np.ndarray, np.ndarray]:
-    """Cut each block into `parts` by `parts`, and drop those beyond the grid."""
-    within = np.arange(parts * parts)
-    rows = (rows[:, None] * parts + within // parts).ravel()
-    columns = (columns[:, None] * parts + within % parts).ravel()
-    inside = (rows < shape[0]) & (columns < shape[1])
-    return rows[inside], columns[inside]
 
 
 def _chebyshev(count: int) -> np.ndarray:
@@ -99,8 +69,8 @@ def _lagrange(count: int) -> np.ndarray:
     return np.linalg.inv(np.vander(_chebyshev(count), increasing=True))
 
 
-def _levels(layer: MassLayer, centre: float, half_range: float) -> list[_Level]:
-    """Make the blocks of each size, the largest first."""
+def _levels(layer: MassLayer, centre: float, half_range: float) -> tuple[np.ndarray, np.ndarray]:
+    """Make the blocks of each size, the largest first, as `kernels.sum_blocks` takes them."""
     grid = layer.grid
     moments = np.array(list(islice(layer.moments(centre, half_range), _RADIAL_NODES)))
     radii = RADIUS + centre + half_range * _chebyshev(_RADIAL_NODES)
@@ -110,11 +80,15 @@ def _levels(layer: MassLayer, centre: float, half_range: float) -> list[_Level]:
         sides[0] *= 2
     while sides[0] < max(grid.shape) / 4 and 2 * sides[0] * grid.spacing <= _LARGEST_BLOCK:
         sides.insert(0, 2 * sides[0])
-    return [_Level(side, _block_masses(sheets, grid, side)) for side in sides]
+    masses = [_block_masses(sheets, grid, side) for side in sides]
+    rows, columns = np.transpose([level.shape[:2] for level in masses])
+    starts = np.cumsum(rows * columns) - rows * columns
+    flat = np.concatenate([level.reshape(-1, _RADIAL_NODES, _NODES**2) for level in masses])
+    return np.column_stack([sides, rows, columns, starts]), flat
 
 
 def _block_masses(sheets: np.ndarray, grid: Grid, side: int) -> np.ndarray:
-    """Share each cell's mass among its block's nodes, as `[row, column, lat, radius, lon]`."""
+    """Share each cell's mass among its block's nodes, as `[row, column, radius, lat, lon]`."""
     rows, columns = (-(-count // side) for count in grid.shape)
     padding = (0, 0), (0, rows * side - grid.rows), (0, columns * side - grid.columns)
     blocks = np.pad(sheets, padding).reshape(_RADIAL_NODES, rows, side, columns, side)
@@ -134,5 +108,5 @@ def _block_masses(sheets: np.ndarray, grid: Grid, side: int) -> np.ndarray:
     position = (np.degrees(lat) - np.repeat(whole[:-1:side], side)[:, None]) / grid.spacing
     area = weights * np.cos(lat) * np.diff(edges)[:, None]
     across = np.einsum("rq,rqi->ri", area, shares(position)).reshape(rows, side, _NODES)
-    masses = np.einsum("kRrCj,Rri->RCikj", blocks @ along, across, optimize=True)
+    masses = np.einsum("kRrCj,Rri->RCkij", blocks @ along, across, optimize=True)
     return np.ascontiguousarray(masses)

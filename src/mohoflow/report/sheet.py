@@ -300,10 +300,11 @@ class MapSheet:
             )  # fmt: skip
 
     def _colour_bar(self, axes: Axes, scale: Scale) -> None:
+        is_wide = axes.get_position().width * self._size[0] > 1.6  # inches
         bar = self.figure.colorbar(
             ScalarMappable(scale.norm, scale.colours), axes, orientation="horizontal",
             extend="neither" if scale.classes else "both",
-            ticks=MaxNLocator(6 if axes.get_position().width * self._size[0] > 1.6 else 4, steps=[1, 2, 5, 10]),
+            ticks=MaxNLocator(6 if is_wide else 4, steps=[1, 2, 5, 10]),
         )  # fmt: skip
         if scale.classes:
             names = [name.replace("_", "\n") for name in scale.classes]
