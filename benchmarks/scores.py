@@ -9,13 +9,14 @@ from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 
+import marine
 import numpy as np
 import pandas as pd
 import xarray as xr
 from scipy.spatial import KDTree
 
 from mohoflow.config.load import load_study
-from mohoflow.config.solutions import Joint
+from mohoflow.config.solutions import Joint, Physical
 from mohoflow.config.sources import Reference
 from mohoflow.core.project import PROJECT
 from mohoflow.earth.grid import Grid, unit_vectors
@@ -206,6 +207,52 @@ def at_sea() -> Iterator[tuple]:
             yield "CRUST1.0", name, f"{rms(crust1_errors(inputs, sites)[chosen]):.2f}"
 
 
+def world_maps(stages: Stages, every: bool) -> Iterator[tuple[str, xr.Dataset]]:
+    """Yield the maps of the world that are held against the marine profiles."""
+    inputs = replace(inputs_of(stages), wanted=np.ones(stages.study.grid.shape, bool))
+    yield "physical, no stations", RUNNER.result(stages.solutions["physical"])
+    yield "joint, no stations", solve(joint(), inputs)
+    keys = {"name": "offline", "region": "-180/180/-90/90", "spacing": 0.25}
+    offline = Stages(load_study([], keys | {"stripping": {"engine": "spectral", "steps": []}}))
+    yield "joint, offline", solve(joint(), replace(inputs_of(offline), wanted=inputs.wanted))
+    if every:
+        yield "joint, all stations", solve(stages.study.solutions["joint"], inputs)
+        yield "joint without gravity, no stations", solve(joint(use_gravity=False), inputs)
+        cold = Physical(method="physical", stations=(), rift_heat=False)
+        yield "physical without rift heat", RUNNER.result(stages.solution(cold))
+        crust1 = Raster.of(inputs.crust["moho_depth"]).area_mean(inputs.grid)
+        yield "CRUST1.0", xr.Dataset({"moho_depth": inputs.grid.array(crust1, "m", "depth")})
+
+
+def marine_figures(every: bool = True) -> Iterator[tuple[str, dict[str, float]]]:
+    stages = stages_of("global_quarter")
+    tasks = stages.world_masses | {"mantle": stages.mantle}
+    ground = {name: RUNNER.result(task) for name, task in tasks.items()}
+    return ((label, marine.figures(found, ground)) for label, found in world_maps(stages, every))
+
+
+def marine_profiles() -> Iterator[tuple]:
+    for label, figures in marine_figures():
+        yield from ((label, name, f"{value:.3f}") for name, value in figures.items())
+
+
+def physical_at_stations() -> Iterator[tuple]:
+    stages = stages_of("global_quarter")
+    inputs, found = inputs_of(stages), RUNNER.result(stages.solutions["physical"])
+    for name in ("seiscrust", "usgs_gsc"):
+        sites = inputs.sites(name)
+        depth, std = at_sites(found, sites)
+        yield "physical, no stations", name, shown(scored(depth - sites.depth, std), True)
+
+
+def survey() -> Iterator[tuple]:
+    untied = {"untied": {"method": "physical", "stations": []}}
+    untied |= {name: {"method": name} for name in ("physical", "joint")}
+    stages = stages_of("southern_africa_survey", solutions=untied)
+    for row in as_table(RUNNER.result(stages.ranking)).itertuples():
+        yield row.solution, f"{row.n} sites", shown((row.rms_km, row.mean_km, row.coverage95))
+
+
 def single_stations() -> Iterator[tuple]:
     for region in REGIONS:
         coarse = inputs_of(stages_of(f"{region}_joint"))
@@ -281,6 +328,9 @@ def coverage() -> Iterator[tuple]:
 
 
 SECTIONS = (
+    marine_profiles,
+    physical_at_stations,
+    survey,
     no_stations,
     other_places,
     few_stations,

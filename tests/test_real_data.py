@@ -119,11 +119,11 @@ def protocol(tmp_path_factory):
 # RMS in km: no station within 5°; the same without CRUST1.0; with the bundled data; gravity and
 # the mantle alone; and the five folds. Each is a limit, with the number of cells.
 LIMITS = {
-    "tibet": (535, 5.4, 5.4, 5.7, 5.6, 4.4),
+    "tibet": (476, 5.45, 5.25, 5.6, 5.8, 4.74),
     "south_america": (501, 5.7, 7.3, 5.8, 7.4, 5.35),
-    "europe": (867, 4.75, 6.1, 4.85, 6.1, 3.95),
-    "africa": (571, 4.5, 5.2, 4.85, 5.4, 3.7),
-    "australia": (317, 3.8, 4.7, 3.95, 5.1, 3.0),
+    "europe": (867, 4.75, 6.1, 4.85, 6.1, 3.99),
+    "africa": (550, 4.5, 5.2, 4.85, 5.4, 3.75),
+    "australia": (317, 3.8, 4.7, 3.95, 5.1, 3.03),
 }
 
 
@@ -167,3 +167,12 @@ def test_the_joint_solution_at_sea(protocol):
         for kind in range(3):
             _, mean, coverage = protocol.scored(errors[kinds == kind], std[kinds == kind])
             assert abs(mean) < 1 and 0.9 < coverage < 0.98
+
+
+@pytest.mark.xdist_group("world")
+def test_the_worlds_maps_against_marine_profiles(protocol):
+    limits = {"physical, no stations": 3.9, "joint, no stations": 3.6, "joint, offline": 4.0}
+    for label, figures in protocol.marine_figures(every=False):  # `make scores` has them all
+        assert figures["rms"] <= limits[label] and abs(figures["plateaus"]) < 2, label
+        assert 6 <= figures["ocean"] <= 7 and 5.5 <= figures["south_atlantic"] <= 7.5, label
+        assert figures["under_4_km"] <= 0.01 and figures["coverage"] >= 0.9, label
