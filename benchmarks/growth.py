@@ -93,7 +93,7 @@ def degree_2160() -> str:
 def made_sites(count: int) -> str:
     """Stations in as many cells of 0.25°, and a map of the 90,000 cells that they lie among."""
     random, grid = np.random.default_rng(0), Grid.within(10, 60, 20, 132.5, 0.25)
-    lat, lon = (own.ravel() for own in grid.centres())
+    lat, lon = (axis.ravel() for axis in grid.centres())
     chosen = random.choice(grid.size, count, replace=False)
     depth = 40 + 6 * np.sin(lat / 3) * np.cos(lon / 4) + random.normal(0, 2, grid.size)
     stations = pd.DataFrame({"lat": lat, "lon": lon, "depth_km": depth}).iloc[chosen]

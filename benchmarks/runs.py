@@ -77,7 +77,8 @@ def main() -> None:
                 seconds(project, folder)
         runs = [joint_job] if "joint" in sys.argv else [default_study] * ROUNDS
         rounds = [
-            pd.DataFrame({label: run(own) for label, own in projects.items()}) for run in runs
+            pd.DataFrame({label: run(project) for label, project in projects.items()})
+            for run in runs
         ]
     table = pd.concat(rounds).groupby(level=0, sort=False).median()
     table["ratio"] = table["now"] / table[BASE]

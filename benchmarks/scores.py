@@ -81,7 +81,7 @@ def unseen(region: str, variants: int = 1, bundled: bool = False) -> Inputs:
     settings["references"] = {"seiscrust": "seiscrust", "usgs_gsc": "usgs_gsc"}
     settings["calibration"] = {"stations": ["seiscrust", "usgs_gsc"], "leave_out_degrees": 5}
     stages = Stages(load_study([], settings))
-    used = [joint(**own).maps_used for own in VARIANTS.values()][:variants]
+    used = [joint(**changes).maps_used for changes in VARIANTS.values()][:variants]
     inputs = inputs_of(stages, calibration=stages.fitted_calibration(used, folds=False))
     return replace(inputs, wanted=np.ones(inputs.grid.shape, bool))
 
@@ -153,7 +153,7 @@ def with_few(inputs: Inputs, count: int, seeds: int = 20) -> tuple[float, float]
             at_sites(solve(joint(stations="few"), replace(inputs, references=few)), sites)[0]
             - sites.depth
         )
-        scores.append([rms(np.delete(own, drawn)) for own in (errors, alone)])
+        scores.append([rms(np.delete(misses, drawn)) for misses in (errors, alone)])
     return tuple(np.mean(scores, axis=0))
 
 

@@ -5,9 +5,9 @@ import sys
 from pathlib import Path
 
 import pytest
+from edited_project import edited_project  # noqa: F401
 from hypothesis import settings
 from loops import loop  # noqa: F401
-from own_study import own_study  # noqa: F401
 
 from mohoflow.config.sources import Data
 from mohoflow.core.project import PROJECT

@@ -10,6 +10,10 @@ def cf_faults(path):
     suite.load_all_available_checkers()
     with suite.load_dataset(str(path)) as dataset:
         ((results, crashes),) = suite.run_all(dataset, ["cf:1.8"]).values()
-    failed = [own for own in results if own.weight > BaseCheck.LOW and own.value[0] < own.value[1]]
-    messages = [message for own in failed for message in own.msgs or [own.name]]
-    return messages + [f"{name}: {own[0]!r}" for name, own in crashes.items()]
+    failed = [
+        result
+        for result in results
+        if result.weight > BaseCheck.LOW and result.value[0] < result.value[1]
+    ]
+    messages = [message for check in failed for message in check.msgs or [check.name]]
+    return messages + [f"{name}: {crash[0]!r}" for name, crash in crashes.items()]

@@ -39,9 +39,9 @@ def test_a_legacy_code_page_passes_only_where_it_cannot_matter(load):
 
 
 def test_the_joint_studies_share_one_set_of_settings():
-    own = {"name", "title", "region", "sections"}
+    particular = {"name", "title", "region", "sections"}
     studies = [
-        load_study([path]).model_dump(exclude=own)
+        load_study([path]).model_dump(exclude=particular)
         for path in SHIPPED
         if path.stem.endswith("_joint")
     ]
@@ -231,11 +231,11 @@ def test_no_import_runs_against_the_flow_of_the_stages():
     root = PROJECT / "src/mohoflow"
     modules = {path: path.relative_to(root).parts[0] for path in root.glob("*/**/*.py")}
     assert set(modules.values()) == set(flow)
-    for path, own in modules.items():
+    for path, package in modules.items():
         for name in imported_names(ast.parse(path.read_bytes()).body):
             root_name, *parts = name.split(".")
             assert name != "mohoflow", f"{path} imports {name}"
             assert root_name != "snakemake" or path.name == "snakefile.py", path
             if root_name == "mohoflow":
-                assert flow.index(parts[0]) <= flow.index(own), f"{path} imports {name}"
-                assert parts[0] != "read" or own not in ("forward", "parameters", "inversion")
+                assert flow.index(parts[0]) <= flow.index(package), f"{path} imports {name}"
+                assert parts[0] != "read" or package not in ("forward", "parameters", "inversion")

@@ -35,7 +35,7 @@ from mohoflow.synthesis.disturbance import field_dataset
 def test_the_anchor_ignores_an_offset(loop):
     inputs = loop()
     shifted = replace(inputs, fields=inputs.fields.assign(refined=inputs.fields["refined"] - 3e-9))
-    first, second = (run(own, alpha=0.05) for own in (inputs, shifted))
+    first, second = (run(given, alpha=0.05) for given in (inputs, shifted))
     assert np.allclose(first["moho_depth"], second["moho_depth"], atol=1)
     assert np.allclose(
         first["predicted"] + first["residual"], GRID.cut(inputs.fields["refined"]), atol=1e-18
@@ -176,8 +176,8 @@ def test_the_default_alpha_is_near_the_best(loop, crust, functional, height, noi
 def test_stated_noise_sets_the_damping_and_the_resolution_is_reported(loop, crust):
     inputs = loop(depth=regridded(crust["moho_depth"], AREA))
     little, much = (
-        run(replace(inputs, fields=inputs.fields.assign_attrs(noise_si=own))).attrs
-        for own in (1e-12, 5e-10)
+        run(replace(inputs, fields=inputs.fields.assign_attrs(noise_si=noise))).attrs
+        for noise in (1e-12, 5e-10)
     )
     for name in ("alpha", "half_amplitude_km", "unexplained_share"):
         assert much[name] > 1.3 * little[name], name

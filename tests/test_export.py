@@ -29,7 +29,7 @@ def result(tmp_path, request):
     grid = Grid.within(*request.param, 0.5)
     depth = 1e3 * moho(grid.lat[:, None], grid.lon)
     maps = {"moho_depth": depth, "moho_depth_std": depth / 10, "crustal_thickness": depth - 500}
-    stored = xr.Dataset({name: grid.array(own, "m", name) for name, own in maps.items()})
+    stored = xr.Dataset({name: grid.array(values, "m", name) for name, values in maps.items()})
     write_result(with_crs(stored), tmp_path / "joint.nc")
     return tmp_path / "joint.nc", grid
 
@@ -46,7 +46,7 @@ def test_gdal_reads_each_grid_back(result, ending):
     with rasterio.open(f"netcdf:{out}:moho_depth" if out.suffix == ".nc" else out) as file:
         lat, lon = grid.centres()
         turned = (lon - file.bounds.left) % 360 + file.bounds.left
-        found = [own[0] for own in file.sample(zip(turned, lat, strict=True))]
+        found = [bands[0] for bands in file.sample(zip(turned, lat, strict=True))]
         assert np.allclose(found, moho(lat, lon), atol=1e-3) and file.shape == grid.shape
         assert ending in (".xyz", ".nc") or file.crs.to_epsg() == 4326
 
@@ -63,9 +63,9 @@ def test_gdal_reads_the_table_as_points(result):
     ]
     command = ["ogr2ogr", "-f", "GeoJSON", "/vsistdout/", exported(result[0], ".csv"), *options]
     points = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)["features"]
-    lon, lat = np.transpose([own["geometry"]["coordinates"] for own in points])
+    lon, lat = np.transpose([point["geometry"]["coordinates"] for point in points])
     assert np.allclose(
-        [own["properties"]["moho_depth_km"] for own in points], moho(lat, lon), atol=1e-3
+        [point["properties"]["moho_depth_km"] for point in points], moho(lat, lon), atol=1e-3
     )
 
 

@@ -43,7 +43,7 @@ def test_the_margin_holds_every_cell_within_its_arc(south, west, width, margin):
     grid, earth = Grid.within(south, south + 20, west, west + width + 2, 2.0), Grid.whole_earth(2.0)
     closeness = (unit_vectors(*earth.centres()) @ unit_vectors(*grid.centres()).T).max(axis=1)
     near = closeness > np.cos(np.radians(margin // 2 * 2 - 1e-6))
-    assert grid.widened(margin).contains(*(own[near] for own in earth.centres())).all()
+    assert grid.widened(margin).contains(*(axis[near] for axis in earth.centres())).all()
 
 
 def test_near_the_ground_the_corrections_hold_the_degrees_of_the_data():
@@ -58,7 +58,7 @@ def test_near_the_ground_the_corrections_hold_the_degrees_of_the_data():
 
     cut = topography(engine="spectral")
     assert np.allclose(topography(engine="tesseroid"), cut)
-    exact, series = (topography(engine=own, grid=cut) for own in ("tesseroid", "spectral"))
+    exact, series = (topography(engine=engine, grid=cut) for engine in ("tesseroid", "spectral"))
     assert (series - exact).std() < (cut - exact).std() / 3
     assert np.allclose(topography(grid={"source": cut, "max_degree": 180}), cut)
 
@@ -83,7 +83,7 @@ def test_the_mean_depth_is_weighted_by_area(loop):
         {"method": "condensation_spectral", "mean_depth_km": 40},
     )
     by_area, by_cell = (
-        run(inputs, **settings, mean_by=own)["moho_depth"].values for own in ("area", "cell")
+        run(inputs, **settings, mean_by=rule)["moho_depth"].values for rule in ("area", "cell")
     )
     assert analyse_samples(by_area, earth, 0)[0, 0, 0] == pytest.approx(40e3, abs=10)
     assert by_cell.mean() == pytest.approx(40e3)

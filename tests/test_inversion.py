@@ -86,7 +86,7 @@ def test_beta_is_best_as_printed_twice_on_land_and_once_at_sea(crust, relief, de
             for times in range(3)
         ]
         found = [37e3 - synthesise(scaled(potential, gain), earth) / CONTRAST for gain in gains]
-        return np.argmin([np.mean((own - truth)[cells] ** 2) for own in found])
+        return np.argmin([np.mean((depth - truth)[cells] ** 2) for depth in found])
 
     assert (best(land), best(~land)) == (2, 1)
 

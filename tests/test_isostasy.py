@@ -44,8 +44,8 @@ def test_the_elastic_thickness_comes_back(loop, rule):
 
 def test_light_sediments_lift_the_moho_under_a_basin(loop):
     bare, loaded = (
-        run(loop(), method="flexure", anchor=False, sediment_load=own)["moho_depth"]
-        for own in (False, True)
+        run(loop(), method="flexure", anchor=False, sediment_load=loads)["moho_depth"]
+        for loads in (False, True)
     )
     assert (loaded - bare).sel(lat=39.5, lon=84.5) < -1000 < (loaded - bare).sel(lat=30.5, lon=88.5)
 
@@ -60,10 +60,10 @@ def test_the_mantles_columns_weigh_what_their_temperatures_say():
     grid, constants = Grid(0.5, 0.5, 1.0, 2, 3), Mantle(depletion=20)
     values = {"age": [20, 80, 0], "oceanic": [1, 1, 0], "base": [60e3, 90e3, 235e3]}
     data = xr.Dataset(
-        {name: grid.array(np.array(own, float), "", "") for name, own in values.items()}
+        {name: grid.array(np.array(row, float), "", "") for name, row in values.items()}
     )
     coldest, depth = 3300 * 3.28e-5 * 1330, np.linspace(10e3, 125e3, 999)
-    coldness = [plate_coldness(own, np.array([20, 80]) * MYR, 125e3, 8.05e-7) for own in depth]
+    coldness = [plate_coldness(level, np.array([20, 80]) * MYR, 125e3, 8.05e-7) for level in depth]
     plate = column_mass(oceanic_plate(data, constants), grid)[0]
     assert plate == pytest.approx([*coldest * np.trapezoid(coldness, depth, axis=0), 0], rel=1e-3)
     root = column_mass([continental_root(data, constants)], grid)[0]
@@ -78,7 +78,7 @@ def test_the_mantle_step_is_alike_in_both_engines_and_comes_only_if_asked():
         return mohoflow.strip(study)
 
     first, second = (
-        stripped(steps=["mantle"], engine=own)["mantle"] for own in ("tesseroid", "spectral")
+        stripped(steps=["mantle"], engine=engine)["mantle"] for engine in ("tesseroid", "spectral")
     )
     assert np.abs(first - second).max() < 1e-3 * np.abs(first).max()
     assert -48 < first["lon"][first.mean("lat").argmin("lon")] < -43  # the Mid-Atlantic Ridge

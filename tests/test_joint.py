@@ -27,7 +27,7 @@ from mohoflow.read.stations import station_dataset
 from mohoflow.validation.cross_validation import cross_validate
 
 pytestmark = pytest.mark.xdist_group("joint")
-JOINT, ALONE = Joint(method="joint", stations="own"), Joint(method="joint")
+JOINT, ALONE = Joint(method="joint", stations="network"), Joint(method="joint")
 
 
 def stations(lat, lon, depth_km, uncertainty_km=np.nan):
@@ -88,8 +88,8 @@ def test_a_name_and_a_region_give_a_sound_map_with_errors():
 
 def test_stations_improve_the_map_and_its_error_grows_away_from_them(siberia):
     inputs, prior = siberia
-    own, truth = scattered(prior)
-    found = solve(JOINT, inputs(own=own.isel(station=own["lon"].values < 69)))
+    network, truth = scattered(prior)
+    found = solve(JOINT, inputs(network=network.isel(station=network["lon"].values < 69)))
     errors, west = found["moho_depth"].values / 1e3 - truth, found["lon"].values < 69
     assert rms(errors[:, west]) < 0.6 * rms(prior["moho_depth"].values / 1e3 - truth)
     assert np.mean(np.abs(errors) < 1.96e-3 * found["moho_depth_std"].values) > 0.95
@@ -102,7 +102,8 @@ def test_a_station_acts_where_it_stands(siberia):
     for lat, lon in ((58.125, 68.125), (58.875, 68.875)):
         deeper = float(prior["moho_depth"].sel(lat=lat, lon=lon)) / 1e3 + 6
         move = (
-            solve(JOINT, inputs(own=stations(lat, lon, deeper)))["moho_depth"] - prior["moho_depth"]
+            solve(JOINT, inputs(network=stations(lat, lon, deeper)))["moho_depth"]
+            - prior["moho_depth"]
         )
         peak = move.isel(move.argmax(...))
         assert (peak["lat"], peak["lon"]) == (lat, lon) and 1500 < peak < 6000
@@ -110,24 +111,24 @@ def test_a_station_acts_where_it_stands(siberia):
 
 def test_a_blunder_or_a_station_that_doubts_itself_hardly_moves_the_map(siberia):
     inputs, prior = siberia
-    own = scattered(prior)[0]
-    clean, moves = solve(JOINT, inputs(own=own))["moho_depth"], []
+    network = scattered(prior)[0]
+    clean, moves = solve(JOINT, inputs(network=network))["moho_depth"], []
     for shift, uncertainty in ((40e3, np.nan), (6e3, 20e3), (6e3, np.nan)):
-        changed = own.copy(deep=True)
+        changed = network.copy(deep=True)
         changed["moho_depth"][0] += shift
         changed["uncertainty"][0] = uncertainty
-        moves.append(np.abs(solve(JOINT, inputs(own=changed))["moho_depth"] - clean).max())
+        moves.append(np.abs(solve(JOINT, inputs(network=changed))["moho_depth"] - clean).max())
     assert max(moves[:2]) < min(1e3, moves[2])
 
 
 def test_lists_go_together_and_no_station_counts_twice(siberia):
     inputs, prior = siberia
-    own = scattered(prior, 40)[0]
-    rounded = own.assign_coords(lat=own["lat"].round(1), lon=own["lon"].round(1) - 360)
-    lists = {"own": own[{"station": slice(25)}], "again": rounded[{"station": slice(10)}]}
-    lists |= {"rest": own[{"station": slice(25, None)}], "none": own[{"station": slice(0)}]}
+    network = scattered(prior, 40)[0]
+    rounded = network.assign_coords(lat=network["lat"].round(1), lon=network["lon"].round(1) - 360)
+    lists = {"network": network[{"station": slice(25)}], "again": rounded[{"station": slice(10)}]}
+    lists |= {"rest": network[{"station": slice(25, None)}], "none": network[{"station": slice(0)}]}
     found = solve(Joint(method="joint", stations=tuple(lists)), inputs(**lists))
-    assert np.allclose(found["moho_depth"], solve(JOINT, inputs(own=own))["moho_depth"])
+    assert np.allclose(found["moho_depth"], solve(JOINT, inputs(network=network))["moho_depth"])
     assert (
         "10 stations are listed twice" in found.attrs["warnings"]
         and "none has no station" in found.attrs["warnings"]
@@ -142,8 +143,8 @@ def test_a_precise_station_outweighs_a_vague_one_beside_it():
 def test_without_the_prior_crust1s_moho_has_no_say(siberia):
     inputs, settings = siberia[0](), Joint(method="joint", crust1_prior=False)
     other = {
-        name: own + 1
-        for name, own in inputs.predictors.items()
+        name: predictor + 1
+        for name, predictor in inputs.predictors.items()
         if "crust1" in name or "disagree" in name
     }
     assert len(other) == 5
@@ -155,17 +156,17 @@ def test_without_the_prior_crust1s_moho_has_no_say(siberia):
 
 @pytest.mark.parametrize(
     "settings",
-    [JOINT, Tikhonov(alpha=0.3, mean_depth_km={"reference": "own"}, density_contrast=450)],
+    [JOINT, Tikhonov(alpha=0.3, mean_depth_km={"reference": "network"}, density_contrast=450)],
     ids=["joint", "fitted"],
 )
 def test_a_held_out_station_has_no_say_in_its_own_prediction(siberia, settings):
     inputs, prior = siberia
-    own = scattered(prior, 60)[0]
-    sites, changed = inputs(own=own).sites("own"), own.copy(deep=True)
+    network = scattered(prior, 60)[0]
+    sites, changed = inputs(network=network).sites("network"), network.copy(deep=True)
     changed["moho_depth"][0] += 3e3
     before, after = (
-        cross_validate(settings, inputs(own=one), "own")["predicted"].values
-        for one in (own, changed)
+        cross_validate(settings, inputs(network=one), "network")["predicted"].values
+        for one in (network, changed)
     )
     same_fold = sites.folds == sites.folds[sites.site_of_station[0]]
     assert (
@@ -179,8 +180,8 @@ def test_a_held_out_fold_gets_the_calibration_that_never_saw_it(siberia):
     spoilt = inputs.calibration.copy(deep=True)
     spoilt["weight"].loc[{"fold": [-1, 0, 1, 3, 4]}] = 0
     maps = [
-        solve(ALONE, replace(inputs, calibration=own, fold=2))
-        for own in (inputs.calibration, spoilt)
+        solve(ALONE, replace(inputs, calibration=stored, fold=2))
+        for stored in (inputs.calibration, spoilt)
     ]
     xr.testing.assert_equal(*maps)
 
@@ -208,7 +209,7 @@ def test_a_calibration_learns_the_weights_and_leaves_out_what_it_says(siberia):
         fitted(depth),
         fitted(depth + 20 * (box.contains(lat, lon) | (fold_of(lat, lon) == 3))),
     )
-    maps = {name: own.values for name, own in predictors.items()}
+    maps = {name: predictor.values for name, predictor in predictors.items()}
     assert rms(variant.regression(maps, every.weights) - 38 - gravity.values) < 0.4 * float(
         gravity.std()
     )
@@ -237,13 +238,13 @@ def test_many_sites_are_solved_in_blocks_as_they_would_be_at_once(monkeypatch):
 
 
 def test_the_date_line_is_no_edge():
-    own = xr.Dataset(
+    network = xr.Dataset(
         {"lat": ("n", [-17.0, -18]), "lon": ("n", [179.0, -179]), "depth": ("n", [25.0, 14])}
     )
     maps = [
         mohoflow.invert(
             mohoflow.prepare(
-                name="fiji", region=[west, west + 8, -21, -14], references={"own": own}
+                name="fiji", region=[west, west + 8, -21, -14], references={"network": network}
             )
         )
         for west in (176, -184)

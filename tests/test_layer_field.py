@@ -15,7 +15,7 @@ POINTS = pd.DataFrame(
 
 def basin(lat_step=0.5, lon_step=0.5):
     cells = {"lat": np.arange(-12, -8, lat_step), "lon": np.arange(178, 183, lon_step)}
-    shape = [own.size for own in cells.values()]
+    shape = [axis.size for axis in cells.values()]
     return xr.DataArray(np.random.default_rng(0).uniform(-9, -2, shape), cells)
 
 
@@ -41,7 +41,7 @@ def test_a_shell_whose_density_grows_with_depth(engine, functional, factor, unit
 @pytest.mark.parametrize("steps", [(0.5, 0.5), (0.4, 0.7)])
 def test_a_basin_across_the_date_line_agrees_with_harmonica(engine, steps):
     floor = basin(*steps)
-    lat, lon = (own.values.ravel() for own in xr.broadcast(floor["lat"], floor["lon"]))
+    lat, lon = (axis.values.ravel() for axis in xr.broadcast(floor["lat"], floor["lon"]))
     sides = [lon - steps[1] / 2, lon + steps[1] / 2, lat - steps[0] / 2, lat + steps[0] / 2]
     bounds = np.transpose([*sides, RADIUS + 1e3 * floor.values.ravel(), RADIUS + 0 * lat])
 

@@ -33,7 +33,7 @@ STUDY = {
     "region": {"south": 40, "north": 50, "west": -5, "east": 5},
     "margin": 3,
     "observables": {"gravity": {"height_km": 50}},
-    "solutions": {f"by_{name}": {"method": name, **own} for name, own in METHODS.items()},
+    "solutions": {f"by_{name}": {"method": name, **settings} for name, settings in METHODS.items()},
 }
 CELLS = {"lat": np.arange(43.25, 47, 0.5), "lon": np.arange(-1.75, 2, 0.5)}
 
@@ -63,8 +63,8 @@ def depth(study, fields=None, method="tikhonov"):
 
 def test_every_method_is_tried_here():
     def leaves(kind):
-        own = {kind.function} if hasattr(kind, "function") else set()
-        return own.union(*map(leaves, kind.__subclasses__()))
+        functions = {kind.function} if hasattr(kind, "function") else set()
+        return functions.union(*map(leaves, kind.__subclasses__()))
 
     assert len(leaves(Method)) == len(METHODS)
 
@@ -91,13 +91,13 @@ def test_every_kind_of_edit_moves_every_method(study, method):
         "added": corrections.assign(slab=body),
         "dropped": corrections.drop_vars("sediments"),
     }
-    edited = {name: mohoflow.refine(study, observed, own) for name, own in edits.items()}
+    edited = {name: mohoflow.refine(study, observed, changed) for name, changed in edits.items()}
     edited["observed"] = mohoflow.refine(study, observed["observed"] - body, corrections)
     edited["refined"] = fields.assign(refined=fields["refined"] * 0)
     edited["a part"] = fields.assign(sediments=fields["sediments"] * 0.8)
     moves = {
-        name: depth(study, own, method) - depth(study, fields, method)
-        for name, own in edited.items()
+        name: depth(study, changed, method) - depth(study, fields, method)
+        for name, changed in edited.items()
     }
     assert all(np.abs(move).max() > 0.02 for move in moves.values())
     assert moves["added"][5, 5] > 0.3  # less mass is left, so the Moho is deeper
@@ -137,8 +137,8 @@ def test_the_layout_of_a_dataset_does_not_matter(study):
     again = mohoflow.refine(study, turned(observed), turned(corrections))
     assert np.allclose(depth(study, turned(again)), expected)
     moho = mohoflow.invert(study, fields)
-    maps = [{"by_tikhonov": own} for own in (moho, turned(moho))]
-    pd.testing.assert_frame_equal(*(mohoflow.validate(study, own) for own in maps))
+    maps = [{"by_tikhonov": layout} for layout in (moho, turned(moho))]
+    pd.testing.assert_frame_equal(*(mohoflow.validate(study, given) for given in maps))
 
 
 @pytest.mark.parametrize(
@@ -181,7 +181,7 @@ def test_objects_stand_wherever_files_do(study, tmp_path):
     stations = pd.DataFrame({"lat": [44.0, 46], "lon": [359.0, 2], "moho_depth": [31.0, 33]})
     contrast = xr.full_like(observed, 0.5).assign_attrs(units="g/cm3")
     top = xr.DataArray(np.full((8, 8), -60.0), CELLS)
-    own = mohoflow.prepare(
+    mixed = mohoflow.prepare(
         **STUDY
         | {
             "observables": {
@@ -195,14 +195,14 @@ def test_objects_stand_wherever_files_do(study, tmp_path):
             },
         }
     )
-    fields = stages(own)[2]
+    fields = stages(mixed)[2]
     assert np.allclose(
         fields["slab"],
         mohoflow.layer_field(top, -120, 60, functional="gravity", height_km=50, at=fields),
     )
-    maps = {name: mohoflow.invert(own, fields, name) for name in ("grid", "number")}
+    maps = {name: mohoflow.invert(mixed, fields, name) for name in ("grid", "number")}
     assert np.allclose(maps["grid"]["moho_depth"], maps["number"]["moho_depth"])
-    assert set(mohoflow.validate(own, maps).query("reference == 'mine'")["n"]) == {2}
+    assert set(mohoflow.validate(mixed, maps).query("reference == 'mine'")["n"]) == {2}
     maps["grid"].to_netcdf(tmp_path / "saved.nc")
     xr.testing.assert_allclose(mohoflow.open_result(tmp_path / "saved.nc"), maps["grid"])
 

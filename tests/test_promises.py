@@ -36,9 +36,13 @@ def test_released_functions_keep_their_arguments():
     assert set(RELEASED["names"]) <= set(mohoflow.__all__)
     for name, arguments in RELEASED["functions"].items():
         present = inspect.signature(getattr(mohoflow, name)).parameters.values()
-        positional = [own for own in present if own.kind <= own.POSITIONAL_OR_KEYWORD]
-        assert [own.name for own in positional[: len(arguments)]] == arguments
-        assert all(own.default is not own.empty for own in positional[len(arguments) :])
+        positional = [
+            parameter for parameter in present if parameter.kind <= parameter.POSITIONAL_OR_KEYWORD
+        ]
+        assert [parameter.name for parameter in positional[: len(arguments)]] == arguments
+        assert all(
+            parameter.default is not parameter.empty for parameter in positional[len(arguments) :]
+        )
 
 
 def test_released_config_keys_are_still_known():

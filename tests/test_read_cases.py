@@ -45,8 +45,10 @@ def reference(relief, tmp_path):
 
 
 def observed(path, height, strips=False, **settings):
-    own = ObservedGrid(source=path, **settings)
-    return read_observed([path], own, Observable("gravity", height), AREA, strips_topography=strips)
+    grid = ObservedGrid(source=path, **settings)
+    return read_observed(
+        [path], grid, Observable("gravity", height), AREA, strips_topography=strips
+    )
 
 
 @pytest.mark.parametrize(
@@ -181,7 +183,7 @@ def surfer(path, grid, kind):
             "<2i8d", rows, columns, extent[0], extent[2], 1, 1, 0, 99, 0, 1.70141e38
         )
         parts = (b"DSRB", struct.pack("<i", 1)), (b"GRID", layout), (b"DATA", values.tobytes())
-        path.write_bytes(b"".join(tag + struct.pack("<I", len(own)) + own for tag, own in parts))
+        path.write_bytes(b"".join(tag + struct.pack("<I", len(part)) + part for tag, part in parts))
 
 
 @pytest.mark.parametrize("kind", ["DSAA", "DSBB", "DSRB"])

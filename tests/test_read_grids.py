@@ -131,9 +131,9 @@ def test_relief_as_coefficients(tmp_path, as_relief, binary):
 @pytest.mark.parametrize("west", [80, 170])
 def test_a_regional_relief_is_laid_over_the_globe(tmp_path, as_relief, relief, west):
     region = Grid.within(-40 if west > 100 else 25, -20 if west > 100 else 40, west, west + 20, 1.0)
-    own = region.array(region.cut(relief["elevation"]) + 50, "m", "")
-    own[3, 4] = np.nan
-    own.assign_coords(lon=(own["lon"] + 180) % 360 - 180).sortby("lon").to_netcdf(
+    raised = region.array(region.cut(relief["elevation"]) + 50, "m", "")
+    raised[3, 4] = np.nan
+    raised.assign_coords(lon=(raised["lon"] + 180) % 360 - 180).sortby("lon").to_netcdf(
         tmp_path / "own.nc"
     )
     found = as_relief(tmp_path / "own.nc", Grid.of(relief))

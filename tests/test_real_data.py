@@ -34,7 +34,8 @@ def refined(name, observable=None):
 
 def solved(name, *solutions, observable=None):
     maps = {
-        own: mohoflow.invert(prepared(name), refined(name, observable), own) for own in solutions
+        solution: mohoflow.invert(prepared(name), refined(name, observable), solution)
+        for solution in solutions
     }
     return maps, mohoflow.validate(prepared(name), maps).set_index(["solution", "reference"])
 
@@ -65,10 +66,10 @@ def test_tibet_gradient():
         "seiscrust": True,
     }
     bundled = mohoflow.prepare("config/config.yaml")
-    own = mohoflow.invert(
+    found = mohoflow.invert(
         bundled, mohoflow.refine(bundled, mohoflow.synthesise(bundled), mohoflow.strip(bundled))
     )
-    rms = mohoflow.validate(bundled, {"uniform": own})["rms_km"][0]
+    rms = mohoflow.validate(bundled, {"uniform": found})["rms_km"][0]
     assert rms == pytest.approx(table["rms_km"]["uniform", "crust1"], abs=0.2)
 
 
@@ -94,7 +95,7 @@ def test_tibet_vmm():
 def test_europe_isostasy():
     maps, table = solved("europe_isostasy", *prepared("europe_isostasy")._stages.study.solutions)
     rms = table["rms_km"].xs("grad2009", level=1)
-    assert len(maps) == 6 and all(own["moho_depth"].min() >= 0 for own in maps.values())
+    assert len(maps) == 6 and all(found["moho_depth"].min() >= 0 for found in maps.values())
     assert rms.filter(like="airy_").max() < 9.3 and rms.filter(like="vmm_").min() < 7.0
 
 

@@ -36,10 +36,10 @@ def browser():
 
 
 @pytest.fixture(params=SCREENS)
-def page(browser, own_study, request):
+def page(browser, edited_project, request):
     width, height = SCREENS[request.param]
     page, faults = browser.new_page(viewport={"width": width, "height": height}), []
-    address = (own_study.results / "report.html").as_uri()
+    address = (edited_project.results / "report.html").as_uri()
     page.on("console", lambda message: message.type == "error" and faults.append(message.text))
     page.on("pageerror", faults.append)
     page.on("dialog", faults.append)
@@ -65,9 +65,9 @@ def pixel(page, grid, lat, lon):
     ) / (top - bottom)
 
 
-def test_pointing_gives_the_files_values(page, own_study):
+def test_pointing_gives_the_files_values(page, edited_project):
     joint, uniform = (
-        xr.load_dataset(own_study.results / f"moho/{n}.nc") for n in ("joint", "uniform")
+        xr.load_dataset(edited_project.results / f"moho/{n}.nc") for n in ("joint", "uniform")
     )
     page.select_option("#less", label="uniform")
     for lat, lon in ((-23.5, 171.5), (-17.5, 180.5), (-11.5, 188.5)):
@@ -75,14 +75,18 @@ def test_pointing_gives_the_files_values(page, own_study):
         text = page.inner_text("#readout").splitlines()[0].replace("−", "-")
         south, east, *values = map(float, re.findall(r"[-+]?\d+\.\d+", text))
         assert (south, east) == pytest.approx((-lat, min(lon, 360 - lon)), abs=0.1)
-        own, other = (data.sel(lat=lat, lon=lon) for data in (joint, uniform))
-        expected = own["moho_depth"], own["moho_depth_std"], own["moho_depth"] - other["moho_depth"]
+        shown, other = (data.sel(lat=lat, lon=lon) for data in (joint, uniform))
+        expected = (
+            shown["moho_depth"],
+            shown["moho_depth_std"],
+            shown["moho_depth"] - other["moho_depth"],
+        )
         assert values == pytest.approx(list(map(float, expected)), abs=0.051)
 
 
-def test_a_station_shows_its_name_as_text_and_two_clicks_draw_a_section(page, own_study):
-    joint = xr.load_dataset(own_study.results / "moho/joint.nc")
-    name, lon, lat, depth = own_study.station
+def test_a_station_shows_its_name_as_text_and_two_clicks_draw_a_section(page, edited_project):
+    joint = xr.load_dataset(edited_project.results / "moho/joint.nc")
+    name, lon, lat, depth = edited_project.station
     page.mouse.click(*pixel(page, Grid.of(joint), lat, lon))
     text = page.inner_text("#readout").replace("−", "-")
     assert f"Station {name} of points: {depth:.1f} km" in text and page.is_hidden("#section")
@@ -96,14 +100,14 @@ def test_a_station_shows_its_name_as_text_and_two_clicks_draw_a_section(page, ow
     assert page.is_visible("#section") and page.locator("#section").evaluate(colours) > 20
 
 
-def test_without_scripts_and_in_print_the_answer_is_still_there(browser, own_study):
+def test_without_scripts_and_in_print_the_answer_is_still_there(browser, edited_project):
     page = browser.new_page(java_script_enabled=False)
-    page.goto((own_study.results / "report.html").as_uri())
+    page.goto((edited_project.results / "report.html").as_uri())
     page.emulate_media(media="print")
     assert page.is_hidden("#explorer") and page.locator("figure img").first.is_visible()
     text = page.inner_text("body")
     for kind in ("Table", "Figure"):
-        numbers = [int(own) for own in re.findall(rf"{kind} (\d+)\.", text)]
+        numbers = [int(number) for number in re.findall(rf"{kind} (\d+)\.", text)]
         assert len(numbers) > 5 and numbers == list(range(1, len(numbers) + 1))
     assert "The Moho lies" in text and "@article{pavlis2012" in text
 
@@ -132,8 +136,8 @@ def test_the_pages_projections_agree_with_proj(browser, kind):
     assert np.allclose((np.array(found) - np.column_stack([lat, lon]) + 180) % 360, 180, atol=1e-5)
 
 
-def test_figures_come_in_each_format_at_a_journals_width(own_study):
-    figures = own_study.results / "figures"
+def test_figures_come_in_each_format_at_a_journals_width(edited_project):
+    figures = edited_project.results / "figures"
     assert (figures / "answer.pdf").read_bytes().startswith(b"%PDF")
     assert {path.stem for path in figures.glob("*.png")} == {
         path.stem for path in figures.glob("*.pdf")

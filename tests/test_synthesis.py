@@ -97,8 +97,8 @@ def test_an_observed_grid_stands_in_for_the_model(model, tmp_path):
     synthesis, path = synthesise_field(model, GRADIENT, GRID), tmp_path / "goce.nc"
     settings = ObservedGrid(source=path)
     (synthesis["observed"] / EOTVOS).assign_attrs(units="Eotvos").to_netcdf(path)
-    own = read_observed([path], settings, GRADIENT, GRID)
-    assert np.allclose(own["observed"], synthesis["observed"], atol=1e-20)
+    from_file = read_observed([path], settings, GRADIENT, GRID)
+    assert np.allclose(from_file["observed"], synthesis["observed"], atol=1e-20)
     wider = read_observed([path], settings, GRADIENT, GRID.widened(4))["observed"]
     assert wider.count() == GRID.size
     with pytest.raises(InputError, match="not one of a gravity"):

@@ -20,13 +20,13 @@ pytestmark = pytest.mark.xdist_group("workflow")
 
 
 @pytest.fixture
-def run(own_study):
-    return own_study.run
+def run(edited_project):
+    return edited_project.run
 
 
 @pytest.fixture
-def folder(own_study):
-    return own_study.folder
+def folder(edited_project):
+    return edited_project.folder
 
 
 def planned(output):
@@ -34,8 +34,8 @@ def planned(output):
 
 
 def test_a_run_makes_what_it_promises_and_says_where(run, folder):
-    results = folder / "results/own"
-    assert "results/own/report.html" in run.first
+    results = folder / "results/fiji"
+    assert "results/fiji/report.html" in run.first
     assert {path.name for path in (results / "moho").iterdir()} == {"joint.nc", "uniform.nc"}
     joint = xr.load_dataset(results / "moho/joint.nc")
     assert joint["moho_depth"].shape == joint["moho_depth_std"].shape == (15, 20)
@@ -74,7 +74,7 @@ def test_every_cached_file_says_how_it_was_made(run, folder):
 
 
 def test_users_text_stays_text(run, folder):
-    page = (folder / "results/own/report.html").read_text()
+    page = (folder / "results/fiji/report.html").read_text()
     assert (
         "<script>" not in page
         and "<img src=x" not in page
@@ -83,16 +83,16 @@ def test_users_text_stays_text(run, folder):
     )
     assert not re.search(r'(src|href)="(?!data:|#)', page)
     assert not (folder / "x").exists()
-    assert ",'=1+1," in (folder / "results/own/sweep.csv").read_text()
+    assert ",'=1+1," in (folder / "results/fiji/sweep.csv").read_text()
 
 
 def test_a_member_that_diverges_is_recorded_and_the_rest_finish(run, folder):
-    table = pd.read_csv(folder / "results/own/sweep.csv").query("reference == 'crust1'")
+    table = pd.read_csv(folder / "results/fiji/sweep.csv").query("reference == 'crust1'")
     assert (
         table["status"].tolist() == ["failed", "ok", "ok", "ok"]
         and "diverges" in table["message"].iloc[0]
     )
-    cube = xr.load_dataset(folder / "results/own/sweep.nc")
+    cube = xr.load_dataset(folder / "results/fiji/sweep.nc")
     assert cube["failed"].dims == (
         "case",
         "solutions_uniform_density_contrast",
@@ -102,22 +102,22 @@ def test_a_member_that_diverges_is_recorded_and_the_rest_finish(run, folder):
     assert cube["solutions_uniform_alpha"].values.tolist() == [0.01, 0.2]
     same = cube["moho_depth"].isel(case=1).sel(solutions_uniform_density_contrast=500).squeeze()
     assert np.allclose(
-        same, xr.load_dataset(folder / "results/own/moho/uniform.nc")["moho_depth"], atol=1e-4
+        same, xr.load_dataset(folder / "results/fiji/moho/uniform.nc")["moho_depth"], atol=1e-4
     )
 
 
 def test_the_library_gives_the_workflows_numbers(run, folder, monkeypatch):
     monkeypatch.chdir(folder)
-    study = mohoflow.prepare("own.yaml")
+    study = mohoflow.prepare("fiji.yaml")
     fields = mohoflow.refine(study, mohoflow.synthesise(study), mohoflow.strip(study))
     for name in ("joint", "uniform"):
-        stored = xr.load_dataset(f"results/own/moho/{name}.nc")["moho_depth"]
+        stored = xr.load_dataset(f"results/fiji/moho/{name}.nc")["moho_depth"]
         assert np.allclose(mohoflow.invert(study, fields, name)["moho_depth"], stored, atol=1e-3)
 
 
 def test_the_library_gives_the_workflows_section_and_scores(folder, monkeypatch):
     monkeypatch.chdir(folder)
-    study, results = mohoflow.prepare("own.yaml"), folder / "results/own"
+    study, results = mohoflow.prepare("fiji.yaml"), folder / "results/fiji"
     held_out = pd.read_csv(results / "cross_validation.csv")
     pd.testing.assert_frame_equal(
         mohoflow.cross_validate(study), held_out, atol=1e-3, check_dtype=False
@@ -131,21 +131,21 @@ def test_the_library_gives_the_workflows_section_and_scores(folder, monkeypatch)
 
 
 def test_the_report_lists_what_was_read_and_names_the_best_member(run, folder):
-    page = (folder / "results/own/report.html").read_text()
+    page = (folder / "results/fiji/report.html").read_text()
     assert "my points; $(touch x).csv</td>" in page and "value: depth" in page
     assert "The sweep's best member" in run.first
 
 
 def test_a_second_run_does_nothing(run):
     output = run()
-    assert "Nothing to be done" in output and "results/own/report.html" in output
+    assert "Nothing to be done" in output and "results/fiji/report.html" in output
 
 
 @pytest.mark.parametrize(
     ("name", "old", "new", "redone", "spared"),
     [
         (
-            "own.yaml",
+            "fiji.yaml",
             "alpha: 0.2",
             "alpha: 0.3",
             {"invert", "report"},
@@ -193,7 +193,7 @@ def test_a_bad_config_stops_the_run_before_any_job(run):
 
 
 def test_a_cut_off_result_is_made_again(run, folder):
-    path = folder / "results/own/moho/uniform.nc"
+    path = folder / "results/fiji/moho/uniform.nc"
     whole = path.read_bytes()
     path.write_bytes(whole[:-500])
     assert "uniform.nc is damaged" in run()
@@ -211,8 +211,8 @@ def test_the_terminal_is_quiet_and_ends_with_the_answer(run, folder):
     assert any("Job stats" in log.read_text() for log in (folder / ".snakemake/log").iterdir())
 
 
-def test_result_files_follow_cf(own_study):
-    for path in own_study.results.rglob("*.nc"):
+def test_result_files_follow_cf(edited_project):
+    for path in edited_project.results.rglob("*.nc"):
         assert not cf_faults(path), path.name
 
 

@@ -54,9 +54,9 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True)
 
     def command(name: str, run: Callable[[Namespace], None], text: str) -> Callable:
-        own = commands.add_parser(name, help=text, description=text)
-        own.set_defaults(run=run)
-        return own.add_argument
+        subparser = commands.add_parser(name, help=text, description=text)
+        subparser.set_defaults(run=run)
+        return subparser.add_argument
 
     add = command("init", _init, "make a folder in which snakemake runs the workflow")
     add("folder", type=Path)
@@ -106,7 +106,7 @@ def _export(given: Namespace) -> None:
     from mohoflow.export.grids import export
     from mohoflow.export.solution import stored_maps
 
-    if bare := [own for own in given.attribute if not re.match(r"[A-Za-z]\w*=", own, re.ASCII)]:
+    if bare := [pair for pair in given.attribute if not re.match(r"[A-Za-z]\w*=", pair, re.ASCII)]:
         raise InputError(f"--attribute {bare[0]}: should be KEY=TEXT")
     if given.out.resolve() == given.result.resolve():
         raise InputError(f"{given.out}: is the result itself; choose another name")

@@ -4,7 +4,7 @@ const data = JSON.parse(byId("data").textContent);
 const { grid, stations } = data;
 const projection = makeProjection(data.projection);
 const canvas = byId("map");
-const maps = data.maps.map((own) => ({ ...own, depth: unpacked(own.depth), std: unpacked(own.std) }));
+const maps = data.maps.map((map) => ({ ...map, depth: unpacked(map.depth), std: unpacked(map.std) }));
 const horizons = ["water", "surface", "bed", "basement"].map((name) => unpacked(data.horizons[name]));
 const places = stations.lat.map((lat, i) => projection.place(lat, stations.lon[i]));
 let ends = [];
@@ -33,7 +33,7 @@ function interpolated(values, [lat, lon], step = 1) {
   const at = inGrid(lat, lon);
   if (!at || !values) return NaN;
   const sizes = [grid.rows, grid.columns].map((count) => Math.ceil(count / step));
-  const [y, x] = at.map((own, axis) => Math.max(0, Math.min(own / step, sizes[axis] - 1)));
+  const [y, x] = at.map((offset, axis) => Math.max(0, Math.min(offset / step, sizes[axis] - 1)));
   const inRow = (row) =>
     values[row * sizes[1] + Math.floor(x)] * (1 - (x % 1)) + values[row * sizes[1] + Math.ceil(x)] * (x % 1);
   return inRow(Math.floor(y)) * (1 - (y % 1)) + inRow(Math.ceil(y)) * (y % 1);
@@ -48,14 +48,14 @@ function chosen() {
 function paint() {
   const { map, less, kind } = chosen();
   byId("less").disabled = kind === "error";
-  const values = kind === "error" ? map.std : map.depth.map((own, i) => own - (less ? less.depth[i] : 0));
+  const values = kind === "error" ? map.std : map.depth.map((depth, i) => depth - (less ? less.depth[i] : 0));
   const sorted = values.slice().sort();
   let [low, high] = [0.002, 0.998].map((share) => sorted[Math.floor(share * (sorted.length - 1))]);
   if (less) high = Math.max(-low, high, 0.1);
   if (less) low = -high;
   if (kind === "depth" && data.range) [low, high] = data.range;
   const colours = data.colours[kind];
-  const colour = (own) => colours[Math.max(0, Math.min(127, Math.floor((128 * (own - low)) / (high - low || 1))))];
+  const colour = (value) => colours[Math.max(0, Math.min(127, Math.floor((128 * (value - low)) / (high - low || 1))))];
   const pen = canvas.getContext("2d");
   const image = pen.createImageData(canvas.width, canvas.height);
   cells.forEach((cell, pixel) => {
@@ -73,7 +73,7 @@ function paint() {
     pen.fill();
     pen.stroke();
   });
-  const bar = Uint8ClampedArray.from(colours.flatMap((own) => [...own, 255]));
+  const bar = Uint8ClampedArray.from(colours.flatMap((rgb) => [...rgb, 255]));
   byId("bar").getContext("2d").putImageData(new ImageData(bar, 128), 0, 0);
   labelBar(low, high, kind);
   showSection();
@@ -176,7 +176,7 @@ function stationsAlong(points) {
   const within = cos(data.swath / data.projection.radius);
   return stations.lat.flatMap((lat, i) => {
     const [x, y, z] = direction(lat, stations.lon[i]);
-    const closeness = line.map((own) => own[0] * x + own[1] * y + own[2] * z);
+    const closeness = line.map((point) => point[0] * x + point[1] * y + point[2] * z);
     const best = Math.max(...closeness);
     return best > within ? [[closeness.indexOf(best) / (line.length - 1), stations.depth_km[i]]] : [];
   });

@@ -91,7 +91,7 @@ function greatCircle(start, end, count) {
   const angle = angleBetween(a, b);
   const points = Array.from({ length: count }, (_, i) => {
     const share = i / (count - 1);
-    const [x, y, z] = a.map((own, k) => own * sin((1 - share) * angle) + b[k] * sin(share * angle));
+    const [x, y, z] = a.map((part, k) => part * sin((1 - share) * angle) + b[k] * sin(share * angle));
     return [atan2(z, hypot(x, y)) / RAD, atan2(y, x) / RAD];
   });
   return { points, angle };

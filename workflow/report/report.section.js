@@ -8,7 +8,7 @@ function drawSection(canvas, { length, bounds, colours, band, other, stations, n
   pen.fillRect(0, 0, width, height);
   const moho = bounds[bounds.length - 1];
   const known = (values) => values.filter(Number.isFinite);
-  const deepest = known([...moho.map((own, i) => own + (band[i] || 0)), ...other]);
+  const deepest = known([...moho.map((depth, i) => depth + (band[i] || 0)), ...other]);
   const floor = 1.1 * Math.max(10, ...deepest) + 3;
   const ceiling = Math.min(0, ...known(bounds[0])) - floor / 30;
   const x = (share) => 46 + share * (width - 56);
@@ -32,7 +32,7 @@ function drawSection(canvas, { length, bounds, colours, band, other, stations, n
     pen.lineWidth = weight;
     pen.setLineDash(dashes);
     pen.beginPath();
-    depths.forEach((own, i) => pen[Number.isFinite(depths[i - 1]) ? "lineTo" : "moveTo"](at(i), y(own)));
+    depths.forEach((depth, i) => pen[Number.isFinite(depths[i - 1]) ? "lineTo" : "moveTo"](at(i), y(depth)));
     pen.stroke();
     pen.setLineDash([]);
   }
@@ -40,15 +40,15 @@ function drawSection(canvas, { length, bounds, colours, band, other, stations, n
   pen.font = "12px system-ui, sans-serif";
   let key = 46;
   colours.forEach(([label, colour], layer) => {
-    const bottom = bounds[layer + 1] || moho.map((own) => floor + 0 * own);
-    if (!bottom.some((own, i) => own - bounds[layer][i] > 0.02)) return;
+    const bottom = bounds[layer + 1] || moho.map((depth) => floor + 0 * depth);
+    if (!bottom.some((depth, i) => depth - bounds[layer][i] > 0.02)) return;
     fill(bounds[layer], bottom, colour);
     pen.fillRect(key, 6, 10, 10);
     pen.fillStyle = "#1a1a1a";
     pen.fillText(label, key + 13, 15);
     key += 22 + pen.measureText(label).width;
   });
-  const upper = moho.map((own, i) => Math.max(own - band[i], bounds[3][i]));
+  const upper = moho.map((depth, i) => Math.max(depth - band[i], bounds[3][i]));
   line(upper, 0.8, [6, 3]);
   line(moho.map((depth, i) => depth + band[i]), 0.8, [6, 3]);
   line(bounds[1], 0.7);
@@ -56,7 +56,7 @@ function drawSection(canvas, { length, bounds, colours, band, other, stations, n
   line(moho, 2);
   pen.lineWidth = 0.8;
   pen.fillStyle = "white";
-  for (const [share, depth] of stations.filter((own) => own[1] < floor)) {
+  for (const [share, depth] of stations.filter((station) => station[1] < floor)) {
     pen.beginPath();
     pen.arc(x(share), y(depth), 2.5, 0, 2 * PI);
     pen.fill();

@@ -29,20 +29,23 @@ def edited_synthesis(given: xr.Dataset | xr.DataArray, computed: xr.Dataset) -> 
     if "potential" not in computed:
         return edited
     potential = computed["potential"].values
-    own = potential
+    edited_potential = potential
     if "potential" in given:
-        own = given["potential"].transpose("part", "degree", "order").values
-        if not np.isfinite(own).all() or own.shape[1] != own.shape[2]:
+        edited_potential = given["potential"].transpose("part", "degree", "order").values
+        if (
+            not np.isfinite(edited_potential).all()
+            or edited_potential.shape[1] != edited_potential.shape[2]
+        ):
             raise InputError(
                 "observed['potential']: must be finite, with as many orders as degrees"
             )
-        own = resized(own, max_degree_of(potential))
-    if alike(own, potential):
-        own = potential * share_of(observed.values, computed["observed"].values)
+        edited_potential = resized(edited_potential, max_degree_of(potential))
+    if alike(edited_potential, potential):
+        edited_potential = potential * share_of(observed.values, computed["observed"].values)
     elif alike(observed.values, computed["observed"].values):
-        change = scaled(own - potential, observable.gain(max_degree_of(potential)))
+        change = scaled(edited_potential - potential, observable.gain(max_degree_of(potential)))
         edited["observed"] = observed + synthesise(change, area)
-    return edited.assign(potential=computed["potential"].copy(data=own))
+    return edited.assign(potential=computed["potential"].copy(data=edited_potential))
 
 
 def edited_corrections(given: xr.Dataset, computed: xr.Dataset) -> xr.Dataset:

@@ -104,7 +104,9 @@ def layer_field(
     layer, notes = user_layer(top, bottom, law, density_per_km / KM)
     slices = sliced(layer, law, density_per_km / KM) if callable(law) else [layer]
     grids = [
-        own for own in (top_km, bottom_km, density) if isinstance(own, xr.DataArray) and own.ndim
+        part
+        for part in (top_km, bottom_km, density)
+        if isinstance(part, xr.DataArray) and part.ndim
     ]
     if at is None:
         at = grids[0] if grids else layer.grid.array(0.0, "1", "")
@@ -157,27 +159,35 @@ def _points(at: Any, height_km: Any) -> tuple[xr.DataArray, np.ndarray, np.ndarr
         except (AttributeError, ValueError):
             raise InputError("at: should be a grid, or points with as many lat as lon") from None
         at = xr.Dataset(
-            {n: ("point", own.to_numpy()) for n, own in table.items()},
+            {n: ("point", column.to_numpy()) for n, column in table.items()},
             {"point": table.index.to_numpy()},
         )
     placed = [n for n in at.data_vars if (role_of(str(n)) or [""])[0] in ("lat", "lon")]
     at = at.set_coords(placed)
     lat, lon = axes_of(at, "at")
-    dims = next((own.dims for own in at.values() if set(own.dims) == {*lat.dims, *lon.dims}), None)
+    dims = next(
+        (array.dims for array in at.values() if set(array.dims) == {*lat.dims, *lon.dims}), None
+    )
     dims = dims or tuple(dict.fromkeys(lat.dims + lon.dims))
     coords = {
-        n: own.variable for n, own in at.coords.items() if own.dims and set(own.dims) <= set(dims)
+        n: coordinate.variable
+        for n, coordinate in at.coords.items()
+        if coordinate.dims and set(coordinate.dims) <= set(dims)
     }
     target = xr.DataArray(np.zeros([at.sizes[dim] for dim in dims]), coords, dims)
 
     def spread(values: xr.Variable) -> np.ndarray:
         return values.set_dims(dict(target.sizes)).transpose(*dims).values.astype(float).ravel()
 
-    own = [n for n in at.variables if words(str(n))[:1] in (["height"], ["elevation"], ["upward"])]
-    if own and (own[0] in at.coords or len(dims) == 1 or height_km is None):
-        if not (metres := metres_in(f"{own[0]} {at[own[0]].attrs.get('units', '')}")):
-            raise InputError(f"at: {own[0]} has no unit. Name it height_km or height_m.")
-        heights = spread(at[own[0]].variable) * metres
+    height_names = [
+        n for n in at.variables if words(str(n))[:1] in (["height"], ["elevation"], ["upward"])
+    ]
+    if height_names and (height_names[0] in at.coords or len(dims) == 1 or height_km is None):
+        if not (
+            metres := metres_in(f"{height_names[0]} {at[height_names[0]].attrs.get('units', '')}")
+        ):
+            raise InputError(f"at: {height_names[0]} has no unit. Name it height_km or height_m.")
+        heights = spread(at[height_names[0]].variable) * metres
     elif height_km is None:
         raise InputError("height_km: is needed, unless `at` has heights of its own")
     else:

@@ -25,11 +25,11 @@ def with_files(settings: Any, folder: Path, key: str = "") -> Any:
         ending, content = _array(settings, key)
     elif isinstance(settings, Mapping):
         return {
-            name: with_files(own, folder, f"{key}.{name}".removeprefix("."))
-            for name, own in settings.items()
+            name: with_files(value, folder, f"{key}.{name}".removeprefix("."))
+            for name, value in settings.items()
         }
     elif isinstance(settings, list | tuple):
-        return [with_files(own, folder, key) for own in settings]
+        return [with_files(item, folder, key) for item in settings]
     elif getattr(settings, "ndim", 0) > 1:
         raise InputError(f"{key}: a bare array has no positions. Give a DataArray on lat and lon.")
     else:
@@ -51,11 +51,15 @@ def _array(data: xr.DataArray | xr.Dataset, key: str) -> tuple[str, bytes]:
     if isinstance(data, xr.DataArray):
         data = data.to_dataset(name=str(data.name or "z").replace("/", "_"))
     roles = {
-        role[0]: own.dims for name, own in data.variables.items() if (role := role_of(str(name)))
+        role[0]: variable.dims
+        for name, variable in data.variables.items()
+        if (role := role_of(str(name)))
     }
     if len(roles.get("lat", ())) == 1 and roles["lat"] == roles.get("lon"):  # points, not a grid
         labels = {
-            n: f"{n} ({own.attrs['units']})" for n, own in data.items() if "units" in own.attrs
+            n: f"{n} ({array.attrs['units']})"
+            for n, array in data.items()
+            if "units" in array.attrs
         }
         return _table(data.to_dataframe().rename(columns=labels))
     with tempfile.TemporaryDirectory() as folder:

@@ -158,18 +158,20 @@ def refine(
     """
     stages, result = study._stages, study._runner.result
     task = stages.fields(_observable(study, observable))
-    earlier = {name: own for name, own in task.inputs.items() if isinstance(own, Task)}
-    computed = {name: result(own) for name, own in earlier.items()}
+    earlier = {name: source for name, source in task.inputs.items() if isinstance(source, Task)}
+    computed = {name: result(source) for name, source in earlier.items()}
     edited = {
         "synthesis": edits.edited_synthesis(observed, computed["synthesis"]),
         "corrections": edits.edited_corrections(corrections, computed["corrections"]),
     }
-    given = {n: own for n, own in edited.items() if not edits.is_unedited(own, computed[n])}
+    given = {
+        n: dataset for n, dataset in edited.items() if not edits.is_unedited(dataset, computed[n])
+    }
     if "corrections" in given and "expansion" in computed:
         given["expansion"] = edits.edited_expansion(
             given["corrections"], computed["corrections"], computed["expansion"], stages.study.grid
         )
-    fields = result(task, {earlier[name].key: own for name, own in given.items()})
+    fields = result(task, {earlier[name].key: dataset for name, dataset in given.items()})
     return as_result(fields).assign_attrs(
         refined_signature=edits.signature(fields["refined"].values)
     )
@@ -205,11 +207,11 @@ def invert(
     (6, 13)
     """
     stages, result = study._stages, study._runner.result
-    own = stages.study
-    name = _among(own.solutions, solution or own.library_default, "solution")
-    settings, task = own.solutions[name], stages.solutions[name]
-    replaced = stages.fields(own.observable_of(settings))
-    measured = own.observables[own.observable_of(settings)].is_measured
+    config = stages.study
+    name = _among(config.solutions, solution or config.library_default, "solution")
+    settings, task = config.solutions[name], stages.solutions[name]
+    replaced = stages.fields(config.observable_of(settings))
+    measured = config.observables[config.observable_of(settings)].is_measured
     computed = _checked(result(replaced)) if fields is not None or measured else xr.Dataset()
     if fields is None or edits.is_unedited(
         edited := edits.edited_fields(fields, computed), computed

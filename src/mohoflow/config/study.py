@@ -164,7 +164,9 @@ class Study(Settings):
     @classmethod
     def _with_defaults(cls, given: Any, info: ValidationInfo) -> Any:
         references = info.data.get("references", {})
-        stations = next((name for name, own in references.items() if own.is_stations), None)
+        stations = next(
+            (name for name, reference in references.items() if reference.is_stations), None
+        )
         if not given:
             given = {"joint": {"method": "joint"}, "gravimetric": {}}
             observables = info.data.get("observables", {})
@@ -174,10 +176,11 @@ class Study(Settings):
         if not isinstance(given, dict):
             return given
         return {
-            name: {"stations": stations, **own}
-            if isinstance(own, dict) and own.get("method") in ("joint", "physical", "wiener")
-            else own
-            for name, own in given.items()
+            name: {"stations": stations, **solution}
+            if isinstance(solution, dict)
+            and solution.get("method") in ("joint", "physical", "wiener")
+            else solution
+            for name, solution in given.items()
         }
 
     @model_validator(mode="after")
@@ -204,8 +207,8 @@ class Study(Settings):
     def area(self) -> Grid:
         """The study's grid and its margin."""
         full = self.grid.widened(self.margin)
-        made = any(own.simulate for own in self.observables.values())
-        planar = any(own.planar for own in self.solutions.values())
+        made = any(field.simulate for field in self.observables.values())
+        planar = any(solution.planar for solution in self.solutions.values())
         # A plane cannot go round a pole, and a simulation has no masses beyond its area.
         if self.margin_rule == "narrow" or made or (planar and full.columns * self.spacing > 180):
             return self.grid.widened(self.margin, narrow=True)
@@ -232,13 +235,13 @@ class Study(Settings):
         """The solutions that use stations, and those that show what the stations alone achieve."""
         stations = set(self.station_references)
         redone: dict[str, Method] = {
-            name: own
-            for name, own in self.solutions.items()
-            if own.references & stations or isinstance(own, Joint)
+            name: solution
+            for name, solution in self.solutions.items()
+            if solution.references & stations or isinstance(solution, Joint)
         }
-        for name, own in self.solutions.items():
-            if isinstance(own, Joint) and own.use_gravity:
-                redone[name + WITHOUT_GRAVITY] = own.model_copy(update={"use_gravity": False})
+        for name, method in self.solutions.items():
+            if isinstance(method, Joint) and method.use_gravity:
+                redone[name + WITHOUT_GRAVITY] = method.model_copy(update={"use_gravity": False})
         alone = dict.fromkeys(("crust1_prior", "use_gravity", "use_relief", "use_mantle"), False)
         lists = [s.station_lists for s in self.solutions.values() if isinstance(s, Joint)]
         same_lists = next(filter(None, lists), self.held_out_reference)
@@ -271,15 +274,15 @@ class Study(Settings):
         return solution.observable or next(iter(self.observables))
 
     def steps_of(self, observable: str) -> tuple[str, ...]:
-        own = self.observables[observable]
-        absent = {*own.skip, *([] if self.data.lakes else ["lakes"])}
+        field = self.observables[observable]
+        absent = {*field.skip, *([] if self.data.lakes else ["lakes"])}
         every = (*self.stripping.steps, *self.layers)
         steps = dict.fromkeys(step for step in every if step not in absent)
-        return () if own.simulate else tuple(steps)
+        return () if field.simulate else tuple(steps)
 
     def filter_of(self, observable: str) -> Filter:
-        own = self.observables[observable]
-        return Filter(cutoff_degree=0) if own.simulate else own.filter or self.filter
+        field = self.observables[observable]
+        return Filter(cutoff_degree=0) if field.simulate else field.filter or self.filter
 
     def engine_of(self, observable: str) -> Literal["tesseroid", "spectral"]:
         """Give the engine that was asked for, or else one that suits the height and the cells."""
@@ -318,8 +321,8 @@ class Study(Settings):
             yield f"solutions.{name}: a baseline or a reference has this name; choose another"
         for name in {*STEPS, *NOT_STEPS} & set(self.layers):
             yield f"layers.{name}: the fields have a variable of this name; choose another"
-        for name, own in self.observables.items():
-            for step in set(own.skip) - {*STEPS, *self.layers}:
+        for name, field in self.observables.items():
+            for step in set(field.skip) - {*STEPS, *self.layers}:
                 known = ", ".join((*STEPS, *self.layers))
                 yield f"observables.{name}.skip: {step} is none of {known}"
         for name in set(BASELINES) & set(self.references):
@@ -347,11 +350,11 @@ class Study(Settings):
             yield f"filter.cutoff_degree must be below data.gravity.max_degree, {model.max_degree}"
         if self.data.bedrock and self.data.relief.surface == "bedrock":
             yield "data.bedrock: needs a data.relief that follows the ice surface"
-        for name, own in self.observables.items():
-            truth = self.references.get(own.simulate.moho) if own.simulate else None
-            if own.simulate and (truth is None or truth.is_stations):
+        for name, field in self.observables.items():
+            truth = self.references.get(field.simulate.moho) if field.simulate else None
+            if field.simulate and (truth is None or truth.is_stations):
                 yield f"observables.{name}.simulate.moho: must name a reference that is a grid"
-            buried = own.height_km == 0 and "topography" in self.steps_of(name)
+            buried = field.height_km == 0 and "topography" in self.steps_of(name)
             if buried and self.engine_of(name) == "tesseroid":
                 yield (
                     f"observables.{name}.height_km: 0 lies within the topography, where "
@@ -378,12 +381,12 @@ class Study(Settings):
             self.area.columns * self.spacing > 180 or max(abs(self.grid.lat)) > 80
         ):
             yield f"method: {solution.method} is planar, and cannot span a pole or half the globe"
-        own = self.observables.get(self.observable_of(solution))
-        if own is None:
+        field = self.observables.get(self.observable_of(solution))
+        if field is None:
             yield f"observable: {solution.observable} is none of {', '.join(self.observables)}"
-        elif own.functional not in solution.functionals:
+        elif field.functional not in solution.functionals:
             yield f"observable: {solution.method} needs {' or '.join(solution.functionals)}"
-        elif own.simulate and isinstance(solution, Physical):
+        elif field.simulate and isinstance(solution, Physical):
             yield "observable: physical needs a real field, since it strips the real Earth's masses"
-        elif own.simulate and solution.density_contrast == "decorrelation":
+        elif field.simulate and solution.density_contrast == "decorrelation":
             yield "density_contrast: decorrelation needs a real field, not a simulated one"

@@ -133,8 +133,8 @@ def common_grid(rasters: Mapping[str, Raster]) -> Grid:
     lat, lon = next(iter(rasters.values())).edges
     steps = [np.diff(axis) for raster in rasters.values() for axis in (raster.lat, raster.lon)]
     fractions = [Fraction(float(np.median(step))).limit_denominator(3600) for step in steps]
-    denominator = math.lcm(*(own.denominator for own in fractions))
-    spacing = math.gcd(360 * denominator, *(int(own * denominator) for own in fractions))
+    denominator = math.lcm(*(fraction.denominator for fraction in fractions))
+    spacing = math.gcd(360 * denominator, *(int(fraction * denominator) for fraction in fractions))
     spacing_degrees = spacing / denominator
     finest = min(float(step.min()) for step in steps)
     even = all(np.ptp(step) < 1e-3 * step.min() for step in steps)

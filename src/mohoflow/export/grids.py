@@ -58,7 +58,7 @@ def _description(maps: xr.Dataset, out: Path) -> dict:
             "units": known["units"],
             "resolution": grid.spacing,
         }
-        attrs |= {f"geospatial_{axis}_{key}": own for key, own in facts.items()}
+        attrs |= {f"geospatial_{axis}_{key}": value for key, value in facts.items()}
     return attrs
 
 
@@ -74,7 +74,7 @@ def _geotiff(maps: xr.Dataset, path: Path) -> None:
         path, "w", "GTiff", grid.columns, grid.rows, len(maps), WGS84, place, "float32",
         nodata=np.nan, compress="deflate",
     ) as file:  # fmt: skip
-        file.update_tags(**{key: own for key, own in maps.attrs.items() if own != ""})
+        file.update_tags(**{key: value for key, value in maps.attrs.items() if value != ""})
         for band, (name, data) in enumerate(maps.items(), 1):
             file.write(data.values[::-1].astype(np.float32), band)
             file.set_band_description(band, name)

@@ -22,8 +22,8 @@ def sampled(result: Path, points: Path, columns: Sequence[str] | None) -> tuple[
     if not points.is_file():
         raise InputError(f"{points}: no such file")
     given = {
-        role: int(own) if own.isdecimal() else own
-        for role, own in zip(("lon", "lat"), columns or (), strict=False)
+        role: int(column) if column.isdecimal() else column
+        for role, column in zip(("lon", "lat"), columns or (), strict=False)
     }
     if 0 in given.values():
         raise InputError("--columns: are counted from 1")

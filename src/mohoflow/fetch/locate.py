@@ -45,7 +45,7 @@ def locate(source: str, *, max_degree: int = 0) -> list[Located]:
     """
     entry = catalogue().get(source)
     if entry is None:
-        return [Located(path, fingerprint(path)) for path in _own_files(source)]
+        return [Located(path, fingerprint(path)) for path in _user_files(source)]
     if entry.bundled:
         path = PROJECT / "resources" / "starter" / entry.bundled
         return [Located(path, fingerprint(path))]
@@ -104,7 +104,7 @@ def _search(file: DataFile) -> Located:
     return Located(path, file.sha256, file)
 
 
-def _own_files(source: str) -> list[Path]:
+def _user_files(source: str) -> list[Path]:
     path = Path(source).expanduser()
     if path.is_dir():  # CRUST1.0, as its archive unpacks
         path = next(iter(sorted(path.glob("crust1.bnds*"))), path)

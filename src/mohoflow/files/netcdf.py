@@ -56,7 +56,7 @@ def write_result(dataset: xr.Dataset, path: str | Path) -> None:
     stored = in_file_units(dataset).drop_encoding()
     described = {"title": "A result of mohoflow", "history": f"Made by mohoflow {__version__}"}
     stored.attrs = described | stored.attrs | _STAMP
-    stored.attrs = {name: _narrowed(own) for name, own in stored.attrs.items()}
+    stored.attrs = {name: _narrowed(value) for name, value in stored.attrs.items()}
     encoding: dict = {}
     for name, data in stored.variables.items():
         encoding[name] = {"_FillValue": None} if name in stored.coords else {}

@@ -71,13 +71,13 @@ def ending_of(plain: Path, path: Path) -> Literal["whole", "doubtful", "cut"]:
         return "cut"
     if not lines[-1].rstrip("eEdD+-").endswith(last[-1]):
         return "whole"
-    own, others = _shape(last[-1]), [_shape(row[-1]) for row in above if len(row) >= len(last)]
+    final, others = _shape(last[-1]), [_shape(row[-1]) for row in above if len(row) >= len(last)]
     if len(others) < 2:
         return "whole"
     digits, decimals, exponent = (min(shape[part] for shape in others) for part in range(3))
-    if own[2] < exponent or (own[0] < digits and not own[1]):
+    if final[2] < exponent or (final[0] < digits and not final[1]):
         return "cut"
-    if own[1] < decimals:
+    if final[1] < decimals:
         return "cut" if len(above) > 10 and len({shape[1] for shape in others}) == 1 else "doubtful"
     return "whole"
 

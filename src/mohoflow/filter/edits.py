@@ -25,7 +25,9 @@ def traced(fields: xr.Dataset, unedited: xr.Dataset) -> xr.Dataset:
     observed, *steps = (shares[name] * unedited[name].values for name in parts)
     balance, refined = observed - sum(steps), fields["refined"]
     whole = share_of(refined.values, balance)
-    fields = fields.assign_attrs(shares=json.dumps({n: whole * own for n, own in shares.items()}))
+    fields = fields.assign_attrs(
+        shares=json.dumps({n: whole * share for n, share in shares.items()})
+    )
     fields[CHANGE] = refined.copy(data=(refined - unedited["refined"]).values)
     if alike(refined.values, whole * balance):
         return fields

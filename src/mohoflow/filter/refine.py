@@ -59,8 +59,8 @@ def long_wavelengths(
 
 def steps_in(fields: xr.Dataset) -> list[str]:
     """The built-in steps in their order, and then the user's own."""
-    own = [str(name) for name in fields if name not in (*STEPS, *NOT_STEPS)]
-    return [step for step in STEPS if step in fields] + own
+    added = [str(name) for name in fields if name not in (*STEPS, *NOT_STEPS)]
+    return [step for step in STEPS if step in fields] + added
 
 
 def stepwise(fields: xr.Dataset) -> dict[str, np.ndarray]:

@@ -115,12 +115,15 @@ def spectral_field_at(
     storeys, values = (heights - heights.min()) * degree // RADIUS, np.zeros(lat.size)
     for storey in np.unique(storeys):
         chosen = storeys == storey
-        own = heights[chosen]
-        nodes = np.unique(own)
+        band_heights = heights[chosen]
+        nodes = np.unique(band_heights)
         if nodes.size > 5:
-            nodes = own.min() + np.ptp(own) * (1 + np.polynomial.chebyshev.chebpts1(5)) / 2
+            nodes = (
+                band_heights.min()
+                + np.ptp(band_heights) * (1 + np.polynomial.chebyshev.chebpts1(5)) / 2
+            )
         for node in nodes:
             others = nodes[nodes != node, None]
-            weight = np.prod((own - others) / (node - others), axis=0)
+            weight = np.prod((band_heights - others) / (node - others), axis=0)
             values[chosen] += weight * at_height(node, chosen)
     return values

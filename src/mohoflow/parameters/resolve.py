@@ -109,6 +109,6 @@ def _mean_of(reference: xr.Dataset, grid: Grid, name: str, by: str) -> float:
 def _lowest_crust(crust: xr.Dataset) -> np.ndarray:
     density = np.full(Grid.of(crust).shape, np.nan)
     for name in CRYSTALLINE:
-        own = layer_of(crust, name)[2]
-        density = np.where(np.isfinite(own), own, density)
+        layer_density = layer_of(crust, name)[2]
+        density = np.where(np.isfinite(layer_density), layer_density, density)
     return density

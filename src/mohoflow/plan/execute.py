@@ -44,7 +44,7 @@ def stored_inputs(call: Call) -> dict[str, Any]:
         if isinstance(value, list):
             inputs[name] = [path for path, _ in value]
         elif isinstance(value, dict):
-            inputs[name] = {own: read_result(path) for own, path in value.items()}
+            inputs[name] = {key: read_result(path) for key, path in value.items()}
         else:
             inputs[name] = read_result(value)
     return inputs

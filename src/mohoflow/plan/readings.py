@@ -64,7 +64,7 @@ class Readings:
     @property
     def readings(self) -> list[Task]:
         named = (self.masses, self.layers, self.provinces, self.references, self.lines)
-        rules = (own.density_contrast for own in self.study.solutions.values())
+        rules = (solution.density_contrast for solution in self.study.solutions.values())
         contrasts = [self.contrast(rule) for rule in rules if isinstance(rule, Source)]
         chosen = {"seafloor_age", "lithosphere", "rift_age"} & self.data.model_fields_set
         contrasts += [self.mantle] if chosen else []
@@ -109,7 +109,7 @@ class Readings:
             settings["bedrock"], files["bedrock_files"] = data.bedrock, _files(data.bedrock)
         if data.land_mask:
             settings["mask"], files["mask_files"] = data.land_mask, _files(data.land_mask)
-        cost = costs.reading([file for own in files.values() for file in own], grid)
+        cost = costs.reading([file for listed in files.values() for file in listed], grid)
         function = "mohoflow.read.relief:prepare_relief"
         return Task("prepare_relief", function, settings, {**files, "crust": self.crust}, cost)
 
@@ -159,8 +159,8 @@ class Readings:
     def layers(self) -> dict[str, Task]:
         tasks = {}
         for name, layer in self.study.layers.items():
-            files = {part: _files(own) for part, own in layer if isinstance(own, Source)}
-            cost = costs.reading([file for own in files.values() for file in own])
+            files = {part: _files(source) for part, source in layer if isinstance(source, Source)}
+            cost = costs.reading([file for listed in files.values() for file in listed])
             settings = {"name": name, "settings": layer}
             function = "mohoflow.read.layers:prepare_layer"
             tasks[name] = Task("prepare_layer", function, settings, files, cost)
@@ -187,7 +187,10 @@ class Readings:
     @cached_property
     def references(self) -> dict[str, Task]:
         area = self.study.area
-        return {name: self.reference(own, area) for name, own in self.study.references.items()}
+        return {
+            name: self.reference(reference, area)
+            for name, reference in self.study.references.items()
+        }
 
     def reference(self, source: Reference, area: Grid) -> Task:
         if not source.file_is_grid and source.source not in catalogue():

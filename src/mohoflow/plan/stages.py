@@ -24,16 +24,16 @@ from mohoflow.plan.task import Cost, Input, Task
 
 class Stages(Fields):
     def parameters(self, solution: Method) -> Task:
-        own = Parameters(**{key: getattr(solution, key) for key in Parameters.model_fields})
+        chosen = Parameters(**{key: getattr(solution, key) for key in Parameters.model_fields})
         density = self.study.densities.reference_density
-        named = {getattr(own.mean_depth_km, key, CRUST1) for key in ("reference", "fit")}
+        named = {getattr(chosen.mean_depth_km, key, CRUST1) for key in ("reference", "fit")}
         inputs: dict[str, Input] = {
             "fields": self.fields(self.study.observable_of(solution)),
             "crust": self.crust,
             "references": self._among(named),
             **self._contrast_of(solution),
         }
-        settings = {"settings": own, "grid": self.study.grid, "reference_density": density}
+        settings = {"settings": chosen, "grid": self.study.grid, "reference_density": density}
         function = "mohoflow.parameters.resolve:resolve_parameters"
         return Task("parameters", function, settings, inputs, costs.loading(self.study))
 
@@ -96,9 +96,14 @@ class Stages(Fields):
         study = self.study
         if study.calibration.stations:
             joint = [*study.solutions.values(), *study.cross_validated.values()]
-            used = dict.fromkeys(own.maps_used for own in joint if isinstance(own, Joint))
+            used = dict.fromkeys(
+                solution.maps_used for solution in joint if isinstance(solution, Joint)
+            )
             return self.fitted_calibration(list(used), study.held_out_reference is not None)
-        source, maps = study.calibration.source, {own.source for own in self.data.lithospheres}
+        source, maps = (
+            study.calibration.source,
+            {lithosphere.source for lithosphere in self.data.lithospheres},
+        )
         shipped = "bundled" if maps == {"litho1_starter"} else "catalogue"
         files = locate(source or str(PROJECT / "resources" / "calibration" / f"{shipped}.nc"))
         settings = {"other_lithosphere": not source and bool(maps - catalogue().keys())}
@@ -106,8 +111,11 @@ class Stages(Fields):
         return Task("calibrate", function, settings, {"files": files})
 
     def fitted_calibration(self, maps_used: list[tuple[bool, ...]], folds: bool) -> Task:
-        study, own, earth = self.study, self.study.calibration, Grid.whole_earth(1.0)
-        rim, sources = own.leave_out_degrees, [study.references[name] for name in own.stations]
+        study, calibration, earth = self.study, self.study.calibration, Grid.whole_earth(1.0)
+        rim, sources = (
+            calibration.leave_out_degrees,
+            [study.references[name] for name in calibration.stations],
+        )
         settings = {
             "maps_used": maps_used,
             "folds": folds,
@@ -122,7 +130,7 @@ class Stages(Fields):
 
     @cached_property
     def solutions(self) -> dict[str, Task]:
-        return {name: self.solution(own) for name, own in self.study.solutions.items()}
+        return {name: self.solution(settings) for name, settings in self.study.solutions.items()}
 
     @cached_property
     def unmoved_solutions(self) -> dict[str, Task]:
@@ -154,7 +162,8 @@ class Stages(Fields):
         if stations is None:
             return None
         held_out = {
-            name: self.held_out(own, stations) for name, own in study.cross_validated.items()
+            name: self.held_out(settings, stations)
+            for name, settings in study.cross_validated.items()
         }
         others = {name: task for name, task in self.solutions.items() if name not in held_out}
         return Task(

@@ -202,9 +202,9 @@ def _header(
             line = " ".join(cells)
             # A header need not be split as its rows are.
             splits = (
-                [own.strip() for own in line.strip(mark + " ").split(mark)] for mark in ",;|\t"
+                [cell.strip() for cell in line.strip(mark + " ").split(mark)] for mark in ",;|\t"
             )
-            cells = next((own for own in splits if len(own) == width), _joined(line.split()))
+            cells = next((split for split in splits if len(split) == width), _joined(line.split()))
         if names_axes(cells) or (wanted and wanted <= set(map(_plain, cells))):
             if len(below) == len(cells) and any(map(_is_unit_cell, below)):
                 cells = [

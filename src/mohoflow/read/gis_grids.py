@@ -35,7 +35,7 @@ def read_geotiff(plain: Path, path: Path, settings: Table) -> GridFile:
                 raise InputError(f"{path}: has no position, or is rotated. Use gdalwarp on it.")
             limits.RASTER_CELLS.check(file.width * file.height, path)
             tags = file.tags() | file.tags(band + 1)
-            said = Statements("\n".join(f"{key}: {own}" for key, own in tags.items()))
+            said = Statements("\n".join(f"{key}: {value}" for key, value in tags.items()))
             values = file.read(band + 1, masked=True).astype(float).filled(np.nan)
             values[np.isin(values, said.missing(settings, path, file.nodata))] = np.nan
             values = values * file.scales[band] + file.offsets[band]

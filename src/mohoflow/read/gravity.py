@@ -39,7 +39,9 @@ def _stored(path: Path, settings: GravityModel) -> Model:
     gm = settings.gm or stored.attrs.get("gm")
     radius = settings.radius_m or stored.attrs.get("radius_m")
     cubes = [
-        own for own in stored.values() if own.ndim == 3 and {"degree", "order"} < set(own.dims)
+        array
+        for array in stored.values()
+        if array.ndim == 3 and {"degree", "order"} < set(array.dims)
     ]
     if len(cubes) != 1 or not (gm and radius):
         raise InputError(

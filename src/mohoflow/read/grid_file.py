@@ -36,7 +36,7 @@ def without_marks(file: GridFile, path: Path) -> GridFile:
     values = raster.read(slice(None))
     marks = undeclared_marks(values)
     notes = [
-        f"{path.name}: {(values == own).sum()} values of {own:g} count as gaps." for own in marks
+        f"{path.name}: {(values == mark).sum()} values of {mark:g} count as gaps." for mark in marks
     ]
     values = np.where(np.isin(values, marks), np.nan, values)
     return replace(

@@ -231,9 +231,11 @@ def _constants(header: dict[str, str], path: Path, *given: float | None) -> tupl
         ) from None
     if abs(gm / 3.986e14 - 1) > 1e-3 or abs(radius / 6.378e6 - 1) > 1e-2:
         raise InputError(f"{path}: GM {gm:g} and radius {radius:g} are not the Earth's in SI units")
-    for key, own, stated in zip(("gm", "radius_m"), given, (gm, radius), strict=True):
-        if own and not math.isclose(own, stated):
-            raise InputError(f"{path}: its header has {stated}, but data.gravity.{key} is {own}")
+    for key, configured, stated in zip(("gm", "radius_m"), given, (gm, radius), strict=True):
+        if configured and not math.isclose(configured, stated):
+            raise InputError(
+                f"{path}: its header has {stated}, but data.gravity.{key} is {configured}"
+            )
     return gm, radius
 
 

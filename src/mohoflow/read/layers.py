@@ -26,12 +26,12 @@ def prepare_layer(name: str, settings: Layer, **files: list[Path]) -> xr.Dataset
     """`files` has the file of each part that is a grid."""
 
     def height(part: str) -> Part:
-        own: Heights | float = getattr(settings, part)
-        if not isinstance(own, Heights):
-            return own * KM
-        with open_grid(files[part][0], own) as file:
-            scale = metres_per_unit(own, file.unit, "km", files[part][0])
-            is_up = direction(own, file.positive, files[part][0]) == "up"
+        bound: Heights | float = getattr(settings, part)
+        if not isinstance(bound, Heights):
+            return bound * KM
+        with open_grid(files[part][0], bound) as file:
+            scale = metres_per_unit(bound, file.unit, "km", files[part][0])
+            is_up = direction(bound, file.positive, files[part][0]) == "up"
             raster = file.raster.scaled(scale if is_up else -scale)
         take(files[part][0], datum=f"{'above' if is_up else 'below'} sea level")
         take_range(files[part][0], raster.read(slice(None)) / KM, "km above sea level")

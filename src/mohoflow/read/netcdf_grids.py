@@ -36,7 +36,9 @@ def open_netcdf(plain: Path, path: Path, settings: Table) -> Iterator[GridFile]:
 
 
 def from_dataset(dataset: xr.Dataset, settings: Table, path: Path) -> GridFile:
-    mapping = next((own.attrs for own in dataset.variables.values() if _is_mapping(own)), None)
+    mapping = next(
+        (variable.attrs for variable in dataset.variables.values() if _is_mapping(variable)), None
+    )
     crs = crs_of(mapping or dataset.attrs.get("proj4") or None, settings, path)
     y, x = (
         (_projected_axis(dataset, n, crs, path) for n in "yx")
@@ -118,14 +120,15 @@ def _within(values: np.ndarray, valid: tuple[float, float]) -> np.ndarray:
 def _heights(dataset: xr.Dataset, attrs: dict) -> tuple[float, float] | None:
     """From a variable or an attribute such as `height` or `height_km`. With no unit it is in m."""
     stated = {
-        str(name): (own, own.attrs.get("units", "")) for name, own in dataset.variables.items()
+        str(name): (variable, variable.attrs.get("units", ""))
+        for name, variable in dataset.variables.items()
     }
-    stated |= {name: (own, own) for name, own in attrs.items()}
-    for name, (own, unit) in stated.items():
+    stated |= {name: (value, value) for name, value in attrs.items()}
+    for name, (value, unit) in stated.items():
         if not (_HEIGHTS & set(words(name)) and set(words(name)) <= _HEIGHTS | _HEIGHT_WORDS):
             continue
         try:
-            values = np.asarray(own.split()[0] if isinstance(own, str) else own, float)
+            values = np.asarray(value.split()[0] if isinstance(value, str) else value, float)
         except (ValueError, IndexError):
             continue
         scale = metres_in(f"{name} {unit}") or 1
@@ -141,15 +144,15 @@ def _is_mapping(variable: xr.Variable) -> bool:
 
 def _projected_axis(dataset: xr.Dataset, axis: str, crs: object, path: Path) -> xr.Variable:
     """In the projection's own unit."""
-    for name, own in dataset.variables.items():
+    for name, variable in dataset.variables.items():
         names = {
             str(name).lower(),
-            own.attrs.get("standard_name"),
-            own.attrs.get("axis", "").lower(),
+            variable.attrs.get("standard_name"),
+            variable.attrs.get("axis", "").lower(),
         }
         known = {axis, f"projection_{axis}_coordinate", {"x": "easting", "y": "northing"}[axis]}
-        if own.ndim == 1 and names & known:
-            return in_units_of(crs, own, str(own.attrs.get("units", "")))
+        if variable.ndim == 1 and names & known:
+            return in_units_of(crs, variable, str(variable.attrs.get("units", "")))
     raise InputError(f"{path}: is projected, but has no {axis} among {list(dataset.variables)}")
 
 

@@ -41,10 +41,13 @@ class Faults:
         """Rows that are known to lie elsewhere are no concern of this region's."""
         lines = {"the cells do not fit the columns": self._table.misfits}
         lines |= {
-            why: self._table.lines[own & concerning].tolist() for why, own in self._dropped.items()
+            why: self._table.lines[which & concerning].tolist()
+            for why, which in self._dropped.items()
         }
         reasons = [
-            f"{len(own)} ({why}; first on line {min(own)})" for why, own in lines.items() if own
+            f"{len(numbers)} ({why}; first on line {min(numbers)})"
+            for why, numbers in lines.items()
+            if numbers
         ]
         return "Rows dropped: " + ", ".join(reasons) + "." if reasons else ""
 
@@ -132,8 +135,8 @@ def _summaries(table: StationRows, value: np.ndarray) -> np.ndarray:
     found = np.zeros(named.size, bool)
     for row in np.flatnonzero(named):
         figure = _SUMMARIES[labels[row].lower()]
-        others = (own[~named & np.isfinite(own)] for own in (value, table.degrees("lat")))
-        figures = [figure(own) if own.size else np.nan for own in others]  # type: ignore[operator]
+        others = (column[~named & np.isfinite(column)] for column in (value, table.degrees("lat")))
+        figures = [figure(column) if column.size else np.nan for column in others]  # type: ignore[operator]
         close = np.isclose([value[row], table.degrees("lat")[row]], figures, atol=0.06, rtol=0)
         found[row] = close.all() or (named[row:].all() and not labels[row].isupper())
     return found

@@ -57,7 +57,11 @@ def _geojson(text: str, path: Path, settings: Table) -> tuple[list[Feature], Any
             if geometry["type"] not in ("Polygon", "MultiPolygon"):
                 raise InputError(f"{path}: holds a {geometry['type']}, but provinces are polygons")
             rings = geometry["coordinates"]
-            rings = rings if geometry["type"] == "Polygon" else [r for own in rings for r in own]
+            rings = (
+                rings
+                if geometry["type"] == "Polygon"
+                else [r for polygon in rings for r in polygon]
+            )
             outlines = [np.array(ring, float)[:, :2] for ring in rings]
             features.append(Feature(feature.get("properties") or {}, outlines))
         stated = (document.get("crs") or {}).get("properties", {}).get("name")
@@ -74,8 +78,10 @@ def shapefile_members(path: Path) -> dict[str, bytes]:
     """By their endings, from beside the `.shp` or from a zip of them."""
     endings = (".shp", ".dbf", ".prj", ".cpg")
     if first_bytes(path).startswith(b"\x00\x00\x27\x0a"):
-        beside = (path.with_suffix(case(own)) for own in endings for case in (str.upper, str.lower))
-        return {own.suffix.lower(): own.read_bytes() for own in beside if own.is_file()} | {
+        beside = (
+            path.with_suffix(case(ending)) for ending in endings for case in (str.upper, str.lower)
+        )
+        return {file.suffix.lower(): file.read_bytes() for file in beside if file.is_file()} | {
             ".shp": path.read_bytes()
         }
     if not zipfile.is_zipfile(path) or is_workbook(path):
@@ -108,7 +114,9 @@ def shapefile_shapes(
             raise InputError(f"{path}: holds shapes of type {reader.shapeTypeName}, not {wanted}")
         shapes = list(reader.iterShapes())
         records = (
-            [own.as_dict() for own in reader.records()] if "dbf" in streams else [{}] * len(shapes)
+            [record.as_dict() for record in reader.records()]
+            if "dbf" in streams
+            else [{}] * len(shapes)
         )  # type: ignore[union-attr]
         return [
             Feature(record, np.split(np.array(shape.points)[:, :2], shape.parts[1:]))
@@ -133,7 +141,7 @@ def _gmt(text: str, path: Path) -> list[Feature]:
         elif found := re.match(r"#\s*@N(.*)", line):
             fields = found[1].split("|")
         elif features and (found := re.match(r"#\s*@D(.*)", line)):
-            values = (own.strip('"') for own in found[1].split("|"))
+            values = (value.strip('"') for value in found[1].split("|"))
             features[-1].properties |= dict(zip(fields, values, strict=False))
         elif len(features) > 1 and re.match(r"#\s*@H", line):
             features[-1].properties["hole"] = True
@@ -145,19 +153,23 @@ def _gmt(text: str, path: Path) -> list[Feature]:
                 raise InputError(f"{path}, line {line_number}: expected longitude and latitude")
             features = features or [Feature({}, [[]])]
             features[-1].rings[0].append(point)
-    closed = [own.rings[0][0] == own.rings[0][-1] for own in features if own.rings[0]]
-    short = any(len(own.rings[0]) < 3 for own in features)
+    closed = [
+        feature.rings[0][0] == feature.rings[0][-1] for feature in features if feature.rings[0]
+    ]
+    short = any(len(feature.rings[0]) < 3 for feature in features)
     if not closed or short or (len(closed) > 1 and all(closed[:-1]) and not closed[-1]):
         raise InputError(
             f"{path}: a polygon has under three points, or is left open. Is it cut off?"
         )
     merged: list[Feature] = []
-    for own in features:
-        if own.properties.pop("hole", False) and merged:
-            merged[-1].rings.append(np.array(own.rings[0]))
+    for feature in features:
+        if feature.properties.pop("hole", False) and merged:
+            merged[-1].rings.append(np.array(feature.rings[0]))
         else:
-            inherited = merged[-1].properties if fields and merged and not own.properties else {}
-            merged.append(Feature(own.properties or inherited, [np.array(own.rings[0])]))
+            inherited = (
+                merged[-1].properties if fields and merged and not feature.properties else {}
+            )
+            merged.append(Feature(feature.properties or inherited, [np.array(feature.rings[0])]))
     return merged
 
 

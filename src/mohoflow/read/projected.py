@@ -21,7 +21,7 @@ _MOST_VALUES = 30_000_000
 
 def crs_of(stated: str | dict | None, settings: Table, path: Path) -> Any:
     """The projection that the file, a `.prj` beside it or the config states; None for degrees."""
-    beside = [own for own in map(path.with_suffix, (".prj", ".PRJ")) if own.is_file()]
+    beside = [file for file in map(path.with_suffix, (".prj", ".PRJ")) if file.is_file()]
     stated = stated or (beside[0].read_text(errors="replace").lstrip("\ufeff") if beside else None)
     if not (stated or settings.crs):
         return None
@@ -29,7 +29,7 @@ def crs_of(stated: str | dict | None, settings: Table, path: Path) -> Any:
     from pyproj.exceptions import CRSError
 
     try:
-        own = (
+        by_file = (
             CRS.from_cf(_with_numbers(stated))
             if isinstance(stated, dict)
             else stated and CRS(stated)
@@ -37,9 +37,9 @@ def crs_of(stated: str | dict | None, settings: Table, path: Path) -> Any:
         given = settings.crs and CRS(settings.crs)
     except (CRSError, KeyError) as error:
         raise InputError(f"{path}: its projection is not understood ({error!s:.120})") from None
-    if own and given and not _alike(own, given):
-        raise InputError(f"{path}: says that it is in {own.name}, but crs is {settings.crs}")
-    crs = own or given
+    if by_file and given and not _alike(by_file, given):
+        raise InputError(f"{path}: says that it is in {by_file.name}, but crs is {settings.crs}")
+    crs = by_file or given
     if not (crs and crs.is_projected):
         return None
     take(path, projection=crs.name)
@@ -91,7 +91,8 @@ def raster_from(
     def read(rows: slice) -> np.ndarray:
         places = project.transform(*np.meshgrid(lon, lat[rows]))[::-1]
         index = [
-            (own - axis[0]) / (axis[1] - axis[0]) for own, axis in zip(places, (y, x), strict=True)
+            (place - axis[0]) / (axis[1] - axis[0])
+            for place, axis in zip(places, (y, x), strict=True)
         ]
         inside = (np.abs(index[0] - (y.size - 1) / 2) <= y.size / 2) & (
             np.abs(index[1] - (x.size - 1) / 2) <= x.size / 2

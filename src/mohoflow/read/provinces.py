@@ -31,8 +31,8 @@ def prepare_provinces(files: list[Path], settings: Provinces, area: Grid) -> xr.
         features, crs = polygons
         classes, names = _classes(features, settings.variable, path)
         numbers = np.zeros(area.size)
-        for feature, own in zip(features, classes, strict=True):
-            numbers[_inside(feature, area, crs, path)] = own
+        for feature, class_number in zip(features, classes, strict=True):
+            numbers[_inside(feature, area, crs, path)] = class_number
     else:
         with open_grid(path, settings) as file:
             numbers = np.nan_to_num(file.raster.at_centres(area, nearest=True))
@@ -47,7 +47,7 @@ def prepare_provinces(files: list[Path], settings: Provinces, area: Grid) -> xr.
     take(path, column=settings.variable or "", count=f"{np.unique(numbers).size} provinces")
     take_range(path, numbers, "")
     province = area.array(numbers.reshape(area.shape).astype(np.int32), "1", "province")
-    if names := {own: name for own, name in names.items() if own in numbers}:
+    if names := {code: name for code, name in names.items() if code in numbers}:
         meanings = " ".join(
             re.sub(r"[^\w.+@-]", "_", name, flags=re.ASCII) for name in names.values()
         )
@@ -56,7 +56,7 @@ def prepare_provinces(files: list[Path], settings: Provinces, area: Grid) -> xr.
             "flag_meanings": meanings,
         }
         province.attrs["names"] = json.dumps(names, ensure_ascii=False)
-        listed = ", ".join(f"{own} {name}" for own, name in names.items())
+        listed = ", ".join(f"{code} {name}" for code, name in names.items())
         notes.append(f"{path.name}: its provinces here are {listed}.")
     return with_notes(xr.Dataset({"province": province}), *notes)
 
@@ -65,13 +65,15 @@ def _classes(
     features: list[Feature], key: str | None, path: Path
 ) -> tuple[list[float], dict[int, str]]:
     """Each feature's number, by the property `key`, by GMT's -Z or -L, or else by its order."""
-    key = key or next((own for own in "ZL" if all(own in f.properties for f in features)), None)
+    key = key or next(
+        (letter for letter in "ZL" if all(letter in f.properties for f in features)), None
+    )
     if key is None:
         return list(range(1, len(features) + 1)), {}
-    if lacking := [i for i, own in enumerate(features, 1) if key not in own.properties]:
+    if lacking := [i for i, feature in enumerate(features, 1) if key not in feature.properties]:
         known = ", ".join(features[lacking[0] - 1].properties) or "none"
         raise InputError(f"{path}: feature {lacking[0]} has no property {key!r}; it has {known}")
-    texts = ["" if (own := f.properties[key]) is None else str(own).strip() for f in features]
+    texts = ["" if (value := f.properties[key]) is None else str(value).strip() for f in features]
     if all(number(text) is not None for text in texts if text):
         return [number(text) or 0 for text in texts], {}
     names = sorted(set(texts) - {""})

@@ -83,12 +83,12 @@ def _stations(path: Path, settings: Reference, area: Grid, relief: xr.Dataset) -
     earth = Grid.whole_earth(1.0)
     cells = degree_cells(stations["lat"].values, stations["lon"].values)
     of_cell = Raster.on(earth, regridded(relief["elevation"], earth)).sample(*cells, nearest=True)
-    own = stations["elevation"].values
+    stated = stations["elevation"].values
     if stations.attrs["quantity"] == "thickness_below_seabed":  # slopes are steep within 1°
         of_cell = Raster.of(relief["elevation"]).sample(
             stations["lat"].values, stations["lon"].values
         )
-    elevation = np.where(np.isfinite(own), own, of_cell)
+    elevation = np.where(np.isfinite(stated), stated, of_cell)
     depth = _depth(stations["value"].values, stations.attrs["quantity"], elevation)
     stations["moho_depth"] = ("station", depth, described("m", DEPTH_NAME))
     if settings.uncertainty_km:

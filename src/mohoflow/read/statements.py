@@ -61,8 +61,8 @@ class Statements:
 
     def missing(self, settings: Table, path: Path, declared: float | None = None) -> list[float]:
         """The marks for a gap that the file and the config state."""
-        found = [number(own) for pattern in _MISSING for own in re.findall(pattern, self._plain)]
-        stated = [own for own in (*found, declared) if own is not None and np.isfinite(own)]
+        found = [number(text) for pattern in _MISSING for text in re.findall(pattern, self._plain)]
+        stated = [mark for mark in (*found, declared) if mark is not None and np.isfinite(mark)]
         if settings.missing is None:
             return stated
         if stated and not np.isclose(stated, settings.missing).any():
@@ -94,7 +94,7 @@ class Statements:
         """What a depth is measured from, as the quantity that it then is."""
         # "Elevation relative to sea level" is about another column.
         clauses = re.split(r"[\n;,|]|\. ", self._plain)
-        about = [own for own in clauses if not re.search("elevation|altitude|height", own)]
+        about = [clause for clause in clauses if not re.search("elevation|altitude|height", clause)]
         found = [name for name, pattern in _DATUMS.items() if re.search(pattern, "\n".join(about))]
         return found[0] if len(found) == 1 else None
 
@@ -107,4 +107,4 @@ def undeclared_marks(values: np.ndarray) -> list[float]:
         return []
     low, high = others.min(), others.max()
     apart = max((high - low) / 2, 200)
-    return [own for own in np.unique(values[likely]) if not low - apart <= own <= high + apart]
+    return [mark for mark in np.unique(values[likely]) if not low - apart <= mark <= high + apart]

@@ -116,7 +116,7 @@ def _raster(
     y, x, values, filled = lattice
     # Rows that fill the lattice in order, and stop within its last line, were cut off.
     lines = [np.count_nonzero(~filled.all(axis=axis)) for axis in (0, 1)]
-    last = [np.count_nonzero(own == own[-1]) for own in points[:2]]
+    last = [np.count_nonzero(axis == axis[-1]) for axis in points[:2]]
     notes: tuple[str, ...] = ()
     if (lines[1] == 1 and last[0] < x.size) or (lines[0] == 1 and last[1] < y.size):
         absent = filled.size - np.count_nonzero(filled)

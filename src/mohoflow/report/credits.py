@@ -68,12 +68,14 @@ class Credits:
         self.references: list[str] = []
         self.paragraph = " ".join(self._sentences())
         others = [
-            own for key, own in study.data if key in ("bedrock", "marine_sediments", "provinces")
+            source
+            for key, source in study.data
+            if key in ("bedrock", "marine_sediments", "provinces")
         ]
         for source in (*filter(None, others), *study.references.values()):
             self._data(source)
-        for own in study.solutions.values():
-            self.references += _METHODS.get(own.method, ())[1:]
+        for solution in study.solutions.values():
+            self.references += _METHODS.get(solution.method, ())[1:]
         self.references = sorted(
             {*self.references, _COLOURS, catalogue()["gshhg_starter"].citation}
         )
@@ -87,14 +89,14 @@ class Credits:
         name = self._results.lead
         settings = study.solutions[name]
         attrs, observable = self._results.solutions[name].attrs, study.observable_of(settings)
-        own, steps = study.observables[observable], study.steps_of(observable)
+        field, steps = study.observables[observable], study.steps_of(observable)
         relief, crust = self._data(data.relief), self._data(data.crust)
         yield (
             f"The Moho's depth was estimated in cells of {study.spacing:g}° with mohoflow "
             f"{__version__}. The relief is from {relief}, and the crust's layers from {crust}."
         )
         if settings.uses_field:
-            yield f"Gravity is from {self._gravity(own, settings)}."
+            yield f"Gravity is from {self._gravity(field, settings)}."
         if isinstance(settings, WorldMethod) and "marine_sediments" not in data.model_fields_set:
             yield f"The marine sediments are from {self._data('globsed_starter')}."
         if getattr(settings, "use_mantle", isinstance(settings, Physical) or "mantle" in steps):
@@ -111,7 +113,7 @@ class Credits:
             return
         if settings.uses_field and steps:
             cutoff = study.filter_of(observable).cutoff_degree
-            yield f"The {own.observable} was stripped of the global {_listed(steps)}."
+            yield f"The {field.observable} was stripped of the global {_listed(steps)}."
             yield from [f"Degrees up to {cutoff} were removed."] * bool(cutoff)
         method, citation = _METHODS.get(settings.method, (f"the method {settings.method}", ""))
         cited = f" ({self._cite(citation)})" if citation else ""
@@ -152,7 +154,7 @@ class Credits:
 
     def _joint(self, settings: Joint, attrs: dict) -> Iterator[str]:
         kinds = ("CRUST1.0's Moho", "gravity", "the relief with its sediments", "the mantle")
-        used = [kind for kind, own in zip(kinds, settings.maps_used, strict=True) if own]
+        used = [kind for kind, is_used in zip(kinds, settings.maps_used, strict=True) if is_used]
         fitted = self._cited(attrs["calibrated_on"].splitlines() or SHIPPED_STATIONS)
         yield (
             f"A first map was predicted from {_listed(used) or 'a constant'}, "
@@ -183,7 +185,7 @@ class Credits:
         return f"{re.split(r',| to degree| [(]', entry.title)[0]} ({self._cite(entry.citation)})"
 
     def _cited(self, sources: Sequence[Source | str]) -> str:
-        names = (own if isinstance(own, str) else own.source for own in sources)
+        names = (source if isinstance(source, str) else source.source for source in sources)
         known = catalogue()
         return "; ".join(
             self._cite(known[n].citation) if n in known else self._data(n) for n in names

@@ -61,7 +61,9 @@ def explorer_drawing(results: Results) -> dict[str, Any]:
         return (line - [left, top]) / [unit, -unit]
 
     def path(lines: list[np.ndarray]) -> str:
-        return "".join("M" + " ".join(f"{x:.1f} {y:.1f}" for x, y in placed(own)) for own in lines)
+        return "".join(
+            "M" + " ".join(f"{x:.1f} {y:.1f}" for x, y in placed(line)) for line in lines
+        )
 
     graticule, labels = projection.graticule(5)
     return {
@@ -72,10 +74,12 @@ def explorer_drawing(results: Results) -> dict[str, Any]:
         "graticule": path(graticule),
         "labels": [
             (
-                *(placed(np.array([own.x, own.y])) + np.multiply(own.outward, (30, -16))).round(1),
-                own.text,
+                *(
+                    placed(np.array([label.x, label.y])) + np.multiply(label.outward, (30, -16))
+                ).round(1),
+                label.text,
             )
-            for own in labels
+            for label in labels
         ],
         "projection": projection.name,
     }
@@ -95,7 +99,7 @@ def _stations(results: Results) -> dict[str, list]:
     depths = (*results.depths_km.values(), results.crust1_km)
     columns = {key: table[key].round(4).tolist() for key in ("lat", "lon", "depth_km")}
     columns |= {key: table[key].astype(str).tolist() for key in ("name", "list")}
-    model = [Raster.on(results.grid, own).sample(lat, lon).round(2) for own in depths]
+    model = [Raster.on(results.grid, depth).sample(lat, lon).round(2) for depth in depths]
     return columns | {"model": np.nan_to_num(model).tolist()}
 
 

@@ -79,7 +79,7 @@ def report_files(
 
 def _summary(headline: str, scores: list[str], warnings: list[str]) -> str:
     """Wrap the answer and the first warnings for the terminal."""
-    shown = [f"Warning: {own}" for own in warnings[:_MOST_WARNINGS]]
+    shown = [f"Warning: {warning}" for warning in warnings[:_MOST_WARNINGS]]
     if len(warnings) > _MOST_WARNINGS:
         shown.append(f"The report has {len(warnings) - _MOST_WARNINGS} more warnings.")
     lines = map(printable, (headline, *scores, *shown))

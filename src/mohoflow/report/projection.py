@@ -120,23 +120,23 @@ class Projection:
             west, east - self.grid.wraps * 1e-3, min(apart * 0.8 / width, (east - west) / 2)
         )
         lat, lon = np.linspace(south, north, 61), np.linspace(west, east, 181)
-        lines = [self.forward(own, lon) for own in parallels]
+        lines = [self.forward(parallel, lon) for parallel in parallels]
         labels = [
-            _label(line[:2], _degrees(own, "NS"))
-            for own, line in zip(parallels, lines, strict=True)
-            if abs(own) < 90
+            _label(line[:2], _degrees(parallel, "NS"))
+            for parallel, line in zip(parallels, lines, strict=True)
+            if abs(parallel) < 90
         ]
         if self.is_cap:
             inner = parallels[(np.abs(parallels) < 90) & (parallels != labelled_edge)]
             labels = [
-                Label(x, y, _degrees(own, "NS"), (0, 0))
-                for own in inner
-                for x, y in [self.forward(own, np.array(165))]
+                Label(x, y, _degrees(parallel, "NS"), (0, 0))
+                for parallel in inner
+                for x, y in [self.forward(parallel, np.array(165))]
             ]  # type: ignore[call-arg]
-        for own in meridians:
-            lines.append(line := self.forward(lat, own))
+        for meridian in meridians:
+            lines.append(line := self.forward(lat, meridian))
             ends = line[:2] if labelled_edge == south else line[:-3:-1]
-            labels.append(_label(ends, _degrees((own + 180) % 360 - 180, "EW"), not is_world))
+            labels.append(_label(ends, _degrees((meridian + 180) % 360 - 180, "EW"), not is_world))
         return lines, labels
 
     def coasts(self, finest_km: float) -> list[np.ndarray]:

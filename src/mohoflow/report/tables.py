@@ -104,7 +104,7 @@ def held_out(ranking: xr.Dataset, first: str) -> list[Table]:
         ]
 
     table, residuals = as_table(ranking), ranking["residual"].values / KM
-    whole, own = (
+    whole, of_first = (
         table["n"] == ranking.sizes["site"],
         residuals[list(table["solution"]).index(first)],
     )
@@ -112,7 +112,7 @@ def held_out(ranking: xr.Dataset, first: str) -> list[Table]:
         [
             heading(row.solution),
             *figures(row)[:3],
-            _number(statistics(own[np.isfinite(residuals[row.Index])])["rms_km"], 2),
+            _number(statistics(of_first[np.isfinite(residuals[row.Index])])["rms_km"], 2),
         ]
         for row in table[~whole].itertuples()
     ]
@@ -144,11 +144,11 @@ def resolution(results: Results) -> Table:
     rows = [
         [
             heading(name),
-            _number(100 * own.attrs.get("unexplained_share", np.nan), 1),
-            _number(own.attrs.get("half_amplitude_km", np.nan) / 2, 0),
-            f"{own.attrs['cells_held']:,}",
+            _number(100 * solution.attrs.get("unexplained_share", np.nan), 1),
+            _number(solution.attrs.get("half_amplitude_km", np.nan) / 2, 0),
+            f"{solution.attrs['cells_held']:,}",
         ]
-        for name, own in results.solutions.items()
+        for name, solution in results.solutions.items()
     ]
     header = [
         "",
@@ -181,7 +181,10 @@ def parameters(results: Results) -> Table:
         ]
         if "crust1_prior" in attrs:
             details.append("CRUST1.0 as a prior" if attrs["crust1_prior"] else "no CRUST1.0 prior")
-        own = [_number(attrs["mean_depth_km"], 1), f"{low}" if low == high else f"{low}–{high}"]
+        parameters = [
+            _number(attrs["mean_depth_km"], 1),
+            f"{low}" if low == high else f"{low}–{high}",
+        ]
         fitted = ", ".join(map(spoken, attrs["fitted_to"].split())) or "nothing"
         rows.append(
             [
@@ -189,7 +192,7 @@ def parameters(results: Results) -> Table:
                 attrs["method"],
                 fitted,
                 "; ".join(details),
-                *(["–", "–"] if "crust1_prior" in attrs else own),
+                *(["–", "–"] if "crust1_prior" in attrs else parameters),
             ]
         )
     return Table(

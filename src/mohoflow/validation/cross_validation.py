@@ -38,11 +38,13 @@ def cross_validate(settings: Method, inputs: Inputs, stations: str) -> xr.Datase
         "std": (std, "standard error of that depth"),
         "distance": (distance, "distance to the nearest station that was used"),
     }
-    return xr.Dataset({n: ("site", own, described("m", text)) for n, (own, text) in arrays.items()})
+    return xr.Dataset(
+        {n: ("site", values, described("m", text)) for n, (values, text) in arrays.items()}
+    )
 
 
 def _nearest(sites: Sites, lists: list[xr.Dataset]) -> np.ndarray:
-    used = [unit_vectors(own["lat"].values, own["lon"].values) for own in lists]
+    used = [unit_vectors(stations["lat"].values, stations["lon"].values) for stations in lists]
     tree = KDTree(np.concatenate([np.empty((0, 3)), *used]))
     return RADIUS * tree.query(unit_vectors(sites.lat, sites.lon))[0]
 

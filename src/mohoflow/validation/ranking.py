@@ -60,7 +60,9 @@ def rank(
     results |= {name: (d["predicted"].values, d["std"].values) for name, d in held_out.items()}
     residuals, stds = (np.array(part) for part in zip(*results.values(), strict=True))
     residuals -= sites.depth
-    rows = [(name, *_figures(*own)) for name, *own in zip(results, residuals, stds, strict=True)]
+    rows = [
+        (name, *_figures(*errors)) for name, *errors in zip(results, residuals, stds, strict=True)
+    ]
     table = pd.DataFrame(rows, columns=["solution", *_COLUMNS])
     # A map that covers only some of the sites has not sat the same test, so it comes last.
     order = np.lexsort((table["rms_km"], table["n"] < sites.depth.size))

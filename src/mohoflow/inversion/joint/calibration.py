@@ -54,9 +54,9 @@ class Calibration:
                 + ("" if fold is None else f" without fold {fold}")
                 + ". `mohoflow calibrate` makes one that has them all."
             )
-        own = stored.isel({key: where[key].index(wanted[key]) for key in where})
+        fit = stored.isel({key: where[key].index(wanted[key]) for key in where})
         weights, parameters = (
-            dict(zip(own[f"{name}_name"].values, map(float, own[values].values), strict=True))
+            dict(zip(fit[f"{name}_name"].values, map(float, fit[values].values), strict=True))
             for name, values in (("term", "weight"), ("parameter", "covariance"))
         )
         return cls(weights, Covariance(parameters))
@@ -71,11 +71,11 @@ def calibrate(
     references: Mapping[str, xr.Dataset],
 ) -> xr.Dataset:
     """`weight(variant, fold, term)` and `covariance(variant, fold, parameter)`; NaN if unused."""
-    variants, left_folds = [Variant(*own) for own in maps_used], [ALL, *range(FOLDS * folds)]
+    variants, left_folds = [Variant(*used) for used in maps_used], [ALL, *range(FOLDS * folds)]
     stations = Stations.of(references.values())
     if left_out:
         stations = stations[~left_out.contains(stations.lat, stations.lon)]
-    maps = {str(name): own.values for name, own in predictors.items()}
+    maps = {str(name): predictor.values for name, predictor in predictors.items()}
     fits: dict[tuple[Variant, int], Calibration] = {}
     for fold in left_folds:
         sites = stations[fold_of(stations.lat, stations.lon) != fold].sites(_SITE_SPACING)
@@ -88,7 +88,11 @@ def calibrate(
         fits |= {(variant, fold): _fit(variant, at_sites, sites) for variant in variants}
     stored = xr.Dataset(
         coords={
-            "variant_name": ("variant", [own.name for own in variants], {"long_name": "maps used"}),
+            "variant_name": (
+                "variant",
+                [variant.name for variant in variants],
+                {"long_name": "maps used"},
+            ),
             "fold": (
                 "fold",
                 np.array(left_folds, np.int32),
@@ -98,7 +102,11 @@ def calibrate(
         attrs={"stations": "\n".join(sources), "leaves_region_out": int(left_out is not None)},
     )
     for name, dim, rows in (
-        ("weight", "term", [fits[own, fold].weights for own in variants for fold in left_folds]),
+        (
+            "weight",
+            "term",
+            [fits[variant, fold].weights for variant in variants for fold in left_folds],
+        ),
         (
             "covariance",
             "parameter",
@@ -158,7 +166,7 @@ def _most_probable(
     apart = np.unique(np.floor(places.position / 150), axis=0, return_index=True)[1]
     close = list(_blocks(places.position, np.arange(value.size)))
     groups = [*close[:: 1 + len(close) // _CLOSE_BLOCKS], *_blocks(places.position, apart)]
-    blocks = [(places[own], value[own], count[own], stated[own]) for own in groups]
+    blocks = [(places[group], value[group], count[group], stated[group]) for group in groups]
 
     def model(steps: np.ndarray) -> Covariance:
         return Covariance(dict(zip(priors, centre * np.exp(spread * steps), strict=True)))
@@ -166,7 +174,7 @@ def _most_probable(
     def misfit(steps: np.ndarray) -> tuple[float, np.ndarray]:
         covariance = model(steps)
         values, gradients = zip(
-            *threaded_map(lambda own: covariance.misfit(*own), blocks), strict=True
+            *threaded_map(lambda block: covariance.misfit(*block), blocks), strict=True
         )
         return sum(values) + steps @ steps / 2, spread * sum(gradients) + steps
 

@@ -46,13 +46,13 @@ class Collocation:
         def fill(block: tuple[np.ndarray, np.ndarray]) -> None:
             places, seen = block
             data = self._every if self._data.value.size > _MOST_SEEN else self._data
-            own = data.points[seen]
-            matrix = self._covariance.between(own, own)
+            visible = data.points[seen]
+            matrix = self._covariance.between(visible, visible)
             matrix[np.diag_indices_from(matrix)] += data.noise[seen]
             factor = linalg.cholesky(matrix.T, lower=True, overwrite_a=True, check_finite=False)
             whitened = linalg.solve_triangular(factor, data.value[seen], lower=True)
             for part in np.array_split(places, 1 + places.size // _MOST_PLACES):
-                cross = self._covariance.between(points[part], own, blur).T
+                cross = self._covariance.between(points[part], visible, blur).T
                 cross = linalg.solve_triangular(
                     factor, cross, lower=True, overwrite_b=True, check_finite=False
                 )
@@ -67,14 +67,14 @@ class Collocation:
         if self._data.value.size <= _MOST_SEEN:
             yield places, np.arange(self._data.value.size)
             return
-        own = position[places]
-        centre = (own.min(axis=0) + own.max(axis=0)) / 2
-        radius = np.linalg.norm(own - centre, axis=1).max()
+        positions = position[places]
+        centre = (positions.min(axis=0) + positions.max(axis=0)) / 2
+        radius = np.linalg.norm(positions - centre, axis=1).max()
         seen = self._seen_from(centre, radius)
         if seen.size <= _MOST_SEEN or radius < _SIZES[-1]:
             yield places, seen
             return
-        for half in halves(own):
+        for half in halves(positions):
             yield from self._blocks(position, places[half])
 
     def _seen_from(self, centre: np.ndarray, radius: float) -> np.ndarray:
@@ -103,7 +103,7 @@ class Collocation:
     @cached_property
     def _children(self) -> list[sparse.csr_array]:
         pairs = zip(self._levels, self._levels[1:], strict=False)
-        return [sparse.csr_array((np.ones(own.size), (own, finer))) for own, finer in pairs]
+        return [sparse.csr_array((np.ones(block.size), (block, finer))) for block, finer in pairs]
 
     @cached_property
     def _every(self) -> Observations:
@@ -117,12 +117,12 @@ class Collocation:
         precision = summing.sum(axis=1)
         mean = sparse.diags_array(1 / precision) @ summing
         position = mean @ data.points.position
-        points = Points(position, tuple(mean @ own for own in data.points.amplitudes))
+        points = Points(position, tuple(mean @ amplitude for amplitude in data.points.amplitudes))
         # A cell's mean is not the value at its centre, the less so the more its sites are spread.
         squares = mean @ np.sum(data.points.position**2, axis=1) - np.sum(position**2, axis=1)
         spread, noise = np.sqrt(np.maximum(squares, 0)), 1 / precision
-        for own, length in zip(points.amplitudes, self._covariance.lengths, strict=True):
-            noise += np.sum(own**2, axis=1) * -np.expm1(-spread / length) / 4
+        for amplitude, length in zip(points.amplitudes, self._covariance.lengths, strict=True):
+            noise += np.sum(amplitude**2, axis=1) * -np.expm1(-spread / length) / 4
         return Observations(points, mean @ data.value, noise)
 
 
@@ -157,8 +157,8 @@ def _doubt(
     noise = data.noise[near]
     noise[:, 1:] += extra[near[:, 1:]]
     matrix = noise[:, :, None] * np.eye(near.shape[1])
-    for own, length in zip(data.points.amplitudes, covariance.lengths, strict=True):
-        matrix += own[near] @ own[near].swapaxes(1, 2) * np.exp(-distance / length)
+    for amplitude, length in zip(data.points.amplitudes, covariance.lengths, strict=True):
+        matrix += amplitude[near] @ amplitude[near].swapaxes(1, 2) * np.exp(-distance / length)
     first = np.linalg.solve(matrix, np.eye(near.shape[1])[0])
     expected = 1 / first[:, 0]
     misfit = np.sum(first * data.value[near], axis=1) * expected

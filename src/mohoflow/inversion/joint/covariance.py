@@ -70,7 +70,7 @@ class Places:
 
     def __getitem__(self, index: np.ndarray) -> Places:
         setting, drifting = (
-            {n: v[index] for n, v in own.items()} for own in (self.setting, self.drifting)
+            {n: v[index] for n, v in maps.items()} for maps in (self.setting, self.drifting)
         )
         return Places(self.position[index], self.sea[index], setting, drifting)
 
@@ -85,7 +85,7 @@ class Places:
             "station": (2.0, 1),
         }
         priors |= {f"drift_{name}": (0.2, 1) for name in self.drifting}
-        priors |= _FIXED | {name: own for name, own in _FIXED_DRIFTS.items() if name in priors}
+        priors |= _FIXED | {name: prior for name, prior in _FIXED_DRIFTS.items() if name in priors}
         parts = ("rough", "smooth", "site")
         return priors | {f"{part}_{name}": (1, 0.5) for part in parts for name in self.setting}
 
@@ -98,7 +98,9 @@ class Points:
     amplitudes: tuple[np.ndarray, ...]
 
     def __getitem__(self, index: np.ndarray) -> Points:
-        return Points(self.position[index], tuple(own[index] for own in self.amplitudes))
+        return Points(
+            self.position[index], tuple(amplitude[index] for amplitude in self.amplitudes)
+        )
 
     def with_drift(self, share: float) -> tuple[Points, np.ndarray]:
         """With only a share of the drift, and the variance that is so taken from each point."""
@@ -119,7 +121,7 @@ class Covariance:
     def points(self, places: Places) -> Points:
         position = np.column_stack([places.position, self.value["coast"] * places.sea])
         rough, smooth = (self.value[n] * self._strength(n, places)[:, None] for n in FIELDS[:2])
-        drifts = [self.value[f"drift_{name}"] * own for name, own in places.drifting.items()]
+        drifts = [self.value[f"drift_{name}"] * band for name, band in places.drifting.items()]
         return Points(position, (rough, smooth, np.reshape(drifts, (len(drifts), len(position))).T))
 
     def errors(self, places: Places) -> tuple[np.ndarray, np.ndarray]:
@@ -128,8 +130,8 @@ class Covariance:
         return self.value["site"] * strength, self.value["station"] * strength
 
     def noise(self, places: Places, count: np.ndarray, stated: np.ndarray) -> np.ndarray:
-        shared, own = self.errors(places)
-        return shared**2 + own**2 / count + stated
+        shared, single = self.errors(places)
+        return shared**2 + single**2 / count + stated
 
     @property
     def lengths(self) -> list[float]:
@@ -157,21 +159,23 @@ class Covariance:
         distance = cdist(points.position, points.position)
         decays = [np.exp(distance / -length) for length in self.lengths]
         matrix = np.diag(self.noise(places, count, stated))
-        for own, decay in zip(points.amplitudes, decays, strict=True):
-            matrix += own @ own.T * decay
+        for amplitude, decay in zip(points.amplitudes, decays, strict=True):
+            matrix += amplitude @ amplitude.T * decay
         inverse, log_determinant = inverted(matrix)
         weights = inverse @ value
         slope = inverse - np.outer(weights, weights)  # twice the derivative by the covariance
         across = np.subtract.outer(points.position[:, 3], points.position[:, 3]) ** 2
         across /= np.maximum(distance, 1e-9)
         gradient, shares = {"coast": 0.0}, {}
-        for field, length, own, decay in zip(
+        for field, length, amplitude, decay in zip(
             FIELDS, self.lengths, points.amplitudes, decays, strict=True
         ):
             decay *= slope
-            shares[field] = own * (decay @ own)
-            gradient[f"{field}_length"] = np.sum(own * ((decay * distance) @ own)) / length / 2
-            gradient["coast"] -= np.sum(own * ((decay * across) @ own)) / length / 2
+            shares[field] = amplitude * (decay @ amplitude)
+            gradient[f"{field}_length"] = (
+                np.sum(amplitude * ((decay * distance) @ amplitude)) / length / 2
+            )
+            gradient["coast"] -= np.sum(amplitude * ((decay * across) @ amplitude)) / length / 2
         drifts = zip(places.drifting, shares.pop("drift").sum(axis=0), strict=True)
         gradient |= {f"drift_{name}": total for name, total in drifts}
         shared, single = self.errors(places)
@@ -179,13 +183,15 @@ class Covariance:
         gradient |= {field: share.sum() for field, share in shares.items()}
         gradient |= {"site": site.sum(), "station": station.sum()}
         for part, share in (*shares.items(), ("site", site + station)):
-            gradient |= {f"{part}_{n}": share.ravel() @ own for n, own in places.setting.items()}
+            gradient |= {
+                f"{part}_{n}": share.ravel() @ measure for n, measure in places.setting.items()
+            }
         return (value @ weights + log_determinant) / 2, np.array([gradient[n] for n in self.value])
 
     def _strength(self, part: str, places: Places) -> np.ndarray:
         strength = np.ones(len(places.position))
-        for name, own in places.setting.items():
-            strength *= self.value.get(f"{part}_{name}", 1.0) ** own  # 0.2 lacked some
+        for name, measure in places.setting.items():
+            strength *= self.value.get(f"{part}_{name}", 1.0) ** measure  # 0.2 lacked some
         return strength
 
 

@@ -177,8 +177,8 @@ class _Prior:
         points = self.calibration.covariance.points(places)
         if (provinces := self.inputs.provinces) is None or not self.variant.relief:
             return places, points
-        own = Raster.of(provinces["province"]).sample(lat, lon, nearest=True)
-        members = own[:, None] == np.unique(provinces["province"].values)
+        numbers = Raster.of(provinces["province"]).sample(lat, lon, nearest=True)
+        members = numbers[:, None] == np.unique(provinces["province"].values)
         *fields, drift = points.amplitudes
         return places, Points(
             points.position, (*fields, np.hstack([drift, _PROVINCE_KM * members]))

@@ -30,14 +30,17 @@ class Stations:
     def of(cls, lists: Iterable[xr.Dataset]) -> Stations:
         """A station that an earlier list has too, or that one list has twice, counts once."""
         table, repeats = np.empty((0, 4)), 0
-        for own in lists:
-            lengths = own["moho_depth"].values / KM, np.nan_to_num(own["uncertainty"].values) / KM
-            rows = np.column_stack([own["lat"].values, own["lon"].values % 360, *lengths])
+        for listed in lists:
+            lengths = (
+                listed["moho_depth"].values / KM,
+                np.nan_to_num(listed["uncertainty"].values) / KM,
+            )
+            rows = np.column_stack([listed["lat"].values, listed["lon"].values % 360, *lengths])
             rows = rows[np.sort(np.unique(rows[:, :3].round(6), axis=0, return_index=True)[1])]
             if len(table) and len(rows):
                 apart = KDTree(_likeness(table)).query(_likeness(rows), distance_upper_bound=1.5)[0]
                 rows = rows[np.isinf(apart)]
-            table, repeats = np.vstack([table, rows]), repeats + own.sizes["station"] - len(rows)
+            table, repeats = np.vstack([table, rows]), repeats + listed.sizes["station"] - len(rows)
         return cls(*table.T, repeats)  # type: ignore[call-arg, arg-type]
 
     def __getitem__(self, index: np.ndarray) -> Stations:
@@ -54,7 +57,7 @@ class Stations:
         cell = [np.floor((90 - self.lat) / spacing + 1e-9), np.floor(self.lon / spacing + 1e-9)]
         weight = 1 / (_TYPICAL_ERROR**2 + self.uncertainty**2)
         columns = {"lat": self.lat, "lon": self.lon, "weighted": self.depth}
-        table = pd.DataFrame({name: own * weight for name, own in columns.items()})
+        table = pd.DataFrame({name: column * weight for name, column in columns.items()})
         groups = table.assign(depth=self.depth, weight=weight).groupby(cell)
         sums, count = groups.sum(), groups.size()
         alike = groups["weight"].min() == groups["weight"].max()

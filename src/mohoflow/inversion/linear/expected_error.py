@@ -93,12 +93,12 @@ def spectra_of(
         floor[:] = noise**2 * area.mean(area.areas) / (4 * np.pi)
     # Whittle's likelihood, at up to 40 degrees that stand for their neighbours.
     bins = np.array_split(np.flatnonzero(fitted), min(40, fitted.sum()))
-    mean = np.array([np.isin(np.arange(degree.size), own) / own.size for own in bins]).T
+    mean = np.array([np.isin(np.arange(degree.size), members) / members.size for members in bins]).T
     expected = (smooth * gain**2 @ mean)[:, None] + (
         np.outer(rough, gain**2) + floor[:, None]
     ) @ mean
     independent = _INDEPENDENT * area.areas.sum() / (4 * np.pi)
-    counts = independent * np.array([degree[own].sum() for own in bins])
+    counts = independent * np.array([degree[members].sum() for members in bins])
     cost = (np.log(expected) + power @ mean / expected) @ counts
     laws, tails = np.unravel_index(np.argsort(cost, axis=None)[:_KEPT], cost.shape)
     weight = np.exp(cost.min() - cost[laws, tails])
@@ -107,7 +107,7 @@ def spectra_of(
     )
     # A thin sheet misses the second order of the relief.
     error = _power(contrast * relief**2, area, degree) * (gain * (degree + 2) / (2 * RADIUS)) ** 2
-    error += sum(_DOUBT**2 * _power(own, area, degree) for own in doubtful)
+    error += sum(_DOUBT**2 * _power(correction, area, degree) for correction in doubtful)
     return Spectra(degree, gain, signal, floor[tails, None] + error, weight / weight.sum())
 
 

@@ -23,7 +23,7 @@ def invert(problem: Problem, settings: Flexure) -> Estimate:
     attrs: dict[str, Any] = {"elastic_thickness_km": rule}
     curves, notes = xr.Dataset(), tuple[str, ...]()
     if not isinstance(rule, float):
-        misfit = np.array([_misfit(problem, moho(own), rule) for own in _THICKNESSES])
+        misfit = np.array([_misfit(problem, moho(thickness), rule) for thickness in _THICKNESSES])
         best = int(misfit.argmin())
         attrs["elastic_thickness_km"] = float(_THICKNESSES[best])
         units = "m" if isinstance(rule, Fit) else problem.inputs.observable.units

@@ -9,7 +9,7 @@ import pytest
 from mohoflow.core.project import PROJECT
 
 STUDY = """
-name: own
+name: fiji
 title: <script>alert(1)</script> $x$
 region: {south: -25, north: -10, west: 170, east: -170}
 margin: 3
@@ -36,7 +36,7 @@ STATION = ("</script><img src=x onerror=alert(1)>", 175.3, -21.2, 17.0)
 
 
 @pytest.fixture(scope="session")
-def own_study(tmp_path_factory, snakemake):
+def edited_project(tmp_path_factory, snakemake):
     folder = tmp_path_factory.mktemp("a project")
     for name in (
         "src",
@@ -51,17 +51,17 @@ def own_study(tmp_path_factory, snakemake):
     for name in ("Snakefile", "resources/catalogue.yaml", "resources/references.bib"):
         shutil.copy(PROJECT / name, folder / name)
     points = np.random.default_rng(0).uniform([177, -24, 10], [189, -11, 25], (60, 3))
-    rows = [("name", "lon", "lat", "depth"), STATION, *(("S", *own) for own in points.round(2))]
+    rows = [("name", "lon", "lat", "depth"), STATION, *(("S", *point) for point in points.round(2))]
     (folder / "my points; $(touch x).csv").write_text(
         "".join(",".join(map(str, row)) + "\n" for row in rows)
     )
-    (folder / "own.yaml").write_text(STUDY)
+    (folder / "fiji.yaml").write_text(STUDY)
 
     def run(*arguments, **options):
         env = {"PYTHONPATH": str(folder / "src")}
         return snakemake(
-            folder, *arguments, "--configfile", "own.yaml", project=folder, env=env, **options
+            folder, *arguments, "--configfile", "fiji.yaml", project=folder, env=env, **options
         )
 
     run.first = run()
-    return SimpleNamespace(folder=folder, results=folder / "results/own", run=run, station=STATION)
+    return SimpleNamespace(folder=folder, results=folder / "results/fiji", run=run, station=STATION)
