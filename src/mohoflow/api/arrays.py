@@ -16,7 +16,7 @@ _SLACK = 1e-3  # of a cell; lets single precision pass
 
 
 def on_cells(data: xr.DataArray, grid: Grid, what: str, cells: str) -> np.ndarray:
-    """The values in the grid's cells, whatever the order of axes and the turn of longitudes."""
+    """Take the values in the grid's cells, in any order of axes and turn of longitudes."""
     lat, lon = axes_of(data, what)
     if others := [
         dim for dim in data.dims if dim not in lat.dims + lon.dims and data.sizes[dim] > 1
@@ -47,7 +47,7 @@ def axes_of(data: xr.DataArray | xr.Dataset, what: str) -> tuple[xr.Variable, xr
 
 
 def as_fields(given: xr.Dataset, observable: Observable, area: Grid, what: str) -> xr.Dataset:
-    """Each variable as a field of this observable over the area, in SI units."""
+    """Convert each variable to a field of this observable over the area, in SI units."""
     if not isinstance(given, xr.Dataset):
         raise InputError(f"{what}: should be an xarray Dataset, not {type(given).__name__}")
     _check_observable(given.attrs, observable, what)
@@ -75,7 +75,7 @@ def _check_observable(attrs: dict, observable: Observable, what: str) -> None:
 
 
 def _positions(index: np.ndarray, count: int) -> np.ndarray | None:
-    """Where each of 0, 1, … count - 1 stands among the indices, or None if one is absent."""
+    """Find where each of 0, 1, … count - 1 stands among the indices, or None if one is absent."""
     whole = np.round(index)
     useful = np.flatnonzero((np.abs(index - whole) < _SLACK) & (whole >= 0) & (whole < count))
     found, first = np.unique(whole[useful], return_index=True)

@@ -14,7 +14,10 @@ from mohoflow.filter.spectrum import grid_potential
 
 
 def edited_synthesis(given: xr.Dataset | xr.DataArray, computed: xr.Dataset) -> xr.Dataset:
-    """An edit of the coefficients alone carries over to the grid, and a scaling the other way."""
+    """Take in a user's edits of the observed field.
+
+    An edit of the coefficients alone carries over to the grid, and a scaling the other way.
+    """
     observable, area = Observable.of(computed.attrs), Grid.of(computed)
     if isinstance(given, xr.DataArray):
         given = given.to_dataset(name="observed")
@@ -58,7 +61,7 @@ def edited_corrections(given: xr.Dataset, computed: xr.Dataset) -> xr.Dataset:
 def edited_expansion(
     corrections: xr.Dataset, computed: xr.Dataset, expansion: xr.Dataset, study: Grid
 ) -> xr.Dataset:
-    """The coefficients of the edited corrections, for a filter that applies to them too."""
+    """Compute the coefficients of the edited corrections, for a filter that applies to them too."""
     observable, degree = Observable.of(computed.attrs), expansion.sizes["degree"] - 1
     edited = xr.Dataset()
     for name, data in corrections.items():
@@ -72,7 +75,10 @@ def edited_expansion(
 
 
 def edited_fields(given: xr.Dataset | xr.DataArray, computed: xr.Dataset) -> xr.Dataset:
-    """`refined` follows an edit of its parts, unless it was edited itself."""
+    """Take in a user's edits of the fields.
+
+    `refined` follows its parts, unless it was edited too.
+    """
     if isinstance(given, xr.DataArray):
         field = edited_fields(given.to_dataset(name="refined"), computed)["refined"]
         return computed.assign(refined=field)
@@ -103,7 +109,7 @@ def edited_fields(given: xr.Dataset | xr.DataArray, computed: xr.Dataset) -> xr.
 
 
 def signature(values: np.ndarray) -> np.ndarray:
-    """A few sums by which a field is known again, after a change of layout or of units."""
+    """Give a few sums by which a field is known again, after a change of layout or of units."""
     return np.random.default_rng(0).normal(size=(4, values.size)) @ values.ravel()
 
 

@@ -127,7 +127,7 @@ def layer_field(
 
 
 def _part(given: Any, name: str) -> Part:
-    """In SI units."""
+    """Convert one of a layer's bounds or its density to SI units."""
     is_array = isinstance(given, xr.DataArray)
     unit, where = str(given.attrs.get("units", "")) if is_array else "", Path(name)
     if name == "density":
@@ -148,7 +148,7 @@ def _law(density: Callable[[np.ndarray], np.ndarray]) -> Law:
 
 
 def _points(at: Any, height_km: Any) -> tuple[xr.DataArray, np.ndarray, np.ndarray, np.ndarray]:
-    """An array with the result's shape and coordinates, and each point's place and height in m."""
+    """Give an array shaped like the result, and each point's place and height in m."""
     if isinstance(at, xr.DataArray):
         at = at.to_dataset(name="cells")
     elif not isinstance(at, xr.Dataset):
@@ -223,7 +223,10 @@ def _degree(layer: MassLayer, lowest: float, notes: list[str]) -> int:
 def _by_tesseroids(
     layer: MassLayer, lat: np.ndarray, lon: np.ndarray, heights: np.ndarray, functional: Functional
 ) -> np.ndarray:
-    """Points that fill a regular grid at one height take the convolution, if it is quicker."""
+    """Compute the field by tesseroids.
+
+    Points that fill a regular grid at one height take the convolution, if it is quicker.
+    """
     from mohoflow.forward.scattered import tesseroid_field_at  # numba is slow to import
     from mohoflow.forward.tesseroid import convolution_cost, tesseroid_fields
 

@@ -16,7 +16,10 @@ from mohoflow.read.columns import role_of
 
 
 def with_files(settings: Any, folder: Path, key: str = "") -> Any:
-    """The settings, with a path in the folder for each object. A file is named after its key."""
+    """Give the settings, with a path in the folder for each object.
+
+    A file is named after its key.
+    """
     if hasattr(settings, "__geo_interface__"):
         ending, content = "geojson", json.dumps(settings.__geo_interface__, default=str).encode()
     elif isinstance(settings, pd.DataFrame):

@@ -81,7 +81,7 @@ def read_config(path: str | Path) -> dict[str, Any]:
 
 
 def load_study(files: Sequence[str | Path], overrides: Mapping[str, Any] | None = None) -> Study:
-    """Later files, and then the overrides, are merged into earlier ones, mapping by mapping."""
+    """Load a study. Later files, and then the overrides, are merged into earlier ones."""
     merged: dict[str, Any] = {}
     for layer in (*map(read_config, files), overrides or {}):
         _merge(merged, layer)
@@ -91,7 +91,7 @@ def load_study(files: Sequence[str | Path], overrides: Mapping[str, Any] | None 
 
 
 def sweep_members(study: Study) -> list[Study]:
-    """The study with each member's settings in place."""
+    """Give the study with each member's settings in place."""
     members = []
     base = study.model_dump(exclude={"sweep"}, exclude_unset=True)
     base["observables"] = {
@@ -163,7 +163,7 @@ def _validated(settings: dict[str, Any], origin: str) -> Study:
 
 
 def _key(location: tuple, settings: Any, missing: bool) -> str:
-    """The path as the user wrote it, without pydantic's names for the branches of a union."""
+    """Give the path as the user wrote it, without pydantic's names for the branches of a union."""
     parts = []
     for part in location:
         if isinstance(settings, dict) and part in settings:
@@ -198,5 +198,5 @@ def _keys(model: type[Settings]) -> Iterator[str]:
 
 
 def schema() -> str:
-    """The JSON schema of a config, for editors."""
+    """Give the JSON schema of a config, for editors."""
     return json.dumps(Study.model_json_schema(), indent=1, ensure_ascii=False)

@@ -39,7 +39,7 @@ ContrastRule = Literal["decorrelation", "mantle_minus_reference", "mantle_minus_
 
 
 def _path_as_grid(given: Any) -> Any:
-    """Text is a rule's name, unless it looks like a path."""
+    """Read text as a rule's name, or as a grid if it looks like a path."""
     is_path = isinstance(given, str) and re.search(r"/|\.[A-Za-z]", given)
     return {"source": given} if is_path or isinstance(given, PurePath) else given
 
@@ -87,12 +87,12 @@ class Method(Parameters):
 
     @property
     def constraints(self) -> set[str]:
-        """References that enter as data."""
+        """The references that enter as data."""
         return set()
 
     @property
     def fitted_to(self) -> set[str]:
-        """References that the solution was made to agree with."""
+        """The references that the solution was made to agree with."""
         return self.constraints | {value.fit for _, value in self if isinstance(value, Fit)}
 
     @property

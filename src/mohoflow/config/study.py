@@ -44,7 +44,7 @@ Longitude = Annotated[Number, Field(ge=-360, le=540)]
 
 
 def _degrees(text: str) -> float | str:
-    """What is no angle is left for the field's own error."""
+    """Parse an angle. What is none is left for the field's own error."""
     angle = parse_angle(text)
     return text if angle is None else angle
 
@@ -60,7 +60,7 @@ class Region(Settings):
     @model_validator(mode="before")
     @classmethod
     def _from_four_numbers(cls, given: Any) -> Any:
-        """[west, east, south, north], or GMT's west/east/south/north."""
+        """Read [west, east, south, north], or GMT's west/east/south/north."""
         if isinstance(given, str):
             given = [_degrees(part) for part in given.strip().removeprefix("-R").split("/")]
         if isinstance(given, dict | cls) or not hasattr(given, "__len__"):

@@ -12,7 +12,7 @@ Result = TypeVar("Result")
 
 
 def thread_count() -> int:
-    """`OMP_NUM_THREADS`, which Snakemake sets from a rule's `threads`, or else every core."""
+    """Count the threads: `OMP_NUM_THREADS`, as Snakemake sets it for a rule, or else every core."""
     limit = os.environ.get("OMP_NUM_THREADS", "")
     return max(1, int(limit)) if limit.isdecimal() else os.cpu_count() or 1
 

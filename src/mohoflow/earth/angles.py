@@ -17,7 +17,7 @@ _ANGLE = re.compile(
 
 
 def parse_angle(text: str, hemispheres: str = "NSEW") -> float | None:
-    """Degrees from such as 46.5, 46.5°N, 46°30′N, W 70 15 30 or -70:15:30; else None."""
+    """Read degrees from such as 46.5, 46.5°N, 46°30′N, W 70 15 30 or -70:15:30; else None."""
     text = text.strip()
     if not (match := _ANGLE.fullmatch(text) or _ANGLE.fullmatch(text.upper())):
         return None

@@ -30,7 +30,7 @@ Law = Callable[[np.ndarray], np.ndarray]
 def user_layer(
     top: Part, bottom: Part, density: Part | Law, growth: float = 0.0
 ) -> tuple[MassLayer, list[str]]:
-    """The layer, and any warnings. It is absent where a bound has a gap, and beyond its grid.
+    """Build the layer, and any warnings. It is absent where a bound has a gap, and beyond its grid.
 
     Heights are in m. `density` may be a function of the height, and `growth` is per metre below
     the top.
@@ -127,7 +127,7 @@ def _polynomial_runs(table: np.ndarray) -> list[int]:
 
 
 def common_grid(rasters: Mapping[str, Raster]) -> Grid:
-    """Square cells over the first raster: its own, or ones that divide them where possible."""
+    """Choose square cells over the first raster: its own, or ones that divide them."""
     if not rasters:
         return Grid.whole_earth(1.0)
     lat, lon = next(iter(rasters.values())).edges

@@ -42,7 +42,7 @@ class Grid:
         *,
         nodes: bool = False,
     ) -> Grid:
-        """The cells of the global lattice whose centres lie within the bounds, inclusive.
+        """Give the cells of the global lattice whose centres lie within the bounds, inclusive.
 
         Cell edges fall on multiples of the spacing, or with `nodes` the centres do.
         """
@@ -64,7 +64,7 @@ class Grid:
 
     @classmethod
     def of(cls, data: xr.DataArray | xr.Dataset) -> Grid:
-        """The grid of an array whose `lat` and `lon` follow this class's layout."""
+        """Give the grid of an array whose `lat` and `lon` follow this class's layout."""
         lat, lon = data["lat"].values, data["lon"].values
         steps = np.concatenate([np.diff(lat), np.diff(lon)])
         if steps.size == 0 or steps[0] <= 0 or not np.allclose(steps, steps[0], rtol=1e-4):
@@ -113,16 +113,16 @@ class Grid:
         return np.broadcast_to(band[:, None], self.shape)
 
     def mean(self, values: np.ndarray, by: str = "area") -> float:
-        """The mean of a map, weighted by `area` or alike for each `cell`."""
+        """Compute the mean of a map, weighted by `area` or alike for each `cell`."""
         return float(np.average(values, weights=self.areas if by == "area" else None))
 
     def centres(self) -> tuple[np.ndarray, np.ndarray]:
-        """Latitude and longitude of every cell, flattened."""
+        """Give the latitude and longitude of every cell, flattened."""
         lat, lon = np.meshgrid(self.lat, self.lon, indexing="ij")
         return lat.ravel(), lon.ravel()
 
     def widened(self, margin: float, *, narrow: bool = False) -> Grid:
-        """This grid with a rim of `margin` degrees of arc, as far as the poles and 360° allow.
+        """Add a rim of `margin` degrees of arc, as far as the poles and 360° allow.
 
         The rim is that wide at every row, and goes round a pole that it reaches. A `narrow` one is
         that wide only at the row nearest the equator.
@@ -159,18 +159,18 @@ class Grid:
         return inner.widened(margin + fine)
 
     def index_in(self, outer: Grid) -> tuple[np.ndarray, np.ndarray]:
-        """The index that cuts this grid's cells out of an array on `outer`."""
+        """Give the index that cuts this grid's cells out of an array on `outer`."""
         row = round((self.south - outer.south) / self.spacing)
         column = round((self.west - outer.west) / self.spacing)
         columns = (column + np.arange(self.columns)) % self.circle
         return (row + np.arange(self.rows))[:, None], columns[None, :]
 
     def cut(self, data: xr.DataArray) -> np.ndarray:
-        """This grid's cells of an array on a larger grid of the same lattice."""
+        """Cut this grid's cells out of an array on a larger grid of the same lattice."""
         return data.values[self.index_in(Grid.of(data))]
 
     def unwrap(self, lon: np.ndarray) -> np.ndarray:
-        """Longitudes turned by whole circles to lie nearest to this grid."""
+        """Turn longitudes by whole circles, to lie nearest to this grid."""
         start = (self.lon_edges[0] + self.lon_edges[-1]) / 2 - 180
         return lon - 360 * np.floor((lon - start) / 360)
 
@@ -208,7 +208,7 @@ def described(units: str, long_name: str) -> dict[str, str]:
 
 
 def unit_vectors(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
-    """Directions from the Earth's centre, one row a point."""
+    """Give directions from the Earth's centre, one row a point."""
     lat, lon = np.radians(lat), np.radians(lon)
     return np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=-1)
 

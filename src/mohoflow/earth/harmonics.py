@@ -24,7 +24,7 @@ def wavelength(degree: float) -> float:
 
 
 def resized(coefficients: np.ndarray, max_degree: int) -> np.ndarray:
-    """A copy that is cut, or padded with zeros, to another degree."""
+    """Copy coefficients, cut or padded with zeros to another degree."""
     kept = min(max_degree, max_degree_of(coefficients)) + 1
     result = np.zeros((2, max_degree + 1, max_degree + 1))
     result[:, :kept, :kept] = coefficients[:, :kept, :kept]
@@ -32,7 +32,7 @@ def resized(coefficients: np.ndarray, max_degree: int) -> np.ndarray:
 
 
 def scaled(coefficients: np.ndarray, gain: np.ndarray) -> np.ndarray:
-    """Each degree times its gain; degrees beyond the gains are dropped."""
+    """Multiply each degree by its gain. Degrees beyond the gains are dropped."""
     return resized(coefficients, gain.size - 1) * gain[:, None]
 
 
@@ -47,7 +47,7 @@ def coefficient_array(coefficients: np.ndarray, units: str, long_name: str) -> x
 
 
 def synthesise(coefficients: np.ndarray, grid: Grid) -> np.ndarray:
-    """The series' values at the cell centres."""
+    """Evaluate a series at the cell centres."""
     rings = synthesise_rings(coefficients, grid.lat, grid.west, grid.circle)
     return rings[:, : grid.columns]
 
@@ -55,7 +55,7 @@ def synthesise(coefficients: np.ndarray, grid: Grid) -> np.ndarray:
 def synthesise_rings(
     coefficients: np.ndarray, lat: np.ndarray, first_lon: float, circle: int
 ) -> np.ndarray:
-    """The series' values on whole parallels of `circle` points each."""
+    """Evaluate a series on whole parallels of `circle` points each."""
     values = sht.synthesis(
         alm=_to_ducc(coefficients),
         lmax=max_degree_of(coefficients),
@@ -70,7 +70,7 @@ def synthesise_rings(
 
 
 def synthesise_points(coefficients: np.ndarray, lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
-    """The series' values at scattered points."""
+    """Evaluate a series at scattered points."""
     return sht.synthesis_general(
         alm=_to_ducc(coefficients),
         lmax=max_degree_of(coefficients),
@@ -82,7 +82,7 @@ def synthesise_points(coefficients: np.ndarray, lat: np.ndarray, lon: np.ndarray
 
 
 def analyse_samples(values: np.ndarray, grid: Grid, max_degree: int) -> np.ndarray:
-    """Coefficients of a smooth field from its values at the centres of a whole-Earth grid.
+    """Find the coefficients of a smooth field from its values at the centres of a whole-Earth grid.
 
     Exact for a field that holds no degree above `grid.rows - 1`.
     """
@@ -99,7 +99,7 @@ def analyse_samples(values: np.ndarray, grid: Grid, max_degree: int) -> np.ndarr
 
 
 def analyse_smooth(values: np.ndarray, grid: Grid, max_degree: int) -> np.ndarray:
-    """Like `analyse_samples`, by quadrature: quicker, and close well below the grid's limit."""
+    """Analyse samples by quadrature, which is quick, and close well below the grid's limit."""
     weights = sht.get_gridweights("F1", grid.rows) / grid.circle
     weighted = values[None, ::-1] * weights[:, None].astype(values.dtype)
     alm = sht.adjoint_synthesis_2d(
@@ -114,7 +114,7 @@ def analyse_smooth(values: np.ndarray, grid: Grid, max_degree: int) -> np.ndarra
 
 
 def fade(max_degree: int, start: float, end: float) -> np.ndarray:
-    """For each degree, a gain that falls smoothly from 1 at `start` to 0 at `end`."""
+    """Give each degree a gain that falls smoothly from 1 at `start` to 0 at `end`."""
     return cosine_fade(np.arange(max_degree + 1), start, end)
 
 
@@ -123,14 +123,14 @@ def cosine_fade(position: np.ndarray, start: float, end: float) -> np.ndarray:
 
 
 def smoothed(values: np.ndarray, grid: Grid, corner: float) -> np.ndarray:
-    """A map of the whole Earth, with degree n damped by exp(-(n / corner)²)."""
+    """Smooth a map of the whole Earth, damping degree n by exp(-(n / corner)²)."""
     degree = np.arange(min(round(3.5 * corner), grid.rows - 1) + 1)
     coefficients = analyse_smooth(values, grid, degree.size - 1)
     return synthesise(scaled(coefficients, np.exp(-((degree / corner) ** 2))), grid)
 
 
 def analyse_blocks(values: np.ndarray, grid: Grid, max_degree: int) -> np.ndarray:
-    """Exact coefficients, to any degree, of a field that is constant in each cell.
+    """Find the exact coefficients, to any degree, of a field that is constant in each cell.
 
     The field is zero outside the grid. Treating cells as samples instead would misplace their
     mass, and the spectral engine would then differ from the tesseroids.
@@ -150,7 +150,7 @@ def analyse_blocks(values: np.ndarray, grid: Grid, max_degree: int) -> np.ndarra
 
 @lru_cache(maxsize=2)
 def _band_weights(grid: Grid, max_degree: int) -> tuple[np.ndarray, list[np.ndarray]]:
-    """Rings, and weights on them that integrate any Legendre function over each row of cells.
+    """Give rings, and weights on them that integrate any Legendre function over each row of cells.
 
     In colatitude θ a Legendre function is a cosine series (even order) or a sine series (odd
     order) no longer than its degree, so `max_degree + 1` rings determine it exactly.

@@ -53,7 +53,7 @@ class MassLayer:
     def with_depth_polynomial(
         cls, grid: Grid, top: np.ndarray, bottom: np.ndarray, terms: Sequence[float]
     ) -> MassLayer:
-        """A layer whose contrast is `sum(terms[k] * z**k)` at z metres below sea level."""
+        """Make a layer whose contrast is `sum(terms[k] * z**k)` at z metres below sea level."""
         density = [
             (top - bottom) ** j
             * sum(math.comb(k, j) * terms[k] * (-top) ** (k - j) for k in range(j, len(terms)))
@@ -65,7 +65,7 @@ class MassLayer:
     def of_moho(
         cls, grid: Grid, depth: np.ndarray, level: float, contrast: np.ndarray | float
     ) -> MassLayer:
-        """The Moho's relief about the depth `level`: a deficit where deeper, else an excess."""
+        """Make a layer of the Moho's relief about `level`, which is a deficit where deeper."""
         signed = np.where(depth > level, -1.0, 1.0) * contrast
         return cls.between(grid, -np.minimum(depth, level), -np.maximum(depth, level), signed)
 
@@ -105,7 +105,7 @@ class MassLayer:
 
 
 def polynomial_terms(density: Callable[[float], np.ndarray], count: int) -> np.ndarray:
-    """The polynomial in u that has the mass and the low moments of a density, given by u."""
+    """Find the polynomial in u that has the mass and the low moments of a density, given by u."""
     nodes, weights = np.polynomial.legendre.leggauss(16)
     u, root = (nodes + 1) / 2, np.sqrt(weights)
     fit = np.linalg.pinv(np.vander(u, count, increasing=True) * root[:, None]) * root
@@ -114,7 +114,7 @@ def polynomial_terms(density: Callable[[float], np.ndarray], count: int) -> np.n
 
 
 def height_range(layers: Sequence[MassLayer]) -> tuple[float, float]:
-    """The centre and half the extent, in m, of the heights that hold mass."""
+    """Give the centre and half the extent, in m, of the heights that hold mass."""
     filled = [(layer, held) for layer in layers if (held := layer.occupied).any()]
     if not filled:
         return -1.0, 1.0
@@ -126,7 +126,7 @@ def height_range(layers: Sequence[MassLayer]) -> tuple[float, float]:
 def summed_moments(
     layers: Sequence[MassLayer], centre: float, half_range: float
 ) -> Iterator[np.ndarray]:
-    """The moments of several layers on one grid, added so that they share one transform."""
+    """Add the moments of several layers on one grid, so that they share one transform."""
     for parts in zip(*(layer.moments(centre, half_range) for layer in layers), strict=True):
         yield reduce(np.add, parts)
 

@@ -47,7 +47,7 @@ class Observable:
         return cls(attrs["functional"], float(attrs["height_m"]))
 
     def gain(self, max_degree: int) -> np.ndarray:
-        """For each degree, this observable per unit of potential on the sphere."""
+        """Give, for each degree, this observable per unit of potential on the sphere."""
         degree = np.arange(max_degree + 1.0)
         gain = (RADIUS / self.radius) ** (degree + 1)
         for step in range(self.derivative):
@@ -56,12 +56,12 @@ class Observable:
 
 
 def converged_degree(observable: Observable) -> int | None:
-    """The degree beyond which no signal reaches a satellite; None for heights near the ground."""
+    """Give the degree beyond which no signal reaches a satellite, or None near the ground."""
     if observable.height < _HIGH:
         return None
     return math.ceil(math.log(_OMITTED_SIGNAL) / math.log(RADIUS / observable.radius))
 
 
 def cut_shows(observable: Observable, degree: int) -> bool:
-    """Whether the degrees beyond this one still carry signal at the observable's height."""
+    """Tell whether the degrees beyond this one still carry signal at the observable's height."""
     return (RADIUS / observable.radius) ** degree > _SHOWN_SIGNAL

@@ -35,7 +35,7 @@ class Raster:
     def area_means(
         self, grid: Grid, transforms: Sequence[Callable[[np.ndarray], np.ndarray]]
     ) -> tuple[list[np.ndarray], np.ndarray]:
-        """The mean of each transform of the values in each cell, and the share of it with data."""
+        """Average each transform of the values over each cell, and give the share with data."""
         source = np.sin(np.radians(np.clip(_edges(self.lat), -90, 90)))
         target = np.sin(np.radians(grid.lat_edges))
         sums = np.zeros((len(transforms) + 1, *grid.shape))
@@ -61,12 +61,15 @@ class Raster:
         return [total / area for total in sums[:-1]], np.clip(np.round(coverage, 6), 0, 1)
 
     def area_mean(self, grid: Grid) -> np.ndarray:
-        """The mean in each cell; NaN where data cover less than half of it."""
+        """Average over each cell. The mean is NaN where data cover less than half of it."""
         (mean,), coverage = self.area_means(grid, [np.positive])
         return np.where(coverage >= 0.5, mean, np.nan)
 
     def sample(self, lat: np.ndarray, lon: np.ndarray, *, nearest: bool = False) -> np.ndarray:
-        """Bilinear values at points; NaN beside a gap and beyond the outermost cells."""
+        """Interpolate bilinearly at points.
+
+        A value is NaN beside a gap and beyond the outer cells.
+        """
         lat_edges, lon_edges = _edges(self.lat), self._lon_edges
         lon = (lon - lon_edges[0]) % 360 + lon_edges[0]
         columns = np.arange(self.lon.size, dtype=float)
@@ -95,7 +98,7 @@ class Raster:
         return self.sample(grid.lat[:, None], grid.lon[None, :], nearest=nearest)
 
     def scaled(self, factor: float) -> Raster:
-        """The values times a factor, read once and for all."""
+        """Multiply the values by a factor, reading them once and for all."""
         return Raster(self.lat, self.lon, (self.read(slice(None)) * factor).__getitem__)
 
     @property
@@ -111,7 +114,7 @@ class Raster:
         return edges
 
     def _along_parallels(self, values: np.ndarray, grid: Grid) -> np.ndarray:
-        """Each row's integral over each of the grid's columns, from its running integral."""
+        """Integrate each row over each of the grid's columns, from its running integral."""
         edges = self._lon_edges
         running = np.zeros((values.shape[0], edges.size))
         np.cumsum(values * np.diff(edges), axis=1, out=running[:, 1:])
@@ -124,7 +127,7 @@ class Raster:
 
 
 def _between(position: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The indices on either side, which are the same on a node, and the share of the way."""
+    """Give the indices on either side, which are the same on a node, and the share of the way."""
     before = position.astype(int)
     share = position - before
     return before, before + (share > 0), share
@@ -136,14 +139,17 @@ def _edges(centres: np.ndarray) -> np.ndarray:
 
 
 def regridded(data: xr.DataArray, grid: Grid) -> np.ndarray:
-    """Area means of a gridded array on another grid. Cells stay blocks when they are divided."""
+    """Average a gridded array over another grid's cells.
+
+    Cells stay blocks when they are divided.
+    """
     if Grid.of(data) == grid:
         return data.values.astype(float)
     return Raster.of(data).area_mean(grid)
 
 
 def resampled(values: np.ndarray, source: Grid, grid: Grid) -> np.ndarray:
-    """Area means on a coarser grid, and bilinear values on a finer one, so that no tiles show."""
+    """Average onto a coarser grid, or interpolate onto a finer one, so that no tiles show."""
     if source == grid:
         return values.astype(float)
     raster = Raster.on(source, values)
@@ -164,7 +170,7 @@ def splined(values: np.ndarray, source: Grid, grid: Grid) -> np.ndarray:
 
 
 def gaps_filled(values: np.ndarray) -> np.ndarray:
-    """Each gap takes the value of the nearest cell that has one."""
+    """Fill each gap with the value of the nearest cell that has one."""
     from scipy.ndimage import distance_transform_edt  # slow to import
 
     nearest = distance_transform_edt(np.isnan(values), return_distances=False, return_indices=True)

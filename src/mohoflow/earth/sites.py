@@ -21,13 +21,13 @@ def is_stations(reference: xr.Dataset) -> bool:
 
 
 def degree_cells(lat: np.ndarray, lon: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The centre of the 1° cell that holds each point. Edges go to the south and the east."""
+    """Give the centre of the 1° cell that holds each point. Edges go to the south and the east."""
     row = np.minimum(np.floor(90 - lat + _ROUNDING), 179)
     return 89.5 - row, np.floor(lon + _ROUNDING) + 0.5
 
 
 def fold_of(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
-    """Blocks of 3° × 3°, dealt into five folds so that no two neighbours share one."""
+    """Deal blocks of 3° × 3° into five folds, so that no two neighbours share one."""
     cell_lat, cell_lon = degree_cells(lat, lon)
     row, column = 89.5 - cell_lat, (cell_lon + 179.5) % 360
     return ((2 * (row // 3) + column // 3) % FOLDS).astype(int)
@@ -74,7 +74,7 @@ class Sites:
         return fold_of(self.lat, self.lon)
 
     def sample(self, values: np.ndarray) -> np.ndarray:
-        """A map's values at the sites. A finer map is averaged over each 1° cell."""
+        """Give a map's values at the sites. A finer map is averaged over each 1° cell."""
         raster = Raster.on(self.grid, values)
         if self.binned and self.grid.spacing < 1:
             lat, lon = self.grid.lat_edges, self.grid.lon_edges
@@ -84,7 +84,7 @@ class Sites:
         return raster.sample(self.lat, self.lon)
 
     def station_errors(self, stations: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
-        """The stations in each site, and the variance (m²) that their own uncertainties give it."""
+        """Count each site's stations, and give the variance (m²) from their uncertainties."""
         assert self.site_of_station is not None
         inside = self.site_of_station >= 0
         count = np.bincount(self.site_of_station[inside])
@@ -92,7 +92,7 @@ class Sites:
         return count, np.bincount(self.site_of_station[inside], stated) / count**2
 
     def cells_near(self, chosen: np.ndarray) -> np.ndarray:
-        """A mask of every cell that `sample` could read for the chosen sites."""
+        """Mark every cell that `sample` could read for the chosen sites."""
         reach, mask = 0.5 * self.binned + self.grid.spacing, np.zeros(self.grid.shape, bool)
         for lat, lon in zip(self.lat[chosen], self.lon[chosen], strict=True):
             apart = np.abs((self.grid.lon - lon + 180) % 360 - 180)

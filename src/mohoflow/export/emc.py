@@ -42,7 +42,10 @@ def write_netcdf(maps: xr.Dataset, path: Path) -> None:
 
 
 def write_geocsv(maps: xr.Dataset, path: Path) -> None:
-    """EMC's reader splits a key at its first underscore, so a variable's tag has hyphens."""
+    """Write the maps as GeoCSV.
+
+    EMC's reader splits a key at its first underscore, so a variable's tag has hyphens.
+    """
     tags = {"latitude": "y", "longitude": "x"} | {str(n): str(n).replace("_", "-") for n in maps}
     _write_geocsv(_with_sources(_model(maps)), maps, tags, {}, path)
 

@@ -17,7 +17,7 @@ from mohoflow.read.tables import number
 
 
 def sampled(result: Path, points: Path, columns: Sequence[str] | None) -> tuple[str, list[str]]:
-    """The user's whole table as CSV, with bilinear values added; and warnings."""
+    """Add bilinear values to a user's table, and give it as CSV with any warnings."""
     maps = stored_maps(result)
     if not points.is_file():
         raise InputError(f"{points}: no such file")
@@ -69,7 +69,7 @@ def values_at(
 
 
 def _as_written(cell: str) -> str:
-    """Numbers get decimal points, since the commas now part the cells."""
+    """Give numbers decimal points, since commas now part the cells."""
     return (
         cell.replace(",", ".")
         if cell.count(",") == 1 and "." not in cell and number(cell) is not None

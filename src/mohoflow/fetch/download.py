@@ -15,7 +15,7 @@ _TIMEOUT = 30  # s of silence
 
 
 def download(file: DataFile, target: Path, *, retries: int = 2) -> None:
-    """Try each address in turn. `MOHOFLOW_MIRROR`, a folder on the web, replaces them all."""
+    """Download a file from its first address that works, or from `MOHOFLOW_MIRROR` if set."""
     import pooch  # slow to import, and seldom needed
 
     mirror = os.environ.get("MOHOFLOW_MIRROR")
@@ -51,7 +51,7 @@ def download(file: DataFile, target: Path, *, retries: int = 2) -> None:
 
 
 def fetched(source: str, *, max_degree: int = 0) -> list[Path]:
-    """The files of a catalogue name or a path, downloaded first where need be."""
+    """Give the files of a catalogue name or a path, downloaded first where need be."""
     return [at_hand(file) for file in locate(source, max_degree=max_degree)]
 
 

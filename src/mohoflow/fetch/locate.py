@@ -39,7 +39,7 @@ class Located:
 
 
 def locate(source: str, *, max_degree: int = 0) -> list[Located]:
-    """The files of a catalogue name or a path. Nothing is downloaded.
+    """Find the files of a catalogue name or a path. Nothing is downloaded.
 
     A gravity model's stand-in is taken only if it is at hand and reaches `max_degree`.
     """
@@ -64,7 +64,7 @@ def search_folders() -> list[Path]:
 
 
 def fingerprint(path: Path) -> str:
-    """A file's SHA-256. Those of large files are remembered, since every run asks for them."""
+    """Hash a file by SHA-256. The hashes of large files are remembered, since every run asks."""
     try:
         status = path.stat()
         stamp = [status.st_size, status.st_mtime_ns, status.st_ctime_ns]

@@ -51,7 +51,7 @@ def refuse_foreign(start: bytes, path: Path) -> None:
 
 
 def raster_format(start: bytes) -> str | None:
-    """Which of the formats that can only be grids these first bytes are of."""
+    """Tell from a file's first bytes which format of grids it is in, if any."""
     if start.startswith((b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")):
         return "netcdf"
     if start.startswith(_GEOTIFF):

@@ -4,7 +4,7 @@ from pathlib import Path
 
 
 def is_cut_off(path: Path) -> bool:
-    """An HDF5 file's superblock records where the file ends."""
+    """Tell whether an HDF5 file is shorter than its superblock says."""
     if not path.is_file():
         return False
     with path.open("rb") as stream:

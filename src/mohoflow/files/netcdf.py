@@ -46,7 +46,7 @@ def _converted(dataset: xr.Dataset, table: dict[str, tuple[str, float]]) -> xr.D
 
 
 def as_result(dataset: xr.Dataset) -> xr.Dataset:
-    """A copy for users, which they may edit and save."""
+    """Make a copy for users, which they may edit and save."""
     result = in_file_units(dataset.copy(deep=True))
     result.attrs = _STAMP | result.attrs
     return result

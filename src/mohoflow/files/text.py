@@ -52,7 +52,7 @@ def _encoding(start: bytes, path: Path, legacy: str | None) -> str:
 
 
 def ending_of(plain: Path, path: Path) -> Literal["whole", "doubtful", "cut"]:
-    """Whether a last line with no line end looks like the start of one of the lines above it."""
+    """Tell whether a last line with no line end looks like the start of a line above it."""
     with plain.open("rb") as stream:
         stream.seek(max(0, plain.stat().st_size - 8))
         if stream.read().rstrip(b"\0\x1a").endswith((b"\n", b"\r")):
@@ -90,7 +90,7 @@ def refuse_cut_off(plain: Path, path: Path) -> None:
 
 
 def _shape(number: str) -> tuple[int, int, int]:
-    """How many digits stand before the point, after it, and in the exponent."""
+    """Count the digits before the point, after it, and in the exponent."""
     mantissa, _, exponent = number.lower().replace("d", "e").partition("e")
     whole, _, decimals = mantissa.partition(".")
     return len(whole), len(decimals), len(exponent.lstrip("+-"))

@@ -16,7 +16,7 @@ _ROUNDING = 1e-6  # of a field's largest value; lets single precision pass
 
 
 def traced(fields: xr.Dataset, unedited: xr.Dataset) -> xr.Dataset:
-    """The fields, with `refined` accounted for as shares of the unedited parts, plus `edit`."""
+    """Account for `refined` as shares of the unedited parts, plus an `edit`."""
     parts = ["observed", *steps_in(unedited)]
     shares = {
         name: share_of(fields[name].values, unedited[name].values) if name in fields else 0.0
@@ -35,7 +35,7 @@ def traced(fields: xr.Dataset, unedited: xr.Dataset) -> xr.Dataset:
 
 
 def shares_of(fields: xr.Dataset) -> dict[str, float]:
-    """How much of `observed`, and of each step as it was computed, went into `refined`."""
+    """Tell how much of `observed`, and of each step as it was computed, went into `refined`."""
     if "shares" in fields.attrs:
         return json.loads(fields.attrs["shares"])
     return dict.fromkeys(["observed", *steps_in(fields)], 1.0)
@@ -47,7 +47,7 @@ def edits_of(fields: xr.Dataset) -> xr.DataArray:
 
 
 def share_of(edited: np.ndarray, unedited: np.ndarray) -> float:
-    """The factor that turns one into the other, or 1 if none does."""
+    """Find the factor that turns one into the other, or 1 if none does."""
     if alike(edited, unedited) or not unedited.any():
         return 1.0
     factor = float(np.sum(edited * unedited) / np.sum(unedited**2))

@@ -13,7 +13,7 @@ from mohoflow.earth.observable import Observable
 
 
 def refined_files(grid: Grid, noise: float | None, **arguments: Any) -> dict[str, xr.Dataset]:
-    """`noise` is what the config states of each cell, in SI units."""
+    """Refine a field, with and without its margin. `noise` is that of each cell, in SI units."""
     fields = refine(**arguments).assign_attrs({"noise_si": noise} if noise else {})
     return {".nc": fields, ".study.nc": over_study_area(fields, grid)}
 
@@ -24,7 +24,7 @@ def refine(
     corrections: xr.Dataset | None = None,
     expansion: xr.Dataset | None = None,
 ) -> xr.Dataset:
-    """`observed` (filtered), each correction, and `refined` = observed - corrections.
+    """Give `observed` (filtered), each correction, and `refined` = observed - corrections.
 
     With `apply_to: refined` each correction loses its long wavelengths too, for which
     `expansion` gives their coefficients.
@@ -58,13 +58,13 @@ def long_wavelengths(
 
 
 def steps_in(fields: xr.Dataset) -> list[str]:
-    """The built-in steps in their order, and then the user's own."""
+    """List the built-in steps in their order, and then the user's own."""
     added = [str(name) for name in fields if name not in (*STEPS, *NOT_STEPS)]
     return [step for step in STEPS if step in fields] + added
 
 
 def stepwise(fields: xr.Dataset) -> dict[str, np.ndarray]:
-    """The observed field, and what is left of it after each step."""
+    """Yield the observed field, and what is left of it after each step."""
     left = fields["observed"].values
     stages = {"observed": left}
     for step in steps_in(fields):
@@ -73,7 +73,7 @@ def stepwise(fields: xr.Dataset) -> dict[str, np.ndarray]:
 
 
 def unstripped(fields: xr.Dataset, steps: list[str]) -> xr.Dataset:
-    """The fields as if these steps had not been taken."""
+    """Give the fields as if these steps had not been taken."""
     refined = fields["refined"].copy(
         data=fields["refined"].values + sum(fields[s].values for s in steps)
     )
@@ -81,7 +81,7 @@ def unstripped(fields: xr.Dataset, steps: list[str]) -> xr.Dataset:
 
 
 def over_study_area(fields: xr.Dataset, grid: Grid) -> xr.Dataset:
-    """The fields as users get them, without the margin."""
+    """Give the fields as users get them, without the margin."""
     names = ["observed", *steps_in(fields), "refined"]
     arrays = {name: grid.array(grid.cut(fields[name]), **fields[name].attrs) for name in names}
     return xr.Dataset(arrays, attrs=fields.attrs)

@@ -17,7 +17,7 @@ _TOP_DEGREE = 1080  # no Moho shows beyond, and the cost grows as its cube
 def refined_potential(
     fields: xr.Dataset, synthesis: xr.Dataset | None, expansion: xr.Dataset | None, study: Grid
 ) -> np.ndarray:
-    """Coefficients in m²/s² of what `fields["refined"]` is a functional of.
+    """Find the coefficients in m²/s² of what `fields["refined"]` is a functional of.
 
     They come straight from the model where there is one, and else from the grid itself.
     """

@@ -20,7 +20,7 @@ _STACK = 256
 
 @_compiled
 def point_kernel(derivative: int, radius: float, source: float, versine: float) -> float:
-    """The functional of a unit mass at radius `source` and angle ψ, with `versine` = 1 - cos ψ.
+    """Give the field of a unit mass at radius `source` and angle ψ, where `versine` = 1 - cos ψ.
 
     These are the closed forms of Σ τⁿPₙ, Σ (n+1)τⁿPₙ and Σ (n+1)(n+2)τⁿPₙ, τ = source / radius,
     written so that they keep their digits at small distances.
@@ -65,7 +65,7 @@ def _subdivided(
     ratio: float,
     stack: np.ndarray,
 ) -> float:
-    """One cell, halved until each piece lies `ratio` times its size from the point.
+    """Integrate one cell, halved until each piece lies `ratio` times its size from the point.
 
     `west` counts from the point's meridian and `top` is a radius. The result is per metre of
     thickness, so that a thickness of zero gives a sheet.
@@ -115,7 +115,7 @@ def _subdivided(
 
 @_compiled
 def _node_haversines(west: float, width: float, columns: int, rule: np.ndarray) -> np.ndarray:
-    """Haversines of each column's longitude nodes, and in the last row of its centre."""
+    """Tabulate the haversines of each column's nodes, and in the last row of its centre."""
     order = rule.shape[1]
     table = np.empty((order + 1, columns))
     for j in range(order + 1):
@@ -196,7 +196,7 @@ def sum_cells(
     rows: np.ndarray,
     columns: np.ndarray,
 ) -> float:
-    """The field at one point of the listed tesseroids, each subdivided as it needs."""
+    """Sum the field at one point of the listed tesseroids, each subdivided as it needs."""
     stack = np.empty((_STACK, 6))
     total = 0.0
     for cell in range(rows.size):

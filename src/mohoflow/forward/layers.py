@@ -100,7 +100,7 @@ def _mantle(masses: Masses) -> list[MassLayer]:
 
 
 def _unit_moho(masses: Masses) -> list[MassLayer]:
-    """Crust in place of mantle down to CRUST1.0's Moho, for a contrast of 1 kg/m³."""
+    """Put crust in place of mantle down to CRUST1.0's Moho, for a contrast of 1 kg/m³."""
     depth = masses.crust["moho_depth"].values
     return [MassLayer.of_moho(Grid.of(masses.crust), depth, float(depth.mean()), 1.0)]
 
@@ -118,7 +118,7 @@ _STEPS = {
 
 
 def surface_load(relief: xr.Dataset, densities: Densities, grid: Grid) -> np.ndarray:
-    """The mass in kg/m² that the relief adds to a column of rock that ends at sea level."""
+    """Give the mass in kg/m² that the relief adds to a column of rock that ends at sea level."""
     cells = Grid.of(relief)
     land, sea, ice = (resampled(relief[n].values, cells, grid) for n in ("land", "sea", "ice"))
     rock = densities.topographic_density
@@ -128,7 +128,7 @@ def surface_load(relief: xr.Dataset, densities: Densities, grid: Grid) -> np.nda
 
 
 def column_mass(layers: list[MassLayer], grid: Grid) -> np.ndarray:
-    """The layers' mass in kg/m², averaged onto a grid."""
+    """Average the layers' mass in kg/m² onto a grid."""
     columns = (Raster.on(layer.grid, next(layer.moments(0.0, 1.0))) for layer in layers)
     return np.sum([np.nan_to_num(raster.area_mean(grid)) for raster in columns], axis=0)
 
@@ -157,7 +157,7 @@ def _replacing(
     densities: Densities,
     share: np.ndarray | float = 1.0,
 ) -> list[MassLayer]:
-    """Matter in place of topographic rock above sea level, and of reference crust below it."""
+    """Put matter in place of topographic rock above sea level, and of reference crust below it."""
     above, below = densities.topographic_density, densities.reference_density
     parts = [(top, bottom, below)]
     if above != below:

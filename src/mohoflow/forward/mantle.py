@@ -18,7 +18,7 @@ _TERMS = 40
 
 
 def mantle_layers(data: xr.Dataset, constants: Mantle) -> list[MassLayer]:
-    """Density less that of the hot mantle, and less an even shell that leaves no net mass."""
+    """Make the mantle's layers, less the hot mantle and a shell that leaves no net mass."""
     layers = [*oceanic_plate(data, constants), continental_root(data, constants)]
     grid, base = Grid.of(data), constants.plate_km * KM
     mass = sum(grid.mean(next(layer.moments(0.0, 1.0))) for layer in layers)
@@ -27,7 +27,7 @@ def mantle_layers(data: xr.Dataset, constants: Mantle) -> list[MassLayer]:
 
 
 def oceanic_plate(data: xr.Dataset, constants: Mantle) -> list[MassLayer]:
-    """In two storeys, since a young plate is cold only near its top."""
+    """Make the cooling plate in two storeys, since a young plate is cold only near its top."""
     grid, base = Grid.of(data), constants.plate_km * KM
     strength = coldest(constants) * data["oceanic"].values
     age = np.maximum(data["age"].values, _YOUNGEST) * MYR
@@ -44,14 +44,14 @@ def oceanic_plate(data: xr.Dataset, constants: Mantle) -> list[MassLayer]:
 
 
 def plate_coldness(depth: float, age: np.ndarray, plate: float, diffusivity: float) -> np.ndarray:
-    """1 - T / Tₘ in a cooling plate (McKenzie 1967), in SI units."""
+    """Give 1 - T / Tₘ in a cooling plate (McKenzie 1967), in SI units."""
     n = np.arange(1, _TERMS + 1)[:, None] * np.pi
     decay = np.exp(-((n / plate) ** 2) * diffusivity * age)
     return 1 - depth / plate - 2 * np.sum(np.sin(n * depth / plate) / n * decay, axis=0)
 
 
 def continental_root(data: xr.Dataset, constants: Mantle) -> MassLayer:
-    """The temperature rises linearly from the surface to the base of the lithosphere."""
+    """Make the continents' roots, which warm linearly down to the lithosphere's base."""
     base, share = np.maximum(data["base"].values, _CONTINENTAL_TOP), 1 - data["oceanic"].values
     at_top = coldest(constants) * (1 - _CONTINENTAL_TOP / base)
     terms = (at_top - constants.depletion) * share, -at_top * share

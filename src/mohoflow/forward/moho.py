@@ -11,7 +11,7 @@ _TOP_DEGREE = 1080  # a Moho 20 km down shows 3% of relief this fine, even at th
 
 
 def moho_field(layers: list[MassLayer], area: Grid, observable: Observable) -> np.ndarray:
-    """Over the area, to the degree that its cells resolve."""
+    """Compute a Moho's field over the area, to the degree that its cells resolve."""
     degree = min(
         converged_degree(observable) or area.circle, max(area.circle // 2, 180), _TOP_DEGREE
     )
@@ -19,5 +19,5 @@ def moho_field(layers: list[MassLayer], area: Grid, observable: Observable) -> n
 
 
 def levelled(predicted: np.ndarray, data: np.ndarray, area: Grid) -> np.ndarray:
-    """A predicted field with the offset that anchoring allows it."""
+    """Add to a predicted field the offset that anchoring allows it."""
     return predicted + np.average(data - predicted, weights=area.areas)

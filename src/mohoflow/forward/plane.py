@@ -29,7 +29,7 @@ class Plane:
         return rows, columns
 
     def wavenumbers(self, shape: tuple[int, int]) -> np.ndarray:
-        """Radians per metre, laid out as `rfft2` does."""
+        """Give the wavenumbers in radians per metre, laid out as `rfft2` does."""
         north, east = self.steps
         return (
             2
@@ -44,7 +44,7 @@ class Plane:
         return fft.irfft2(spectrum, self.padded)[: self.grid.rows, : self.grid.columns]
 
     def sheet_response(self, distance: float) -> np.ndarray:
-        """The transform of the gravity of one cell of 1 kg/m², this far below the points."""
+        """Give the transform of the gravity of one cell of 1 kg/m², this far below the points."""
         x, y = self._corners()
         return self._response(np.arctan2(x * y, distance * np.sqrt(x**2 + y**2 + distance**2)))
 
@@ -57,7 +57,7 @@ class Plane:
         gradient: np.ndarray | float,
         step: float,
     ) -> np.ndarray:
-        """Gravity of density `at_sea_level + gradient × depth`, integrated from `start` to `end`.
+        """Integrate the gravity of density `at_sea_level + gradient × depth`, `start` to `end`.
 
         Where `end` is the shallower the mass counts as negative. Each column is a stack of prisms
         (Nagy et al. 2000) `step` thick, and each storey of them is a convolution.

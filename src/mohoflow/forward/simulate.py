@@ -23,7 +23,7 @@ def simulate(
     truth: xr.Dataset,
     provinces: xr.Dataset | None = None,
 ) -> xr.Dataset:
-    """Prisms of crust over mantle, less a flat block of reference crust, plus white noise."""
+    """Simulate the field of crust over mantle, less a flat block of reference crust, with noise."""
     area, depth = Grid.of(truth), truth["moho_depth"].values
     if np.isnan(depth).any():
         raise InputError(f"simulate.moho: {settings.moho} has gaps in the region or its margin")
@@ -43,7 +43,7 @@ def simulate(
 def crust_profiles(
     column: Column, provinces: xr.Dataset | None, area: Grid
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Maps of the crust's density at sea level (kg/m³) and of its growth (kg/m⁴)."""
+    """Make maps of the crust's density at sea level (kg/m³) and of its growth (kg/m⁴)."""
     surface = np.full(area.shape, column.crust.at_sea_level)
     gradient = np.full(area.shape, column.crust.per_km / KM)
     names = json.loads(provinces["province"].attrs.get("names", "{}")) if provinces else {}

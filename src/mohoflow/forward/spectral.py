@@ -81,7 +81,7 @@ def smooth_potential(layers: Sequence[MassLayer], max_degree: int) -> np.ndarray
 
 
 def sheet_gain(max_degree: int, height: float) -> np.ndarray:
-    """For each degree, the potential on the sphere per kg/m² of a thin sheet at a height."""
+    """Give, for each degree, the potential on the sphere per kg/m² of a thin sheet at a height."""
     degree = np.arange(max_degree + 1.0)
     return 4 * np.pi * G * RADIUS / (2 * degree + 1) * (1 + height / RADIUS) ** (degree + 2)
 
@@ -89,7 +89,7 @@ def sheet_gain(max_degree: int, height: float) -> np.ndarray:
 def spectral_fields(
     groups: Mapping[str, Sequence[MassLayer]], grid: Grid, observable: Observable, max_degree: int
 ) -> dict[str, np.ndarray]:
-    """The field of each named group of layers at the grid's centres, in SI units."""
+    """Compute the field of each named group of layers at the grid's centres, in SI units."""
     gain = observable.gain(max_degree)
     return {
         name: synthesise(scaled(layer_potential(layers, max_degree), gain), grid)
@@ -104,7 +104,7 @@ def spectral_field_at(
     heights: np.ndarray,
     functional: Functional,
 ) -> np.ndarray:
-    """A functional of a potential at scattered points, each at its own height."""
+    """Evaluate a functional of a potential at scattered points, each at its own height."""
     degree = max_degree_of(potential)
 
     def at_height(height: float, chosen: np.ndarray) -> np.ndarray:

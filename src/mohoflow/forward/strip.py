@@ -28,7 +28,7 @@ def strip(
     local_relief: xr.Dataset | None = None,
     **data: Any,
 ) -> xr.Dataset:
-    """The field of each step's masses over the whole globe, and `unit_moho`.
+    """Compute the field of each step's masses over the whole globe, and `unit_moho`.
 
     The spectral engine stops at `max_degree`, or where it has converged. An observed grid,
     `synthesis`, may say that its spectrum ends at a degree, and then so do the corrections.
@@ -64,7 +64,7 @@ def strip(
 def expand(
     steps: tuple[str, ...], densities: Densities, max_degree: int, smooth: bool = False, **data: Any
 ) -> xr.Dataset:
-    """The coefficients of each step's potential, and of `unit_moho`'s."""
+    """Compute the coefficients of each step's potential, and of `unit_moho`'s."""
     masses = Masses(densities, **data)
     expanded = smooth_potential if smooth else layer_potential
     potentials = {step: expanded(masses.of(step), max_degree) for step in (*steps, UNIT_MOHO)}

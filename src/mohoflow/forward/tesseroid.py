@@ -42,11 +42,11 @@ class Quadrature:
 
     @property
     def ratio(self) -> float:
-        """Distance over size. The rule's error falls as (size / 4 distance) ** (2 order)."""
+        """The least distance over size. The error falls as (size / 4 distance) ** (2 order)."""
         return max(1.0, _CELL_ERROR[self.observable.derivative] ** (-0.5 / self.order) / 4)
 
     def geometry(self, source: Grid, lat: float, lon: float) -> tuple:
-        """The leading arguments of every compiled kernel, for one point."""
+        """Give the leading arguments of every compiled kernel, for one point."""
         return (
             self.observable.derivative,
             float(self.observable.radius),
@@ -59,7 +59,7 @@ class Quadrature:
     def sheets(
         self, source: Grid, lat: float, lon: float, heights: np.ndarray, exclusion: float = 0.0
     ) -> tuple[np.ndarray, np.ndarray]:
-        """The field at a point of each cell of thin sheets of 1 kg/m², and the cells left out."""
+        """Compute each cell's field at a point for sheets of 1 kg/m², and mark those left out."""
         table = np.empty((heights.size, *source.shape))
         excluded = np.empty(source.shape, bool)
         arguments = (RADIUS + heights, self.rule, self.ratio, exclusion, table, excluded)
@@ -71,7 +71,7 @@ class Quadrature:
 def tesseroid_fields(
     groups: Mapping[str, Sequence[MassLayer]], grid: Grid, observable: Observable, order: int = 3
 ) -> dict[str, np.ndarray]:
-    """The field of each named group of layers at the grid's centres, in SI units."""
+    """Compute the field of each named group of layers at the grid's centres, in SI units."""
     quadrature = Quadrature(observable, order)
     every_layer = [layer for layers in groups.values() for layer in layers]
     refuse_buried(every_layer, *grid.centres(), np.array(observable.height), observable.functional)
@@ -148,7 +148,7 @@ def convolution_cost(source: Grid, grid: Grid) -> int:
 
 
 def compiled_layout(layer: MassLayer) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Top radius, thickness and density terms, laid out as the compiled kernels take them."""
+    """Lay out the top radius, thickness and density terms as the compiled kernels take them."""
     thickness = np.where(layer.occupied, layer.top - layer.bottom, 0.0)
     arrays = RADIUS + layer.top, thickness, np.stack(layer.density, axis=-1)
     return tuple(np.ascontiguousarray(array) for array in arrays)  # type: ignore[return-value]
@@ -165,7 +165,7 @@ def refuse_buried(
     heights: np.ndarray,
     functional: str,
 ) -> None:
-    """Inside the masses Newton's integral is not the harmonic field that a gravity model gives."""
+    """Refuse points inside the masses, where Newton's integral is not a gravity model's field."""
     for layer in layers:
         top = np.where(layer.occupied, layer.top, -RADIUS)
         if top.max() < heights.min():

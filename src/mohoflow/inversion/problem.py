@@ -85,7 +85,7 @@ class Inputs:
 
     @property
     def shallowest(self) -> np.ndarray:
-        """No Moho lies above the base of the sediments, nor above sea level."""
+        """The least depth of a Moho: that of the base of the sediments, or sea level."""
         return np.maximum(self.basement, 0)
 
     def reference(self, name: str) -> xr.Dataset:
@@ -98,7 +98,7 @@ class Inputs:
         return sites
 
     def without_fold(self, fold: int, sites: Sites) -> Inputs:
-        """The inputs for predicting one fold of the sites, which leaves every list of stations."""
+        """Take one fold of the sites out of every list of stations, so that it can be predicted."""
         references = {
             name: without_fold(data, fold) if is_stations(data) else data
             for name, data in self.references.items()
@@ -115,11 +115,11 @@ class Problem:
     mean_by: str = "area"
 
     def mean(self, values: np.ndarray) -> float:
-        """The mean of a map over the study area."""
+        """Average a map over the study area."""
         return self.inputs.grid.mean(values[self.inputs.inner], self.mean_by)
 
     def depth_from(self, deficit: np.ndarray, anchor: bool) -> np.ndarray:
-        """The Moho that a missing surface density (kg/m²) about the mean depth stands for.
+        """Give the Moho that a missing surface density (kg/m²) about the mean depth stands for.
 
         Anchoring adds the one surface density that makes the study area's mean the mean depth.
         """
@@ -130,7 +130,7 @@ class Problem:
     def field_of(
         self, depth: np.ndarray, anchor: bool = True, beyond: Sequence[MassLayer] = ()
     ) -> np.ndarray:
-        """The field of a Moho over the area, and of any masses `beyond` it."""
+        """Compute the field of a Moho over the area, and of any masses `beyond` it."""
         inputs = self.inputs
         layer = MassLayer.of_moho(inputs.area, depth, self.mean_depth, self.contrast)
         values = moho_field([layer, *beyond], inputs.area, inputs.observable)

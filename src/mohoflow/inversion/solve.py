@@ -30,7 +30,7 @@ def solution_from(settings: Method, parameters: xr.Dataset, **inputs: Any) -> xr
 
 
 def solve(settings: Method, inputs: Inputs, parameters: xr.Dataset | None = None) -> xr.Dataset:
-    """`moho_depth` over the study area, with all that the method found on the way, in SI units."""
+    """Find `moho_depth` over the study area, and all that the method yields, in SI units."""
     if parameters is None:
         parameters = parameters_for(settings, inputs)
     method = resolve_name(settings.function)
@@ -57,7 +57,7 @@ def parameters_for(settings: Parameters, inputs: Inputs) -> xr.Dataset:
 def _fitted(
     problem: Problem, settings: Method, method: Callable[[Problem, Any], Estimate]
 ) -> tuple[Problem, list[str]]:
-    """The mean depth and the contrast of least RMS, where the settings ask for them."""
+    """Fit the mean depth and the contrast of least RMS, where the settings ask for them."""
     free = {key: rule.fit for key in _FIT_RANGES if isinstance(rule := getattr(settings, key), Fit)}
     if not free:
         return problem, []
@@ -93,7 +93,7 @@ def _fitted(
 def _rms(
     problem: Problem, settings: Method, method: Callable[[Problem, Any], Estimate], name: str
 ) -> float:
-    """Blocked cross-validation. A map that takes no station as data is the same in every fold."""
+    """Cross-validate in blocks. A map that takes no station as data is the same in every fold."""
     inputs = problem.inputs
     sites = inputs.sites(name)
     if name not in settings.constraints or not is_stations(inputs.reference(name)):

@@ -27,7 +27,7 @@ def resolve_parameters(
     references: Mapping[str, xr.Dataset],
     contrast_grid: xr.Dataset | None = None,
 ) -> xr.Dataset:
-    """`mean_depth` (m), and `density_contrast` (kg/m³) over the data area.
+    """Work out `mean_depth` (m), and `density_contrast` (kg/m³) over the data area.
 
     A value that is to be fitted gets its starting value here; the inversion fits it.
     """
@@ -79,13 +79,13 @@ def resolve_parameters(
 def crust1_contrast(
     rule: str, crust: xr.Dataset, reference_density: float, grid: Grid
 ) -> np.ndarray:
-    """CRUST1.0's mantle, less the reference density or less its own lowest crust."""
+    """Give CRUST1.0's mantle, less the reference density or less its own lowest crust."""
     above = reference_density if rule == "mantle_minus_reference" else _lowest_crust(crust)
     return Raster.on(Grid.of(crust), crust["density"].values[-1] - above).area_mean(grid)
 
 
 def decorrelating_contrast(refined: np.ndarray, unit_field: np.ndarray, moho: np.ndarray) -> float:
-    """The Δρ that leaves `refined - Δρ unit_field` uncorrelated with the Moho's depth."""
+    """Find the Δρ that leaves `refined - Δρ unit_field` uncorrelated with the Moho's depth."""
     relief = moho - moho.mean()
     with np.errstate(all="ignore"):
         contrast = float(np.sum(refined * relief) / np.sum(unit_field * relief))

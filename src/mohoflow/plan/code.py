@@ -11,7 +11,7 @@ from mohoflow.core.project import PACKAGE
 
 @cache
 def code_digest(*modules: str) -> str:
-    """A hash of these modules and of every module of the library that they import.
+    """Hash these modules and every module of the library that they import.
 
     Snakemake does not watch imported code, so this is what reruns a stage when its code changes.
     """
@@ -26,7 +26,7 @@ def code_digest(*modules: str) -> str:
 
 
 def imported_names(nodes: list) -> Iterator[str]:
-    """Every dotted name that these statements import, within functions too."""
+    """Yield every dotted name that these statements import, within functions too."""
     for node in nodes:
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)

@@ -11,7 +11,10 @@ WORLD = Cost(900, 10)  # the physical inversion of the whole Earth, which gains 
 
 
 def reading(files: list[Located], grid: Grid | None = None) -> Cost:
-    """A file that is yet to be downloaded counts as the largest in the catalogue."""
+    """Estimate the cost of reading.
+
+    A file yet to be downloaded counts as the catalogue's largest.
+    """
     size = sum(file.path.stat().st_size if file.path.exists() else 4e8 for file in files) / 1e6
     cells = grid.size if grid else 0
     return Cost(min(100 + 30 * size, 2000) + 25 * cells * _MB, 3 * size)
@@ -40,7 +43,7 @@ def tesseroids(study: Study) -> Cost:
 
 
 def loading(study: Study, spectrum: bool = False) -> Cost:
-    """A job that holds the prepared inputs and some maps."""
+    """Estimate the cost of a job that holds the prepared inputs and some maps."""
     numbers = 10 * study.relief_grid.size + 60 * study.area.size
     return Cost(
         (numbers + spectrum * 40 * study.data.gravity.max_degree**2) * _MB, 1e-5 * study.area.size

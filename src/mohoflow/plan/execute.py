@@ -19,7 +19,7 @@ Outputs = dict[str, xr.Dataset | str | bytes]
 
 
 def compute(call: Call, inputs: Mapping[str, Any]) -> Outputs:
-    """The content of each of the task's files, by the ending of its name."""
+    """Compute the content of each of the task's files, by the ending of its name."""
     with recording() as taken:
         made = resolve_name(call.function)(**call.settings, **inputs)
     if taken and isinstance(made, xr.Dataset):
@@ -38,7 +38,7 @@ def carry_out(call: Call) -> None:
 
 
 def stored_inputs(call: Call) -> dict[str, Any]:
-    """Raw files as paths, and results as datasets."""
+    """Load a task's inputs: raw files as paths, and results as datasets."""
     inputs: dict[str, Any] = {}
     for name, value in call.inputs.items():
         if isinstance(value, list):
@@ -51,7 +51,10 @@ def stored_inputs(call: Call) -> dict[str, Any]:
 
 
 def store(call: Call, outputs: Outputs, folder: Path = Path()) -> None:
-    """Each dataset records how it was made. The main file comes last, as the sign that all is."""
+    """Write the outputs, each with how it was made.
+
+    The main file comes last, to show all is done.
+    """
     for ending in sorted(outputs, key=lambda ending: ending == ".nc"):
         content, path = outputs[ending], folder / f"{call.stem}{ending}"
         if isinstance(content, xr.Dataset):

@@ -22,13 +22,16 @@ _WORLD_GRID = Grid.whole_earth(0.25)
 
 @lru_cache(maxsize=16)
 def _check_degree(path: Path, sha256: str, degree: int) -> None:
-    """The members of a sweep all ask, and the hash tells when the file has changed."""
+    """Check that a model reaches a degree.
+
+    The members of a sweep all ask, and the hash tells when the file has changed.
+    """
     check_degree(path, degree)
 
 
 @lru_cache(maxsize=16)
 def _check_rows(path: Path, sha256: str) -> None:
-    """Too many stations must stop the run before any other job is done for nothing."""
+    """Refuse too many rows, before any other job is done for nothing."""
     with unpacked(path) as plain, plain.open("rb") as stream:
         if not is_workbook(plain):
             rows = sum(chunk.count(b"\n") for chunk in iter(lambda: stream.read(1 << 22), b""))

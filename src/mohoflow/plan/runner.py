@@ -23,7 +23,9 @@ class Runner:
         self._known: OrderedDict[str, xr.Dataset] = OrderedDict()
 
     def result(self, task: Task, given: Mapping[str, xr.Dataset] | None = None) -> xr.Dataset:
-        """`given` has datasets that take the place of the tasks of those keys.
+        """Give a task's result.
+
+        `given` has datasets that take the place of the tasks of those keys.
 
         All that follows from one is computed afresh, and stays out of the cache.
         """

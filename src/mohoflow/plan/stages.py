@@ -52,7 +52,7 @@ class Stages(Fields):
         return {"grid": self.study.grid, "densities": self.study.densities, **more}
 
     def inputs_of(self, solution: Method, references: set[str]) -> dict[str, Input]:
-        """What `inversion.problem.Inputs` is made of."""
+        """Plan what `inversion.problem.Inputs` is made of."""
         name = self.study.observable_of(solution)
         masses = self.world_masses if isinstance(solution, WorldMethod) else self.masses
         inputs: dict[str, Input] = {"fields": self.fields(name), **masses, **self.provinces}

@@ -71,7 +71,7 @@ class Plan:
 
     @cached_property
     def sweep(self) -> Task | None:
-        """Members that share their inputs are solved in batches, to spare a start-up each."""
+        """The sweep's task. Members that share inputs are solved in batches, to spare start-ups."""
         if not (sweep := self.study.sweep):
             return None
         groups: dict[str, list[tuple[Stages, dict[str, Any], tuple]]] = {}
@@ -228,12 +228,12 @@ class Plan:
         return [f"{self.folder}/{name}" for name in self.result_keys]
 
     def cut_off_files(self) -> Iterator[Path]:
-        """Cached files that are shorter than they were written, and would pass for results."""
+        """Find cached files that are shorter than they were written, and would pass for results."""
         paths = {*(task.path for task in self.tasks.values()), *self.published.values()}
         return (Path(path) for path in paths if path.endswith(".nc") and is_cut_off(Path(path)))
 
     def _register(self, task: Task) -> None:
-        """Earlier tasks come first."""
+        """Register a task, after all that it depends on."""
         if task.key in self.tasks:
             return
         for source in task.sources:

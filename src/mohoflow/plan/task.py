@@ -38,7 +38,7 @@ class Cost:
 
     @property
     def runtime(self) -> int:
-        """Minutes, enough even if the scheduler grants fewer threads than were asked for."""
+        """The minutes to ask for, enough even with fewer threads than were asked for."""
         return 5 + math.ceil(3 * self.seconds / 60)
 
 
@@ -81,13 +81,13 @@ class Task:
         return self.beside(".nc")
 
     def beside(self, ending: str) -> str:
-        """An output of the task, such as a table."""
+        """Give the path of an output of the task, such as a table."""
         return f"{CACHE}/{self.stage}/{self.key}{ending}"
 
     def mapped(
         self, of_task: Callable[[Task], Any], of_file: Callable[[Located], Any]
     ) -> dict[str, Any]:
-        """The inputs in their own shape, with each task and each file replaced."""
+        """Give the inputs in their own shape, with each task and each file replaced."""
 
         def replaced(value: Input) -> Any:
             if isinstance(value, Task):
@@ -109,7 +109,10 @@ class Task:
         return [str(source.path) for source in self.sources]
 
     def call(self, stem: str | None = None) -> Call:
-        """`stem` starts each output's path. By default that is the task's place in the cache."""
+        """Describe the task for a job.
+
+        `stem` starts each output's path. By default that is the task's place in the cache.
+        """
         return Call(
             self.function,
             self.settings,

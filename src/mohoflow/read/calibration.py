@@ -10,7 +10,10 @@ from mohoflow.files.netcdf import read_result
 
 
 def read_calibration(files: list[Path], other_lithosphere: bool) -> xr.Dataset:
-    """`other_lithosphere` says that it is a shipped one, and the study has a map of its own."""
+    """Read a calibration of the joint solution.
+
+    `other_lithosphere` says that it is a shipped one, and the study has a map of its own.
+    """
     stored = read_result(files[0])
     if not {"weight", "covariance"} <= set(stored):
         raise InputError(f"{files[0]}: is no calibration. `mohoflow calibrate` makes one.")

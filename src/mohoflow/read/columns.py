@@ -48,7 +48,7 @@ class Layout:
         return len(self.header)
 
     def sign(self, role: str) -> int:
-        """-1 for longitudes that are counted to the west, or latitudes to the south."""
+        """Give -1 for longitudes that are counted to the west, or latitudes to the south."""
         sides = set(words(self.labels.get(role, "")))
         backward = sides & {"w", "west", "s", "south"} and not sides & {"e", "east", "n", "north"}
         return -1 if backward else 1
@@ -154,7 +154,10 @@ def _named_roles(
 def _check_placed(
     header: list[str], width: int, index: dict[str, int], numbered: set[str], path: Path
 ) -> None:
-    """Labels of several words shift those after them, unless all before are known."""
+    """Refuse a column whose place under a spaced header is in doubt.
+
+    Labels of several words shift those after them, unless all before are known.
+    """
     last = max((i for role, i in index.items() if role not in numbered), default=0)
     if not all(role_of(header[i]) or i in index.values() for i in range(last)):
         raise InputError(
@@ -221,7 +224,7 @@ def _is_unit_cell(cell: str) -> bool:
 
 
 def _has_row_names(sample: list[list[str]]) -> bool:
-    """R starts each row with its number or its name, and gives that column no label."""
+    """Tell whether each row starts with a number or a name that has no label, as R writes them."""
     first = [cells[0] for cells in sample]
     if all(cell.isdecimal() for cell in first):
         return all(int(a) < int(b) for a, b in pairwise(first))

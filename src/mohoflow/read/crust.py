@@ -18,7 +18,7 @@ _GRID = Grid.whole_earth(1.0)
 
 
 def prepare_crust(files: list[Path]) -> xr.Dataset:
-    """`top` (m, up) and `density` (kg/m³, NaN where a layer is absent) by layer, and `moho_depth`.
+    """Read CRUST1.0: each layer's `top` (m, up) and `density` (kg/m³ or NaN), and `moho_depth`.
 
     The files are `crust1.bnds` and `crust1.rho`, or an archive of both, or the bundled copy.
     """

@@ -76,7 +76,7 @@ def read_esri(plain: Path, path: Path, settings: Table) -> GridFile:
 
 
 def read_surfer(plain: Path, path: Path, settings: Table) -> GridFile:
-    """Its blank, 1.70141e38, is a gap in any format."""
+    """Read a Surfer grid. Its blank, 1.70141e38, is a gap in any format."""
     marks = Statements().missing(settings, path)
     try:
         if (kind := first_bytes(plain, 4)) == b"DSRB":

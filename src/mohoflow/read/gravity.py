@@ -18,7 +18,7 @@ _FLATTENING_TERM = -4.8417e-4
 
 
 def prepare_gravity(files: list[Path], settings: GravityModel) -> xr.Dataset:
-    """`coefficients(part, degree, order)`, with the model's own `gm` and `radius_m`."""
+    """Read `coefficients(part, degree, order)`, with the model's own `gm` and `radius_m`."""
     if first_bytes(files[0]).startswith(b"\x89HDF"):
         model = _stored(files[0], settings)
     else:
@@ -34,7 +34,7 @@ def prepare_gravity(files: list[Path], settings: GravityModel) -> xr.Dataset:
 
 
 def _stored(path: Path, settings: GravityModel) -> Model:
-    """NetCDF as `model_dataset` makes it."""
+    """Read netCDF as `model_dataset` makes it."""
     stored = xr.load_dataset(path, engine="netcdf4")
     gm = settings.gm or stored.attrs.get("gm")
     radius = settings.radius_m or stored.attrs.get("radius_m")

@@ -29,7 +29,7 @@ class GridFile:
 
 
 def without_marks(file: GridFile, path: Path) -> GridFile:
-    """With gaps where a value such as -999 stands far from all the others."""
+    """Make gaps of values such as -999 that stand far from all the others."""
     raster = file.raster
     if raster.lat.size * raster.lon.size > _MOST_SEARCHED:
         return file
@@ -52,7 +52,7 @@ def in_order(
     lat_dim: str = "lat",
     marks: Sequence[float] = (),
 ) -> Raster:
-    """Rising latitudes, and rising longitudes that start after the widest gap, each once."""
+    """Sort a grid to rising latitudes, and rising longitudes that start after the widest gap."""
     # Through text, so that single-precision 27.1 becomes 27.1.
     lat, lon = (np.asarray(axis).astype(str).astype(float) for axis in (lat, lon))
     if not (np.abs(lat).max() <= 90.01 and np.abs(lon).max() <= 720):

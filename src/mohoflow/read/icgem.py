@@ -34,7 +34,7 @@ class Model:
 
 
 def read_header(lines: _Lines, path: Path) -> dict[str, str]:
-    """The keywords up to `end_of_head`, which `.gfc` and `.gdf` files share."""
+    """Read the keywords up to `end_of_head`, which `.gfc` and `.gdf` files share."""
     header: dict[str, str] = {}
     for _, line in lines:
         key, *rest = line.split(maxsplit=1) or [""]
@@ -48,7 +48,7 @@ def read_header(lines: _Lines, path: Path) -> dict[str, str]:
 
 
 def _header_and_rows(stream: IO[str], path: Path) -> tuple[dict[str, str], _Lines]:
-    """A bare table of degree, order, C and S has no header, and its rows are given ICGEM's form."""
+    """Read a model's header and rows. Those of a bare table are given ICGEM's form."""
     start = list(islice(stream, 2000))
     lines: _Lines = enumerate(chain(start, stream), 1)
     first = next((i for i, line in enumerate(start) if coefficient_row(line)), None)
@@ -63,7 +63,7 @@ def _header_and_rows(stream: IO[str], path: Path) -> tuple[dict[str, str], _Line
 
 
 def _unread(line: str) -> str:
-    """A line of a bare table that is no row, in a form that fails with the right cause."""
+    """Restate a bare table's line that is no row, so that it fails with the right cause."""
     return line if not line.strip() or line.lstrip()[0] in "#\x1a" else f"gfc {line}"
 
 
@@ -172,7 +172,7 @@ class _Terms:
         self.coefficients[1, degree, order] += weight * sine
 
     def _weight(self, key: str, index: tuple[int, int], tail: list[str]) -> float | None:
-        """A time-variable row's factor, or None if it does not hold at the epoch."""
+        """Give a time-variable row's factor, or None if it does not hold at the epoch."""
         period = _number(tail.pop()) if key in ("acos", "asin") else 1.0
         if period <= 0:
             raise ValueError("the period must be above zero")
@@ -205,7 +205,7 @@ def _number(text: str) -> float:
 
 
 def _instant(text: str) -> datetime:
-    """yyyymmdd or yyyymmdd.hhmm; real files hold 60 minutes, which strptime refuses."""
+    """Parse yyyymmdd or yyyymmdd.hhmm. Real files hold 60 minutes, which strptime refuses."""
     day, _, clock = text.partition(".")
     clock = clock.ljust(4, "0")
     return datetime.strptime(day, "%Y%m%d") + timedelta(
@@ -214,7 +214,7 @@ def _instant(text: str) -> datetime:
 
 
 def _constants(header: dict[str, str], path: Path, *given: float | None) -> tuple[float, float]:
-    """GM and the radius, from the header or else as given."""
+    """Take GM and the radius, from the header or else as given."""
     if not header:
         if None in given:
             raise InputError(

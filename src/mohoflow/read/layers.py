@@ -23,7 +23,7 @@ _CONTRASTS = (10.0, 2000.0)  # kg/m³
 
 
 def prepare_layer(name: str, settings: Layer, **files: list[Path]) -> xr.Dataset:
-    """`files` has the file of each part that is a grid."""
+    """Read a user's layer. `files` has the file of each part that is a grid."""
 
     def height(part: str) -> Part:
         bound: Heights | float = getattr(settings, part)
@@ -51,7 +51,7 @@ def prepare_layer(name: str, settings: Layer, **files: list[Path]) -> xr.Dataset
 def prepare_contrast(
     files: list[Path], settings: DensityGrid, area: Grid, region: Grid
 ) -> xr.Dataset:
-    """`density_contrast` over the area. The file must cover the region, and is carried beyond."""
+    """Read `density_contrast`, which must cover the region and is carried on over its margin."""
     contrast = _densities(files[0], settings).area_mean(area)
     take_range(files[0], contrast, "kg/m³")
     if missing := int(np.isnan(contrast[region.index_in(area)]).sum()):
@@ -73,7 +73,7 @@ def prepare_contrast(
 
 
 def density_scale(unit: str, where: object) -> float:
-    """kg/m³ for each of a unit. No unit counts as kg/m³."""
+    """Give the kg/m³ in a unit of density. No unit counts as kg/m³."""
     if not (scale := si_factor(unit or "kg m-3", "kg m-3")):
         raise InputError(f"{where}: its unit, {unit}, is no density, such as kg/m³ or g/cm³")
     take(where, unit=unit or "kg/m³, assumed")

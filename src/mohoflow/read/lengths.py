@@ -59,7 +59,7 @@ def credible(stated: str, values: np.ndarray, settings: Reference) -> str:
 def moho_in_metres(
     values: np.ndarray, stated: str, settings: Reference, path: Path, positive: str = ""
 ) -> np.ndarray:
-    """Depths or thicknesses, positive, in m. A wrong unit or sign is refused, never guessed."""
+    """Convert depths or thicknesses to m. A wrong unit or sign is refused, never guessed."""
     sign = -1 if direction(settings, positive, path) == "up" else 1
     if not np.isfinite(values).any():
         raise InputError(f"{path}: has no values in the region")
@@ -80,7 +80,10 @@ def moho_in_metres(
 
 
 def quantity_of(label: str, settings: Reference, path: Path, said: Statements) -> Quantity:
-    """Under Tibet the two differ by 5 km, so a label that names neither is refused."""
+    """Tell a depth from a thickness.
+
+    Under Tibet the two differ by 5 km, so a label that names neither is refused.
+    """
     if re.search(r"crystalline|(below|without) (its |the )?sediments", label.lower()):
         raise InputError(
             f"{path}: {label.strip()!r} leaves the sediments out, and so does not give the Moho's "

@@ -31,7 +31,7 @@ def prepare_mantle(
     rift_files: list[Path] | None = None,
     files_beside: list[Path] | None = None,
 ) -> xr.Dataset:
-    """`age` in Myr, the `oceanic` share of each cell, and the lithosphere's `base` in m."""
+    """Read `age` in Myr, the `oceanic` share of each cell, and the lithosphere's `base` in m."""
     with open_grid(age_files[0], ages) as file:
         (age,), oceanic = file.raster.area_means(grid, [np.positive])
     if grid.mean(oceanic) < 0.3 or not 0 <= np.nanmin(age) <= np.nanmax(age) < _OLDEST:

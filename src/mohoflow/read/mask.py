@@ -16,7 +16,7 @@ _LARGE_LAKE = 0.15  # of a cell
 
 
 def dry_hollows(path: Path, settings: Mask, grid: Grid, below: np.ndarray) -> np.ndarray:
-    """The part of `below`, each cell's mean depth under sea level as a height, that holds no water.
+    """Find the part of `below`, each cell's mean height under sea level, that holds no water.
 
     A mask and a relief never agree on a coast, so a cell with any sea in it keeps all its water.
     So does a large lake, other than the Caspian, whose surface is itself below sea level.

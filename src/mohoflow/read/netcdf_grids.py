@@ -99,7 +99,7 @@ def _variable(dataset: xr.Dataset, dims: tuple, settings: Table, path: Path) -> 
 
 
 def _valid_range(data: xr.Variable) -> tuple[float, float]:
-    """CF states the range in the numbers as they are stored, before any scale."""
+    """Read the valid range, which CF states in the numbers as stored, before any scale."""
     stated = data.attrs.get("valid_min", -np.inf), data.attrs.get("valid_max", np.inf)
     try:
         bounds = np.asarray(data.attrs.get("valid_range", stated), float).reshape(2)
@@ -118,7 +118,7 @@ def _within(values: np.ndarray, valid: tuple[float, float]) -> np.ndarray:
 
 
 def _heights(dataset: xr.Dataset, attrs: dict) -> tuple[float, float] | None:
-    """From a variable or an attribute such as `height` or `height_km`. With no unit it is in m."""
+    """Read the height from such as `height` or `height_km`. With no unit it is in m."""
     stated = {
         str(name): (variable, variable.attrs.get("units", ""))
         for name, variable in dataset.variables.items()
@@ -143,7 +143,7 @@ def _is_mapping(variable: xr.Variable) -> bool:
 
 
 def _projected_axis(dataset: xr.Dataset, axis: str, crs: object, path: Path) -> xr.Variable:
-    """In the projection's own unit."""
+    """Find an axis, in the projection's own unit."""
     for name, variable in dataset.variables.items():
         names = {
             str(name).lower(),
@@ -157,7 +157,7 @@ def _projected_axis(dataset: xr.Dataset, axis: str, crs: object, path: Path) -> 
 
 
 def _refuse_cut_off(plain: Path, path: Path) -> None:
-    """The classic format reads zeros, without complaint, beyond the end of a cut-off file."""
+    """Refuse a classic file that is cut off, which would read as zeros without complaint."""
     if not first_bytes(plain).startswith(b"CDF"):
         return
     import netCDF4
@@ -174,7 +174,7 @@ def _refuse_cut_off(plain: Path, path: Path) -> None:
 
 
 def _modern(dataset: xr.Dataset) -> xr.Dataset:
-    """GMT 3 kept a grid as one long row, from the north."""
+    """Reshape a grid of GMT 3, which is one long row from the north."""
     if not {"x_range", "y_range", "dimension", "z"} <= set(dataset.variables):
         return dataset
     columns, rows = dataset["dimension"].values
@@ -205,7 +205,7 @@ def find_axis(dataset: xr.Dataset, role: str, path: Path) -> xr.Variable:
 
 
 def _refuse_projected(axis: xr.Variable, path: Path) -> None:
-    """GMT's img2grd gives Mercator's y in a unit that looks like degrees."""
+    """Refuse a grid from GMT's img2grd, whose Mercator y only looks like degrees."""
     told = " ".join(str(axis.attrs.get(key, "")) for key in ("long_name", "standard_name"))
     if "mercator" in told.lower() and not metres_in(told):
         raise InputError(

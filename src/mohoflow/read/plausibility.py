@@ -67,7 +67,7 @@ def unlikely_moho_grid(
 def unlikely_relief(
     relief: np.ndarray, background: np.ndarray, coverage: np.ndarray, path: Path
 ) -> Iterator[str]:
-    """A grid that is upside down or misplaced looks nothing like the Earth there."""
+    """Hold a relief against the background's, which shows if it is upside down or misplaced."""
     covered = coverage > 0.9
     relief, background = relief[covered], background[covered]
     if relief.size < 4:

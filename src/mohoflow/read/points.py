@@ -38,7 +38,7 @@ class Faults:
         self._dropped[reason], self.kept = self.kept & which, self.kept & ~which
 
     def account(self, concerning: np.ndarray) -> str:
-        """Rows that are known to lie elsewhere are no concern of this region's."""
+        """Say which of the rows that are `concerning` were dropped, and why."""
         lines = {"the cells do not fit the columns": self._table.misfits}
         lines |= {
             why: self._table.lines[which & concerning].tolist()
@@ -129,7 +129,10 @@ def _in_degrees(
 
 
 def _summaries(table: StationRows, value: np.ndarray) -> np.ndarray:
-    """A station may be named SUM. A summary holds that figure, or is a plain word at the end."""
+    """Mark the rows that are a table's sum or mean.
+
+    A station may be named SUM. A summary holds that figure, or is a plain word at the end.
+    """
     labels = [cells[0].rstrip(":") for _, cells in table.rows]
     named = np.array([label.lower() in _SUMMARIES for label in labels])
     found = np.zeros(named.size, bool)

@@ -30,7 +30,7 @@ class Feature:
 
 
 def read_polygons(path: Path, settings: Table) -> tuple[list[Feature], Any] | None:
-    """The features and their projection, or None if the file holds no polygons."""
+    """Read the features and their projection, or None if the file holds no polygons."""
     if members := shapefile_members(path):
         projection = members.get(".prj", b"").decode(errors="replace") or None
         return shapefile_shapes(members, path, settings), crs_of(projection, settings, path)
@@ -75,7 +75,7 @@ def _geojson(text: str, path: Path, settings: Table) -> tuple[list[Feature], Any
 
 
 def shapefile_members(path: Path) -> dict[str, bytes]:
-    """By their endings, from beside the `.shp` or from a zip of them."""
+    """Gather a shapefile's parts by their endings, from beside the `.shp` or from a zip."""
     endings = (".shp", ".dbf", ".prj", ".cpg")
     if first_bytes(path).startswith(b"\x00\x00\x27\x0a"):
         beside = (
@@ -132,7 +132,7 @@ def shapefile_shapes(
 
 
 def _gmt(text: str, path: Path) -> list[Feature]:
-    """A segment's class is its -Z, its -L or its bare text, or a field of OGR's `@D`."""
+    """Read GMT's polygons. A class is a segment's -Z, -L or bare text, or a field of OGR's `@D`."""
     features: list[Feature] = []
     fields: list[str] = []
     for line_number, line in enumerate(map(str.strip, text.replace("−", "-").splitlines()), 1):

@@ -20,7 +20,7 @@ _MOST_VALUES = 30_000_000
 
 
 def crs_of(stated: str | dict | None, settings: Table, path: Path) -> Any:
-    """The projection that the file, a `.prj` beside it or the config states; None for degrees."""
+    """Find the projection that the file, its `.prj` or the config states; None for degrees."""
     beside = [file for file in map(path.with_suffix, (".prj", ".PRJ")) if file.is_file()]
     stated = stated or (beside[0].read_text(errors="replace").lstrip("\ufeff") if beside else None)
     if not (stated or settings.crs):
@@ -47,7 +47,7 @@ def crs_of(stated: str | dict | None, settings: Table, path: Path) -> Any:
 
 
 def _with_numbers(mapping: dict) -> dict:
-    """Some programs write a projection's parameters as text."""
+    """Turn a projection's parameters into numbers, since some programs write them as text."""
     numbers = {key: number(value) for key, value in mapping.items() if isinstance(value, str)}
     return mapping | {key: value for key, value in numbers.items() if value is not None}
 
@@ -59,7 +59,7 @@ def in_units_of(crs: Any, values: Any, label: str) -> Any:
 
 
 def projection(crs: Any) -> Any:
-    """A transformer from longitude and latitude. Only the projection counts, not a datum shift."""
+    """Make a transformer from longitude and latitude, with no shift of the datum."""
     from pyproj import Transformer
 
     return Transformer.from_crs(crs.geodetic_crs, crs, always_xy=True)
@@ -74,7 +74,7 @@ def raster_from(
     path: Path,
     marks: Sequence[float],
 ) -> Raster:
-    """`values[y, x]`, whether the axes are degrees or those of a projection."""
+    """Make a raster of `values[y, x]`, whether the axes are degrees or those of a projection."""
     if crs is None:
         return in_order(y, x, xr.Variable(("lat", "lon"), values), path, marks=marks)
     from scipy.ndimage import map_coordinates
@@ -106,7 +106,7 @@ def raster_from(
 def _geographic_axes(
     y: np.ndarray, x: np.ndarray, project: Any, metres: float, path: Path
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Cell centres that cover the grid, at twice its own resolution if memory allows."""
+    """Choose cell centres that cover the grid, at twice its own resolution if memory allows."""
     if any(np.ptp(np.diff(axis)) > 1e-2 * abs(axis[1] - axis[0]) for axis in (y, x)):
         raise InputError(f"{path}: its projected axes are not evenly spaced")
     mesh = np.meshgrid(*(np.linspace(axis[0], axis[-1], 200) for axis in (x, y)))
@@ -134,7 +134,7 @@ def _geographic_axes(
 
 
 def _alike(first: Any, second: Any) -> bool:
-    """Two descriptions of one projection seldom match to the letter, so a point is tried."""
+    """Compare two projections at a point, since their descriptions seldom match to the letter."""
     if first.is_projected != second.is_projected:
         return False
     place = (

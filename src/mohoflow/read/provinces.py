@@ -22,7 +22,7 @@ _MOST = 200
 
 
 def prepare_provinces(files: list[Path], settings: Provinces, area: Grid) -> xr.Dataset:
-    """`province`: the number at each cell's centre, and 0 where the file gives none.
+    """Read `province`: the number at each cell's centre, and 0 where the file gives none.
 
     Named classes are numbered from 1 in alphabetical order, and the attribute `names` has them.
     """
@@ -64,7 +64,7 @@ def prepare_provinces(files: list[Path], settings: Provinces, area: Grid) -> xr.
 def _classes(
     features: list[Feature], key: str | None, path: Path
 ) -> tuple[list[float], dict[int, str]]:
-    """Each feature's number, by the property `key`, by GMT's -Z or -L, or else by its order."""
+    """Number each feature by the property `key`, by GMT's -Z or -L, or else by its order."""
     key = key or next(
         (letter for letter in "ZL" if all(letter in f.properties for f in features)), None
     )
@@ -102,7 +102,7 @@ def _inside(feature: Feature, area: Grid, crs: Any, path: Path) -> np.ndarray:
 
 
 def _unwrapped(ring: np.ndarray) -> np.ndarray:
-    """A ring that jumps at the date line, without the jump. One round a pole is closed there."""
+    """Take a ring's jump at the date line out. A ring round a pole is closed there."""
     steps = np.diff(ring[:, 0], append=ring[0, 0])
     jumps = -np.sign(steps) * ((np.abs(steps) > 180) & (np.abs(steps) < 359.999))
     lon = ring[:, 0] + 360 * np.r_[0, np.cumsum(jumps)[:-1]]

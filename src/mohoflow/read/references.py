@@ -29,7 +29,7 @@ def prepare_reference(
     relief: xr.Dataset,
     ground: Mapping[str, xr.Dataset] | None = None,
 ) -> xr.Dataset:
-    """`moho_depth` in m on `area` (NaN where there is none), or along `station`.
+    """Read `moho_depth` in m on `area` (NaN where there is none), or along `station`.
 
     `ground` has the relief, crust and sediments that the reference is held against.
     """

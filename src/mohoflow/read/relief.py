@@ -41,7 +41,7 @@ def prepare_relief(
     mask_files: list[Path] | None = None,
     mask: Mask | None = None,
 ) -> xr.Dataset:
-    """Area means in m: `elevation` (the top of rock or ice), `land`, `sea`, `hollow` and `ice`.
+    """Read the means in m of `elevation` (of rock or ice), `land`, `sea`, `hollow` and `ice`.
 
     `land` and `sea` are the means of the parts above and below sea level, so that a coastal cell
     keeps both its rock and its water. `hollow` is what lies below sea level and holds only air.
@@ -96,7 +96,7 @@ def prepare_relief(
 def prepare_thickness(
     files: list[Path], settings: Thickness, grid: Grid, crust: xr.Dataset | None = None
 ) -> xr.Dataset:
-    """`thickness` in m, as the mean where the file has values, and the `coverage` of each cell.
+    """Read `thickness` in m, as the mean where the file has values, and each cell's `coverage`.
 
     Sediments come with the `crust` that they are held against, and lakes without.
     """

@@ -31,7 +31,7 @@ def holds_coefficients(path: Path) -> bool:
 
 
 def read_relief_coefficients(path: Path, grid: Grid, latitudes: str) -> Raster:
-    """The relief on a raster fine enough to be averaged onto `grid`, at geodetic latitudes."""
+    """Synthesise the relief at geodetic latitudes, finely enough to average onto `grid`."""
     with unpacked(path) as plain:
         coefficients = _binary(plain, path) if _is_bshc(plain) else _text(plain, path)
     fine = Grid.whole_earth(grid.spacing / _SAMPLES)

@@ -60,7 +60,7 @@ class Statements:
         return spaced.lower().replace("_", " ").replace("−", "-")
 
     def missing(self, settings: Table, path: Path, declared: float | None = None) -> list[float]:
-        """The marks for a gap that the file and the config state."""
+        """List the marks for a gap that the file and the config state."""
         found = [number(text) for pattern in _MISSING for text in re.findall(pattern, self._plain)]
         stated = [mark for mark in (*found, declared) if mark is not None and np.isfinite(mark)]
         if settings.missing is None:
@@ -100,7 +100,7 @@ class Statements:
 
 
 def undeclared_marks(values: np.ndarray) -> list[float]:
-    """Those of the usual marks that stand far apart from all the other values."""
+    """Find those of the usual marks that stand far apart from all the other values."""
     likely = np.isin(values.astype(np.float32), np.array(_MARKS, np.float32))
     others = values[~likely & np.isfinite(values)]
     if not (likely.any() and others.size):

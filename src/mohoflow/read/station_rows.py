@@ -50,7 +50,7 @@ class StationRows:
         return np.array([line for line, _ in self.rows])
 
     def text(self, role: str, further: int = 0) -> list[str]:
-        """A role's cells, or those of a column further right."""
+        """Give a role's cells, or those of a column further right."""
         i = self.layout.index[role] + further if role in self.layout.index else None
         return [cells[i] if i is not None and i < len(cells) else "" for _, cells in self.rows]
 
@@ -61,7 +61,7 @@ class StationRows:
         return np.array([plus_minus(cell) for cell in self.text(role)], float)
 
     def degrees(self, role: str) -> np.ndarray:
-        """With the minutes, the seconds and the hemisphere, if the next columns hold them."""
+        """Read angles, with the minutes, seconds and hemisphere if the next columns hold them."""
         values = np.array([angle(cell, role) for cell in self.text(role)], float)
         following, further = self.layout.header[self.layout.index[role] + 1 :], 1
         for label, part, size in zip(
@@ -117,7 +117,7 @@ def read_station_rows(path: Path, settings: Table) -> StationRows:
 
 
 def read_point_rows(path: Path, settings: Table) -> StationRows:
-    """Every row below the header of a table that need hold no more than positions."""
+    """Read every row below the header of a table that need hold no more than positions."""
     with unpacked(path) as plain:
         stream, delimiter = read_rows(plain, path, settings, least=2)
         every, ending = list(stream), "whole" if is_workbook(plain) else ending_of(plain, path)

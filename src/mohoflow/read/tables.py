@@ -49,7 +49,7 @@ _WORD = re.compile(r'"([^"]*)"|(\S+)')
 
 
 def number(cell: str) -> float | None:
-    """The value of a cell with a decimal point or comma and any exponent; else None."""
+    """Read the value of a cell with a decimal point or comma and any exponent; else None."""
     text = cell.lower().lstrip("'±").rstrip("° ")
     if not _NUMBER.fullmatch(text):
         text = _PLUS_MINUS.split(text)[0]
@@ -69,20 +69,20 @@ def plus_minus(cell: str) -> float | None:
 
 
 def angle(cell: str, role: str) -> float | None:
-    """A latitude or a longitude, as a number or in degrees and minutes."""
+    """Read a latitude or a longitude, as a number or in degrees and minutes."""
     value = number(cell)
     return parse_angle(cell, "NS" if role == "lat" else "EW") if value is None else value
 
 
 def is_numeric(cell: str) -> bool:
-    """A name such as S1 or N05 is no angle."""
+    """Tell whether a cell is a number or an angle, which a name such as S1 or N05 is not."""
     if number(cell) is not None:
         return True
     return not re.fullmatch(r"[A-Za-z]\d+|\d+[A-Za-z]", cell) and parse_angle(cell) is not None
 
 
 def coefficient_row(line: str) -> list[float] | None:
-    """Degree, order, C and S, if that is what the line starts with."""
+    """Read the degree, order, C and S, if that is what the line starts with."""
     line = line.translate(_TIDY).strip().removeprefix("gfc")
     # A comma that has digits on both sides, in a line that is split otherwise, is a decimal one.
     spaced = re.split(r"\s*[;|]\s*|,?\s+", line.strip())
@@ -104,7 +104,7 @@ def is_comment(cells: list[str]) -> bool:
 
 
 def is_data(cells: list[str], least: int = 3) -> bool:
-    """Whether a row could be a point: two coordinates, and a value or a mark for none."""
+    """Tell whether a row could be a point: two coordinates, and a value or a mark for none."""
     numbers = sum(map(is_numeric, cells))
     gap = any(is_missing(cell) for cell in cells)
     return not is_comment(cells) and numbers + gap >= least and numbers > 0
@@ -113,7 +113,7 @@ def is_data(cells: list[str], least: int = 3) -> bool:
 def read_rows(
     plain: Path, path: Path, settings: Table, least: int = 3
 ) -> tuple[Iterator[Row], str]:
-    """The rows that are not blank, and their delimiter. `path` is the name for messages."""
+    """Read the rows that are not blank, and their delimiter. `path` is the name for messages."""
     if is_workbook(plain):
         return _ungrouped(_workbook_rows(plain, path, settings.variable, least)), ""
     with open_text(plain, path, settings.encoding) as stream:
@@ -133,7 +133,7 @@ def read_rows(
 
 
 def _ungrouped(rows: Iterator[Row]) -> Iterator[Row]:
-    """4,800 is 4800 in a table whose other numbers have decimal points, and so the other way."""
+    """Read 4,800 as 4800 if the table's other numbers have decimal points, and so the other way."""
     head = list(islice(rows, 600))
     cells = [cell for _, row in head if is_data(row) for cell in row if _NUMBER.fullmatch(cell)]
     grouping = {mark: re.compile(_THOUSANDS.format(mark)) for mark in ".,"}

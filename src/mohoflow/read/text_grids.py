@@ -125,7 +125,7 @@ def _raster(
 
 
 def _is_broken_point(cells: list[str], width: int) -> bool:
-    """A row as wide as the data, with two numbers in it, is no title."""
+    """Tell a damaged row from a title: it is as wide as the data, and has two numbers."""
     numbers = sum(number(cell) is not None for cell in cells)
     return len(cells) == width and numbers >= 2 and not is_comment(cells)
 

@@ -18,7 +18,7 @@ from mohoflow.report.style import INK, PLAIN, charts
 
 
 def kernel(results: Results) -> Figure:
-    """How each observable sees a mass at the mean Moho: in space, and by degree."""
+    """Plot how each observable sees a mass at the mean Moho: in space, and by degree."""
     from mohoflow.forward.kernels import point_kernel  # only this figure waits for numba
 
     depth = results.crust1_km.mean() * KM

@@ -52,7 +52,7 @@ def explorer_data(results: Results) -> dict[str, Any]:
 
 
 def explorer_drawing(results: Results) -> dict[str, Any]:
-    """Paths and labels for an SVG that lies over the map."""
+    """Make paths and labels for an SVG that lies over the map."""
     projection = Projection(results.grid)
     left, right, _, top = projection.extent
     unit = (right - left) / _UNITS
@@ -86,14 +86,14 @@ def explorer_drawing(results: Results) -> dict[str, Any]:
 
 
 def _packed(values: np.ndarray) -> dict[str, Any]:
-    """As 16-bit steps between the least and the greatest."""
+    """Pack values as 16-bit steps between the least and the greatest."""
     low, step = float(values.min()), max(float(np.ptp(values)), 1e-6) / 65535
     steps = np.round((values - low) / step).astype("<u2")
     return {"low": low, "step": step, "steps": base64.b64encode(steps.tobytes()).decode()}
 
 
 def _stations(results: Results) -> dict[str, list]:
-    """With `model`, each map's depth at each station."""
+    """List the stations, with each map's depth at each as `model`."""
     table = results.stations.iloc[:: 1 + len(results.stations) // _MOST_STATIONS]
     lat, lon = table["lat"].to_numpy(), table["lon"].to_numpy()
     depths = (*results.depths_km.values(), results.crust1_km)

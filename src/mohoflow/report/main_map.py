@@ -97,7 +97,7 @@ def _doubts(sheet: MapSheet, axes: Axes, result: xr.Dataset) -> dict[str, Artist
 def _stations(
     sheet: MapSheet, axes: Axes, stations: pd.DataFrame, variable: str, scale: Scale
 ) -> Artist:
-    """On a map of the depth they take its colours, so that one which disagrees stands out."""
+    """Draw the stations. On a map of depth they take its colours, so that a misfit stands out."""
     lat, lon, depth = (stations[name].to_numpy() for name in ("lat", "lon", "depth_km"))
     if variable != "moho_depth" or np.isnan(depth).any():
         scale, depth = scale.restyled("binary", (0, 1)), np.zeros(lat.size)

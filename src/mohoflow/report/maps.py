@@ -108,7 +108,7 @@ def relief(results: Results) -> Figure:
 
 
 def stripping(results: Results, observable: str) -> Figure:
-    """Each correction beside what is left after it."""
+    """Map each correction beside what is left after it."""
     fields = results.shown_fields(observable)
     left = stepwise(fields)
     label = f"{fields.attrs['functional'].capitalize()} ({fields['observed'].attrs['units']})"

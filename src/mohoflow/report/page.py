@@ -31,7 +31,10 @@ def report_files(
     readings: dict[str, xr.Dataset],
     **inputs: Any,
 ) -> dict[str, str]:
-    """`previews` has the path of each figure's light copy, with the key of its task."""
+    """Make the report, the summary and the references.
+
+    `previews` has the path of each figure's light copy, with the key of its task.
+    """
     drawn = {"sections": study.sections, "style": study.report.map, "contenders": study.contenders}
     results = Results(study.grid, study.densities, **(inputs | drawn))
     assert results.validation is not None

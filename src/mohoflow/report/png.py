@@ -9,7 +9,7 @@ _UP = 2  # the filter that stores each row as its difference from the one above
 
 
 def as_png(pixels: np.ndarray, dpi: int) -> bytes:
-    """`pixels[row, column]` holds a byte each of red, green and blue."""
+    """Encode `pixels[row, column]`, which hold a byte each of red, green and blue."""
     height, width, _ = pixels.shape
     rows = np.full((height, 1 + 3 * width), _UP, np.uint8)
     rows[:, 1:] = np.diff(pixels.reshape(height, -1), axis=0, prepend=np.uint8(0))

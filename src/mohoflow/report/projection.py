@@ -33,7 +33,7 @@ class Projection:
 
     @cached_property
     def bounds(self) -> tuple[float, float, float, float]:
-        """South, north, west and east."""
+        """The bounds to the south, north, west and east."""
         return (*self.grid.lat_edges[[0, -1]], *self.grid.lon_edges[[0, -1]])  # type: ignore[return-value]
 
     @cached_property
@@ -64,7 +64,7 @@ class Projection:
         return Proj(**self.parameters, R=RADIUS / KM)
 
     def forward(self, lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
-        """`[point, x or y]`. The east edge of a world map stays in the east."""
+        """Project to `[point, x or y]`. The east edge of a world map stays in the east."""
         lat, lon = np.broadcast_arrays(lat, lon)
         centre = self.parameters["lon_0"]
         apart = np.where(
@@ -73,7 +73,7 @@ class Projection:
         return np.stack(self._proj(centre + np.clip(apart, -179.999, 179.999), lat), axis=-1)
 
     def pixels(self, width: int) -> tuple[np.ndarray, np.ndarray]:
-        """Latitude and longitude of an image over the extent, held within the region."""
+        """Give the latitude and longitude of an image over the extent, held within the region."""
         left, right, bottom, top = self.extent
         height = max(2, round(width * (top - bottom) / (right - left)))
         x = left + (np.arange(width) + 0.5) * (right - left) / width
@@ -103,12 +103,12 @@ class Projection:
 
     @property
     def km_per_unit(self) -> float:
-        """Along the parallel through the map's middle."""
+        """The km in a unit of the map, along the parallel through its middle."""
         south, north, west, east = self.bounds
         return 1 / self._proj.get_factors((west + east) / 2, (south + north) / 2).parallel_scale
 
     def graticule(self, most: int) -> tuple[list[np.ndarray], list[Label]]:
-        """Up to about `most` lines along the map's longer side."""
+        """Choose up to about `most` lines along the map's longer side."""
         south, north, west, east = self.bounds
         left, right, bottom, top = self.extent
         apart = np.degrees(max(right - left, top - bottom) / most * KM / RADIUS)
@@ -140,7 +140,7 @@ class Projection:
         return lines, labels
 
     def coasts(self, finest_km: float) -> list[np.ndarray]:
-        """GSHHG's shores within the region, without what is smaller than can be seen."""
+        """Give GSHHG's shores within the region, without what is smaller than can be seen."""
         points, ring, area = _shores()
         lon, lat = self.grid.unwrap(points[:, 0]), points[:, 1]
         south, north, west, east = self.bounds
@@ -157,7 +157,7 @@ class Projection:
 
 @cache
 def _shores() -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Longitude and latitude of each point, its ring, and each ring's area in km²."""
+    """Load the longitude and latitude of each point, its ring, and each ring's area in km²."""
     stored = np.load(PROJECT / "resources" / "starter" / "shores.npz")
     counts = stored["counts"]
     return (

@@ -90,7 +90,7 @@ class Results:
         return table[self.grid.contains(table["lat"].to_numpy(), table["lon"].to_numpy())]
 
     def shown_fields(self, observable: str) -> xr.Dataset:
-        """Over the study area, in mGal or E."""
+        """Give an observable's fields over the study area, in mGal or E."""
         return in_file_units(over_study_area(self.fields[observable], self.grid))
 
 

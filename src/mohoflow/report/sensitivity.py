@@ -26,7 +26,7 @@ _UNITS = {
 
 
 def sweep(results: Results) -> Figure:
-    """RMS and mean for each solution and reference, over the first two swept settings.
+    """Plot the RMS and mean for each solution and reference, over the first two swept settings.
 
     Along any further settings, the member of least RMS is shown.
     """
@@ -86,7 +86,7 @@ def _surface(axes: Axes, values: xr.DataArray, label: str) -> None:
 
 
 def _axis(values: xr.DataArray, dim: Hashable) -> xr.DataArray:
-    """A dimension's labels. Cases are told by their settings, each distinct one once."""
+    """Label a dimension. Cases are told by their settings, each distinct one once."""
     if dim != "case":
         return values[dim]
     keys = {tuple(c.values): c for c in values.coords.values() if c.dims == ("case",)}

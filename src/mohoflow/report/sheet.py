@@ -88,7 +88,10 @@ class MapSheet:
     def grid_map(
         self, title: str, values: np.ndarray, scale: Scale, shade: np.ndarray | None = None
     ) -> Axes:
-        """`shade` is from `relief_shade`. A map with gaps keeps its cells as blocks."""
+        """Draw a map, with a `shade` from `relief_shade`.
+
+        One with gaps keeps its cells as blocks.
+        """
         axes = self._next(title, scale)
         image = scale.colours(scale.norm(self.resampled(values, blocks=bool(scale.classes))))
         if shade is not None:
@@ -104,7 +107,7 @@ class MapSheet:
         return axes
 
     def site_map(self, title: str, sites: Sites, values: np.ndarray, scale: Scale) -> Axes:
-        """Cells of a gridded reference, or dots for stations."""
+        """Draw the cells of a gridded reference, or dots for stations."""
         if sites.site_of_station is None:
             cells = np.full(self.grid.shape, np.nan)
             rows, columns = (
@@ -189,7 +192,7 @@ class MapSheet:
             text.set(path_effects=HALO, alpha=1, visible=bool(shown), zorder=5.5)
 
     def hatch(self, axes: Axes, excess: np.ndarray, pattern: str) -> bool:
-        """Marks where `excess` is above zero, and tells whether it is anywhere."""
+        """Hatch where `excess` is above zero, and tell whether it is anywhere."""
         if excess.max() > 0:
             axes.contourf(
                 self._within_outline(excess), [0, np.inf], extent=self.projection.extent,

@@ -112,7 +112,7 @@ def charts(
     *,
     plain: bool = False,
 ) -> tuple[Figure, list[Axes]]:
-    """A figure of ordinary plots. `plain` ones have only numbers at their ticks, and so can do
+    """Make a figure of ordinary plots. `plain` ones have only numbers at their ticks, and so can do
     without the automatic layout, which takes longer than the drawing.
     """
     columns = min(count, most_columns)

@@ -93,7 +93,7 @@ def _standing(row: Any, results: Results) -> str:
 
 
 def held_out(ranking: xr.Dataset, first: str) -> list[Table]:
-    """All maps on the same sites, those that cover only some, and the first's errors by class."""
+    """Tabulate all maps on the same sites, those that cover only some, and errors by class."""
 
     def figures(row: Any) -> list[str]:
         return [

@@ -87,7 +87,7 @@ def error_in(log: str) -> str:
 
 
 def start_quickly() -> None:
-    """Half of a start would go to dask, which xarray loads if it can, and to the collector."""
+    """Skip dask and most garbage collection, which would take half of a job's start."""
     sys.modules["dask"] = None  # type: ignore[assignment]
     gc.set_threshold(50_000)
 

@@ -29,7 +29,7 @@ _pipes: list[int] = []  # by which each worker hears what is coming, and that th
 
 
 def start_for(workflow: Any) -> None:
-    """Called before the config is read, so that the imports here and there run side by side."""
+    """Start the workers. That is before the config is read, so that imports run side by side."""
     gc.set_threshold(50_000)  # Snakemake's own process makes many objects, and little garbage
     # Off Linux, the system's own libraries do not survive a fork.
     possible = sys.platform == "linux" and not workflow.deployment_settings.deployment_method
@@ -44,7 +44,7 @@ def serving(modules: Sequence[str]) -> str:
 
 
 def expect(modules: Sequence[str]) -> None:
-    """The modules that the run will need, in that order."""
+    """Tell the workers which modules the run will need, in order."""
     for kind, pipe in zip(WORKERS, _pipes, strict=False):
         needed = (name for name in modules if serving([name]) == kind)
         with contextlib.suppress(OSError):

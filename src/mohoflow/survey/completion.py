@@ -72,7 +72,10 @@ def _field(potential: np.ndarray, observable: Observable, area: Grid, degree: in
 def _less_buried_steps(
     expected: np.ndarray, values: np.ndarray, known: xr.Dataset, had: tuple[str, ...]
 ) -> np.ndarray:
-    """A skipped step below the surface may be done already, or not wanted. The data tell which."""
+    """Take off the buried steps that the user's grid already lacks.
+
+    A skipped step below the surface may be done already, or not wanted. The data tell which.
+    """
     for step in (step for step in had if step not in SURFACE_STEPS and step in known):
         stripped = expected - known[step].values
         if np.nanstd(values - stripped) < np.nanstd(values - expected):

@@ -93,7 +93,10 @@ def _as_disturbance(
 
 
 def _normal_gravity(lat: np.ndarray, height: np.ndarray) -> np.ndarray:
-    """Boule's closed form does not hold below the ellipsoid, where the usual gradient serves."""
+    """Compute normal gravity in m/s².
+
+    Boule's closed form does not hold below the ellipsoid, where the usual gradient serves.
+    """
     above = boule.GRS80.normal_gravity((None, lat, height.clip(0)), si_units=True)
     return above - _FREE_AIR_GRADIENT * height.clip(None, 0)
 
@@ -160,7 +163,10 @@ def _other_quantities(given: Reading, slab: np.ndarray, settings: Survey) -> Ite
 
 
 def _swapped(given: Reading, reduced: xr.Dataset, background: xr.Dataset) -> Reading:
-    """Near the diagonal, points whose axes are swapped still fall within the region."""
+    """Read the survey with its axes exchanged.
+
+    Near the diagonal, points whose axes are swapped still fall within the region.
+    """
     lat, height = reduced["lat"].values, reduced["height"].values
     lon = ((reduced["lon"].values + 180) % 360 - 180).clip(-90, 90)
     there = spectral_field_at(background["bouguer"].values, lon, lat, height, "gravity")

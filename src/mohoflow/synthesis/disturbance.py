@@ -22,7 +22,7 @@ from mohoflow.earth.observable import Observable
 def synthesise_field(
     model: xr.Dataset, observable: Observable, area: Grid, geometry: str = "sphere"
 ) -> xr.Dataset:
-    """`observed` on the area, unfiltered, and the coefficients of the disturbing `potential`."""
+    """Compute the unfiltered `observed` field, and the disturbing `potential`."""
     potential = disturbing_potential(model, geometry)
     values = synthesise(scaled(potential, observable.gain(max_degree_of(potential))), area)
     field = field_dataset(values, potential, observable, area)
@@ -52,7 +52,7 @@ def field_dataset(
 
 
 def disturbing_potential(model: xr.Dataset, geometry: str = "sphere") -> np.ndarray:
-    """The model less GRS80, as coefficients in m²/s² on the sphere of radius `RADIUS`.
+    """Take GRS80 off the model, and give coefficients in m²/s² on the sphere of radius `RADIUS`.
 
     Each of the two is scaled by its own GM and radius first, or the flattening would not cancel.
     """
@@ -69,7 +69,7 @@ def disturbing_potential(model: xr.Dataset, geometry: str = "sphere") -> np.ndar
 
 
 def normal_zonals(max_degree: int) -> np.ndarray:
-    """GRS80's fully normalised zonal coefficients (Heiskanen & Moritz 1967, section 2-9)."""
+    """Give GRS80's fully normalised zonal coefficients (Heiskanen & Moritz 1967, section 2-9)."""
     e2, second = boule.GRS80.first_eccentricity**2, boule.GRS80.second_eccentricity
     spin = boule.GRS80.angular_velocity**2 * boule.GRS80.semimajor_axis**2
     m = spin * boule.GRS80.semiminor_axis / boule.GRS80.geocentric_grav_const
@@ -83,7 +83,7 @@ def normal_zonals(max_degree: int) -> np.ndarray:
 
 
 def _from_ellipsoid(potential: np.ndarray) -> np.ndarray:
-    """The potential on the ellipsoid, laid on the sphere at the same geodetic latitudes.
+    """Lay the potential of the ellipsoid on the sphere, at the same geodetic latitudes.
 
     Relief and crust are given on the ellipsoid and modelled on the sphere in just this way.
     """

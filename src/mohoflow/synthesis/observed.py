@@ -94,7 +94,10 @@ def _check_reach(in_region: np.ndarray, file: GridFile, region: Grid, path: Path
 
 
 def _refuse_bouguer(file: GridFile, path: Path) -> None:
-    """A file's title counts only if the variable's own names do not say what it is."""
+    """Refuse a Bouguer field that would be stripped again.
+
+    A file's title counts only if the variable's own names do not say what it is.
+    """
     named = file.label.lower()
     is_unstripped = re.search("free.?air|disturbance|faa", named)
     titled = named if is_unstripped else f"{named} {file.said.title.lower()}"
@@ -116,7 +119,10 @@ def _last_degree(file: GridFile, settings: ObservedGrid, path: Path) -> dict[str
 
 
 def _check_functional(file: GridFile, observable: Observable, path: Path) -> list[str]:
-    """By ICGEM's definitions: Barthelmes (2013), Definition of functionals of the geopotential."""
+    """Check a file's functional.
+
+    By ICGEM's definitions: Barthelmes (2013), Definition of functionals of the geopotential.
+    """
     stated = next(iter(file.header.get("functional", "").split()), "")
     if stated in UNITS and stated != observable.functional:
         raise InputError(f"{path}: holds a {stated}, but functional is {observable.functional}")

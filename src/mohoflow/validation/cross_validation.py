@@ -17,7 +17,7 @@ from mohoflow.validation.ranking import at_sites
 
 
 def cross_validate(settings: Method, inputs: Inputs, stations: str) -> xr.Dataset:
-    """`predicted` depth and its `std` (m) at each site, with the whole solution redone per fold.
+    """Predict each site's depth and its `std` (m), with the whole solution redone for each fold.
 
     A fold leaves every list of stations, not just the one that is scored.
     """

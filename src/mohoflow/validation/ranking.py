@@ -43,7 +43,7 @@ def rank(
     solutions: Mapping[str, xr.Dataset],
     held_out: Mapping[str, xr.Dataset],
 ) -> xr.Dataset:
-    """The table of held-out scores, best first, and every `residual(row, site)` with its `std`.
+    """Rank the held-out scores, best first, and keep every `residual` with its `std`.
 
     `solutions` are those that use no station, for which every site is held out as it stands.
     """
@@ -86,13 +86,13 @@ def rank(
 
 
 def at_sites(solution: xr.Dataset, sites: Sites) -> tuple[np.ndarray, np.ndarray]:
-    """The depth, and its standard error (NaN if the method gives none)."""
+    """Sample the depth and its standard error, which is NaN if the method gives none."""
     std = solution.get("moho_depth_std", solution["moho_depth"] * np.nan)
     return sites.sample(solution["moho_depth"].values), sites.sample(std.values)
 
 
 def coverage_table(ranking: xr.Dataset) -> pd.DataFrame:
-    """The maps that have errors, by the kind of place and by the distance to a station."""
+    """Score the maps that have errors, by the kind of place and by the distance to a station."""
     height, rows = ranking["elevation"].values / KM, []
     for name, residual, std, distance in zip(
         *(ranking[key].values for key in ("solution", "residual", "std", "distance")), strict=True

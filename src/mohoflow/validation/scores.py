@@ -88,14 +88,14 @@ def statistics(values: np.ndarray) -> dict[str, float]:
 def baselines(
     grid: Grid, densities: Densities, relief: xr.Dataset, crust: xr.Dataset
 ) -> dict[str, np.ndarray]:
-    """Maps that use no gravity. Both are given CRUST1.0's mean depth, as most solutions are."""
+    """Make the maps that use no gravity. Both get CRUST1.0's mean depth, as most solutions do."""
     mean = crust_reference(crust, grid)["moho_depth"].values.mean()
     root = surface_load(relief, densities, grid) / Airy.model_fields["density_contrast"].default
     return {"constant": np.full(grid.shape, mean), "airy": mean + root - root.mean()}
 
 
 def as_dataset(table: pd.DataFrame) -> xr.Dataset:
-    """A table as variables along `row`."""
+    """Store a table as variables along `row`."""
     dataset = xr.Dataset()
     for name, column in table.items():
         text = not pd.api.types.is_numeric_dtype(column)
@@ -108,7 +108,7 @@ def as_dataset(table: pd.DataFrame) -> xr.Dataset:
 
 
 def as_table(dataset: xr.Dataset) -> pd.DataFrame:
-    """The table again, as its CSV file has it."""
+    """Turn stored scores into the table that their CSV file has."""
     return pd.DataFrame(
         {
             name: data.values / KM if str(name).endswith("_km") else data.values

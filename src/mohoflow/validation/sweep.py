@@ -25,7 +25,7 @@ Run = tuple[int, str, Method, Behind]
 
 
 def run_members(runs: Sequence[Run], **given: Any) -> xr.Dataset:
-    """Scores along `row` and maps along `run`. One that fails is recorded, and the rest go on."""
+    """Solve and score members of a sweep. One that fails is recorded, and the rest go on."""
     inputs = Inputs(**given)
     sites = sites_of(inputs.grid, inputs.crust, inputs.references)
     maps, rows = [], []
@@ -47,7 +47,7 @@ def run_members(runs: Sequence[Run], **given: Any) -> xr.Dataset:
 
 
 def sweep_files(sweep: Sweep, batches: Mapping[str, xr.Dataset]) -> dict[str, xr.Dataset | str]:
-    """One table, and one dataset that has the swept settings as its dimensions."""
+    """Make one table, and one dataset that has the swept settings as its dimensions."""
     table = pd.concat([as_table(batch).assign(batch=name) for name, batch in batches.items()])
     solutions, references = (list(dict.fromkeys(table[name])) for name in ("solution", "reference"))
     members, template = sweep.members, batches["0"]["moho_depth"]
@@ -91,7 +91,7 @@ def dimension_name(key: str) -> str:
 
 
 def _labels(values: Sequence[Any]) -> np.ndarray:
-    """Numbers if all are numbers (YAML leaves `1e-4` as text), and else text."""
+    """Give a setting's values as numbers if all are (YAML leaves `1e-4` as text), else as text."""
     texts = [
         value if isinstance(value, str) else json.dumps(value, default=str) for value in values
     ]

@@ -70,7 +70,7 @@ def calibrate(
     predictors: xr.Dataset,
     references: Mapping[str, xr.Dataset],
 ) -> xr.Dataset:
-    """`weight(variant, fold, term)` and `covariance(variant, fold, parameter)`; NaN if unused."""
+    """Fit the `weight` of each term and the `covariance`, for each variant and fold."""
     variants, left_folds = [Variant(*used) for used in maps_used], [ALL, *range(FOLDS * folds)]
     stations = Stations.of(references.values())
     if left_out:
@@ -143,7 +143,7 @@ def _fit(variant: Variant, maps: Maps, sites: pd.DataFrame) -> Calibration:
 
 
 def _regression(design: np.ndarray, value: np.ndarray, position: np.ndarray) -> np.ndarray:
-    """A robust ridge regression in which an array counts no more than a lone station."""
+    """Fit a robust ridge regression in which an array counts no more than a lone station."""
     share = 1 / KDTree(position).query_ball_point(position, _CLUSTER, return_length=True)
     weight = share = share / share.mean()
     for _ in range(3):
@@ -156,7 +156,7 @@ def _regression(design: np.ndarray, value: np.ndarray, position: np.ndarray) -> 
 def _most_probable(
     places: Places, value: np.ndarray, count: np.ndarray, stated: np.ndarray
 ) -> Covariance:
-    """The likelihoods of many small blocks are multiplied.
+    """Find the most probable covariance, by multiplying the likelihoods of many small blocks.
 
     Blocks of neighbours show the short lengths. Blocks of sites a degree apart show the long ones,
     and give the sparsely covered parts of the world their due.

@@ -40,7 +40,7 @@ class Collocation:
         self._data = Observations(data.points, data.value, data.noise + extra)
 
     def predict(self, points: Points, blur: float = 0.0) -> tuple[np.ndarray, np.ndarray]:
-        """The posterior mean and variance."""
+        """Give the posterior mean and variance."""
         mean, variance = np.zeros(len(points.position)), points.variance
 
         def fill(block: tuple[np.ndarray, np.ndarray]) -> None:
@@ -78,7 +78,7 @@ class Collocation:
             yield from self._blocks(position, places[half])
 
     def _seen_from(self, centre: np.ndarray, radius: float) -> np.ndarray:
-        """Indices into `_every`."""
+        """Choose what these places see, as indices into `_every`."""
         position, seen = self._every.points.position, []
         cells = np.arange(self._levels[0].max() + 1)
         for size, first, children in zip(_SIZES, self._firsts, self._children, strict=False):
@@ -127,7 +127,7 @@ class Collocation:
 
 
 def outlier_variance(covariance: Covariance, data: Observations) -> np.ndarray:
-    """What is added to the noise of each site that lies far from what its neighbours predict.
+    """Find the variance to add to each site that lies far from what its neighbours predict.
 
     Its pull on the map then falls as its misfit grows. The second round clears the neighbours that
     a blunder made look bad.
@@ -149,7 +149,7 @@ def outlier_variance(covariance: Covariance, data: Observations) -> np.ndarray:
 def _doubt(
     covariance: Covariance, data: Observations, near: np.ndarray, extra: np.ndarray
 ) -> np.ndarray:
-    """Each row of `near` is a site and then its neighbours."""
+    """Judge sites by their neighbours. Each row of `near` is a site and then its neighbours."""
     position = data.points.position[near] - data.points.position[near[:, :1]]
     squares = np.sum(position**2, axis=2)
     distance = squares[:, :, None] + squares[:, None] - 2 * position @ position.swapaxes(1, 2)

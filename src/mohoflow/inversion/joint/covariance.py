@@ -103,7 +103,7 @@ class Points:
         )
 
     def with_drift(self, share: float) -> tuple[Points, np.ndarray]:
-        """With only a share of the drift, and the variance that is so taken from each point."""
+        """Keep a share of the drift, and give the variance that is so taken from each point."""
         *fields, drift = self.amplitudes
         return Points(self.position, (*fields, share * drift)), (1 - share**2) * np.sum(
             drift**2, axis=1
@@ -125,7 +125,7 @@ class Covariance:
         return Points(position, (rough, smooth, np.reshape(drifts, (len(drifts), len(position))).T))
 
     def errors(self, places: Places) -> tuple[np.ndarray, np.ndarray]:
-        """The error that a site's stations share, and that of each on its own."""
+        """Give the error that a site's stations share, and that of each on its own."""
         strength = self._strength("site", places)
         return self.value["site"] * strength, self.value["station"] * strength
 
@@ -138,7 +138,10 @@ class Covariance:
         return [self.value[f"{field}_length"] for field in FIELDS]
 
     def between(self, first: Points, second: Points, blur: float = 0.0) -> np.ndarray:
-        """`blur` is the mean distance within a cell, where the first points stand for cells."""
+        """Give the covariance between two sets of points.
+
+        `blur` is the mean distance within a cell, where the first points stand for cells.
+        """
         distance = cdist(first.position, second.position, "sqeuclidean")
         distance += blur**2
         np.sqrt(distance, out=distance)
@@ -154,7 +157,7 @@ class Covariance:
     def misfit(
         self, places: Places, value: np.ndarray, count: np.ndarray, stated: np.ndarray
     ) -> tuple[float, np.ndarray]:
-        """The negative log likelihood, and its gradient in the parameters' logarithms."""
+        """Compute the negative log likelihood, and its gradient in the parameters' logarithms."""
         points = self.points(places)
         distance = cdist(points.position, points.position)
         decays = [np.exp(distance / -length) for length in self.lengths]
@@ -196,7 +199,7 @@ class Covariance:
 
 
 def inverted(matrix: np.ndarray) -> tuple[np.ndarray, float]:
-    """The inverse and the log determinant of a covariance, which is overwritten."""
+    """Invert a covariance, which is overwritten, and give its log determinant too."""
     factor = linalg.cholesky(matrix.T, lower=True, overwrite_a=True, check_finite=False)
     log_determinant = 2 * float(np.log(np.diag(factor)).sum())
     lower = linalg.lapack.dpotri(factor, lower=True, overwrite_c=True)[0]

@@ -200,19 +200,22 @@ def _maps(inputs: Inputs, settings: Joint) -> dict[str, np.ndarray]:
 
 
 def _trust(stations: Stations) -> float:
-    """How far the stations may reweigh the maps. A handful would spread their quirks far."""
+    """Say how far the stations may reweigh the maps. A handful would spread their quirks far."""
     cells = len(set(zip(*degree_cells(stations.lat, stations.lon), strict=True)))
     return cells**2 / (cells**2 + _HALF_TRUSTED**2)
 
 
 def _within_reach(covariance: Covariance, trust: float) -> Covariance:
-    """For the same reason, the smooth error of a handful reaches only half as far."""
+    """Halve the reach of the smooth error where there are only a handful of stations."""
     length = covariance.value["smooth_length"] * (1 + trust) / 2
     return Covariance({**covariance.value, "smooth_length": length})
 
 
 def _as_stripped(problem: Problem) -> Problem:
-    """With the crust stripped, the Moho in the refined field parts reference rock from mantle."""
+    """Set the contrast that the refined field implies.
+
+    With the crust stripped, the Moho in the refined field parts reference rock from mantle.
+    """
     inputs = problem.inputs
     if "crust" not in inputs.fields:
         return problem
@@ -222,7 +225,7 @@ def _as_stripped(problem: Problem) -> Problem:
 
 
 def _mean_below(floor: np.ndarray, mean: np.ndarray, std: np.ndarray) -> np.ndarray:
-    """The mean of a normal distribution, given that the value is deeper than the floor."""
+    """Give the mean of a normal distribution, given that the value is deeper than the floor."""
     return mean + std * np.sqrt(2 / np.pi) / erfcx((floor - mean) / std / np.sqrt(2))
 
 

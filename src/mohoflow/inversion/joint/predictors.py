@@ -110,7 +110,7 @@ def moho_of_field(
 
 
 def moho_of(potential: np.ndarray, depth_km: float) -> np.ndarray:
-    """The Moho's relief in km whose thin sheet has this potential."""
+    """Give the Moho's relief in km whose thin sheet has this potential."""
     gain = sheet_gain(min(max_degree_of(potential), TOP_DEGREE), -depth_km * KM)
     return scaled(potential, -1 / gain / CONTRAST / KM)
 

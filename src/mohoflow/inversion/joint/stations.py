@@ -28,7 +28,7 @@ class Stations:
 
     @classmethod
     def of(cls, lists: Iterable[xr.Dataset]) -> Stations:
-        """A station that an earlier list has too, or that one list has twice, counts once."""
+        """Join lists of stations. One that is listed twice counts once."""
         table, repeats = np.empty((0, 4)), 0
         for listed in lists:
             lengths = (
@@ -49,7 +49,7 @@ class Stations:
         )
 
     def sites(self, spacing: float) -> pd.DataFrame:
-        """The stations of each cell of this size, at their mean place.
+        """Merge the stations of each cell of this size into a site, at their mean place.
 
         `depth` is their median, or with stated errors their weighted mean. `stated` is the variance
         that those errors add.

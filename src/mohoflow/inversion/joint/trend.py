@@ -51,7 +51,10 @@ class Variant:
         return bands
 
     def kinds(self, maps: Maps) -> dict[str, np.ndarray]:
-        """How far each place is of each kind. Weights pass smoothly from one kind to the next."""
+        """Say how far each place is of each kind.
+
+        Weights pass smoothly from one kind to the next.
+        """
         kinds = {"any": np.ones_like(maps["height"])}
         if self.relief:
             kinds["sea"] = 0.5 * sea_share(maps)
@@ -61,7 +64,7 @@ class Variant:
         return kinds
 
     def terms(self, maps: Maps) -> Iterator[tuple[str, np.ndarray]]:
-        """Each map that has a weight, by name. They come one by one, to spare memory."""
+        """Yield each map that has a weight, by name. They come one by one, to spare memory."""
         bands = self.bands(maps) | {"level": np.float32(30)}
         for kind, share in self.kinds(maps).items():
             for name, band in bands.items():

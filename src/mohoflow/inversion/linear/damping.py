@@ -57,7 +57,7 @@ class Linearised:
         return _operator(inputs.area, inputs.observable, self.problem.mean_depth)
 
     def depth(self, solution: np.ndarray) -> np.ndarray:
-        """The Moho, from a solution of one of this problem's systems."""
+        """Give the Moho, from a solution of one of this problem's systems."""
         return self.problem.depth_from(-solution * self._shape, self.settings.anchor)
 
     def field(self, depth: np.ndarray) -> np.ndarray:
@@ -66,11 +66,11 @@ class Linearised:
         )
 
     def confined(self, relief: np.ndarray) -> np.ndarray:
-        """Zero where the Moho is no unknown."""
+        """Set the relief to zero where the Moho is not solved for."""
         return relief * self._mask(self.settings.unknowns)
 
     def levelled(self, predicted: np.ndarray, data: np.ndarray) -> np.ndarray:
-        """A predicted field with the offset that anchoring allows it."""
+        """Add to a predicted field the offset that anchoring allows it."""
         area = self.problem.inputs.area
         return levelled(predicted, data, area) if self.settings.anchor else predicted
 
@@ -106,7 +106,7 @@ class Linearised:
         return _best(alphas, cost, rule, curve)
 
     def half_amplitude(self, alpha: float) -> float:
-        """The wavelength in m below which the damping takes over half of the Moho's relief."""
+        """Give the wavelength in m below which the damping takes over half of the Moho's relief."""
         inputs = self.problem.inputs
         gain = kernel_gain(inputs.observable, self.problem.mean_depth, inputs.area.circle // 2)
         passing = np.flatnonzero(gain >= alpha * self._largest_gain)
@@ -118,7 +118,7 @@ class Linearised:
 
     @property
     def _sees_upper_crust(self) -> bool:
-        """Measured near the ground, a field's short wavelengths are not the Moho's."""
+        """Whether the field was measured so low that its short wavelengths are not the Moho's."""
         inputs = self.problem.inputs
         is_measured = "account" in inputs.fields.attrs and "noise_si" not in inputs.fields.attrs
         return is_measured and inputs.observable.height < self.problem.mean_depth
@@ -151,7 +151,9 @@ class Linearised:
 
     @property
     def _independent_data(self) -> float:
-        """Cells under a third of the distance to the Moho across only repeat their neighbours.
+        """The number of independent data.
+
+        Cells under a third of the distance to the Moho across only repeat their neighbours.
 
         Its signal at twice that length is damped ten thousandfold. Counted in full, they would
         make α fall with the spacing.

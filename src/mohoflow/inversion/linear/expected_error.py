@@ -40,7 +40,7 @@ class Spectra:
     weight: np.ndarray
 
     def regret(self, damping: np.ndarray) -> np.ndarray:
-        """For each damping, in the units of the gain, its error over that of the best one.
+        """Give for each damping, in the units of the gain, its error over that of the best one.
 
         Near the ground a rough Moho cannot be told from noise, so all the spectra have a say.
         """
@@ -67,7 +67,9 @@ def spectra_of(
     noise: float | None,
     top_degree: int | None = None,
 ) -> Spectra:
-    """The Moho's power is a law plus a rough, white part. The noise is white, and may be given.
+    """Find the spectra of signal and noise that fit a field.
+
+    The Moho's power is a law plus a rough, white part. The noise is white, and may be given.
 
     `relief` is a first guess at the Moho's, in m.
     `doubtful` are corrections whose errors count as noise too.
@@ -112,7 +114,10 @@ def spectra_of(
 
 
 def _power(values: np.ndarray, area: Grid, degree: np.ndarray) -> np.ndarray:
-    """As if the whole Earth were like the area. The map fades to its edges, but not to a pole."""
+    """Estimate a map's power by degree.
+
+    As if the whole Earth were like the area. The map fades to its edges, but not to a pole.
+    """
     ends = area.lat_edges[[0, -1]]
     south, north = np.where(np.abs(ends) == 90, 2 * ends - ends[::-1], ends)
     taper = np.sin(np.pi * (area.lat - south) / (north - south))[:, None] ** 2 * np.ones(area.shape)

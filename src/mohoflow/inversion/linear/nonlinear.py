@@ -17,7 +17,7 @@ _MOST_STEPS = 200
 def iterate(
     update: Callable[[np.ndarray], np.ndarray], start: np.ndarray, level: float, advice: str
 ) -> tuple[np.ndarray, int]:
-    """Repeat `update` on a Moho until it changes by under 0.1% of its relief about `level`.
+    """Give repeat `update` on a Moho until it changes by under 0.1% of its relief about `level`.
 
     A shallow Moho acts more strongly than the sheet that stands for it, so full steps overshoot
     there. Aitken's rule shortens them by what the last two show.
@@ -38,7 +38,7 @@ def iterate(
 
 
 def exact_field(linear: Linearised, depth: np.ndarray) -> np.ndarray:
-    """Tesseroids between the mean depth and a Moho that is kept below the sea."""
+    """Compute the field of tesseroids between the mean depth and a Moho kept below the sea."""
     problem, inputs = linear.problem, linear.problem.inputs
     relief = linear.confined(np.maximum(depth, 1.0) - problem.mean_depth)
     layer = MassLayer.of_moho(

@@ -37,7 +37,7 @@ class SheetOperator:
         return entries.transpose(0, 2, 1, 3).reshape(self.grid.size, self.grid.size)
 
     def apply(self, values: np.ndarray, *, transpose: bool = False) -> np.ndarray:
-        """The product with `values[row, column]`, or with each of `values[row, column, :]`."""
+        """Multiply by `values[row, column]`, or by each of `values[row, column, :]`."""
         stack = values.reshape(*self.grid.shape, -1)
         spectrum = np.ascontiguousarray(np.fft.rfft(stack, self._period, axis=1).swapaxes(0, 1))
         kernel = self._spectrum.swapaxes(1, 2) if transpose else self._spectrum
@@ -47,7 +47,7 @@ class SheetOperator:
 
     @cached_property
     def _spectrum(self) -> np.ndarray:
-        """`[wavenumber, data row, sheet row]`; real, because the kernel is even in longitude."""
+        """Tabulate the kernel as `[wavenumber, data row, sheet row]`. It is even, and so real."""
         step = np.arange(self._period)
         # A distance that no pair of columns has can take any value.
         apart = np.minimum(np.minimum(step, self._period - step), self._table.shape[2] - 1)

@@ -34,7 +34,7 @@ class Expansion:
         return self.combine(self.projections / (self.eigenvalues + alpha**2))
 
     def norms(self, alphas: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The norms of the residual and of the solution for each α."""
+        """Give the norms of the residual and of the solution for each α."""
         damping = alphas[:, None] ** 2
         squares = (self.projections / (self.eigenvalues + damping)) ** 2
         explained = np.sum(squares * (self.eigenvalues + 2 * damping), axis=1)
@@ -59,7 +59,7 @@ class System:
         self._last: tuple[np.ndarray, float, Expansion] | None = None
 
     def expand(self, data: np.ndarray, least_alpha: float, *, dense: bool) -> Expansion:
-        """An expansion that holds for every α from `least_alpha` up."""
+        """Make an expansion that holds for every α from `least_alpha` up."""
         weighted, right = self.right_side(data)
         norm = float(np.linalg.norm(weighted))
         if dense:
@@ -84,7 +84,7 @@ class System:
         return self.expand(data, alpha, dense=dense).solution(alpha)
 
     def traces(self, alphas: np.ndarray, *, dense: bool) -> np.ndarray:
-        """The degrees of freedom that each α leaves to the solution."""
+        """Count the degrees of freedom that each α leaves to the solution."""
         if dense:
             values, weights = self._eigen[0], np.ones(1)
         else:
@@ -94,12 +94,12 @@ class System:
         return np.sum(weights * values / (values + alphas[:, None] ** 2), axis=1)
 
     def right_side(self, data: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The weighted data, and the right side of the normal equations."""
+        """Give the weighted data, and the right side of the normal equations."""
         weighted = self._levelled(data.reshape(-1, 1) * self._weight[:, None])
         return weighted, self._adjoint(weighted)[:, 0] / self.largest
 
     def to_map(self, unknowns: np.ndarray) -> np.ndarray:
-        """x on the grid, from a solution of the normal equations."""
+        """Lay a solution of the normal equations out on the grid."""
         values = np.zeros(self._weight.size)
         values[self._free] = unknowns / self._weight[self._free] / self.largest
         return values.reshape(self._operator.grid.shape)
@@ -145,7 +145,7 @@ def _lanczos(
     basis: list[np.ndarray] | None = None,
     tolerance: float = 1e-7,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Ritz values and vectors for each column of `start`, run side by side.
+    """Find Ritz values and vectors for each column of `start`, run side by side.
 
     It stops when the system damped by `alpha` is solved to the tolerance, or with no `alpha` after
     enough steps for the largest eigenvalue. `basis` collects the first column's Lanczos vectors.

@@ -62,7 +62,7 @@ def invert(problem: Problem, settings: Condensation) -> Estimate:
 
 
 def _refiltered(inputs: Inputs, cutoff: int) -> Inputs:
-    """The inputs as they would be with another cut-off degree."""
+    """Give the inputs as they would be with another cut-off degree."""
     if inputs.synthesis is None or inputs.expansion is None or "potential" not in inputs.synthesis:
         raise InputError("cutoff_degree by least bias needs a field that the filter is applied to")
     present = inputs.fields.attrs["cutoff_degree"]

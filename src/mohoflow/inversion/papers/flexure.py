@@ -42,7 +42,7 @@ def invert(problem: Problem, settings: Flexure) -> Estimate:
 def compensation(
     max_degree: int, thickness: float, contrast: float, young: float, poisson: float
 ) -> np.ndarray:
-    """For each degree, the root as a share of Airy's. Bending and membrane stress hold the rest."""
+    """Give each degree's root as a share of Airy's. Bending and membrane stress hold the rest."""
     degree = np.arange(max_degree + 1.0)
     wave = np.maximum(degree * (degree + 1) - 2, 0)  # degrees 0 and 1 strain nothing
     rigidity = young * thickness**3 / (12 * (1 - poisson**2))
@@ -52,7 +52,7 @@ def compensation(
 
 
 def _bending(problem: Problem, settings: Flexure) -> Callable[[float], np.ndarray]:
-    """The Moho as a function of the elastic thickness in km. The whole globe's load counts."""
+    """Give the Moho as a function of the elastic thickness in km. The whole globe's load counts."""
     inputs, area = problem.inputs, problem.inputs.area
     earth = Grid.of(inputs.relief)
     load = surface_load(inputs.relief, inputs.densities, earth)

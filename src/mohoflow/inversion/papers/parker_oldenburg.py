@@ -33,14 +33,14 @@ def invert(problem: Problem, settings: ParkerOldenburg) -> Estimate:
     response *= k_kept ** (inputs.observable.derivative - 1)
 
     def transform(values: np.ndarray) -> np.ndarray:
-        """Padded with its mirror images, so that the edges make no step."""
+        """Transform a map, padded with its mirror images so that the edges make no step."""
         return fft.rfft2(np.pad(values, ((0, rows), (0, columns)), mode="symmetric"))
 
     def restore(spectrum: np.ndarray) -> np.ndarray:
         return fft.irfft2(spectrum, shape)[:rows, :columns]
 
     def higher_terms(depth: np.ndarray) -> np.ndarray:
-        """The series from its second term, as a missing surface density at the mean depth."""
+        """Sum the series from its second term, as a missing surface density at the mean depth."""
         rise = (level - depth) * stopped
         power, factor, total = problem.contrast * (depth - level), np.ones_like(k), 0j * k
         for n in range(2, _MOST_TERMS):

@@ -13,7 +13,7 @@ from mohoflow.inversion.problem import Estimate, Problem
 
 
 def condensation(problem: Problem, settings: CondensationSpectral) -> Estimate:
-    """Chen et al. (2021), Eq. 14, 22 and 27, which are one equation for the potential."""
+    """Invert by Chen et al. (2021), Eq. 14, 22 and 27, which are one equation for the potential."""
     window = _window(problem, settings)
     deficit = _deficit(problem, window / sheet_gain(window.size - 1, -problem.mean_depth))
     depth = problem.depth_from(synthesise(deficit, problem.inputs.area), settings.anchor)
@@ -21,7 +21,7 @@ def condensation(problem: Problem, settings: CondensationSpectral) -> Estimate:
 
 
 def vmm(problem: Problem, settings: VmmSpectral) -> Estimate:
-    """Rathnayake & Tenzer (2019), Eq. 13, or with `beta` Eq. 14 and 15."""
+    """Invert by Rathnayake & Tenzer (2019), Eq. 13, or with `beta` Eq. 14 and 15."""
     window, area = _window(problem, settings), problem.inputs.area
     at_surface = window / sheet_gain(window.size - 1, 0.0)
 
@@ -42,14 +42,16 @@ def vmm(problem: Problem, settings: VmmSpectral) -> Estimate:
 
 
 def depth_factor(max_degree: int, depth: float, times: int = 1) -> np.ndarray:
-    """(1 - (n+2) D₀ / 2R) ** -times, kept from its pole: at most 1.5 of the exact continuation."""
+    """Give (1 - (n+2) D₀ / 2R) ** -times, held to at most 1.5 of the exact continuation."""
     power = np.arange(max_degree + 1) + 2.0
     printed = np.maximum(1 - power * depth / (2 * RADIUS), 0) ** times
     return 1 / np.maximum(printed, (1 - depth / RADIUS) ** power / 1.5)
 
 
 def vmm_direct(problem: Problem, settings: VmmDirect) -> Estimate:
-    """Sjöberg's (2009) second-order solution, D = D₁ + D₁²/R - ∬ (D₁²' - D₁²) / sin³(ψ/2) / 32πR.
+    """Invert by Sjöberg's (2009) second-order solution.
+
+    D = D₁ + D₁²/R - ∬ (D₁²' - D₁²) / sin³(ψ/2) / 32πR.
 
     The integral multiplies degree n by -16πn, so the two terms are Σ (n+2)/2R (D₁²)ₙ, which is
     global and has no singularity.
@@ -85,7 +87,10 @@ def _deficit(problem: Problem, gain: np.ndarray) -> np.ndarray:
 def _estimate(
     problem: Problem, settings: Spectral, depth: np.ndarray, deficit: np.ndarray, window: np.ndarray
 ) -> Estimate:
-    """`deficit` has the coefficients of the missing mass, which give the Moho beyond the area."""
+    """Turn a missing mass into an estimate.
+
+    `deficit` has the coefficients of the missing mass, which give the Moho beyond the area.
+    """
 
     def predicted(final: np.ndarray) -> np.ndarray:
         area, level = problem.inputs.area, problem.mean_depth

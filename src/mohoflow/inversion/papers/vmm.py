@@ -61,14 +61,14 @@ def invert(problem: Problem, settings: Vmm) -> Estimate:
 
 
 def nominal_compensation(problem: Problem) -> float:
-    """The field of a shell of the mean contrast, from sea level down to the mean depth."""
+    """Compute the field of a shell of the mean contrast, from sea level down to the mean depth."""
     volume = 4 / 3 * np.pi * (RADIUS**3 - (RADIUS - problem.mean_depth) ** 3)
     potential = G * problem.contrast[problem.inputs.inner].mean() * volume / RADIUS
     return float(potential * problem.inputs.observable.gain(0)[0])
 
 
 def gauss_seidel(system: System, alpha: float) -> Callable[[np.ndarray], np.ndarray]:
-    """A solver of the damped normal equations that starts from its last solution.
+    """Make a solver of the damped normal equations that starts from its last solution.
 
     Slow sweeps change little long before they arrive, so the 0.1% criterion is put on the
     distance still to go, as the rate of convergence shows it.
@@ -95,7 +95,7 @@ def gauss_seidel(system: System, alpha: float) -> Callable[[np.ndarray], np.ndar
 
 
 def _non_isostatic(linear: Linearised, settings: NonIsostatic) -> np.ndarray:
-    """What is left of the refined field when a seismic Moho does the compensating."""
+    """Give what is left of the refined field when a seismic Moho does the compensating."""
     inputs = linear.problem.inputs
     reference = inputs.reference(settings.reference)
     if is_stations(reference) or np.isnan(inputs.grid.cut(reference["moho_depth"])).any():

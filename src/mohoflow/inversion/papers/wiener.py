@@ -40,7 +40,7 @@ def invert(problem: Problem, settings: Wiener) -> Estimate:
 
 
 def _about(problem: Problem, level: float, settings: Wiener) -> Problem:
-    """The same data, relative to a flat Moho at another depth."""
+    """Restate the data relative to a flat Moho at another depth."""
     inputs = problem.inputs
     mantle = settings.densities.mantle - inputs.densities.reference_density
     slab = Plane(inputs.area).prism_gravity(
@@ -136,7 +136,7 @@ class _TwoLayers:
         return problem.depth_from(deficit, self.settings.anchor)
 
     def _calibrated(self, deficit: np.ndarray, depth: np.ndarray) -> np.ndarray:
-        """Eq. 27, with its scales and biases fitted to the stations by Gauss-Newton steps."""
+        """Fit the scales and biases of Eq. 27 to the stations, by Gauss-Newton steps."""
         inputs, name = self.problem.inputs, str(self.settings.stations)
         stations = inputs.reference(name)
         sites = Sites.of(stations, inputs.area)
@@ -171,7 +171,7 @@ class _TwoLayers:
         return -self.filter(gravity - self.settings.anchor * gravity.mean())
 
     def _profile(self, depth: np.ndarray) -> np.ndarray:
-        """The uncalibrated density, averaged between the reference depth and the Moho."""
+        """Average the uncalibrated density between the reference depth and the Moho."""
         middle = self.level if self.settings.version == 1 else (self.level + depth) / 2
         return self.surface + self.gradient * middle
 
@@ -187,7 +187,7 @@ class _TwoLayers:
         return np.maximum(contrast, self.settings.min_contrast)
 
     def _reduced(self, depth: np.ndarray) -> np.ndarray:
-        """The field of the Moho's relief alone, as if its density did not change with depth."""
+        """Compute the field of the Moho's relief alone, as if density were even with depth."""
         gravity = self.problem.inputs.refined - self.column
         for change, term in zip(self.changes, self.column_terms, strict=False):
             gravity = gravity - change * term
@@ -199,7 +199,10 @@ class _TwoLayers:
         )
 
     def _column(self, surface: np.ndarray, gradient: np.ndarray | float) -> np.ndarray:
-        """The crust above the reference depth. When anchored, only its lateral changes count."""
+        """Compute the field of the crust above the reference depth.
+
+        Anchored, only its changes count.
+        """
         if self.settings.anchor:
             surface, gradient = surface - surface.mean(), gradient - float(np.mean(gradient))
         return self._prisms(0.0, self.level, surface, gradient)

@@ -23,7 +23,7 @@ class Matern:
     smoothness: float
 
     def power(self, k: np.ndarray, plane: Plane) -> np.ndarray:
-        """Per sample, so that white noise of variance σ² has the power σ²."""
+        """Give the power per sample, so that white noise of variance σ² has the power σ²."""
         density = 4 * np.pi * self.smoothness * (self.std * self.length) ** 2
         return (
             density / np.prod(plane.steps) * (1 + (k * self.length) ** 2) ** -(self.smoothness + 1)
@@ -31,7 +31,7 @@ class Matern:
 
 
 def estimate_signal(plane: Plane, gravity: np.ndarray, distance: float, noise: float) -> Matern:
-    """The spectrum under which the field's own periodogram is most likely (Whittle)."""
+    """Find the spectrum under which the field's own periodogram is most likely (Whittle)."""
     taper = np.outer(*(np.hanning(count + 2)[1:-1] for count in gravity.shape))
     tapered = taper * (gravity - np.average(gravity, weights=taper))
     periodogram = (np.abs(fft.rfft2(tapered)) ** 2 / np.sum(taper**2)).ravel()[1:]

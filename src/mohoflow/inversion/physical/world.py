@@ -132,7 +132,7 @@ class World:
 
     @cached_property
     def _step_contrast(self) -> float:
-        """Steps that assume too little contrast overshoot, and diverge at half the true one."""
+        """The contrast that each step assumes. With half the true one, the steps would diverge."""
         lightest = min(self.physics.upper_crust_density, self.physics.lower_crust_density)
         oceanic = self.mantle.density - self.physics.oceanic_density
         return max(oceanic, 0.75 * (self.mantle.density - lightest))
