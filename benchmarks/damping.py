@@ -21,8 +21,8 @@ from mohoflow.filter.refine import refine
 from mohoflow.forward.tesseroid import tesseroid_fields
 from mohoflow.inversion.problem import Inputs
 from mohoflow.inversion.solve import solve
-from mohoflow.read.crust import prepare_crust
-from mohoflow.read.relief import prepare_relief
+from mohoflow.read.inputs.crust import prepare_crust
+from mohoflow.read.inputs.relief import prepare_relief
 from mohoflow.synthesis.disturbance import field_dataset
 
 CONTRAST = 450.0

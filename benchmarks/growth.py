@@ -20,10 +20,10 @@ from mohoflow.earth.harmonics import scaled
 from mohoflow.earth.observable import Observable
 from mohoflow.fetch.download import fetched
 from mohoflow.forward.strip import strip
-from mohoflow.read.crust import prepare_crust
-from mohoflow.read.gravity import model_dataset
-from mohoflow.read.icgem import Model
-from mohoflow.read.relief import prepare_relief
+from mohoflow.read.formats.icgem import Model
+from mohoflow.read.inputs.crust import prepare_crust
+from mohoflow.read.inputs.gravity import model_dataset
+from mohoflow.read.inputs.relief import prepare_relief
 from mohoflow.synthesis.disturbance import synthesise_field
 
 

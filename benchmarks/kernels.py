@@ -26,8 +26,8 @@ from mohoflow.forward.layers import Masses
 from mohoflow.forward.scattered import tesseroid_field_at
 from mohoflow.forward.spectral import spectral_fields
 from mohoflow.forward.tesseroid import tesseroid_fields
-from mohoflow.read.crust import prepare_crust
-from mohoflow.read.relief import prepare_relief
+from mohoflow.read.inputs.crust import prepare_crust
+from mohoflow.read.inputs.relief import prepare_relief
 
 TIBET = Grid.within(24.5, 44.5, 65.5, 114.5, 1.0)
 Timed = tuple[float, np.ndarray]

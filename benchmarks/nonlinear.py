@@ -17,7 +17,7 @@ from mohoflow.filter.refine import refine
 from mohoflow.forward.spectral import spectral_fields
 from mohoflow.inversion.problem import Inputs
 from mohoflow.inversion.solve import solve
-from mohoflow.read.crust import prepare_crust
+from mohoflow.read.inputs.crust import prepare_crust
 from mohoflow.synthesis.disturbance import field_dataset
 
 TIBET, EARTH = Grid.within(24.5, 44.5, 65.5, 114.5, 1.0), Grid.whole_earth(1.0)

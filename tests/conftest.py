@@ -15,8 +15,8 @@ from mohoflow.earth.grid import Grid
 from mohoflow.fetch.download import fetched
 from mohoflow.fetch.locate import search_folders
 from mohoflow.plan.runner import Runner
-from mohoflow.read.crust import prepare_crust
-from mohoflow.read.relief import prepare_relief
+from mohoflow.read.inputs.crust import prepare_crust
+from mohoflow.read.inputs.relief import prepare_relief
 
 settings.register_profile("seeded", derandomize=True, max_examples=25, deadline=None, database=None)
 settings.load_profile("seeded")

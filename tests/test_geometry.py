@@ -16,8 +16,8 @@ from mohoflow.earth.layer import MassLayer
 from mohoflow.fetch.download import fetched
 from mohoflow.forward.layers import Masses, column_mass
 from mohoflow.forward.tesseroid import tesseroid_fields
-from mohoflow.read.relief import prepare_relief
-from mohoflow.read.relief_coefficients import read_relief_coefficients
+from mohoflow.read.formats.relief_coefficients import read_relief_coefficients
+from mohoflow.read.inputs.relief import prepare_relief
 
 TIBET = {"name": "t", "region": [80, 90, 28, 36], "margin": 0}
 

@@ -23,7 +23,7 @@ from mohoflow.inversion.problem import Inputs
 from mohoflow.inversion.solve import solve
 from mohoflow.plan.runner import Runner
 from mohoflow.plan.stages import Stages
-from mohoflow.read.stations import station_dataset
+from mohoflow.read.inputs.stations import station_dataset
 from mohoflow.validation.cross_validation import cross_validate
 
 pytestmark = pytest.mark.xdist_group("joint")

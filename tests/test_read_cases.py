@@ -21,12 +21,12 @@ from mohoflow.earth.angles import parse_angle
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.observable import Observable
 from mohoflow.plan.study import Plan
-from mohoflow.read.gravity import prepare_gravity
-from mohoflow.read.grids import open_grid
-from mohoflow.read.provinces import prepare_provinces
-from mohoflow.read.references import prepare_reference
-from mohoflow.read.relief import prepare_thickness
-from mohoflow.read.relief_coefficients import holds_coefficients, read_relief_coefficients
+from mohoflow.read.formats.grids import open_grid
+from mohoflow.read.formats.relief_coefficients import holds_coefficients, read_relief_coefficients
+from mohoflow.read.inputs.gravity import prepare_gravity
+from mohoflow.read.inputs.provinces import prepare_provinces
+from mohoflow.read.inputs.references import prepare_reference
+from mohoflow.read.inputs.relief import prepare_thickness
 from mohoflow.synthesis.observed import read_observed
 
 CASES, AREA = Path(__file__).with_name("cases"), Grid.within(28, 36, 84, 92, 1.0)

@@ -14,11 +14,11 @@ from mohoflow.core.errors import InputError
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.harmonics import synthesise
 from mohoflow.fetch.download import fetched
-from mohoflow.read.crust import prepare_crust
-from mohoflow.read.grids import open_grid
-from mohoflow.read.provinces import prepare_provinces
-from mohoflow.read.references import prepare_reference
-from mohoflow.read.relief import prepare_relief
+from mohoflow.read.formats.grids import open_grid
+from mohoflow.read.inputs.crust import prepare_crust
+from mohoflow.read.inputs.provinces import prepare_provinces
+from mohoflow.read.inputs.references import prepare_reference
+from mohoflow.read.inputs.relief import prepare_relief
 
 EARTH, FINE = Grid.whole_earth(10.0), Grid.whole_earth(0.5)
 

@@ -6,7 +6,7 @@ import pyshtools
 import pytest
 
 from mohoflow.core.errors import InputError
-from mohoflow.read.icgem import check_degree, read_gfc
+from mohoflow.read.formats.icgem import check_degree, read_gfc
 
 HEAD = """A model by Förste; its radius is given below.
 begin_of_head

@@ -14,8 +14,8 @@ from mohoflow.fetch.download import fetched
 from mohoflow.filter.refine import refine
 from mohoflow.filter.spectrum import refined_potential
 from mohoflow.forward.strip import expand, strip
-from mohoflow.read.gravity import model_dataset, prepare_gravity
-from mohoflow.read.icgem import Model
+from mohoflow.read.formats.icgem import Model
+from mohoflow.read.inputs.gravity import model_dataset, prepare_gravity
 from mohoflow.synthesis.disturbance import disturbing_potential, normal_zonals, synthesise_field
 from mohoflow.synthesis.observed import read_observed
 

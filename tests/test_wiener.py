@@ -11,7 +11,7 @@ from mohoflow.earth.observable import Observable
 from mohoflow.filter.refine import refine
 from mohoflow.forward.simulate import simulate
 from mohoflow.inversion.problem import Inputs
-from mohoflow.read.stations import station_dataset
+from mohoflow.read.inputs.stations import station_dataset
 
 
 @pytest.fixture(scope="module")

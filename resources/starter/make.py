@@ -18,10 +18,10 @@ from mohoflow.earth.grid import Grid, unit_vectors
 from mohoflow.earth.harmonics import analyse_blocks, scaled, synthesise
 from mohoflow.fetch.catalogue import catalogue
 from mohoflow.files.netcdf import FORMAT_VERSION
-from mohoflow.read.crust import prepare_crust
-from mohoflow.read.gravity import model_dataset
-from mohoflow.read.grids import open_grid
-from mohoflow.read.icgem import Model
+from mohoflow.read.formats.grids import open_grid
+from mohoflow.read.formats.icgem import Model
+from mohoflow.read.inputs.crust import prepare_crust
+from mohoflow.read.inputs.gravity import model_dataset
 
 PACKAGES = [
     "brahe==1.0.0",

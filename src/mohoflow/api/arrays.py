@@ -10,7 +10,7 @@ from mohoflow.core.errors import InputError
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.observable import Observable
 from mohoflow.read.field_units import field_scale
-from mohoflow.read.netcdf_grids import find_axis
+from mohoflow.read.formats.netcdf_grids import find_axis
 
 _SLACK = 1e-3  # of a cell; lets single precision pass
 

@@ -26,7 +26,7 @@ from mohoflow.files.atomic import write_bytes, write_text
 from mohoflow.plan.execute import Outputs, compute
 from mohoflow.plan.study import Plan
 from mohoflow.plan.task import Task
-from mohoflow.read.lines import prepare_lines
+from mohoflow.read.inputs.lines import prepare_lines
 from mohoflow.read.purposes import choose
 from mohoflow.read.units import metres_in
 from mohoflow.report.inset import MapInAxes

@@ -22,10 +22,10 @@ from mohoflow.earth.layer import MassLayer, height_range
 from mohoflow.earth.observable import UNITS, Functional, Observable
 from mohoflow.files.netcdf import in_file_units
 from mohoflow.forward.spectral import layer_potential, spectral_field_at
-from mohoflow.read.columns import role_of
-from mohoflow.read.layers import density_scale
+from mohoflow.read.formats.columns import role_of
+from mohoflow.read.formats.netcdf_grids import from_dataset
+from mohoflow.read.inputs.layers import density_scale
 from mohoflow.read.lengths import metres_per_unit
-from mohoflow.read.netcdf_grids import from_dataset
 from mohoflow.read.units import metres_in, words
 
 _OMITTED_SIGNAL, _TOP_DEGREE = 1e-5, 2160

@@ -12,7 +12,7 @@ import xarray as xr
 
 from mohoflow.core.errors import InputError
 from mohoflow.files.atomic import write_bytes
-from mohoflow.read.columns import role_of
+from mohoflow.read.formats.columns import role_of
 
 
 def with_files(settings: Any, folder: Path, key: str = "") -> Any:

@@ -17,7 +17,7 @@ from mohoflow.export.grids import export
 from mohoflow.export.points import values_at
 from mohoflow.export.solution import solution_maps
 from mohoflow.files.netcdf import as_result, read_result
-from mohoflow.read.columns import role_of
+from mohoflow.read.formats.columns import role_of
 from mohoflow.report.profile import profile
 
 Result = xr.Dataset | xr.DataArray | str | Path

@@ -12,8 +12,8 @@ from mohoflow.core.errors import InputError
 from mohoflow.earth.raster import Raster
 from mohoflow.export.solution import stored_maps
 from mohoflow.files.csv import as_csv
-from mohoflow.read.station_rows import read_point_rows
-from mohoflow.read.tables import number
+from mohoflow.read.formats.station_rows import read_point_rows
+from mohoflow.read.formats.tables import number
 
 
 def sampled(result: Path, points: Path, columns: Sequence[str] | None) -> tuple[str, list[str]]:

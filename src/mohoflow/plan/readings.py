@@ -14,7 +14,7 @@ from mohoflow.fetch.locate import Located, locate
 from mohoflow.files.archives import is_workbook, unpacked
 from mohoflow.plan import costs
 from mohoflow.plan.task import Cost, Input, Task
-from mohoflow.read.icgem import check_degree
+from mohoflow.read.formats.icgem import check_degree
 
 _WORLD_DEGREE = 640  # the Moho's field has died away by then, even at sea
 _WORLD_GRID = Grid.whole_earth(0.25)
@@ -92,12 +92,12 @@ class Readings:
         if model.source not in catalogue():
             _check_degree(files[0].path, files[0].sha256, degree)
         cost = Cost(costs.coefficients(degree).megabytes, 1e-5 * degree**2)
-        function = "mohoflow.read.gravity:prepare_gravity"
+        function = "mohoflow.read.inputs.gravity:prepare_gravity"
         return Task("prepare_gravity", function, {"settings": model}, {"files": files}, cost)
 
     @cached_property
     def crust(self) -> Task:
-        function = "mohoflow.read.crust:prepare_crust"
+        function = "mohoflow.read.inputs.crust:prepare_crust"
         return Task("prepare_crust", function, {}, {"files": _files(self.data.crust)})
 
     @cached_property
@@ -113,7 +113,7 @@ class Readings:
         if data.land_mask:
             settings["mask"], files["mask_files"] = data.land_mask, _files(data.land_mask)
         cost = costs.reading([file for listed in files.values() for file in listed], grid)
-        function = "mohoflow.read.relief:prepare_relief"
+        function = "mohoflow.read.inputs.relief:prepare_relief"
         return Task("prepare_relief", function, settings, {**files, "crust": self.crust}, cost)
 
     @cached_property
@@ -139,7 +139,7 @@ class Readings:
         return tasks
 
     def _thickness(self, source: Thickness, grid: Grid, **inputs: Input) -> Task:
-        function = "mohoflow.read.relief:prepare_thickness"
+        function = "mohoflow.read.inputs.relief:prepare_thickness"
         return _read("prepare_thickness", function, source, {"grid": grid}, **inputs)
 
     @cached_property
@@ -156,7 +156,9 @@ class Readings:
         }
         cost = costs.reading([file for listed in files.values() for file in listed], grid)
         files["background_files"] = _located("litho1_starter")
-        return Task("prepare_mantle", "mohoflow.read.mantle:prepare_mantle", settings, files, cost)
+        return Task(
+            "prepare_mantle", "mohoflow.read.inputs.mantle:prepare_mantle", settings, files, cost
+        )
 
     @cached_property
     def layers(self) -> dict[str, Task]:
@@ -165,24 +167,26 @@ class Readings:
             files = {part: _files(source) for part, source in layer if isinstance(source, Source)}
             cost = costs.reading([file for listed in files.values() for file in listed])
             settings = {"name": name, "settings": layer}
-            function = "mohoflow.read.layers:prepare_layer"
+            function = "mohoflow.read.inputs.layers:prepare_layer"
             tasks[name] = Task("prepare_layer", function, settings, files, cost)
         return tasks
 
     @cached_property
     def lines(self) -> dict[str, Task]:
-        function, sources = "mohoflow.read.lines:prepare_lines", self.study.report.map.lines
+        function, sources = "mohoflow.read.inputs.lines:prepare_lines", self.study.report.map.lines
         return {str(n): _read("prepare_lines", function, s, {}) for n, s in enumerate(sources)}
 
     def contrast(self, source: Source) -> Task:
         settings = {"area": self.study.area, "region": self.study.grid}
-        return _read("prepare_contrast", "mohoflow.read.layers:prepare_contrast", source, settings)
+        return _read(
+            "prepare_contrast", "mohoflow.read.inputs.layers:prepare_contrast", source, settings
+        )
 
     @cached_property
     def provinces(self) -> dict[str, Task]:
         if not (source := self.data.provinces):
             return {}
-        function = "mohoflow.read.provinces:prepare_provinces"
+        function = "mohoflow.read.inputs.provinces:prepare_provinces"
         return {
             "provinces": _read("prepare_provinces", function, source, {"area": self.study.area})
         }
@@ -199,7 +203,7 @@ class Readings:
         if not source.file_is_grid and source.source not in catalogue():
             file = _files(source)[0]
             _check_rows(file.path, file.sha256)
-        function = "mohoflow.read.references:prepare_reference"
+        function = "mohoflow.read.inputs.references:prepare_reference"
         ground = self.masses if source.file_is_grid else self.world_masses
         inputs: dict[str, Input] = {"relief": self.relief, "ground": ground}
         return _read("prepare_reference", function, source, {"area": area}, **inputs)
@@ -208,7 +212,7 @@ class Readings:
         if source.source not in catalogue():
             file = _files(source)[0]
             _check_rows(file.path, file.sha256)
-        function = "mohoflow.read.survey:prepare_survey"
+        function = "mohoflow.read.inputs.survey:prepare_survey"
         return _read("prepare_survey", function, source, {"area": self.study.area})
 
     @property
@@ -217,7 +221,7 @@ class Readings:
 
     @cached_property
     def local_relief(self) -> Task:
-        function = "mohoflow.read.local_relief:prepare_local_relief"
+        function = "mohoflow.read.inputs.local_relief:prepare_local_relief"
         settings, relief = {"area": self.study.area}, self.world_masses["relief"]
         return _read("prepare_relief", function, self.data.relief, settings, relief=relief)
 

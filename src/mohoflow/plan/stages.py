@@ -107,7 +107,7 @@ class Stages(Fields):
         shipped = "bundled" if maps == {"litho1_starter"} else "catalogue"
         files = locate(source or str(PROJECT / "resources" / "calibration" / f"{shipped}.nc"))
         settings = {"other_lithosphere": not source and bool(maps - catalogue().keys())}
-        function = "mohoflow.read.calibration:read_calibration"
+        function = "mohoflow.read.inputs.calibration:read_calibration"
         return Task("calibrate", function, settings, {"files": files})
 
     def fitted_calibration(self, maps_used: list[tuple[bool, ...]], folds: bool) -> Task:

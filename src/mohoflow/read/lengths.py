@@ -14,7 +14,7 @@ from mohoflow.config.sources import (
 from mohoflow.core.errors import InputError
 from mohoflow.core.taken import take
 from mohoflow.earth.constants import DEEPEST_MOHO, KM
-from mohoflow.read.statements import Statements
+from mohoflow.read.formats.statements import Statements
 from mohoflow.read.units import is_unit, metres_in, unit_in
 
 DATUMS = {

@@ -16,9 +16,9 @@ from mohoflow.earth.grid import Grid
 from mohoflow.earth.observable import UNITS, Observable
 from mohoflow.earth.raster import Raster
 from mohoflow.read.field_units import field_scale
-from mohoflow.read.grid_file import GridFile
-from mohoflow.read.grids import open_grid
-from mohoflow.read.tables import number
+from mohoflow.read.formats.grid_file import GridFile
+from mohoflow.read.formats.grids import open_grid
+from mohoflow.read.formats.tables import number
 from mohoflow.synthesis.disturbance import field_dataset
 
 # The least and the most that a disturbing field reaches in any region, in SI units.

@@ -9,7 +9,7 @@ import xarray as xr
 
 from mohoflow.core.errors import InputError
 from mohoflow.earth.raster import Raster
-from mohoflow.read.statements import Statements, undeclared_marks
+from mohoflow.read.formats.statements import Statements, undeclared_marks
 
 # Marks for a gap that files use without declaring them, and that are never values.
 _GAPS = (-99999.0, 99999.0, -32768.0, -32767.0, 9999999.0, -999999.0)

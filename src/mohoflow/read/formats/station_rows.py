@@ -13,7 +13,7 @@ from mohoflow.core import limits
 from mohoflow.core.errors import InputError
 from mohoflow.files.archives import is_workbook, unpacked
 from mohoflow.files.text import ending_of
-from mohoflow.read.columns import (
+from mohoflow.read.formats.columns import (
     Layout,
     find_layout,
     find_positions,
@@ -21,8 +21,8 @@ from mohoflow.read.columns import (
     names_axes,
     role_of,
 )
-from mohoflow.read.statements import Statements
-from mohoflow.read.tables import (
+from mohoflow.read.formats.statements import Statements
+from mohoflow.read.formats.tables import (
     SPACES,
     Row,
     angle,

@@ -13,12 +13,12 @@ from mohoflow.earth.raster import Raster
 from mohoflow.files.archives import is_workbook
 from mohoflow.files.formats import OTHER
 from mohoflow.files.text import open_text, refuse_cut_off
-from mohoflow.read.columns import find_layout, first_data_row
-from mohoflow.read.grid_file import GridFile
-from mohoflow.read.icgem import read_header
-from mohoflow.read.projected import crs_of, in_units_of, raster_from
-from mohoflow.read.statements import Statements
-from mohoflow.read.tables import angle, is_comment, is_data, is_missing, number, read_rows
+from mohoflow.read.formats.columns import find_layout, first_data_row
+from mohoflow.read.formats.grid_file import GridFile
+from mohoflow.read.formats.icgem import read_header
+from mohoflow.read.formats.projected import crs_of, in_units_of, raster_from
+from mohoflow.read.formats.statements import Statements
+from mohoflow.read.formats.tables import angle, is_comment, is_data, is_missing, number, read_rows
 from mohoflow.read.units import metres_in, unit_in
 
 _FOR_SCATTERED = {

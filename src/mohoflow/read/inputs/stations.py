@@ -10,10 +10,17 @@ from mohoflow.config.sources import Lengths, Reference
 from mohoflow.core.notes import with_notes
 from mohoflow.earth.constants import DEEPEST_MOHO, KM
 from mohoflow.earth.grid import LATITUDE, LONGITUDE, Grid, described
+from mohoflow.read.formats.points import (
+    MARKS,
+    NEVER_VALUES,
+    Faults,
+    PointTable,
+    garbled,
+    read_points,
+)
+from mohoflow.read.formats.station_rows import StationRows
 from mohoflow.read.lattices import on_lattices
 from mohoflow.read.lengths import credible, metres_per_unit, moho_in_metres, quantity_of
-from mohoflow.read.points import MARKS, NEVER_VALUES, Faults, PointTable, garbled, read_points
-from mohoflow.read.station_rows import StationRows
 from mohoflow.read.units import unit_in
 
 

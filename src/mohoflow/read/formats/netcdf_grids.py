@@ -12,11 +12,11 @@ from mohoflow.config.sources import Table
 from mohoflow.core.errors import InputError
 from mohoflow.core.taken import take
 from mohoflow.files.archives import first_bytes
-from mohoflow.read.columns import role_of
-from mohoflow.read.grid_file import GridFile, in_order
-from mohoflow.read.projected import crs_of, in_units_of, raster_from
+from mohoflow.read.formats.columns import role_of
+from mohoflow.read.formats.grid_file import GridFile, in_order
+from mohoflow.read.formats.projected import crs_of, in_units_of, raster_from
+from mohoflow.read.formats.statements import Statements
 from mohoflow.read.purposes import choose
-from mohoflow.read.statements import Statements
 from mohoflow.read.units import metres_in, unit_in, words
 
 _PROSE = ("title", "long_name", "description", "comment", "summary", "remark", "datum")

@@ -17,7 +17,7 @@ import numpy as np
 from mohoflow.core.errors import InputError
 from mohoflow.files.archives import first_bytes, unpacked
 from mohoflow.files.text import open_text, refuse_cut_off
-from mohoflow.read.tables import coefficient_row
+from mohoflow.read.formats.tables import coefficient_row
 
 _YEAR = timedelta(days=365.25)
 _Lines = Iterator[tuple[int, str]]

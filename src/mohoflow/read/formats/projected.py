@@ -12,8 +12,8 @@ from mohoflow.core.errors import InputError
 from mohoflow.core.taken import take
 from mohoflow.earth.constants import RADIUS
 from mohoflow.earth.raster import Raster
-from mohoflow.read.grid_file import in_order
-from mohoflow.read.tables import number
+from mohoflow.read.formats.grid_file import in_order
+from mohoflow.read.formats.tables import number
 from mohoflow.read.units import metres_in
 
 _MOST_VALUES = 30_000_000

@@ -8,10 +8,10 @@ from mohoflow.config.sources import Provinces, Table
 from mohoflow.core.taken import take
 from mohoflow.files.archives import first_bytes, unpacked
 from mohoflow.files.formats import raster_format
-from mohoflow.read.gis_grids import read_esri, read_geotiff, read_surfer
-from mohoflow.read.grid_file import GridFile, without_marks
-from mohoflow.read.netcdf_grids import open_netcdf
-from mohoflow.read.text_grids import read_text_grid
+from mohoflow.read.formats.gis_grids import read_esri, read_geotiff, read_surfer
+from mohoflow.read.formats.grid_file import GridFile, without_marks
+from mohoflow.read.formats.netcdf_grids import open_netcdf
+from mohoflow.read.formats.text_grids import read_text_grid
 
 _READERS = {"geotiff": read_geotiff, "esri": read_esri, "surfer": read_surfer, None: read_text_grid}
 

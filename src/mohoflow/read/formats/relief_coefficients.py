@@ -14,7 +14,7 @@ from mohoflow.earth.raster import Raster
 from mohoflow.files.archives import first_bytes, is_workbook, unpacked
 from mohoflow.files.formats import raster_format
 from mohoflow.files.text import open_text, refuse_cut_off
-from mohoflow.read.tables import coefficient_row
+from mohoflow.read.formats.tables import coefficient_row
 
 _SAMPLES = 4  # along each side of a working cell
 

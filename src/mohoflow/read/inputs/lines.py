@@ -14,9 +14,9 @@ from mohoflow.core.taken import take
 from mohoflow.earth.grid import LATITUDE, LONGITUDE
 from mohoflow.files.archives import unpacked
 from mohoflow.files.text import open_text
-from mohoflow.read.polygons import shapefile_members, shapefile_shapes
-from mohoflow.read.projected import crs_of, projection
-from mohoflow.read.tables import angle
+from mohoflow.read.formats.polygons import shapefile_members, shapefile_shapes
+from mohoflow.read.formats.projected import crs_of, projection
+from mohoflow.read.formats.tables import angle
 
 
 def prepare_lines(files: list[Path], settings: Table) -> xr.Dataset:

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from mohoflow.config.sources import Table
 from mohoflow.core.errors import InputError
+from mohoflow.read.formats.tables import COMMENT, SPACES, Row, is_data, is_numeric
 from mohoflow.read.purposes import FILLER, choose
-from mohoflow.read.tables import COMMENT, SPACES, Row, is_data, is_numeric
 from mohoflow.read.units import is_unit_word, unit_in, words
 
 ANGLE_PART = r"deg(rees?)?|min(ute)?s?|sec(ond)?s?"

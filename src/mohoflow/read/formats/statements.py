@@ -9,7 +9,7 @@ import numpy as np
 from mohoflow.config.sources import Quantity, Table
 from mohoflow.core.errors import InputError
 from mohoflow.earth.constants import KM
-from mohoflow.read.tables import number
+from mohoflow.read.formats.tables import number
 from mohoflow.read.units import is_unit
 
 _VALUE = r"([-+]?\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)"

@@ -12,11 +12,11 @@ from mohoflow.core.errors import InputError
 from mohoflow.files.archives import first_bytes
 from mohoflow.files.formats import IMAGE
 from mohoflow.files.text import open_text, refuse_cut_off
-from mohoflow.read.grid_file import GridFile
-from mohoflow.read.projected import crs_of, raster_from
+from mohoflow.read.formats.grid_file import GridFile
+from mohoflow.read.formats.projected import crs_of, raster_from
+from mohoflow.read.formats.statements import Statements
+from mohoflow.read.formats.tables import is_missing, number
 from mohoflow.read.purposes import choose
-from mohoflow.read.statements import Statements
-from mohoflow.read.tables import is_missing, number
 
 
 def read_geotiff(plain: Path, path: Path, settings: Table) -> GridFile:

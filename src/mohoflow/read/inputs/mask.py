@@ -7,7 +7,7 @@ import numpy as np
 from mohoflow.config.sources import Mask
 from mohoflow.core.errors import InputError
 from mohoflow.earth.grid import Grid
-from mohoflow.read.grids import open_grid
+from mohoflow.read.formats.grids import open_grid
 
 _SEA, _LAND, _LAKE = 0, 1, 2
 _CASPIAN = Grid.within(36, 51, 44, 57, 1.0)  # with the lowland around it

@@ -11,7 +11,7 @@ from mohoflow.core.notes import with_notes
 from mohoflow.core.taken import take
 from mohoflow.earth.harmonics import coefficient_array, resized
 from mohoflow.files.archives import first_bytes
-from mohoflow.read.icgem import Model, read_gfc
+from mohoflow.read.formats.icgem import Model, read_gfc
 
 # GRS80's, within what any model of the Earth differs by.
 _FLATTENING_TERM = -4.8417e-4

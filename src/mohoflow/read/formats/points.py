@@ -9,10 +9,10 @@ from mohoflow.config.sources import Table
 from mohoflow.core.errors import InputError
 from mohoflow.core.taken import take
 from mohoflow.earth.grid import Grid
-from mohoflow.read.columns import Layout
-from mohoflow.read.projected import crs_of, in_units_of, projection
-from mohoflow.read.station_rows import StationRows, read_station_rows
-from mohoflow.read.tables import is_missing
+from mohoflow.read.formats.columns import Layout
+from mohoflow.read.formats.projected import crs_of, in_units_of, projection
+from mohoflow.read.formats.station_rows import StationRows, read_station_rows
+from mohoflow.read.formats.tables import is_missing
 from mohoflow.read.units import metres_in
 
 NEVER_VALUES = (-99999, -32768, -9999, 9999, 99999)

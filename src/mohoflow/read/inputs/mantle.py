@@ -12,7 +12,7 @@ from mohoflow.core.taken import take, take_range
 from mohoflow.earth.constants import KM
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.raster import Raster
-from mohoflow.read.grids import open_grid
+from mohoflow.read.formats.grids import open_grid
 from mohoflow.read.lengths import direction, metres_per_unit
 from mohoflow.read.plausibility import unlikely_lithosphere
 

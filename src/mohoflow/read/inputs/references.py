@@ -15,11 +15,11 @@ from mohoflow.earth.crust import bed_depth
 from mohoflow.earth.grid import Grid, described
 from mohoflow.earth.raster import Raster, regridded
 from mohoflow.earth.sites import DEPTH_NAME, degree_cells
-from mohoflow.read.grids import open_grid
+from mohoflow.read.formats.grids import open_grid
+from mohoflow.read.inputs.stations import read_stations, station_dataset
 from mohoflow.read.lengths import DATUMS, moho_in_metres, quantity_of
 from mohoflow.read.plausibility import unlikely_moho, unlikely_moho_grid
 from mohoflow.read.screening import screened
-from mohoflow.read.stations import read_stations, station_dataset
 
 
 def prepare_reference(

@@ -13,8 +13,8 @@ from mohoflow.earth.constants import KM, MGAL
 from mohoflow.earth.grid import LATITUDE, LONGITUDE, Grid, described
 from mohoflow.earth.observable import Observable
 from mohoflow.read.field_units import field_scale
+from mohoflow.read.formats.points import NEVER_VALUES, PointTable, read_points
 from mohoflow.read.lengths import metres_per_unit
-from mohoflow.read.points import NEVER_VALUES, PointTable, read_points
 from mohoflow.read.units import unit_in
 
 _WHOLE_GRAVITY = (9.70, 9.85)  # m/s², from an aircraft at the equator to a pole

@@ -18,12 +18,12 @@ from mohoflow.earth.crust import layer_of
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.raster import Raster, resampled
 from mohoflow.fetch.catalogue import catalogue
-from mohoflow.read.grid_file import GridFile
-from mohoflow.read.grids import open_grid
+from mohoflow.read.formats.grid_file import GridFile
+from mohoflow.read.formats.grids import open_grid
+from mohoflow.read.formats.relief_coefficients import holds_coefficients, read_relief_coefficients
+from mohoflow.read.inputs.mask import dry_hollows
 from mohoflow.read.lengths import direction, metres_per_unit
-from mohoflow.read.mask import dry_hollows
 from mohoflow.read.plausibility import unlikely_relief, unlikely_thickness
-from mohoflow.read.relief_coefficients import holds_coefficients, read_relief_coefficients
 
 _HIGHEST = 12 * KM
 _ICE_SHEET = -60.0  # the latitude beyond which all land bears ice

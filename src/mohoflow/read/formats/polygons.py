@@ -17,8 +17,8 @@ from mohoflow.core.errors import InputError
 from mohoflow.files.archives import first_bytes, is_workbook, unpacked
 from mohoflow.files.formats import raster_format
 from mohoflow.files.text import open_text, refuse_cut_off
-from mohoflow.read.projected import crs_of
-from mohoflow.read.tables import angle, number
+from mohoflow.read.formats.projected import crs_of
+from mohoflow.read.formats.tables import angle, number
 
 
 @dataclass

@@ -14,7 +14,7 @@ from mohoflow.earth.bodies import Part, user_layer
 from mohoflow.earth.constants import KM
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.raster import Raster, gaps_filled
-from mohoflow.read.grids import open_grid
+from mohoflow.read.formats.grids import open_grid
 from mohoflow.read.lengths import direction, metres_per_unit
 from mohoflow.read.plausibility import unlikely_layer
 from mohoflow.read.units import si_factor

@@ -9,8 +9,8 @@ import xarray as xr
 from mohoflow.config.sources import Relief
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.raster import Raster, splined
+from mohoflow.read.inputs.relief import open_relief
 from mohoflow.read.lengths import direction, metres_per_unit
-from mohoflow.read.relief import open_relief
 
 _MOST_CELLS = 2_500_000
 

@@ -13,10 +13,10 @@ from mohoflow.core.errors import InputError
 from mohoflow.core.notes import with_notes
 from mohoflow.core.taken import take, take_range
 from mohoflow.earth.grid import Grid
-from mohoflow.read.grids import open_grid
-from mohoflow.read.polygons import Feature, read_polygons
-from mohoflow.read.projected import projection
-from mohoflow.read.tables import number
+from mohoflow.read.formats.grids import open_grid
+from mohoflow.read.formats.polygons import Feature, read_polygons
+from mohoflow.read.formats.projected import projection
+from mohoflow.read.formats.tables import number
 
 _MOST = 200
 

@@ -1,0 +1,1 @@
+"""How files are laid out: tables, grids, polygons and coefficients, whatever they hold."""

@@ -1,0 +1,1 @@
+"""What files are for: one reader for each input of a study."""
