@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from mohoflow.api.arrays import axes_of
+from mohoflow.api.places import places_of
 from mohoflow.config.sources import Lengths, Table
 from mohoflow.core import limits
 from mohoflow.core.errors import InputError
@@ -22,16 +22,14 @@ from mohoflow.earth.layer import MassLayer, height_range
 from mohoflow.earth.observable import UNITS, Functional, Observable
 from mohoflow.files.netcdf import in_file_units
 from mohoflow.forward.spectral import layer_potential, spectral_field_at
-from mohoflow.read.formats.columns import role_of
 from mohoflow.read.formats.netcdf_grids import from_dataset
 from mohoflow.read.inputs.layers import density_scale
 from mohoflow.read.lengths import metres_per_unit
-from mohoflow.read.units import metres_in, words
 
-_OMITTED_SIGNAL, _TOP_DEGREE = 1e-5, 2160
-_KERNELS_A_POINT = (
-    3000  # that the convolution tabulates in the time of one scattered point, measured
-)
+_OMITTED_SIGNAL = 1e-5  # the share of the shortest wave that may be left at the points
+_TOP_DEGREE = 2160
+# How many kernels the convolution tabulates in the time of one scattered point, as measured.
+_KERNELS_A_POINT = 3000
 
 
 def layer_field(
@@ -111,7 +109,7 @@ def layer_field(
     if at is None:
         at = grids[0] if grids else layer.grid.array(0.0, "1", "")
         at = xr.Dataset(coords=at.coords).assign(cells=(at.dims, np.zeros(at.shape)))
-    target, lat, lon, heights = _points(at, height_km)
+    target, lat, lon, heights = places_of(at, height_km)
     if engine == "spectral":
         degree = _degree(layer, heights.min(), notes) if max_degree is None else max_degree
         limits.DEGREE.check(degree, "max_degree")
@@ -145,66 +143,6 @@ def _part(given: Any, name: str) -> Part:
 
 def _law(density: Callable[[np.ndarray], np.ndarray]) -> Law:
     return lambda height: np.broadcast_to(np.asarray(density(-height / KM), float), height.shape)
-
-
-def _points(at: Any, height_km: Any) -> tuple[xr.DataArray, np.ndarray, np.ndarray, np.ndarray]:
-    """Give an array shaped like the result, and each point's place and height in m."""
-    if isinstance(at, xr.DataArray):
-        at = at.to_dataset(name="cells")
-    elif not isinstance(at, xr.Dataset):
-        try:
-            table = pd.DataFrame(
-                {n: np.atleast_1d(v) for n, v in at.items()}, getattr(at, "index", None)
-            )
-        except (AttributeError, ValueError):
-            raise InputError("at: should be a grid, or points with as many lat as lon") from None
-        at = xr.Dataset(
-            {n: ("point", column.to_numpy()) for n, column in table.items()},
-            {"point": table.index.to_numpy()},
-        )
-    placed = [n for n in at.data_vars if (role_of(str(n)) or [""])[0] in ("lat", "lon")]
-    at = at.set_coords(placed)
-    lat, lon = axes_of(at, "at")
-    dims = next(
-        (array.dims for array in at.values() if set(array.dims) == {*lat.dims, *lon.dims}), None
-    )
-    dims = dims or tuple(dict.fromkeys(lat.dims + lon.dims))
-    coords = {
-        n: coordinate.variable
-        for n, coordinate in at.coords.items()
-        if coordinate.dims and set(coordinate.dims) <= set(dims)
-    }
-    target = xr.DataArray(np.zeros([at.sizes[dim] for dim in dims]), coords, dims)
-
-    def spread(values: xr.Variable) -> np.ndarray:
-        return values.set_dims(dict(target.sizes)).transpose(*dims).values.astype(float).ravel()
-
-    height_names = [
-        n for n in at.variables if words(str(n))[:1] in (["height"], ["elevation"], ["upward"])
-    ]
-    if height_names and (height_names[0] in at.coords or len(dims) == 1 or height_km is None):
-        if not (
-            metres := metres_in(f"{height_names[0]} {at[height_names[0]].attrs.get('units', '')}")
-        ):
-            raise InputError(f"at: {height_names[0]} has no unit. Name it height_km or height_m.")
-        heights = spread(at[height_names[0]].variable) * metres
-    elif height_km is None:
-        raise InputError("height_km: is needed, unless `at` has heights of its own")
-    else:
-        try:
-            if isinstance(height_km, xr.DataArray) and set(height_km.dims) == set(dims):
-                height_km = height_km.reindex_like(target).transpose(*dims)
-            heights = np.broadcast_to(np.asarray(height_km, float), target.shape).ravel() * KM
-        except ValueError:
-            raise InputError(f"height_km: should be a number, or of shape {target.shape}") from None
-    points = spread(lat), spread(lon), heights
-    if not (target.size and np.isfinite(points).all() and np.abs(points[0]).max() <= 90):
-        raise InputError(
-            "at: needs points with a finite height, longitude and latitude within ±90°"
-        )
-    if heights.min() < -RADIUS / 2:
-        raise InputError(f"height_km: {heights.min() / KM:g} is far inside the Earth")
-    return target, *points
 
 
 def _degree(layer: MassLayer, lowest: float, notes: list[str]) -> int:

@@ -26,7 +26,7 @@ NOT_STEPS = (
     "order",
 )
 Engine = Literal["tesseroid", "spectral"]
-_SURVEY_HEIGHT_KM = 4.0
+_SURVEY_HEIGHT_KM = 4.0  # above most ground, and low enough to keep a survey's detail
 
 
 class Profile(Settings):

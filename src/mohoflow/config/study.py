@@ -38,7 +38,7 @@ from mohoflow.fetch.catalogue import catalogue
 BASELINES = ("constant", "airy", "stations_only")
 SHIPPED_STATIONS = ("seiscrust", "usgs_gsc")  # what the shipped calibrations were fitted to
 WITHOUT_GRAVITY = "_without_gravity"
-SUMMITS_KM = 8.0
+SUMMITS_KM = 8.0  # above this, a field lies outside all the relief that cells can show
 Latitude = Annotated[Number, Field(ge=-90, le=90)]
 Longitude = Annotated[Number, Field(ge=-360, le=540)]
 

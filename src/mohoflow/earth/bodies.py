@@ -18,7 +18,7 @@ from mohoflow.earth.raster import Raster
 _MOST_CELLS = 4_000_000
 _HIGHEST, _LOWEST = 100 * KM, -2900 * KM
 _DENSEST = 15_000.0  # kg/m³
-_TERMS = 5
+_TERMS = 5  # of the polynomial that stands for a smooth density law
 _TABULATED = 2**14  # heights at which a density law is examined, which places a step well enough
 _LAW_ERROR = 2e-3  # of its largest value
 _MOST_SLICES = 200

@@ -12,8 +12,8 @@ Functional = Literal["potential", "gravity", "gradient"]
 
 # In order of the radial derivative that each takes.
 UNITS: dict[Functional, str] = {"potential": "m2 s-2", "gravity": "m s-2", "gradient": "s-2"}
-_OMITTED_SIGNAL = 1e-5
-_SHOWN_SIGNAL = 2e-3
+_OMITTED_SIGNAL = 1e-5  # a degree that is damped this much on its way up is left out
+_SHOWN_SIGNAL = 2e-3  # a degree that is damped less still shows in the field
 _HIGH = 100 * KM
 
 

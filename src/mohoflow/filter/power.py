@@ -13,7 +13,7 @@ from mohoflow.earth.observable import Observable
 from mohoflow.forward.plane import Plane
 
 _LEAST_BINS = 4  # in one straight segment
-_MOST_SEGMENTS = 3
+_MOST_SEGMENTS = 3  # as papers draw them: the mantle, the Moho and the upper crust
 _MOST_BINS = 60
 _SHORTEST = 25 * KM  # wavelength: finer ones say nothing of the Moho
 

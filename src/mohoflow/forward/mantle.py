@@ -14,7 +14,7 @@ from mohoflow.earth.raster import regridded
 # Fixed tops, since a real Moho here would put the answer into the correction.
 _OCEANIC_TOP, _CONTINENTAL_TOP = 10 * KM, 35 * KM
 _YOUNGEST = 0.5  # Myr; the series needs more terms the younger the plate
-_TERMS = 40
+_TERMS = 40  # of the cooling plate's series
 
 
 def mantle_layers(data: xr.Dataset, constants: Mantle) -> list[MassLayer]:

@@ -21,7 +21,7 @@ from mohoflow.inversion.problem import Estimate, Inputs, Problem
 from mohoflow.inversion.residual import residual_density
 from mohoflow.parameters.resolve import resolve_parameters
 
-_THIN_CRUST = 3 * KM
+_THIN_CRUST = 3 * KM  # thinner is known only from fracture zones and the slowest ridges
 _FIT_RANGES = {"mean_depth_km": (3.0, 100.0), "density_contrast": (100.0, 1500.0)}
 
 

@@ -15,7 +15,7 @@ from mohoflow.earth.grid import Grid, described
 from mohoflow.earth.raster import Raster
 from mohoflow.earth.sites import Sites
 
-_STARTING_CONTRAST = 500.0
+_STARTING_CONTRAST = 500.0  # kg/m³, from which a fit starts
 
 
 def resolve_parameters(

@@ -5,11 +5,11 @@ from fractions import Fraction
 import numpy as np
 import pandas as pd
 
-_LEAST_ROWS = 16
+_LEAST_ROWS = 16  # Fewer than 4 by 4 may be an array of real stations.
 _SLACK = 0.03  # of a step: a third of a degree may be written as 0.33
 # Stations whose positions were rounded lie on a lattice too, but fill little of it.
 _LEAST_SURROUNDED = 0.25
-_MOST_REPEATED = 0.1
+_MOST_REPEATED = 0.1  # of the rows: a grid has each node once, but stations get revisited
 _STEPS_TRIED = 3
 
 

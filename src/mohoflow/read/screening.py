@@ -18,7 +18,7 @@ _THINNEST_CRUST = 3 * KM
 _THINNEST_UNDER_SEDIMENTS = 1.5 * KM  # less, since the sediments' own thickness is in doubt
 # A profile that gives thicknesses for depths is wrong all along, though some of it looks possible.
 _SAME_PROFILE = 400 * KM
-_LEAST_WITNESSES = 3
+_LEAST_WITNESSES = 3  # impossible points, since one or two may be slips
 _NAMED = 3  # stations in a warning
 
 

@@ -20,7 +20,7 @@ from mohoflow.report.profile import end_letters, great_circle
 from mohoflow.report.sheet import MapSheet
 from mohoflow.report.style import DEPTH_COLOURS, ERROR_COLOURS, INK, Scale
 
-LARGE_ERROR_KM = 6.0
+LARGE_ERROR_KM = 6.0  # beyond CRUST1.0's own error at the world's stations
 _SIGNED = ("residual", "residual_density", "departure", "free_air", "isostatic")
 
 

@@ -30,7 +30,7 @@ HALO = [withStroke(linewidth=1.6, foreground="white", alpha=0.8)]
 _SIDE, _ABOVE, _BELOW, _BAR = 0.42, 0.3, 0.24, 0.5  # inches around a map, and for a colour bar
 _FOOT = 0.2  # inches under a lone map, for its legend
 _SHADING_GRID = Grid.whole_earth(1 / 6)
-_TALLEST = 6.6
+_TALLEST = 6.6  # inches
 _CROWD = 3000  # stations, beyond which they would cover the map
 _PIXELS = 110  # to the inch, of the coloured image under the lines
 

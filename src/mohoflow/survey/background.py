@@ -14,7 +14,7 @@ from mohoflow.forward.near_ground import broad_potential
 from mohoflow.forward.spectral import smooth_potential
 from mohoflow.synthesis.disturbance import model_window
 
-_INNER_SHARE = 0.7
+_INNER_SHARE = 0.7  # of the points, so that the rest lie clear of what the survey was made for
 
 
 def expand_background(densities: Densities, model: xr.Dataset, **data: Any) -> xr.Dataset:

@@ -22,11 +22,12 @@ from mohoflow.earth.grid import halves
 from mohoflow.earth.harmonics import cosine_fade
 
 _SCALES = np.array([8.0, 25.0, 80.0, 250.0])  # twice the depths of the masses
+# Near points are merged well within the finest scale, and far ones well beyond it.
 _FINE_BLOCK, _COARSE_BLOCK = 3.0, 50.0
 _NEAR_POINTS, _FAR_BLOCKS = 500, 150  # that one tile sees
 _REACH = 500.0  # beyond this from any point, the field is the model's
-_FITTED_PATCHES, _PATCH_POINTS = 10, 200
-_NEIGHBOURS = 16
+_FITTED_PATCHES, _PATCH_POINTS = 10, 200  # enough to fit five variances within a second
+_NEIGHBOURS = 16  # by which a point is judged
 # Standard errors from what the neighbours predict. Real gravity has long tails, so this is lenient.
 _BLUNDER = 8.0
 _LEAST_VARIANCE = 1e-4  # of the data's, which keeps made data with no noise solvable

@@ -14,7 +14,7 @@ _UNIT_FACTORS = (10.0, 100.0, 1000.0)
 # A mistake is named if mending it takes away this much of the misfit. A real anomaly that the
 # model lacks is not mended by any of them.
 _MENDED = 0.65
-_LEAST_CORRELATION = 0.5
+_LEAST_CORRELATION = 0.5  # with the model, for a mended reading to count as a cause
 # With no mistake to name, a misfit must be this many times the field's own spread to be told.
 _GROSS = 3.0
 

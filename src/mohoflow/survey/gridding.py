@@ -20,7 +20,7 @@ from mohoflow.survey.collocation import Covariance, Points, blunders, predict
 _COARSEST = 0.125  # degrees: larger cells are the means of several of these
 _FINEST_MARGIN = 0.1  # degrees: of finer detail, nothing reaches the Moho within the region
 _MOST_CELLS = 1_000_000
-_CROSSOVER_KM = 5.0
+_CROSSOVER_KM = 5.0  # within this, two surveys' residuals differ mostly by their offset
 _LEAST_CROSSOVERS = 10
 _LEAST_BLUNDER = 10 * MGAL  # a smaller error is lost in the Moho's own
 _USUAL_BLUNDERS = 0.01  # every survey has some; only a larger share is warned of

@@ -27,10 +27,11 @@ from mohoflow.inversion.joint.trend import Maps, Variant
 
 _SITE_SPACING = 0.25
 ALL = -1  # in place of the fold that is left out
-_LEAST_SITES = 500
+_LEAST_SITES = 500  # a few for each of the weights
+# The next three were chosen with sight of the five regions' scores in docs/scores.md.
 _RIDGE = 2000.0  # km², against sites of weight 1
 _CLUSTER = 100.0  # km: the sites within this distance share one weight
-_HUBER = 8.0  # km
+_HUBER = 8.0  # km: a larger misfit weighs as its size, not as its square
 _BLOCK = 100  # sites whose likelihood is taken together
 # About the most blocks of neighbours that count, or dense arrays would set the whole world's error.
 _CLOSE_BLOCKS = 60
@@ -86,6 +87,15 @@ def calibrate(
             )
         at_sites = maps_at(maps, Grid.of(predictors), sites)
         fits |= {(variant, fold): _fit(variant, at_sites, sites) for variant in variants}
+    stored = _as_dataset(fits, variants, left_folds)
+    stored["station_cells"] = Footprint.around(stations.lat, stations.lon).packed()
+    stored.attrs = {"stations": "\n".join(sources), "leaves_region_out": int(left_out is not None)}
+    return stored
+
+
+def _as_dataset(
+    fits: Mapping[tuple[Variant, int], Calibration], variants: list[Variant], left_folds: list[int]
+) -> xr.Dataset:
     stored = xr.Dataset(
         coords={
             "variant_name": (
@@ -99,7 +109,6 @@ def calibrate(
                 described("1", "fold that is left out; -1 for none"),
             ),
         },
-        attrs={"stations": "\n".join(sources), "leaves_region_out": int(left_out is not None)},
     )
     for name, dim, rows in (
         (
@@ -121,7 +130,6 @@ def calibrate(
             described("1", f"{name}, for depths in km"),
         )
         stored.coords[f"{dim}_name"] = (dim, list(table), {"long_name": dim})
-    stored["station_cells"] = Footprint.around(stations.lat, stations.lon).packed()
     return stored
 
 

@@ -16,11 +16,12 @@ from mohoflow.core.threads import threaded_map
 from mohoflow.earth.grid import halves
 from mohoflow.inversion.joint.covariance import Covariance, Points
 
+# These keep a block quick, and within 3% of one solution for all, as a test checks.
 _MOST_SEEN = 1100  # sites and cells, by one block
 _MOST_PLACES = 3000
 _SIZES = 3200 / 2.0 ** np.arange(8)  # km
 _OPENING = 2.5  # a cell is opened within this many of its sizes
-_NEIGHBOURS = 24
+_NEIGHBOURS = 24  # by which a site is judged
 # Standard errors from what the neighbours predict. A lower bound would smooth real steps away.
 _SUSPECT = 3.5
 

@@ -167,35 +167,47 @@ class Covariance:
         inverse, log_determinant = inverted(matrix)
         weights = inverse @ value
         slope = inverse - np.outer(weights, weights)  # twice the derivative by the covariance
+        gradient, shares = self._gradient_of_fields(places, points, distance, decays, slope)
+        shared, single = self.errors(places)
+        site, station = np.diag(slope) * shared**2, np.diag(slope) * single**2 / count
+        gradient |= {"site": site.sum(), "station": station.sum()}
+        for part, share in (*shares.items(), ("site", site + station)):
+            for name, measure in places.setting.items():
+                gradient[f"{part}_{name}"] = share.ravel() @ measure
+        return (value @ weights + log_determinant) / 2, np.array([gradient[n] for n in self.value])
+
+    def _gradient_of_fields(
+        self,
+        places: Places,
+        points: Points,
+        distance: np.ndarray,
+        decays: list[np.ndarray],
+        slope: np.ndarray,
+    ) -> tuple[dict[str, float], dict[str, np.ndarray]]:
+        """Differentiate by the fields' strengths and lengths, and give each site's share."""
         across = np.subtract.outer(points.position[:, 3], points.position[:, 3]) ** 2
         across /= np.maximum(distance, 1e-9)
         gradient, shares = {"coast": 0.0}, {}
-        for field, length, amplitude, decay in zip(
-            FIELDS, self.lengths, points.amplitudes, decays, strict=True
-        ):
+        fields = zip(FIELDS, self.lengths, points.amplitudes, decays, strict=True)
+        for field, length, amplitude, decay in fields:
             decay *= slope
             shares[field] = amplitude * (decay @ amplitude)
-            gradient[f"{field}_length"] = (
-                np.sum(amplitude * ((decay * distance) @ amplitude)) / length / 2
-            )
-            gradient["coast"] -= np.sum(amplitude * ((decay * across) @ amplitude)) / length / 2
+            gradient[f"{field}_length"] = _quadratic(amplitude, decay * distance) / length / 2
+            gradient["coast"] -= _quadratic(amplitude, decay * across) / length / 2
         drifts = zip(places.drifting, shares.pop("drift").sum(axis=0), strict=True)
         gradient |= {f"drift_{name}": total for name, total in drifts}
-        shared, single = self.errors(places)
-        site, station = np.diag(slope) * shared**2, np.diag(slope) * single**2 / count
         gradient |= {field: share.sum() for field, share in shares.items()}
-        gradient |= {"site": site.sum(), "station": station.sum()}
-        for part, share in (*shares.items(), ("site", site + station)):
-            gradient |= {
-                f"{part}_{n}": share.ravel() @ measure for n, measure in places.setting.items()
-            }
-        return (value @ weights + log_determinant) / 2, np.array([gradient[n] for n in self.value])
+        return gradient, shares
 
     def _strength(self, part: str, places: Places) -> np.ndarray:
         strength = np.ones(len(places.position))
         for name, measure in places.setting.items():
             strength *= self.value.get(f"{part}_{name}", 1.0) ** measure  # 0.2 lacked some
         return strength
+
+
+def _quadratic(columns: np.ndarray, matrix: np.ndarray) -> float:
+    return np.sum(columns * (matrix @ columns))
 
 
 def inverted(matrix: np.ndarray) -> tuple[np.ndarray, float]:

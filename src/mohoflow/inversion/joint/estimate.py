@@ -35,6 +35,7 @@ _MEAN_DISTANCE = 0.38  # from a square's centre, in sides
 _LARGEST_SITE = 1 / 3  # degrees
 # A mean across a coast is the depth of neither side, so such a cell stands for its land.
 _LAND_WEIGHT = 20.0
+# With this many, stations get half their say. It was set so that a few never worsen the map.
 _HALF_TRUSTED = 50  # cells of 1° with a station
 _SUSPECT_AT_SEA = 2.5  # standard errors from the trend, beyond which a site loses weight
 _PROVINCE_KM = 1.0  # how far a province's level may stray

@@ -24,7 +24,7 @@ from mohoflow.forward.spectral import sheet_gain, smooth_potential
 from mohoflow.synthesis.disturbance import model_window
 
 CONTRAST = 450.0  # kg/m³, by which masses become km of Moho
-LEVEL_KM = 35.0
+LEVEL_KM = 35.0  # the usual depth of a continent's Moho, about which the maps are taken
 TOP_DEGREE = 360
 # A band lies between two Gaussian filters, and is named by the degree of the upper one.
 BANDS = {

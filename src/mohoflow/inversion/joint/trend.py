@@ -19,7 +19,7 @@ _LEVELS = (-5, -4, -3, -2, -1, 0, 0.3, 1, 2)  # km of height between which the l
 # the marine scores in docs/scores.md.
 _ON_OCEANIC, _IN_DEEP_WATER = 0.75, 0.5
 _DEEP_WATER_KM = (-1.5, -0.2)  # the heights between which the share falls to none
-_YOUNG_MYR = (30, 60)
+_YOUNG_MYR = (30, 60)  # the ages between which a dated shelf loses that share
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,8 @@ from mohoflow.earth.harmonics import analyse_blocks
 from mohoflow.earth.observable import Observable
 from mohoflow.forward.spectral import sheet_gain
 
+# The spectra that are tried. These and the constants below were set on the closed loops of
+# benchmarks/damping.py, so that the chosen α errs little more than the best one in any.
 _SLOPES = np.arange(2.0, 12.1, 0.5)  # of the Moho's power, in the degree
 _LEVELS = 10 ** np.arange(-2, 2, 0.125)
 _TAILS = 2.0 ** np.arange(-3, 0.6, 0.25)
@@ -74,43 +76,81 @@ def spectra_of(
     `relief` is a first guess at the Moho's, in m.
     `doubtful` are corrections whose errors count as noise too.
     """
-    extent = min(np.ptp(area.lat_edges), np.degrees(area.areas.sum() ** 0.5))
-    top = min(area.circle // 2, 1500)
-    degree = np.arange(min(max(2, round(360 / extent)), top // 2), top + 1)
-    power, gain = _power(data, area, degree), kernel_gain(observable, depth, top)[degree]
-    gain = gain * np.sinc(degree / area.circle)  # the unknowns fill their cells
-    # Beyond a model's last degree the field is empty, which says nothing of the Moho.
-    seen = degree <= max(top_degree or top, degree[0] + 5)
-    last = slice(-seen.sum() // 5, None)
-    tail = power[seen][last].mean()
-    # The law need hold only where the signal fades into the noise.
-    strong = np.count_nonzero(power > _FITTED_RANGE * tail)
-    fitted = seen & (degree >= degree[min(strong, seen.sum() // 2)])
-    law = (degree / degree[fitted][0]) ** -_SLOPES[:, None]
-    law *= np.mean((power / gain**2 / law)[:, fitted][:, :4], axis=1, keepdims=True)
-    smooth = (_LEVELS[:, None, None] * law).reshape(-1, degree.size)
-    rough = np.outer(tail * _TAILS, _ROUGH_SHARES).ravel() / np.mean(gain[seen][last] ** 2)
-    floor = np.outer(tail * _TAILS, 1 - _ROUGH_SHARES).ravel()
+    degree, gain = _degrees_and_gain(area, observable, depth)
+    field = _Field(degree, _power(data, area, degree), gain, top_degree or degree[-1])
+    smooth = field.smooth_laws()
+    rough, floor = field.tails()
     if noise is not None:
         floor[:] = noise**2 * area.mean(area.areas) / (4 * np.pi)
-    # Whittle's likelihood, at up to 40 degrees that stand for their neighbours.
-    bins = np.array_split(np.flatnonzero(fitted), min(40, fitted.sum()))
-    mean = np.array([np.isin(np.arange(degree.size), members) / members.size for members in bins]).T
-    expected = (smooth * gain**2 @ mean)[:, None] + (
-        np.outer(rough, gain**2) + floor[:, None]
-    ) @ mean
     independent = _INDEPENDENT * area.areas.sum() / (4 * np.pi)
-    counts = independent * np.array([degree[members].sum() for members in bins])
-    cost = (np.log(expected) + power @ mean / expected) @ counts
+    cost = field.whittle_cost(smooth, rough, floor, independent)
     laws, tails = np.unravel_index(np.argsort(cost, axis=None)[:_KEPT], cost.shape)
     weight = np.exp(cost.min() - cost[laws, tails])
-    signal = np.where(
-        degree < degree[fitted][0], power / gain**2, smooth[laws] + rough[tails, None]
-    )
+    is_strong = degree < degree[field.fitted][0]
+    signal = np.where(is_strong, field.power / gain**2, smooth[laws] + rough[tails, None])
     # A thin sheet misses the second order of the relief.
     error = _power(contrast * relief**2, area, degree) * (gain * (degree + 2) / (2 * RADIUS)) ** 2
     error += sum(_DOUBT**2 * _power(correction, area, degree) for correction in doubtful)
     return Spectra(degree, gain, signal, floor[tails, None] + error, weight / weight.sum())
+
+
+def _degrees_and_gain(
+    area: Grid, observable: Observable, depth: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """List the degrees that the area resolves, with the gain of a cell's mass at each."""
+    extent = min(np.ptp(area.lat_edges), np.degrees(area.areas.sum() ** 0.5))
+    top = min(area.circle // 2, 1500)
+    degree = np.arange(min(max(2, round(360 / extent)), top // 2), top + 1)
+    return degree, kernel_gain(observable, depth, top)[degree] * np.sinc(degree / area.circle)
+
+
+@dataclass(frozen=True, eq=False)
+class _Field:
+    """A field's power by degree, and the spectra that are tried on it."""
+
+    degree: np.ndarray
+    power: np.ndarray
+    gain: np.ndarray
+    top_degree: int
+
+    @property
+    def _seen(self) -> np.ndarray:
+        """The degrees of the model. Beyond, the field is empty and says nothing of the Moho."""
+        return self.degree <= max(self.top_degree, self.degree[0] + 5)
+
+    def _tail_of(self, values: np.ndarray) -> float:
+        return values[self._seen][-self._seen.sum() // 5 :].mean()
+
+    @property
+    def fitted(self) -> np.ndarray:
+        """The degrees where the signal fades into the noise. Only there need a law hold."""
+        strong = np.count_nonzero(self.power > _FITTED_RANGE * self._tail_of(self.power))
+        return self._seen & (self.degree >= self.degree[min(strong, self._seen.sum() // 2)])
+
+    def smooth_laws(self) -> np.ndarray:
+        """Give a row for each power law of the Moho's mass, about the level of the field."""
+        law = (self.degree / self.degree[self.fitted][0]) ** -_SLOPES[:, None]
+        ratios = (self.power / self.gain**2 / law)[:, self.fitted]
+        law *= np.mean(ratios[:, :4], axis=1, keepdims=True)
+        return (_LEVELS[:, None, None] * law).reshape(-1, self.degree.size)
+
+    def tails(self) -> tuple[np.ndarray, np.ndarray]:
+        """Give each way to share the tail between a rough Moho and a floor of noise."""
+        levels = self._tail_of(self.power) * _TAILS
+        rough = np.outer(levels, _ROUGH_SHARES).ravel() / self._tail_of(self.gain**2)
+        return rough, np.outer(levels, 1 - _ROUGH_SHARES).ravel()
+
+    def whittle_cost(
+        self, smooth: np.ndarray, rough: np.ndarray, floor: np.ndarray, independent: float
+    ) -> np.ndarray:
+        """Give the negative log likelihood of each `[law, tail]`, in up to 40 bins of degrees."""
+        bins = np.array_split(np.flatnonzero(self.fitted), min(40, self.fitted.sum()))
+        index = np.arange(self.degree.size)
+        mean = np.array([np.isin(index, members) / members.size for members in bins]).T
+        of_tails = (np.outer(rough, self.gain**2) + floor[:, None]) @ mean
+        expected = (smooth * self.gain**2 @ mean)[:, None] + of_tails
+        counts = independent * np.array([self.degree[members].sum() for members in bins])
+        return (np.log(expected) + self.power @ mean / expected) @ counts
 
 
 def _power(values: np.ndarray, area: Grid, degree: np.ndarray) -> np.ndarray:

@@ -18,7 +18,7 @@ from mohoflow.inversion.linear.operator import SheetOperator
 DENSE_LIMIT = 2500  # unknowns
 ITERATIVE_FLOOR = 0.01  # the least α that takes only some hundreds of Lanczos steps
 _MOST_STEPS = 3000
-_PROBES = 4
+_PROBES = 4  # random vectors, by which a trace is estimated
 
 
 @dataclass(frozen=True, eq=False)

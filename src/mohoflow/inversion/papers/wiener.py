@@ -21,7 +21,7 @@ from mohoflow.inversion.linear.nonlinear import iterate
 from mohoflow.inversion.papers.wiener_filter import Matern, WienerFilter, estimate_signal
 from mohoflow.inversion.problem import Estimate, Problem
 
-_PRISM_HEIGHT = 1 * KM
+_PRISM_HEIGHT = 1 * KM  # of the slices in which a prism's field is summed
 # How far a profile is expected to be off: 5% in scale, and about as much again in bias.
 _SCALE_STD, _BIAS_STD = 0.05, 135.0
 _OFFSET_STD = 1e8  # kg/m²: all but free
