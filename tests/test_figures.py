@@ -11,11 +11,12 @@ import pytest
 import xarray as xr
 
 import mohoflow
-from mohoflow.config.report import MapStyle
+from mohoflow.config.report import Lines, MapStyle
 from mohoflow.earth.grid import Grid
 from mohoflow.fetch.download import at_hand
 from mohoflow.plan.execute import compute
 from mohoflow.plan.study import Plan
+from mohoflow.read.inputs.lines import prepare_lines
 
 pytestmark = pytest.mark.xdist_group("figures")
 STATIONS = pd.DataFrame({"lon": [8.4, 13.2, 6], "lat": [46.4, 46.7, 48], "depth_km": [49, 45, 29]})
@@ -134,3 +135,13 @@ def test_a_fine_map_keeps_its_colours_under_the_shading():
     maps = {"moho_depth": 30 + heights, "elevation": heights}
     fine = xr.Dataset({name: grid.array(values, "km", name) for name, values in maps.items()})
     assert mohoflow.plot_map(fine).images[0].get_array()[..., :3].mean() > 50
+
+
+@pytest.mark.parametrize("text", ["> a\n6 45\n7 46\n", "lat,lon\n45,6\n46,7\n"])
+def test_lines_are_read_in_the_order_that_their_header_gives(text, tmp_path):
+    (path := tmp_path / "faults.txt").write_text(text)
+    lines = prepare_lines([path], Lines(source=path))
+    assert (lines["lon"].values[:2].tolist(), lines["lat"].values[:2].tolist()) == (
+        [6, 7],
+        [45, 46],
+    )

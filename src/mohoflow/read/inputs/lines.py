@@ -67,16 +67,22 @@ def _geojson_lines(node: object) -> Iterator[np.ndarray]:
 
 
 def _segments(text: str, path: Path) -> list[np.ndarray]:
-    """Split rows of longitude and latitude at each `>`, blank or NaN row. One header may lead."""
+    """Split rows of longitude and latitude at each `>`, blank or NaN row. A header may lead."""
     segments: list[list] = [[]]
+    roles, headers = ["lon", "lat"], 0
     for number, row in enumerate(map(str.strip, text.replace("−", "-").splitlines()), 1):
         cells = re.split(r"\s*[;|]\s*|,?\s+", row)
         cells = [cell.strip('"') for cell in (cells if len(cells) > 1 else row.split(","))]
-        point = [angle(cell, role) for cell, role in zip(cells, ("lon", "lat"), strict=False)]
+        point = [angle(cell, role) for cell, role in zip(cells, roles, strict=False)]
         if len(point) == 2 and None not in point:
-            segments[-1].append(point)
+            segments[-1].append(point if roles[0] == "lon" else point[::-1])
         elif row.startswith(">") or not row.strip(",;") or cells[0].lower() == "nan":
             segments.append([])
-        elif not row.startswith("#") and (any(segments) or cells[0].lower().startswith("lat")):
-            raise InputError(f"{path}, line {number}: expected longitude and then latitude")
+        elif row.startswith("#"):
+            continue
+        elif any(segments) or (headers and point.count(None) < 2):
+            raise InputError(f"{path}, line {number}: expected a longitude and a latitude")
+        else:
+            headers += 1
+            roles = ["lat", "lon"] if cells[0].lower().startswith("lat") else roles
     return [np.array(segment) for segment in segments]
