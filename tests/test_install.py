@@ -65,17 +65,30 @@ def shell(tmp_path_factory):
 @pytest.mark.slow
 def test_the_tutorial_from_the_default_study_to_a_users_own_map(shell):
     output = shell("\n".join(blocks("docs/tutorial.md", "sh")))
-    (folder,) = (path.parent for path in shell.home.glob("*/Snakefile"))
+    folder = shell.home / "moho"
     scores = pd.read_csv(folder / "results/tibet/validation.csv", index_col=0)
     assert scores["rms_km"]["uniform"] < 4.9 and abs(scores["mean_km"]["uniform"]) < 1
     assert scores["rms_km"]["uniform_fitted"] < 4.6
-    assert "results/tibet/report.html" in output and "Rows dropped: 1 (value is missing" in output
+    assert "results/tibet/report.html" in output and "153 stations" in output
+    held_out = pd.read_csv(folder / "results/alps/cross_validation.csv", index_col=0)["rms_km"]
+    assert held_out["joint"] < held_out["crust1"]
     assert {path.name for path in folder.glob("results/alps/moho/*")} == {
         "joint.nc",
         "gravimetric.nc",
     }
     (folder / "notebook.py").write_text("\n".join(blocks("docs/library.md", "python")))
     assert "rms_km" in shell("MPLBACKEND=agg python notebook.py", folder)
+
+
+@pytest.mark.slow
+def test_the_tutorial_from_a_survey_to_a_figure(shell):
+    output = " ".join(shell("\n".join(blocks("docs/survey-tutorial.md", "sh"))).split())
+    assert "of which 2 are left out as blunders" in output and "Warning" not in output
+    assert float(re.search(r"An offset of (\S+) mGal", output)[1]) == pytest.approx(14, abs=3)
+    assert 3.5 < float(re.search(r"physical by \S+ km RMS \(at most (\S+)\)", output)[1]) < 5
+    page = (PROJECT / "docs/survey-tutorial.md").read_text(encoding="utf-8")
+    for name in re.findall(r"`(\w+\.pdf)`", page):
+        assert (shell.home / "thesis/results/survey/figures" / name).is_file()
 
 
 def test_init_never_overwrites(tmp_path):

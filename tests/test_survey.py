@@ -31,7 +31,7 @@ def with_points(*surveys, **keys):
 
 
 def with_bouguer(grid, **keys):
-    """The recipe of docs/own-files.md."""
+    """The recipe of docs/surveys.md."""
     field = {"functional": "gravity", "height_km": 0, "engine": "spectral", "skip": SURFACE}
     field |= {"grid": grid.assign_attrs(units="mGal"), "filter": {"cutoff_degree": 0}}
     return mohoflow.prepare(**(SMALL | keys), observables={"bouguer": field})

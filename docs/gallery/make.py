@@ -1,6 +1,6 @@
 """Run the gallery's entries in the working folder, and put a small copy of each figure here.
 
-Name entries to make only those. All but `ontong_java` and `slab` need the catalogue's data.
+Name entries to make only those. Most need the catalogue's data.
 """
 
 import subprocess
@@ -13,12 +13,15 @@ from PIL import Image
 import mohoflow
 
 HERE = Path(__file__).resolve().parent
+SHIPPED = HERE.parents[1] / "config/studies"
 STUDIES = {
     "andes": (HERE / "andes.yaml", ["answer"]),
-    "santos": (HERE / "santos.yaml", ["answer", "sections"]),
-    "ontong_java": (HERE / "ontong_java.yaml", ["answer"]),
+    "shatsky_rise": (SHIPPED / "shatsky_rise.yaml", ["answer", "sections"]),
+    "south_china_sea": (SHIPPED / "south_china_sea.yaml", ["margins", "sections"]),
+    "santos": (SHIPPED / "santos.yaml", ["answer", "sections"]),
+    "southern_africa_survey": (SHIPPED / "southern_africa_survey.yaml", ["anomalies", "moho"]),
     "antarctica": (HERE / "antarctica.yaml", ["answer"]),
-    "global_quarter": (HERE.parents[1] / "config/studies/global_quarter.yaml", ["answer"]),
+    "global_quarter": (SHIPPED / "global_quarter.yaml", ["answer"]),
 }
 _LARGEST = (1200, 850)
 
