@@ -84,7 +84,7 @@ def test_the_tutorial_from_the_default_study_to_a_users_own_map(shell):
 def test_the_tutorial_from_a_survey_to_a_figure(shell):
     output = " ".join(shell("\n".join(blocks("docs/survey-tutorial.md", "sh"))).split())
     assert "of which 2 are left out as blunders" in output and "Warning" not in output
-    assert float(re.search(r"An offset of (\S+) mGal", output)[1]) == pytest.approx(14, abs=3)
+    assert round(float(re.search(r"An offset of (\S+) mGal", output)[1])) == 11
     assert 3.5 < float(re.search(r"physical by \S+ km RMS \(at most (\S+)\)", output)[1]) < 5
     page = (PROJECT / "docs/survey-tutorial.md").read_text(encoding="utf-8")
     for name in re.findall(r"`(\w+\.pdf)`", page):

@@ -92,11 +92,16 @@ class Credits:
         field, steps = study.observables[observable], study.steps_of(observable)
         relief, crust = self._data(data.relief), self._data(data.crust)
         yield (
-            f"The Moho's depth was estimated in cells of {study.spacing:g}° with mohoflow "
+            f"The Moho's depth was estimated in cells of {study.spacing:.3g}° with mohoflow "
             f"{__version__}. The relief is from {relief}, and the crust's layers from {crust}."
         )
         if settings.uses_field:
             yield f"Gravity is from {self._gravity(field, settings)}."
+        if settings.uses_field and field.points:
+            yield (
+                "Normal gravity, the model and the terrain were taken off each point. The rest was "
+                f"gridded at {field.height_km:g} km by least-squares collocation, and restored."
+            )
         if isinstance(settings, WorldMethod) and "marine_sediments" not in data.model_fields_set:
             yield f"The marine sediments are from {self._data('globsed_starter')}."
         if getattr(settings, "use_mantle", isinstance(settings, Physical) or "mantle" in steps):
