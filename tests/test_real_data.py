@@ -120,7 +120,7 @@ def protocol(tmp_path_factory):
 # RMS in km: no station within 5°; the same without CRUST1.0; with the bundled data; gravity and
 # the mantle alone; and the five folds. Each is a limit, with the number of cells.
 LIMITS = {
-    "tibet": (476, 5.45, 5.25, 5.6, 5.8, 4.74),
+    "tibet": (476, 5.45, 5.21, 5.6, 5.8, 4.74),
     "south_america": (501, 5.7, 7.3, 5.8, 7.4, 5.35),
     "europe": (867, 4.75, 6.1, 4.85, 6.1, 3.99),
     "africa": (550, 4.5, 5.2, 4.85, 5.4, 3.75),
