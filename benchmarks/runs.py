@@ -1,4 +1,4 @@
-"""Whole runs in empty folders, beside the same runs of an earlier commit: by default 004b1d0.
+"""Whole runs in empty folders, beside the same runs of an earlier commit: by default 4be609f.
 
 With `joint` as an argument, it times that job of `global` instead, which needs the data.
 """
@@ -15,7 +15,7 @@ import pandas as pd
 import mohoflow
 from mohoflow.core.project import PROJECT
 
-BASE = os.environ.get("BASE", "004b1d0")
+BASE = os.environ.get("BASE", "4be609f")
 ROUNDS = 3
 
 
