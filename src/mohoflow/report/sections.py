@@ -149,7 +149,7 @@ def _field(axes: Axes, sampled: Mapping[str, xr.Dataset]) -> None:
     distance, predicted = line["distance"], line["predicted"]
     axes.plot(distance, predicted + line["residual"], color=INK, lw=1, label="observed, stripped")
     axes.plot(distance, predicted, color="C1", lw=1, label=f"field of the Moho: {spoken(name)}")
-    if np.isfinite(density := float(np.abs(line["residual_density"]).max())):
+    if (density := float(np.abs(line["residual_density"]).max())) >= 1:
         axes.plot([], [], " ", label=f"the gap needs up to\n±{density:.0f} kg/m³ in the crust")
     axes.set_ylabel(f"{line.attrs['functional'].capitalize()} ({predicted.attrs['units']})")
     axes.spines[["top", "right"]].set_visible(False)
