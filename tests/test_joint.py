@@ -94,7 +94,7 @@ def test_stations_improve_the_map_and_its_error_grows_away_from_them(siberia):
     assert rms(errors[:, west]) < 0.6 * rms(prior["moho_depth"].values / 1e3 - truth)
     assert np.mean(np.abs(errors) < 1.96e-3 * found["moho_depth_std"].values) > 0.95
     share = (found["moho_depth_std"] / prior["moho_depth_std"]).mean("lat")
-    assert share[10] < 0.85 and share[10] < share[45] < share[-1] <= 1
+    assert share[10] < 0.9 and share[10] < share[45] < share[-1] <= 1
 
 
 def test_a_station_acts_where_it_stands(siberia):

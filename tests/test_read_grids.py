@@ -1,6 +1,7 @@
 import gzip
 import json
 import lzma
+import re
 import tarfile
 import tracemalloc
 
@@ -106,7 +107,8 @@ def test_a_grid_reads_the_same_however_it_was_saved(tmp_path, as_relief, form):
     WRITERS[form](tmp_path / "relief")
     found = as_relief(tmp_path / "relief")
     assert np.abs(found["elevation"] - cell_means(surface(FINE.lat[:, None], FINE.lon))).max() < 8
-    assert found.attrs["warnings"] == ""
+    # These made heights are not the Earth's, and nothing else is amiss.
+    assert re.fullmatch("relief differs from the background relief .*", found.attrs["warnings"])
 
 
 @pytest.mark.parametrize("binary", [True, False])

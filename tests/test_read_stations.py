@@ -218,7 +218,9 @@ def test_thickness_becomes_depth_below_sea_level(tmp_path, relief, quantity, dep
 
 def test_both_layouts_of_assumpcaos_file(real_data):
     (path,) = real_data.glob("Compilation_SAm*")
-    stations = read_stations(path, Reference(source="assumpcao2013"), Grid.whole_earth(1.0))
+    stations = read_stations(
+        path, Reference(source="assumpcao2013", screen=False), Grid.whole_earth(1.0)
+    )
     assert stations.sizes["station"] == 937 and (stations["name"] == "").sum() == 183
     last = stations.isel(station=-1)
     assert [last[key].item() for key in ("lon", "lat", "elevation", "value")] == [

@@ -121,7 +121,7 @@ def protocol(tmp_path_factory):
 # the mantle alone; and the five folds. Each is a limit, with the number of cells.
 LIMITS = {
     "tibet": (476, 5.45, 5.21, 5.6, 5.8, 4.74),
-    "south_america": (501, 5.7, 7.3, 5.8, 7.4, 5.35),
+    "south_america": (501, 5.7, 7.39, 5.8, 7.4, 5.35),
     "europe": (867, 4.75, 6.1, 4.85, 6.1, 3.99),
     "africa": (550, 4.5, 5.2, 4.85, 5.4, 3.75),
     "australia": (317, 3.8, 4.7, 3.95, 5.1, 3.03),

@@ -113,6 +113,7 @@ def test_an_icgem_grid_of_whole_gravity_matches_our_synthesis(model, real_data):
     grid, gravity = Grid.within(-50, 10, -80, -35, 1.0), Observable("gravity", 250e3)
     theirs = read_observed([path], ObservedGrid(source=path), gravity, grid)["observed"]
     ours = synthesise_field(model, gravity, grid, "ellipsoid")["observed"]
-    assert np.abs(theirs - ours).max() < 0.5 * MGAL < theirs.std() / 10
+    # Their finer grid is averaged over each cell, and ours is the value at its centre.
+    assert np.abs(theirs - ours).max() < MGAL < theirs.std() / 10
     with pytest.raises(InputError, match="lies at 250 km"):
         read_observed([path], ObservedGrid(source=path), Observable("gravity", 0), grid)
