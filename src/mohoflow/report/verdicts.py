@@ -16,6 +16,8 @@ from mohoflow.report.results import Results
 from mohoflow.survey.diagnosis import DISAGREES
 from mohoflow.validation.scores import as_table
 
+_MOST_CRUSTAL_ANOMALY = 200.0  # kg/m³: about granite against gabbro, through the whole crust
+
 
 def headline(results: Results) -> str:
     depth = results.depths_km[results.lead]
@@ -85,9 +87,11 @@ def _error_and_resolution(tested: bool, results: Results) -> Iterator[str]:
         density = np.percentile(np.abs(solution["residual_density"]), 95)
         share = solution.attrs["unexplained_share"]
         fit = f"leaves {share:.0%} of the stripped gravity unexplained"
+        cause = f"Density changes of about ±{density:.0f} kg/m³ within the crust would account for"
+        verdict = "That is too much for the crust, so part of it lies in the mantle."
         yield (
-            f"This Moho {fit if share < 1 else 'does not explain the stripped gravity'}. Density "
-            f"changes of about ±{density:.0f} kg/m³ within the crust would account for the misfit."
+            f"This Moho {fit if share < 1 else 'does not explain the stripped gravity'}. {cause} "
+            f"the misfit.{f' {verdict}' if density > _MOST_CRUSTAL_ANOMALY else ''}"
         )
 
 
