@@ -8,7 +8,7 @@ from scipy.linalg import expm
 
 import mohoflow
 from mohoflow.config.fields import Mantle, Sediments
-from mohoflow.config.solutions import Physics
+from mohoflow.config.physics import Physics
 from mohoflow.earth.constants import MGAL, RADIUS
 from mohoflow.earth.harmonics import synthesise
 from mohoflow.fetch.download import fetched

@@ -6,8 +6,9 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from mohoflow.config.base import Count, Density, Name, Number, Positive, Settings
+from mohoflow.config.base import Count, Name, Number, Positive, Settings
 from mohoflow.config.fields import Column
+from mohoflow.config.physics import Physics
 from mohoflow.config.sources import DensityGrid
 from mohoflow.earth.observable import UNITS
 
@@ -271,41 +272,6 @@ class Wiener(Method):
         return self.fitted_to | ({depth.reference} if isinstance(depth, MeanOf) else set())
 
 
-class Physics(Settings):
-    """The constants of the physical inversion. docs/physical.md gives the source of each."""
-
-    oceanic_density: Density = 2890.0
-    upper_crust_density: Density = 2750.0
-    """Of continental crust, down to `upper_crust_km`."""
-    lower_crust_density: Density = 2850.0
-    upper_crust_km: Annotated[Number, Field(ge=0, le=60)] = 20.0
-    """Depth below sea level."""
-    oceanic_thickness_km: Annotated[Number, Field(ge=3, le=15)] = 6.5
-    """Of ordinary oceanic crust, to which the long wavelengths are tied."""
-    initial_thickness_km: Annotated[Number, Field(ge=15, le=70)] = 35.0
-    """Of continental crust before it was stretched."""
-    melt_km: Annotated[Number, Field(ge=0, le=20)] = 7.0
-    """The crust that melting has added at break-up: 0 on a magma-poor margin, 10 on a volcanic."""
-    melt_onset: Annotated[Number, Field(ge=0, lt=1)] = 0.7
-    """The thinning factor at which melting begins."""
-    rift_heat: bool = True
-    """Whether stretched continental lithosphere is still warm."""
-    filter_degree: Annotated[Count, Field(ge=30, le=500)] = 350
-    """Degree n of the Moho is damped by exp(-(n / this)⁴), and more where it is deep."""
-    levelling_degree: Annotated[Count, Field(ge=4, le=60)] = 35
-    """Up to about this degree the Moho follows the evidence that it is tied to."""
-
-    @model_validator(mode="after")
-    def _thinning_is_unique(self) -> Self:
-        at_onset = self.initial_thickness_km * (1 - self.melt_onset)
-        if self.melt_km >= at_onset:
-            raise ValueError(
-                f"melt_km must be under the {at_onset:g} km of crust that are left when melting "
-                "begins. Lower melt_onset, such as to 0.5 for a volcanic margin."
-            )
-        return self
-
-
 class WorldMethod(Method):
     """A method that starts from the physical inversion of the whole Earth."""
 
@@ -385,25 +351,6 @@ class Joint(WorldMethod):
     @property
     def references(self) -> set[str]:
         return self.constraints | ({CRUST1} if self.crust1_prior else set())
-
-
-class CalibrationSettings(Settings):
-    """Where the joint solution's worldwide calibration comes from. By default a shipped one."""
-
-    stations: tuple[Name, ...] = ()
-    """References to fit it to, with all their stations, within the region or not."""
-    leave_out_degrees: Annotated[Number, Field(ge=0, le=90)] | None = None
-    """The stations of the region and of a rim this wide are not fitted to."""
-    source: str | None = None
-    """The path of one that was made before."""
-
-    @model_validator(mode="after")
-    def _one_origin(self) -> Self:
-        if self.source and self.stations:
-            raise ValueError("give stations to fit to or the source of an earlier fit, not both")
-        if self.leave_out_degrees is not None and not self.stations:
-            raise ValueError("leave_out_degrees needs stations, such as references to seiscrust")
-        return self
 
 
 def _with_default_method(given: Any) -> Any:

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from mohoflow.config.base import Name, Number, Settings, Spacing
+from mohoflow.config.calibration import CalibrationSettings
 from mohoflow.config.fields import (
     NOT_STEPS,
     STEPS,
@@ -19,7 +20,6 @@ from mohoflow.config.fields import (
 from mohoflow.config.report import Report
 from mohoflow.config.solutions import (
     CRUST1,
-    CalibrationSettings,
     Joint,
     Method,
     Physical,

@@ -23,3 +23,5 @@ SEA_WATER_DENSITY: Final = (1027.91, 0.00637 * 0.7595, -0.00637 * 4.3984e-6)
 
 # No Moho on Earth is deeper; a value beyond it is a mark for a gap, a wrong unit or a divergence.
 DEEPEST_MOHO: Final = 120 * KM
+# Thinner crust is known only from fracture zones and the slowest ridges (Chen 1992).
+THINNEST_CRUST = 3 * KM

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from mohoflow.earth.grid import Grid
-from mohoflow.earth.raster import regridded, resampled
+from mohoflow.earth.raster import regridded, resampled, resampled_map
 from mohoflow.earth.sites import DEPTH_NAME
 
 SEDIMENTS = ("upper_sediments", "middle_sediments", "lower_sediments")
@@ -27,7 +27,7 @@ def crust_reference(crust: xr.Dataset, area: Grid) -> xr.Dataset:
 
 def bed_depth(relief: xr.Dataset, grid: Grid) -> np.ndarray:
     """Give the depth in m of the solid surface under any ice."""
-    return _on(relief["ice"] - relief["elevation"], grid)
+    return resampled_map(relief["ice"] - relief["elevation"], grid)
 
 
 def basement_depth(
@@ -42,9 +42,8 @@ def basement_depth(
     if marine_sediments is None:
         return depth
     coverage = marine_sediments["coverage"]
-    share, thickness = _on(coverage, grid), _on(marine_sediments["thickness"] * coverage, grid)
+    share, thickness = (
+        resampled_map(coverage, grid),
+        resampled_map(marine_sediments["thickness"] * coverage, grid),
+    )
     return (1 - share) * depth + share * bed + thickness
-
-
-def _on(data: xr.DataArray, grid: Grid) -> np.ndarray:
-    return resampled(data.values, Grid.of(data), grid)

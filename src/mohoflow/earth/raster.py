@@ -158,6 +158,11 @@ def resampled(values: np.ndarray, source: Grid, grid: Grid) -> np.ndarray:
     return raster.at_centres(grid)
 
 
+def resampled_map(data: xr.DataArray, grid: Grid) -> np.ndarray:
+    """Resample an array that carries its own grid."""
+    return resampled(data.values, Grid.of(data), grid)
+
+
 def splined(values: np.ndarray, source: Grid, grid: Grid) -> np.ndarray:
     """Interpolate by cubic splines, which unlike bilinear values have no creases."""
     from scipy.ndimage import map_coordinates  # slow to import

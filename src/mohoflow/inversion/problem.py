@@ -17,7 +17,7 @@ from mohoflow.earth.crust import crust_reference
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.layer import MassLayer
 from mohoflow.earth.observable import Observable
-from mohoflow.earth.raster import regridded, resampled
+from mohoflow.earth.raster import regridded, resampled_map
 from mohoflow.earth.sites import Sites, is_stations, without_fold
 from mohoflow.filter.spectrum import refined_potential
 from mohoflow.forward.layers import Masses
@@ -69,7 +69,7 @@ class Inputs:
 
     @cached_property
     def elevation(self) -> np.ndarray:
-        return resampled(self.relief["elevation"].values, Grid.of(self.relief), self.area)
+        return resampled_map(self.relief["elevation"], self.area)
 
     @property
     def masses(self) -> Masses:

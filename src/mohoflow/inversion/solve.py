@@ -11,17 +11,16 @@ import xarray as xr
 from mohoflow.config.solutions import Fit, Method, Parameters, Regularised
 from mohoflow.core.errors import DivergenceError
 from mohoflow.core.notes import notes_of, with_notes
-from mohoflow.earth.constants import DEEPEST_MOHO, KM
+from mohoflow.earth.constants import DEEPEST_MOHO, KM, THINNEST_CRUST
 from mohoflow.earth.crs import with_crs
 from mohoflow.earth.grid import Grid
-from mohoflow.earth.raster import resampled
+from mohoflow.earth.raster import resampled_map
 from mohoflow.earth.sites import DEPTH_NAME, is_stations
 from mohoflow.inversion.coarser import on_fewer_cells
 from mohoflow.inversion.problem import Estimate, Inputs, Problem
 from mohoflow.inversion.residual import residual_density
 from mohoflow.parameters.resolve import resolve_parameters
 
-_THIN_CRUST = 3 * KM  # thinner is known only from fracture zones and the slowest ridges
 _FIT_RANGES = {"mean_depth_km": (3.0, 100.0), "density_contrast": (100.0, 1500.0)}
 
 
@@ -140,10 +139,7 @@ def _labelled(problem: Problem, estimate: Estimate) -> xr.Dataset:
 
 def _depths(depth: np.ndarray, held: np.ndarray, inputs: Inputs) -> xr.Dataset:
     grid = inputs.grid
-    elevation, sea = (
-        resampled(inputs.relief[name].values, Grid.of(inputs.relief), grid)
-        for name in ("elevation", "sea")
-    )
+    elevation, sea = (resampled_map(inputs.relief[name], grid) for name in ("elevation", "sea"))
     water = np.where(sea < 0, np.maximum(-elevation, 0), 0.0)
     flags = {"flag_values": np.array([0, 1], np.int8), "flag_meanings": "free held"}
     return xr.Dataset(
@@ -197,10 +193,10 @@ def _implausible(solution: xr.Dataset) -> Iterator[str]:
             f"In {held.sum()} of {held.size} cells the Moho rose above the base of the sediments "
             "or sea level, and is held down. The variable `held` marks them."
         )
-    if thin := int((solution["crystalline_thickness"].values[~held] < _THIN_CRUST).sum()):
+    if thin := int((solution["crystalline_thickness"].values[~held] < THINNEST_CRUST).sum()):
         yield (
             f"In {thin} of {held.size} cells the crust below the sediments is under "
-            f"{_THIN_CRUST / KM:g} km thick. That is rare on Earth: suspect the sediments, or a "
+            f"{THINNEST_CRUST / KM:g} km thick. That is rare on Earth: suspect the sediments, or a "
             "dense body such as a slab."
         )
     if deep := int((solution["moho_depth"] > DEEPEST_MOHO).sum()):

@@ -3,15 +3,8 @@
 from functools import cached_property
 from typing import Any
 
-from mohoflow.config.solutions import (
-    CRUST1,
-    Joint,
-    Method,
-    Parameters,
-    Physical,
-    Physics,
-    WorldMethod,
-)
+from mohoflow.config.physics import Physics
+from mohoflow.config.solutions import CRUST1, Joint, Method, Parameters, Physical, WorldMethod
 from mohoflow.config.sources import Source
 from mohoflow.core.project import PROJECT
 from mohoflow.earth.grid import Grid

@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 
 from mohoflow.core.errors import InputError
-from mohoflow.earth.constants import KM
+from mohoflow.earth.constants import KM, THINNEST_CRUST
 from mohoflow.earth.crust import SEDIMENTS, bed_depth, layer_of
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.layer import MassLayer
@@ -19,7 +19,6 @@ from mohoflow.earth.raster import Raster, resampled
 
 # CRUST1.0 is 5 km RMS off the world's stations, so a typical misfit of twice that is no geology.
 _FAR_FROM_CRUST1 = 10 * KM
-_THINNEST_CRUST = 3 * KM
 _FOOT = 0.3048
 _DEEPEST_LAKE = 2 * KM  # Baikal has 1,642 m
 _HIGHEST_GROUND = 9 * KM
@@ -56,9 +55,9 @@ def unlikely_moho_grid(
     thickness = (depth - bed_depth(ground["relief"], area))[np.isfinite(depth)]
     if thickness.size and np.mean(thickness <= 0) > 0.5:
         raise InputError(f"{path}: puts the Moho above the sea floor. {_FROM_SEA_FLOOR}")
-    if thickness.size and (thin := np.mean(thickness < _THINNEST_CRUST)) > 0.05:
+    if thickness.size and (thin := np.mean(thickness < THINNEST_CRUST)) > 0.05:
         yield (
-            f"{path.name} leaves under {_THINNEST_CRUST / KM:g} km of crust in {thin:.0%} of its "
+            f"{path.name} leaves under {THINNEST_CRUST / KM:g} km of crust in {thin:.0%} of its "
             f"cells. {_FROM_SEA_FLOOR}"
         )
     yield from unlikely_moho(*area.centres(), depth.ravel(), ground, path)

@@ -8,13 +8,11 @@ from scipy.ndimage import minimum_filter
 from scipy.spatial import KDTree
 
 from mohoflow.core.notes import with_notes
-from mohoflow.earth.constants import KM, RADIUS
+from mohoflow.earth.constants import KM, RADIUS, THINNEST_CRUST
 from mohoflow.earth.crust import basement_depth, bed_depth
 from mohoflow.earth.grid import Grid, unit_vectors
 from mohoflow.earth.raster import Raster
 
-# Crust under 3 km thick is known only from fracture zones and the slowest ridges (Chen 1992).
-_THINNEST_CRUST = 3 * KM
 _THINNEST_UNDER_SEDIMENTS = 1.5 * KM  # less, since the sediments' own thickness is in doubt
 # A profile that gives thicknesses for depths is wrong all along, though some of it looks possible.
 _SAME_PROFILE = 400 * KM
@@ -35,7 +33,7 @@ def screened(stations: xr.Dataset, ground: Mapping[str, xr.Dataset], file: str) 
     bed = shallowest_near(bed_depth(relief, grid))
     sediments = ground.get("marine_sediments")
     basement = shallowest_near(basement_depth(relief, ground["crust"], sediments, grid))
-    least = np.maximum(bed + _THINNEST_CRUST, basement + _THINNEST_UNDER_SEDIMENTS)
+    least = np.maximum(bed + THINNEST_CRUST, basement + _THINNEST_UNDER_SEDIMENTS)
     impossible = depth < least
     faults = {
         "in the water": depth <= bed,

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from mohoflow.config.fields import SURFACE_STEPS, Densities
-from mohoflow.config.solutions import Physics
+from mohoflow.config.physics import Physics
 from mohoflow.core.notes import with_notes
 from mohoflow.earth.constants import KM
 from mohoflow.earth.grid import Grid, described
@@ -22,7 +22,7 @@ from mohoflow.earth.harmonics import (
 )
 from mohoflow.earth.layer import MassLayer
 from mohoflow.earth.observable import Observable
-from mohoflow.earth.raster import resampled
+from mohoflow.earth.raster import resampled, resampled_map
 from mohoflow.filter.spectrum import grid_potential
 from mohoflow.forward.layers import Masses, surface_load
 from mohoflow.forward.mantle import root_beside_plate
@@ -72,7 +72,7 @@ def invert_world(
 def _ground(masses: Masses) -> xr.Dataset:
     assert masses.mantle is not None
     bed, basement = masses.bed(GRID), masses.basement(GRID)
-    surface = resampled(masses.relief["elevation"].values, Grid.of(masses.relief), GRID)
+    surface = resampled_map(masses.relief["elevation"], GRID)
     dated = resampled(masses.mantle["oceanic"].values, HEAT_GRID, GRID)
     floor_age, near_ocean = nearest_sea_floor(masses.mantle)
     age, applies = rift_ages(masses.mantle, floor_age, near_ocean, coarsened(basement, HEAT_GRID))

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 from scipy.spatial import KDTree
 
-from mohoflow.config.solutions import Physics
+from mohoflow.config.physics import Physics
 from mohoflow.earth.constants import KM, RADIUS
 from mohoflow.earth.grid import Grid, unit_vectors
 from mohoflow.earth.harmonics import cosine_fade

@@ -11,7 +11,7 @@ import xarray as xr
 from threadpoolctl import threadpool_limits
 
 from mohoflow.config.fields import Mantle
-from mohoflow.config.solutions import Physics
+from mohoflow.config.physics import Physics
 from mohoflow.core.errors import DivergenceError, InputError
 from mohoflow.earth.constants import DEEPEST_MOHO, KM
 from mohoflow.earth.grid import Grid
