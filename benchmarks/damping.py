@@ -10,15 +10,15 @@ import xarray as xr
 from scipy.ndimage import gaussian_filter
 
 from mohoflow.config.fields import Densities, Filter
-from mohoflow.config.solutions import Tikhonov
-from mohoflow.config.sources import Data
+from mohoflow.config.methods.papers import Tikhonov
+from mohoflow.config.data import Data
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.layer import MassLayer
 from mohoflow.earth.observable import Observable
 from mohoflow.earth.raster import regridded
 from mohoflow.fetch.download import fetched
 from mohoflow.filter.refine import refine
-from mohoflow.forward.tesseroid import tesseroid_fields
+from mohoflow.forward.tesseroid import tesseroid_field
 from mohoflow.inversion.problem import Inputs
 from mohoflow.inversion.solve import solve
 from mohoflow.read.inputs.crust import prepare_crust
@@ -48,7 +48,7 @@ def loops() -> Iterator[dict]:
         truth, source = regridded(depth, area), earth if kind == "whole globe" else area
         level = grid.mean(truth[grid.index_in(area)])
         layer = MassLayer.of_moho(source, regridded(depth, source), level, CONTRAST)
-        field = tesseroid_fields({"": [layer]}, area, observable)[""]
+        field = tesseroid_field([layer], area, observable)
         references = {"truth": xr.Dataset({"moho_depth": area.array(truth, "m", "")})}
         for noise in NOISE:
             noisy = field + np.random.default_rng(0).normal(0, noise * field.std(), area.shape)

@@ -14,7 +14,8 @@ import pandas as pd
 
 import mohoflow
 from mohoflow.config.fields import Densities
-from mohoflow.config.sources import Data, Relief
+from mohoflow.config.data import Data
+from mohoflow.config.sources import Relief
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.harmonics import scaled
 from mohoflow.earth.observable import Observable

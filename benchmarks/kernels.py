@@ -14,7 +14,7 @@ import pandas as pd
 import pyshtools
 
 from mohoflow.config.fields import Densities
-from mohoflow.config.sources import Data
+from mohoflow.config.data import Data
 from mohoflow.earth.constants import MGAL, RADIUS
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.harmonics import scaled, synthesise
@@ -24,8 +24,8 @@ from mohoflow.fetch.download import fetched
 from mohoflow.files.atomic import write_text
 from mohoflow.forward.layers import Masses
 from mohoflow.forward.scattered import tesseroid_field_at
-from mohoflow.forward.spectral import spectral_fields
-from mohoflow.forward.tesseroid import tesseroid_fields
+from mohoflow.forward.spectral import spectral_field
+from mohoflow.forward.tesseroid import tesseroid_field
 from mohoflow.read.inputs.crust import prepare_crust
 from mohoflow.read.inputs.relief import prepare_relief
 
@@ -106,13 +106,13 @@ def main() -> None:
 
     peer = harmonicas(layers, *TIBET.centres(), high.height)
     cases = {
-        "tesseroid_crust": (timed(lambda: tesseroid_fields({"": layers}, TIBET, high)[""]), peer),
+        "tesseroid_crust": (timed(lambda: tesseroid_field(layers, TIBET, high)), peer),
         "tesseroid_scattered": (
             timed(lambda: tesseroid_field_at(layers[4], *points, low), 2),
             harmonicas(layers[4:5], *points, low.height),
         ),
         "spectral_crust": (
-            timed(lambda: spectral_fields({"": layers}, TIBET, high, converged_degree(high))[""]),
+            timed(lambda: spectral_field(layers, TIBET, high, converged_degree(high))),
             peer,
         ),
         "synthesis": (

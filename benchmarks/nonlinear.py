@@ -8,13 +8,13 @@ import xarray as xr
 from scipy.ndimage import gaussian_filter
 
 from mohoflow.config.fields import Densities, Filter
-from mohoflow.config.solutions import Tikhonov
+from mohoflow.config.methods.papers import Tikhonov
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.layer import MassLayer
 from mohoflow.earth.observable import Observable
 from mohoflow.fetch.download import fetched
 from mohoflow.filter.refine import refine
-from mohoflow.forward.spectral import spectral_fields
+from mohoflow.forward.spectral import spectral_field
 from mohoflow.inversion.problem import Inputs
 from mohoflow.inversion.solve import solve
 from mohoflow.read.inputs.crust import prepare_crust
@@ -32,7 +32,7 @@ def errors(smoothing_cells: float, *, flat_outside: bool) -> str:
     layers = {
         "moho": [MassLayer.of_moho(source, moho[source.index_in(EARTH)], truth.mean(), CONTRAST)]
     }
-    field = spectral_fields(layers, area, GRADIENT, 360)["moho"]
+    field = spectral_field(layers, area, GRADIENT, 360)["moho"]
     fields = refine(Filter(cutoff_degree=0), field_dataset(field, None, GRADIENT, area))
     inputs = Inputs(TIBET, Densities(), fields, _flat_relief(), crust)
     shown = []

@@ -16,7 +16,8 @@ import xarray as xr
 from scipy.spatial import KDTree
 
 from mohoflow.config.load import load_study
-from mohoflow.config.solutions import Joint, Physical
+from mohoflow.config.methods.world import Joint
+from mohoflow.config.methods.world import Physical
 from mohoflow.config.sources import Reference
 from mohoflow.core.project import PROJECT
 from mohoflow.earth.grid import Grid, unit_vectors

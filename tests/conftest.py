@@ -9,7 +9,7 @@ from edited_project import edited_project  # noqa: F401
 from hypothesis import settings
 from loops import loop  # noqa: F401
 
-from mohoflow.config.sources import Data
+from mohoflow.config.data import Data
 from mohoflow.core.project import PROJECT
 from mohoflow.earth.grid import Grid
 from mohoflow.fetch.download import fetched

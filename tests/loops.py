@@ -15,7 +15,7 @@ from mohoflow.earth.layer import MassLayer
 from mohoflow.earth.observable import Observable
 from mohoflow.filter.refine import refine
 from mohoflow.forward.spectral import layer_potential
-from mohoflow.forward.tesseroid import tesseroid_fields
+from mohoflow.forward.tesseroid import tesseroid_field
 from mohoflow.inversion.problem import Inputs
 from mohoflow.inversion.solve import solve
 from mohoflow.synthesis.disturbance import field_dataset
@@ -68,6 +68,6 @@ def from_tesseroids(inputs, observable):
     layer = MassLayer.of_moho(
         inputs.area, inputs.references["truth"]["moho_depth"].values, LEVEL, CONTRAST
     )
-    values = tesseroid_fields({"": [layer]}, inputs.area, observable)[""]
+    values = tesseroid_field([layer], inputs.area, observable)
     synthesis = field_dataset(values, None, observable, inputs.area).assign_attrs(origin="grid")
     return replace(inputs, fields=refine(Filter(cutoff_degree=0), synthesis), synthesis=None)

@@ -16,16 +16,16 @@ from mohoflow.forward.kernels import point_kernel
 from mohoflow.forward.layers import Masses
 from mohoflow.forward.plane import Plane
 from mohoflow.forward.scattered import tesseroid_field_at
-from mohoflow.forward.spectral import layer_potential, series_length, spectral_fields
+from mohoflow.forward.spectral import layer_potential, series_length, spectral_field
 from mohoflow.forward.strip import strip
-from mohoflow.forward.tesseroid import tesseroid_fields
+from mohoflow.forward.tesseroid import tesseroid_field
 
 TIBET = Grid.within(24.5, 44.5, 65.5, 114.5, 1.0)
 functionals = pytest.mark.parametrize("functional", UNITS)
 ENGINES = {
-    "convolved": lambda layer, grid, o: tesseroid_fields({"": [layer]}, grid, o)[""].ravel(),
+    "convolved": lambda layer, grid, o: tesseroid_field([layer], grid, o).ravel(),
     "scattered": lambda layer, grid, o: tesseroid_field_at(layer, *grid.centres(), o),
-    "spectral": lambda layer, grid, o: spectral_fields({"": [layer]}, grid, o, 360)[""].ravel(),
+    "spectral": lambda layer, grid, o: spectral_field([layer], grid, o, 360).ravel(),
 }
 engines = pytest.mark.parametrize("engine", ENGINES)
 

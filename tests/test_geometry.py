@@ -9,13 +9,13 @@ from loops import CONTRAST, GRADIENT, LEVEL, run
 
 import mohoflow
 from mohoflow.config.fields import Densities
-from mohoflow.config.sources import Data
+from mohoflow.config.data import Data
 from mohoflow.earth.grid import Grid, unit_vectors
 from mohoflow.earth.harmonics import analyse_samples
 from mohoflow.earth.layer import MassLayer
 from mohoflow.fetch.download import fetched
 from mohoflow.forward.layers import Masses, column_mass
-from mohoflow.forward.tesseroid import tesseroid_fields
+from mohoflow.forward.tesseroid import tesseroid_field
 from mohoflow.read.formats.relief_coefficients import read_relief_coefficients
 from mohoflow.read.inputs.relief import prepare_relief
 
@@ -71,7 +71,7 @@ def test_predicted_is_the_field_of_the_moho(loop, method):
     )
     found = run(loop(depth=depth, area=earth, grid=earth), method=method, max_degree=40)
     layer = MassLayer.of_moho(earth, found["moho_depth"].values, LEVEL, CONTRAST)
-    field = tesseroid_fields({"": [layer]}, earth, GRADIENT)[""]
+    field = tesseroid_field([layer], earth, GRADIENT)
     assert (found["predicted"] - field).std() < 1e-3 * field.std()
 
 

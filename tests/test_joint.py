@@ -9,7 +9,8 @@ from scipy.optimize import approx_fprime
 
 import mohoflow
 from mohoflow.config.load import load_study
-from mohoflow.config.solutions import Joint, Tikhonov
+from mohoflow.config.methods.world import Joint
+from mohoflow.config.methods.papers import Tikhonov
 from mohoflow.earth.grid import Grid, unit_vectors
 from mohoflow.earth.raster import Raster
 from mohoflow.earth.sites import fold_of

@@ -10,7 +10,7 @@ import xarray as xr
 import yaml
 
 import mohoflow
-from mohoflow.config.solutions import Method
+from mohoflow.config.methods.base import Method
 from mohoflow.plan import runner
 
 pytestmark = pytest.mark.xdist_group("library")

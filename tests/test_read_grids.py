@@ -10,7 +10,8 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from mohoflow.config.sources import Data, Provinces, Reference, Relief
+from mohoflow.config.data import Data
+from mohoflow.config.sources import Provinces, Reference, Relief
 from mohoflow.core.errors import InputError
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.harmonics import synthesise

@@ -4,7 +4,8 @@ import pyshtools
 import pytest
 
 from mohoflow.config.fields import Densities, Filter
-from mohoflow.config.sources import Data, ObservedGrid
+from mohoflow.config.data import Data
+from mohoflow.config.sources import ObservedGrid
 from mohoflow.core.errors import InputError
 from mohoflow.earth.constants import EOTVOS, MGAL, RADIUS
 from mohoflow.earth.grid import Grid

@@ -13,7 +13,7 @@ from mohoflow.config.snakefile import configured_study
 from mohoflow.core.errors import MohoflowError
 from mohoflow.core.project import PROJECT
 from mohoflow.plan.study import Plan
-from mohoflow.running.run import COMMAND, Run
+from mohoflow.running.run import Run
 
 
 def plainly(action):
@@ -29,34 +29,51 @@ def plainly(action):
 PLAN = plainly(lambda: Plan(configured_study(workflow, config)))
 RUN = plainly(lambda: Run(PLAN, workflow, logger))
 ENVIRONMENT = str(PROJECT / "envs" / "mohoflow.yaml")
+# With `script:` each job would wait for an import of Snakemake, which is most of a small one.
+RUN_JOB = '"${{MOHOFLOW_PYTHON:-python}}" -P -m mohoflow.running.job {params.job:q} {log:q}'
 
 
 wildcard_constraints:
+    label="[A-Za-z0-9_-]*",
     key="[0-9a-f]{16}",
 
 
-def task_inputs(wildcards):
-    return PLAN.tasks[wildcards.key].input_paths
+def task_of(wildcards, page):
+    """The plan says which tasks there are. A job's is that of its key, or else of its page."""
+    return PLAN.pages[page] if page else PLAN.tasks[wildcards.key]
 
 
-def task_cost(name):
-    return lambda wildcards: getattr(PLAN.tasks[wildcards.key].cost, name)
+def upstream(name, page=None):
+    """The files of the task's input of this name, if it has one."""
+    return lambda wildcards: task_of(wildcards, page).paths_of(name)
 
 
-def constant(value):
-    """A function's result is taken as it is, where a plain value has its braces expanded."""
-    return lambda wildcards: value
+def cost(name, page=None):
+    return lambda wildcards: getattr(task_of(wildcards, page).cost, name)
 
 
-def stamps_of(names):
-    return lambda wildcards: RUN.stamps(*names)
+def settings_of(wildcards):
+    return PLAN.tasks[wildcards.key].parameters
+
+
+def job_file(wildcards):
+    return RUN.task_job(wildcards.key)
+
+
+def stamps_of(page):
+    return lambda wildcards: RUN.stamps(*PLAN.files_of(page))
 
 
 def any_of(names):
     return "|".join(map(re.escape, names)) or "(?!)"
 
 
+def pages_of(page):
+    return [page_output(name) for name in PLAN.files_of(page)]
+
+
 def page_output(name):
     """Snakemake's own report takes ours and the figures. `update` keeps a user's edit from deletion."""
-    path, category = update(f"{PLAN.folder}/{name}"), "Figures" if "figures/" in name else "Report"
+    path = update(f"{PLAN.folder}/{name}")
+    category = "Figures" if "figures/" in name else "Report"
     return path if name.startswith(".") else report(path, category=category)

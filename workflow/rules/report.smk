@@ -1,3 +1,6 @@
+"""The study's folder: copies of the results, the figures and the report."""
+
+
 rule publish:
     """Give a cached file its place in the study's folder."""
     input:
@@ -16,29 +19,175 @@ rule publish:
     resources:
         mem_mb=100,
         runtime=5,
+    params:
+        job=lambda wildcards: RUN.copy_job(wildcards.name),
     shell:
-        COMMAND
+        RUN_JOB
 
 
-for page_rule, page_task in PLAN.pages.items():
+rule plot_fields:
+    """Draw the relief, the anomalies, and how the answer's field was stripped."""
+    input:
+        fields=upstream("fields", "plot_fields"),
+        answer_fields=upstream("answer_fields", "plot_fields"),
+        anomalies=upstream("anomalies", "plot_fields"),
+        ranking=upstream("ranking", "plot_fields"),
+        references=upstream("references", "plot_fields"),
+        relief=upstream("relief", "plot_fields"),
+        crust=upstream("crust", "plot_fields"),
+        stamps=stamps_of("plot_fields"),
+    output:
+        pages_of("plot_fields"),
+    log:
+        f"{PLAN.folder}/logs/plot_fields.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=cost("mem_mb", "plot_fields"),
+        runtime=cost("runtime", "plot_fields"),
+    params:
+        job=lambda wildcards: RUN.page_job("plot_fields"),
+    shell:
+        RUN_JOB
 
-    rule:
-        name:
-            page_rule
+
+rule plot_maps:
+    """Draw the answer, its crustal thickness, and all solutions side by side."""
+    input:
+        solutions=upstream("solutions", "plot_maps"),
+        lines=upstream("lines", "plot_maps"),
+        ranking=upstream("ranking", "plot_maps"),
+        references=upstream("references", "plot_maps"),
+        relief=upstream("relief", "plot_maps"),
+        crust=upstream("crust", "plot_maps"),
+        stamps=stamps_of("plot_maps"),
+    output:
+        pages_of("plot_maps"),
+    log:
+        f"{PLAN.folder}/logs/plot_maps.log",
+    conda:
+        ENVIRONMENT
+    priority: 1  # the longest, so it goes first
+    threads: 1
+    resources:
+        mem_mb=cost("mem_mb", "plot_maps"),
+        runtime=cost("runtime", "plot_maps"),
+    params:
+        job=lambda wildcards: RUN.page_job("plot_maps"),
+    shell:
+        RUN_JOB
+
+
+rule plot_checks:
+    """Draw the differences, the sections, and the figures that each method declares."""
+    input:
+        solutions=upstream("solutions", "plot_checks"),
+        lines=upstream("lines", "plot_checks"),
+        ranking=upstream("ranking", "plot_checks"),
+        anomalies=upstream("anomalies", "plot_checks"),
+        unmoved=upstream("unmoved", "plot_checks"),
+        references=upstream("references", "plot_checks"),
+        relief=upstream("relief", "plot_checks"),
+        crust=upstream("crust", "plot_checks"),
+        stamps=stamps_of("plot_checks"),
+    output:
+        pages_of("plot_checks"),
+    log:
+        f"{PLAN.folder}/logs/plot_checks.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=cost("mem_mb", "plot_checks"),
+        runtime=cost("runtime", "plot_checks"),
+    params:
+        job=lambda wildcards: RUN.page_job("plot_checks"),
+    shell:
+        RUN_JOB
+
+
+if "plot_ranking" in PLAN.pages:
+
+    rule plot_ranking:
+        """Draw the errors at the held-out stations."""
         input:
-            constant(page_task.input_paths),
-            stamps_of(PLAN.files_of(page_rule)),
-            [f"{PLAN.folder}/{name}" for name in PLAN.embedded_in(page_rule)],
+            ranking=upstream("ranking", "plot_ranking"),
+            references=upstream("references", "plot_ranking"),
+            relief=upstream("relief", "plot_ranking"),
+            crust=upstream("crust", "plot_ranking"),
+            stamps=stamps_of("plot_ranking"),
         output:
-            [page_output(name) for name in PLAN.files_of(page_rule)],
+            pages_of("plot_ranking"),
         log:
-            f"{PLAN.folder}/logs/{page_rule}.log",
+            f"{PLAN.folder}/logs/plot_ranking.log",
         conda:
             ENVIRONMENT
-        priority: int(page_rule == "plot_maps")  # the longest, so it goes first
         threads: 1
         resources:
-            mem_mb=page_task.cost.mem_mb,
-            runtime=page_task.cost.runtime,
+            mem_mb=cost("mem_mb", "plot_ranking"),
+            runtime=cost("runtime", "plot_ranking"),
+        params:
+            job=lambda wildcards: RUN.page_job("plot_ranking"),
         shell:
-            COMMAND
+            RUN_JOB
+
+
+if "plot_sweep" in PLAN.pages:
+
+    rule plot_sweep:
+        """Draw the scores over the swept settings."""
+        input:
+            sweep=upstream("sweep", "plot_sweep"),
+            references=upstream("references", "plot_sweep"),
+            relief=upstream("relief", "plot_sweep"),
+            crust=upstream("crust", "plot_sweep"),
+            stamps=stamps_of("plot_sweep"),
+        output:
+            pages_of("plot_sweep"),
+        log:
+            f"{PLAN.folder}/logs/plot_sweep.log",
+        conda:
+            ENVIRONMENT
+        threads: 1
+        resources:
+            mem_mb=cost("mem_mb", "plot_sweep"),
+            runtime=cost("runtime", "plot_sweep"),
+        params:
+            job=lambda wildcards: RUN.page_job("plot_sweep"),
+        shell:
+            RUN_JOB
+
+
+rule report:
+    """Write the report, the summary and the references."""
+    input:
+        solutions=upstream("solutions", "report"),
+        fields=upstream("fields", "report"),
+        answer_fields=upstream("answer_fields", "report"),
+        unmoved=upstream("unmoved", "report"),
+        validation=upstream("validation", "report"),
+        ranking=upstream("ranking", "report"),
+        sweep=upstream("sweep", "report"),
+        readings=upstream("readings", "report"),
+        templates=upstream("templates", "report"),
+        bibliography=upstream("bibliography", "report"),
+        references=upstream("references", "report"),
+        relief=upstream("relief", "report"),
+        crust=upstream("crust", "report"),
+        previews=[f"{PLAN.folder}/{name}" for name in PLAN.previews],
+        stamps=stamps_of("report"),
+    output:
+        pages_of("report"),
+    log:
+        f"{PLAN.folder}/logs/report.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=cost("mem_mb", "report"),
+        runtime=cost("runtime", "report"),
+    params:
+        job=lambda wildcards: RUN.page_job("report"),
+    shell:
+        RUN_JOB

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from mohoflow.config.fields import NOT_STEPS
+from mohoflow.config.fields import RESERVED
 from mohoflow.core.errors import InputError
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.observable import Observable
@@ -54,7 +54,7 @@ def as_fields(given: xr.Dataset, observable: Observable, area: Grid, what: str) 
     fields = xr.Dataset(attrs={**given.attrs, **observable.attrs})
     for name, data in given.data_vars.items():
         label = f"{what}[{name!r}]"
-        if name in NOT_STEPS[3:]:
+        if name in RESERVED:
             raise InputError(f"{label}: this name is taken; choose another")
         _check_observable(data.attrs, observable, label)
         if not data.ndim:

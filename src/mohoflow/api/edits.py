@@ -4,11 +4,12 @@ import numpy as np
 import xarray as xr
 
 from mohoflow.api.arrays import as_fields
+from mohoflow.config.recipe import Recipe, Window
 from mohoflow.core.errors import InputError
 from mohoflow.earth.grid import Grid
-from mohoflow.earth.harmonics import coefficient_array, max_degree_of, resized, scaled, synthesise
+from mohoflow.earth.harmonics import coefficient_array, field_on, max_degree_of, resized
 from mohoflow.earth.observable import Observable
-from mohoflow.filter.edits import alike, share_of
+from mohoflow.filter.edits import CHANGE, is_close, share_of, trace_edits
 from mohoflow.filter.refine import steps_in
 from mohoflow.filter.spectrum import grid_potential
 
@@ -43,11 +44,10 @@ def edited_synthesis(given: xr.Dataset | xr.DataArray, computed: xr.Dataset) -> 
                 "observed['potential']: must be finite, with as many orders as degrees"
             )
         edited_potential = resized(edited_potential, max_degree_of(potential))
-    if alike(edited_potential, potential):
+    if is_close(edited_potential, potential):
         edited_potential = potential * share_of(observed.values, computed["observed"].values)
-    elif alike(observed.values, computed["observed"].values):
-        change = scaled(edited_potential - potential, observable.gain(max_degree_of(potential)))
-        edited["observed"] = observed + synthesise(change, area)
+    elif is_close(observed.values, computed["observed"].values):
+        edited["observed"] = observed + field_on(edited_potential - potential, observable, area)
     return edited.assign(potential=computed["potential"].copy(data=edited_potential))
 
 
@@ -89,7 +89,8 @@ def edited_fields(given: xr.Dataset | xr.DataArray, computed: xr.Dataset) -> xr.
         if "refined" not in fields:
             raise InputError("fields: has neither `refined` nor `observed`")
         if all(
-            n in computed and alike(fields[n].values, computed[n].values) for n in steps_in(fields)
+            n in computed and is_close(fields[n].values, computed[n].values)
+            for n in steps_in(fields)
         ):
             return computed.assign(refined=fields["refined"])
         raise InputError("fields: has edited corrections, but no `observed` to take them from")
@@ -97,15 +98,37 @@ def edited_fields(given: xr.Dataset | xr.DataArray, computed: xr.Dataset) -> xr.
         fields[step].values for step in steps_in(fields)
     )
     refined: np.ndarray = fields["refined"].values if "refined" in fields else balance
-    if not alike(refined, balance):
-        if alike(signature(refined), original):
+    if not is_close(refined, balance):
+        if is_close(signature(refined), original):
             refined = balance
-        elif not alike(signature(balance), original):
+        elif not is_close(signature(balance), original):
             raise InputError(
                 "fields: both `refined` and its parts were edited, and it is no longer `observed` "
                 "less the corrections. Edit one or the other."
             )
     return fields.assign(refined=computed["refined"].copy(data=refined))
+
+
+def for_recipe(
+    edited: xr.Dataset, computed: xr.Dataset, inverted: xr.Dataset
+) -> tuple[xr.Dataset, list[str]]:
+    """Carry the edits of an observable's fields over to those that a solution has `inverted`.
+
+    Also names the edited masses that its recipe lacks, whose edits are left out.
+    """
+    lacking = [mass for mass in steps_in(computed) if mass not in inverted]
+    added = {mass: computed[mass] - edited.get(mass, 0) for mass in lacking}
+    unheeded = [
+        mass
+        for mass in lacking
+        if not is_close(added[mass].values + computed[mass].values, computed[mass].values)
+    ]
+    change = edited["refined"] - computed["refined"] - sum(added.values())
+    refined = inverted["refined"].copy(data=inverted["refined"] + change)
+    if isinstance(Recipe.of(inverted.attrs).filter, Window):
+        return inverted.assign({"refined": refined, CHANGE: change}), unheeded
+    kept = edited.drop_vars(lacking, errors="ignore").assign(refined=refined)
+    return trace_edits(kept.assign_attrs(recipe=inverted.attrs["recipe"]), inverted), unheeded
 
 
 def signature(values: np.ndarray) -> np.ndarray:

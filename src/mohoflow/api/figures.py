@@ -17,8 +17,8 @@ from mohoflow.api.objects import with_files
 from mohoflow.api.results import Result, as_frame, maps_of, positions_of
 from mohoflow.api.study import Prepared
 from mohoflow.config.load import checked
+from mohoflow.config.region import Section
 from mohoflow.config.report import MapStyle, Report
-from mohoflow.config.study import Section
 from mohoflow.core.errors import InputError
 from mohoflow.earth.grid import Grid
 from mohoflow.fetch.download import at_hand, fetched

@@ -166,7 +166,7 @@ def _by_tesseroids(
     Points that fill a regular grid at one height take the convolution, if it is quicker.
     """
     from mohoflow.forward.scattered import tesseroid_field_at  # numba is slow to import
-    from mohoflow.forward.tesseroid import convolution_cost, tesseroid_fields
+    from mohoflow.forward.tesseroid import convolution_cost, tesseroid_field
 
     observable = Observable(functional, float(heights[0]))
     rows, row_of = np.unique(lat, return_inverse=True)
@@ -176,5 +176,5 @@ def _by_tesseroids(
     if regular and rows.size * columns.size <= 2 * lat.size:
         grid = Grid(rows[0], columns[0], float(steps.mean()), rows.size, columns.size)
         if convolution_cost(layer.grid, grid) < _KERNELS_A_POINT * lat.size:
-            return tesseroid_fields({"": [layer]}, grid, observable)[""][row_of, column_of]
+            return tesseroid_field([layer], grid, observable)[row_of, column_of]
     return tesseroid_field_at(layer, lat, lon, observable, heights=heights)

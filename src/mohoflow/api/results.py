@@ -11,7 +11,7 @@ import xarray as xr
 
 from mohoflow.api.arrays import axes_of
 from mohoflow.config.load import checked
-from mohoflow.config.study import Section
+from mohoflow.config.region import Section
 from mohoflow.core.errors import InputError
 from mohoflow.export.grids import export
 from mohoflow.export.points import values_at

@@ -56,7 +56,7 @@ def validate(study: Prepared, solutions: Mapping[str, Any]) -> pd.DataFrame:
             depth = _depth_on_cells(solution, name, stages.study.grid)
         else:
             depth = _other_grid(study, solution, name)
-        tasks[name] = Task("given", "", {"name": name}, {})
+        tasks[name] = Task("given", name, "", {}, {})
         array = stages.study.grid.array(depth, "m", DEPTH_NAME)
         given[tasks[name].key] = xr.Dataset({"moho_depth": array})
     return as_table(study._runner.result(stages.validation(tasks), given))

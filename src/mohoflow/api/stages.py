@@ -15,13 +15,14 @@ from mohoflow.api.objects import with_files
 from mohoflow.api.study import Prepared
 from mohoflow.config.load import load_study
 from mohoflow.core.errors import InputError
-from mohoflow.core.notes import notes_of, with_notes
+from mohoflow.core.notes import Alarm, notes_of, with_notes
 from mohoflow.files.netcdf import as_result, read_result
-from mohoflow.filter.edits import traced
+from mohoflow.filter import refine as refining
+from mohoflow.plan.reach import settings_reach
 from mohoflow.plan.runner import Runner
 from mohoflow.plan.stages import Stages
-from mohoflow.plan.task import CACHE, Task
-from mohoflow.survey.diagnosis import DISAGREES
+from mohoflow.plan.task import CACHE
+from mohoflow.report.unheeded import unheeded_settings
 
 
 def prepare(
@@ -64,6 +65,8 @@ def prepare(
     stages = Stages(load_study([config] if config else [], with_files(settings, objects)))
     for task in stages.readings:
         runner.result(task)
+    for note in unheeded_settings(settings_reach(stages), answer=None):
+        warnings.warn(note, stacklevel=2)
     return Prepared(stages, runner)
 
 
@@ -118,8 +121,9 @@ def strip(study: Prepared, observable: str | None = None) -> xr.Dataset:
     >>> list(mohoflow.strip(study))
     ['topography', 'ice', 'bathymetry', 'sediments', 'crust', 'unit_moho']
     """
-    task = study._stages.corrections(_observable(study, observable))
-    return as_result(study._runner.result(task))
+    name = _observable(study, observable)
+    corrections = _results(study, study._stages.fields(name).inputs["corrections"])
+    return as_result(refining.joined(corrections))
 
 
 def refine(
@@ -156,25 +160,18 @@ def refine(
     >>> "crust" in mohoflow.refine(study, mohoflow.synthesise(study), corrections)
     False
     """
-    stages, result = study._stages, study._runner.result
-    task = stages.fields(_observable(study, observable))
-    earlier = {name: source for name, source in task.inputs.items() if isinstance(source, Task)}
-    computed = {name: result(source) for name, source in earlier.items()}
-    edited = {
-        "synthesis": edits.edited_synthesis(observed, computed["synthesis"]),
-        "corrections": edits.edited_corrections(corrections, computed["corrections"]),
-    }
-    given = {
-        n: dataset for n, dataset in edited.items() if not edits.is_unedited(dataset, computed[n])
-    }
-    if "corrections" in given and "expansion" in computed:
-        given["expansion"] = edits.edited_expansion(
-            given["corrections"], computed["corrections"], computed["expansion"], stages.study.grid
+    task = study._stages.fields(_observable(study, observable))
+    computed = refining.joined(_results(study, task.inputs["corrections"]))
+    observed = edits.edited_synthesis(observed, study._runner.result(task.inputs["synthesis"]))  # type: ignore[arg-type]
+    corrections = edits.edited_corrections(corrections, computed)
+    expansions = refining.joined(_results(study, task.inputs.get("expansions", {})))
+    if expansions:
+        expansions = edits.edited_expansion(
+            corrections, computed, expansions, task.settings["grid"]
         )
-    fields = result(task, {earlier[name].key: dataset for name, dataset in given.items()})
-    return as_result(fields).assign_attrs(
-        refined_signature=edits.signature(fields["refined"].values)
-    )
+    fields = refining.refine(task.settings["recipe"].filter, observed, corrections, expansions)
+    signature = edits.signature(fields["refined"].values)
+    return as_result(fields).assign_attrs(refined_signature=signature)
 
 
 def invert(
@@ -206,23 +203,27 @@ def invert(
     >>> mohoflow.invert(study, solution="gravimetric")["moho_depth"].shape
     (6, 13)
     """
-    stages, result = study._stages, study._runner.result
-    config = stages.study
-    name = _among(config.solutions, solution or config.library_default, "solution")
-    settings, task = config.solutions[name], stages.solutions[name]
-    replaced = stages.fields(config.observable_of(settings))
-    measured = config.observables[config.observable_of(settings)].is_measured
-    computed = _checked(result(replaced)) if fields is not None or measured else xr.Dataset()
-    if fields is None or edits.is_unedited(
-        edited := edits.edited_fields(fields, computed), computed
-    ):
-        return as_result(result(task))
-    found = result(task, {replaced.key: traced(edited, computed)})
+    stages = study._stages
+    result = study._runner.result
+    name = _among(stages.study.solutions, solution or stages.study.library_default, "solution")
+    settings = stages.study.solutions[name]
+    observable = stages.study.observable_of(settings)
+    if stages.study.observables[observable].is_measured:
+        _checked(result(stages.synthesis(observable)))
+    if fields is None:
+        return as_result(result(stages.solutions[name]))
+    computed = result(stages.fields(observable))
+    edited = edits.edited_fields(fields, computed)
+    if edits.is_unedited(edited, computed):
+        return as_result(result(stages.solutions[name]))
+    task = stages.fields_of(settings)
+    inverted, unheeded = edits.for_recipe(edited, computed, result(task))
+    notes = [f"{name} does not strip {mass}, so its edit cannot move it." for mass in unheeded]
     if not settings.uses_field and settings.density_contrast != "decorrelation":
-        note = f"{name} uses no gravity, so the edits of the fields cannot move it."
+        notes = [f"{name} uses no gravity, so the edits of the fields cannot move it."]
+    for note in notes:
         warnings.warn(note, stacklevel=2)
-        found = with_notes(found, note)
-    return as_result(found)
+    return as_result(with_notes(result(stages.solutions[name], {task.key: inverted}), *notes))
 
 
 def open_result(path: str | Path) -> xr.Dataset:
@@ -253,7 +254,7 @@ def open_result(path: str | Path) -> xr.Dataset:
 def _checked(field: xr.Dataset) -> xr.Dataset:
     """Warn at once of gravity that disagrees with the model, since all that follows is wrong."""
     for note in notes_of(field):
-        if DISAGREES in note:
+        if isinstance(note, Alarm):
             warnings.warn(note, stacklevel=3)
     return field
 
@@ -271,3 +272,7 @@ def _among(known: Mapping[str, Any], name: str | None, what: str) -> str:
 
 def _observable(study: Prepared, name: str | None) -> str:
     return _among(study._stages.study.observables, name, "observable")
+
+
+def _results(study: Prepared, tasks: Any) -> dict[str, xr.Dataset]:
+    return {name: study._runner.result(task) for name, task in tasks.items()}

@@ -1,30 +1,19 @@
 """Settings of the observables, their stripping and their filter."""
 
-from typing import Annotated, Any, Literal, Self, get_args
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from mohoflow.config.base import Count, Density, Name, Number, Settings, Spacing, as_several
+from mohoflow.config.masses import MASSES, STEPS
 from mohoflow.config.sources import DensityGrid, Heights, ObservedGrid, Survey
 from mohoflow.earth.constants import EOTVOS, KM, MGAL
 from mohoflow.earth.observable import Functional, Observable
 
-Step = Literal["topography", "lakes", "ice", "bathymetry", "sediments", "crust", "mantle"]
-STEPS: tuple[Step, ...] = get_args(Step)
-SURFACE_STEPS = STEPS[:4]  # what a Bouguer field has had
+Step = Literal[STEPS]  # type: ignore[valid-type]
 # The names in a dataset of fields or of coefficients that are not steps.
-NOT_STEPS = (
-    "observed",
-    "refined",
-    "unit_moho",
-    "edit",
-    "total_edit",
-    "lat",
-    "lon",
-    "part",
-    "degree",
-    "order",
-)
+RESERVED = ("edit", "total_edit", "lat", "lon", "part", "degree", "order")
+NOT_STEPS = ("observed", "refined", "unit_moho", *RESERVED)
 Engine = Literal["tesseroid", "spectral"]
 _SURVEY_HEIGHT_KM = 4.0  # above most ground, and low enough to keep a survey's detail
 
@@ -143,6 +132,11 @@ class Mantle(Settings):
     strength: Annotated[Number, Field(ge=0, le=2)] = 0.5
     """The share of this model that is stripped. It and `depletion` were fitted to stations."""
 
+    @property
+    def coldest(self) -> float:
+        """How much denser mantle is at 0 °C than under the plate, in kg/m³."""
+        return self.density * self.expansion * self.temperature_c
+
 
 class Sediments(Settings):
     """The density of `data.marine_sediments`. Porosity falls with depth (Athy 1930)."""
@@ -170,11 +164,12 @@ class Densities(Settings):
 
 
 class Stripping(Densities):
-    engine: Engine = "tesseroid"
+    engine: Engine | None = None
+    """By default tesseroid, unless the cells or the height call for spectral."""
     order: Annotated[Count, Field(ge=2, le=8)] = 3
     """Gauss-Legendre nodes along each edge of a tesseroid."""
-    steps: tuple[Step, ...] = STEPS[:6]
-    """Lakes are stripped only if `data.lakes` is given, and the mantle only if it is named here."""
+    steps: tuple[Step, ...] = tuple(name for name in STEPS if "papers" in MASSES[name].recipes)
+    """The papers' recipe. A mass that needs a grid in `data` is stripped only if that is given."""
     match_degree: bool = True
     """Whether the corrections are made to hold the degrees that the data hold."""
     spacing: Spacing | None = None

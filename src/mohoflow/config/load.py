@@ -5,6 +5,8 @@ import difflib
 import json
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from functools import reduce
+from operator import getitem
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -12,6 +14,7 @@ import yaml
 from pydantic import ValidationError
 
 from mohoflow.config.base import Settings
+from mohoflow.config.faults import find_faults
 from mohoflow.config.study import Study
 from mohoflow.core.errors import InputError
 from mohoflow.files.text import open_text
@@ -109,7 +112,7 @@ def sweep_members(study: Study) -> list[Study]:
             branch = settings
             for depth, part in enumerate(parents, 1):
                 if not isinstance(branch.get(part), dict):
-                    branch[part] = _default_branch(study, parents[:depth])
+                    branch[part] = _typed_branch(study, parents[:depth])
                 branch = branch[part]
             # Another data set must not be read with the options of the one that it replaces.
             if last == "source":
@@ -120,11 +123,11 @@ def sweep_members(study: Study) -> list[Study]:
     return members
 
 
-def _default_branch(study: Study, path: list[str]) -> dict[str, Any]:
+def _typed_branch(study: Study, path: list[str]) -> dict[str, Any]:
     value: Any = study
     for part in path:
         value = value.get(part) if isinstance(value, dict) else getattr(value, part, None)
-    return value.model_dump(exclude_unset=True) if isinstance(value, Settings) else {}
+    return value.model_dump(mode="json", exclude_unset=True) if isinstance(value, Settings) else {}
 
 
 def _merge(into: dict[str, Any], layer: Mapping[str, Any], level: int = 0) -> None:
@@ -157,9 +160,11 @@ def checked(model: type[Model], settings: Mapping[str, Any], origin: str) -> Mod
 
 def _validated(settings: dict[str, Any], origin: str) -> Study:
     # A section left empty, as when its lines are commented out, takes its defaults.
-    return checked(
-        Study, {key: value for key, value in settings.items() if value is not None}, origin
-    )
+    filled = {key: value for key, value in settings.items() if value is not None}
+    study = checked(Study, filled, origin)
+    if faults := list(find_faults(study)):
+        raise InputError("\n  ".join([f"{origin}:", *faults]))
+    return study
 
 
 def _key(location: tuple, settings: Any, missing: bool) -> str:
@@ -195,6 +200,17 @@ def _keys(model: type[Settings]) -> Iterator[str]:
     yield from model.model_fields
     for subclass in model.__subclasses__():
         yield from _keys(subclass)
+
+
+def complete_config(study: Study) -> str:
+    """Write out every setting, defaults included, as YAML that gives the same study again."""
+    settings = study.model_dump(mode="json") | {"answer": list(study.contenders)}
+    for key in study.sweep.keys if study.sweep else ():
+        *parents, last = key.split(".")
+        # Another method or data set has its own defaults, which these must not override.
+        if last in ("method", "source") and (typed := _typed_branch(study, parents)):
+            reduce(getitem, parents[:-1], settings)[parents[-1]] = typed
+    return yaml.safe_dump(settings, sort_keys=False, allow_unicode=True, default_flow_style=None)
 
 
 def schema() -> str:

@@ -31,6 +31,11 @@ class Physics(Settings):
     levelling_degree: Annotated[Count, Field(ge=4, le=60)] = 35
     """Up to about this degree the Moho follows the evidence that it is tied to."""
 
+    @property
+    def top_degree(self) -> int:
+        """The degree at which the filter has fallen to 2%."""
+        return round(1.4 * self.filter_degree)
+
     @model_validator(mode="after")
     def _thinning_is_unique(self) -> Self:
         at_onset = self.initial_thickness_km * (1 - self.melt_onset)

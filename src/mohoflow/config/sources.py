@@ -14,12 +14,14 @@ from mohoflow.files.formats import raster_format
 
 Role = Literal["lon", "lat", "value", "uncertainty", "elevation", "height", "name", "source"]
 Quantity = Literal["depth", "thickness", "thickness_below_seabed"]
+_WORLD_DEGREE = 640  # the Moho's field has died away by then, even at sea
 
 
 class Source(Settings):
     """A data set. A bare string is short for `{source: ...}`."""
 
     holds: ClassVar[str]
+    reader: ClassVar[str]  # of a grid that gives a mass: it lays the file on the relief's cells
     source: str = Field(min_length=1)
     """A name in the catalogue, or a path from the working folder."""
 
@@ -36,10 +38,16 @@ class Source(Settings):
             raise ValueError(f"{given['source']} holds {entry.kind} data, not {cls.holds} data")
         return {**entry.options, **given} if entry else given
 
+    @property
+    def short_name(self) -> str:
+        """What the cache's files of this data set are named for."""
+        return PurePath(self.source).stem
+
 
 class GravityModel(Source):
     holds = "gravity"
-    max_degree: Annotated[Count, Field(ge=2)] = 180
+    max_degree: Annotated[Count, Field(ge=2)] | None = None
+    """By default 180, and for the physical recipe all that the catalogue's model has."""
     epoch: date | None = None
     """The day at which time-variable terms are evaluated."""
     geometry: Literal["sphere", "ellipsoid"] = "ellipsoid"
@@ -47,6 +55,19 @@ class GravityModel(Source):
     gm: Positive | None = None
     """In m³/s², for a table of coefficients with no header."""
     radius_m: Positive | None = None
+
+    @property
+    def degree(self) -> int:
+        """The last degree that the papers' recipe takes."""
+        return self.max_degree or 180
+
+    @property
+    def world_degree(self) -> int:
+        """The last degree that the physical recipe takes."""
+        degree = self.degree
+        if self.max_degree is None and (entry := catalogue().get(self.source)):
+            degree = (entry.stand_in or entry).max_degree
+        return min(degree, _WORLD_DEGREE)
 
 
 class CrustModel(Source):
@@ -128,6 +149,7 @@ class Mask(Table):
 
 class Thickness(Lengths):
     holds = "thickness"
+    reader = "mohoflow.read.inputs.relief:prepare_thickness"
 
 
 class Provinces(Table):
@@ -217,30 +239,3 @@ class Reference(Signed):
     @property
     def is_stations(self) -> bool:
         return self.draw is not None or not self.file_is_grid
-
-
-class Data(Settings):
-    gravity: GravityModel = Field("egm2008_starter", validate_default=True)  # type: ignore[assignment]
-    relief: Relief = Field("etopo1_starter", validate_default=True)  # type: ignore[assignment]
-    background_relief: Relief = Field("etopo1_starter", validate_default=True)  # type: ignore[assignment]
-    """Fills what a regional relief grid leaves out."""
-    bedrock: Relief | None = None
-    """With an ice-surface relief, gives the ice's thickness in place of CRUST1.0's."""
-    crust: CrustModel = Field("crust1_starter", validate_default=True)  # type: ignore[assignment]
-    marine_sediments: Thickness | None = None
-    """Unless this is set, `physical` and `joint` take the bundled GlobSed."""
-    lakes: Thickness | None = None
-    provinces: Provinces | None = None
-    seafloor_age: Ages = Field("seton2020_starter", validate_default=True)  # type: ignore[assignment]
-    lithosphere: Lithosphere | Annotated[tuple[Lithosphere, ...], Field(min_length=1)] = Field(
-        "litho1_starter", validate_default=True
-    )  # type: ignore[assignment]
-    """A map of the lithosphere's base, or a list of maps to average."""
-    rift_age: Annotated[Number, Field(ge=0, le=1000)] | RiftAges | None = None
-    """In Myr, for stretched continental crust. By default the age of the nearest sea floor."""
-    land_mask: Mask | None = Field("gshhg_starter", validate_default=True)  # type: ignore[assignment]
-    """With none, all that lies below sea level is sea."""
-
-    @property
-    def lithospheres(self) -> tuple[Lithosphere, ...]:
-        return self.lithosphere if isinstance(self.lithosphere, tuple) else (self.lithosphere,)

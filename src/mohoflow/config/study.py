@@ -1,113 +1,36 @@
-"""A whole study, and the checks that span its sections."""
+"""A whole study, and what follows from its sections together."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, ValidationInfo, field_validator, model_validator
+from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
-from mohoflow.config.base import Name, Number, Settings, Spacing
+from mohoflow.config.base import Name, Number, Settings, Spacing, as_several
 from mohoflow.config.calibration import CalibrationSettings
-from mohoflow.config.fields import (
-    NOT_STEPS,
-    STEPS,
-    Densities,
-    Filter,
-    Layer,
-    ObservableSettings,
-    Stripping,
-)
+from mohoflow.config.data import Data
+from mohoflow.config.fields import Densities, Engine, Filter, Layer, ObservableSettings, Stripping
+from mohoflow.config.masses import MASSES, OWN_LAYER, Mass
+from mohoflow.config.methods.base import CRUST1, Method
+from mohoflow.config.methods.world import Joint
+from mohoflow.config.recipe import Constants, Recipe, Window
+from mohoflow.config.region import Region, Section
 from mohoflow.config.report import Report
-from mohoflow.config.solutions import (
-    CRUST1,
-    Joint,
-    Method,
-    Physical,
-    Solution,
-    Spectral,
-    WorldMethod,
-)
-from mohoflow.config.sources import Data, Reference
+from mohoflow.config.solutions import METHODS, Solution
+from mohoflow.config.sources import Reference
 from mohoflow.config.sweep import Sweep
 from mohoflow.core import limits
-from mohoflow.earth.angles import parse_angle
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.observable import cut_shows
-from mohoflow.fetch.catalogue import catalogue
 
 BASELINES = ("constant", "airy", "stations_only")
 SHIPPED_STATIONS = ("seiscrust", "usgs_gsc")  # what the shipped calibrations were fitted to
 WITHOUT_GRAVITY = "_without_gravity"
 SUMMITS_KM = 8.0  # above this, a field lies outside all the relief that cells can show
-Latitude = Annotated[Number, Field(ge=-90, le=90)]
-Longitude = Annotated[Number, Field(ge=-360, le=540)]
-
-
-def _degrees(text: str) -> float | str:
-    """Parse an angle. What is none is left for the field's own error."""
-    angle = parse_angle(text)
-    return text if angle is None else angle
-
-
-class Region(Settings):
-    """Holds the cells whose centres lie within these bounds, in degrees."""
-
-    south: Latitude
-    north: Latitude
-    west: Longitude
-    east: Longitude
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_four_numbers(cls, given: Any) -> Any:
-        """Read [west, east, south, north], or GMT's west/east/south/north."""
-        if isinstance(given, str):
-            given = [_degrees(part) for part in given.strip().removeprefix("-R").split("/")]
-        if isinstance(given, dict | cls) or not hasattr(given, "__len__"):
-            return given
-        if len(given) != 4:
-            raise ValueError("should be [west, east, south, north], or a mapping of those four")
-        return dict(zip(("west", "east", "south", "north"), given, strict=True))
-
-    @model_validator(mode="after")
-    def _in_order(self) -> Self:
-        if self.south >= self.north:
-            raise ValueError(
-                f"is reversed: south ({self.south:g}) must be less than north ({self.north:g})"
-            )
-        # 170 to -170 crosses the date line; 114 to 65 is a slip.
-        if self.west >= self.east and not 0 < self.width < 180:
-            raise ValueError(
-                f"is reversed: west ({self.west:g}) must be less than east ({self.east:g}). "
-                "To cross the date line, write such as west: 150, east: 210"
-            )
-        if self.width > 360:
-            raise ValueError("west and east are more than 360° apart")
-        return self
-
-    @property
-    def width(self) -> float:
-        return self.east - self.west + (360 if self.east < self.west else 0)
-
-
-class Point(Settings):
-    lat: Latitude
-    lon: Longitude
-
-
-class Section(Settings):
-    start: Point
-    end: Point
-
-    @model_validator(mode="after")
-    def _has_length(self) -> Self:
-        if self.start == self.end:
-            raise ValueError("start and end are the same point")
-        return self
 
 
 @dataclass(frozen=True)
-class Behind:
+class Sources:
     """What made a solution: some of the study's `references`, and perhaps the calibration."""
 
     references: Sequence[str]
@@ -138,6 +61,9 @@ class Study(Settings):
     """CRUST1.0 is always there too, as `crust1`."""
     solutions: dict[Name, Solution] = Field({}, validate_default=True)
     """By default `joint` and `gravimetric`, and with your own gravity `physical` before them."""
+    answer: Annotated[tuple[Name, ...], BeforeValidator(as_several)] = ()
+    """The solution that the report leads with; by default the first. Held-out stations choose
+    among several."""
     calibration: CalibrationSettings = CalibrationSettings()
     stations: Name | None = None
     """The reference for cross-validation. By default the first that is stations."""
@@ -164,37 +90,30 @@ class Study(Settings):
     @classmethod
     def _with_defaults(cls, given: Any, info: ValidationInfo) -> Any:
         references = info.data.get("references", {})
-        stations = next(
-            (name for name, reference in references.items() if reference.is_stations), None
-        )
+        lists = [name for name, reference in references.items() if reference.is_stations]
         if not given:
             given = {"joint": {"method": "joint"}, "gravimetric": {}}
             observables = info.data.get("observables", {})
             measured = [name for name, field in observables.items() if field.is_measured]
             if measured and "physical" not in references:
                 given = {"physical": {"method": "physical", "observable": measured[0]}, **given}
-        if not isinstance(given, dict):
+        if not isinstance(given, dict) or not lists:
             return given
-        return {
-            name: {"stations": stations, **solution}
-            if isinstance(solution, dict)
-            and solution.get("method") in ("joint", "physical", "wiener")
-            else solution
-            for name, solution in given.items()
-        }
+
+        def with_stations(solution: Any) -> Any:
+            kind = METHODS.get(str(solution.get("method"))) if isinstance(solution, dict) else None
+            takes_stations = kind and "stations" in kind.model_fields
+            return {"stations": lists[0], **solution} if takes_stations else solution
+
+        return {name: with_stations(solution) for name, solution in given.items()}
 
     @model_validator(mode="after")
-    def _consistent(self) -> Self:
+    def _within_limits(self) -> Self:
         if min(self.grid.shape) < 3:
             raise ValueError(f"region: holds under 3 × 3 cells of {self.spacing:g}°")
         limits.STUDY_CELLS.check(self.area.size, "region and spacing")
         limits.RELIEF_CELLS.check(self.relief_grid.size, "stripping.spacing")
-        limits.DEGREE.check(self.data.gravity.max_degree, "data.gravity.max_degree")
-        faults = [*self._name_faults(), *self._field_faults()]
-        for name, solution in self.solutions.items():
-            faults += [f"solutions.{name}.{fault}" for fault in self._solution_faults(solution)]
-        if faults:
-            raise ValueError("\n".join(faults))
+        limits.DEGREE.check(self.data.gravity.degree, "data.gravity.max_degree")
         return self
 
     @property
@@ -220,7 +139,11 @@ class Study(Settings):
 
     @property
     def densities(self) -> Densities:
-        return Densities(**self.stripping.model_dump(include=set(Densities.model_fields)))
+        return self.densities_among(Densities.model_fields)
+
+    def densities_among(self, keys: Iterable[str]) -> Densities:
+        """Give these densities, and defaults for the rest, so that no job depends on others."""
+        return Densities(**self.stripping.model_dump(include=set(keys)))
 
     @property
     def station_references(self) -> list[str]:
@@ -237,156 +160,99 @@ class Study(Settings):
         redone: dict[str, Method] = {
             name: solution
             for name, solution in self.solutions.items()
-            if solution.references & stations or isinstance(solution, Joint)
+            if solution.references & stations or solution.maps_used
         }
-        for name, method in self.solutions.items():
-            if isinstance(method, Joint) and method.use_gravity:
-                redone[name + WITHOUT_GRAVITY] = method.model_copy(update={"use_gravity": False})
+        for name, solution in self.solutions.items():
+            if solution.without_gravity:
+                redone[name + WITHOUT_GRAVITY] = solution.without_gravity
         alone = dict.fromkeys(("crust1_prior", "use_gravity", "use_relief", "use_mantle"), False)
-        lists = [s.station_lists for s in self.solutions.values() if isinstance(s, Joint)]
+        lists = (dict(s)["stations"] for s in self.solutions.values() if s.maps_used)
         same_lists = next(filter(None, lists), self.held_out_reference)
-        redone["stations_only"] = Joint.model_validate(
-            {"method": "joint", "stations": same_lists, **alone}
-        )
-        return redone
+        baseline = Joint.model_validate({"method": "joint", "stations": same_lists, **alone})
+        return redone | {"stations_only": baseline}
 
     @property
     def contenders(self) -> tuple[str, ...]:
-        """The solutions of which the better on held-out stations leads the report."""
-        unasked = "solutions" not in self.model_fields_set and "physical" in self.solutions
-        return ("physical", "joint") if unasked and self.held_out_reference else ()
+        """The solutions of which the best on held-out stations leads the report."""
+        is_unasked = "solutions" not in self.model_fields_set and "physical" in self.solutions
+        names = self.answer or (("physical", "joint") if is_unasked else tuple(self.solutions)[:1])
+        return names if self.held_out_reference else names[:1]
 
     @property
     def library_default(self) -> str | None:
         """The solution that `invert` gives unasked, where that is not the first."""
+        if self.answer:
+            return self.answer[0]
         names = list(self.solutions)
-        if "solutions" not in self.model_fields_set and not self.has_points:
+        has_points = any(field.points for field in self.observables.values())
+        if "solutions" not in self.model_fields_set and not has_points:
             names = names[-2:]  # a program written before `physical` expects one of these
         if names != ["joint", "gravimetric"]:
             return None
         return "joint" if self.station_references else "gravimetric"
 
-    @property
-    def has_points(self) -> bool:
-        return any(field.points for field in self.observables.values())
-
     def observable_of(self, solution: Method) -> str:
         return solution.observable or next(iter(self.observables))
 
-    def steps_of(self, observable: str) -> tuple[str, ...]:
-        field = self.observables[observable]
-        absent = {*field.skip, *([] if self.data.lakes else ["lakes"])}
-        every = (*self.stripping.steps, *self.layers)
-        steps = dict.fromkeys(step for step in every if step not in absent)
-        return () if field.simulate else tuple(steps)
+    @property
+    def masses(self) -> dict[str, Mass]:
+        """Every mass that the study has the data for, and then the user's own layers."""
+        built_in = {
+            f"global_{name}" if name in self.layers else name: mass  # the user had the name first
+            for name, mass in MASSES.items()
+            if mass.grid is None or getattr(self.data, name)
+        }
+        return built_in | dict.fromkeys(self.layers, OWN_LAYER)
 
-    def filter_of(self, observable: str) -> Filter:
+    def papers_recipe(self, observable: str, drop: Sequence[str] = ()) -> Recipe:
+        """Give the recipe that `stripping`, `filter` and the observable's own keys set."""
         field = self.observables[observable]
-        return Filter(cutoff_degree=0) if field.simulate else field.filter or self.filter
+        if field.simulate:
+            return Recipe(filter=Filter(cutoff_degree=0))
+        wanted = {*self.stripping.steps, *self.layers} - {*field.skip, *drop}
+        return self._recipe(wanted, dict(self.densities), field.filter or self.filter)
 
-    def engine_of(self, observable: str) -> Literal["tesseroid", "spectral"]:
+    def recipe_of(self, solution: Method) -> Recipe:
+        """Give the masses that a solution strips, and its filter."""
+        observable = self.observable_of(solution)
+        if solution.recipe == "papers":
+            return self.papers_recipe(observable, solution.drop)
+        field = self.observables[observable]
+        wanted = {name for name, mass in self.masses.items() if "physical" in mass.recipes}
+        if not field.grid:  # around a grid that has lost a layer, the model must lose it too
+            wanted -= {*field.skip} & {*self.layers}
+        physics = solution.physics
+        constants = dict(self.densities) | dict(physics)
+        constants["reference_density"] = physics.upper_crust_density
+        window = Window(model_degree=self.data.gravity.world_degree, top_degree=physics.top_degree)
+        return self._recipe(wanted - {*solution.drop}, constants, window)
+
+    def _recipe(self, wanted: set[str], constants: Constants, cut: Filter | Window) -> Recipe:
+        masses = {name: mass for name, mass in self.masses.items() if name in wanted}
+        read = {key: constants[key] for mass in masses.values() for key in mass.constants}
+        return Recipe(masses=tuple(masses), constants=read, filter=cut)
+
+    def engine_of(self, observable: str) -> Engine:
         """Give the engine that was asked for, or else one that suits the height and the cells."""
         field = self.observables[observable]
-        if field.engine or "engine" in self.stripping.model_fields_set:
-            return field.engine or self.stripping.engine
+        if asked := field.engine or self.stripping.engine:
+            return asked
         is_buried = field.is_measured and field.height_km < SUMMITS_KM
         is_fine = self.spacing < 0.25 or self.shows_tiles(observable)
-        return "spectral" if is_buried or is_fine else "tesseroid"
+        is_only_shown = all(solution.recipe != "papers" for solution in self.solutions.values())
+        return "spectral" if is_buried or is_fine or is_only_shown else "tesseroid"
 
     def shows_tiles(self, observable: str) -> bool:
         """Tell whether the field is near enough to the ground, and fine enough, to see 1° cells."""
         field = self.observables[observable]
         return self.spacing < 1 and not field.simulate and cut_shows(field.observable, 360)
 
-    def behind(self, solution: Method) -> Behind:
+    def sources_of(self, solution: Method) -> Sources:
         """Name every reference that had a part in a solution, under whichever name."""
         used = solution.references
-        stripped = solution.uses_field and not isinstance(solution, WorldMethod)
-        if stripped and {"sediments", "crust"} & set(self.steps_of(self.observable_of(solution))):
+        is_stripped = solution.uses_field and solution.recipe == "papers"
+        if is_stripped and {"sediments", "crust"} & set(self.recipe_of(solution).masses):
             used |= {CRUST1}
         sources = {self.references[name].source for name in used - {CRUST1}}
         used |= {name for name, other in self.references.items() if other.source in sources}
-        return Behind(sorted(used), calibrated=isinstance(solution, Joint))
-
-    def _name_faults(self) -> Iterator[str]:
-        if CRUST1 in self.references:
-            yield f"references.{CRUST1}: is always there, from data.crust; remove this entry"
-        taken = {
-            *BASELINES,
-            CRUST1,
-            *self.references,
-            *(n + WITHOUT_GRAVITY for n in self.solutions),
-        }
-        for name in taken & set(self.solutions):
-            yield f"solutions.{name}: a baseline or a reference has this name; choose another"
-        for name in {*STEPS, *NOT_STEPS} & set(self.layers):
-            yield f"layers.{name}: the fields have a variable of this name; choose another"
-        for name, field in self.observables.items():
-            for step in set(field.skip) - {*STEPS, *self.layers}:
-                known = ", ".join((*STEPS, *self.layers))
-                yield f"observables.{name}.skip: {step} is none of {known}"
-        for name in set(BASELINES) & set(self.references):
-            yield f"references.{name}: a baseline has this name; choose another"
-        for section in ("solutions", "observables"):
-            names = getattr(self, section)
-            if len({name.lower() for name in names}) < len(names):
-                yield f"{section}: two names differ only in case, and would share a file"
-        if self.stations and self.stations not in self.station_references:
-            yield f"stations: {self.stations} is not a reference of stations"
-        for name in set(self.calibration.stations) - set(self.station_references):
-            yield f"calibration.stations: {name} is not a reference of stations"
-        for name in set(self.sweep.solutions if self.sweep else ()) - set(self.solutions):
-            yield f"sweep.solutions: there is no solution {name}"
-
-    def _field_faults(self) -> Iterator[str]:
-        model = self.data.gravity
-        entry = catalogue().get(model.source)
-        if entry and model.max_degree > entry.max_degree:
-            yield (
-                f"data.gravity.max_degree is {model.max_degree}, but {model.source} stops at "
-                f"degree {entry.max_degree}"
-            )
-        if max(self.filter_of(name).cutoff_degree for name in self.observables) >= model.max_degree:
-            yield f"filter.cutoff_degree must be below data.gravity.max_degree, {model.max_degree}"
-        if self.data.bedrock and self.data.relief.surface == "bedrock":
-            yield "data.bedrock: needs a data.relief that follows the ice surface"
-        for name, field in self.observables.items():
-            truth = self.references.get(field.simulate.moho) if field.simulate else None
-            if field.simulate and (truth is None or truth.is_stations):
-                yield f"observables.{name}.simulate.moho: must name a reference that is a grid"
-            buried = field.height_km == 0 and "topography" in self.steps_of(name)
-            if buried and self.engine_of(name) == "tesseroid":
-                yield (
-                    f"observables.{name}.height_km: 0 lies within the topography, where "
-                    "tesseroids do not apply. Set engine: spectral."
-                )
-
-    def _solution_faults(self, solution: Method) -> Iterator[str]:
-        for name in solution.references - {CRUST1, *self.references}:
-            key = next((k for k, value in solution if name in str(value)), "method")
-            yield f"{key}: there is no reference {name}"
-        if isinstance(solution, WorldMethod):
-            for name in solution.constraints & {CRUST1, *self.references} - {
-                *self.station_references
-            }:
-                yield f"stations: {name} is a grid, not a list of stations"
-        if getattr(solution, "version", 0) == 3 and not solution.constraints & set(
-            self.station_references
-        ):
-            yield f"stations: {solution.method} needs a reference of stations"
-        degree = self.data.gravity.max_degree
-        if isinstance(solution, Spectral) and (solution.max_degree or 0) > degree:
-            yield f"max_degree is {solution.max_degree}, above data.gravity.max_degree, {degree}"
-        if solution.planar and (
-            self.area.columns * self.spacing > 180 or max(abs(self.grid.lat)) > 80
-        ):
-            yield f"method: {solution.method} is planar, and cannot span a pole or half the globe"
-        field = self.observables.get(self.observable_of(solution))
-        if field is None:
-            yield f"observable: {solution.observable} is none of {', '.join(self.observables)}"
-        elif field.functional not in solution.functionals:
-            yield f"observable: {solution.method} needs {' or '.join(solution.functionals)}"
-        elif field.simulate and isinstance(solution, Physical):
-            yield "observable: physical needs a real field, since it strips the real Earth's masses"
-        elif field.simulate and solution.density_contrast == "decorrelation":
-            yield "density_contrast: decorrelation needs a real field, not a simulated one"
+        return Sources(sorted(used), calibrated=bool(solution.maps_used))

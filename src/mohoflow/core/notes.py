@@ -1,15 +1,33 @@
-"""Remarks that travel with a dataset into its file, the log and the report."""
+"""Warnings that travel with a dataset into its file, the log and the report."""
+
+from collections.abc import Mapping
 
 import xarray as xr
 
 
+class Alarm(str):
+    """A warning that spoils every result, and so is shown before them."""
+
+
 def notes_of(dataset: xr.Dataset) -> list[str]:
-    return str(dataset.attrs.get("warnings", "")).splitlines()
+    """List a dataset's warnings, each an `Alarm` if it was added as one."""
+    alarms = dataset.attrs.get("alarms", "").splitlines()
+    notes = str(dataset.attrs.get("warnings", "")).splitlines()
+    return [Alarm(note) if note in alarms else note for note in notes]
+
+
+def notes_in(datasets: Mapping[str, xr.Dataset]) -> list[str]:
+    """List the warnings of several datasets."""
+    return [note for dataset in datasets.values() for note in notes_of(dataset)]
 
 
 def with_notes(dataset: xr.Dataset, *notes: str) -> xr.Dataset:
-    merged = dict.fromkeys([*notes_of(dataset), *(" ".join(note.split()) for note in notes)])
-    return dataset.assign_attrs(warnings="\n".join(merged))
+    """Add warnings to a dataset, each on one line and only once."""
+    lines = {" ".join(note.split()): note for note in (*notes_of(dataset), *notes)}
+    dataset = dataset.assign_attrs(warnings="\n".join(lines))
+    if alarms := [line for line, note in lines.items() if isinstance(note, Alarm)]:
+        dataset.attrs["alarms"] = "\n".join(alarms)
+    return dataset
 
 
 def printable(text: str) -> str:

@@ -213,7 +213,7 @@ def unit_vectors(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
     return np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=-1)
 
 
-def halves(position: np.ndarray) -> list[np.ndarray]:
+def split_in_two(position: np.ndarray) -> list[np.ndarray]:
     """Split points into two equal parts across their longest extent, and give the indices."""
     return np.array_split(
         np.argsort(position[:, np.ptp(position, axis=0).argmax()], kind="stable"), 2

@@ -13,6 +13,7 @@ from ducc0 import sht
 from mohoflow.core.threads import thread_count
 from mohoflow.earth.constants import RADIUS
 from mohoflow.earth.grid import Grid, described
+from mohoflow.earth.observable import Observable
 
 
 def max_degree_of(coefficients: np.ndarray) -> int:
@@ -50,6 +51,14 @@ def synthesise(coefficients: np.ndarray, grid: Grid) -> np.ndarray:
     """Evaluate a series at the cell centres."""
     rings = synthesise_rings(coefficients, grid.lat, grid.west, grid.circle)
     return rings[:, : grid.columns]
+
+
+def field_on(
+    potential: np.ndarray, observable: Observable, grid: Grid, max_degree: int | None = None
+) -> np.ndarray:
+    """Evaluate an observable of a potential at the cell centres, up to a degree or to its last."""
+    gain = observable.gain(max_degree or max_degree_of(potential))
+    return synthesise(scaled(potential, gain), grid)
 
 
 def synthesise_rings(

@@ -12,6 +12,7 @@ import xarray as xr
 
 from mohoflow.core.errors import InputError
 from mohoflow.earth.grid import Grid
+from mohoflow.earth.raster import Raster
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +64,7 @@ class MassLayer:
 
     @classmethod
     def of_moho(
-        cls, grid: Grid, depth: np.ndarray, level: float, contrast: np.ndarray | float
+        cls, grid: Grid, depth: np.ndarray, level: np.ndarray | float, contrast: np.ndarray | float
     ) -> MassLayer:
         """Make a layer of the Moho's relief about `level`, which is a deficit where deeper."""
         signed = np.where(depth > level, -1.0, 1.0) * contrast
@@ -102,6 +103,35 @@ class MassLayer:
             k += 1
             power = power * bottom
             integrals = [(power + k * top * part) / (k + j + 1) for j, part in enumerate(integrals)]
+
+
+def in_place_of_rock(
+    grid: Grid,
+    top: np.ndarray,
+    bottom: np.ndarray,
+    density: np.ndarray | float,
+    rock: tuple[float, float],
+    share: np.ndarray | float = 1.0,
+) -> list[MassLayer]:
+    """Put matter in place of `rock`, which has one density above sea level and one below."""
+    above, below = rock
+    parts = [(top, bottom, below)]
+    if above != below:
+        parts = [
+            (np.maximum(top, 0), np.maximum(bottom, 0), above),
+            (np.minimum(top, 0), np.minimum(bottom, 0), below),
+        ]
+    # An absent layer has no density, and adds nothing.
+    return [
+        MassLayer.between(grid, upper, lower, np.nan_to_num(density - replaced) * share)
+        for upper, lower, replaced in parts
+    ]
+
+
+def column_mass(layers: list[MassLayer], grid: Grid) -> np.ndarray:
+    """Average the layers' mass in kg/m² onto a grid."""
+    columns = (Raster.on(layer.grid, next(layer.moments(0.0, 1.0))) for layer in layers)
+    return np.sum([np.nan_to_num(raster.area_mean(grid)) for raster in columns], axis=0)
 
 
 def polynomial_terms(density: Callable[[float], np.ndarray], count: int) -> np.ndarray:

@@ -163,6 +163,11 @@ def resampled_map(data: xr.DataArray, grid: Grid) -> np.ndarray:
     return resampled(data.values, Grid.of(data), grid)
 
 
+def coarsened(values: np.ndarray, grid: Grid) -> np.ndarray:
+    """Average a map of the whole Earth over the cells of a grid that its own cells divide."""
+    return values.reshape(grid.rows, -1, grid.columns, len(values) // grid.rows).mean(axis=(1, 3))
+
+
 def splined(values: np.ndarray, source: Grid, grid: Grid) -> np.ndarray:
     """Interpolate by cubic splines, which unlike bilinear values have no creases."""
     from scipy.ndimage import map_coordinates  # slow to import

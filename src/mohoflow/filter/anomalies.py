@@ -1,19 +1,22 @@
 """The free-air, Bouguer and isostatic anomalies, as a paper on gravity shows them."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import xarray as xr
 
-from mohoflow.config.fields import SURFACE_STEPS, Densities
+from mohoflow.config.fields import Densities
 from mohoflow.earth.constants import KM
 from mohoflow.earth.crs import with_crs
 from mohoflow.earth.grid import Grid
-from mohoflow.earth.harmonics import analyse_smooth, max_degree_of, scaled, synthesise
+from mohoflow.earth.harmonics import analyse_smooth, field_on, scaled
 from mohoflow.earth.layer import MassLayer
 from mohoflow.earth.observable import Observable
+from mohoflow.earth.origin import Origin
 from mohoflow.filter.power import radial_spectrum
-from mohoflow.forward.layers import surface_load
-from mohoflow.forward.near_ground import BROAD_DEGREE, broad_potential
-from mohoflow.forward.spectral import sheet_gain
+from mohoflow.forward.spectral import sheet_gain, smooth_potential
+from mohoflow.masses.near_ground import BROAD_DEGREE, broad_part
+from mohoflow.masses.terrain import surface_load
 
 # The classical constants of Airy and Heiskanen (Heiskanen & Moritz 1967, section 3-4).
 _AIRY_DEPTH, _AIRY_CONTRAST = 30 * KM, 600.0
@@ -21,17 +24,22 @@ _FAR_DEGREE = 120  # beyond it that part is under 1 mGal
 
 
 def anomalies(
-    grid: Grid, densities: Densities, synthesis: xr.Dataset, terrain: xr.Dataset, relief: xr.Dataset
+    grid: Grid,
+    densities: Densities,
+    synthesis: xr.Dataset,
+    terrain: Mapping[str, xr.Dataset],
+    relief: xr.Dataset,
 ) -> xr.Dataset:
     """Give the three anomalies over the region, unfiltered, and the Bouguer anomaly's spectrum."""
     area, observable = Grid.of(synthesis), Observable.of(synthesis.attrs)
-    potential = synthesis["potential"].values
-    to_potential = Observable("potential", observable.height).gain(max_degree_of(potential))
+    potential = field_on(
+        synthesis["potential"].values, Observable("potential", observable.height), area
+    )
     # An anomaly takes normal gravity at the height above the geoid, and not above the ellipsoid.
-    geoid_term = 2 * synthesise(scaled(potential, to_potential), area) / observable.radius
+    geoid_term = 2 * potential / observable.radius
     free_air = synthesis.get("unstripped", synthesis["observed"]).values - geoid_term
-    bouguer = free_air - sum(terrain[step].values for step in SURFACE_STEPS if step in terrain)
-    degree = synthesis.attrs.get("max_degree")
+    bouguer = free_air - sum(field["correction"].values for field in terrain.values())
+    degree = Origin.of(synthesis.attrs).max_degree
     isostatic = bouguer - _airy_field(relief, densities, observable, area, degree)
     bouguer += _far_terrain(relief, densities, observable, area)
     maps = {
@@ -60,8 +68,10 @@ def _far_terrain(
     """
     earth = Grid.whole_earth(1.0)
     load = analyse_smooth(surface_load(relief, densities, earth), earth, _FAR_DEGREE)
-    gain = sheet_gain(_FAR_DEGREE, 0) * Observable("potential", observable.height).gain(_FAR_DEGREE)
-    return synthesise(scaled(load, gain), area) / (2 * observable.radius)
+    potential = scaled(load, sheet_gain(_FAR_DEGREE, 0))
+    return field_on(potential, Observable("potential", observable.height), area) / (
+        2 * observable.radius
+    )
 
 
 def _airy_field(
@@ -70,5 +80,5 @@ def _airy_field(
     earth = Grid.of(relief)
     moho = _AIRY_DEPTH + surface_load(relief, densities, earth) / _AIRY_CONTRAST
     root = MassLayer.of_moho(earth, moho.clip(0), _AIRY_DEPTH, _AIRY_CONTRAST)
-    gain = observable.gain(min(degree or BROAD_DEGREE, BROAD_DEGREE))
-    return synthesise(scaled(broad_potential([root]), gain), area)
+    potential = broad_part(smooth_potential([root], BROAD_DEGREE))
+    return field_on(potential, observable, area, min(degree or BROAD_DEGREE, BROAD_DEGREE))

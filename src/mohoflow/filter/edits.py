@@ -11,11 +11,12 @@ import xarray as xr
 
 from mohoflow.filter.refine import steps_in
 
-EDIT, CHANGE = "edit", "total_edit"
+EDIT = "edit"
+CHANGE = "total_edit"  # all that the edits have added to `refined`
 _ROUNDING = 1e-6  # of a field's largest value; lets single precision pass
 
 
-def traced(fields: xr.Dataset, unedited: xr.Dataset) -> xr.Dataset:
+def trace_edits(fields: xr.Dataset, unedited: xr.Dataset) -> xr.Dataset:
     """Account for `refined` as shares of the unedited parts, plus an `edit`."""
     parts = ["observed", *steps_in(unedited)]
     shares = {
@@ -23,13 +24,14 @@ def traced(fields: xr.Dataset, unedited: xr.Dataset) -> xr.Dataset:
         for name in parts
     }
     observed, *steps = (shares[name] * unedited[name].values for name in parts)
-    balance, refined = observed - sum(steps), fields["refined"]
+    balance = observed - sum(steps)
+    refined = fields["refined"]
     whole = share_of(refined.values, balance)
     fields = fields.assign_attrs(
         shares=json.dumps({n: whole * share for n, share in shares.items()})
     )
     fields[CHANGE] = refined.copy(data=(refined - unedited["refined"]).values)
-    if alike(refined.values, whole * balance):
+    if is_close(refined.values, whole * balance):
         return fields
     return fields.assign({EDIT: refined.copy(data=refined.values - whole * balance)})
 
@@ -41,19 +43,15 @@ def shares_of(fields: xr.Dataset) -> dict[str, float]:
     return dict.fromkeys(["observed", *steps_in(fields)], 1.0)
 
 
-def edits_of(fields: xr.Dataset) -> xr.DataArray:
-    """Give all that a user's edits have added to `refined`."""
-    return fields[CHANGE] if CHANGE in fields else xr.zeros_like(fields["refined"])
-
-
 def share_of(edited: np.ndarray, unedited: np.ndarray) -> float:
     """Find the factor that turns one into the other, or 1 if none does."""
-    if alike(edited, unedited) or not unedited.any():
+    if is_close(edited, unedited) or not unedited.any():
         return 1.0
     factor = float(np.sum(edited * unedited) / np.sum(unedited**2))
-    return factor if alike(edited, factor * unedited) else 1.0
+    return factor if is_close(edited, factor * unedited) else 1.0
 
 
-def alike(first: np.ndarray, second: np.ndarray) -> bool:
+def is_close(first: np.ndarray, second: np.ndarray) -> bool:
+    """Tell whether two fields differ by no more than rounding."""
     scale = max(np.abs(first).max(), np.abs(second).max())
     return bool(np.abs(first - second).max() <= _ROUNDING * scale)

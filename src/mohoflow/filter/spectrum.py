@@ -1,5 +1,7 @@
 """The refined field as coefficients, for the methods that work degree by degree."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import xarray as xr
 
@@ -8,6 +10,7 @@ from mohoflow.earth.constants import RADIUS
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.harmonics import analyse_blocks, analyse_samples, max_degree_of, resized, scaled
 from mohoflow.earth.observable import Observable
+from mohoflow.earth.origin import Origin
 from mohoflow.filter.edits import EDIT, shares_of
 
 _MOST_AMPLIFIED = 30.0  # a regional grid's edges leak into every degree
@@ -15,20 +18,20 @@ _TOP_DEGREE = 1080  # no Moho shows beyond, and the cost grows as its cube
 
 
 def refined_potential(
-    fields: xr.Dataset, synthesis: xr.Dataset | None, expansion: xr.Dataset | None, study: Grid
+    fields: xr.Dataset, synthesis: xr.Dataset, expansions: Mapping[str, xr.Dataset], study: Grid
 ) -> np.ndarray:
     """Find the coefficients in m²/s² of what `fields["refined"]` is a functional of.
 
     They come straight from the model where there is one, and else from the grid itself.
     """
-    if fields.attrs["origin"] != "model" or synthesis is None or expansion is None:
+    if Origin.of(fields.attrs).origin != "model":
         return grid_potential(fields["refined"], Observable.of(fields.attrs), study, _TOP_DEGREE)
     shares = shares_of(fields)
     potential = shares.pop("observed") * synthesis["potential"].values
     removed = slice(fields.attrs["cutoff_degree"] + 1 if fields.attrs["cutoff_degree"] else 0)
     potential[:, removed] = 0
     for step, share in shares.items():
-        potential -= share * resized(expansion[step].values, max_degree_of(potential))
+        potential -= share * resized(expansions[step]["potential"].values, max_degree_of(potential))
     if fields.attrs["apply_to"] == "refined":
         potential[:, removed] = 0
     if EDIT in fields:

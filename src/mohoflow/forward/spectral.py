@@ -4,7 +4,7 @@ With r = r₀(1 + qx) and x within ±1, the radial integral of ρ rⁿ⁺² is t
 r₀ⁿ⁺² Σ C(n+2, k) qᵏ ∫ ρ xᵏ dr. Each term takes one transform, shared by all layers on a grid.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from itertools import islice
 
 import numpy as np
@@ -15,10 +15,10 @@ from mohoflow.earth.harmonics import (
     analyse_blocks,
     analyse_smooth,
     fade,
+    field_on,
     max_degree_of,
     resized,
     scaled,
-    synthesise,
     synthesise_points,
 )
 from mohoflow.earth.layer import MassLayer, by_grid, height_range, summed_moments
@@ -86,15 +86,11 @@ def sheet_gain(max_degree: int, height: float) -> np.ndarray:
     return 4 * np.pi * G * RADIUS / (2 * degree + 1) * (1 + height / RADIUS) ** (degree + 2)
 
 
-def spectral_fields(
-    groups: Mapping[str, Sequence[MassLayer]], grid: Grid, observable: Observable, max_degree: int
-) -> dict[str, np.ndarray]:
-    """Compute the field of each named group of layers at the grid's centres, in SI units."""
-    gain = observable.gain(max_degree)
-    return {
-        name: synthesise(scaled(layer_potential(layers, max_degree), gain), grid)
-        for name, layers in groups.items()
-    }
+def spectral_field(
+    layers: Sequence[MassLayer], grid: Grid, observable: Observable, max_degree: int
+) -> np.ndarray:
+    """Compute the layers' field at the grid's centres, in SI units."""
+    return field_on(layer_potential(layers, max_degree), observable, grid)
 
 
 def spectral_field_at(

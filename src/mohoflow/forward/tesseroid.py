@@ -6,9 +6,9 @@ in the source's radius, so all layers share one table through their radial momen
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, product
 
 import numpy as np
 
@@ -68,27 +68,19 @@ class Quadrature:
         return table, excluded
 
 
-def tesseroid_fields(
-    groups: Mapping[str, Sequence[MassLayer]], grid: Grid, observable: Observable, order: int = 3
-) -> dict[str, np.ndarray]:
-    """Compute the field of each named group of layers at the grid's centres, in SI units."""
-    quadrature = Quadrature(observable, order)
-    every_layer = [layer for layers in groups.values() for layer in layers]
-    refuse_buried(every_layer, *grid.centres(), np.array(observable.height), observable.functional)
-    fields = {name: np.zeros(grid.shape) for name in groups}
-    for source in by_grid(every_layer):
-        members = {name: by_grid(layers).get(source) for name, layers in groups.items()}
-        present = {name: layers for name, layers in members.items() if layers}
-        parts = _convolved(list(present.values()), source, grid, quadrature)
-        for name, part in zip(present, parts, strict=True):
-            fields[name] += part
-    return fields
-
-
-def _convolved(
-    groups: list[list[MassLayer]], source: Grid, grid: Grid, quadrature: Quadrature
+def tesseroid_field(
+    layers: Sequence[MassLayer], grid: Grid, observable: Observable, order: int = 3
 ) -> np.ndarray:
-    centre, half_range = height_range([layer for layers in groups for layer in layers])
+    """Compute the layers' field at the grid's centres, in SI units."""
+    quadrature = Quadrature(observable, order)
+    refuse_buried(layers, *grid.centres(), np.array(observable.height), observable.functional)
+    parts = (_convolved(members, grid, quadrature) for members in by_grid(layers).values())
+    return sum(parts, np.zeros(grid.shape))
+
+
+def _convolved(layers: list[MassLayer], grid: Grid, quadrature: Quadrature) -> np.ndarray:
+    source = layers[0].grid
+    centre, half_range = height_range(layers)
     clearance = quadrature.observable.height - centre
     exclusion = _NEAR * half_range / RADIUS if clearance < _NEAR * half_range else 0.0
     # Chebyshev interpolation gains this factor with each node, given the nearest singularity.
@@ -97,41 +89,34 @@ def _convolved(
     nodes = np.cos((np.arange(count) + 0.5) * np.pi / count)
     to_sheets = np.linalg.inv(np.vander(nodes, increasing=True).T)
     circle = source.circle
-    spectra = np.empty((circle // 2 + 1, len(groups), count * source.rows), complex)
-    for index, layers in enumerate(groups):
-        moments = np.array(list(islice(summed_moments(layers, centre, half_range), count)))
-        sheets = np.tensordot(to_sheets, moments, 1).reshape(-1, source.columns)
-        spectra[:, index] = np.fft.rfft(sheets, circle).T
-    blocks = (
-        [[compiled_layout(layer) for layer in layers] for layers in groups] if exclusion else []
-    )
+    moments = np.array(list(islice(summed_moments(layers, centre, half_range), count)))
+    sheets = np.tensordot(to_sheets, moments, 1).reshape(-1, source.columns)
+    spectra = np.fft.rfft(sheets, circle).conj()
+    blocks = [compiled_layout(layer) for layer in layers] if exclusion else []
     parallel = Grid(source.south, source.west, source.spacing, source.rows, circle)
     shifts, phases = _shifts_and_phases(source, grid)
     rule, ratio = quadrature.rule, quadrature.ratio
 
     def along_row(lat: float) -> np.ndarray:
-        values = np.empty((len(groups), grid.columns))
+        values = np.empty(grid.columns)
         # Points that lie alike within their source cells share one table.
         for phase in np.unique(phases):
             lon = source.west + phase * source.spacing
             table, near = quadrature.sheets(
                 parallel, lat, lon, centre + half_range * nodes, exclusion
             )
-            kernel = np.fft.rfft(table.reshape(-1, circle)).conj()
-            whole = np.fft.irfft(np.einsum("mgs,sm->gm", spectra, kernel), circle)
+            kernel = np.fft.rfft(table.reshape(-1, circle))
+            whole = np.fft.irfft(np.einsum("sm,sm->m", spectra, kernel).conj(), circle)
             near_rows, near_columns = _cells(near)
-            for column in np.flatnonzero(phases == phase):
-                values[:, column] = whole[:, shifts[column]]
-                for index, layers in enumerate(blocks):
-                    geometry = quadrature.geometry(source, lat, grid.lon[column])
-                    cells = near_rows, (near_columns + shifts[column]) % circle
-                    values[index, column] += G * sum(
-                        kernels.sum_cells(*geometry, *layer, rule, ratio, *cells)
-                        for layer in layers
-                    )
+            columns = np.flatnonzero(phases == phase)
+            values[columns] = whole[shifts[columns]]
+            for column, layer in product(columns, blocks):
+                geometry = quadrature.geometry(source, lat, grid.lon[column])
+                cells = near_rows, (near_columns + shifts[column]) % circle
+                values[column] += G * kernels.sum_cells(*geometry, *layer, rule, ratio, *cells)
         return values
 
-    return np.stack(threaded_map(along_row, grid.lat), axis=1)
+    return np.stack(threaded_map(along_row, grid.lat))
 
 
 def _shifts_and_phases(source: Grid, grid: Grid) -> tuple[np.ndarray, np.ndarray]:
@@ -142,7 +127,7 @@ def _shifts_and_phases(source: Grid, grid: Grid) -> tuple[np.ndarray, np.ndarray
 
 
 def convolution_cost(source: Grid, grid: Grid) -> int:
-    """Count the kernels that `tesseroid_fields` tabulates for one sheet."""
+    """Count the kernels that `tesseroid_field` tabulates for one sheet."""
     phases = np.unique(_shifts_and_phases(source, grid)[1]).size
     return grid.rows * phases * source.rows * source.circle
 

@@ -1,7 +1,7 @@
 """The heat that is left in lithosphere after it was stretched (McKenzie 1978).
 
 At a depth z in a plate of thickness a, a time t after stretching by β, the temperature exceeds the
-steady one by Tₘ Σ 2/(kπ) sinc(k/β) exp(-k²π²κt/a²) sin(kπz/a). With no end to β this is the
+steady one by Tₘ Σ 2/(kπ) sinc(k/β) exp(-k²π²κt/a²) sin(kπz/a). As β → ∞ this is the
 cooling oceanic plate, so one formula serves both sides of a margin.
 """
 
@@ -13,7 +13,6 @@ from mohoflow.config.fields import Mantle
 from mohoflow.earth.constants import KM, MYR
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.harmonics import analyse_smooth, fade, scaled
-from mohoflow.forward.mantle import coldest
 from mohoflow.forward.spectral import sheet_gain
 
 PLATE_TOP = 5 * KM  # the depth of a typical basement at sea
@@ -27,7 +26,7 @@ def heat_modes(
     rate = constants.diffusivity * MYR * (np.pi / (constants.plate_km * KM)) ** 2
     for k in range(1, _MODES + 1):
         left = np.exp(-(k**2) * rate * age_myr)
-        yield -coldest(constants) * 2 / (k * np.pi) * np.sinc(k * (1 - thinning)) * left
+        yield -constants.coldest * 2 / (k * np.pi) * np.sinc(k * (1 - thinning)) * left
 
 
 def heat_mass(thinning: np.ndarray, age_myr: np.ndarray, constants: Mantle) -> np.ndarray:

@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from mohoflow.earth.grid import Grid
+from mohoflow.earth.origin import Origin
 from mohoflow.earth.raster import Raster, splined
 from mohoflow.inversion.problem import Estimate, Problem
 
@@ -52,11 +53,12 @@ def _coarsened(problem: Problem) -> Problem:
         return xr.Dataset(arrays, attrs=maps.attrs)
 
     fields = averaged(inputs.fields)
-    if "noise_si" in fields.attrs:
-        fields.attrs["noise_si"] *= inputs.area.spacing / _SPACING
+    if noise := Origin.of(fields.attrs).noise_si:
+        fields.attrs["noise_si"] = noise * inputs.area.spacing / _SPACING
     references = {name: averaged(reference) for name, reference in inputs.references.items()}
+    grid = _covering(inputs.grid)
     coarse = replace(
-        inputs, grid=_covering(inputs.grid), fields=fields, references=references, wanted=None
+        inputs, grid=grid, area=area, fields=fields, references=references, wanted=None
     )
     return replace(problem, inputs=coarse, contrast=means(problem.contrast))
 

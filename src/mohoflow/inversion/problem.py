@@ -11,44 +11,44 @@ import numpy as np
 import xarray as xr
 
 from mohoflow.config.fields import Densities
-from mohoflow.config.solutions import CRUST1
+from mohoflow.config.methods.base import CRUST1
 from mohoflow.core.errors import InputError
-from mohoflow.earth.crust import crust_reference
+from mohoflow.earth.crust import basement_depth, crust_reference
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.layer import MassLayer
 from mohoflow.earth.observable import Observable
 from mohoflow.earth.raster import regridded, resampled_map
 from mohoflow.earth.sites import Sites, is_stations, without_fold
 from mohoflow.filter.spectrum import refined_potential
-from mohoflow.forward.layers import Masses
 from mohoflow.forward.moho import levelled, moho_field
 
 
 @dataclass(frozen=True, eq=False)
 class Inputs:
-    """The outputs of the earlier stages. Maps cover `area`: the study `grid` and its margin."""
+    """The outputs of the earlier stages. Maps cover `area`: the study `grid` and its margin.
+
+    `fields` is of the solution's recipe. From `synthesis` on, a method gets only what it declares.
+    """
 
     grid: Grid
+    area: Grid
+    observable: Observable
     densities: Densities
-    fields: xr.Dataset
     relief: xr.Dataset
     crust: xr.Dataset
-    references: Mapping[str, xr.Dataset] = field(default_factory=dict)
-    synthesis: xr.Dataset | None = None
-    expansion: xr.Dataset | None = None
-    provinces: xr.Dataset | None = None
     marine_sediments: xr.Dataset | None = None
-    lakes: xr.Dataset | None = None
+    references: Mapping[str, xr.Dataset] = field(default_factory=dict)
     contrast_grid: xr.Dataset | None = None
-    world: xr.Dataset | None = None
-    predictors: xr.Dataset | None = None
-    calibration: xr.Dataset | None = None
+    fields: xr.Dataset = field(default_factory=xr.Dataset)
+    synthesis: xr.Dataset = field(default_factory=xr.Dataset)
+    expansions: Mapping[str, xr.Dataset] = field(default_factory=dict)
+    provinces: xr.Dataset | None = None
+    world: xr.Dataset = field(default_factory=xr.Dataset)
+    ground: xr.Dataset = field(default_factory=xr.Dataset)
+    predictors: xr.Dataset = field(default_factory=xr.Dataset)
+    calibration: xr.Dataset = field(default_factory=xr.Dataset)
     fold: int | None = None  # the one that is held out
     wanted: np.ndarray | None = None  # if set, the only cells of `grid` that will be looked at
-
-    @cached_property
-    def area(self) -> Grid:
-        return Grid.of(self.fields)
 
     @cached_property
     def inner(self) -> tuple[np.ndarray, np.ndarray]:
@@ -56,24 +56,16 @@ class Inputs:
         return self.grid.index_in(self.area)
 
     @property
-    def observable(self) -> Observable:
-        return Observable.of(self.fields.attrs)
-
-    @property
     def refined(self) -> np.ndarray:
         return self.fields["refined"].values
 
     @cached_property
     def potential(self) -> np.ndarray:
-        return refined_potential(self.fields, self.synthesis, self.expansion, self.grid)
+        return refined_potential(self.fields, self.synthesis, self.expansions, self.grid)
 
     @cached_property
     def elevation(self) -> np.ndarray:
         return resampled_map(self.relief["elevation"], self.area)
-
-    @property
-    def masses(self) -> Masses:
-        return Masses(self.densities, self.relief, self.crust, self.marine_sediments, self.lakes)
 
     @property
     def at_sea(self) -> np.ndarray:
@@ -81,7 +73,7 @@ class Inputs:
 
     @cached_property
     def basement(self) -> np.ndarray:
-        return self.masses.basement(self.area)
+        return basement_depth(self.relief, self.crust, self.marine_sediments, self.area)
 
     @property
     def shallowest(self) -> np.ndarray:
@@ -144,7 +136,9 @@ class Estimate:
     depth: np.ndarray
     # Or a function of the final depth, which a search for parameters then need not wait for.
     predicted: np.ndarray | Callable[[np.ndarray], np.ndarray] | None = None
+    regional: np.ndarray | None = None  # the part of `predicted` that is not the Moho's
     std: np.ndarray | None = None
+    half_amplitude: float | None = None  # the wavelength of relief that comes out at half its size
     contrast: np.ndarray | None = None  # where the method finds its own
     held: np.ndarray | None = None  # cells that the method itself kept below the sediments
     maps: dict[str, xr.DataArray] = field(default_factory=dict)

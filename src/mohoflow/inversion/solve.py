@@ -8,12 +8,18 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from mohoflow.config.solutions import Fit, Method, Parameters, Regularised
+from mohoflow.config.methods.base import Fit, Method
+from mohoflow.config.recipe import Recipe
+from mohoflow.config.solutions import AnyMethod
 from mohoflow.core.errors import DivergenceError
+from mohoflow.core.gathering import gathering
 from mohoflow.core.notes import notes_of, with_notes
 from mohoflow.earth.constants import DEEPEST_MOHO, KM, THINNEST_CRUST
 from mohoflow.earth.crs import with_crs
+from mohoflow.earth.crust import bed_depth
 from mohoflow.earth.grid import Grid
+from mohoflow.earth.harmonics import wavelength
+from mohoflow.earth.origin import Origin
 from mohoflow.earth.raster import resampled_map
 from mohoflow.earth.sites import DEPTH_NAME, is_stations
 from mohoflow.inversion.coarser import on_fewer_cells
@@ -24,33 +30,26 @@ from mohoflow.parameters.resolve import resolve_parameters
 _FIT_RANGES = {"mean_depth_km": (3.0, 100.0), "density_contrast": (100.0, 1500.0)}
 
 
-def solution_from(settings: Method, parameters: xr.Dataset, **inputs: Any) -> xr.Dataset:
-    return solve(settings, Inputs(**inputs), parameters)
-
-
-def solve(settings: Method, inputs: Inputs, parameters: xr.Dataset | None = None) -> xr.Dataset:
+def solve(settings: AnyMethod, inputs: Inputs, parameters: xr.Dataset | None = None) -> xr.Dataset:
     """Find `moho_depth` over the study area, and all that the method yields, in SI units."""
     if parameters is None:
-        parameters = parameters_for(settings, inputs)
+        parameters = resolve_parameters(
+            settings, inputs.grid, inputs.area, inputs.densities.reference_density, inputs.crust,
+            inputs.references, inputs.fields, inputs.contrast_grid,
+        )  # fmt: skip
     method = resolve_name(settings.function)
-    if isinstance(settings, Regularised):
+    if settings.coarsens:
         method = on_fewer_cells(method)
-    problem = Problem(
-        inputs,
-        float(parameters["mean_depth"]),
-        parameters["density_contrast"].values,
-        settings.mean_by,
-    )
+    contrast = parameters["density_contrast"].values
+    problem = Problem(inputs, float(parameters["mean_depth"]), contrast, settings.mean_by)
     problem, notes = _fitted(problem, settings, method)
     dataset = _labelled(problem, method(problem, settings))
     dataset.attrs.update(method=settings.method, fitted_to=" ".join(sorted(settings.fitted_to)))
+    dataset.attrs["recipe"] = inputs.fields.attrs.get("recipe", Recipe().model_dump_json())
     return with_notes(dataset, *notes_of(parameters), *notes)
 
 
-def parameters_for(settings: Parameters, inputs: Inputs) -> xr.Dataset:
-    density = inputs.densities.reference_density
-    datasets = inputs.fields, inputs.crust, inputs.references, inputs.contrast_grid
-    return resolve_parameters(settings, inputs.grid, density, *datasets)
+solution_from = gathering(solve)
 
 
 def _fitted(
@@ -134,6 +133,10 @@ def _labelled(problem: Problem, estimate: Estimate) -> xr.Dataset:
         **estimate.attrs,
         **fit.attrs,
     }
+    last_degree = Origin.of(inputs.fields.attrs).max_degree
+    if estimate.half_amplitude:  # no damping can bring back what the data lack
+        finest = wavelength(last_degree) if last_degree else 0
+        dataset.attrs["half_amplitude_km"] = max(estimate.half_amplitude, finest) / KM
     return with_notes(with_crs(dataset), *estimate.notes, *_implausible(dataset))
 
 
@@ -151,7 +154,7 @@ def _depths(depth: np.ndarray, held: np.ndarray, inputs: Inputs) -> xr.Dataset:
             "elevation": grid.array(elevation, "m", "elevation of the solid surface"),
             "water_depth": grid.array(water, "m", "depth of the sea"),
             "crustal_thickness": grid.array(
-                depth - inputs.masses.bed(grid),
+                depth - bed_depth(inputs.relief, grid),
                 "m",
                 "thickness of the crust with its sediments, without ice or water",
             ),
@@ -174,7 +177,7 @@ def _fit_of(estimate: Estimate, depth: np.ndarray, inputs: Inputs) -> xr.Dataset
     residual = inputs.refined - predicted
     density = residual_density(residual, depth, inputs)
     left, signal = (_variance(values[inner], grid) for values in (residual, inputs.refined))
-    return xr.Dataset(
+    fit = xr.Dataset(
         {
             "predicted": grid.array(predicted[inner], units, "predicted field"),
             "residual": grid.array(residual[inner], units, "refined less predicted field"),
@@ -184,6 +187,11 @@ def _fit_of(estimate: Estimate, depth: np.ndarray, inputs: Inputs) -> xr.Dataset
         },
         attrs={"unexplained_share": float(np.sqrt(left / signal)) if signal else 0.0},
     )
+    if estimate.regional is not None:
+        fit["regional"] = grid.array(
+            estimate.regional[inner], units, "deep mantle's part of predicted"
+        )
+    return fit
 
 
 def _implausible(solution: xr.Dataset) -> Iterator[str]:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import xarray as xr
 
-from mohoflow.config.solutions import CRUST1, Fit, MeanOf, Parameters
+from mohoflow.config.methods.base import CRUST1, Fit, MeanOf, Parameters
 from mohoflow.config.sources import DensityGrid
 from mohoflow.core.errors import InputError
 from mohoflow.core.notes import notes_of, with_notes
@@ -21,18 +21,18 @@ _STARTING_CONTRAST = 500.0  # kg/m³, from which a fit starts
 def resolve_parameters(
     settings: Parameters,
     grid: Grid,
+    area: Grid,
     reference_density: float,
-    fields: xr.Dataset,
     crust: xr.Dataset,
     references: Mapping[str, xr.Dataset],
+    fields: xr.Dataset | None = None,
     contrast_grid: xr.Dataset | None = None,
 ) -> xr.Dataset:
     """Work out `mean_depth` (m), and `density_contrast` (kg/m³) over the data area.
 
     A value that is to be fitted gets its starting value here; the inversion fits it.
     """
-    area = Grid.of(fields)
-    depth = settings.mean_depth_km
+    depth = settings.mean_depth_km or MeanOf(reference=CRUST1)
     if isinstance(depth, MeanOf | Fit):
         name = depth.reference if isinstance(depth, MeanOf) else depth.fit
         reference = crust_reference(crust, area) if name == CRUST1 else references[name]
@@ -43,7 +43,7 @@ def resolve_parameters(
     rule, notes = settings.density_contrast, []
     contrast: np.ndarray | float
     if rule == "decorrelation":
-        if "unit_moho" not in fields:
+        if fields is None or "unit_moho" not in fields:
             raise InputError("density_contrast: decorrelation needs unit_moho, which was dropped")
         moho = crust_reference(crust, grid)["moho_depth"].values
         contrast = decorrelating_contrast(

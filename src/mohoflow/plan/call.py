@@ -1,5 +1,7 @@
 """What a job needs to know of its task, without the tasks before it."""
 
+import dataclasses
+import json
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -12,6 +14,16 @@ class Call:
     function: str
     settings: Mapping[str, Any]
     inputs: Mapping[str, Any]
-    stem: str
-    parameters: str
-    code: str
+    stem: str  # starts each output's path
+    code: str  # the digest of all that the function can reach
+
+
+def as_json(value: object, indent: int | None = None) -> str:
+    """Write settings as JSON, with each model and each dataclass as a mapping."""
+    return json.dumps(value, default=_plain, ensure_ascii=False, indent=indent)
+
+
+def _plain(value: Any) -> dict:
+    if dataclasses.is_dataclass(value):
+        return {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+    return value.model_dump(mode="json")

@@ -7,11 +7,13 @@ from mohoflow.core.notes import notes_of, printable
 from mohoflow.core.taken import FACTS, taken_rows
 from mohoflow.plan.runner import Runner
 from mohoflow.plan.study import Plan
+from mohoflow.report.unheeded import unheeded_settings
 
 
 def describe_inputs(study: Study) -> Iterator[str]:
     """Yield what was taken from each file, and then the warnings, as lines for a terminal."""
-    plan, runner = Plan(study), Runner()
+    plan = Plan(study)
+    runner = Runner()
     datasets = [runner.result(task) for task in plan.readings.values()]
     for file, *facts in taken_rows(datasets):
         yield printable(file)
@@ -20,5 +22,6 @@ def describe_inputs(study: Study) -> Iterator[str]:
     for name, field in study.observables.items():
         if field.is_measured:  # which holds it against the global model
             datasets.append(runner.result(plan.stages.synthesis(name)))
-    notes = dict.fromkeys(note for dataset in datasets for note in notes_of(dataset))
-    yield from (f"Warning: {printable(note)}" for note in notes)
+    notes = [note for dataset in datasets for note in notes_of(dataset)]
+    notes += unheeded_settings(plan.pages["report"].settings["reach"], study.contenders[0])
+    yield from (f"Warning: {printable(note)}" for note in dict.fromkeys(notes))

@@ -10,13 +10,13 @@ from mohoflow.core.project import PACKAGE
 
 
 @cache
-def code_digest(*modules: str) -> str:
-    """Hash these modules and every module of the library that they import.
+def job_digest(*modules: str) -> str:
+    """Hash these modules, the one that calls them, and all of the library that they import.
 
     Snakemake does not watch imported code, so this is what reruns a stage when its code changes.
     """
     seen: set[Path] = set()
-    pending = [path for module in modules if (path := _path_of(module))]
+    pending = [path for module in ("mohoflow.plan.execute", *modules) if (path := _path_of(module))]
     while pending:
         if (path := pending.pop()) not in seen:
             seen.add(path)

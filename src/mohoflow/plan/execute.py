@@ -3,17 +3,20 @@
 import json
 import sys
 from collections.abc import Mapping
+from dataclasses import replace
+from inspect import signature
 from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any
 
 import xarray as xr
+from pydantic import TypeAdapter
 
 from mohoflow.core.notes import notes_of
 from mohoflow.core.taken import recording
 from mohoflow.files.atomic import sha256, write_bytes
 from mohoflow.files.netcdf import read_result, write_result
-from mohoflow.plan.call import Call
+from mohoflow.plan.call import Call, as_json
 
 Outputs = dict[str, xr.Dataset | str | bytes]
 
@@ -28,8 +31,8 @@ def compute(call: Call, inputs: Mapping[str, Any]) -> Outputs:
 
 
 def carry_out(call: Call) -> None:
-    """Compute from the cache and into it, as a job does, and log the settings and warnings."""
-    print(f"settings: {call.parameters}", file=sys.stderr)
+    """Compute a job's call from the cache and into it, and log the warnings."""
+    call = with_typed_settings(call)
     outputs = compute(call, stored_inputs(call))
     store(call, outputs)
     if isinstance(result := outputs.get(".nc"), xr.Dataset):
@@ -37,12 +40,22 @@ def carry_out(call: Call) -> None:
             print(f"Warning: {note}", file=sys.stderr)
 
 
+def with_typed_settings(call: Call) -> Call:
+    """Turn settings that were read from JSON into the types that the function declares."""
+    parameters = signature(resolve_name(call.function), eval_str=True).parameters
+    settings = {
+        name: TypeAdapter(parameters[name].annotation).validate_python(plain)
+        for name, plain in call.settings.items()
+    }
+    return replace(call, settings=settings)
+
+
 def stored_inputs(call: Call) -> dict[str, Any]:
     """Load a task's inputs: raw files as paths, and results as datasets."""
     inputs: dict[str, Any] = {}
     for name, value in call.inputs.items():
         if isinstance(value, list):
-            inputs[name] = [path for path, _ in value]
+            inputs[name] = [Path(path) for path, _ in value]
         elif isinstance(value, dict):
             inputs[name] = {key: read_result(path) for key, path in value.items()}
         else:
@@ -72,7 +85,7 @@ def _provenance(call: Call, folder: Path) -> dict[str, str]:
             paths = value.values() if isinstance(value, dict) else [value]
             hashes[name] = [sha256(folder / path) for path in paths]
     return {
-        "parameters": call.parameters,
+        "parameters": as_json(call.settings),
         "input_sha256": json.dumps(hashes),
         "code_digest": call.code,
     }

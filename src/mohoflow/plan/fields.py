@@ -1,21 +1,19 @@
-"""The tasks that make a study's fields: observed, stripped and refined."""
+"""The tasks that make a study's fields: observed, and refined by a recipe."""
 
+from collections.abc import Iterable
 from functools import cached_property
-from typing import Any
 
-from mohoflow.config.fields import SURFACE_STEPS
+from mohoflow.config.masses import SURFACE_STEPS
+from mohoflow.config.recipe import Recipe, Window
 from mohoflow.config.sources import Survey
-from mohoflow.config.study import SUMMITS_KM, Study
-from mohoflow.core import limits
-from mohoflow.earth.observable import converged_degree, cut_shows
+from mohoflow.config.study import Study
+from mohoflow.core.cost import Cost
 from mohoflow.plan import costs
-from mohoflow.plan.readings import Readings
-from mohoflow.plan.task import Cost, Input, Task
-
-_FINEST_DEGREE = 2160  # of a grid's corrections on blocks, which is that of the finest models
+from mohoflow.plan.masses import Masses
+from mohoflow.plan.task import Input, Task
 
 
-class Fields(Readings):
+class Fields(Masses):
     """With `model_only`, the global model takes the place of a user's own gravity."""
 
     def __init__(self, study: Study, model_only: bool = False) -> None:
@@ -24,152 +22,137 @@ class Fields(Readings):
 
     def synthesis(self, name: str) -> Task:
         """Plan the unfiltered observed field, wherever it comes from."""
-        study, field = self.study, self.study.observables[name]
-        if field.simulate:
-            return self._simulation(name)
-        if field.is_measured:
-            return self.completed(name)
-        settings = {"observable": field.observable, "area": study.area}
-        settings["geometry"] = self.data.gravity.geometry  # type: ignore[assignment]
-        cost = costs.coefficients(self.data.gravity.max_degree)
-        function = "mohoflow.synthesis.disturbance:synthesise_field"
-        return Task("synthesise", function, settings, {"model": self.gravity}, cost)
-
-    def _simulation(self, name: str) -> Task:
         field = self.study.observables[name]
-        assert field.simulate is not None
-        settings = {
-            "observable": field.observable,
-            "settings": field.simulate,
-            "reference_density": self.study.densities.reference_density,
-        }
-        inputs = {"truth": self.references[field.simulate.moho], **self.provinces}
-        cost = Cost(seconds=2e-4 * self.study.area.size)
-        return Task("simulate", "mohoflow.forward.simulate:simulate", settings, inputs, cost)
+        if not field.is_from_model:
+            return self.measured(name) if field.simulate else self._completed(name)
+        settings = {"observable": field.observable, "area": self.study.area}
+        settings["geometry"] = self.data.gravity.geometry  # type: ignore[assignment]
+        cost = costs.coefficients(self.data.gravity.degree)
+        function = "mohoflow.synthesis.disturbance:synthesise_field"
+        return Task(
+            "synthesise", field.functional, function, settings, {"model": self.gravity}, cost
+        )
 
     def measured(self, name: str) -> Task:
-        """Plan a user's grid as it is read, or the residuals of their points as gridded."""
-        study, field = self.study, self.study.observables[name]
-        if field.simulate:
-            return self._simulation(name)
-        settings: dict[str, Any] = {"observable": field.observable, "area": study.area}
-        settings["region"] = study.grid
+        """Plan a user's grid as it is read, the residuals of their points, or a simulation."""
+        study = self.study
+        field = study.observables[name]
         if field.grid:
-            settings["strips_topography"] = "topography" in study.steps_of(name)
-            return self.observed(field.grid, settings)
+            return self.observed(name)
+        if field.simulate:
+            made = {"observable": field.observable, "settings": field.simulate}
+            made["reference_density"] = study.stripping.reference_density  # type: ignore[assignment]
+            inputs = {"truth": self.references[field.simulate.moho], **self.provinces}
+            function = "mohoflow.forward.simulate:simulate"
+            return Task(
+                "simulate", "gravity", function, made, inputs, Cost(0, 2e-4 * study.area.size)
+            )
+        settings = {"observable": field.observable, "area": study.area, "region": study.grid}
         surveys = {str(n): self._reduced(survey) for n, survey in enumerate(field.points)}
         reading = sum(self.survey(survey).cost.seconds for survey in field.points)
         cost = Cost(1000, 5 + 3 * reading, parallel=True)
         function = "mohoflow.survey.gridding:grid_surveys"
-        return Task("grid_survey", function, settings, {"surveys": surveys}, cost)
+        return Task("grid_survey", "gravity", function, settings, {"surveys": surveys}, cost)
 
     def _reduced(self, survey: Survey) -> Task:
-        settings = {"settings": survey, "densities": self.study.densities}
-        inputs: dict[str, Input] = {"survey": self.survey(survey), "background": self.background}
-        inputs |= {"local_relief": self.local_relief, **self.world_masses}
+        densities = self.study.densities
+        calls = (self.call_of(name, dict(densities)) for name in self._surface)
+        surface = [mass for mass in calls if mass.detail == "relief"]
+        settings = {"settings": survey, "surface": surface}
+        settings["topographic_density"] = densities.topographic_density
+        inputs = {"survey": self.survey(survey), "background": self.background}
+        inputs |= {"local_relief": self.local_relief, "relief": self.world_surfaces["relief"]}
         function = "mohoflow.survey.reduction:reduce_survey"
-        return Task("reduce_survey", function, settings, inputs, Cost(1000, 6))
+        reached = tuple(mass.function for mass in surface)
+        return Task(
+            "reduce_survey", survey.short_name, function, settings, inputs, Cost(1000, 6), reached
+        )
 
-    def completed(self, name: str) -> Task:
+    def _completed(self, name: str) -> Task:
         """Plan a user's field, with the global model in its gaps."""
         field = self.study.observables[name]
-        had = SURFACE_STEPS if field.simulate else field.skip if field.grid else ()
-        settings = {"had": had, "region": self.study.grid, "model_only": self.model_only}
-        inputs = {"measured": self.measured(name), "background": self.background}
-        inputs["known"] = self.terrain(name, tuple(s for s in had if s not in SURFACE_STEPS))
+        skipped = [mass for mass in self.study.masses if field.grid and mass in field.skip]
+        settings = {"skipped": skipped, "own_layers": [n for n in skipped if n in self.layers]}
+        settings |= {"region": self.study.grid, "model_only": self.model_only}  # type: ignore[dict-item]
+        inputs: dict[str, Input] = {"measured": self.measured(name), "background": self.background}
+        inputs["known"] = self._terrain(name) | self.corrections(name, skipped)
         function = "mohoflow.survey.completion:complete_field"
-        return Task("complete", function, settings, inputs, costs.loading(self.study, True))
+        cost = costs.loading(self.study, True)
+        return Task("complete", field.functional, function, settings, inputs, cost)
 
     @cached_property
     def model_potential(self) -> Task:
+        model = self.data.gravity
         function = "mohoflow.synthesis.disturbance:model_potential"
-        settings, model = {"geometry": self.data.gravity.geometry}, self.world_gravity
-        cost = costs.coefficients(model.settings["settings"].max_degree)
-        return Task("synthesise", function, settings, {"model": model}, cost)
+        inputs = {"model": self.gravity_to(model.world_degree)}
+        cost = costs.coefficients(model.world_degree)
+        return Task(
+            "synthesise", model.short_name, function, {"geometry": model.geometry}, inputs, cost
+        )
 
     @cached_property
     def background(self) -> Task:
-        inputs = {"model": self.model_potential, **self.world_masses}
+        inputs: dict[str, Input] = {"model": self.model_potential, "surface": self._surface}
         function = "mohoflow.survey.background:expand_background"
-        return Task("expand", function, {"densities": self.study.densities}, inputs, Cost(700, 5))
+        return Task("expand_background", "bouguer", function, {}, inputs, Cost(300, 1))
 
-    def terrain(self, name: str, further: tuple[str, ...] = ()) -> Task:
-        """Plan the fields of all the surface steps, and of any further ones."""
-        surface = [step for step in SURFACE_STEPS if step != "lakes" or self.data.lakes]
-        needed = () if self.study.observables[name].simulate else (*surface, *further)
-        planned = self.study.steps_of(name)
-        return self._stripping(name, planned if set(needed) <= set(planned) else needed)
-
-    def corrections(self, name: str) -> Task:
-        return self._stripping(name, self.study.steps_of(name))
-
-    def _stripping(self, name: str, steps: tuple[str, ...]) -> Task:
-        study, field = self.study, self.study.observables[name]
-        engine, degree = self._engine_and_degree(name)
-        settings: dict[str, Any] = {
-            "steps": steps,
-            "densities": study.densities,
-            "observable": field.observable,
-            "area": study.area,
-            "engine": engine,
+    @cached_property
+    def _surface(self) -> dict[str, Task]:
+        """The expansions of the terrain's masses, as a user's gravity is reduced with them."""
+        densities = dict(self.study.densities)
+        names = (name for name in self.study.masses if name in SURFACE_STEPS)
+        return {
+            n: self.world_expansion(n, densities, self.data.gravity.world_degree) for n in names
         }
-        inputs = self.masses_of(steps)
-        if field.grid and study.stripping.match_degree:
-            inputs["synthesis"] = self.measured(name)
-        if engine == "tesseroid":
-            settings["order"], cost = study.stripping.order, costs.tesseroids(study)
-        elif self._is_smooth(name):
-            inputs |= {**self.masses_on(self.fine_relief_grid), "local_relief": self.local_relief}
-            settings["max_degree"] = None if field.is_measured else degree
-            cost = Cost(1200, 6 + 1e-5 * study.area.size, parallel=True)
+
+    def _terrain(self, name: str) -> dict[str, Task]:
+        return (
+            {} if self.study.observables[name].simulate else self.corrections(name, self._surface)
+        )
+
+    def corrections(self, name: str, masses: Iterable[str]) -> dict[str, Task]:
+        """Plan the field of each of these masses, for an observable."""
+        return {mass: self.correction(mass, name) for mass in masses}
+
+    def world_expansions(self, recipe: Recipe) -> dict[str, Task]:
+        """Plan the coefficients of each mass of a physical recipe."""
+        assert isinstance(recipe.filter, Window)
+        degree = recipe.filter.top_degree
+        return {
+            name: self.world_expansion(name, recipe.constants, degree) for name in recipe.masses
+        }
+
+    def has_own_gravity(self, name: str) -> bool:
+        """Tell whether the physical recipe adds anything to the global model."""
+        return not (self.model_only or self.study.observables[name].is_from_model)
+
+    def fields(self, name: str, recipe: Recipe | None = None) -> Task:
+        """Plan an observable's refined field, by default with the papers' recipe."""
+        study = self.study
+        field = study.observables[name]
+        recipe = recipe or study.papers_recipe(name)
+        settings: dict[str, object] = {"recipe": recipe, "grid": study.grid}
+        inputs: dict[str, Input]
+        if isinstance(recipe.filter, Window):
+            function = "mohoflow.filter.window:windowed_files"
+            settings |= {"observable": field.observable, "area": study.area}
+            inputs = {"model": self.model_potential, "expansions": self.world_expansions(recipe)}
+            if self.has_own_gravity(name):
+                inputs["synthesis"] = self._completed(name)
+                inputs |= {"terrain": self._terrain(name), "surface": self._surface}
         else:
-            settings["max_degree"], cost = degree, costs.spectral(study, max(degree, 360))
-        return Task("strip", "mohoflow.forward.strip:strip", settings, inputs, cost)
-
-    def _is_smooth(self, name: str) -> bool:
-        return self.study.shows_tiles(name) and self.study.stripping.match_degree
-
-    def _engine_and_degree(self, name: str) -> tuple[str, int]:
-        """Choose the engine, and the degree up to which the corrections match the data."""
-        study, field = self.study, self.study.observables[name]
-        engine, degree = study.engine_of(name), self.data.gravity.max_degree
-        converged = converged_degree(field.observable)
-        if field.simulate:  # there is nothing to strip
-            return "spectral", 2
-        if not study.stripping.match_degree:
-            degree = converged or degree
-        elif field.is_measured:
-            # A grid holds all degrees. Below the summits, though, the high ones only diverge.
-            circle, is_above = study.relief_grid.circle, field.height_km >= SUMMITS_KM
-            degree = max(degree, min(4 * circle, _FINEST_DEGREE) if is_above else circle // 2)
-        elif cut_shows(field.observable, degree):
-            engine = "spectral"  # the field of tesseroids, cut at a degree, is this
-        else:
-            degree = converged or degree
-        return engine, min(degree, converged or degree, limits.DEGREE.most)
-
-    def expansion(self, name: str, degree: int) -> Task:
-        steps, cost = self.study.steps_of(name), costs.spectral(self.study, degree)
-        settings = {"steps": steps, "densities": self.study.densities, "max_degree": degree}
-        inputs = self.masses_of(steps)
-        if self._is_smooth(name):
-            settings["smooth"] = True
-            inputs |= self.masses_on(self.fine_relief_grid)
-        return Task("expand", "mohoflow.forward.strip:expand", settings, inputs, cost)
-
-    def masses_of(self, steps: tuple[str, ...]) -> dict[str, Input]:
-        layers = {name: task for name, task in self.layers.items() if name in steps}
-        mantle = {"mantle": self.mantle} if "mantle" in steps else {}
-        return {**self.masses, "layers": layers, **mantle}
-
-    def fields(self, name: str) -> Task:
-        study, cut = self.study, self.study.filter_of(name)
-        inputs = {"synthesis": self.synthesis(name), "corrections": self.corrections(name)}
-        if cut.apply_to == "refined" and cut.cutoff_degree:
-            inputs["expansion"] = self.expansion(name, cut.cutoff_degree)
-        settings = {"settings": cut, "grid": study.grid, "noise": study.observables[name].noise_si}
-        cost = costs.loading(study, True)
-        return Task("filter", "mohoflow.filter.refine:refined_files", settings, inputs, cost)
+            function = "mohoflow.filter.refine:refined_files"
+            settings["noise"] = field.noise_si
+            masses = (*recipe.masses, "unit_moho")
+            inputs = {
+                "synthesis": self.synthesis(name),
+                "corrections": self.corrections(name, masses),
+            }
+            if recipe.filter and recipe.filter.apply_to == "refined" and recipe.cutoff:
+                inputs["expansions"] = {m: self.expansion(m, name, recipe.cutoff) for m in masses}
+        return Task(
+            "filter", field.functional, function, settings, inputs, costs.loading(study, True)
+        )
 
     @cached_property
     def anomalies(self) -> dict[str, Task]:
@@ -178,8 +161,8 @@ class Fields(Readings):
         for name, field in self.study.observables.items():
             if field.functional == "gravity" and not field.simulate:
                 settings = {"grid": self.study.grid, "densities": self.study.densities}
-                inputs = {"synthesis": self.synthesis(name), "terrain": self.terrain(name)}
-                inputs["relief"] = self.world_masses["relief"]
+                inputs: dict[str, Input] = {"relief": self.world_surfaces["relief"]}
+                inputs |= {"synthesis": self.synthesis(name), "terrain": self._terrain(name)}
                 function = "mohoflow.filter.anomalies:anomalies"
-                tasks[name] = Task("anomalies", function, settings, inputs, Cost(500, 3))
+                tasks[name] = Task("anomalies", "gravity", function, settings, inputs, Cost(500, 3))
         return tasks

@@ -4,20 +4,21 @@ from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
-from mohoflow.config.sources import GravityModel, Reference, Source, Survey, Thickness
+from mohoflow.config.data import Data
+from mohoflow.config.sources import Reference, Source, Survey
 from mohoflow.config.study import Study
 from mohoflow.core import limits
+from mohoflow.core.cost import Cost
 from mohoflow.core.errors import InputError
 from mohoflow.earth.grid import Grid
 from mohoflow.fetch.catalogue import catalogue
 from mohoflow.fetch.locate import Located, locate
 from mohoflow.files.archives import is_workbook, unpacked
 from mohoflow.plan import costs
-from mohoflow.plan.task import Cost, Input, Task
+from mohoflow.plan.task import Input, Task
 from mohoflow.read.formats.icgem import check_degree
 
-_WORLD_DEGREE = 640  # the Moho's field has died away by then, even at sea
-_WORLD_GRID = Grid.whole_earth(0.25)
+WORLD_GRID = Grid.whole_earth(0.25)
 
 
 @lru_cache(maxsize=16)
@@ -38,6 +39,12 @@ def _check_rows(path: Path, sha256: str) -> None:
             limits.STATIONS.check(rows - 1, path)
 
 
+def _check_table(source: Source) -> None:
+    if source.source not in catalogue():
+        file = _files(source)[0]
+        _check_rows(file.path, file.sha256)
+
+
 def _located(source: str, max_degree: int = 0) -> list[Located]:
     files = locate(source, max_degree=max_degree)
     for file in files:
@@ -55,50 +62,68 @@ def _read(
 ) -> Task:
     files = _files(source)
     cost = costs.reading(files, settings.get("grid"))
-    return Task(stage, function, {"settings": source, **settings}, {"files": files, **inputs}, cost)
+    return Task(
+        stage,
+        source.short_name,
+        function,
+        {"settings": source, **settings},
+        {"files": files, **inputs},
+        cost,
+    )
 
 
 class Readings:
     """The tasks that read a study's data."""
 
     def __init__(self, study: Study) -> None:
-        self.study, self.data = study, study.data
+        self.study = study
+        self.data = study.data
 
     @property
     def readings(self) -> list[Task]:
-        named = (self.masses, self.layers, self.provinces, self.references, self.lines)
+        """The tasks that read each file which the config names, whether it is used or not."""
+        named = (self.surfaces, self.layers, self.provinces, self.references, self.lines)
+        tasks = [self.gravity, *(task for tasks in named for task in tasks.values())]
         rules = (solution.density_contrast for solution in self.study.solutions.values())
-        contrasts = [self.contrast(rule) for rule in rules if isinstance(rule, Source)]
-        chosen = {"seafloor_age", "lithosphere", "rift_age"} & self.data.model_fields_set
-        contrasts += [self.mantle] if chosen else []
-        return [self.gravity, *(task for tasks in named for task in tasks.values()), *contrasts]
+        tasks += [self.contrast(rule) for rule in rules if isinstance(rule, Source)]
+        grids = (getattr(self.data, name) for name, mass in self.study.masses.items() if mass.grid)
+        tasks += [self.mass_grid(source, self.study.relief_grid) for source in grids]
+        keys = {"seafloor_age", "lithosphere", "rift_age"}
+        if self.data.model_dump(include=keys) != Data().model_dump(include=keys):
+            tasks.append(self.lithosphere)
+        return tasks
 
     @cached_property
     def gravity(self) -> Task:
-        return self._gravity(self.data.gravity)
+        return self.gravity_to(self.data.gravity.degree)
 
-    @cached_property
-    def world_gravity(self) -> Task:
-        """The model as `physical` takes it: all that the catalogue has at hand, unless one says."""
-        model = self.data.gravity
-        entry, degree = catalogue().get(model.source), model.max_degree
-        if entry and "max_degree" not in model.model_fields_set:
-            degree = (entry.stand_in or entry).max_degree
-        return self._gravity(model.model_copy(update={"max_degree": min(degree, _WORLD_DEGREE)}))
-
-    def _gravity(self, model: GravityModel) -> Task:
-        degree = model.max_degree
+    def gravity_to(self, degree: int) -> Task:
+        """Plan reading the gravity model up to a degree."""
+        model = self.data.gravity.model_copy(update={"max_degree": degree})
         files = _located(model.source, max_degree=degree)
         if model.source not in catalogue():
             _check_degree(files[0].path, files[0].sha256, degree)
         cost = Cost(costs.coefficients(degree).megabytes, 1e-5 * degree**2)
         function = "mohoflow.read.inputs.gravity:prepare_gravity"
-        return Task("prepare_gravity", function, {"settings": model}, {"files": files}, cost)
+        return Task(
+            "prepare_gravity",
+            model.short_name,
+            function,
+            {"settings": model},
+            {"files": files},
+            cost,
+        )
 
     @cached_property
     def crust(self) -> Task:
         function = "mohoflow.read.inputs.crust:prepare_crust"
-        return Task("prepare_crust", function, {}, {"files": _files(self.data.crust)})
+        return Task(
+            "prepare_crust",
+            self.data.crust.short_name,
+            function,
+            {},
+            {"files": _files(self.data.crust)},
+        )
 
     @cached_property
     def relief(self) -> Task:
@@ -114,36 +139,31 @@ class Readings:
             settings["mask"], files["mask_files"] = data.land_mask, _files(data.land_mask)
         cost = costs.reading([file for listed in files.values() for file in listed], grid)
         function = "mohoflow.read.inputs.relief:prepare_relief"
-        return Task("prepare_relief", function, settings, {**files, "crust": self.crust}, cost)
+        inputs: dict[str, Input] = {**files, "crust": self.crust}
+        return Task("prepare_relief", data.relief.short_name, function, settings, inputs, cost)
 
     @cached_property
-    def masses(self) -> dict[str, Task]:
-        """The fields of `forward.layers.Masses` that every study has."""
-        return self.masses_on(self.study.relief_grid)
+    def surfaces(self) -> dict[str, Task]:
+        """The relief, CRUST1.0 and any marine sediments, on the cells of `stripping.spacing`."""
+        return self.surfaces_on(self.study.relief_grid, world=False)
 
     @cached_property
-    def world_masses(self) -> dict[str, Task]:
-        """The same on cells of 0.25°, with the bundled marine sediments unless the study says."""
-        tasks = self.masses_on(_WORLD_GRID)
-        if "marine_sediments" not in self.data.model_fields_set:
-            bundled = Thickness(source="globsed_starter")
-            tasks["marine_sediments"] = self._thickness(bundled, _WORLD_GRID, crust=self.crust)
-        return tasks
+    def world_surfaces(self) -> dict[str, Task]:
+        """The same as the physical recipe takes them."""
+        return self.surfaces_on(WORLD_GRID, world=True)
 
-    def masses_on(self, grid: Grid) -> dict[str, Task]:
+    def surfaces_on(self, grid: Grid, world: bool) -> dict[str, Task]:
         tasks = {"relief": self.relief_on(grid), "crust": self.crust}
-        if sediments := self.data.marine_sediments:
-            tasks["marine_sediments"] = self._thickness(sediments, grid, crust=self.crust)
-        if lakes := self.data.lakes:
-            tasks["lakes"] = self._thickness(lakes, grid)
+        if sediments := self.data.sediments_at_sea(world):
+            tasks["marine_sediments"] = self.mass_grid(sediments, grid, crust=self.crust)
         return tasks
 
-    def _thickness(self, source: Thickness, grid: Grid, **inputs: Input) -> Task:
-        function = "mohoflow.read.inputs.relief:prepare_thickness"
-        return _read("prepare_thickness", function, source, {"grid": grid}, **inputs)
+    def mass_grid(self, source: Source, grid: Grid, **inputs: Input) -> Task:
+        """Plan laying a mass's grid, such as its thickness, on the relief's cells."""
+        return _read("prepare_thickness", source.reader, source, {"grid": grid}, **inputs)
 
     @cached_property
-    def mantle(self) -> Task:
+    def lithosphere(self) -> Task:
         ages, maps, rifts = self.data.seafloor_age, self.data.lithospheres, self.data.rift_age
         grid = Grid.whole_earth(0.5)
         settings = {"grid": grid, "ages": ages, "lithospheres": maps, "rift_age": rifts}
@@ -156,9 +176,8 @@ class Readings:
         }
         cost = costs.reading([file for listed in files.values() for file in listed], grid)
         files["background_files"] = _located("litho1_starter")
-        return Task(
-            "prepare_mantle", "mohoflow.read.inputs.mantle:prepare_mantle", settings, files, cost
-        )
+        function = "mohoflow.read.inputs.mantle:prepare_mantle"
+        return Task("prepare_mantle", "lithosphere", function, settings, files, cost)
 
     @cached_property
     def layers(self) -> dict[str, Task]:
@@ -168,7 +187,7 @@ class Readings:
             cost = costs.reading([file for listed in files.values() for file in listed])
             settings = {"name": name, "settings": layer}
             function = "mohoflow.read.inputs.layers:prepare_layer"
-            tasks[name] = Task("prepare_layer", function, settings, files, cost)
+            tasks[name] = Task("prepare_layer", name, function, settings, files, cost)
         return tasks
 
     @cached_property
@@ -178,9 +197,8 @@ class Readings:
 
     def contrast(self, source: Source) -> Task:
         settings = {"area": self.study.area, "region": self.study.grid}
-        return _read(
-            "prepare_contrast", "mohoflow.read.inputs.layers:prepare_contrast", source, settings
-        )
+        function = "mohoflow.read.inputs.layers:prepare_contrast"
+        return _read("prepare_contrast", function, source, settings)
 
     @cached_property
     def provinces(self) -> dict[str, Task]:
@@ -193,38 +211,39 @@ class Readings:
 
     @cached_property
     def references(self) -> dict[str, Task]:
-        area = self.study.area
-        return {
-            name: self.reference(reference, area)
-            for name, reference in self.study.references.items()
-        }
+        given = self.study.references
+        return {name: self.reference(source, self.study.area) for name, source in given.items()}
 
     def reference(self, source: Reference, area: Grid) -> Task:
-        if not source.file_is_grid and source.source not in catalogue():
-            file = _files(source)[0]
-            _check_rows(file.path, file.sha256)
+        if not source.file_is_grid:
+            _check_table(source)
         function = "mohoflow.read.inputs.references:prepare_reference"
-        ground = self.masses if source.file_is_grid else self.world_masses
-        inputs: dict[str, Input] = {"relief": self.relief, "ground": ground}
+        ground = self.surfaces if source.file_is_grid else self.world_surfaces
+        inputs: dict[str, Input] = {"relief": ground["relief"], "ground": ground}
         return _read("prepare_reference", function, source, {"area": area}, **inputs)
 
     def survey(self, source: Survey) -> Task:
-        if source.source not in catalogue():
-            file = _files(source)[0]
-            _check_rows(file.path, file.sha256)
+        _check_table(source)
         function = "mohoflow.read.inputs.survey:prepare_survey"
         return _read("prepare_survey", function, source, {"area": self.study.area})
-
-    @property
-    def fine_relief_grid(self) -> Grid:
-        return min(self.study.relief_grid, _WORLD_GRID, key=lambda grid: grid.spacing)
 
     @cached_property
     def local_relief(self) -> Task:
         function = "mohoflow.read.inputs.local_relief:prepare_local_relief"
-        settings, relief = {"area": self.study.area}, self.world_masses["relief"]
-        return _read("prepare_relief", function, self.data.relief, settings, relief=relief)
+        relief = self.world_surfaces["relief"]
+        return _read(
+            "prepare_local_relief",
+            function,
+            self.data.relief,
+            {"area": self.study.area},
+            relief=relief,
+        )
 
-    def observed(self, source: Source, settings: dict[str, Any], **inputs: Input) -> Task:
-        function = "mohoflow.synthesis.observed:read_observed"
-        return _read("observe", function, source, settings, **inputs)
+    def observed(self, name: str) -> Task:
+        """Plan reading an observable's own grid."""
+        study = self.study
+        field = study.observables[name]
+        assert field.grid is not None
+        settings = {"observable": field.observable, "area": study.area, "region": study.grid}
+        settings["strips_topography"] = "topography" in study.papers_recipe(name).masses
+        return _read("observe", "mohoflow.synthesis.observed:read_observed", field.grid, settings)

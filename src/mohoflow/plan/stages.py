@@ -1,114 +1,134 @@
 """The tasks of one study, from its solutions to its scores. Snakemake and the library run them."""
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
-from mohoflow.config.physics import Physics
-from mohoflow.config.solutions import CRUST1, Joint, Method, Parameters, Physical, WorldMethod
+from mohoflow.config.fields import Densities
+from mohoflow.config.methods.base import CRUST1, Method, Parameters
+from mohoflow.config.methods.world import Joint
 from mohoflow.config.sources import Source
+from mohoflow.core.cost import Cost
 from mohoflow.core.project import PROJECT
 from mohoflow.earth.grid import Grid
 from mohoflow.fetch.catalogue import catalogue
 from mohoflow.fetch.locate import locate
 from mohoflow.plan import costs
 from mohoflow.plan.fields import Fields
-from mohoflow.plan.task import Cost, Input, Task
+from mohoflow.plan.task import Input, Task
 
 
 class Stages(Fields):
+    def fields_of(self, solution: Method) -> Task:
+        """Plan the field that a solution inverts."""
+        return self.fields(self.study.observable_of(solution), self.study.recipe_of(solution))
+
     def parameters(self, solution: Method) -> Task:
-        chosen = Parameters(**{key: getattr(solution, key) for key in Parameters.model_fields})
-        density = self.study.densities.reference_density
+        given = {key: getattr(solution, key) for key in Parameters.model_fields}
+        chosen = Parameters(**{key: value for key, value in given.items() if value is not None})
         named = {getattr(chosen.mean_depth_km, key, CRUST1) for key in ("reference", "fit")}
-        inputs: dict[str, Input] = {
-            "fields": self.fields(self.study.observable_of(solution)),
-            "crust": self.crust,
-            "references": self._among(named),
-            **self._contrast_of(solution),
-        }
-        settings = {"settings": chosen, "grid": self.study.grid, "reference_density": density}
+        inputs: dict[str, Input] = {"crust": self.crust, "references": self._among(named)}
+        inputs |= self._contrast_of(solution)
+        if solution.density_contrast == "decorrelation":
+            inputs["fields"] = self.fields_of(solution)
+        settings = {"settings": chosen, "grid": self.study.grid, "area": self.study.area}
+        settings["reference_density"] = self.study.densities_among(
+            solution.constants
+        ).reference_density
         function = "mohoflow.parameters.resolve:resolve_parameters"
-        return Task("parameters", function, settings, inputs, costs.loading(self.study))
+        return Task("parameters", "contrast", function, settings, inputs, costs.loading(self.study))
 
     def solution(self, solution: Method) -> Task:
+        settings = {"settings": solution, **self.settings_of(solution)}
         inputs = self.inputs_of(solution, solution.references)
+        inputs["parameters"] = self.parameters(solution)
+        cost = costs.inversion(self.study, solution)
+        function = "mohoflow.inversion.solve:solution_from"
         return Task(
-            "invert",
-            "mohoflow.inversion.solve:solution_from",
-            self.setting_of(settings=solution),
-            inputs | {"parameters": self.parameters(solution)},
-            costs.inversion(self.study, solution),
-            (solution.function,),
+            "invert", solution.method, function, settings, inputs, cost, (solution.function,)
         )
 
-    def setting_of(self, **more: Any) -> dict[str, Any]:
-        return {"grid": self.study.grid, "densities": self.study.densities, **more}
+    def settings_of(self, solution: Method) -> dict[str, Any]:
+        """Give the settings that `inversion.problem.Inputs` is made of."""
+        study = self.study
+        field = study.observables[study.observable_of(solution)]
+        cells = {"grid": study.grid, "area": study.area, "observable": field.observable}
+        return {**cells, "densities": study.densities_among(solution.constants)}
 
     def inputs_of(self, solution: Method, references: set[str]) -> dict[str, Input]:
-        """Plan what `inversion.problem.Inputs` is made of."""
+        """Plan the rest of it: what every method gets, and what this one declares."""
         name = self.study.observable_of(solution)
-        masses = self.world_masses if isinstance(solution, WorldMethod) else self.masses
-        inputs: dict[str, Input] = {"fields": self.fields(name), **masses, **self.provinces}
-        if isinstance(solution, Physical):
-            inputs["world"] = self.world(solution.physics, name)
-        if isinstance(solution, Joint):
-            inputs["predictors"] = self.predictors(self.study.area, solution, name)
-            inputs["calibration"] = self.calibration
-        if solution.needs_spectrum:
-            inputs["synthesis"] = self.synthesis(name)
-            inputs["expansion"] = self.expansion(name, self.data.gravity.max_degree)
-        return {**inputs, **self._contrast_of(solution), "references": self._among(references)}
+        planners: dict[str, Callable[[], Input | None]] = {
+            "synthesis": lambda: self.synthesis(name),
+            "expansions": lambda: {
+                mass: self.expansion(mass, name, self.data.gravity.degree)
+                for mass in self.study.recipe_of(solution).masses
+            },
+            "provinces": lambda: self.provinces.get("provinces"),
+            "ground": lambda: self.ground,
+            "world": lambda: self.world(solution),
+            "predictors": lambda: self.predictors(self.study.area, solution),
+            "calibration": lambda: self.calibration,
+        }
+        inputs: dict[str, Input] = {"references": self._among(references)}
+        inputs |= self.surfaces if solution.recipe == "papers" else self.world_surfaces
+        if solution.uses_field:
+            inputs["fields"] = self.fields_of(solution)
+        inputs |= {key: task for key in solution.inputs if (task := planners[key]())}
+        return inputs | self._contrast_of(solution)
 
-    def world(self, physics: Physics, observable: str | None = None) -> Task:
+    def world(self, solution: Method) -> Task:
         """Plan the inversion of the whole Earth, which studies with the same data share."""
-        settings, inputs = self._of_the_world(observable)
-        function = "mohoflow.inversion.physical.ground:invert_world"
-        return Task("invert_world", function, {"physics": physics, **settings}, inputs, costs.WORLD)
-
-    def predictors(self, area: Grid, solution: Joint, observable: str | None = None) -> Task:
-        settings, inputs = self._of_the_world(observable)
-        settings |= {"area": area, "depth_km": solution.mean_depth_km}
-        inputs["world"] = self.world(solution.physics, observable)
-        function = "mohoflow.inversion.joint.predictors:predictor_maps"
-        return Task("predictors", function, settings, inputs, costs.predictors(area))
-
-    def _of_the_world(self, observable: str | None) -> tuple[dict[str, Any], dict[str, Input]]:
-        """Gather the masses and the gravity that `physical` and `joint` both start from."""
         study = self.study
-        skipped = study.observables[observable].skip if observable else ()
-        layers = {name: task for name, task in self.layers.items() if name not in skipped}
-        settings: dict[str, Any] = {"densities": study.densities}
-        inputs: dict[str, Input] = {"model": self.model_potential, **self.world_masses}
-        inputs |= {"mantle": self.mantle, "layers": layers}
-        if observable and not (self.model_only or study.observables[observable].is_from_model):
-            settings["study"], inputs["synthesis"] = study.grid, self.completed(observable)
-        return settings, inputs
+        settings = {"physics": solution.physics, "mantle": study.stripping.mantle}
+        inputs: dict[str, Input] = {"model": self.model_potential, "ground": self.ground}
+        inputs["expansions"] = self.world_expansions(study.recipe_of(solution))
+        if self.has_own_gravity(study.observable_of(solution)):
+            settings["region"] = study.grid  # type: ignore[assignment]
+            inputs["fields"] = self.fields_of(solution)
+        function = "mohoflow.inversion.physical.first:invert_world"
+        cost = Cost(900, 10)  # it gains little by threads
+        return Task("invert_world", "moho", function, settings, inputs, cost)
+
+    def predictors(self, area: Grid, solution: Method) -> Task:
+        """Plan the maps that `joint` weighs. Its calibration had the default reference rock."""
+        study = self.study
+        usual = study.densities_among(Densities.model_fields.keys() - {"reference_density"})
+        masses = study.recipe_of(solution).masses
+        cost = costs.predictors(area)
+        settings = {"area": area, "densities": usual, "with_sediments": "sediments" in masses}
+        data = {**self.world_surfaces, "lithosphere": self.lithosphere, "ground": self.ground}
+        function = "mohoflow.inversion.joint.predictors:map_loads"
+        loads = Task("map_loads", "loads", function, settings, data, cost)
+        stripped = (name for name in masses if not study.masses[name].in_regression)
+        inputs: dict[str, Input] = {"loads": loads, "model": self.model_potential}
+        inputs["expansions"] = {name: self.world_expansion(name, dict(usual)) for name in stripped}
+        inputs["world"] = self.world(solution)
+        function = "mohoflow.inversion.joint.predictors:predictor_maps"
+        return Task(
+            "predictors", "maps", function, {"depth_km": solution.mean_depth_km}, inputs, cost
+        )
 
     @cached_property
     def calibration(self) -> Task:
         study = self.study
         if study.calibration.stations:
             joint = [*study.solutions.values(), *study.cross_validated.values()]
-            used = dict.fromkeys(
-                solution.maps_used for solution in joint if isinstance(solution, Joint)
-            )
+            used = dict.fromkeys(solution.maps_used for solution in joint if solution.maps_used)
             return self.fitted_calibration(list(used), study.held_out_reference is not None)
-        source, maps = (
-            study.calibration.source,
-            {lithosphere.source for lithosphere in self.data.lithospheres},
-        )
+        source = study.calibration.source
+        maps = {lithosphere.source for lithosphere in self.data.lithospheres}
         shipped = "bundled" if maps == {"litho1_starter"} else "catalogue"
         files = locate(source or str(PROJECT / "resources" / "calibration" / f"{shipped}.nc"))
         settings = {"other_lithosphere": not source and bool(maps - catalogue().keys())}
         function = "mohoflow.read.inputs.calibration:read_calibration"
-        return Task("calibrate", function, settings, {"files": files})
+        return Task("calibrate", "stored", function, settings, {"files": files})
 
     def fitted_calibration(self, maps_used: list[tuple[bool, ...]], folds: bool) -> Task:
-        study, calibration, earth = self.study, self.study.calibration, Grid.whole_earth(1.0)
-        rim, sources = (
-            calibration.leave_out_degrees,
-            [study.references[name] for name in calibration.stations],
-        )
+        study = self.study
+        earth = Grid.whole_earth(1.0)
+        rim = study.calibration.leave_out_degrees
+        sources = [study.references[name] for name in study.calibration.stations]
         settings = {
             "maps_used": maps_used,
             "folds": folds,
@@ -116,10 +136,11 @@ class Stages(Fields):
             "sources": [source.source for source in sources],
         }
         lists = {str(n): self.reference(source, earth) for n, source in enumerate(sources)}
-        inputs = {"predictors": self.predictors(earth, Joint(method="joint")), "references": lists}
+        predictors = Stages(study, model_only=True).predictors(earth, Joint(method="joint"))
+        inputs = {"predictors": predictors, "references": lists}
         cost = Cost(1500, 6 * len(maps_used) * (6 if folds else 1))
         function = "mohoflow.inversion.joint.calibration:calibrate"
-        return Task("calibrate", function, settings, inputs, cost)  # type: ignore[arg-type]
+        return Task("calibrate", "fitted", function, settings, inputs, cost)  # type: ignore[arg-type]
 
     @cached_property
     def solutions(self) -> dict[str, Task]:
@@ -128,7 +149,8 @@ class Stages(Fields):
     @cached_property
     def unmoved_solutions(self) -> dict[str, Task]:
         """The solutions from a user's own gravity again, with the global model in its place."""
-        study, twin = self.study, Stages(self.study, model_only=True)
+        study = self.study
+        twin = Stages(study, model_only=True)
         return {
             name: twin.solution(settings)
             for name, settings in study.solutions.items()
@@ -138,20 +160,19 @@ class Stages(Fields):
     def validation(self, solutions: dict[str, Task]) -> Task:
         """Plan the scores. Of a map that is none of the study's, nothing is known."""
         study = self.study
-        behind = {
-            n: study.behind(study.solutions[n]) if n in study.solutions else None for n in solutions
-        }
+        own = {name: study.sources_of(settings) for name, settings in study.solutions.items()}
+        used = {name: own.get(name) for name in solutions}
         inputs = {**self.known, "solutions": solutions}
-        if any(made and made.calibrated for made in behind.values()):
+        if any(sources and sources.calibrated for sources in used.values()):
             inputs["calibration"] = self.calibration
         function = "mohoflow.validation.scores:validation_files"
-        return Task(
-            "validate", function, self.setting_of(behind=behind), inputs, costs.loading(study)
-        )
+        settings = {**self.compared_on, "used": used}
+        return Task("validate", "scores", function, settings, inputs, costs.loading(study))
 
     @cached_property
     def ranking(self) -> Task | None:
-        study, stations = self.study, self.study.held_out_reference
+        study = self.study
+        stations = study.held_out_reference
         if stations is None:
             return None
         held_out = {
@@ -159,23 +180,23 @@ class Stages(Fields):
             for name, settings in study.cross_validated.items()
         }
         others = {name: task for name, task in self.solutions.items() if name not in held_out}
-        return Task(
-            "rank",
-            "mohoflow.validation.ranking:ranking_files",
-            self.setting_of(stations=stations),
-            {**self.known, "solutions": others, "held_out": held_out},
-            costs.loading(study),
-        )
+        settings = {**self.compared_on, "stations": stations}
+        inputs = {**self.known, "solutions": others, "held_out": held_out}
+        function = "mohoflow.validation.ranking:ranking_files"
+        return Task("rank", stations, function, settings, inputs, costs.loading(study))
 
     def held_out(self, solution: Method, stations: str) -> Task:
-        return Task(
-            "cross_validate",
-            "mohoflow.validation.cross_validation:held_out_from",
-            self.setting_of(settings=solution, stations=stations),
-            self.inputs_of(solution, solution.references | {stations}),
-            costs.inversion(self.study, solution, 5),
-            (solution.function,),
-        )
+        settings = {"settings": solution, "stations": stations, **self.settings_of(solution)}
+        inputs = self.inputs_of(solution, solution.references | {stations})
+        cost = costs.inversion(self.study, solution, 5)
+        function = "mohoflow.validation.cross_validation:held_out_from"
+        reached = (solution.function,)
+        return Task("cross_validate", solution.method, function, settings, inputs, cost, reached)
+
+    @property
+    def compared_on(self) -> dict[str, Any]:
+        """The settings that scores and figures share."""
+        return {"grid": self.study.grid, "densities": self.study.densities}
 
     @property
     def known(self) -> dict[str, Input]:

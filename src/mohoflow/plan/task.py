@@ -2,44 +2,20 @@
 
 from __future__ import annotations
 
-import dataclasses
 import hashlib
 import json
-import math
-from collections.abc import Callable, Mapping
+import re
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from pydantic import BaseModel
-
+from mohoflow.core.cost import Cost
 from mohoflow.fetch.locate import Located
-from mohoflow.plan.call import Call
-from mohoflow.plan.code import code_digest
+from mohoflow.plan.call import Call, as_json
+from mohoflow.plan.code import job_digest
 
 CACHE = "results/cache"
-
-
-@dataclass(frozen=True)
-class Cost:
-    """What a task asks of the machine. The figures hold a margin over measured runs."""
-
-    megabytes: float = 0.0
-    seconds: float = 0.0  # on one core
-    parallel: bool = False
-
-    @property
-    def threads(self) -> int:
-        return min(16, math.ceil(self.seconds / 8) or 1) if self.parallel else 1
-
-    @property
-    def mem_mb(self) -> int:
-        return 100 * math.ceil((500 + self.megabytes) / 100)
-
-    @property
-    def runtime(self) -> int:
-        """The minutes to ask for, enough even with fewer threads than were asked for."""
-        return 5 + math.ceil(3 * self.seconds / 60)
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,19 +24,20 @@ class Task:
 
     An input is an earlier task, a mapping of names to earlier tasks, or a list of raw files. The
     function gives a dataset, or the content of each of its files by the ending of its name.
-    `stage` is the rule that runs it.
+    `stage` is the rule that runs it, and `label` says what its files hold.
     """
 
     stage: str
+    label: str
     function: str
     settings: Mapping[str, Any]
     inputs: Mapping[str, Input]
-    cost: Cost = Cost()
+    cost: Cost = Cost()  # noqa: RUF009
     calls: tuple[str, ...] = ()  # functions that it reaches by name, not by import
 
     @cached_property
     def parameters(self) -> str:
-        return json.dumps(self.settings, default=_plain, ensure_ascii=False)
+        return as_json(self.settings)
 
     @property
     def modules(self) -> list[str]:
@@ -68,12 +45,12 @@ class Task:
 
     @property
     def code(self) -> str:
-        return code_digest("mohoflow.plan.execute", *self.modules)
+        return job_digest(*self.modules)
 
     @cached_property
     def key(self) -> str:
         inputs = self.mapped(lambda task: task.key, lambda file: file.sha256)
-        text = json.dumps([self.function, self.code, self.parameters, inputs])
+        text = json.dumps([self.label, self.function, self.code, self.parameters, inputs])
         return hashlib.sha256(text.encode()).hexdigest()[:16]
 
     @property
@@ -82,7 +59,8 @@ class Task:
 
     def beside(self, ending: str) -> str:
         """Give the path of an output of the task, such as a table."""
-        return f"{CACHE}/{self.stage}/{self.key}{ending}"
+        label = re.sub(r"[^A-Za-z0-9_-]", "_", self.label)[:64]
+        return f"{CACHE}/{self.stage}/{label}-{self.key}{ending}"
 
     def mapped(
         self, of_task: Callable[[Task], Any], of_file: Callable[[Located], Any]
@@ -104,29 +82,34 @@ class Task:
         self.mapped(found.append, found.append)
         return found
 
-    @property
-    def input_paths(self) -> list[str]:
-        return [str(source.path) for source in self.sources]
+    def paths_of(self, name: str) -> list[str]:
+        """List the files of one input, or none if the task lacks it."""
+        value = self.inputs.get(name, [])
+        sources = value.values() if isinstance(value, Mapping) else value
+        return [value.path] if isinstance(value, Task) else [str(item.path) for item in sources]  # type: ignore[union-attr]
 
     def call(self, stem: str | None = None) -> Call:
         """Describe the task for a job.
 
         `stem` starts each output's path. By default that is the task's place in the cache.
         """
-        return Call(
-            self.function,
-            self.settings,
-            self.mapped(lambda task: task.path, lambda file: (file.path, file.sha256)),
-            stem or self.beside(""),
-            self.parameters,
-            self.code,
-        )
+        inputs = self.mapped(lambda task: task.path, lambda file: (str(file.path), file.sha256))
+        return Call(self.function, self.settings, inputs, stem or self.beside(""), self.code)
 
 
 Input = Task | Mapping[str, Task] | list[Located]
 
 
-def _plain(value: Any) -> Any:
-    if isinstance(value, BaseModel):
-        return value.model_dump(mode="json")
-    return dataclasses.asdict(value)
+def with_earlier(tasks: Iterable[Task]) -> dict[str, Task]:
+    """Give these tasks and all that they depend on by their keys, each after its inputs."""
+    found: dict[str, Task] = {}
+
+    def visit(task: Task | Located) -> None:
+        if isinstance(task, Task) and task.key not in found:
+            for source in task.sources:
+                visit(source)
+            found[task.key] = task
+
+    for task in tasks:
+        visit(task)
+    return found

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from io import BytesIO
-from typing import Any
 
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -10,6 +9,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from mohoflow.config.report import Report
+from mohoflow.core.gathering import gathering
 from mohoflow.report import curves, maps, sections, sensitivity
 from mohoflow.report.png import as_png
 from mohoflow.report.results import Results
@@ -41,9 +41,9 @@ FIGURES: dict[str, Callable[[Results], Figure]] = {
 }
 
 
-def figure_files(names: list[str], report: Report, **inputs: Any) -> dict[str, bytes | str]:
+@gathering
+def figure_files(results: Results, names: list[str], report: Report) -> dict[str, bytes | str]:
     """Draw each of `FIGURES` that is named, or `stripping_OBSERVABLE`, in every format."""
-    results = Results(style=report.map, **inputs)
     files: dict[str, bytes | str] = {}
     with house_style():
         for name in names:

@@ -13,8 +13,8 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.patheffects import withStroke
 
+from mohoflow.config.region import Section
 from mohoflow.config.report import MapStyle
-from mohoflow.config.study import Section
 from mohoflow.report.names import axis_label, capitalised
 from mohoflow.report.profile import end_letters, great_circle
 from mohoflow.report.sheet import MapSheet

@@ -7,6 +7,7 @@ from cmcrameri import cm
 from matplotlib.colors import TwoSlopeNorm
 from matplotlib.figure import Figure
 
+from mohoflow.config.recipe import Recipe
 from mohoflow.config.report import MapStyle
 from mohoflow.earth.constants import KM
 from mohoflow.earth.raster import regridded
@@ -62,7 +63,8 @@ def anomalies(results: Results) -> Figure:
     titles |= {"gridding_error": "Standard error of the gridding"}
     panels: dict[str, xr.DataArray] = {}
     for name, maps in results.anomalies.items():
-        shown, prefix = in_file_units(maps), f"{heading(name)}: " * (len(results.anomalies) > 1)
+        shown = in_file_units(maps)
+        prefix = f"{heading(name)}: " if len(results.anomalies) > 1 else ""
         panels |= {
             prefix + title: shown[key].assign_attrs(long_name="gravity")
             for key, title in titles.items()
@@ -112,14 +114,12 @@ def stripping(results: Results, observable: str) -> Figure:
     fields = results.shown_fields(observable)
     left = stepwise(fields)
     label = f"{fields.attrs['functional'].capitalize()} ({fields['observed'].attrs['units']})"
-    steps = steps_in(fields)
-    panels = {
-        "Observed, long wavelengths removed" if fields.attrs["cutoff_degree"] else "Observed": left[
-            "observed"
-        ]
-    }
+    observed = (
+        "Observed, long wavelengths removed" if Recipe.of(fields.attrs).cutoff else "Observed"
+    )
+    panels = {observed: left["observed"]}
     panels["Refined: the input of the inversion"] = fields["refined"].values
-    for step in steps:
+    for step in steps_in(fields):
         panels |= {
             f"Field of the {spoken(step)}": fields[step].values,
             f"Left after the {spoken(step)}": left[f"less {step}"],

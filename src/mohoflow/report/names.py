@@ -1,5 +1,7 @@
 """How maps, lists and variables are named for a reader."""
 
+from collections.abc import Sequence
+
 import xarray as xr
 
 from mohoflow.config.study import WITHOUT_GRAVITY
@@ -38,6 +40,11 @@ def spoken(name: str) -> str:
 def heading(name: str) -> str:
     """Name the same at the start of a label."""
     return capitalised(spoken(name).removeprefix("the ").removeprefix("a "))
+
+
+def listed(items: Sequence[str]) -> str:
+    """Join items as in "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
 def capitalised(text: str) -> str:

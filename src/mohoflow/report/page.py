@@ -3,46 +3,47 @@
 import base64
 import textwrap
 from pathlib import Path
-from typing import Any
 
 import jinja2
 import xarray as xr
 import yaml
 
 from mohoflow.config.study import Study
-from mohoflow.core.notes import notes_of, printable
+from mohoflow.core.gathering import gathering
+from mohoflow.core.notes import Alarm, notes_in, printable
 from mohoflow.core.version import __version__
 from mohoflow.report import tables, verdicts
 from mohoflow.report.credits import Credits
 from mohoflow.report.explorer import explorer_data, explorer_drawing
 from mohoflow.report.names import spoken
 from mohoflow.report.results import Results
-from mohoflow.survey.diagnosis import DISAGREES
+from mohoflow.report.unheeded import unheeded_settings
 from mohoflow.validation.scores import as_table
 
 _MOST_WARNINGS = 8  # in the terminal
 
 
+@gathering
 def report_files(
-    study: Study,
+    results: Results,
+    config: str,
+    reach: dict[str, list[str]],
     previews: dict[str, str],
     templates: list[Path],
     bibliography: list[Path],
     readings: dict[str, xr.Dataset],
-    **inputs: Any,
 ) -> dict[str, str]:
     """Make the report, the summary and the references.
 
+    `config` has every setting, and `reach` the solutions that depend on some of them.
     `previews` has the path of each figure's light copy, with the key of its task.
     """
-    drawn = {"sections": study.sections, "style": study.report.map, "contenders": study.contenders}
-    results = Results(study.grid, study.densities, **(inputs | drawn))
+    study = Study.model_validate(yaml.safe_load(config))
     assert results.validation is not None
-    tested = results.ranking if results.ranking and results.ranking.sizes["site"] else None
-    headline, scores = verdicts.headline(results), verdicts.verdicts(results)
-    warnings = verdicts.warnings(
-        study, results, [note for read in readings.values() for note in notes_of(read)]
-    )
+    headline = verdicts.headline(results)
+    scores = verdicts.verdicts(results)
+    notes = [*unheeded_settings(reach, results.lead), *notes_in(readings)]
+    warnings = verdicts.warnings(study, results, notes)
     credits = Credits(study, results, bibliography[0].read_text(encoding="utf-8"))
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(templates[0].parent),
@@ -50,15 +51,14 @@ def report_files(
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
     )
-    settings = study.model_dump(mode="json", exclude_none=True)
     page = environment.get_template("report.html.j2").render(
         study=study,
         version=__version__,
         headline=headline,
         spoken=spoken,
-        alarms=[note for note in warnings if DISAGREES in note],
+        alarms=[note for note in warnings if isinstance(note, Alarm)],
         verdicts=scores,
-        warnings=[note for note in warnings if DISAGREES not in note],
+        warnings=[note for note in warnings if not isinstance(note, Alarm)],
         images={Path(p).stem: base64.b64encode(Path(p).read_bytes()).decode() for p in previews},
         data=explorer_data(results),
         drawing=explorer_drawing(results),
@@ -67,13 +67,12 @@ def report_files(
         contrasts=tables.contrasts(results),
         depths=tables.depths(results),
         scores=tables.scores(as_table(results.validation), results),
-        parameters=tables.parameters(results),
+        parameters=tables.parameters(results, study),
+        recipes=tables.recipes(results),
         resolution=tables.resolution(results),
-        held_out=tested and tables.held_out(tested, results.lead),
+        held_out=results.tested and tables.held_out(results.tested, results.lead),
         failed=None if results.sweep is None else results.sweep["failed"].values,
-        settings=yaml.safe_dump(
-            settings, sort_keys=False, allow_unicode=True, default_flow_style=None
-        ),
+        settings=config,
         credits=credits,
     )
     summary = _summary(headline, scores, warnings)

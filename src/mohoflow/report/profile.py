@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from mohoflow.config.study import Section
+from mohoflow.config.region import Section
 from mohoflow.earth.constants import KM, RADIUS
 from mohoflow.earth.grid import LATITUDE, LONGITUDE, described, unit_vectors
 from mohoflow.earth.raster import Raster

@@ -9,9 +9,9 @@ import pandas as pd
 import xarray as xr
 
 from mohoflow.config.fields import Densities
+from mohoflow.config.methods.base import CRUST1
+from mohoflow.config.region import Section
 from mohoflow.config.report import MapStyle
-from mohoflow.config.solutions import CRUST1
-from mohoflow.config.study import Section
 from mohoflow.earth.constants import KM
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.sites import Sites, is_stations
@@ -37,21 +37,30 @@ class Results:
     unmoved: Mapping[str, xr.Dataset] = field(default_factory=dict)  # without the user's gravity
     lines: Mapping[str, xr.Dataset] = field(default_factory=dict)
     style: MapStyle = field(default_factory=MapStyle)
-    contenders: tuple[str, ...] = ()
+    contenders: Mapping[str, str] = field(default_factory=dict)  # each with its observable
+    answer_fields: Mapping[str, xr.Dataset] = field(default_factory=dict)  # that each inverted
     validation: xr.Dataset | None = None
     ranking: xr.Dataset | None = None
     sweep: xr.Dataset | None = None
 
     def __post_init__(self) -> None:
-        """Put first the one of the `contenders` that the held-out stations prefer."""
-        if self.contenders and self.ranking is not None and self.ranking.sizes["site"]:
-            best = next(name for name in self.ranking["solution"].values if name in self.contenders)
-            object.__setattr__(self, "solutions", {best: self.solutions[best], **self.solutions})
+        """Put the answer first, and the fields that it inverted."""
+        if self.lead in self.solutions:
+            object.__setattr__(self, "solutions", {self.lead: None} | dict(self.solutions))
+        if self.lead in self.answer_fields:
+            drawn = {self.contenders[self.lead]: self.answer_fields[self.lead]}
+            object.__setattr__(self, "fields", drawn | dict(self.fields) | drawn)
+
+    @cached_property
+    def lead(self) -> str:
+        """The report's answer: that of the `contenders` which the held-out stations prefer."""
+        ranked = [] if self.tested is None else list(self.tested["solution"].values)
+        return next(name for name in (*ranked, *self.contenders) if name in self.contenders)
 
     @property
-    def lead(self) -> str:
-        """The solution that the report gives as its answer."""
-        return next(iter(self.solutions))
+    def tested(self) -> xr.Dataset | None:
+        """The ranking, if any station was held out."""
+        return self.ranking if self.ranking is not None and self.ranking.sizes["site"] else None
 
     @cached_property
     def shown(self) -> dict[str, xr.Dataset]:

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
+from mohoflow.earth.constants import MOST_CRUSTAL_ANOMALY
 from mohoflow.files.csv import as_csv
 from mohoflow.report.names import heading, spoken
 from mohoflow.report.profile import SWATH_KM, end_letters, profile, profile_table, stations_along
@@ -148,8 +149,8 @@ def _field(axes: Axes, sampled: Mapping[str, xr.Dataset]) -> None:
     line = sampled[name]
     distance, predicted = line["distance"], line["predicted"]
     axes.plot(distance, predicted + line["residual"], color=INK, lw=1, label="observed, stripped")
-    axes.plot(distance, predicted, color="C1", lw=1, label=f"field of the Moho: {spoken(name)}")
-    if (density := float(np.abs(line["residual_density"]).max())) >= 1:
+    axes.plot(distance, predicted, color="C1", lw=1, label=f"predicted by {spoken(name)}")
+    if 1 <= (density := float(np.abs(line["residual_density"]).max())) <= MOST_CRUSTAL_ANOMALY:
         axes.plot([], [], " ", label=f"the gap needs up to\n±{density:.0f} kg/m³ in the crust")
     axes.set_ylabel(f"{line.attrs['functional'].capitalize()} ({predicted.attrs['units']})")
     axes.spines[["top", "right"]].set_visible(False)

@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from mohoflow.config.recipe import Recipe, Window
+from mohoflow.config.study import Study
 from mohoflow.core.taken import FACTS, taken_rows
 from mohoflow.earth.constants import KM
 from mohoflow.filter.refine import steps_in, stepwise
@@ -16,6 +18,15 @@ from mohoflow.report.names import heading, spoken
 from mohoflow.report.results import Results
 from mohoflow.validation.ranking import coverage_table
 from mohoflow.validation.scores import STATISTICS, as_table, statistics
+
+_DETAILS = (
+    "max_degree",
+    "cutoff_degree",
+    "iterations",
+    "sites",
+    "outliers",
+    "elastic_thickness_km",
+)
 
 
 @dataclass(frozen=True)
@@ -159,45 +170,36 @@ def resolution(results: Results) -> Table:
     return Table("What each solution explains and resolves", header, rows)
 
 
-def parameters(results: Results) -> Table:
+def recipes(results: Results) -> Table:
+    """Tabulate the masses that each solution took off, and the degrees that it kept."""
+    rows = []
+    for name, solution in results.solutions.items():
+        recipe = Recipe.of(solution.attrs)
+        if isinstance(recipe.filter, Window):
+            cut = f"the model to degree {recipe.filter.model_degree}; low degrees are levelled"
+        elif recipe.filter and recipe.cutoff:
+            cut = f"degrees up to {recipe.cutoff} come off the {recipe.filter.apply_to} field"
+        else:
+            cut = "none" if recipe.filter else "it uses no gravity"
+        rows.append([heading(name), ", ".join(map(spoken, recipe.masses)) or "none", cut])
+    return Table("The recipe of each solution", ["", "Masses stripped", "Filter"], rows, 3)
+
+
+def parameters(results: Results, study: Study) -> Table:
+    """Tabulate how each solution was made."""
     rows = []
     for name, data in results.solutions.items():
-        attrs, contrast = data.attrs, data["density_contrast"].values
-        low, high = round(contrast.min()), round(contrast.max())
-        details = (
-            [f"α = {attrs['alpha']:.3g} ({attrs['alpha_choice']})"] if "alpha" in attrs else []
-        )
-        details += [
-            f"{key.replace('_', ' ')} {attrs[key]}"
-            for key in (
-                "max_degree",
-                "cutoff_degree",
-                "iterations",
-                "sites",
-                "outliers",
-                "elastic_thickness_km",
-            )
-            if attrs.get(key)
-        ]
-        if "crust1_prior" in attrs:
+        attrs = data.attrs
+        settings = study.solutions[name]
+        details = [f"{key.replace('_', ' ')} {attrs[key]}" for key in _DETAILS if attrs.get(key)]
+        if alpha := attrs.get("alpha"):
+            details.insert(0, f"α = {alpha:.3g} ({attrs['alpha_choice']})")
+        if settings.maps_used:
             details.append("CRUST1.0 as a prior" if attrs["crust1_prior"] else "no CRUST1.0 prior")
-        parameters = [
-            _number(attrs["mean_depth_km"], 1),
-            f"{low}" if low == high else f"{low}–{high}",
-        ]
+        low, high = np.percentile(data["density_contrast"], [0, 100]).round().astype(int)
+        level = [_number(attrs["mean_depth_km"], 1), f"{low}" if low == high else f"{low}–{high}"]
         fitted = ", ".join(map(spoken, attrs["fitted_to"].split())) or "nothing"
-        rows.append(
-            [
-                heading(name),
-                attrs["method"],
-                fitted,
-                "; ".join(details),
-                *(["–", "–"] if "crust1_prior" in attrs else parameters),
-            ]
-        )
-    return Table(
-        "How each solution was made",
-        ["", "Method", "Fitted to", "", "Mean depth (km)", "Density contrast (kg/m³)"],
-        rows,
-        4,
-    )
+        made = [heading(name), settings.method, fitted, "; ".join(details)]
+        rows.append(made + (level if settings.has_level else ["–", "–"]))
+    header = ["", "Method", "Fitted to", "", "Mean depth (km)", "Density contrast (kg/m³)"]
+    return Table("How each solution was made", header, rows, 4)

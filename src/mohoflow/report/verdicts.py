@@ -6,17 +6,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mohoflow.config.solutions import CRUST1, Joint
+from mohoflow.config.methods.base import CRUST1
 from mohoflow.config.study import WITHOUT_GRAVITY, Study
-from mohoflow.core.notes import notes_of
-from mohoflow.earth.constants import KM
+from mohoflow.core.notes import Alarm, notes_of
+from mohoflow.earth.constants import KM, MOST_CRUSTAL_ANOMALY
+from mohoflow.earth.origin import Origin
 from mohoflow.report.names import spoken
 from mohoflow.report.profile import great_circle
 from mohoflow.report.results import Results
-from mohoflow.survey.diagnosis import DISAGREES
 from mohoflow.validation.scores import as_table
-
-_MOST_CRUSTAL_ANOMALY = 200.0  # kg/m³: about granite against gabbro, through the whole crust
 
 
 def headline(results: Results) -> str:
@@ -29,8 +27,7 @@ def headline(results: Results) -> str:
 
 def verdicts(results: Results) -> list[str]:
     """Say how good the answer is, the strongest evidence first."""
-    ranking = results.ranking
-    tested = as_table(ranking) if ranking is not None and ranking.sizes["site"] else None
+    tested = None if results.tested is None else as_table(results.tested)
     return [
         *([] if tested is None else _held_out(tested.set_index("solution"), results)),
         *_error_and_resolution(tested is not None, results),
@@ -47,15 +44,15 @@ def warnings(study: Study, results: Results, others: list[str]) -> list[str]:
     for name, dataset in results.solutions.items():
         notes += [f"{name}: {note}" for note in notes_of(dataset) if note not in notes]
     notes += [*_unused_lists(study), *_sections_outside(results)]
-    return sorted(dict.fromkeys(notes), key=lambda note: DISAGREES not in note)
+    return sorted(dict.fromkeys(notes), key=lambda note: not isinstance(note, Alarm))
 
 
 def _unused_lists(study: Study) -> Iterator[str]:
     for name, settings in study.solutions.items():
         unused = [n for n in study.station_references if n not in settings.constraints]
-        if isinstance(settings, Joint) and isinstance(settings.stations, str) and unused:
+        if settings.maps_used and isinstance(used := dict(settings)["stations"], str) and unused:
             yield (
-                f"{name}: uses {settings.stations}, and is only scored against "
+                f"{name}: uses {used}, and is only scored against "
                 f"{', '.join(unused)}. To use them all, set stations: "
                 f"[{', '.join(study.station_references)}] in that solution."
             )
@@ -86,17 +83,17 @@ def _error_and_resolution(tested: bool, results: Results) -> Iterator[str]:
     if "residual_density" in solution:
         density = np.percentile(np.abs(solution["residual_density"]), 95)
         share = solution.attrs["unexplained_share"]
-        fit = f"leaves {share:.0%} of the stripped gravity unexplained"
+        fit = f"leaves {share:.0%} of its stripped gravity unexplained"
         cause = f"Density changes of about ±{density:.0f} kg/m³ within the crust would account for"
-        verdict = "That is too much for the crust, so part of it lies in the mantle."
-        yield (
-            f"This Moho {fit if share < 1 else 'does not explain the stripped gravity'}. {cause} "
-            f"the misfit.{f' {verdict}' if density > _MOST_CRUSTAL_ANOMALY else ''}"
-        )
+        if density > MOST_CRUSTAL_ANOMALY:
+            cause = "No density of crustal rock is enough, so the mantle must hold part of"
+        if share >= 1:
+            fit = "does not explain its stripped gravity"
+        yield f"This Moho {fit}. {cause} the misfit."
 
 
 def _user_gravity(results: Results) -> Iterator[str]:
-    yield from (f.attrs["account"] for f in results.fields.values() if "account" in f.attrs)
+    yield from filter(None, (Origin.of(fields.attrs).account for fields in results.fields.values()))
     moves = [
         f"{spoken(name)} by {np.sqrt(np.mean(moved**2)):.1f} km RMS "
         f"(at most {np.abs(moved).max():.1f})"
@@ -135,12 +132,13 @@ def _caveat(row: Any, reference: str, fitted_to: list[str]) -> str:
 
 
 def _held_out(rows: pd.DataFrame, results: Results) -> Iterator[str]:
-    rms, lead = rows["rms_km"], rows.loc[results.lead]
+    rms = rows["rms_km"]
+    lead = rows.loc[results.lead]
     coverage = f" Its 95% interval holds {lead.coverage95:.0%} of the sites."
     yield (
         f"At {lead.n:,.0f} held-out station sites its error is {lead.rms_km:.2f} km RMS. "
         f"The stations alone give {rms['stations_only']:.2f} km, CRUST1.0 {rms['crust1']:.2f} "
-        f"and Airy isostasy {rms['airy']:.2f}." + coverage * bool(pd.notna(lead.coverage95))
+        f"and Airy isostasy {rms['airy']:.2f}.{coverage if pd.notna(lead.coverage95) else ''}"
     )
     if rms["crust1"] < lead.rms_km:
         yield (

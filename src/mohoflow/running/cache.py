@@ -9,6 +9,8 @@ from mohoflow.core.errors import MohoflowError
 from mohoflow.plan.study import Plan
 from mohoflow.plan.task import CACHE
 
+_KEYED = re.compile(r"\.?(?:[\w-]*-)?([0-9a-f]{16})\.")  # earlier releases had no label
+
 
 def sizes() -> str:
     by_stage = Counter[str]()
@@ -27,9 +29,7 @@ def prune(plans: Sequence[Plan], *, dry_run: bool = False) -> str:
             "`snakemake --unlock`."
         )
     needed = {key for plan in plans for key in plan.tasks}
-    named = (
-        (path, re.match(r"\.?([0-9a-f]{16})\.", path.name)) for path in Path(CACHE).glob("*/*")
-    )
+    named = ((path, _KEYED.match(path.name)) for path in Path(CACHE).glob("*/*"))
     spare = [path for path, key in named if key and key[1] not in needed and path.is_file()]
     spare += [path for path in Path(CACHE).glob("objects/*/*") if path.is_file()]
     megabytes = sum(path.stat().st_size for path in spare) / 1e6

@@ -4,9 +4,11 @@ Each result has a record in `.made/`: the key of the task that made it, and the 
 job that writes a result also protects what stood in its place, and writes the record.
 """
 
+import contextlib
+import fcntl
 import os
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
@@ -14,6 +16,7 @@ from pathlib import Path
 from mohoflow.core.errors import InputError
 from mohoflow.files.atomic import sha256, write_text
 
+_STAMPS = Path(".snakemake/mohoflow")
 _FORMAT_1_FIGURES = (
     "answer relief moho differences residuals uncertainty held_out non_isostatic sections kernel "
     "correlation isostatic_correlation alpha ranking sweep stripping_*"
@@ -25,7 +28,7 @@ class StudyFolder:
     """`keys` gives, for each result's path within the folder, the key that should have made it."""
 
     path: Path
-    keys: Mapping[str, str]
+    keys: dict[str, str]
 
     def check_writable(self) -> None:
         for path in (self.path, self.path.parent / "cache"):
@@ -38,15 +41,29 @@ class StudyFolder:
                     "Make it writable, or run in another folder with --directory."
                 )
 
+    def claim(self) -> bool:
+        """Lock the study until this process ends, and tell whether no other run had it."""
+        lock = _STAMPS / f"{self.path.name}.lock"
+        with contextlib.suppress(OSError):  # some clusters' file systems have no locks
+            lock.parent.mkdir(parents=True, exist_ok=True)
+            try:
+                fcntl.flock(os.open(lock, os.O_CREAT | os.O_WRONLY), fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                return False
+        return True
+
     def is_current(self, name: str) -> bool:
         return (self.path / name).is_file() and self._record(name)[0] == self.keys[name]
 
-    def stamp(self, name: str) -> str:
+    def stamp(self, name: str, leave: bool = False) -> str:
         """Date an input for a result's rule, so that Snakemake remakes that if it is not current.
 
         Snakemake's own triggers would miss a change of config once `.snakemake/` is deleted.
+        A run that has not got the study's lock must `leave` the stamp as it is.
         """
-        stamp = Path(".snakemake/mohoflow", self.path.name, f"{name}.stamp")
+        stamp = _STAMPS / self.path.name / f"{name}.stamp"
+        if leave and stamp.exists():
+            return str(stamp)
         result = self.path / name
         stamp.parent.mkdir(parents=True, exist_ok=True)
         if not (current := self.is_current(name)) or not stamp.exists():

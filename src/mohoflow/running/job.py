@@ -1,10 +1,13 @@
-"""One job of the workflow. It imports little until it knows that it must do the work itself."""
+"""One job of the workflow: `python -m mohoflow.running.job FILE`, under Snakemake or by hand.
+
+It imports little until it knows that it must do the work itself.
+"""
 
 import fcntl
 import gc
 import hashlib
+import json
 import os
-import pickle
 import shutil
 import signal
 import socket
@@ -13,61 +16,110 @@ import threading
 import traceback
 from collections.abc import Callable
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from mohoflow.core.errors import MohoflowError
 from mohoflow.files.atomic import atomic_path
 from mohoflow.running.folder import StudyFolder
 
-RUN_FOLDER = "MOHOFLOW_RUN"  # has the jobs, the workers' sockets and the lock that Snakemake holds
-WORKERS = ("computing", "drawing")
+RUN_FOLDER = "MOHOFLOW_RUN"  # has the workers' sockets and the lock that Snakemake holds
+COMMAND = "python -P -m mohoflow.running.job"
+_KILLED = "the job was killed, as when memory runs out. Try fewer --cores, or a larger machine."
 
 
 class Job(NamedTuple):
-    """`call` is a pickled `Call`, whose classes take long to import, or a cached file to copy."""
+    """What a job's file holds: a `call` to make, or a cached file to `copy`."""
 
-    call: bytes | Path
-    results: StudyFolder | None = None
-    worker: str | None = None
+    call: dict = {}  # noqa: RUF012
+    copy: str = ""
+    folder: str = ""  # the study's, if the job writes there
+    results: dict[str, str] = {}  # noqa: RUF012
     modules: tuple[str, ...] = ()
+    worker: str = ""
+    checksum: str = ""  # of the call, by which an edit of the file shows
+
+    @classmethod
+    def read(cls, path: Path) -> Self:
+        """Read a job's file."""
+        return cls(**json.loads(path.read_bytes()))
+
+    @property
+    def part(self) -> StudyFolder:
+        """The part of the study's folder that it writes."""
+        return StudyFolder(Path(self.folder), self.results)
 
 
-def job_file(log: str) -> Path:
-    return Path(os.environ[RUN_FOLDER], hashlib.sha256(os.fsencode(log)).hexdigest())
+def checksum(call: dict) -> str:
+    """Hash a job's call."""
+    return hashlib.sha256(json.dumps(call).encode()).hexdigest()[:16]
 
 
-def run(log: str) -> int:
-    """Do the job that this log belongs to, show any error, and give the exit status."""
+def run_by_hand(path: Path) -> None:
+    """Do a job in this process, where a debugger and any traceback reach it.
+
+    After an edit of the file or of the code, the outputs go under `trial/`, since the cache's
+    names would be wrong for them.
+    """
+    from mohoflow.plan.code import job_digest
+
+    job = Job.read(path)
+    call = job.call | {"code": job_digest(*job.modules)}
+    if job.call and checksum(call) != job.checksum:
+        job = job._replace(call=call | {"stem": f"trial/{call['stem']}"}, results={})
+    _make_room(job)
+    _carry_out(job)
+    job.part.record()
+    print("Made", f"{job.call['stem']}*" if job.call else job.part.path / next(iter(job.results)))
+
+
+def run(path: Path) -> int:
+    """Do a job for Snakemake, show any error, and give the exit status."""
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C is no fault, and needs no traceback
-    if not job_file(log).exists():
-        sys.exit(f"Error: {log} is not where mohoflow planned it. A module takes no `prefix:`.")
-    lock = Path(os.environ[RUN_FOLDER], "lock").open()  # noqa: SIM115
-    end_after(lambda: fcntl.flock(lock, fcntl.LOCK_SH))
     Path(os.environ[RUN_FOLDER], "started").touch()
-    job: Job = pickle.loads(job_file(log).read_bytes())
-    if job.results and (moved := job.results.make_room()):
-        print("A file that you changed is kept as", *moved, file=sys.stderr)
-    status = _in_worker(job, log)
+    job = Job.read(path)
+    log = path.with_suffix(".log")
+    _make_room(job)
+    status = _in_worker(job, path)
     if status is None:
-        start_quickly()
-        status = work(job, log)
+        status = _in_child(path)
+    if status < 0:
+        with log.open("a", encoding="utf-8") as stream:
+            print(f"Error: {_KILLED}", file=stream)
     if status:
         print(f"Error: {error_in(log)}", file=sys.stderr)
-    elif job.results:
-        job.results.record()
-    return status
+        return 1
+    job.part.record()
+    return 0
 
 
-def _in_worker(job: Job, log: str) -> int | None:
+def _make_room(job: Job) -> None:
+    if moved := job.part.make_room():
+        print("A file that you changed is kept as", *moved, file=sys.stderr)
+
+
+def _in_worker(job: Job, path: Path) -> int | None:
     """Hand a small job to the run's worker, if there is one on this machine."""
     with socket.socket(socket.AF_UNIX) as worker:
         if not job.worker or worker.connect_ex(str(Path(os.environ[RUN_FOLDER], job.worker))):
             return None
-        worker.sendall(pickle.dumps((job, log, dict(os.environ), Path.cwd())))
-        if status := worker.recv(1):
-            return status[0]
-    os.kill(os.getpid(), signal.SIGKILL)  # it was killed there, and ends as it would have here
-    return 1
+        _end_with_run()
+        worker.sendall(f"{json.dumps([str(path), str(Path.cwd()), dict(os.environ)])}\n".encode())
+        status = worker.recv(1)
+    return status[0] if status else -1
+
+
+def _in_child(path: Path) -> int:
+    """Work in a process of its own, so that this one is left to tell if that is killed."""
+    if child := os.fork():
+        return os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+    _end_with_run()
+    start_quickly()
+    os._exit(work(path))
+
+
+def _end_with_run() -> None:
+    lock = Path(os.environ[RUN_FOLDER], "lock").open()  # noqa: SIM115
+    end_after(lambda: fcntl.flock(lock, fcntl.LOCK_SH))
 
 
 def end_after(wait: Callable[[], object]) -> None:
@@ -80,9 +132,9 @@ def end_after(wait: Callable[[], object]) -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
-def error_in(log: str) -> str:
+def error_in(log: Path) -> str:
     """Give the cause that a job wrote into its log, if any."""
-    text = Path(log).read_text(encoding="utf-8", errors="replace") if Path(log).is_file() else ""
+    text = log.read_text(encoding="utf-8", errors="replace") if log.is_file() else ""
     return f"\n{text}".partition("\nError: ")[2].strip()
 
 
@@ -92,11 +144,12 @@ def start_quickly() -> None:
     gc.set_threshold(50_000)
 
 
-def work(job: Job, log: str) -> int:
-    """Carry the job out, with its settings, warnings and any error in the log."""
-    with Path(log).open("w", encoding="utf-8", buffering=1) as sys.stderr:
+def work(path: Path) -> int:
+    """Carry a job out, with its command, its warnings and any error in its log."""
+    with path.with_suffix(".log").open("w", encoding="utf-8", buffering=1) as sys.stderr:
+        print(f"To repeat this job: {COMMAND} {path}", file=sys.stderr)
         try:
-            _carry_out(job)
+            _carry_out(Job.read(path))
         except MohoflowError as error:
             print(f"Error: {error}", file=sys.stderr)
         except MemoryError:
@@ -107,18 +160,24 @@ def work(job: Job, log: str) -> int:
             print(f"Error: {error!r}. This is a fault in mohoflow itself.", file=sys.stderr)
         else:
             return 0
-        finally:
-            sys.stderr = sys.__stderr__
-            gc.freeze()  # spares the collector's last passes
     return 1
 
 
 def _carry_out(job: Job) -> None:
-    if isinstance(job.call, Path):
-        assert job.results is not None
-        with atomic_path(job.results.path / next(iter(job.results.keys))) as scratch:
-            shutil.copyfile(job.call, scratch)
+    if job.copy:
+        with atomic_path(job.part.path / next(iter(job.results))) as scratch:
+            shutil.copyfile(job.copy, scratch)
         return
+    from mohoflow.plan.call import Call
     from mohoflow.plan.execute import carry_out
 
-    carry_out(pickle.loads(job.call))
+    carry_out(Call(**job.call))
+
+
+if __name__ == "__main__":
+    file, *log = map(Path, sys.argv[1:] or [""])
+    if not file.is_file():
+        sys.exit(f"Error: give a job's .json file, from the working folder: {COMMAND} FILE")
+    if log not in ([], [file.with_suffix(".log")]):
+        sys.exit(f"Error: {log[0]} is not where mohoflow planned it. A module takes no `prefix:`.")
+    sys.exit((run if RUN_FOLDER in os.environ else run_by_hand)(file))

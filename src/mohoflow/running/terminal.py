@@ -1,17 +1,19 @@
-"""Progress by stage, in place of Snakemake's account of each job. It decides nothing."""
+"""Progress by stage in place of Snakemake's account of each job, and how a run was stopped."""
 
+import contextlib
 import logging
 import re
+import signal
 import sys
 from collections.abc import Callable
 from typing import Any
 
 _STAGES = {
     "fetch": "Downloading",
-    "prepare": "Reading the data",
-    "synthesise|observe|simulate|reduce_survey|grid_survey|complete": "Computing the field",
+    "prepare|map_ground": "Reading the data",
+    "synthesise|observe|simulate|.*_(survey|background)|complete": "Computing the field",
     "strip|expand|filter|anomalies": "Stripping",
-    "invert_world|predictors": "Inverting the whole Earth",
+    "invert_world|map_loads|predictors": "Inverting the whole Earth",
     "parameters|invert": "Inverting",
     "cross_validate": "Cross-validating",
     "sweep": "Sweeping",
@@ -24,12 +26,37 @@ def say(*lines: str) -> None:
     print(*lines, sep="\n", file=sys.stderr, flush=True)
 
 
+class Stops(logging.Filter):
+    """Notes Ctrl-C and Snakemake's own errors, which leave no other trace at the end of a run."""
+
+    has_error = False
+    is_interrupted = False
+
+    def __init__(self, logger: logging.Logger) -> None:
+        super().__init__()
+        logger.addFilter(self)
+        if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+            with contextlib.suppress(ValueError):  # off the main thread
+                signal.signal(signal.SIGINT, self._interrupt)
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        self.has_error |= record.levelno >= logging.ERROR
+        return True
+
+    def _interrupt(self, *_: object) -> None:
+        self.is_interrupted = True
+        sys.excepthook = lambda *_: None  # no traceback, wherever it strikes
+        raise KeyboardInterrupt
+
+
 class Terminal(logging.Filter):
     """Hides records from the screen while `is_running`. Snakemake's log file gets them all."""
 
     def __init__(self, is_running: Callable[[], bool], causes: Callable[[], dict]) -> None:
         super().__init__()
-        self._is_running, self._causes, self._begun = is_running, causes, {""}
+        self._is_running = is_running
+        self._causes = causes
+        self._begun = {""}
 
     def filter(self, record: Any) -> bool:
         if not self._is_running():
@@ -44,5 +71,5 @@ class Terminal(logging.Filter):
         # A job of ours has said why it failed, and Snakemake adds only its command line.
         explained = self._causes().values()
         if event == "job_error":
-            return not any(log in str(record.log) for log in explained)
+            return not any(str(log) in str(record.log) for log in explained)
         return not explained

@@ -8,8 +8,8 @@ A job that cannot reach its worker does the work itself.
 import atexit
 import contextlib
 import gc
+import json
 import os
-import pickle
 import select
 import signal
 import socket
@@ -22,8 +22,9 @@ from pathlib import Path
 from typing import Any, TextIO
 
 from mohoflow.running.environment import run_folder
-from mohoflow.running.job import WORKERS, Job, end_after, start_quickly, work
+from mohoflow.running.job import Job, end_after, start_quickly, work
 
+WORKERS = ("computing", "drawing")
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _pipes: list[int] = []  # by which each worker hears what is coming, and that the run has ended
 
@@ -99,17 +100,17 @@ def _serve(listener: socket.socket, news: TextIO) -> None:
             continue
         connection, _ = listener.accept()
         with connection, connection.makefile("rb") as stream:
-            job, *surroundings = pickle.load(stream)
-            for module in job.modules:
+            path, folder, environment = json.loads(stream.readline())
+            for module in Job.read(Path(folder, path)).modules:
                 _load(module)
             gc.freeze()
             if os.fork() == 0:
                 listener.close()
-                _work_forked(connection, job, *surroundings)
+                _work_forked(connection, Path(path), environment, folder)
 
 
 def _work_forked(
-    connection: socket.socket, job: Job, log: str, environment: dict[str, str], folder: Path
+    connection: socket.socket, path: Path, environment: dict[str, str], folder: str
 ) -> None:
     """Work where the job's own process stands, and with its `tmpdir`."""
     try:
@@ -118,7 +119,7 @@ def _work_forked(
         os.chdir(folder)
         os.environ.update(environment)
         tempfile.tempdir = None
-        connection.sendall(bytes([work(job, log)]))
+        connection.sendall(bytes([work(path)]))
     finally:
         os._exit(0)
 

@@ -18,7 +18,7 @@ from scipy.spatial.distance import cdist
 from threadpoolctl import threadpool_limits
 
 from mohoflow.core.threads import threaded_map
-from mohoflow.earth.grid import halves
+from mohoflow.earth.grid import split_in_two
 from mohoflow.earth.harmonics import cosine_fade
 
 _SCALES = np.array([8.0, 25.0, 80.0, 250.0])  # twice the depths of the masses
@@ -205,5 +205,5 @@ def _tiles(place: np.ndarray, index: np.ndarray, tree: KDTree) -> Iterator[np.nd
     if tree.query_ball_point(centre, 1.3 * radius, return_length=True) <= _NEAR_POINTS:
         yield index
         return
-    for half in halves(place[index]):
+    for half in split_in_two(place[index]):
         yield from _tiles(place, index[half], tree)

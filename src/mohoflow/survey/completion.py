@@ -1,18 +1,20 @@
 """A user's field over the whole area, with the global model wherever it has no value."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 import xarray as xr
 from scipy.ndimage import gaussian_filter
 from scipy.spatial import KDTree
 
-from mohoflow.config.fields import SURFACE_STEPS
+from mohoflow.config.masses import SURFACE_STEPS
 from mohoflow.core.notes import notes_of, with_notes
 from mohoflow.earth.constants import KM, RADIUS
 from mohoflow.earth.grid import Grid, unit_vectors
-from mohoflow.earth.harmonics import max_degree_of, scaled, synthesise
+from mohoflow.earth.harmonics import field_on
 from mohoflow.earth.observable import Observable
+from mohoflow.earth.origin import Origin
 from mohoflow.survey.background import rim_median
 from mohoflow.survey.diagnosis import Reading, diagnose, free_offset, simple_mistakes
 from mohoflow.synthesis.disturbance import field_dataset
@@ -22,65 +24,59 @@ _OTHER_HEIGHTS_KM = (0, 10, 50, 225, 255)
 
 
 def complete_field(
-    had: tuple[str, ...],
+    skipped: tuple[str, ...],
+    own_layers: tuple[str, ...],
     region: Grid,
     measured: xr.Dataset,
     background: xr.Dataset,
-    known: xr.Dataset,
+    known: Mapping[str, xr.Dataset],
     model_only: bool = False,
 ) -> xr.Dataset:
     """Give `observed` everywhere, its `departure` from the model, and the data's `coverage`.
 
-    `measured` is a grid with gaps, or the gridded residuals of points. `known` has the field of
-    each step, of which a grid may have `had` some. `model_only` leaves the departure out.
+    `measured` is a grid with gaps, or the gridded residuals of points. `known` has the fields of
+    the terrain and of the masses that are `skipped` for a grid. The attribute `left_in` names the
+    `own_layers` among those that the grid still holds. `model_only` leaves the departure out.
     """
-    area, observable = Grid.of(measured), Observable.of(measured.attrs)
-    degree = measured.attrs.get("max_degree", max_degree_of(background["bouguer"].values))
-    bouguer = _field(background["bouguer"].values, observable, area, degree)
-    terrain = sum((known[s].values for s in SURFACE_STEPS if s in known), np.zeros(area.shape))
-    removed = sum((known[s].values for s in SURFACE_STEPS if s in known and s in had), 0 * terrain)
-    expected, notes = bouguer + terrain - removed, notes_of(measured)
-    if "departure" in measured:
-        departure, coverage = measured["departure"].values, measured["coverage"].values
-        account = measured.attrs["account"]
+    area = Grid.of(measured)
+    observable = Observable.of(measured.attrs)
+    origin = Origin.of(measured.attrs)
+    bouguer = field_on(background["bouguer"].values, observable, area, origin.max_degree)
+    fields = {name: field["correction"].values for name, field in known.items()}
+    surface = {name: fields.pop(name) for name in SURFACE_STEPS if name in fields}
+    terrain = sum(surface.values(), np.zeros(area.shape))
+    removed = sum(field for name, field in surface.items() if name in skipped)
+    expected = bouguer + terrain - removed
+    notes = notes_of(measured)
+    left_in = []
+    if origin.origin == "points":
+        departure = measured["departure"].values
+        coverage = measured["coverage"].values
     else:
         values = measured["observed"].values
         coverage = np.isfinite(values).astype(float)
-        expected = _less_buried_steps(expected, values, known, had)
-        if measured.attrs["origin"] == "grid":
-            notes = [*_disagreements(measured, expected, bouguer, terrain, had, background), *notes]
+        # A buried mass that is skipped may be off already, or not wanted. The data tell which.
+        for name, field in fields.items():
+            if np.nanstd(values - expected + field) < np.nanstd(values - expected):
+                expected -= field
+            elif name in own_layers:
+                left_in.append(name)
+        if origin.origin == "grid":
+            notes += _disagreements(measured, expected, bouguer, terrain, skipped, background)
             notes += _gaps(measured.attrs["file"], coverage[region.index_in(area)])
         departure, offset = _continued(values - expected, area)
-        expected = expected + offset
+        expected += offset
         account = f"Your grid covers {coverage.mean():.0%} of the region and its margin."
+        origin = replace(origin, account=account)
     observed = expected if model_only else expected + departure
-    field = field_dataset(observed, background["potential"].values, observable, area)
-    field["departure"] = area.array(departure, observable.units, "your field less the model's")
-    field["coverage"] = area.array(coverage, "1", "share of the field that is measured")
-    field["unstripped"] = area.array(observed + removed, observable.units, "with its terrain")
-    if "gridding_error" in measured:
-        field["gridding_error"] = measured["gridding_error"]
-    field.attrs |= {"origin": measured.attrs.get("origin", "points"), "account": account}
-    field.attrs |= {"max_degree": degree} if "max_degree" in measured.attrs else {}
-    return with_notes(field, *notes, *notes_of(background))
-
-
-def _field(potential: np.ndarray, observable: Observable, area: Grid, degree: int) -> np.ndarray:
-    return synthesise(scaled(potential, observable.gain(degree)), area)
-
-
-def _less_buried_steps(
-    expected: np.ndarray, values: np.ndarray, known: xr.Dataset, had: tuple[str, ...]
-) -> np.ndarray:
-    """Take off the buried steps that the user's grid already lacks.
-
-    A skipped step below the surface may be done already, or not wanted. The data tell which.
-    """
-    for step in (step for step in had if step not in SURFACE_STEPS and step in known):
-        stripped = expected - known[step].values
-        if np.nanstd(values - stripped) < np.nanstd(values - expected):
-            expected = stripped
-    return expected
+    whole = field_dataset(observed, background["potential"].values, observable, area)
+    whole["departure"] = area.array(departure, observable.units, "your field less the model's")
+    whole["coverage"] = area.array(coverage, "1", "share of the field that is measured")
+    whole["unstripped"] = area.array(observed + removed, observable.units, "with its terrain")
+    if origin.origin == "points":
+        whole["gridding_error"] = measured["gridding_error"]
+    whole.attrs |= origin.attrs | {"left_in": " ".join(left_in)}
+    return with_notes(whole, *notes, *notes_of(background))
 
 
 def _continued(difference: np.ndarray, area: Grid) -> tuple[np.ndarray, float]:
@@ -113,11 +109,11 @@ def _disagreements(
     expected: np.ndarray,
     bouguer: np.ndarray,
     terrain: np.ndarray,
-    had: tuple[str, ...],
+    skipped: tuple[str, ...],
     background: xr.Dataset,
 ) -> list[str]:
     area, observable = Grid.of(measured), Observable.of(measured.attrs)
-    values, is_bouguer = measured["observed"].values, "topography" in had
+    values, is_bouguer = measured["observed"].values, "topography" in skipped
     known = np.isfinite(values)
 
     def reading(cause: str, expects: np.ndarray, as_bouguer: bool = is_bouguer) -> Reading:
@@ -136,7 +132,7 @@ def _disagreements(
         if abs(height_km * KM - observable.height) > 20 * KM:
             other = Observable(observable.functional, height_km * KM)
             cause = f"Its height looks wrong: it fits the field at {height_km} km. Check height_km"
-            mended.append(reading(cause, _field(potential, other, area, max_degree_of(potential))))
+            mended.append(reading(cause, field_on(potential, other, area)))
     return diagnose(measured.attrs["file"], given, mended, observable)
 
 

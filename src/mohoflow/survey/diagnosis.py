@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mohoflow.core.notes import Alarm
 from mohoflow.earth.constants import EOTVOS, MGAL
 from mohoflow.earth.observable import Observable
 
-DISAGREES = "disagrees with the global model"  # by which the report knows to put it first
 _SHOWN = {"gravity": (MGAL, "mGal"), "gradient": (EOTVOS, "E"), "potential": (1.0, "m²/s²")}
 _UNIT_FACTORS = (10.0, 100.0, 1000.0)
 # A mistake is named if mending it takes away this much of the misfit. A real anomaly that the
@@ -63,14 +63,13 @@ def diagnose(file: str, given: Reading, mended: list[Reading], observable: Obser
     """Give a warning if another reading fits far better than the `given` one, or if none fits."""
     best = min((r for r in mended if r.correlates), key=lambda r: r.misfit, default=given)
     unit, name = _SHOWN[observable.functional]
-    told = f"{file} {DISAGREES} by {given.misfit / unit:.3g} {name} RMS."
+    told = f"{file} disagrees with the global model by {given.misfit / unit:.3g} {name} RMS."
     if best.misfit < _MENDED * given.misfit:
-        return [f"{told} {best.cause}. That would leave {best.misfit / unit:.2g} {name}."]
+        return [Alarm(f"{told} {best.cause}. That would leave {best.misfit / unit:.2g} {name}.")]
     if given.misfit > max(_GROSS * given.expects.std(), given.free_offset):
-        return [
-            f"{told} The model varies here by only {given.expects.std() / unit:.2g} {name}. "
-            "Check the unit, the sign, the height and the order of latitude and longitude."
-        ]
+        spread = f"The model varies here by only {given.expects.std() / unit:.2g} {name}."
+        advice = "Check the unit, the sign, the height and the order of latitude and longitude."
+        return [Alarm(f"{told} {spread} {advice}")]
     return []
 
 

@@ -12,6 +12,7 @@ from mohoflow.core.notes import notes_of, with_notes
 from mohoflow.earth.constants import KM, MGAL, RADIUS
 from mohoflow.earth.grid import Grid, described, unit_vectors
 from mohoflow.earth.observable import Observable
+from mohoflow.earth.origin import Origin
 from mohoflow.earth.raster import resampled
 from mohoflow.files.csv import as_csv
 from mohoflow.survey.background import rim_median
@@ -46,7 +47,7 @@ def grid_surveys(
     gridded = _gridded(points[~is_blunder], area, region, (observable.height - level) / KM)
     every["blunder"] = ("point", is_blunder, described("1", "taken for a blunder"))
     accounts = [_account(survey, every) for survey in levelled]
-    gridded.attrs |= {**observable.attrs, "account": " ".join(accounts)}
+    gridded.attrs |= observable.attrs | Origin("points", account=" ".join(accounts)).attrs
     notes = [note for survey in levelled for note in notes_of(survey)]
     if is_blunder.mean() > _USUAL_BLUNDERS:
         notes.append(
@@ -113,11 +114,13 @@ def _gridded(points: Points, area: Grid, region: Grid, height: float) -> xr.Data
 
 def _account(survey: xr.Dataset, every: xr.Dataset) -> str:
     flagged = int(every["blunder"][every["survey"] == survey["survey"].values[0]].sum())
-    afloat = survey.attrs["afloat"]
-    return (
+    account = (
         f"{survey.attrs['file']} gives {survey.sizes['point']:,} points, of which {flagged} are "
         f"left out as blunders. An offset of {survey.attrs['offset_mgal']:+z.1f} mGal is taken off."
-    ) + f" Its {afloat} negative heights at sea count as water depths under a ship." * bool(afloat)
+    )
+    if afloat := survey.attrs["afloat"]:
+        account += f" Its {afloat} negative heights at sea count as water depths under a ship."
+    return account
 
 
 def _table(every: xr.Dataset) -> str:

@@ -1,24 +1,22 @@
 """A survey's points, less normal gravity, the global model and the terrain."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Sequence
 
 import boule
 import numpy as np
 import xarray as xr
 
-from mohoflow.config.fields import SURFACE_STEPS, Densities
+from mohoflow.config.recipe import MassCall
 from mohoflow.config.sources import Survey
-from mohoflow.core.notes import with_notes
+from mohoflow.core.notes import Alarm, with_notes
 from mohoflow.earth.constants import MGAL, SEA_WATER_DENSITY, G
 from mohoflow.earth.grid import described
 from mohoflow.earth.harmonics import synthesise_points
 from mohoflow.earth.observable import Observable
 from mohoflow.earth.raster import Raster
-from mohoflow.forward.layers import Masses
-from mohoflow.forward.near_ground import fine_sheets
 from mohoflow.forward.spectral import spectral_field_at
-from mohoflow.survey.diagnosis import DISAGREES, Reading, diagnose, free_offset, simple_mistakes
+from mohoflow.masses.fields import sheets_of
+from mohoflow.survey.diagnosis import Reading, diagnose, free_offset, simple_mistakes
 
 _SLAB = 2 * np.pi * G
 _USUAL_DENSITY = 2670.0  # kg/m³, of a Bouguer slab
@@ -32,11 +30,12 @@ _GRAVITY = Observable("gravity", 0)
 
 def reduce_survey(
     settings: Survey,
-    densities: Densities,
+    topographic_density: float,
+    surface: Sequence[MassCall],
     survey: xr.Dataset,
     background: xr.Dataset,
     local_relief: xr.Dataset,
-    **data: Any,
+    relief: xr.Dataset,
 ) -> xr.Dataset:
     """Add each point's gravity `disturbance`, `terrain` field, `model` field and `residual`.
 
@@ -45,19 +44,21 @@ def reduce_survey(
     lat, lon, value = (survey[name].values for name in ("lat", "lon", "value"))
     geoid = synthesise_points(background["potential"].values, lat, lon) / _MEAN_GRAVITY
     height = survey["height"].values - geoid * (settings.heights == "ellipsoid")
-    relief, floor = (Raster.of(local_relief[n]).sample(lat, lon) for n in ("elevation", "sea"))
+    ground, floor = (Raster.of(local_relief[n]).sample(lat, lon) for n in ("elevation", "sea"))
     # At sea a table often gives the water's depth as a negative height, under a ship.
-    afloat = (height < _BELOW_SEA) & (Raster.of(data["relief"]["sea"]).sample(lat, lon) < 0)
+    afloat = (height < _BELOW_SEA) & (Raster.of(relief["sea"]).sample(lat, lon) < 0)
     water = np.where(afloat, -height, np.where(height < -_BELOW_SEA, -floor, 0.0))
     height = np.where(afloat, 0.0, height)
     disturbance = _as_disturbance(value, settings, lat, height, geoid, water)
     model = spectral_field_at(background["bouguer"].values, lat, lon, height, "gravity")
-    masses = Masses(densities, **data)
-    terrain = _terrain(masses, background, local_relief, lat, lon, height)
+    terrain = spectral_field_at(background["terrain"].values, lat, lon, height, "gravity")
+    for mass in surface:
+        for sheet in sheets_of(mass, {"relief": relief}, local_relief):
+            terrain += sheet.field_at(lat, lon, height, _GRAVITY.derivative)
     on_land = ~afloat & ((floor == 0) | (height > -_BELOW_SEA))
-    if on_land.any() and np.median((height - relief)[on_land]) < _AIRBORNE:
+    if on_land.any() and np.median((height - ground)[on_land]) < _AIRBORNE:
         # A station knows the ground's height better than the relief does.
-        terrain += on_land * _SLAB * densities.topographic_density * (height - relief)
+        terrain += on_land * _SLAB * topographic_density * (height - ground)
     fields = {"disturbance": disturbance, "terrain": terrain, "model": model}
     fields["residual"] = disturbance - terrain - model
     reduced = survey.assign(
@@ -67,7 +68,7 @@ def reduce_survey(
     if settings.offset_mgal is not None:
         reduced.attrs["offset_mgal"] = settings.offset_mgal
     file = survey.attrs["file"]
-    notes = _height_warnings(file, height[on_land], relief[on_land])
+    notes = _height_warnings(file, height[on_land], ground[on_land])
     notes = notes or _disagreements(reduced, settings, background, water)
     reduced.attrs["afloat"] = int(afloat.sum())
     return with_notes(reduced, *notes)
@@ -105,35 +106,21 @@ def _slab(height: np.ndarray, water: np.ndarray, density: float) -> np.ndarray:
     return _SLAB * (density * height - (density - SEA_WATER_DENSITY[0]) * water)
 
 
-def _terrain(
-    masses: Masses,
-    background: xr.Dataset,
-    local_relief: xr.Dataset,
-    lat: np.ndarray,
-    lon: np.ndarray,
-    height: np.ndarray,
-) -> np.ndarray:
-    field = spectral_field_at(background["terrain"].values, lat, lon, height, "gravity")
-    for step in SURFACE_STEPS:
-        for sheet in fine_sheets(masses, local_relief, step):
-            field += sheet.field_at(lat, lon, height, _GRAVITY.derivative)
-    return field
-
-
 def _height_warnings(file: str, height: np.ndarray, relief: np.ndarray) -> list[str]:
     """Hold the heights on land against the relief."""
     raised = relief > 100
     if raised.sum() < 10:
         return []
     height, relief = height[raised], relief[raised]
-    told = f"{file} {DISAGREES}'s relief in its heights"
+    told = f"{file} disagrees with the global model's relief in its heights"
     for metres, unit in _HEIGHT_UNITS.items():
         if np.median(np.abs(height * metres / relief - 1)) < 0.15:
-            return [f"{told}, which look like {unit}. Name the column so, as in height ({unit})."]
+            advice = f"Name the column so, as in height ({unit})."
+            return [Alarm(f"{told}, which look like {unit}. {advice}")]
     if np.median(height / relief) < 0.5:
+        found = f"about {np.median(height):.0f} m, where the ground is at {np.median(relief):.0f} m"
         return [
-            f"{told}: they are about {np.median(height):.0f} m, where the ground is at "
-            f"{np.median(relief):.0f} m. Check columns.height, and the order of the axes."
+            Alarm(f"{told}: they are {found}. Check columns.height, and the order of the axes.")
         ]
     return []
 

@@ -11,9 +11,9 @@ from mohoflow.earth.harmonics import (
     analyse_samples,
     coefficient_array,
     fade,
+    field_on,
     max_degree_of,
     scaled,
-    synthesise,
     synthesise_rings,
 )
 from mohoflow.earth.observable import Observable
@@ -24,7 +24,7 @@ def synthesise_field(
 ) -> xr.Dataset:
     """Compute the unfiltered `observed` field, and the disturbing `potential`."""
     potential = disturbing_potential(model, geometry)
-    values = synthesise(scaled(potential, observable.gain(max_degree_of(potential))), area)
+    values = field_on(potential, observable, area)
     field = field_dataset(values, potential, observable, area)
     return with_notes(field.assign_attrs(max_degree=max_degree_of(potential)), *notes_of(model))
 

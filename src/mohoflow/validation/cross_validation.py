@@ -1,13 +1,12 @@
 """Spatially blocked cross-validation: each fold is predicted by a solution that never saw it."""
 
-from typing import Any
-
 import numpy as np
 import xarray as xr
 from scipy.spatial import KDTree
 
-from mohoflow.config.solutions import Joint, Method
+from mohoflow.config.solutions import AnyMethod
 from mohoflow.core.errors import InputError
+from mohoflow.core.gathering import gathering
 from mohoflow.earth.constants import RADIUS
 from mohoflow.earth.grid import described, unit_vectors
 from mohoflow.earth.sites import Sites, is_stations
@@ -16,13 +15,13 @@ from mohoflow.inversion.solve import solve
 from mohoflow.validation.ranking import at_sites
 
 
-def cross_validate(settings: Method, inputs: Inputs, stations: str) -> xr.Dataset:
+def cross_validate(settings: AnyMethod, inputs: Inputs, stations: str) -> xr.Dataset:
     """Predict each site's depth and its `std` (m), with the whole solution redone for each fold.
 
     A fold leaves every list of stations, not just the one that is scored.
     """
     sites = Sites.of(inputs.reference(stations), inputs.grid)
-    if np.unique(sites.folds).size == 1 and not isinstance(settings, Joint):
+    if np.unique(sites.folds).size == 1 and not settings.maps_used:
         raise InputError(
             f"stations: all of {stations} lie in one fold of 3° blocks, so none can be held out"
         )
@@ -49,5 +48,4 @@ def _nearest(sites: Sites, lists: list[xr.Dataset]) -> np.ndarray:
     return RADIUS * tree.query(unit_vectors(sites.lat, sites.lon))[0]
 
 
-def held_out_from(settings: Method, stations: str, **inputs: Any) -> xr.Dataset:
-    return cross_validate(settings, Inputs(**inputs), stations)
+held_out_from = gathering(cross_validate)

@@ -1,14 +1,13 @@
 """All maps side by side, on stations that none of them saw."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from mohoflow.config.fields import Densities
-from mohoflow.config.solutions import CRUST1
+from mohoflow.config.methods.base import CRUST1
 from mohoflow.earth.constants import KM
 from mohoflow.earth.grid import LATITUDE, LONGITUDE, Grid, described
 from mohoflow.earth.raster import Raster, regridded
@@ -27,13 +26,7 @@ _DISTANCES = {
 _COLUMNS = ["n", "mean_km", "rms_km", "coverage95"]
 
 
-def ranking_files(**arguments: Any) -> dict[str, xr.Dataset | str]:
-    ranking = rank(**arguments)
-    tables = {".csv": as_table(ranking), ".coverage.csv": coverage_table(ranking)}
-    return {".nc": ranking} | {ending: scores_csv(table) for ending, table in tables.items()}  # type: ignore[return-value]
-
-
-def rank(
+def ranking_files(
     grid: Grid,
     densities: Densities,
     stations: str,
@@ -42,7 +35,7 @@ def rank(
     references: Mapping[str, xr.Dataset],
     solutions: Mapping[str, xr.Dataset],
     held_out: Mapping[str, xr.Dataset],
-) -> xr.Dataset:
+) -> dict[str, xr.Dataset | str]:
     """Rank the held-out scores, best first, and keep every `residual` with its `std`.
 
     `solutions` are those that use no station, for which every site is held out as it stands.
@@ -78,11 +71,13 @@ def rank(
         ranking[name] = (("row", "site"), values[order], described("m", text))
     elevation = sites.sample(regridded(relief["elevation"], grid))
     ranking["elevation"] = ("site", elevation, described("m", "elevation of the solid surface"))
-    return ranking.assign_coords(
+    ranking = ranking.assign_coords(
         lat=("site", sites.lat, LATITUDE),
         lon=("site", sites.lon, LONGITUDE),
         fold=("site", sites.folds.astype(np.int32), described("1", "fold")),
     ).assign_attrs(stations=stations)
+    coverage = scores_csv(coverage_table(ranking))
+    return {".nc": ranking, ".csv": scores_csv(as_table(ranking)), ".coverage.csv": coverage}
 
 
 def at_sites(solution: xr.Dataset, sites: Sites) -> tuple[np.ndarray, np.ndarray]:

@@ -8,35 +8,31 @@ import pandas as pd
 import xarray as xr
 
 from mohoflow.config.fields import Densities
-from mohoflow.config.solutions import CRUST1, Airy
-from mohoflow.config.study import Behind
+from mohoflow.config.methods.base import CRUST1
+from mohoflow.config.methods.papers import Airy
+from mohoflow.config.study import Sources
 from mohoflow.earth.constants import KM
 from mohoflow.earth.crust import crust_reference
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.sites import Sites
 from mohoflow.files.csv import as_csv
-from mohoflow.forward.layers import surface_load
+from mohoflow.masses.terrain import surface_load
 from mohoflow.validation.seen import seen_sites
 
 STATISTICS = ("min_km", "max_km", "mean_km", "std_km", "rms_km")
 
 
-def validation_files(**arguments: Any) -> dict[str, xr.Dataset | str]:
-    scores = validate(**arguments)
-    return {".nc": scores, ".csv": scores_csv(as_table(scores))}
-
-
-def validate(
+def validation_files(
     grid: Grid,
     densities: Densities,
-    behind: Mapping[str, Behind | None],
+    used: Mapping[str, Sources | None],
     relief: xr.Dataset,
     crust: xr.Dataset,
     references: Mapping[str, xr.Dataset],
     solutions: Mapping[str, xr.Dataset],
     calibration: xr.Dataset | None = None,
-) -> xr.Dataset:
-    """Score each map against each reference. `behind` says what made a solution, if known."""
+) -> dict[str, xr.Dataset | str]:
+    """Score each map against each reference. `used` says what made a solution, if known."""
     sites = sites_of(grid, crust, references)
     maps = {name: data["moho_depth"].values for name, data in solutions.items()}
     maps |= {
@@ -45,9 +41,10 @@ def validate(
     rows = [
         {"solution": name, **row}
         for name, depth in maps.items()
-        for row in score(depth, sites, behind.get(name, Behind([CRUST1])), references, calibration)
+        for row in score(depth, sites, used.get(name, Sources([CRUST1])), references, calibration)
     ]
-    return as_dataset(pd.DataFrame(rows))
+    scores = as_dataset(pd.DataFrame(rows))
+    return {".nc": scores, ".csv": scores_csv(as_table(scores))}
 
 
 def sites_of(
@@ -60,7 +57,7 @@ def sites_of(
 def score(
     depth: np.ndarray,
     sites: Mapping[str, Sites],
-    behind: Behind | None,
+    used: Sources | None,
     references: Mapping[str, xr.Dataset],
     calibration: xr.Dataset | None,
 ) -> Iterator[dict]:
@@ -70,9 +67,9 @@ def score(
         known = np.isfinite(errors)
         row: dict[str, Any] = {"reference": name, "independent": None, "n": int(known.sum())}
         row |= statistics(errors[known]) | {"seen_share": np.nan, "unseen_rms_km": np.nan}
-        if behind is not None:
-            seen = seen_sites(name, compared, behind, references, calibration)
-            row["independent"] = not (seen.any() or name in behind.references)
+        if used is not None:
+            seen = seen_sites(name, compared, used, references, calibration)
+            row["independent"] = not (seen.any() or name in used.references)
             row["seen_share"] = seen.mean() if seen.size else np.nan
             row["unseen_rms_km"] = statistics(errors[known & ~seen])["rms_km"]
         yield row

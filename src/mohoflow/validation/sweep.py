@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from mohoflow.config.solutions import Method
-from mohoflow.config.study import Behind
+from mohoflow.config.solutions import AnyMethod
+from mohoflow.config.study import Sources
 from mohoflow.config.sweep import Sweep
 from mohoflow.core.errors import MohoflowError
+from mohoflow.core.gathering import gathering
 from mohoflow.core.notes import notes_of
 from mohoflow.earth.constants import KM
 from mohoflow.earth.grid import described
@@ -20,28 +21,25 @@ from mohoflow.inversion.problem import Inputs
 from mohoflow.inversion.solve import solve
 from mohoflow.validation.scores import STATISTICS, as_dataset, as_table, score, scores_csv, sites_of
 
-# A member's number, a solution's name and settings, and the references behind it.
-Run = tuple[int, str, Method, Behind]
+# A member's number, a solution's name and settings, and the references used by it.
+Run = tuple[int, str, AnyMethod, Sources]
 
 
-def run_members(runs: Sequence[Run], **given: Any) -> xr.Dataset:
+@gathering
+def run_members(inputs: Inputs, runs: Sequence[Run]) -> xr.Dataset:
     """Solve and score members of a sweep. One that fails is recorded, and the rest go on."""
-    inputs = Inputs(**given)
     sites = sites_of(inputs.grid, inputs.crust, inputs.references)
     maps, rows = [], []
-    for run, (member, name, settings, behind) in enumerate(runs):
+    for run, (member, name, settings, used) in enumerate(runs):
         try:
             solution = solve(settings, inputs)
-            depth, status, message = (
-                solution["moho_depth"].values,
-                "ok",
-                " ".join(notes_of(solution)),
-            )
+            depth = solution["moho_depth"].values
+            status, message = "ok", " ".join(notes_of(solution))
         except (MohoflowError, np.linalg.LinAlgError) as error:
             depth, status, message = np.full(inputs.grid.shape, np.nan), "failed", str(error)
         maps.append(inputs.grid.array(depth, "m", DEPTH_NAME))
         labels = {"member": member, "solution": name, "status": status}
-        scores = score(depth, sites, behind, inputs.references, inputs.calibration)
+        scores = score(depth, sites, used, inputs.references, inputs.calibration or None)
         rows += [labels | row | {"message": message, "map": run} for row in scores]
     return as_dataset(pd.DataFrame(rows)).assign(moho_depth=xr.concat(maps, "run"))
 

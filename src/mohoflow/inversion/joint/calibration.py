@@ -17,7 +17,7 @@ from mohoflow.core.errors import InputError
 from mohoflow.core.threads import threaded_map
 from mohoflow.earth.constants import KM, RADIUS
 from mohoflow.earth.footprint import Footprint
-from mohoflow.earth.grid import Grid, described, halves, unit_vectors
+from mohoflow.earth.grid import Grid, described, split_in_two, unit_vectors
 from mohoflow.earth.sites import FOLDS, fold_of
 from mohoflow.inversion.joint.collocation import Observations, outlier_variance
 from mohoflow.inversion.joint.covariance import Covariance, Places
@@ -199,5 +199,5 @@ def _blocks(position: np.ndarray, index: np.ndarray) -> Iterator[np.ndarray]:
     if index.size <= _BLOCK:
         yield index
         return
-    for half in halves(position[index]):
+    for half in split_in_two(position[index]):
         yield from _blocks(position, index[half])

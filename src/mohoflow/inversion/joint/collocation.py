@@ -13,7 +13,7 @@ from scipy import linalg, sparse
 from scipy.spatial import KDTree
 
 from mohoflow.core.threads import threaded_map
-from mohoflow.earth.grid import halves
+from mohoflow.earth.grid import split_in_two
 from mohoflow.inversion.joint.covariance import Covariance, Points
 
 # These keep a block quick, and within 3% of one solution for all, as a test checks.
@@ -75,7 +75,7 @@ class Collocation:
         if seen.size <= _MOST_SEEN or radius < _SIZES[-1]:
             yield places, seen
             return
-        for half in halves(positions):
+        for half in split_in_two(positions):
             yield from self._blocks(position, places[half])
 
     def _seen_from(self, centre: np.ndarray, radius: float) -> np.ndarray:

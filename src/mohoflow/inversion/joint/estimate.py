@@ -1,7 +1,7 @@
 """The joint solution: the calibrated trend, corrected by whatever stations are at hand."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -9,27 +9,22 @@ import pandas as pd
 import xarray as xr
 from scipy.special import erfcx
 
-from mohoflow.config.solutions import Joint
+from mohoflow.config.methods.world import Joint
 from mohoflow.core import limits
 from mohoflow.core.notes import notes_of
 from mohoflow.earth.constants import KM, RADIUS
 from mohoflow.earth.grid import Grid, described
 from mohoflow.earth.raster import Raster
 from mohoflow.earth.sites import degree_cells
-from mohoflow.filter.edits import edits_of
+from mohoflow.filter.edits import CHANGE
 from mohoflow.inversion.joint.calibration import Calibration
 from mohoflow.inversion.joint.collocation import Collocation, Observations, excess_variance
 from mohoflow.inversion.joint.covariance import Covariance, Places, Points
-from mohoflow.inversion.joint.predictors import (
-    BANDS,
-    CONTRAST,
-    bands_of,
-    moho_of_field,
-)
+from mohoflow.inversion.joint.fit import explained_fields
+from mohoflow.inversion.joint.predictors import BANDS, CONTRAST, bands_of, moho_of_field
 from mohoflow.inversion.joint.stations import Stations, maps_at
 from mohoflow.inversion.joint.trend import Maps, Variant
 from mohoflow.inversion.problem import Estimate, Inputs, Problem
-from mohoflow.parameters.resolve import crust1_contrast
 
 _MEAN_DISTANCE = 0.38  # from a square's centre, in sides
 _LARGEST_SITE = 1 / 3  # degrees
@@ -51,7 +46,6 @@ _GAINS = {
 def invert(problem: Problem, settings: Joint) -> Estimate:
     """Correct the calibrated trend by the stations, and state the error of the result."""
     inputs, area = problem.inputs, problem.inputs.area
-    assert inputs.calibration is not None
     prior = _prior(inputs, settings)
     stations = Stations.of(inputs.references[name] for name in settings.station_lists)
     sites = stations.sites(min(_LARGEST_SITE, area.spacing))
@@ -71,10 +65,14 @@ def invert(problem: Problem, settings: Joint) -> Estimate:
     unresolved = prior.variance_within_cells + site_error**2 + station_error**2 / 2
     disputed = cells["dispute"].reshape(area.shape) ** 2
     floor = inputs.shallowest / KM
-    predicts = inputs.wanted is None and settings.use_gravity
+    final = _mean_below(floor, depth, np.sqrt(variance)) * KM
+    predicted = regional = None
+    if inputs.wanted is None and settings.use_gravity:
+        predicted, regional = explained_fields(final, inputs, settings.physics)
     return Estimate(
-        _mean_below(floor, depth, np.sqrt(variance)) * KM,
-        _as_stripped(problem).field_of if predicts else None,
+        final,
+        predicted,
+        regional,
         std=np.sqrt(variance + unresolved + disputed) * KM,
         held=depth < floor,
         maps={
@@ -97,7 +95,6 @@ def invert(problem: Problem, settings: Joint) -> Estimate:
 
 
 def _prior(inputs: Inputs, settings: Joint) -> "_Prior":
-    assert inputs.predictors is not None and inputs.calibration is not None
     variant = Variant(*settings.maps_used)
     calibration = Calibration.of(inputs.calibration, variant, inputs.fold)
     maps = variant.with_trend(_maps(inputs, settings), calibration.weights)
@@ -111,8 +108,8 @@ def _collocation(prior: "_Prior", sites: pd.DataFrame, trust: float) -> Collocat
     noise = covariance.noise(places, sites["count"].to_numpy(), sites["stated"].to_numpy())
     misfit = sites["depth"].to_numpy() - at_sites["trend"]
     # Neighbours cannot vouch for each other against physics: a whole profile may be wrong.
-    doubt = excess_variance(misfit, points.variance + noise, _SUSPECT_AT_SEA)
-    noise += prior.variant.physical_share(at_sites) * doubt
+    excess = excess_variance(misfit, points.variance + noise, _SUSPECT_AT_SEA)
+    noise += prior.variant.physical_share(at_sites) * excess
     points, withheld = points.with_drift(trust)
     data = Observations(points, misfit, noise + withheld)
     return Collocation(_within_reach(covariance, trust), data)
@@ -134,7 +131,6 @@ def _corrections(
 
 
 def _notes(inputs: Inputs, settings: Joint, stations: Stations) -> Iterator[str]:
-    assert inputs.predictors is not None and inputs.calibration is not None
     yield from notes_of(inputs.predictors)
     yield from notes_of(inputs.calibration)
     if stations.repeats and len(settings.station_lists) > 1:
@@ -188,10 +184,11 @@ class _Prior:
 
 def _maps(inputs: Inputs, settings: Joint) -> dict[str, np.ndarray]:
     """Give the predictors, with a user's edits of the fields in the gravity."""
-    assert inputs.predictors is not None
     maps = {str(name): values.values for name, values in inputs.predictors.items()}
-    if (edits := edits_of(inputs.fields)).values.any():
-        moho = moho_of_field(edits, inputs.observable, inputs.grid, settings.mean_depth_km)
+    if CHANGE in inputs.fields:
+        moho = moho_of_field(
+            inputs.fields[CHANGE], inputs.observable, inputs.grid, settings.mean_depth_km
+        )
         for name, band in bands_of("gravity", moho, Grid.of(inputs.predictors)).items():
             maps[name] = maps[name] + band
             maps["physical"] = maps["physical"] + band * CONTRAST / settings.density_contrast
@@ -210,19 +207,6 @@ def _within_reach(covariance: Covariance, trust: float) -> Covariance:
     """Halve the reach of the smooth error where there are only a handful of stations."""
     length = covariance.value["smooth_length"] * (1 + trust) / 2
     return Covariance({**covariance.value, "smooth_length": length})
-
-
-def _as_stripped(problem: Problem) -> Problem:
-    """Set the contrast that the refined field implies.
-
-    With the crust stripped, the Moho in the refined field parts reference rock from mantle.
-    """
-    inputs = problem.inputs
-    if "crust" not in inputs.fields:
-        return problem
-    density = inputs.densities.reference_density
-    contrast = crust1_contrast("mantle_minus_reference", inputs.crust, density, inputs.area)
-    return replace(problem, contrast=contrast)
 
 
 def _mean_below(floor: np.ndarray, mean: np.ndarray, std: np.ndarray) -> np.ndarray:

@@ -6,11 +6,13 @@ from functools import cached_property, lru_cache
 import numpy as np
 import xarray as xr
 
-from mohoflow.config.solutions import Fit, Regularised
+from mohoflow.config.methods.base import Fit
+from mohoflow.config.methods.papers import Regularised
 from mohoflow.earth.constants import RADIUS
 from mohoflow.earth.grid import Grid, described
 from mohoflow.earth.harmonics import wavelength
 from mohoflow.earth.observable import Observable
+from mohoflow.earth.origin import Origin
 from mohoflow.forward.moho import levelled
 from mohoflow.inversion.linear.expected_error import kernel_gain, spectra_of
 from mohoflow.inversion.linear.operator import SheetOperator
@@ -120,8 +122,9 @@ class Linearised:
     def _sees_upper_crust(self) -> bool:
         """Whether the field was measured so low that its short wavelengths are not the Moho's."""
         inputs = self.problem.inputs
-        is_measured = "account" in inputs.fields.attrs and "noise_si" not in inputs.fields.attrs
-        return is_measured and inputs.observable.height < self.problem.mean_depth
+        origin = Origin.of(inputs.fields.attrs)
+        is_low = inputs.observable.height < self.problem.mean_depth
+        return origin.is_measured and is_low and not origin.noise_si
 
     def _alpha_against_upper_crust(self) -> float:
         depth = self.problem.mean_depth
@@ -134,11 +137,12 @@ class Linearised:
         doubtful = [
             inputs.fields[n].values for n in ("sediments", "crust", "mantle") if n in inputs.fields
         ]
-        contrast, attrs = problem.mean(problem.contrast), inputs.fields.attrs
+        contrast = problem.mean(problem.contrast)
+        origin = Origin.of(inputs.fields.attrs)
         relief = self.depth(system.solve(data, FALLBACK_ALPHA)) - problem.mean_depth
         spectra = spectra_of(
             data, relief, doubtful, inputs.area, inputs.observable, problem.mean_depth, contrast,
-            attrs.get("noise_si"), attrs.get("max_degree"),
+            origin.noise_si, origin.max_degree,
         )  # fmt: skip
         alphas = _ALPHAS[np.clip(_ALPHAS, ITERATIVE_FLOOR, 1) == _ALPHAS]
         regret = spectra.regret(alphas * self._largest_gain)

@@ -7,7 +7,7 @@ import numpy as np
 from mohoflow.core.errors import DivergenceError
 from mohoflow.earth.constants import DEEPEST_MOHO
 from mohoflow.earth.layer import MassLayer
-from mohoflow.forward.tesseroid import tesseroid_fields
+from mohoflow.forward.tesseroid import tesseroid_field
 from mohoflow.inversion.linear.damping import Linearised
 
 TOLERANCE = 1e-3  # of the relief, between one step and the next
@@ -44,7 +44,7 @@ def exact_field(linear: Linearised, depth: np.ndarray) -> np.ndarray:
     layer = MassLayer.of_moho(
         inputs.area, problem.mean_depth + relief, problem.mean_depth, problem.contrast
     )
-    return tesseroid_fields({"moho": [layer]}, inputs.area, inputs.observable)["moho"]
+    return tesseroid_field([layer], inputs.area, inputs.observable)
 
 
 def solve_exactly(

@@ -1,8 +1,8 @@
 """Airy's local isostasy, from the relief alone."""
 
-from mohoflow.config.solutions import Airy
-from mohoflow.forward.layers import surface_load
+from mohoflow.config.methods.papers import Airy
 from mohoflow.inversion.problem import Estimate, Problem
+from mohoflow.masses.terrain import surface_load
 
 
 def invert(problem: Problem, settings: Airy) -> Estimate:

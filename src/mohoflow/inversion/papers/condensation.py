@@ -8,12 +8,11 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
-from mohoflow.config.solutions import Condensation
+from mohoflow.config.methods.papers import Condensation
 from mohoflow.core.errors import InputError
 from mohoflow.earth.grid import described
-from mohoflow.earth.harmonics import resized
+from mohoflow.earth.harmonics import field_on, resized
 from mohoflow.filter.edits import shares_of
-from mohoflow.filter.refine import long_wavelengths
 from mohoflow.inversion.linear.damping import Linearised
 from mohoflow.inversion.papers.tikhonov import damped_estimate
 from mohoflow.inversion.problem import Estimate, Inputs, Problem
@@ -63,17 +62,17 @@ def invert(problem: Problem, settings: Condensation) -> Estimate:
 
 def _refiltered(inputs: Inputs, cutoff: int) -> Inputs:
     """Give the inputs as they would be with another cut-off degree."""
-    if inputs.synthesis is None or inputs.expansion is None or "potential" not in inputs.synthesis:
+    if "potential" not in inputs.synthesis:
         raise InputError("cutoff_degree by least bias needs a field that the filter is applied to")
     present = inputs.fields.attrs["cutoff_degree"]
     shares, top = shares_of(inputs.fields), max(cutoff, present)
     potential = shares.pop("observed") * resized(inputs.synthesis["potential"].values, top)
     if inputs.fields.attrs["apply_to"] == "refined":
         for step, share in shares.items():
-            potential -= share * resized(inputs.expansion[step].values, top)
+            potential -= share * resized(inputs.expansions[step]["potential"].values, top)
 
     def removed(degree: int) -> np.ndarray | float:
-        return long_wavelengths(potential, degree, inputs.observable, inputs.area) if degree else 0
+        return field_on(potential, inputs.observable, inputs.area, degree) if degree else 0
 
     refined = inputs.fields["refined"] + removed(present) - removed(cutoff)
     return replace(inputs, fields=inputs.fields.assign(refined=refined))

@@ -6,13 +6,15 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from mohoflow.config.solutions import Fit, Flexure
+from mohoflow.config.methods.base import Fit
+from mohoflow.config.methods.papers import Flexure
 from mohoflow.earth.constants import KM, RADIUS
 from mohoflow.earth.grid import Grid, described
 from mohoflow.earth.harmonics import analyse_blocks, scaled, synthesise
 from mohoflow.earth.raster import Raster
-from mohoflow.forward.layers import column_mass, surface_load
 from mohoflow.inversion.problem import Estimate, Problem
+from mohoflow.masses import sediments
+from mohoflow.masses.terrain import surface_load
 
 _GRAVITY = 9.81  # m/s²
 _THICKNESSES = np.r_[0, np.round(np.geomspace(2, 150, 39), 1)]  # km
@@ -57,7 +59,9 @@ def _bending(problem: Problem, settings: Flexure) -> Callable[[float], np.ndarra
     earth = Grid.of(inputs.relief)
     load = surface_load(inputs.relief, inputs.densities, earth)
     if settings.sediment_load:
-        load += column_mass(inputs.masses.of("sediments"), earth)
+        load += sediments.load(
+            inputs.relief, inputs.crust, inputs.marine_sediments, inputs.densities, earth
+        )
     degree = max(360, earth.rows)
     coefficients = analyse_blocks(load, earth, degree)
     local, contrast = Raster.on(earth, load).area_mean(area), problem.contrast[inputs.inner].mean()

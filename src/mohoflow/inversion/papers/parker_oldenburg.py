@@ -3,11 +3,12 @@
 import numpy as np
 from scipy import fft
 
-from mohoflow.config.solutions import ParkerOldenburg
+from mohoflow.config.methods.papers import ParkerOldenburg
 from mohoflow.core.errors import InputError
 from mohoflow.earth.constants import KM, G
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.harmonics import cosine_fade
+from mohoflow.earth.origin import Origin
 from mohoflow.filter.power import radial_spectrum
 from mohoflow.forward.plane import Plane
 from mohoflow.inversion.linear.nonlinear import iterate
@@ -67,15 +68,15 @@ def invert(problem: Problem, settings: ParkerOldenburg) -> Estimate:
     predicted = -restore(response * found * (k < stopped))
     predicted += np.mean(inputs.refined - predicted) if settings.anchor else 0
     half = 4 * np.pi / (passed + stopped)
-    attrs = {"iterations": steps, "half_amplitude_km": half / KM}
-    attrs |= {"pass_km": pass_km, "stop_km": stop_km}
-    return Estimate(depth, predicted, attrs=attrs, notes=_too_broad(half, inputs.grid))
+    attrs = {"iterations": steps, "pass_km": pass_km, "stop_km": stop_km}
+    notes = _too_broad(half, inputs.grid)
+    return Estimate(depth, predicted, half_amplitude=half, attrs=attrs, notes=notes)
 
 
 def _from_spectrum(problem: Problem) -> tuple[float, float]:
     """Give the wavelengths in km either side of where shallower sources take over from the Moho."""
     inputs = problem.inputs
-    degree = inputs.fields.attrs.get("max_degree")
+    degree = Origin.of(inputs.fields.attrs).max_degree
     spectrum = radial_spectrum(inputs.refined, inputs.area, inputs.observable, degree)
     if spectrum is None:
         raise InputError(

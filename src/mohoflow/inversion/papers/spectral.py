@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from mohoflow.config.solutions import CondensationSpectral, Spectral, VmmDirect, VmmSpectral
-from mohoflow.earth.constants import DEEPEST_MOHO, KM, RADIUS
+from mohoflow.config.methods.papers import CondensationSpectral, Spectral, VmmDirect, VmmSpectral
+from mohoflow.earth.constants import DEEPEST_MOHO, RADIUS
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.harmonics import analyse_samples, max_degree_of, scaled, synthesise, wavelength
 from mohoflow.earth.layer import MassLayer
@@ -102,5 +102,5 @@ def _estimate(
         return problem.field_of(final, settings.anchor, [beyond])
 
     half = int(np.count_nonzero(window >= 0.5)) - 1
-    attrs = {"max_degree": window.size - 1, "half_amplitude_km": wavelength(half) / KM}
-    return Estimate(depth, predicted, attrs=attrs)
+    attrs = {"max_degree": window.size - 1}
+    return Estimate(depth, predicted, half_amplitude=wavelength(half), attrs=attrs)

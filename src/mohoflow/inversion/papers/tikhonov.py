@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from mohoflow.config.solutions import Tikhonov
-from mohoflow.earth.constants import KM
+from mohoflow.config.methods.papers import Tikhonov
 from mohoflow.inversion.linear.damping import Linearised
 from mohoflow.inversion.linear.nonlinear import exact_field, solve_exactly
 from mohoflow.inversion.problem import Estimate, Problem
@@ -16,7 +15,8 @@ def invert(problem: Problem, settings: Tikhonov) -> Estimate:
 def damped_estimate(linear: Linearised, *, nonlinear: bool = False) -> Estimate:
     data = linear.problem.inputs.refined
     choice = linear.choose_alpha(data)
-    attrs = choice.attrs | {"half_amplitude_km": linear.half_amplitude(choice.alpha) / KM}
+    attrs = dict(choice.attrs)
+    half = linear.half_amplitude(choice.alpha)
     if nonlinear:
         depth, attrs["iterations"] = solve_exactly(
             linear, data, lambda reduced: linear.system.solve(reduced, choice.alpha)
@@ -29,4 +29,6 @@ def damped_estimate(linear: Linearised, *, nonlinear: bool = False) -> Estimate:
             exact_field(linear, final) if nonlinear else linear.field(final), data
         )
 
-    return Estimate(depth, predicted, curves=choice.curve, attrs=attrs, notes=choice.notes)
+    return Estimate(
+        depth, predicted, half_amplitude=half, curves=choice.curve, attrs=attrs, notes=choice.notes
+    )

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.linalg import solve_triangular
 from scipy.ndimage import gaussian_filter
 
-from mohoflow.config.solutions import NonIsostatic, Vmm
+from mohoflow.config.methods.papers import NonIsostatic, Vmm
 from mohoflow.core.errors import DivergenceError, InputError
 from mohoflow.earth.constants import KM, RADIUS, G
 from mohoflow.earth.raster import gaps_filled
@@ -55,9 +55,17 @@ def invert(problem: Problem, settings: Vmm) -> Estimate:
     maps["residual_compensation"] = area.array(-relief, units, "residual compensation")
     maps["isostatic_field"] = area.array(data + nominal, units, "refined + nominal compensation")
     predicted = linear.levelled(relief + correction, data)
-    half = linear.half_amplitude(choice.alpha) / KM
-    attrs = {**choice.attrs, "iterations": steps, "half_amplitude_km": half}
-    return Estimate(depth, predicted, maps=maps, curves=choice.curve, attrs=attrs, notes=notes)
+    half = linear.half_amplitude(choice.alpha)
+    attrs = {**choice.attrs, "iterations": steps}
+    return Estimate(
+        depth,
+        predicted,
+        maps=maps,
+        curves=choice.curve,
+        half_amplitude=half,
+        attrs=attrs,
+        notes=notes,
+    )
 
 
 def nominal_compensation(problem: Problem) -> float:

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
-from mohoflow.config.solutions import Wiener
+from mohoflow.config.methods.papers import Wiener
 from mohoflow.core.errors import DivergenceError, InputError
 from mohoflow.earth.constants import KM, MGAL
 from mohoflow.earth.grid import described
@@ -97,7 +97,6 @@ class _TwoLayers:
         signal = self.filter.signal
         attrs = {
             "iterations": steps,
-            "half_amplitude_km": self.filter.half_amplitude / KM,
             "reference_depth_km": self.level / KM,
             "signal_std_km": signal.std / contrast.mean() / KM,
             "signal_length_km": signal.length / KM,
@@ -115,7 +114,15 @@ class _TwoLayers:
             curves["bias"] = ("province", bias, described("kg m-3", "bias of the density profile"))
         std = np.sqrt((self.filter.error_std / contrast) ** 2 + self.extra_variance)
         predicted = data - residual + anchor * residual.mean()
-        return Estimate(depth, predicted, std, contrast, curves=curves, attrs=attrs)
+        return Estimate(
+            depth,
+            predicted,
+            std,
+            contrast,
+            curves=curves,
+            half_amplitude=self.filter.half_amplitude,
+            attrs=attrs,
+        )
 
     def _set_filter(self, gravity: np.ndarray) -> None:
         distance = self.problem.inputs.observable.height + self.level

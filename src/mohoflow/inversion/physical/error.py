@@ -1,21 +1,21 @@
-"""The standard error of the physical solution, as the sum of its independent doubts."""
+"""The standard error of the physical solution, as the sum of its independent uncertainties."""
 
 import numpy as np
 
 from mohoflow.config.fields import Mantle
-from mohoflow.config.solutions import Physical
+from mohoflow.config.methods.world import Physical
 from mohoflow.earth.constants import KM
 from mohoflow.forward.thermal import heat_mass
 
 # Gravity cannot show the mantle's own anomalies. Under the oceans they leave about the scatter of
 # ordinary crust. The figure for continents is what makes the intervals hold the world's stations.
 _OCEANIC_MANTLE, _CONTINENTAL_MANTLE = 1.2 * KM, 4.5 * KM
-_SEDIMENT_DOUBT = 100.0  # kg/m³ over their thickness, from both their density and that thickness
-_HEAT_DOUBT = 0.5  # of a rift's heat, from its age and its initial thickness
+_SEDIMENT_STD = 100.0  # kg/m³ over their thickness, from both their density and that thickness
+_HEAT_STD = 0.5  # of a rift's heat, from its age and its initial thickness
 
 
 def standard_error(maps: dict[str, np.ndarray], settings: Physical, mantle: Mantle) -> np.ndarray:
-    """Combine the doubts, in m. `maps` has the ground, the solution and its `unresolved` relief."""
+    """Combine them, in m. `maps` has the ground, the solution and its `unresolved` relief."""
     oceanic, contrast = maps["oceanic"], maps["contrast"]
     # A wrong density acts only on how far the crust is from the thickness that it is tied to.
     from_ocean = np.abs(maps["thickness"] - settings.oceanic_thickness_km * KM)
@@ -26,11 +26,11 @@ def standard_error(maps: dict[str, np.ndarray], settings: Physical, mantle: Mant
     )
     # Thick crust at sea often has a dense root, and is then as unknown below as a continent.
     is_continental = np.maximum(1 - oceanic, np.clip(from_ocean / (20 * KM), 0, 1))
-    doubts = (
+    uncertainties = (
         settings.density_std * lever / contrast,
-        _SEDIMENT_DOUBT * maps["sediments"] / contrast,
-        _HEAT_DOUBT * heat / contrast,
+        _SEDIMENT_STD * maps["sediments"] / contrast,
+        _HEAT_STD * heat / contrast,
         _OCEANIC_MANTLE + is_continental * (_CONTINENTAL_MANTLE - _OCEANIC_MANTLE),
         maps["unresolved"],
     )
-    return np.sqrt(np.sum(np.square(doubts), axis=0))
+    return np.sqrt(np.sum(np.square(uncertainties), axis=0))

@@ -3,11 +3,12 @@
 import numpy as np
 import xarray as xr
 
-from mohoflow.config.solutions import CRUST1, MeanOf, Physical
+from mohoflow.config.methods.world import Physical
 from mohoflow.core.notes import notes_of
 from mohoflow.earth.constants import KM
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.harmonics import (
+    field_on,
     max_degree_of,
     resized,
     scaled,
@@ -16,7 +17,7 @@ from mohoflow.earth.harmonics import (
     wavelength,
 )
 from mohoflow.earth.raster import resampled
-from mohoflow.filter.edits import edits_of
+from mohoflow.filter.edits import CHANGE
 from mohoflow.filter.spectrum import grid_potential
 from mohoflow.inversion.physical import margins
 from mohoflow.inversion.physical.error import standard_error
@@ -28,41 +29,49 @@ _GROUND = ("sediments", "dated", "oceanic", "rift_age", "rifted")
 
 
 def invert(problem: Problem, settings: Physical) -> Estimate:
-    inputs, area = problem.inputs, problem.inputs.area
-    assert inputs.world is not None
-    world = World(inputs.world, settings.physics, inputs.densities.mantle)
-    start, edits = inputs.world["moho"].values, edits_of(inputs.fields)
-    degree = max_degree_of(start)
-    edited = resized(
-        grid_potential(edits, inputs.observable, inputs.grid, degree, level=False), degree
-    )
-    potential = inputs.world["potential"].values + edited
-    from_user = edited + (inputs.world["from_user"].values if "from_user" in inputs.world else 0)
+    """Solve for the whole Earth again with the ties, so that no cell depends on the region."""
+    inputs = problem.inputs
+    world = World(inputs.ground, settings.physics, inputs.densities.mantle)
+    start = inputs.world["moho"].values
+    potential = inputs.world["potential"].values
+    if CHANGE in inputs.fields:
+        degree = max_degree_of(potential)
+        edit = grid_potential(
+            inputs.fields[CHANGE], inputs.observable, inputs.grid, degree, level=False
+        )
+        potential = potential + resized(edit, degree)
     first = GRID.array(synthesise(start, GRID), "m", "Moho depth")
-    ties = ties_of(problem, settings, first, world.broad_relief(from_user))
-    moho, left, steps = world.solve(potential, start, ties)
-    depth = cell_means(moho, area)
-    if settings.anchor and settings.mean_depth_km != MeanOf(reference=CRUST1):
+    found = world.solve(potential, start, ties_of(inputs, settings, first))
+    depth = cell_means(found.moho, inputs.area)
+    if settings.anchor and settings.mean_depth_km is not None:
         depth += problem.mean_depth - problem.mean(depth)
-    maps = _maps(world, moho, depth, inputs)
-    residual = _residual(inputs, left - edited, edits.values)
+    maps = _maps(world, found.moho, depth, inputs)
+    response = world.response(problem.mean(depth), problem.mean(maps["contrast"]))
     return Estimate(
         depth,
-        inputs.refined - residual,
+        field_on(found.explained, inputs.observable, inputs.area),
+        field_on(found.regional, inputs.observable, inputs.area),
         std=standard_error(maps, settings, inputs.densities.mantle),
+        half_amplitude=_half_amplitude(response * inputs.world["passed"].values, inputs.area),
         contrast=maps["contrast"],
-        maps=_margin_maps(maps, settings, area),
+        maps=_margin_maps(maps, settings, inputs.area),
         attrs={
-            "iterations": steps,
+            "iterations": found.steps,
             "mean_depth_km": problem.mean(depth) / KM,
             "initial_thickness_km": settings.initial_thickness_km,
-            "half_amplitude_km": wavelength(world.half_degree(problem.mean(depth))) / KM,
         },
         notes=tuple(notes_of(inputs.world)),
     )
 
 
+def _half_amplitude(response: np.ndarray, area: Grid) -> float:
+    if area.spacing > GRID.spacing:  # such cells are means
+        response = response * np.sinc(np.arange(response.size) / area.circle)
+    return wavelength(int(np.count_nonzero(response >= 0.5)) - 1)
+
+
 def cell_means(coefficients: np.ndarray, area: Grid) -> np.ndarray:
+    """Evaluate a series in each cell: as its mean, or at its centre if the cell is fine."""
     if area.spacing <= GRID.spacing:
         return synthesise(coefficients, area)
     return resampled(synthesise(coefficients, GRID), GRID, area)
@@ -87,16 +96,6 @@ def _unresolved(moho: np.ndarray, corner: int, area: Grid) -> np.ndarray:
     degree = np.arange(max_degree_of(moho) + 1)
     finest = synthesise(scaled(moho, -np.expm1(-((3 * degree / corner) ** 2))), GRID)
     return np.sqrt(resampled(smoothed(finest**2, GRID, corner / 3), GRID, area).clip(0))
-
-
-def _residual(inputs: Inputs, left: np.ndarray, edits: np.ndarray) -> np.ndarray:
-    """Give the field that the Moho leaves, with all of a user's that was too fine to invert."""
-    assert inputs.world is not None
-    gain = inputs.observable.gain(max_degree_of(left))
-    residual = synthesise(scaled(left, gain), inputs.area) + edits
-    if "too_fine" in inputs.world:
-        residual += inputs.world["too_fine"].values
-    return residual
 
 
 def _margin_maps(

@@ -28,16 +28,12 @@ TIE_SHARE = 0.6
 
 @dataclass(frozen=True, eq=False)
 class Tie:
-    """Evidence for the Moho's `depth`, with a `weight` in each cell. It moves cells by `reach`.
-
-    `within` is the share of each cell in a region whose mean is then held exactly.
-    """
+    """Evidence for the Moho's `depth`, with a `weight` in each cell. It moves cells by `reach`."""
 
     depth: np.ndarray
     weight: np.ndarray
     reach: np.ndarray
     damping: float = _LEAST_EVIDENCE / 10
-    within: np.ndarray | None = None
 
 
 def ocean_level(excess: np.ndarray, ordinary: np.ndarray, corner: float) -> np.ndarray:
@@ -69,15 +65,7 @@ def tied_level(depth: np.ndarray, ties: Sequence[Tie], corner: float) -> np.ndar
         for share in (TIE_SHARE / 2, TIE_SHARE):
             left = depth - level - tie.depth
             level += tie.reach * _moving_mean(left, tie.weight, share * corner, tie.damping)
-        if tie.within is not None:
-            level += tie.reach * _regional_mean(depth - level - tie.depth, tie.weight * tie.within)
     return level
-
-
-def _regional_mean(values: np.ndarray, weight: np.ndarray) -> float:
-    """Average by area. The mean of less than about one cell, such as an islet, counts for less."""
-    areas = weight * GRID.areas
-    return float(np.sum(areas * values) / max(areas.sum(), GRID.areas.max()))
 
 
 def _moving_mean(

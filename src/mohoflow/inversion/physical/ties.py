@@ -4,12 +4,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from mohoflow.config.solutions import CRUST1, MeanOf, Physical
+from mohoflow.config.methods.world import Physical
 from mohoflow.earth.harmonics import smoothed
-from mohoflow.earth.raster import Raster, regridded
+from mohoflow.earth.raster import Raster, coarsened, regridded
 from mohoflow.inversion.physical.levelling import GRID, TIE_SHARE, Tie
-from mohoflow.inversion.physical.world import coarsened
-from mohoflow.inversion.problem import Problem
+from mohoflow.inversion.problem import Inputs
 
 _SHELF_EDGE = -500.0  # m
 _COAST_DEGREE = 90  # a tie on land fades out over some 200 km beyond the shelf
@@ -17,26 +16,14 @@ _COAST_DEGREE = 90  # a tie on land fades out over some 200 km beyond the shelf
 _CELLS_FOR_HALF = 4.0
 
 
-def ties_of(
-    problem: Problem, settings: Physical, start: xr.DataArray, added: np.ndarray
-) -> list[Tie]:
-    """List the ties, with the stations last.
-
-    `start` is the Moho before any of them, and `added` what a user's own gravity has added to it.
-    CRUST1.0 knows nothing of that, and must not level it away.
-    """
-    inputs = problem.inputs
-    assert inputs.world is not None
-    ground = inputs.world
-    is_continent = (ground["surface"].values > _SHELF_EDGE) & (ground["dated"].values < 0.5)
-    continent = coarsened(is_continent, GRID)
-    on_continent = np.clip(2 * smoothed(continent, GRID, _COAST_DEGREE) - 0.3, 0, 1)
+def ties_of(inputs: Inputs, settings: Physical, start: xr.DataArray) -> list[Tie]:
+    """List the ties, with the stations last. `start` is the Moho before any of them."""
+    on_continent = continent_reach(inputs.ground)
     coarse = coarsened(start.values, GRID)
     ties = []
-    if settings.anchor and settings.mean_depth_km == MeanOf(reference=CRUST1):
-        depth = regridded(inputs.crust["moho_depth"], GRID) + added
-        _, in_study = Raster.on(inputs.grid, np.ones(inputs.grid.shape)).area_means(GRID, [])
-        ties.append(Tie(depth, continent, on_continent, within=in_study))
+    if settings.follows_crust1:
+        depth = regridded(inputs.crust["moho_depth"], GRID)
+        ties.append(Tie(depth, _continent(inputs.ground), on_continent))
     lists = [inputs.references[name] for name in settings.station_lists]
     if any(stations.sizes["station"] for stations in lists):
         misfit, has_station = _station_misfit(lists, start)
@@ -47,6 +34,17 @@ def ties_of(
                 Tie(coarse - misfit, has_station * reach, reach, _CELLS_FOR_HALF * one_cell)
             )
     return ties
+
+
+def continent_reach(ground: xr.Dataset) -> np.ndarray:
+    """Say from 0 to 1 how far evidence from the continents moves each cell."""
+    return np.clip(2 * smoothed(_continent(ground), GRID, _COAST_DEGREE) - 0.3, 0, 1)
+
+
+def _continent(ground: xr.Dataset) -> np.ndarray:
+    return coarsened(
+        (ground["surface"].values > _SHELF_EDGE) & (ground["dated"].values < 0.5), GRID
+    )
 
 
 def _station_misfit(lists: list[xr.Dataset], start: xr.DataArray) -> tuple[np.ndarray, np.ndarray]:

@@ -13,10 +13,11 @@ from threadpoolctl import threadpool_limits
 from mohoflow.config.fields import Mantle
 from mohoflow.config.physics import Physics
 from mohoflow.core.errors import DivergenceError, InputError
-from mohoflow.earth.constants import DEEPEST_MOHO, KM
+from mohoflow.earth.constants import DEEPEST_MOHO, KM, SHALLOW_MOHO
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.harmonics import analyse_smooth, max_degree_of, resized, scaled, synthesise
 from mohoflow.earth.layer import MassLayer
+from mohoflow.earth.raster import coarsened
 from mohoflow.forward.spectral import layer_potential, sheet_gain
 from mohoflow.forward.thermal import heat_potential
 from mohoflow.inversion.physical import levelling
@@ -25,8 +26,6 @@ from mohoflow.inversion.physical.margins import thinning_of
 
 GRID = Grid.whole_earth(0.25)
 HEAT_GRID = Grid.whole_earth(0.5)
-# The field is continued down to this depth, about the shallowest Moho's, which keeps steps stable.
-LEVEL = 10 * KM
 _SETTLED = 25.0  # m: the RMS of a last step
 _MOST_STEPS = 40
 _REMEMBERED_STEPS = 4  # that are mixed into the next
@@ -35,14 +34,17 @@ _LEAST_CONTRAST = 100.0  # kg/m³
 _THICK_SEDIMENTS = 3 * KM  # under more, their own error outweighs what the crust can tell
 
 
-def top_degree(physics: Physics) -> int:
-    """Give the degree at which the filter has fallen to 2%."""
-    return round(1.4 * physics.filter_degree)
+@dataclass(frozen=True, eq=False)
+class Solved:
+    """The coefficients of a Moho's depth, and of the potential that is `explained`.
 
+    That is the Moho's own, the rifts' heat, and a `regional` part that the levelling has taken.
+    """
 
-def coarsened(values: np.ndarray, grid: Grid) -> np.ndarray:
-    """Average a map of the whole Earth over the cells of a grid that its own cells divide."""
-    return values.reshape(grid.rows, -1, grid.columns, len(values) // grid.rows).mean(axis=(1, 3))
+    moho: np.ndarray
+    explained: np.ndarray
+    regional: np.ndarray
+    steps: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,26 +66,24 @@ class World:
     def map(self, name: str) -> np.ndarray:
         return self.ground[name].values
 
-    def solve(
-        self, potential: np.ndarray, start: np.ndarray, ties: Sequence[Tie] = ()
-    ) -> tuple[np.ndarray, np.ndarray, int]:
-        """Find the coefficients of the Moho's depth and of the potential that it leaves.
-
-        Also gives the number of steps. What is left has lost its long wavelengths to the levelling.
-        """
+    def solve(self, potential: np.ndarray, start: np.ndarray, ties: Sequence[Tie] = ()) -> Solved:
+        """Find the Moho that explains a potential, apart from its long wavelengths."""
         degree = max_degree_of(potential)
-        per_metre = -sheet_gain(degree, -LEVEL) * self._step_contrast
+        # The field is continued down only to the shallowest Moho, which keeps the steps stable.
+        per_metre = -sheet_gain(degree, -SHALLOW_MOHO) * self._step_contrast
         damping = self._damping(degree)
-        change = np.zeros_like(potential)
+        own, level = np.zeros((2, *potential.shape))
 
         def step(moho: np.ndarray) -> np.ndarray:
-            missing = scaled(potential - self.potential_of(moho), 1 / per_metre)
-            change[:] = missing - self._level(scaled(moho + missing, damping), ties)
-            return scaled(moho + change, damping)
+            own[:] = self.potential_of(moho)
+            corrected = moho + scaled(potential - own, 1 / per_metre)
+            level[:] = self._level(scaled(corrected, damping), ties)
+            return scaled(corrected - level, damping)
 
         with threadpool_limits(1, "blas"):  # whose idle threads would spin against the transforms'
             moho, steps = _fixed_point(step, resized(start, degree))
-        return moho, scaled(change, per_metre), steps
+        regional = scaled(level, per_metre)
+        return Solved(moho, own + regional, regional, steps)
 
     def potential_of(self, moho: np.ndarray) -> np.ndarray:
         """Expand the potential of a Moho's relief, and of the heat that its thinning implies."""
@@ -93,8 +93,8 @@ class World:
         upper_base = np.minimum(depth, physics.upper_crust_km * KM)
         lighter = continental * (physics.lower_crust_density - physics.upper_crust_density)
         layers = [
-            MassLayer.of_moho(GRID, depth, LEVEL, self._deep_contrast),
-            MassLayer.of_moho(GRID, upper_base, LEVEL, lighter),
+            MassLayer.of_moho(GRID, depth, SHALLOW_MOHO, self._deep_contrast),
+            MassLayer.of_moho(GRID, upper_base, SHALLOW_MOHO, lighter),
         ]
         potential = layer_potential(layers, degree, analyse_smooth, _SERIES_ERROR)
         if physics.rift_heat:
@@ -103,18 +103,13 @@ class World:
             potential += resized(heat, degree)
         return potential
 
-    def broad_relief(self, potential: np.ndarray) -> np.ndarray:
-        """Give, on the levelling's cells, the relief of a continental Moho with this potential."""
-        degree, depth = levelling.GRID.rows - 1, self.physics.initial_thickness_km * KM
-        contrast = self.mantle.density - self.physics.lower_crust_density
-        gain = -self._damping(degree) / sheet_gain(degree, -depth) / contrast
-        return synthesise(scaled(potential, gain), levelling.GRID)
-
-    def half_degree(self, depth: float) -> int:
-        """Give the degree at which relief on a Moho this deep comes out at half its amplitude."""
-        degree = top_degree(self.physics)
-        seen = self._damping(degree) * sheet_gain(degree, -depth) / sheet_gain(degree, -LEVEL)
-        return int(np.count_nonzero(seen > 1 - self._damping(degree)))
+    def response(self, depth: float, contrast: float) -> np.ndarray:
+        """Give, for each degree, the share of a Moho's relief that its field brings back."""
+        degree = self.physics.top_degree
+        damping = self._damping(degree)
+        seen = contrast * sheet_gain(degree, -depth)
+        assumed = self._step_contrast * sheet_gain(degree, -SHALLOW_MOHO)
+        return damping * seen / (damping * seen + (1 - damping) * assumed)
 
     def _damping(self, degree: int) -> np.ndarray:
         return np.exp(-((np.arange(degree + 1) / self.physics.filter_degree) ** 4))

@@ -23,13 +23,13 @@ def prepare_gravity(files: list[Path], settings: GravityModel) -> xr.Dataset:
         model = _stored(files[0], settings)
     else:
         constants = settings.gm, settings.radius_m
-        model = read_gfc(files[0], settings.max_degree, settings.epoch, *constants)
+        model = read_gfc(files[0], settings.degree, settings.epoch, *constants)
     if abs(model.coefficients[0, 2, 0] / _FLATTENING_TERM - 1) > 1e-3:
         raise InputError(
             f"{files[0]}: C20 is {model.coefficients[0, 2, 0]:.4g}, not the Earth's "
             f"{_FLATTENING_TERM}. The model must be the whole field, normalised as its header says."
         )
-    take(files[0], column=model.name, count=f"degrees 0 to {settings.max_degree}")
+    take(files[0], column=model.name, count=f"degrees 0 to {settings.degree}")
     return with_notes(model_dataset(model), *model.notes)
 
 
@@ -49,12 +49,12 @@ def _stored(path: Path, settings: GravityModel) -> Model:
             "attributes or as keys of data.gravity"
         )
     values = cubes[0].sortby(["degree", "order"]).transpose(..., "degree", "order").values
-    if values.shape[0] != 2 or min(values.shape[1:]) <= settings.max_degree:
+    if values.shape[0] != 2 or min(values.shape[1:]) <= settings.degree:
         raise InputError(
-            f"data.gravity.max_degree is {settings.max_degree}, but {path} holds coefficients of "
+            f"data.gravity.max_degree is {settings.degree}, but {path} holds coefficients of "
             f"shape {values.shape}"
         )
-    values = resized(np.tril(values), settings.max_degree)
+    values = resized(np.tril(values), settings.degree)
     if not np.isfinite(values).all():
         raise InputError(f"{path}: has coefficients that are NaN or infinite")
     return Model(values, float(gm), float(radius), stored.attrs.get("title", path.name))

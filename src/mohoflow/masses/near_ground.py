@@ -5,8 +5,8 @@ die out within that distance, so they come from the masses around the study alon
 on a plane.
 """
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
@@ -18,19 +18,17 @@ from mohoflow.earth.harmonics import (
     analyse_blocks,
     analyse_smooth,
     fade,
+    field_on,
     scaled,
     synthesise,
 )
-from mohoflow.earth.layer import MassLayer
+from mohoflow.earth.layer import MassLayer, column_mass
 from mohoflow.earth.observable import Observable
 from mohoflow.earth.raster import Raster, resampled
-from mohoflow.forward.layers import Masses, column_mass
 from mohoflow.forward.plane import Plane
-from mohoflow.forward.spectral import smooth_potential
 
 BROAD_DEGREE = 480  # two thirds of what the world's relief of 0.25° resolves
 _BROAD = fade(BROAD_DEGREE, BROAD_DEGREE / 2, BROAD_DEGREE)
-_RELIEF_STEPS = ("topography", "ice", "bathymetry")
 # Heights above a sheet at which its field is computed, and between which it is interpolated.
 _CLEARANCES = np.r_[0, np.geomspace(0.25, 256, 21)] * KM
 
@@ -70,43 +68,45 @@ class Sheet:
         return field
 
 
-def broad_potential(layers: list[MassLayer]) -> np.ndarray:
-    return scaled(smooth_potential(layers, BROAD_DEGREE), _BROAD)
+def broad_part(potential: np.ndarray) -> np.ndarray:
+    """Fade a potential out at the wavelengths where the sheets take over."""
+    return scaled(potential, _BROAD)
 
 
-def fine_sheets(masses: Masses, local_relief: xr.Dataset, step: str) -> Iterator[Sheet]:
-    """Yield what `broad_potential` leaves out of a step. Coarse models have no such part."""
-    grid, earth = Grid.of(local_relief), Grid.of(masses.relief)
-    if step in _RELIEF_STEPS:
-        load = column_mass(replace(masses, relief=local_relief).of(step), grid)
-        series = analyse_smooth(column_mass(masses.of(step), earth), earth, BROAD_DEGREE)
-        averaged = np.sinc(np.arange(BROAD_DEGREE + 1) / earth.circle)
-        broad = synthesise(scaled(series, _BROAD / averaged), grid)
-        yield Sheet(grid, load - broad, local_relief["elevation"].values)
-    elif step in masses.layers and (layer := masses.of(step)[0]).grid.circle > 2 * BROAD_DEGREE:
-        load = next(layer.moments(0.0, 1.0))
-        broad = synthesise(scaled(analyse_blocks(load, layer.grid, BROAD_DEGREE), _BROAD), grid)
-        middle = np.average((layer.top + layer.bottom) / 2, weights=np.abs(load) + 1e-9)
-        on_grid = np.nan_to_num(resampled(load, layer.grid, grid))
-        yield Sheet(grid, on_grid - broad, np.full(grid.shape, middle))
+def relief_sheet(world: list[MassLayer], local: list[MassLayer], relief: xr.Dataset) -> Sheet:
+    """Give what a mass has on the study's fine `relief`, beyond the broad part of the world's."""
+    grid = Grid.of(relief)
+    earth = world[0].grid
+    series = analyse_smooth(column_mass(world, earth), earth, BROAD_DEGREE)
+    averaged = np.sinc(np.arange(BROAD_DEGREE + 1) / earth.circle)
+    broad = synthesise(scaled(series, _BROAD / averaged), grid)
+    return Sheet(grid, column_mass(local, grid) - broad, relief["elevation"].values)
+
+
+def layer_sheets(layers: list[MassLayer], grid: Grid) -> Iterator[Sheet]:
+    """Yield what each layer on fine cells has beyond its own broad part."""
+    for layer in layers:
+        if layer.grid.circle > 2 * BROAD_DEGREE:
+            load = next(layer.moments(0.0, 1.0))
+            broad = synthesise(broad_part(analyse_blocks(load, layer.grid, BROAD_DEGREE)), grid)
+            middle = np.average((layer.top + layer.bottom) / 2, weights=np.abs(load) + 1e-9)
+            on_grid = np.nan_to_num(resampled(load, layer.grid, grid))
+            yield Sheet(grid, on_grid - broad, np.full(grid.shape, middle))
 
 
 def near_ground_field(
-    masses: Masses,
-    local_relief: xr.Dataset,
-    step: str,
+    potential: np.ndarray,
+    sheets: Iterable[Sheet],
     observable: Observable,
     area: Grid,
     max_degree: int | None,
 ) -> np.ndarray:
-    """Give one step's field in the area's cells, up to the degree at which the data end."""
+    """Give a mass's field in the area's cells, up to the degree at which the data end."""
     if max_degree and max_degree <= BROAD_DEGREE:
-        potential = smooth_potential(masses.of(step), max_degree)
-        return synthesise(scaled(potential, observable.gain(max_degree)), area)
-    broad = scaled(broad_potential(masses.of(step)), observable.gain(BROAD_DEGREE))
-    field = synthesise(broad, area)
-    for sheet in fine_sheets(masses, local_relief, step):
-        lat, lon = sheet.grid.lat[:, None], sheet.grid.lon[None, :]
+        return field_on(potential, observable, area, max_degree)
+    field = field_on(broad_part(potential), observable, area)
+    for sheet in sheets:
+        lat, lon = np.ix_(sheet.grid.lat, sheet.grid.lon)
         fine = sheet.field_at(lat, lon, observable.height, observable.derivative, max_degree)
         field += resampled(fine, sheet.grid, area)
     return field

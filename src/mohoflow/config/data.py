@@ -1,0 +1,56 @@
+"""The data sets of a study."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, create_model
+
+from mohoflow.config.base import Number, Settings
+from mohoflow.config.masses import MASSES
+from mohoflow.config.sources import (
+    Ages,
+    CrustModel,
+    GravityModel,
+    Lithosphere,
+    Mask,
+    Provinces,
+    Relief,
+    RiftAges,
+    Thickness,
+)
+
+_GRID_KEYS: dict[str, Any] = {
+    name: (mass.grid | None, None) for name, mass in MASSES.items() if mass.grid
+}
+_MassGrids = create_model("_MassGrids", __base__=Settings, **_GRID_KEYS)
+
+
+class Data(_MassGrids):  # type: ignore[misc, valid-type]
+    gravity: GravityModel = Field("egm2008_starter", validate_default=True)  # type: ignore[assignment]
+    relief: Relief = Field("etopo1_starter", validate_default=True)  # type: ignore[assignment]
+    background_relief: Relief = Field("etopo1_starter", validate_default=True)  # type: ignore[assignment]
+    """Fills what a regional relief grid leaves out."""
+    bedrock: Relief | None = None
+    """With an ice-surface relief, gives the ice's thickness in place of CRUST1.0's."""
+    crust: CrustModel = Field("crust1_starter", validate_default=True)  # type: ignore[assignment]
+    marine_sediments: Literal["auto"] | Thickness | None = Field("auto", union_mode="left_to_right")
+    """With auto, the physical recipe takes the bundled GlobSed, and the papers' takes none."""
+    provinces: Provinces | None = None
+    seafloor_age: Ages = Field("seton2020_starter", validate_default=True)  # type: ignore[assignment]
+    lithosphere: Lithosphere | Annotated[tuple[Lithosphere, ...], Field(min_length=1)] = Field(
+        "litho1_starter", validate_default=True
+    )  # type: ignore[assignment]
+    """A map of the lithosphere's base, or a list of maps to average."""
+    rift_age: Annotated[Number, Field(ge=0, le=1000)] | RiftAges | None = None
+    """In Myr, for stretched continental crust. By default the age of the nearest sea floor."""
+    land_mask: Mask | None = Field("gshhg_starter", validate_default=True)  # type: ignore[assignment]
+    """With none, all that lies below sea level is sea."""
+
+    @property
+    def lithospheres(self) -> tuple[Lithosphere, ...]:
+        return self.lithosphere if isinstance(self.lithosphere, tuple) else (self.lithosphere,)
+
+    def sediments_at_sea(self, world: bool) -> Thickness | None:
+        """Give the grid of marine sediments for the physical recipe, or for the papers'."""
+        if isinstance(self.marine_sediments, str):
+            return Thickness(source="globsed_starter") if world else None
+        return self.marine_sediments

@@ -1,0 +1,81 @@
+"""The one list of the known masses. Their layers are made in `mohoflow.masses`."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from mohoflow.config.sources import Source, Thickness
+
+RecipeName = Literal["papers", "physical"]
+Detail = Literal["relief", "layers"]
+
+
+@dataclass(frozen=True)
+class Mass:
+    """A known mass. `function` gives its layers, from what it `reads` and its `constants`."""
+
+    function: str
+    reads: tuple[str, ...] = ()
+    """Of relief, crust, marine_sediments, lithosphere and ground."""
+    constants: tuple[str, ...] = ()
+    """Keys of `Densities` or of `Physics`."""
+    grid: type[Source] | None = None
+    """If set, the mass exists where `data.NAME` gives such a grid, and gets it as `grid`."""
+    at_surface: bool = False
+    """Whether it is part of the terrain, which a Bouguer field has lost. Else it is buried."""
+    recipes: tuple[RecipeName, ...] = ("papers", "physical")
+    """The recipes that strip it by default."""
+    detail: Detail | None = None
+    """What gives it wavelengths under 100 km: the study's fine relief, or its own layers."""
+    in_regression: bool = False
+    """Whether `joint` weighs a map of it on land, and so leaves it in the gravity there."""
+
+
+ROCK = ("topographic_density", "reference_density")
+_RELIEF = ("relief",)
+
+MASSES = {
+    "topography": Mass(
+        "mohoflow.masses.terrain:topography", _RELIEF, ROCK, at_surface=True, detail="relief"
+    ),
+    "lakes": Mass("mohoflow.masses.terrain:lakes", _RELIEF, ROCK, Thickness, at_surface=True),
+    "ice": Mass("mohoflow.masses.terrain:ice", _RELIEF, ROCK, at_surface=True, detail="relief"),
+    "bathymetry": Mass(
+        "mohoflow.masses.terrain:sea", _RELIEF, ROCK[1:], at_surface=True, detail="relief"
+    ),
+    "sediments": Mass(
+        "mohoflow.masses.sediments:layers",
+        reads=("relief", "crust", "marine_sediments"),
+        constants=(*ROCK, "sediments"),
+        in_regression=True,
+    ),
+    "crust": Mass("mohoflow.masses.crust:crystalline", ("crust",), ROCK, recipes=("papers",)),
+    "mantle": Mass("mohoflow.masses.mantle:layers", ("lithosphere",), ("mantle",), recipes=()),
+    "oceanic_crust": Mass(
+        "mohoflow.masses.crust:oceanic",
+        reads=("ground",),
+        constants=("oceanic_density", "reference_density"),
+        recipes=("physical",),
+        in_regression=True,
+    ),
+    "plate": Mass(
+        "mohoflow.masses.mantle:plate",
+        reads=("lithosphere",),
+        constants=("mantle",),
+        recipes=("physical",),
+        in_regression=True,
+    ),
+    "roots": Mass(
+        "mohoflow.masses.mantle:roots",
+        reads=("lithosphere", "ground"),
+        constants=("mantle", "rift_heat"),
+        recipes=("physical",),
+        in_regression=True,
+    ),
+}
+# What each entry of `layers` is.
+OWN_LAYER = Mass("mohoflow.masses.own:layers", detail="layers")
+# No mass to strip, but computed beside them: `decorrelation` scales its field.
+UNIT_MOHO = Mass("mohoflow.masses.crust:unit_moho", ("crust",))
+
+STEPS = tuple(name for name, mass in MASSES.items() if mass.recipes != ("physical",))
+SURFACE_STEPS = tuple(name for name, mass in MASSES.items() if mass.at_surface)

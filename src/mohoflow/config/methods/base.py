@@ -1,0 +1,153 @@
+"""What every method has, and what it declares."""
+
+import re
+from collections.abc import Iterator, Set
+from pathlib import PurePath
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+from pydantic import BeforeValidator, Field
+
+from mohoflow.config.base import Name, Number, Settings
+from mohoflow.config.fields import ObservableSettings
+from mohoflow.config.masses import ROCK, RecipeName
+from mohoflow.config.physics import Physics
+from mohoflow.config.sources import DensityGrid
+from mohoflow.core.cost import Cost
+from mohoflow.earth.grid import Grid
+from mohoflow.earth.observable import UNITS
+
+CRUST1 = "crust1"  # the reference that every study has: the Moho of data.crust
+
+
+class Fit(Settings):
+    """The value that gives the least RMS against a reference."""
+
+    fit: Name
+
+
+class MeanOf(Settings):
+    """The mean of a reference over the study area."""
+
+    reference: Name
+
+
+Depth = Annotated[Number, Field(ge=3, le=100)]
+Contrast = Annotated[Number, Field(ge=10, le=2000)]
+ContrastRule = Literal["decorrelation", "mantle_minus_reference", "mantle_minus_lower_crust"]
+
+
+def _path_as_grid(given: Any) -> Any:
+    """Read text as a rule's name, or as a grid if it looks like a path."""
+    is_path = isinstance(given, str) and re.search(r"/|\.[A-Za-z]", given)
+    return {"source": given} if is_path or isinstance(given, PurePath) else given
+
+
+def _grid_as_mapping(given: Any) -> Any:
+    if not isinstance(given, dict | DensityGrid):
+        raise ValueError("should be the path of a grid")
+    return given
+
+
+ContrastGrid = Annotated[DensityGrid, BeforeValidator(_grid_as_mapping)]
+AnyContrast = Annotated[
+    Contrast | ContrastRule | Fit | ContrastGrid, BeforeValidator(_path_as_grid)
+]
+
+
+class Parameters(Settings):
+    mean_depth_km: Depth | MeanOf | Fit = MeanOf(reference=CRUST1)
+    density_contrast: AnyContrast = "mantle_minus_reference"
+    min_contrast: Contrast = 200.0
+    """The floor of a contrast that is taken from CRUST1.0, in kg/m³."""
+    mean_by: Literal["area", "cell"] = "area"
+    """Whether the mean depth weighs each cell by its area, or all cells alike as the papers do."""
+
+
+class Method(Parameters):
+    """A method declares here what it needs and gives. Nothing else asks which method it is."""
+
+    function: ClassVar[str]  # from a `Problem` and these settings to an `Estimate`
+    title: ClassVar[str]  # as in "The Moho was found by …"
+    citation: ClassVar[str]  # Authors (year): title
+    paragraph: ClassVar[str] = "mohoflow.report.paragraphs:linear"  # writes its sentences
+    recipe: ClassVar[RecipeName] = "papers"
+    constants: ClassVar[tuple[str, ...]] = ROCK  # of `Densities`, which it reads itself
+    functionals: ClassVar[tuple[str, ...]] = tuple(UNITS)
+    planar: ClassVar[bool] = False
+    coarsens: ClassVar[bool] = False  # whether a fine study is solved on fewer cells
+    has_level: ClassVar[bool] = True  # whether a mean depth and a contrast describe its result
+
+    method: str
+    observable: Name | None = None
+    """By default the first one."""
+    anchor: bool = True
+    """Whether the mean depth over the study area is held at `mean_depth_km`."""
+    drop: tuple[Name, ...] = ()
+    """Masses of its recipe that this solution does not strip."""
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        """The fields of `Inputs` that it needs, beyond those that every method gets."""
+        return ()
+
+    @property
+    def figures(self) -> tuple[str, ...]:
+        """The figures that it adds to the report."""
+        return ("residuals", "residual_density") if self.uses_field else ()
+
+    def cost(self, area: Grid, grid: Grid) -> Cost:
+        """Estimate what one solution costs, once its inputs are loaded."""
+        return Cost(seconds=0.1)
+
+    def faults(self, field: ObservableSettings, degree: int, stations: Set[str]) -> Iterator[str]:
+        """Say what does not fit the observable, the model's degree or the lists of stations."""
+        if field.functional not in self.functionals:
+            yield f"observable: {self.method} needs {' or '.join(self.functionals)}"
+        if field.simulate and self.density_contrast == "decorrelation":
+            yield "density_contrast: decorrelation needs a real field, not a simulated one"
+
+    @property
+    def unused_keys(self) -> tuple[str, ...]:
+        """The keys that it takes, as every method does, but that cannot move its result."""
+        is_from_crust1 = str(self.density_contrast).startswith("mantle_minus")
+        return () if is_from_crust1 else ("min_contrast",)
+
+    @property
+    def uses_field(self) -> bool:
+        return True
+
+    @property
+    def physics(self) -> Physics:
+        """The constants that the physical recipe reads."""
+        return Physics()
+
+    @property
+    def maps_used(self) -> tuple[bool, ...]:
+        """Which fit of the worldwide calibration it takes, if any."""
+        return ()
+
+    @property
+    def without_gravity(self) -> Self | None:
+        """The same solution with no gravity, if the method has such a one."""
+        return None
+
+    @property
+    def constraints(self) -> set[str]:
+        """The references that enter as data."""
+        return set()
+
+    @property
+    def fitted_to(self) -> set[str]:
+        """The references that the solution was made to agree with."""
+        return self.constraints | {value.fit for _, value in self if isinstance(value, Fit)}
+
+    @property
+    def references(self) -> set[str]:
+        """Every reference that the settings call on."""
+        depth = self.mean_depth_km
+        used = self.fitted_to | ({depth.reference} if isinstance(depth, MeanOf) else set())
+        return used | ({CRUST1} if self._uses_crust1 else set())
+
+    @property
+    def _uses_crust1(self) -> bool:
+        return isinstance(self.density_contrast, str)

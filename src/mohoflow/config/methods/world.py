@@ -1,0 +1,152 @@
+"""Our own two methods, which start from an inversion of the whole Earth."""
+
+from collections.abc import Iterator, Set
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from mohoflow.config.base import Name, Number
+from mohoflow.config.fields import ObservableSettings
+from mohoflow.config.methods.base import CRUST1, Contrast, Depth, Fit, MeanOf, Method
+from mohoflow.config.physics import Physics
+from mohoflow.core.cost import MB, Cost
+from mohoflow.earth.grid import Grid
+
+
+class WorldMethod(Method):
+    recipe = "physical"
+    constants = ("mantle",)
+    citation = (
+        "Chappell & Kusznir (2008): Three-dimensional gravity inversion for Moho depth at rifted "
+        "continental margins incorporating a lithosphere thermal gravity anomaly correction"
+    )
+
+    stations: Name | tuple[Name, ...] | None = None
+    """One list or several, or [] for none. By default the first reference that is stations."""
+
+    @property
+    def station_lists(self) -> tuple[str, ...]:
+        given = (self.stations,) if isinstance(self.stations, str) else self.stations or ()
+        return tuple(dict.fromkeys(given))
+
+    @property
+    def constraints(self) -> set[str]:
+        return set(self.station_lists)
+
+    @property
+    def figures(self) -> tuple[str, ...]:
+        return (*super().figures, "uncertainty")
+
+    def faults(self, field: ObservableSettings, degree: int, stations: Set[str]) -> Iterator[str]:
+        yield from super().faults(field, degree, stations)
+        for name in self.constraints - stations:
+            yield f"stations: {name} is not a list of stations"
+
+
+class Physical(WorldMethod, Physics):
+    function = "mohoflow.inversion.physical.estimate:invert"
+    paragraph = "mohoflow.report.paragraphs:physical"
+    method: Literal["physical"]
+    mean_depth_km: Depth | MeanOf | Fit | None = None  # type: ignore[assignment]
+    """If given, the region's mean is held there."""
+    density_std: Annotated[Number, Field(ge=0, le=500)] = 60.0
+    """The uncertainty of the crust's density, in kg/m³."""
+
+    @model_validator(mode="after")
+    def _contrast_from_densities(self) -> Self:
+        if self.density_contrast != "mantle_minus_reference":
+            raise ValueError(
+                "physical takes its contrast from oceanic_density, lower_crust_density and "
+                "stripping.mantle.density, not from density_contrast"
+            )
+        return self
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        return ("world", "ground")
+
+    @property
+    def figures(self) -> tuple[str, ...]:
+        return (*super().figures, "margins")
+
+    def cost(self, area: Grid, grid: Grid) -> Cost:
+        return Cost(900, 6)
+
+    def faults(self, field: ObservableSettings, degree: int, stations: Set[str]) -> Iterator[str]:
+        yield from super().faults(field, degree, stations)
+        if field.simulate:
+            yield "observable: physical needs a real field, since it strips the real Earth's masses"
+
+    @property
+    def unused_keys(self) -> tuple[str, ...]:
+        return ("min_contrast",) if self.anchor else ("min_contrast", "mean_depth_km")
+
+    @property
+    def physics(self) -> Physics:
+        return Physics(**self.model_dump(include=set(Physics.model_fields)))
+
+    @property
+    def follows_crust1(self) -> bool:
+        """Whether the continents' long wavelengths are tied to CRUST1.0's Moho."""
+        return self.anchor and self.mean_depth_km in (None, MeanOf(reference=CRUST1))
+
+    @property
+    def _uses_crust1(self) -> bool:
+        return self.mean_depth_km is None
+
+
+class Joint(WorldMethod):
+    function = "mohoflow.inversion.joint.estimate:invert"
+    paragraph = "mohoflow.report.paragraphs:joint"
+    has_level = False
+    method: Literal["joint"]
+    crust1_prior: bool = True
+    """Whether CRUST1.0's Moho may inform the estimate."""
+    use_gravity: bool = True
+    use_relief: bool = True
+    """With the relief go the sediments."""
+    use_mantle: bool = True
+    density_contrast: Contrast = 450.0
+    """Gravity's part is scaled by 450 over this."""
+    mean_depth_km: Depth = 35.0
+    """The depth to which gravity is continued."""
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        fitting = ("world", "ground") if self.use_gravity else ()
+        return ("provinces", "predictors", "calibration", *fitting)
+
+    def cost(self, area: Grid, grid: Grid) -> Cost:
+        cells = area.size * max(1, 4 * area.spacing) ** 2
+        seconds = 3 + 5e-6 * cells
+        if self.station_lists:  # they are not read yet, but each block of cells sees only so many
+            seconds += 10 + 2e-4 * area.size
+        return Cost(400 + (50 * cells + 100 * area.size) * MB, seconds, area.size > 30_000)
+
+    @property
+    def unused_keys(self) -> tuple[str, ...]:
+        return ("min_contrast", "mean_by", "anchor")
+
+    @property
+    def uses_field(self) -> bool:
+        return self.use_gravity
+
+    @property
+    def physics(self) -> Physics:
+        """The default constants, with crust that is lighter by as much as the contrast is more."""
+        defaults = Physics()
+        lighter = self.density_contrast - Joint.model_fields["density_contrast"].default
+        keys = ("oceanic_density", "upper_crust_density", "lower_crust_density")
+        return defaults.model_copy(update={key: getattr(defaults, key) - lighter for key in keys})
+
+    @property
+    def maps_used(self) -> tuple[bool, ...]:
+        return self.crust1_prior, self.use_gravity, self.use_relief, self.use_mantle
+
+    @property
+    def without_gravity(self) -> Self | None:
+        return self.model_copy(update={"use_gravity": False}) if self.use_gravity else None
+
+    @property
+    def _uses_crust1(self) -> bool:
+        return self.crust1_prior

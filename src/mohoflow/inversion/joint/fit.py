@@ -1,0 +1,46 @@
+"""The field of the joint solution's Moho, in the physical recipe's model of the Earth."""
+
+import numpy as np
+
+from mohoflow.config.physics import Physics
+from mohoflow.earth.harmonics import field_on
+from mohoflow.earth.layer import MassLayer
+from mohoflow.earth.observable import converged_degree
+from mohoflow.earth.raster import Raster, coarsened, resampled, resampled_map
+from mohoflow.forward.spectral import spectral_field
+from mohoflow.inversion.physical.estimate import cell_means
+from mohoflow.inversion.physical.levelling import GRID, Tie, tied_level
+from mohoflow.inversion.physical.ties import continent_reach
+from mohoflow.inversion.physical.world import World
+from mohoflow.inversion.problem import Inputs
+
+_BROAD_DEGREE = 120  # the level holds next to nothing beyond
+
+
+def explained_fields(
+    depth: np.ndarray, inputs: Inputs, physics: Physics
+) -> tuple[np.ndarray, np.ndarray]:
+    """Give the field that a Moho explains, and the regional part that is the deep mantle's.
+
+    The first Moho of the world explains the recipe's field. This one departs from it by a broad
+    level, which goes to the mantle as it does in `physical`, and by a relief whose field is added.
+    """
+    area, observable = inputs.area, inputs.observable
+    world = World(inputs.ground, physics, inputs.densities.mantle)
+    first = cell_means(inputs.world["moho"].values, area)
+    (excess,), in_area = Raster.on(area, depth - first).area_means(GRID, [np.positive])
+    on_land = continent_reach(inputs.ground)
+    ties = [Tie(0 * on_land, in_area * reach, reach) for reach in (on_land, 1 - on_land)]
+    level = tied_level(np.nan_to_num(excess), ties, physics.levelling_degree)
+
+    contrast = world.contrast(depth, resampled_map(inputs.ground["oceanic"], area))
+    relief = MassLayer.of_moho(area, depth, first + resampled(level, GRID, area), contrast)
+    degree = min(converged_degree(observable) or physics.top_degree, max(area.circle // 2, 180))
+    explained = field_on(inputs.world["explained"].values, observable, area)
+    explained += spectral_field([relief], area, observable, degree)
+
+    coarse = cell_means(inputs.world["moho"].values, GRID)
+    contrast = world.contrast(coarse, coarsened(world.map("oceanic"), GRID))
+    broad = MassLayer.of_moho(GRID, coarse + level, coarse, contrast)
+    regional = field_on(inputs.world["regional"].values, observable, area)
+    return explained, regional - spectral_field([broad], area, observable, _BROAD_DEGREE)

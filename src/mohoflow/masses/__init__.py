@@ -1,0 +1,1 @@
+"""The known masses and their fields. `config/masses.py` lists them."""

@@ -1,0 +1,128 @@
+"""The tasks of each mass: its field on the study's cells, and its coefficients."""
+
+from functools import cached_property
+from typing import Any
+
+from mohoflow.config.fields import Engine
+from mohoflow.config.masses import UNIT_MOHO, Mass
+from mohoflow.config.physics import Physics
+from mohoflow.config.recipe import Constants, MassCall
+from mohoflow.config.study import SUMMITS_KM
+from mohoflow.core import limits
+from mohoflow.core.cost import Cost
+from mohoflow.earth.grid import Grid
+from mohoflow.earth.observable import converged_degree, cut_shows
+from mohoflow.plan import costs
+from mohoflow.plan.readings import WORLD_GRID, Readings
+from mohoflow.plan.task import Input, Task
+
+_FINEST_DEGREE = 2160  # of a grid's corrections on blocks, which is that of the finest models
+_SMOOTH_DEGREE = Physics().top_degree  # the least, so that one expansion serves most who ask
+
+
+class Masses(Readings):
+    """Plans each mass apart, so that a change of one leaves the others in the cache."""
+
+    def correction(self, name: str, observable: str) -> Task:
+        """Plan a mass's field, with the densities of `stripping`."""
+        study = self.study
+        field = study.observables[observable]
+        mass = self.call_of(name, dict(study.densities))
+        engine, degree = self._engine_and_degree(observable)
+        settings: dict[str, Any] = {"mass": mass, "observable": field.observable}
+        settings |= {"area": study.area, "engine": engine}
+        inputs: dict[str, Input] = {"data": self._data_of(name, study.relief_grid)}
+        if field.grid and study.stripping.match_degree:
+            inputs["observed"] = self.observed(observable)
+        if engine == "tesseroid":
+            settings["order"] = study.stripping.order
+            cost = costs.tesseroids(study)
+        elif self._is_smooth(observable):
+            settings["max_degree"] = None if field.is_measured else degree
+            inputs["data"] = self._data_of(name, self._fine_grid) if mass.detail else {}
+            inputs["expansion"] = self.expansion(name, observable, 0)
+            inputs["local_relief"] = self.local_relief
+            cost = Cost(1200, 3 + 5e-6 * study.area.size, parallel=True)
+        else:
+            settings["max_degree"] = degree
+            cost = costs.spectral(study.relief_grid, max(degree, 360))
+        function = "mohoflow.masses.fields:strip"
+        label = f"{name}-{field.functional}"
+        return Task("strip", label, function, settings, inputs, cost, (mass.function,))
+
+    def expansion(self, name: str, observable: str, degree: int) -> Task:
+        """Plan the coefficients that go with a mass's `correction`."""
+        is_smooth = self._is_smooth(observable)
+        grid = self._fine_grid if is_smooth else self.study.relief_grid
+        data = self._data_of(name, grid)
+        return self._expansion(
+            self.call_of(name, dict(self.study.densities)), degree, is_smooth, data
+        )
+
+    def world_expansion(self, name: str, constants: Constants, degree: int = 0) -> Task:
+        """Plan a mass's coefficients on the cells that the physical recipe and surveys share."""
+        data = self._data_of(name, WORLD_GRID, world=True)
+        return self._expansion(self.call_of(name, constants), degree, True, data)
+
+    def _expansion(self, mass: MassCall, degree: int, smooth: bool, data: dict[str, Task]) -> Task:
+        degree = max(degree, _SMOOTH_DEGREE) if smooth else degree
+        settings = {"mass": mass, "max_degree": degree, "smooth": smooth}
+        cost = costs.spectral(self._fine_grid if smooth else self.study.relief_grid, degree)
+        function = "mohoflow.masses.fields:expand"
+        return Task("expand", mass.name, function, settings, {"data": data}, cost, (mass.function,))
+
+    def call_of(self, name: str, constants: Constants) -> MassCall:
+        """Describe a mass for a job, with those of the constants that it reads."""
+        mass = self._masses[name]
+        read = {key: constants[key] for key in mass.constants}
+        return MassCall(name=name, function=mass.function, constants=read, detail=mass.detail)
+
+    @cached_property
+    def _masses(self) -> dict[str, Mass]:
+        return self.study.masses | {"unit_moho": UNIT_MOHO}
+
+    def _data_of(self, name: str, grid: Grid, world: bool = False) -> dict[str, Task]:
+        mass = self._masses[name]
+        offered = self.surfaces_on(grid, world)
+        if {"lithosphere", "ground"} & set(mass.reads):
+            offered |= {"lithosphere": self.lithosphere, "ground": self.ground}
+        data = {key: task for key, task in offered.items() if key in mass.reads}
+        if name in self.layers:
+            data["grid"] = self.layers[name]
+        elif mass.grid:
+            data["grid"] = self.mass_grid(getattr(self.data, name), grid)
+        return data
+
+    @cached_property
+    def ground(self) -> Task:
+        inputs = {**self.world_surfaces, "lithosphere": self.lithosphere}
+        function = "mohoflow.inversion.physical.ground:map_ground"
+        return Task("map_ground", "world", function, {}, inputs, Cost(500, 3))
+
+    @property
+    def _fine_grid(self) -> Grid:
+        return min(self.study.relief_grid, WORLD_GRID, key=lambda grid: grid.spacing)
+
+    def _is_smooth(self, observable: str) -> bool:
+        return self.study.shows_tiles(observable) and self.study.stripping.match_degree
+
+    def _engine_and_degree(self, observable: str) -> tuple[Engine, int]:
+        """Choose the engine, and the degree up to which the corrections match the data."""
+        field = self.study.observables[observable]
+        engine = self.study.engine_of(observable)
+        degree = self.data.gravity.degree
+        converged = converged_degree(field.observable)
+        if field.simulate:  # there is nothing to strip
+            return "spectral", 2
+        if not self.study.stripping.match_degree:
+            degree = converged or degree
+        elif field.is_measured:
+            # A grid holds all degrees. Below the summits, though, the high ones only diverge.
+            circle = self.study.relief_grid.circle
+            is_above = field.height_km >= SUMMITS_KM
+            degree = max(degree, min(4 * circle, _FINEST_DEGREE) if is_above else circle // 2)
+        elif cut_shows(field.observable, degree):
+            engine = "spectral"  # the field of tesseroids, cut at a degree, is this
+        else:
+            degree = converged or degree
+        return engine, min(degree, converged or degree, limits.DEGREE.most)
