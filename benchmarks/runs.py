@@ -1,22 +1,27 @@
-"""Whole runs in empty folders, beside the same runs of an earlier commit: by default 4be609f.
+"""Whole runs in empty folders, in turn with the same runs of an earlier commit, `BASE`.
 
-With `joint` as an argument, it times that job of `global` instead, which needs the data.
+Name `default_study`, `survey_tutorial` or `joint_job` to time only those. The last needs the data.
 """
 
 import os
+import re
+import shutil
 import subprocess
 import sys
 import tempfile
 import time
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
+import xarray as xr
 
 import mohoflow
 from mohoflow.core.project import PROJECT
 
-BASE = os.environ.get("BASE", "4be609f")
-ROUNDS = 3
+BASE = os.environ.get("BASE", "d70a1f4")
+ROUNDS = int(os.environ.get("ROUNDS", 3))
+LAYER = "layers: {sill: {top_km: -2, bottom_km: sill.nc, density: 200}}\n"
 
 
 def seconds(project: Path, folder: str, *arguments: str) -> float:
@@ -57,6 +62,21 @@ def in_a_notebook(folder: str) -> float:
     return time.perf_counter() - start
 
 
+def survey_tutorial(project: Path) -> dict[str, float]:
+    page = (PROJECT / "docs/survey-tutorial.md").read_text(encoding="utf-8")
+    (config,) = re.findall(r"<<'END'\n(.*?)^END", page, re.MULTILINE | re.DOTALL)
+    cells = {"lat": np.arange(-28.45, -27.5, 0.1), "lon": np.arange(24.05, 25, 0.1)}
+    with tempfile.TemporaryDirectory() as folder:
+        shutil.copytree(PROJECT / "config/examples", Path(folder, "config/examples"))
+        floor = xr.DataArray(np.full((10, 10), -3.0), cells, name="z", attrs={"units": "km"})
+        floor.to_netcdf(Path(folder, "sill.nc"))
+        times = {}
+        for label, text in {"cold survey tutorial": config, "a layer added": config + LAYER}.items():
+            Path(folder, "survey.yaml").write_text(text)
+            times[label] = seconds(project, folder, "--configfile", "survey.yaml")
+        return times
+
+
 def joint_job(project: Path) -> dict[str, float]:
     with tempfile.TemporaryDirectory() as folder:
         config = str(project / "config/studies/global.yaml")
@@ -75,7 +95,8 @@ def main() -> None:
         for project in projects.values():  # compiles the kernels and the bytecode
             with tempfile.TemporaryDirectory() as folder:
                 seconds(project, folder)
-        runs = [joint_job] if "joint" in sys.argv else [default_study] * ROUNDS
+        named = [run for run in (default_study, survey_tutorial, joint_job) if run.__name__ in sys.argv]
+        runs = (named or [default_study, survey_tutorial]) * ROUNDS
         rounds = [
             pd.DataFrame({label: run(project) for label, project in projects.items()})
             for run in runs

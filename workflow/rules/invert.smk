@@ -16,6 +16,7 @@ rule parameters:
         "results/cache/parameters/{label}-{key}.tsv"
     conda:
         ENVIRONMENT
+    priority: 1
     threads: cost("threads")
     resources:
         mem_mb=cost("mem_mb"),
@@ -52,6 +53,7 @@ rule invert:
         "results/cache/invert/{label}-{key}.tsv"
     conda:
         ENVIRONMENT
+    priority: 1
     threads: cost("threads")
     resources:
         mem_mb=cost("mem_mb"),

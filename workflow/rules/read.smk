@@ -1,6 +1,6 @@
 """The data sets and users' files, each read once into the cache.
 
-Users' own files have priority, so that a fault in one shows early.
+Users' own files have priority, so that a fault in one shows early. So has the longest chain of jobs.
 """
 
 
@@ -39,6 +39,7 @@ rule prepare_crust:
         "results/cache/prepare_crust/{label}-{key}.tsv"
     conda:
         ENVIRONMENT
+    priority: 2
     threads: cost("threads")
     resources:
         mem_mb=cost("mem_mb"),
@@ -66,6 +67,7 @@ rule prepare_relief:
         "results/cache/prepare_relief/{label}-{key}.tsv"
     conda:
         ENVIRONMENT
+    priority: 2
     threads: cost("threads")
     resources:
         mem_mb=cost("mem_mb"),

@@ -84,6 +84,11 @@ class MassLayer:
             arrays[f"density_{j}"] = self.grid.array(term, "kg m-3", f"contrast, term in u^{j}")
         return xr.Dataset(arrays)
 
+    def in_single(self) -> MassLayer:
+        """Give the layer in single precision, in which its moments take half the time."""
+        top, bottom, *terms = (a.astype(np.float32) for a in (self.top, self.bottom, *self.density))
+        return MassLayer(self.grid, top, bottom, tuple(terms))
+
     @property
     def occupied(self) -> np.ndarray:
         return (self.top > self.bottom) & np.any([term != 0 for term in self.density], axis=0)

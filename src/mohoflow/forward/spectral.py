@@ -73,7 +73,8 @@ def smooth_potential(layers: Sequence[MassLayer], max_degree: int) -> np.ndarray
             blocks = layer_potential(members, resolved, error=_SMOOTH_ERROR)
             total += resized(scaled(blocks, fade(resolved, resolved / 2, resolved)), max_degree)
         elif grid == Grid.whole_earth(grid.spacing):
-            means = layer_potential(members, max_degree, analyse_smooth, _SMOOTH_ERROR)
+            single = [layer.in_single() for layer in members]
+            means = layer_potential(single, max_degree, analyse_smooth, _SMOOTH_ERROR)
             total += scaled(means, 1 / np.sinc(np.arange(max_degree + 1) / grid.circle))
         else:
             total += layer_potential(members, max_degree, error=_SMOOTH_ERROR)

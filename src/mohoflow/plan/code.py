@@ -1,12 +1,15 @@
 """What a task's result depends on in the library itself."""
 
-import ast
 import hashlib
+import re
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
 from mohoflow.core.project import PACKAGE
+
+# Parsing every module would add half a second to each run.
+_IMPORT = re.compile(r"^ *(?:from ([\w.]+) )?import (\([^)]*\)|.+)", re.MULTILINE)
 
 
 @cache
@@ -25,22 +28,17 @@ def job_digest(*modules: str) -> str:
     return hashlib.sha256("".join(hashes).encode()).hexdigest()[:16]
 
 
-def imported_names(nodes: list) -> Iterator[str]:
-    """Yield every dotted name that these statements import, within functions too."""
-    for node in nodes:
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            yield str(node.module)
-            yield from (f"{node.module}.{alias.name}" for alias in node.names)
-        for block in ("body", "orelse", "finalbody", "handlers", "cases"):
-            yield from imported_names(getattr(node, block, []))
+def imported_names(code: str) -> Iterator[str]:
+    """Yield every dotted name that this code imports, within functions too."""
+    for module, listed in _IMPORT.findall(code):
+        names = re.findall(r"[\w.]+", re.sub(r"#.*| as \w+", "", listed))
+        yield from [module, *(f"{module}.{name}" for name in names)] if module else names
 
 
 @cache
 def _source(path: Path) -> tuple[str, list[Path]]:
     content = path.read_bytes()
-    imported = [_path_of(name) for name in imported_names(ast.parse(content).body)]
+    imported = [_path_of(name) for name in imported_names(content.decode())]
     return hashlib.sha256(content).hexdigest(), [module for module in imported if module]
 
 

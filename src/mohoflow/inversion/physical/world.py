@@ -88,15 +88,16 @@ class World:
     def potential_of(self, moho: np.ndarray) -> np.ndarray:
         """Expand the potential of a Moho's relief, and of the heat that its thinning implies."""
         degree = max_degree_of(moho)
-        depth = np.clip(synthesise(moho, GRID), 0, DEEPEST_MOHO)
-        physics, continental = self.physics, 1 - self.map("oceanic")
+        depth = np.clip(synthesise(moho, GRID), 0, DEEPEST_MOHO).astype(np.float32)
+        physics = self.physics
+        continental = 1 - self.map("oceanic")
         upper_base = np.minimum(depth, physics.upper_crust_km * KM)
         lighter = continental * (physics.lower_crust_density - physics.upper_crust_density)
         layers = [
             MassLayer.of_moho(GRID, depth, SHALLOW_MOHO, self._deep_contrast),
             MassLayer.of_moho(GRID, upper_base, SHALLOW_MOHO, lighter),
         ]
-        potential = layer_potential(layers, degree, analyse_smooth, _SERIES_ERROR)
+        potential = layer_potential([part.in_single() for part in layers], degree, analyse_smooth, _SERIES_ERROR)
         if physics.rift_heat:
             thinning = coarsened(thinning_of(depth - self.map("basement"), physics), HEAT_GRID)
             heat = heat_potential(HEAT_GRID, thinning, *self._rifts, self.mantle)
