@@ -9,9 +9,9 @@ import pandas as pd
 import xarray as xr
 from scipy.ndimage import gaussian_filter
 
+from mohoflow.config.data import Data
 from mohoflow.config.fields import Densities, Filter
 from mohoflow.config.methods.papers import Tikhonov
-from mohoflow.config.data import Data
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.layer import MassLayer
 from mohoflow.earth.observable import Observable
@@ -53,7 +53,16 @@ def loops() -> Iterator[dict]:
         for noise in NOISE:
             noisy = field + np.random.default_rng(0).normal(0, noise * field.std(), area.shape)
             fields = refine(Filter(cutoff_degree=0), field_dataset(noisy, None, observable, area))
-            inputs = Inputs(grid, Densities(), fields, relief, crust, references)
+            inputs = Inputs(
+                grid,
+                area,
+                observable,
+                Densities(),
+                relief,
+                crust,
+                references=references,
+                fields=fields,
+            )
             row = {
                 "region": name,
                 "functional": functional,

@@ -13,14 +13,16 @@ import numpy as np
 import pandas as pd
 
 import mohoflow
-from mohoflow.config.fields import Densities
 from mohoflow.config.data import Data
+from mohoflow.config.fields import Densities
+from mohoflow.config.masses import MASSES
+from mohoflow.config.recipe import MassCall
 from mohoflow.config.sources import Relief
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.harmonics import scaled
 from mohoflow.earth.observable import Observable
 from mohoflow.fetch.download import fetched
-from mohoflow.forward.strip import strip
+from mohoflow.masses.fields import strip
 from mohoflow.read.formats.icgem import Model
 from mohoflow.read.inputs.crust import prepare_crust
 from mohoflow.read.inputs.gravity import model_dataset
@@ -80,13 +82,18 @@ def degree_2160() -> str:
     for name in ("land", "sea"):
         relief[name].values *= random.uniform(0.8, 1.2, relief[name].shape)
     relief["elevation"].values = relief["land"].values + relief["sea"].values
-    steps, densities = (
-        ("topography", "ice", "bathymetry", "sediments"),
-        Densities(reference_density=2900),
-    )
-    corrections = strip(
-        steps, densities, gravity, europe, "spectral", max_degree=2160, relief=relief, crust=crust
-    )
+    steps = ("topography", "ice", "bathymetry", "sediments")
+    constants = dict(Densities(reference_density=2900))
+    offered = {"relief": relief, "crust": crust}
+    corrections = {}
+    for name in steps:
+        mass = MASSES[name]
+        read = {key: constants[key] for key in mass.constants}
+        call = MassCall(name=name, function=mass.function, constants=read)
+        data = {key: offered[key] for key in mass.reads if key in offered}
+        corrections[name] = strip(call, gravity, europe, "spectral", data, max_degree=2160)[
+            "correction"
+        ]
     assert all(np.isfinite(data).all() for data in (observed["observed"], *corrections.values()))
     return f"synthesis and {len(steps)} stripping steps on {europe.size:,} points"
 

@@ -13,8 +13,8 @@ import numpy as np
 import pandas as pd
 import pyshtools
 
-from mohoflow.config.fields import Densities
 from mohoflow.config.data import Data
+from mohoflow.config.fields import Densities
 from mohoflow.earth.constants import MGAL, RADIUS
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.harmonics import scaled, synthesise
@@ -22,10 +22,11 @@ from mohoflow.earth.layer import MassLayer
 from mohoflow.earth.observable import Observable, converged_degree
 from mohoflow.fetch.download import fetched
 from mohoflow.files.atomic import write_text
-from mohoflow.forward.layers import Masses
 from mohoflow.forward.scattered import tesseroid_field_at
 from mohoflow.forward.spectral import spectral_field
 from mohoflow.forward.tesseroid import tesseroid_field
+from mohoflow.masses import sediments
+from mohoflow.masses.crust import crystalline
 from mohoflow.read.inputs.crust import prepare_crust
 from mohoflow.read.inputs.relief import prepare_relief
 
@@ -90,11 +91,10 @@ def main() -> None:
         Data().relief,
     )
     relief = prepare_relief(files, source, Grid.whole_earth(1.0), crust, files, source)
-    layers = [
-        layer
-        for step in ("sediments", "crust")
-        for layer in Masses(Densities(), relief, crust).of(step)
-    ]
+    rock = 2670.0, 2670.0
+    layers = sediments.layers(relief, crust, *rock, Densities().sediments) + crystalline(
+        crust, *rock
+    )
     high, low = Observable("gravity", 255e3), Observable("gravity", 10e3)
     random = np.random.default_rng(0)
     points = random.uniform(24.5, 44.5, 1050), random.uniform(65.5, 114.5, 1050)

@@ -29,12 +29,10 @@ def errors(smoothing_cells: float, *, flat_outside: bool) -> str:
     moho = gaussian_filter(crust["moho_depth"].values, smoothing_cells, mode=("nearest", "wrap"))
     truth = moho[TIBET.index_in(EARTH)]
     source = area if flat_outside else EARTH
-    layers = {
-        "moho": [MassLayer.of_moho(source, moho[source.index_in(EARTH)], truth.mean(), CONTRAST)]
-    }
-    field = spectral_field(layers, area, GRADIENT, 360)["moho"]
+    layer = MassLayer.of_moho(source, moho[source.index_in(EARTH)], truth.mean(), CONTRAST)
+    field = spectral_field([layer], area, GRADIENT, 360)
     fields = refine(Filter(cutoff_degree=0), field_dataset(field, None, GRADIENT, area))
-    inputs = Inputs(TIBET, Densities(), fields, _flat_relief(), crust)
+    inputs = Inputs(TIBET, area, GRADIENT, Densities(), _flat_relief(), crust, fields=fields)
     shown = []
     for name in ("linear", "nonlinear"):
         settings = Tikhonov(

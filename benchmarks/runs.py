@@ -71,7 +71,10 @@ def survey_tutorial(project: Path) -> dict[str, float]:
         floor = xr.DataArray(np.full((10, 10), -3.0), cells, name="z", attrs={"units": "km"})
         floor.to_netcdf(Path(folder, "sill.nc"))
         times = {}
-        for label, text in {"cold survey tutorial": config, "a layer added": config + LAYER}.items():
+        for label, text in {
+            "cold survey tutorial": config,
+            "a layer added": config + LAYER,
+        }.items():
             Path(folder, "survey.yaml").write_text(text)
             times[label] = seconds(project, folder, "--configfile", "survey.yaml")
         return times
@@ -95,7 +98,9 @@ def main() -> None:
         for project in projects.values():  # compiles the kernels and the bytecode
             with tempfile.TemporaryDirectory() as folder:
                 seconds(project, folder)
-        named = [run for run in (default_study, survey_tutorial, joint_job) if run.__name__ in sys.argv]
+        named = [
+            run for run in (default_study, survey_tutorial, joint_job) if run.__name__ in sys.argv
+        ]
         runs = (named or [default_study, survey_tutorial]) * ROUNDS
         rounds = [
             pd.DataFrame({label: run(project) for label, project in projects.items()})

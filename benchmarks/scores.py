@@ -16,8 +16,7 @@ import xarray as xr
 from scipy.spatial import KDTree
 
 from mohoflow.config.load import load_study
-from mohoflow.config.methods.world import Joint
-from mohoflow.config.methods.world import Physical
+from mohoflow.config.methods.world import Joint, Physical
 from mohoflow.config.sources import Reference
 from mohoflow.core.project import PROJECT
 from mohoflow.earth.grid import Grid, unit_vectors
@@ -63,7 +62,7 @@ def joint(**settings) -> Joint:
 def inputs_of(stages: Stages, **replaced) -> Inputs:
     tasks = stages.inputs_of(joint(), set(stages.study.references)) | replaced
     task = replace(stages.solution(joint()), inputs=tasks)
-    return Inputs(**stages.setting_of(), **task.mapped(RUNNER.result, at_hand))
+    return Inputs(**stages.settings_of(joint()), **task.mapped(RUNNER.result, at_hand))
 
 
 @lru_cache(maxsize=2)
@@ -227,7 +226,7 @@ def world_maps(stages: Stages, every: bool) -> Iterator[tuple[str, xr.Dataset]]:
 
 def marine_figures(every: bool = True) -> Iterator[tuple[str, dict[str, float]]]:
     stages = stages_of("global_quarter")
-    tasks = stages.world_masses | {"mantle": stages.mantle}
+    tasks = stages.world_surfaces | {"mantle": stages.lithosphere}
     ground = {name: RUNNER.result(task) for name, task in tasks.items()}
     return ((label, marine.figures(found, ground)) for label, found in world_maps(stages, every))
 

@@ -24,6 +24,7 @@ settings.load_profile("seeded")
 SHARED_STAGES = {
     *("prepare_crust", "prepare_relief", "prepare_mantle", "prepare_thickness", "prepare_gravity"),
     *("synthesise", "invert_world", "predictors", "expand", "strip"),
+    *("map_ground", "map_loads", "expand_background", "prepare_local_relief"),
 }
 
 

@@ -7,6 +7,5 @@ references: {assumpcao2013: assumpcao2013, seiscrust: seiscrust}
 solutions:
   physical: {method: physical, stations: [assumpcao2013, seiscrust]}
   joint: {method: joint, stations: [assumpcao2013, seiscrust]}
-stripping: {engine: spectral}
 sections:
   From the Paraná basin to the Atlantic: {start: {lat: -20.5, lon: -49}, end: {lat: -30, lon: -37}}

@@ -6,6 +6,5 @@ spacing: 0.25
 solutions:
   physical: {method: physical}
   joint: {method: joint}
-stripping: {engine: spectral}
 sections:
   Across the Tamu Massif: {start: {lat: 35.5, lon: 153.5}, end: {lat: 29.5, lon: 162.5}}

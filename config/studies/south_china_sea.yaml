@@ -8,6 +8,5 @@ data:
 solutions:
   physical: {method: physical, initial_thickness_km: 32}
   cold: {method: physical, initial_thickness_km: 32, rift_heat: false}
-stripping: {engine: spectral}
 sections:
   From China to Borneo: {start: {lat: 23, lon: 112.5}, end: {lat: 6.2, lon: 116}}

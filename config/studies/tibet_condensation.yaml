@@ -14,7 +14,7 @@ data:
 observables:
   gradient: {height_km: 250}
   # The paper's Fig. 2a and its published Bouguer file are at height 0.
-  gravity: {height_km: 0, engine: spectral}
+  gravity: {height_km: 0}
   # Its text has the gravity at 250 km.
   gravity_250: {functional: gravity, height_km: 250}
   # With no anchor, the corrections' long wavelengths must go too.

@@ -1,4 +1,4 @@
-"""Loads and checks the config, plans the run, and tells each rule about its task."""
+# Loads and checks the config, plans the run, and tells each rule about its task.
 
 import re
 import sys

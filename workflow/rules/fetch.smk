@@ -6,6 +6,7 @@ rule fetch:
         "results/cache/fetch/{file}.log",
     wildcard_constraints:
         file=any_of(PLAN.downloads),
+    priority: 1
     localrule: True
     conda:
         ENVIRONMENT
@@ -13,7 +14,6 @@ rule fetch:
     resources:
         mem_mb=300,
         runtime=120,
-    priority: 1
     params:
         file=lambda wildcards: PLAN.downloads[wildcards.file],
     script:

@@ -1,4 +1,4 @@
-"""The refined field of each recipe, and the classical anomalies."""
+# The refined field of each recipe, and the classical anomalies.
 
 
 rule filter:
@@ -17,9 +17,9 @@ rule filter:
         "results/cache/filter/{label}-{key}.log",
     benchmark:
         "results/cache/filter/{label}-{key}.tsv"
+    priority: 1
     conda:
         ENVIRONMENT
-    priority: 1
     threads: cost("threads")
     resources:
         mem_mb=cost("mem_mb"),

@@ -1,4 +1,4 @@
-"""The solutions."""
+# The solutions.
 
 
 rule parameters:
@@ -14,9 +14,9 @@ rule parameters:
         "results/cache/parameters/{label}-{key}.log",
     benchmark:
         "results/cache/parameters/{label}-{key}.tsv"
+    priority: 1
     conda:
         ENVIRONMENT
-    priority: 1
     threads: cost("threads")
     resources:
         mem_mb=cost("mem_mb"),
@@ -51,9 +51,9 @@ rule invert:
         "results/cache/invert/{label}-{key}.log",
     benchmark:
         "results/cache/invert/{label}-{key}.tsv"
+    priority: 1
     conda:
         ENVIRONMENT
-    priority: 1
     threads: cost("threads")
     resources:
         mem_mb=cost("mem_mb"),

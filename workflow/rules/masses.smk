@@ -1,4 +1,4 @@
-"""The known masses, a job for each. `config/masses.py` in the library lists them."""
+# The known masses, a job for each. `config/masses.py` in the library lists them.
 
 
 rule map_ground:
@@ -14,9 +14,9 @@ rule map_ground:
         "results/cache/map_ground/{label}-{key}.log",
     benchmark:
         "results/cache/map_ground/{label}-{key}.tsv"
+    priority: 1
     conda:
         ENVIRONMENT
-    priority: 1
     threads: cost("threads")
     resources:
         mem_mb=cost("mem_mb"),
@@ -38,9 +38,9 @@ rule expand:
         "results/cache/expand/{label}-{key}.log",
     benchmark:
         "results/cache/expand/{label}-{key}.tsv"
+    priority: 1
     conda:
         ENVIRONMENT
-    priority: 1
     threads: cost("threads")
     resources:
         mem_mb=cost("mem_mb"),

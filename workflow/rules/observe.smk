@@ -1,4 +1,4 @@
-"""The observed field: from the global model, from a user's own gravity, or simulated."""
+# The observed field: from the global model, from a user's own gravity, or simulated.
 
 
 rule synthesise:
@@ -58,9 +58,9 @@ rule observe:
         "results/cache/observe/{label}-{key}.log",
     benchmark:
         "results/cache/observe/{label}-{key}.tsv"
+    priority: 1
     conda:
         ENVIRONMENT
-    priority: 1
     threads: cost("threads")
     resources:
         mem_mb=cost("mem_mb"),
@@ -83,9 +83,9 @@ rule expand_background:
         "results/cache/expand_background/{label}-{key}.log",
     benchmark:
         "results/cache/expand_background/{label}-{key}.tsv"
+    priority: 1
     conda:
         ENVIRONMENT
-    priority: 1
     threads: cost("threads")
     resources:
         mem_mb=cost("mem_mb"),
@@ -110,9 +110,9 @@ rule reduce_survey:
         "results/cache/reduce_survey/{label}-{key}.log",
     benchmark:
         "results/cache/reduce_survey/{label}-{key}.tsv"
+    priority: 1
     conda:
         ENVIRONMENT
-    priority: 1
     threads: cost("threads")
     resources:
         mem_mb=cost("mem_mb"),
@@ -135,9 +135,9 @@ rule grid_survey:
         "results/cache/grid_survey/{label}-{key}.log",
     benchmark:
         "results/cache/grid_survey/{label}-{key}.tsv"
+    priority: 1
     conda:
         ENVIRONMENT
-    priority: 1
     threads: cost("threads")
     resources:
         mem_mb=cost("mem_mb"),
@@ -161,9 +161,9 @@ rule complete:
         "results/cache/complete/{label}-{key}.log",
     benchmark:
         "results/cache/complete/{label}-{key}.tsv"
+    priority: 1
     conda:
         ENVIRONMENT
-    priority: 1
     threads: cost("threads")
     resources:
         mem_mb=cost("mem_mb"),

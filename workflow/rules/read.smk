@@ -1,7 +1,6 @@
-"""The data sets and users' files, each read once into the cache.
-
-Users' own files have priority, so that a fault in one shows early. So has the longest chain of jobs.
-"""
+# The data sets and users' files, each read once into the cache.
+#
+# Users' own files have priority, so that a fault in one shows early. So has the longest chain of jobs.
 
 
 rule prepare_gravity:
@@ -37,9 +36,9 @@ rule prepare_crust:
         "results/cache/prepare_crust/{label}-{key}.log",
     benchmark:
         "results/cache/prepare_crust/{label}-{key}.tsv"
+    priority: 2
     conda:
         ENVIRONMENT
-    priority: 2
     threads: cost("threads")
     resources:
         mem_mb=cost("mem_mb"),
@@ -65,9 +64,9 @@ rule prepare_relief:
         "results/cache/prepare_relief/{label}-{key}.log",
     benchmark:
         "results/cache/prepare_relief/{label}-{key}.tsv"
+    priority: 2
     conda:
         ENVIRONMENT
-    priority: 2
     threads: cost("threads")
     resources:
         mem_mb=cost("mem_mb"),
@@ -166,9 +165,9 @@ rule prepare_layer:
         "results/cache/prepare_layer/{label}-{key}.log",
     benchmark:
         "results/cache/prepare_layer/{label}-{key}.tsv"
+    priority: 1
     conda:
         ENVIRONMENT
-    priority: 1
     threads: cost("threads")
     resources:
         mem_mb=cost("mem_mb"),
@@ -190,9 +189,9 @@ rule prepare_contrast:
         "results/cache/prepare_contrast/{label}-{key}.log",
     benchmark:
         "results/cache/prepare_contrast/{label}-{key}.tsv"
+    priority: 1
     conda:
         ENVIRONMENT
-    priority: 1
     threads: cost("threads")
     resources:
         mem_mb=cost("mem_mb"),
@@ -214,9 +213,9 @@ rule prepare_provinces:
         "results/cache/prepare_provinces/{label}-{key}.log",
     benchmark:
         "results/cache/prepare_provinces/{label}-{key}.tsv"
+    priority: 1
     conda:
         ENVIRONMENT
-    priority: 1
     threads: cost("threads")
     resources:
         mem_mb=cost("mem_mb"),
@@ -240,9 +239,9 @@ rule prepare_reference:
         "results/cache/prepare_reference/{label}-{key}.log",
     benchmark:
         "results/cache/prepare_reference/{label}-{key}.tsv"
+    priority: 1
     conda:
         ENVIRONMENT
-    priority: 1
     threads: cost("threads")
     resources:
         mem_mb=cost("mem_mb"),
@@ -264,9 +263,9 @@ rule prepare_survey:
         "results/cache/prepare_survey/{label}-{key}.log",
     benchmark:
         "results/cache/prepare_survey/{label}-{key}.tsv"
+    priority: 1
     conda:
         ENVIRONMENT
-    priority: 1
     threads: cost("threads")
     resources:
         mem_mb=cost("mem_mb"),
@@ -288,9 +287,9 @@ rule prepare_lines:
         "results/cache/prepare_lines/{label}-{key}.log",
     benchmark:
         "results/cache/prepare_lines/{label}-{key}.tsv"
+    priority: 1
     conda:
         ENVIRONMENT
-    priority: 1
     threads: cost("threads")
     resources:
         mem_mb=cost("mem_mb"),

@@ -1,4 +1,4 @@
-"""The study's folder: copies of the results, the figures and the report."""
+# The study's folder: copies of the results, the figures and the report.
 
 
 rule publish:
@@ -66,9 +66,9 @@ rule plot_maps:
         pages_of("plot_maps"),
     log:
         f"{PLAN.folder}/logs/plot_maps.log",
+    priority: 1  # the longest, so it goes first
     conda:
         ENVIRONMENT
-    priority: 1  # the longest, so it goes first
     threads: 1
     resources:
         mem_mb=cost("mem_mb", "plot_maps"),

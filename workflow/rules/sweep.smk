@@ -1,4 +1,4 @@
-"""A sweep over settings."""
+# A sweep over settings.
 
 
 rule sweep_members:

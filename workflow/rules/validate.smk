@@ -1,4 +1,4 @@
-"""The scores."""
+# The scores.
 
 
 rule validate:

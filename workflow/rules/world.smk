@@ -1,4 +1,4 @@
-"""What `physical` and `joint` start from. Studies with the same data share much of it."""
+# What `physical` and `joint` start from. Studies with the same data share much of it.
 
 
 rule invert_world:
@@ -14,9 +14,9 @@ rule invert_world:
         "results/cache/invert_world/{label}-{key}.log",
     benchmark:
         "results/cache/invert_world/{label}-{key}.tsv"
+    priority: 2
     conda:
         ENVIRONMENT
-    priority: 2
     threads: cost("threads")
     resources:
         mem_mb=cost("mem_mb"),

@@ -237,7 +237,7 @@ class Study(Settings):
         field = self.observables[observable]
         if asked := field.engine or self.stripping.engine:
             return asked
-        is_buried = field.is_measured and field.height_km < SUMMITS_KM
+        is_buried = field.height_km == 0 or (field.is_measured and field.height_km < SUMMITS_KM)
         is_fine = self.spacing < 0.25 or self.shows_tiles(observable)
         is_only_shown = all(solution.recipe != "papers" for solution in self.solutions.values())
         return "spectral" if is_buried or is_fine or is_only_shown else "tesseroid"

@@ -1,53 +1,61 @@
-"""Which solutions each setting reaches, told by which tasks change without it."""
+"""Which solutions each setting reaches, told by which tasks change with it."""
 
 from collections.abc import Iterator
 
 from mohoflow.config.base import Settings
+from mohoflow.config.fields import Filter, ObservableSettings
+from mohoflow.config.sources import GravityModel, Thickness
 from mohoflow.config.study import Study
 from mohoflow.plan.stages import Stages
 
 _OF_AN_OBSERVABLE = ("skip", "noise", "engine", "filter")
+# The default of these keys may stand for the very value that was given, so others are tried too.
+_OTHER_VALUES: dict[str, tuple] = {
+    "engine": ("spectral", "tesseroid"),
+    "spacing": (0.5, 1.0),
+    "filter": (Filter(cutoff_degree=1),),
+    "gravity": (GravityModel(source="egm2008_starter", max_degree=2),),
+    "marine_sediments": (None, Thickness(source="globsed_starter")),
+}
 
 
 def settings_reach(stages: Stages) -> dict[str, list[str]]:
     """Name the solutions that depend on a setting, for each one that some solution does without."""
     study = stages.study
-    reach = {}
-    for key, without in _without_each_setting(study):
-        others = Stages(without).solutions
-        reach[key] = [
-            name for name, task in stages.solutions.items() if task.key != others[name].key
-        ]
+    reach: dict[str, set[str]] = {}
+    for key, changed in _with_each_setting_changed(study):
+        others = Stages(changed).solutions
+        moved = (name for name, task in stages.solutions.items() if task.key != others[name].key)
+        reach.setdefault(key, set()).update(moved)
+    users = {n: study.observable_of(s) for n, s in study.solutions.items() if s.uses_field}
     for name, field in study.observables.items():
         if field.is_measured or len(study.observables) > 1:
-            users = (n for n, solution in study.solutions.items() if solution.uses_field)
-            reach[f"observables.{name}"] = [
-                n for n in users if study.observable_of(study.solutions[n]) == name
-            ]
+            reach[f"observables.{name}"] = {user for user in users if users[user] == name}
     for name, solution in study.solutions.items():
         for key in solution.unused_keys:
             if getattr(solution, key) != type(solution).model_fields[key].default:
-                reach[f"solutions.{name}.{key}"] = []
-    return {key: names for key, names in reach.items() if len(names) < len(study.solutions)}
+                reach[f"solutions.{name}.{key}"] = set()
+    return {key: sorted(names) for key, names in reach.items() if names != study.solutions.keys()}
 
 
-def _without_each_setting(study: Study) -> Iterator[tuple[str, Study]]:
-    """Yield each key that is not at its default, and the study with it reset."""
+def _with_each_setting_changed(study: Study) -> Iterator[tuple[str, Study]]:
+    """Yield each key that is not at its default, with the study as it would be otherwise."""
     for section in ("data", "stripping", "filter", "calibration"):
         given = getattr(study, section)
-        for key, reset in _resets(given, dict(type(given)())):
-            yield f"{section}.{key}", study.model_copy(update={section: reset})
+        for key, changed in _changes(given, dict(type(given)())):
+            yield f"{section}.{key}", study.model_copy(update={section: changed})
+    defaults = {key: ObservableSettings.model_fields[key].default for key in _OF_AN_OBSERVABLE}
     for name, field in study.observables.items():
-        defaults = {key: type(field).model_fields[key].default for key in _OF_AN_OBSERVABLE}
-        for key, reset in _resets(field, defaults):
-            observables = study.observables | {name: reset}
+        for key, changed in _changes(field, defaults):
+            observables = study.observables | {name: changed}
             yield f"observables.{name}.{key}", study.model_copy(update={"observables": observables})
     for name in study.layers:
         layers = {other: layer for other, layer in study.layers.items() if other != name}
         yield f"layers.{name}", study.model_copy(update={"layers": layers})
 
 
-def _resets(settings: Settings, defaults: dict[str, object]) -> Iterator[tuple[str, Settings]]:
+def _changes(settings: Settings, defaults: dict[str, object]) -> Iterator[tuple[str, Settings]]:
     for key, default in defaults.items():
         if getattr(settings, key) != default:
-            yield key, settings.model_copy(update={key: default})
+            for value in (default, *_OTHER_VALUES.get(key, ())):
+                yield key, settings.model_copy(update={key: value})

@@ -14,7 +14,7 @@ _STAGES = {
     "synthesise|observe|simulate|.*_(survey|background)|complete": "Computing the field",
     "strip|expand|filter|anomalies": "Stripping",
     "invert_world|map_loads|predictors": "Inverting the whole Earth",
-    "parameters|invert": "Inverting",
+    "invert": "Inverting",
     "cross_validate": "Cross-validating",
     "sweep": "Sweeping",
     "validate|rank": "Scoring",

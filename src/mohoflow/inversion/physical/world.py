@@ -97,7 +97,9 @@ class World:
             MassLayer.of_moho(GRID, depth, SHALLOW_MOHO, self._deep_contrast),
             MassLayer.of_moho(GRID, upper_base, SHALLOW_MOHO, lighter),
         ]
-        potential = layer_potential([part.in_single() for part in layers], degree, analyse_smooth, _SERIES_ERROR)
+        potential = layer_potential(
+            [part.in_single() for part in layers], degree, analyse_smooth, _SERIES_ERROR
+        )
         if physics.rift_heat:
             thinning = coarsened(thinning_of(depth - self.map("basement"), physics), HEAT_GRID)
             heat = heat_potential(HEAT_GRID, thinning, *self._rifts, self.mantle)

@@ -1,5 +1,6 @@
 """A user's own layers, and grids of the Moho's density contrast."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -19,29 +20,32 @@ from mohoflow.read.lengths import direction, metres_per_unit
 from mohoflow.read.plausibility import unlikely_layer
 from mohoflow.read.units import si_factor
 
+Files = Sequence[Path]
 _CONTRASTS = (10.0, 2000.0)  # kg/m³
 
 
-def prepare_layer(name: str, settings: Layer, **files: list[Path]) -> xr.Dataset:
-    """Read a user's layer. `files` has the file of each part that is a grid."""
+def prepare_layer(
+    name: str, settings: Layer, top_km: Files = (), bottom_km: Files = (), density: Files = ()
+) -> xr.Dataset:
+    """Read a user's layer. Each part that is a grid comes with its files."""
 
-    def height(part: str) -> Part:
-        bound: Heights | float = getattr(settings, part)
+    def height(bound: Heights | float, files: Files) -> Part:
         if not isinstance(bound, Heights):
             return bound * KM
-        with open_grid(files[part][0], bound) as file:
-            scale = metres_per_unit(bound, file.unit, "km", files[part][0])
-            is_up = direction(bound, file.positive, files[part][0]) == "up"
+        with open_grid(files[0], bound) as file:
+            scale = metres_per_unit(bound, file.unit, "km", files[0])
+            is_up = direction(bound, file.positive, files[0]) == "up"
             raster = file.raster.scaled(scale if is_up else -scale)
-        take(files[part][0], datum=f"{'above' if is_up else 'below'} sea level")
-        take_range(files[part][0], raster.read(slice(None)) / KM, "km above sea level")
+        take(files[0], datum=f"{'above' if is_up else 'below'} sea level")
+        take_range(files[0], raster.read(slice(None)) / KM, "km above sea level")
         return raster
 
     given = settings.density
-    density = _densities(files["density"][0], given) if isinstance(given, DensityGrid) else given
-    top, bottom = height("top_km"), height("bottom_km")
+    contrast = _densities(density[0], given) if isinstance(given, DensityGrid) else given
+    top = height(settings.top_km, top_km)
+    bottom = height(settings.bottom_km, bottom_km)
     try:
-        layer, notes = user_layer(top, bottom, density, settings.density_per_km / KM)
+        layer, notes = user_layer(top, bottom, contrast, settings.density_per_km / KM)
     except InputError as error:
         raise InputError(f"layers.{name}: {error}") from None
     notes += unlikely_layer(layer)

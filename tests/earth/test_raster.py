@@ -1,0 +1,32 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from mohoflow.earth.grid import Grid
+from mohoflow.earth.raster import Raster
+
+SPACINGS = st.sampled_from([10.0, 6.0, 5.0, 4.0, 2.5])
+
+
+@given(SPACINGS, SPACINGS, st.integers(-400, 400), st.integers(0, 99))
+def test_averaging_by_area_keeps_the_mass(source, target, turn, seed):
+    first, second = Grid.whole_earth(source), Grid.whole_earth(target)
+    values = np.random.default_rng(seed).normal(5, 1, first.shape)
+    means = Raster(first.lat, first.lon + turn, values.__getitem__).area_mean(second)
+    assert np.sum(means * second.areas) == pytest.approx(np.sum(values * first.areas))
+
+
+def test_cells_stay_blocks_on_a_finer_grid():
+    coarse = Grid.whole_earth(10.0)
+    values = np.random.default_rng(0).normal(size=coarse.shape)
+    fine = Raster.on(coarse, values).area_mean(Grid.whole_earth(2.5))
+    assert np.allclose(fine, np.kron(values, np.ones((4, 4))))
+
+
+def test_sampling_wraps_round_the_globe_but_not_round_a_region():
+    globe, region = Grid.whole_earth(90.0), Grid(0.0, 170.0, 10.0, 2, 3)
+    values = np.tile([1.0, 2, 3, 5], (2, 1))
+    assert Raster.on(globe, values).sample(np.zeros(2), np.array([180.0, -180])) == pytest.approx(3)
+    found = Raster.on(region, values[:, :3]).sample(np.zeros(2), np.array([-175.0, 0]))
+    assert found[0] == pytest.approx(2.5) and np.isnan(found[1])

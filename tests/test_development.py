@@ -1,0 +1,76 @@
+"""The recipes of docs/development.md, followed word for word in a copy of the project."""
+
+import re
+
+import numpy as np
+import pytest
+import xarray as xr
+from edited_project import copy_project
+
+from mohoflow.core.project import PROJECT
+
+pytestmark = pytest.mark.slow
+STUDY = """
+name: a
+region: 64/76/56/64
+margin: 3
+report: {dpi: 50}
+observables: {gravity: {height_km: 10}}
+"""
+
+
+def follow(heading, folder):
+    """Put each block of code where the sentence before it says."""
+    page = (PROJECT / "docs/development.md").read_text(encoding="utf-8")
+    section = page.partition(f"## {heading}\n")[2].partition("\n## ")[0]
+    steps = re.findall(r"`(src/\S+\.py)`([^\n]*)\n\n```\w+\n(.*?)```", section, re.DOTALL)
+    assert len(steps) == section.count("```") / 2
+    copy_project(folder)
+    for name, words, code in steps:
+        path = folder / name
+        text = path.read_text(encoding="utf-8") + "\n\n" if path.exists() else ""
+        if place := re.search("after `(.+)`", words):
+            assert text.count(f"{place[1]}\n") == 1
+            path.write_text(text.replace(f"{place[1]}\n", f"{place[1]}\n{code}"), encoding="utf-8")
+        else:
+            path.write_text(text + code, encoding="utf-8")
+
+
+def run(snakemake, folder, config, *targets):
+    (folder / "a.yaml").write_text(STUDY + config)
+    env = {"PYTHONPATH": str(folder / "src")}
+    return snakemake(folder, *targets, "--configfile", "a.yaml", project=folder, env=env)
+
+
+def test_a_new_mass_moves_every_kind_of_method(snakemake, tmp_path):
+    follow("A new mass", tmp_path)
+    cells = {"lat": np.arange(58.125, 62, 0.25), "lon": np.arange(66.125, 74, 0.25)}
+    salt = xr.DataArray(np.full((16, 32), 2000.0), cells, name="z", attrs={"units": "m"})
+    salt.to_netcdf(tmp_path / "salt.nc")
+    names = ("tikhonov", "physical", "joint")
+    config = f"solutions: { ({name: {'method': name} for name in names}) }\n"
+    maps = [f"results/a/moho/{name}.nc" for name in names]
+
+    def depths():
+        found = (xr.load_dataset(tmp_path / path)["moho_depth"] for path in maps)
+        return np.array([depth.interp(lat=60, lon=70) for depth in found])
+
+    run(snakemake, tmp_path, config, *maps)
+    before = depths()
+    run(snakemake, tmp_path, config + "data: {salt: salt.nc}", *maps)
+    tikhonov, physical, joint = before - depths()
+    # As a slab, 2 km of salt stand for 2.6 km of Moho. On land joint follows only a part.
+    assert 1 < tikhonov < 2.6 and 1.5 < physical < 3 and 0.15 < joint < physical
+    assert len(list(tmp_path.glob("results/cache/strip/salt-gravity-*.nc"))) == 1
+
+
+def test_a_new_method_is_solved_scored_and_reported(snakemake, tmp_path):
+    follow("A new method", tmp_path)
+    solutions = "{mine: {method: slab, density_contrast: 500}}"
+    assert "in the solution mine" in run(snakemake, tmp_path, f"solutions: {solutions}")
+    results = tmp_path / "results/a"
+    refined = xr.load_dataset(results / "fields/gravity.nc")["refined"]
+    depth = xr.load_dataset(results / "moho/mine.nc")["moho_depth"]
+    assert np.ptp((depth + refined / (41.94 * 0.5)).values) < 0.01
+    page = (results / "report.html").read_text(encoding="utf-8")
+    assert "the Bouguer slab formula (Heiskanen &amp; Moritz, 1967)" in page

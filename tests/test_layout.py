@@ -1,0 +1,57 @@
+import re
+import tomllib
+
+import yaml
+
+from mohoflow.core.project import PROJECT
+from mohoflow.plan.code import imported_names
+
+
+def test_conda_gets_the_same_packages_as_pip():
+    project = tomllib.loads((PROJECT / "pyproject.toml").read_text())["project"]
+    pip = {re.sub(r"\[.*\]", "", line).lower() for line in project["dependencies"]}
+    conda = yaml.safe_load((PROJECT / "envs/mohoflow.yaml").read_text())["dependencies"]
+    assert {line.replace(" ", "").replace("-base", "") for line in conda} == pip | {
+        "pip",
+        "python>=3.11",
+    }
+
+
+def test_no_import_runs_against_the_flow_of_the_stages():
+    flow = [
+        "core",
+        "earth",
+        "files",
+        "fetch",
+        "config",
+        "read",
+        "synthesis",
+        "forward",
+        "masses",
+        "survey",
+        "filter",
+        "parameters",
+        "inversion",
+        "validation",
+        "report",
+        "export",
+        "plan",
+        "running",
+        "api",
+    ]
+    root = PROJECT / "src/mohoflow"
+    modules = {path: path.relative_to(root).parts[0] for path in root.glob("*/**/*.py")}
+    assert set(modules.values()) == set(flow)
+    for path, package in modules.items():
+        for name in imported_names(path.read_text(encoding="utf-8")):
+            root_name, *parts = name.split(".")
+            assert name != "mohoflow", f"{path} imports {name}"
+            assert root_name != "snakemake" or path.name == "snakefile.py", path
+            if root_name == "mohoflow":
+                assert flow.index(parts[0]) <= flow.index(package), f"{path} imports {name}"
+                assert parts[0] != "read" or package not in (
+                    "forward",
+                    "masses",
+                    "parameters",
+                    "inversion",
+                )
