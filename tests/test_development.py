@@ -59,8 +59,9 @@ def test_a_new_mass_moves_every_kind_of_method(snakemake, tmp_path):
     before = depths()
     run(snakemake, tmp_path, config + "data: {salt: salt.nc}", *maps)
     tikhonov, physical, joint = before - depths()
-    # As a slab, 2 km of salt stand for 2.6 km of Moho. On land joint follows only a part.
-    assert 1 < tikhonov < 2.6 and 1.5 < physical < 3 and 0.15 < joint < physical
+    # As a slab, 2 km of salt stand for 2.6 km of Moho. tikhonov has a larger contrast and holds its
+    # mean, and on land joint follows only a part of gravity.
+    assert 0.6 < tikhonov < 1.6 and 1.5 < physical < 3 and 0.15 < joint < physical
     assert len(list(tmp_path.glob("results/cache/strip/salt-gravity-*.nc"))) == 1
 
 

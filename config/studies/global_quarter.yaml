@@ -11,7 +11,6 @@ data:
   crust: crust1
   seafloor_age: seton2020
   lithosphere: [hoggard2020_lab, cam2022_lab]
-stripping: {engine: spectral, spacing: 0.25}
 references:
   seiscrust: seiscrust
   usgs_gsc: usgs_gsc

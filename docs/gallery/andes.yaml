@@ -5,4 +5,3 @@ spacing: 0.25
 references: {seiscrust: seiscrust, assumpcao2013: assumpcao2013, usgs_gsc: usgs_gsc}
 solutions:
   joint: {method: joint, stations: [seiscrust, assumpcao2013, usgs_gsc]}
-stripping: {engine: spectral}

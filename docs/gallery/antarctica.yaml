@@ -5,4 +5,3 @@ spacing: 0.5
 references: {seiscrust: seiscrust, usgs_gsc: usgs_gsc}
 solutions:
   joint: {method: joint, stations: [seiscrust, usgs_gsc]}
-stripping: {engine: spectral}

@@ -48,15 +48,14 @@ def test_a_dropped_mass_stays_in_the_field_and_goes_into_the_moho(study):
     before, after = fields_of(study, "physical"), fields_of(without, "physical")
     assert np.allclose(after["refined"], before["refined"] + before["sediments"])
 
-    def under_the_chaco(study, name):
-        depth = mohoflow.invert(study, solution=name)["moho_depth"]
-        return float(depth.sel(lat=-21.5, lon=-62.5) - depth.sel(lat=-21.5, lon=-67.5))
-
-    assert under_the_chaco(without, "physical") > under_the_chaco(study, "physical") + 0.5
-    assert under_the_chaco(without, "tikhonov") > under_the_chaco(without, "whole") + 0.5
-    assert under_the_chaco(without, "joint") != pytest.approx(
-        under_the_chaco(study, "joint"), abs=0.1
-    )
+    light = -before["sediments"].values.ravel()
+    # A slab has 19 mGal for each km of Moho, of which joint follows little on land.
+    for name, least in (("physical", 0.5), ("joint", 0.02)):
+        dropped, kept = (mohoflow.invert(s, solution=name)["moho_depth"] for s in (without, study))
+        assert least < 19 * np.polyfit(light, (dropped - kept).values.ravel(), 1)[0] < 1.5, name
+    dropped, kept = (mohoflow.invert(without, solution=name) for name in ("tikhonov", "whole"))
+    assert "sediments" not in dropped.attrs["recipe"]
+    assert np.abs(dropped["moho_depth"] - kept["moho_depth"]).max() > 0.5
 
 
 def test_an_edit_of_a_mass_that_the_recipe_lacks_is_named_and_left_out(study):

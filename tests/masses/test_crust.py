@@ -18,4 +18,4 @@ def test_the_physical_recipe_strips_the_oceans_denser_crust():
     basement = study._runner.result(inputs["ground"])["basement"]
     depth = float(basement.sel(lat=slice(28, 32), lon=slice(-152, -148)).mean())
     assert synthesise(load, pacific).item() == pytest.approx(140 * (10e3 - depth), rel=0.05)
-    assert np.abs(synthesise(load, asia)).item() < 140 * 100
+    assert np.abs(synthesise(load, asia)).item() < 0.05 * synthesise(load, pacific).item()

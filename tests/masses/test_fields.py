@@ -32,7 +32,7 @@ def test_the_engines_agree_on_the_real_layers(functional, relief, crust):
     assert np.abs(first["ice"] - second["ice"]).max() < 1e-5 * first["topography"].max()
 
 
-TIBET = {"name": "t", "region": [80, 90, 28, 36], "margin": 0}
+STUDY = {"name": "t", "region": [80, 90, 28, 36], "margin": 0}
 
 
 def test_near_the_ground_the_corrections_hold_the_degrees_of_the_data():
@@ -42,7 +42,7 @@ def test_near_the_ground_the_corrections_hold_the_degrees_of_the_data():
             {"steps": ["topography"]},
         )
         return mohoflow.strip(
-            mohoflow.prepare(**TIBET, observables=observables, stripping=stripping)
+            mohoflow.prepare(**STUDY, observables=observables, stripping=stripping)
         )["topography"]
 
     cut = topography(engine="spectral")

@@ -138,7 +138,12 @@ def test_a_stopped_run_leaves_no_job_and_no_traceback(tmp_path, stop):
     )
     with (tmp_path / "said").open("w") as said:
         run = subprocess.Popen(
-            command(*arguments), cwd=tmp_path, stdout=said, stderr=said, start_new_session=True
+            command(*arguments),
+            cwd=tmp_path,
+            stdout=said,
+            stderr=said,
+            start_new_session=True,
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # as in a terminal
         )
     try:
         wait_for(lambda: run.poll() or any(tmp_path.glob("results/cache/strip/*.log")), 120)
@@ -171,6 +176,7 @@ def test_another_directory_leaves_the_launch_folder_alone(snakemake, folder):
 def test_a_locked_folder_ends_with_the_way_out(snakemake, folder):
     snakemake(folder, project=folder)
     made = contents(folder)
+    (folder / ".snakemake/locks").mkdir(exist_ok=True)
     for kind in ("input", "output"):
         (folder / f".snakemake/locks/0.{kind}.lock").write_text("results/s/moho/a.nc\n")
     (folder / "s.yaml").write_text(STUDY % "{method: airy, density_contrast: 477}")

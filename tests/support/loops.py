@@ -68,5 +68,7 @@ def from_tesseroids(inputs, observable):
         inputs.area, inputs.references["truth"]["moho_depth"].values, LEVEL, CONTRAST
     )
     values = tesseroid_field([layer], inputs.area, observable)
-    synthesis = field_dataset(values, None, observable, inputs.area).assign_attrs(origin="grid")
+    synthesis = field_dataset(values, None, observable, inputs.area).assign_attrs(
+        origin="simulation"
+    )
     return replace(inputs, observable=observable, fields=refine(Filter(cutoff_degree=0), synthesis))

@@ -6,7 +6,7 @@ from typing import Literal
 from mohoflow.config.sources import Source, Thickness
 
 RecipeName = Literal["papers", "physical"]
-Detail = Literal["relief", "layers"]
+Detail = Literal["relief", "blocks"]
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,8 @@ class Mass:
     recipes: tuple[RecipeName, ...] = ("papers", "physical")
     """The recipes that strip it by default."""
     detail: Detail | None = None
-    """What gives it wavelengths under 100 km: the study's fine relief, or its own layers."""
+    """What gives it wavelengths under 100 km: the study's fine relief, or its own cells, which
+    then count as blocks. With neither, its cells are means of a smooth Earth."""
     in_regression: bool = False
     """Whether `joint` weighs a map of it on land, and so leaves it in the gravity there."""
 
@@ -73,7 +74,7 @@ MASSES = {
     ),
 }
 # What each entry of `layers` is.
-OWN_LAYER = Mass("mohoflow.masses.own:layers", detail="layers")
+OWN_LAYER = Mass("mohoflow.masses.own:layers", detail="blocks")
 # No mass to strip, but computed beside them: `decorrelation` scales its field.
 UNIT_MOHO = Mass("mohoflow.masses.crust:unit_moho", ("crust",))
 

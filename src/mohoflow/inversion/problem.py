@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -136,6 +136,7 @@ class Estimate:
     depth: np.ndarray
     # Or a function of the final depth, which a search for parameters then need not wait for.
     predicted: np.ndarray | Callable[[np.ndarray], np.ndarray] | None = None
+    _: KW_ONLY
     regional: np.ndarray | None = None  # the part of `predicted` that is not the Moho's
     std: np.ndarray | None = None
     half_amplitude: float | None = None  # the wavelength of relief that comes out at half its size

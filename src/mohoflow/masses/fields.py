@@ -15,7 +15,7 @@ from mohoflow.earth.layer import MassLayer
 from mohoflow.earth.observable import Observable, converged_degree, cut_shows
 from mohoflow.earth.origin import Origin
 from mohoflow.forward.spectral import layer_potential, smooth_potential, spectral_field
-from mohoflow.masses.near_ground import Sheet, layer_sheets, near_ground_field, relief_sheet
+from mohoflow.masses.near_ground import Sheet, layer_sheet, near_ground_field, relief_sheet
 
 
 def strip(
@@ -82,8 +82,8 @@ def sheets_of(
     if mass.detail == "relief":
         local = layers_of(mass, {**data, "relief": local_relief})
         yield relief_sheet(layers_of(mass, data), local, local_relief)
-    elif mass.detail == "layers":
-        yield from layer_sheets(layers_of(mass, data), Grid.of(local_relief))
+    elif mass.detail == "blocks":
+        yield from (layer_sheet(layer, Grid.of(local_relief)) for layer in layers_of(mass, data))
 
 
 def total_potential(expansions: Mapping[str, xr.Dataset], max_degree: int) -> np.ndarray:

@@ -5,7 +5,7 @@ die out within that distance, so they come from the masses around the study alon
 on a plane.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -83,15 +83,13 @@ def relief_sheet(world: list[MassLayer], local: list[MassLayer], relief: xr.Data
     return Sheet(grid, column_mass(local, grid) - broad, relief["elevation"].values)
 
 
-def layer_sheets(layers: list[MassLayer], grid: Grid) -> Iterator[Sheet]:
-    """Yield what each layer on fine cells has beyond its own broad part."""
-    for layer in layers:
-        if layer.grid.circle > 2 * BROAD_DEGREE:
-            load = next(layer.moments(0.0, 1.0))
-            broad = synthesise(broad_part(analyse_blocks(load, layer.grid, BROAD_DEGREE)), grid)
-            middle = np.average((layer.top + layer.bottom) / 2, weights=np.abs(load) + 1e-9)
-            on_grid = np.nan_to_num(resampled(load, layer.grid, grid))
-            yield Sheet(grid, on_grid - broad, np.full(grid.shape, middle))
+def layer_sheet(layer: MassLayer, grid: Grid) -> Sheet:
+    """Give what a layer of blocks has beyond its own broad part."""
+    load = next(layer.moments(0.0, 1.0))
+    broad = synthesise(broad_part(analyse_blocks(load, layer.grid, BROAD_DEGREE)), grid)
+    middle = np.average((layer.top + layer.bottom) / 2, weights=np.abs(load) + 1e-9)
+    (mean,), share = Raster.on(layer.grid, load).area_means(grid, [np.positive])
+    return Sheet(grid, np.nan_to_num(mean) * share - broad, np.full(grid.shape, middle))
 
 
 def near_ground_field(

@@ -1,7 +1,7 @@
 """The tasks that make a study's fields: observed, and refined by a recipe."""
 
 from collections.abc import Iterable
-from functools import cached_property
+from functools import cache, cached_property
 
 from mohoflow.config.masses import SURFACE_STEPS
 from mohoflow.config.recipe import Recipe, Window
@@ -19,13 +19,14 @@ class Fields(Masses):
     def __init__(self, study: Study, model_only: bool = False) -> None:
         super().__init__(study)
         self.model_only = model_only
+        self.correction = cache(self.correction)  # type: ignore[method-assign]
 
     def synthesis(self, name: str) -> Task:
         """Plan the unfiltered observed field, wherever it comes from."""
         field = self.study.observables[name]
         if not field.is_from_model:
             return self.measured(name) if field.simulate else self._completed(name)
-        settings = {"observable": field.observable, "area": self.study.area}
+        settings = {"observable": field.observable, "area": self.area}
         settings["geometry"] = self.data.gravity.geometry  # type: ignore[assignment]
         cost = costs.coefficients(self.data.gravity.degree)
         function = "mohoflow.synthesis.disturbance:synthesise_field"
@@ -45,9 +46,9 @@ class Fields(Masses):
             inputs = {"truth": self.references[field.simulate.moho], **self.provinces}
             function = "mohoflow.forward.simulate:simulate"
             return Task(
-                "simulate", "gravity", function, made, inputs, Cost(0, 2e-4 * study.area.size)
+                "simulate", "gravity", function, made, inputs, Cost(0, 2e-4 * self.area.size)
             )
-        settings = {"observable": field.observable, "area": study.area, "region": study.grid}
+        settings = {"observable": field.observable, "area": self.area, "region": study.grid}
         surveys = {str(n): self._reduced(survey) for n, survey in enumerate(field.points)}
         reading = sum(self.survey(survey).cost.seconds for survey in field.points)
         cost = Cost(1000, 5 + 3 * reading, parallel=True)
@@ -135,7 +136,7 @@ class Fields(Masses):
         inputs: dict[str, Input]
         if isinstance(recipe.filter, Window):
             function = "mohoflow.filter.window:windowed_files"
-            settings |= {"observable": field.observable, "area": study.area}
+            settings |= {"observable": field.observable, "area": self.area}
             inputs = {"model": self.model_potential, "expansions": self.world_expansions(recipe)}
             if self.has_own_gravity(name):
                 inputs["synthesis"] = self._completed(name)

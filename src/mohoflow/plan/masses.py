@@ -30,7 +30,7 @@ class Masses(Readings):
         mass = self.call_of(name, dict(study.densities))
         engine, degree = self._engine_and_degree(observable)
         settings: dict[str, Any] = {"mass": mass, "observable": field.observable}
-        settings |= {"area": study.area, "engine": engine}
+        settings |= {"area": self.area, "engine": engine}
         inputs: dict[str, Input] = {"data": self._data_of(name, study.relief_grid)}
         if field.grid and study.stripping.match_degree:
             inputs["observed"] = self.observed(observable)
@@ -42,7 +42,7 @@ class Masses(Readings):
             inputs["data"] = self._data_of(name, self._fine_grid) if mass.detail else {}
             inputs["expansion"] = self.expansion(name, observable, 0)
             inputs["local_relief"] = self.local_relief
-            cost = Cost(1200, 3 + 5e-6 * study.area.size, parallel=True)
+            cost = Cost(1200, 3 + 5e-6 * self.area.size, parallel=True)
         else:
             settings["max_degree"] = degree
             cost = costs.spectral(study.relief_grid, max(degree, 360))
@@ -66,7 +66,11 @@ class Masses(Readings):
 
     def _expansion(self, mass: MassCall, degree: int, smooth: bool, data: dict[str, Task]) -> Task:
         degree = max(degree, _SMOOTH_DEGREE) if smooth else degree
-        settings = {"mass": mass, "max_degree": degree, "smooth": smooth}
+        settings = {
+            "mass": mass,
+            "max_degree": degree,
+            "smooth": smooth and mass.detail != "blocks",
+        }
         cost = costs.spectral(self._fine_grid if smooth else self.study.relief_grid, degree)
         function = "mohoflow.masses.fields:expand"
         return Task("expand", mass.name, function, settings, {"data": data}, cost, (mass.function,))

@@ -1,6 +1,6 @@
 """The tasks that read a study's data. Planning them checks only their sizes."""
 
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -78,6 +78,8 @@ class Readings:
     def __init__(self, study: Study) -> None:
         self.study = study
         self.data = study.data
+        self.area = study.area
+        self.relief_on = cache(self.relief_on)  # type: ignore[method-assign]
 
     @property
     def readings(self) -> list[Task]:
@@ -196,7 +198,7 @@ class Readings:
         return {str(n): _read("prepare_lines", function, s, {}) for n, s in enumerate(sources)}
 
     def contrast(self, source: Source) -> Task:
-        settings = {"area": self.study.area, "region": self.study.grid}
+        settings = {"area": self.area, "region": self.study.grid}
         function = "mohoflow.read.inputs.layers:prepare_contrast"
         return _read("prepare_contrast", function, source, settings)
 
@@ -205,14 +207,12 @@ class Readings:
         if not (source := self.data.provinces):
             return {}
         function = "mohoflow.read.inputs.provinces:prepare_provinces"
-        return {
-            "provinces": _read("prepare_provinces", function, source, {"area": self.study.area})
-        }
+        return {"provinces": _read("prepare_provinces", function, source, {"area": self.area})}
 
     @cached_property
     def references(self) -> dict[str, Task]:
         given = self.study.references
-        return {name: self.reference(source, self.study.area) for name, source in given.items()}
+        return {name: self.reference(source, self.area) for name, source in given.items()}
 
     def reference(self, source: Reference, area: Grid) -> Task:
         if not source.file_is_grid:
@@ -225,7 +225,7 @@ class Readings:
     def survey(self, source: Survey) -> Task:
         _check_table(source)
         function = "mohoflow.read.inputs.survey:prepare_survey"
-        return _read("prepare_survey", function, source, {"area": self.study.area})
+        return _read("prepare_survey", function, source, {"area": self.area})
 
     @cached_property
     def local_relief(self) -> Task:
@@ -235,7 +235,7 @@ class Readings:
             "prepare_local_relief",
             function,
             self.data.relief,
-            {"area": self.study.area},
+            {"area": self.area},
             relief=relief,
         )
 
@@ -244,6 +244,6 @@ class Readings:
         study = self.study
         field = study.observables[name]
         assert field.grid is not None
-        settings = {"observable": field.observable, "area": study.area, "region": study.grid}
+        settings = {"observable": field.observable, "area": self.area, "region": study.grid}
         settings["strips_topography"] = "topography" in study.papers_recipe(name).masses
         return _read("observe", "mohoflow.synthesis.observed:read_observed", field.grid, settings)

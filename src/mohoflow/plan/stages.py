@@ -31,7 +31,7 @@ class Stages(Fields):
         inputs |= self._contrast_of(solution)
         if solution.density_contrast == "decorrelation":
             inputs["fields"] = self.fields_of(solution)
-        settings = {"settings": chosen, "grid": self.study.grid, "area": self.study.area}
+        settings = {"settings": chosen, "grid": self.study.grid, "area": self.area}
         settings["reference_density"] = self.study.densities_among(
             solution.constants
         ).reference_density
@@ -52,7 +52,7 @@ class Stages(Fields):
         """Give the settings that `inversion.problem.Inputs` is made of."""
         study = self.study
         field = study.observables[study.observable_of(solution)]
-        cells = {"grid": study.grid, "area": study.area, "observable": field.observable}
+        cells = {"grid": study.grid, "area": self.area, "observable": field.observable}
         return {**cells, "densities": study.densities_among(solution.constants)}
 
     def inputs_of(self, solution: Method, references: set[str]) -> dict[str, Input]:
@@ -67,7 +67,7 @@ class Stages(Fields):
             "provinces": lambda: self.provinces.get("provinces"),
             "ground": lambda: self.ground,
             "world": lambda: self.world(solution),
-            "predictors": lambda: self.predictors(self.study.area, solution),
+            "predictors": lambda: self.predictors(self.area, solution),
             "calibration": lambda: self.calibration,
         }
         inputs: dict[str, Input] = {"references": self._among(references)}

@@ -63,7 +63,7 @@ def draw_map(
     if style.contour_interval != 0 and not scale.classes:
         sheet.contours(axes, data.values, style.contour_interval)
     sheet.scale_bar(axes)
-    keys = _doubts(sheet, axes, result) if variable == "moho_depth" else {}
+    keys = _hatch_unreliable(sheet, axes, result) if variable == "moho_depth" else {}
     if style.stations and overlays.stations is not None and len(overlays.stations):
         keys["seismic station"] = _stations(sheet, axes, overlays.stations, variable, scale)
     for drawn, lines in zip(style.lines, overlays.lines, strict=True):
@@ -81,7 +81,7 @@ def draw_map(
     return axes
 
 
-def _doubts(sheet: MapSheet, axes: Axes, result: xr.Dataset) -> dict[str, Artist]:
+def _hatch_unreliable(sheet: MapSheet, axes: Axes, result: xr.Dataset) -> dict[str, Artist]:
     """Hatch where the depth is not to be trusted, and give the legend's entries."""
     keys: dict[str, Artist] = {}
     if "moho_depth_std" in result:

@@ -25,7 +25,7 @@ def seen_sites(
     footprints = [
         Footprint.around(s["lat"].values, s["lon"].values) for s in filter(is_stations, lists)
     ]
-    if used.calibrated and calibration is not None:
+    if used.calibrated and calibration:
         if "station_cells" not in calibration:  # one of mohoflow 0.2 does not say
             return ~seen
         footprints.append(Footprint.unpacked(calibration["station_cells"]))

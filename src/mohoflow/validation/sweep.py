@@ -39,7 +39,7 @@ def run_members(inputs: Inputs, runs: Sequence[Run]) -> xr.Dataset:
             depth, status, message = np.full(inputs.grid.shape, np.nan), "failed", str(error)
         maps.append(inputs.grid.array(depth, "m", DEPTH_NAME))
         labels = {"member": member, "solution": name, "status": status}
-        scores = score(depth, sites, used, inputs.references, inputs.calibration or None)
+        scores = score(depth, sites, used, inputs.references, inputs.calibration)
         rows += [labels | row | {"message": message, "map": run} for row in scores]
     return as_dataset(pd.DataFrame(rows)).assign(moho_depth=xr.concat(maps, "run"))
 

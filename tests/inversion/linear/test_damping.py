@@ -97,7 +97,7 @@ def test_least_bias_finds_the_degree_that_a_mantle_signal_ends_at(loop):
     inputs = loop()
     potential = inputs.synthesis["potential"].values.copy()
     mantle = layer_potential([MassLayer.between(AREA, -5e5, -6e5, 300.0)], 6)
-    expansion = xr.Dataset({"crust": inputs.synthesis["potential"].copy(data=-potential)})
+    expansion = {"crust": xr.Dataset({"potential": -inputs.synthesis["potential"]})}
     potential *= 0
     potential[:, :7, :7] = mantle
     synthesis = field_dataset(
@@ -106,7 +106,7 @@ def test_least_bias_finds_the_degree_that_a_mantle_signal_ends_at(loop):
     fields = refine(
         Filter(cutoff_degree=2), synthesis, xr.Dataset({"crust": -inputs.fields["refined"]})
     )
-    inputs = replace(inputs, fields=fields, synthesis=synthesis, expansion=expansion)
+    inputs = replace(inputs, fields=fields, synthesis=synthesis, expansions=expansion)
     rule = {"least_bias": "truth", "highest": 9}
     solution = run(
         inputs,

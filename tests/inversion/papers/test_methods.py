@@ -196,7 +196,9 @@ def test_a_moho_comes_back_from_harmonicas_gravity(loop):
     )
     assert (
         miss(
-            replace(loop(), fields=refine(Filter(cutoff_degree=0), synthesis)),
+            replace(
+                loop(Observable("gravity", 50e3)), fields=refine(Filter(cutoff_degree=0), synthesis)
+            ),
             alpha=0.01,
             nonlinear=True,
         )

@@ -87,10 +87,9 @@ def test_each_input_moves_both_solutions_as_its_mass_would(change, tmp_path):
     if place not in PLAIN:
         PLAIN[place] = depths(place)
     physical, joint = depths(place, **changed(place, tmp_path)) - PLAIN[place]
-    print(change, physical, joint)
     assert 0.4 < physical / slab_km < 1.6
     # On land the stations have taught joint to trust each map far less.
-    assert 0.5 < joint / physical < 1.3 if place == SEA else 0.03 < abs(joint / physical) < 3
+    assert 0.5 < joint / physical < 1.3 if place == SEA else 0.03 < joint / physical < 1
 
 
 def test_an_ocean_and_its_margin_look_as_seismology_finds_them():

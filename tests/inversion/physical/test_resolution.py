@@ -66,5 +66,4 @@ def test_a_checkerboard_of_the_stated_wavelength_comes_back_at_half(source, degr
         cells = before["lat"].values, before["lon"].values
         truth = AMPLITUDE_KM * checkerboard(*cells, place, before.attrs["half_amplitude_km"])
         share = np.sum((after - before)["moho_depth"].values * truth) / np.sum(truth**2)
-        print(source, place, before.attrs["half_amplitude_km"], share)
         assert 0.35 < share < 0.65, place

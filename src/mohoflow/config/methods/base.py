@@ -71,6 +71,8 @@ class Method(Parameters):
     citation: ClassVar[str]  # Authors (year): title
     paragraph: ClassVar[str] = "mohoflow.report.paragraphs:linear"  # writes its sentences
     recipe: ClassVar[RecipeName] = "papers"
+    inputs: ClassVar[tuple[str, ...]] = ()  # the fields of `Inputs` that not every method gets
+    own_figures: ClassVar[tuple[str, ...]] = ()
     constants: ClassVar[tuple[str, ...]] = ROCK  # of `Densities`, which it reads itself
     functionals: ClassVar[tuple[str, ...]] = tuple(UNITS)
     planar: ClassVar[bool] = False
@@ -86,14 +88,10 @@ class Method(Parameters):
     """Masses of its recipe that this solution does not strip."""
 
     @property
-    def inputs(self) -> tuple[str, ...]:
-        """The fields of `Inputs` that it needs, beyond those that every method gets."""
-        return ()
-
-    @property
     def figures(self) -> tuple[str, ...]:
         """The figures that it adds to the report."""
-        return ("residuals", "residual_density") if self.uses_field else ()
+        of_fit = ("residuals", "residual_density") if self.uses_field else ()
+        return (*of_fit, *self.own_figures)
 
     def cost(self, area: Grid, grid: Grid) -> Cost:
         """Estimate what one solution costs, once its inputs are loaded."""

@@ -15,7 +15,6 @@ _EUROPE = (
     "Rathnayake & Tenzer (2019): Optimum choice of parameters and numerical schemes for a regional "
     "gravimetric Moho recovery"
 )
-_SPECTRUM = ("synthesis", "expansions")
 
 
 class LeastBias(Settings):
@@ -71,8 +70,8 @@ class Condensation(Regularised):
         return self
 
     @property
-    def inputs(self) -> tuple[str, ...]:
-        return _SPECTRUM if self.cutoff_degree else ()
+    def inputs(self) -> tuple[str, ...]:  # type: ignore[override]
+        return Spectral.inputs if self.cutoff_degree else ()
 
     @property
     def fitted_to(self) -> set[str]:
@@ -104,14 +103,11 @@ class Vmm(Regularised):
 
 
 class Spectral(Method):
+    inputs = ("synthesis", "expansions")
     max_degree: Annotated[Count, Field(ge=2)] | None = None
     """By default the gravity model's, but no more than the grid resolves."""
     taper: Annotated[Number, Field(ge=0, le=1)] = 0.0
     """The share of the degrees, at the top, that a cosine brings down to zero."""
-
-    @property
-    def inputs(self) -> tuple[str, ...]:
-        return _SPECTRUM
 
     def faults(self, field: ObservableSettings, degree: int, stations: Set[str]) -> Iterator[str]:
         yield from super().faults(field, degree, stations)
@@ -221,6 +217,8 @@ class Wiener(Method):
         "Reguzzoni, Sampietro & Rossi (2020): The gravimetric contribution to the Moho estimation "
         "in the presence of vertical density variations"
     )
+    inputs = ("provinces",)
+    own_figures = ("uncertainty",)
     method: Literal["wiener"]
     version: Literal[1, 2, 3] = 2
     densities: Column = Column()
@@ -244,14 +242,6 @@ class Wiener(Method):
     @property
     def _uses_crust1(self) -> bool:
         return False
-
-    @property
-    def inputs(self) -> tuple[str, ...]:
-        return ("provinces",)
-
-    @property
-    def figures(self) -> tuple[str, ...]:
-        return (*super().figures, "uncertainty")
 
     def cost(self, area: Grid, grid: Grid) -> Cost:
         return Cost(400 * area.size * MB, 5e-4 * area.size)

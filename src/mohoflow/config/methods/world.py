@@ -33,10 +33,6 @@ class WorldMethod(Method):
     def constraints(self) -> set[str]:
         return set(self.station_lists)
 
-    @property
-    def figures(self) -> tuple[str, ...]:
-        return (*super().figures, "uncertainty")
-
     def faults(self, field: ObservableSettings, degree: int, stations: Set[str]) -> Iterator[str]:
         yield from super().faults(field, degree, stations)
         for name in self.constraints - stations:
@@ -46,6 +42,8 @@ class WorldMethod(Method):
 class Physical(WorldMethod, Physics):
     function = "mohoflow.inversion.physical.estimate:invert"
     paragraph = "mohoflow.report.paragraphs:physical"
+    inputs = ("world", "ground")
+    own_figures = ("uncertainty", "margins")
     method: Literal["physical"]
     mean_depth_km: Depth | MeanOf | Fit | None = None  # type: ignore[assignment]
     """If given, the region's mean is held there."""
@@ -60,14 +58,6 @@ class Physical(WorldMethod, Physics):
                 "stripping.mantle.density, not from density_contrast"
             )
         return self
-
-    @property
-    def inputs(self) -> tuple[str, ...]:
-        return ("world", "ground")
-
-    @property
-    def figures(self) -> tuple[str, ...]:
-        return (*super().figures, "margins")
 
     def cost(self, area: Grid, grid: Grid) -> Cost:
         return Cost(900, 6)
@@ -98,6 +88,8 @@ class Physical(WorldMethod, Physics):
 class Joint(WorldMethod):
     function = "mohoflow.inversion.joint.estimate:invert"
     paragraph = "mohoflow.report.paragraphs:joint"
+    inputs = ("world", "ground", "predictors", "calibration", "provinces")
+    own_figures = ("uncertainty",)
     has_level = False
     method: Literal["joint"]
     crust1_prior: bool = True
@@ -110,11 +102,6 @@ class Joint(WorldMethod):
     """Gravity's part is scaled by 450 over this."""
     mean_depth_km: Depth = 35.0
     """The depth to which gravity is continued."""
-
-    @property
-    def inputs(self) -> tuple[str, ...]:
-        fitting = ("world", "ground") if self.use_gravity else ()
-        return ("provinces", "predictors", "calibration", *fitting)
 
     def cost(self, area: Grid, grid: Grid) -> Cost:
         cells = area.size * max(1, 4 * area.spacing) ** 2

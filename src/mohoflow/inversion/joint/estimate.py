@@ -72,7 +72,7 @@ def invert(problem: Problem, settings: Joint) -> Estimate:
     return Estimate(
         final,
         predicted,
-        regional,
+        regional=regional,
         std=np.sqrt(variance + unresolved + disputed) * KM,
         held=depth < floor,
         maps={

@@ -17,7 +17,7 @@ _MOST_STEPS = 200
 def iterate(
     update: Callable[[np.ndarray], np.ndarray], start: np.ndarray, level: float, advice: str
 ) -> tuple[np.ndarray, int]:
-    """Give repeat `update` on a Moho until it changes by under 0.1% of its relief about `level`.
+    """Repeat `update` on a Moho until it changes by under 0.1% of its relief about `level`.
 
     A shallow Moho acts more strongly than the sheet that stands for it, so full steps overshoot
     there. Aitken's rule shortens them by what the last two show.

@@ -117,8 +117,8 @@ class _TwoLayers:
         return Estimate(
             depth,
             predicted,
-            std,
-            contrast,
+            std=std,
+            contrast=contrast,
             curves=curves,
             half_amplitude=self.filter.half_amplitude,
             attrs=attrs,

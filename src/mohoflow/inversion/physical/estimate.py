@@ -50,7 +50,7 @@ def invert(problem: Problem, settings: Physical) -> Estimate:
     return Estimate(
         depth,
         field_on(found.explained, inputs.observable, inputs.area),
-        field_on(found.regional, inputs.observable, inputs.area),
+        regional=field_on(found.regional, inputs.observable, inputs.area),
         std=standard_error(maps, settings, inputs.densities.mantle),
         half_amplitude=_half_amplitude(response * inputs.world["passed"].values, inputs.area),
         contrast=maps["contrast"],

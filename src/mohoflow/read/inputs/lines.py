@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
+from mohoflow.config.report import Lines
 from mohoflow.config.sources import Table
 from mohoflow.core.errors import InputError
 from mohoflow.core.taken import take
@@ -19,7 +20,7 @@ from mohoflow.read.formats.projected import crs_of, projection
 from mohoflow.read.formats.tables import angle
 
 
-def prepare_lines(files: list[Path], settings: Table) -> xr.Dataset:
+def prepare_lines(files: list[Path], settings: Lines) -> xr.Dataset:
     """Give `lat` and `lon` along `vertex`, with NaN between one line and the next."""
     path = files[0]
     lines, stated = _lines(path, settings)
