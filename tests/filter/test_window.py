@@ -48,14 +48,18 @@ def test_a_dropped_mass_stays_in_the_field_and_goes_into_the_moho(study):
     before, after = fields_of(study, "physical"), fields_of(without, "physical")
     assert np.allclose(after["refined"], before["refined"] + before["sediments"])
 
-    light = -before["sediments"].values.ravel()
-    # A slab has 19 mGal for each km of Moho, of which joint follows little on land.
-    for name, least in (("physical", 0.5), ("joint", 0.02)):
-        dropped, kept = (mohoflow.invert(s, solution=name)["moho_depth"] for s in (without, study))
-        assert least < 19 * np.polyfit(light, (dropped - kept).values.ravel(), 1)[0] < 1.5, name
-    dropped, kept = (mohoflow.invert(without, solution=name) for name in ("tikhonov", "whole"))
-    assert "sediments" not in dropped.attrs["recipe"]
-    assert np.abs(dropped["moho_depth"] - kept["moho_depth"]).max() > 0.5
+    def moved(name, whole, whole_name):
+        dropped = mohoflow.invert(without, solution=name)
+        assert "sediments" not in json.loads(dropped.attrs["recipe"])["masses"]
+        return (dropped - mohoflow.invert(whole, solution=whole_name))["moho_depth"].values.ravel()
+
+    # A slab has 19 mGal for each km of Moho.
+    slope = np.polyfit(
+        -before["sediments"].values.ravel(), moved("physical", study, "physical"), 1
+    )[0]
+    assert 0.5 < 19 * slope < 1.5
+    assert np.abs(moved("joint", study, "joint")).max() > 0.3
+    assert np.abs(moved("tikhonov", without, "whole")).max() > 0.5
 
 
 def test_an_edit_of_a_mass_that_the_recipe_lacks_is_named_and_left_out(study):

@@ -57,7 +57,7 @@ def folder(tmp_path, cache):
 
 def contents(folder):
     files = (path for path in (folder / "results/s").rglob("*") if path.is_file())
-    return {path: path.read_bytes() for path in files}
+    return {path: path.read_bytes() for path in files if path.suffix != ".json"}  # nor jobs' files
 
 
 @pytest.mark.parametrize("way", WAYS)

@@ -44,11 +44,27 @@ def test_the_same_cells_agree_in_a_small_and_a_large_study(plain, declared):
     assert rms(depth(prepared(LARGE, layers=BASIN)) - declared) < 0.01
 
 
-def test_a_basin_lifts_the_mean(plain, declared):
-    assert 2 < np.mean(plain - declared) < 4
+def lift_on_a_plane(moho_km):
+    """The basin's mean effect by Fourier transform, with the filters of docs/physical.md."""
+    step, count = 5.0, 1024
+    north, east = np.abs(step * (np.indices((count, count)) - count / 2 + 0.5))
+    inside = (north < 1.5 * 111.2) & (east < 1.5 * 111.2 * np.cos(np.radians(62.5)))
+    k = 2 * np.pi * np.hypot(*np.meshgrid(*[np.fft.fftfreq(count, step)] * 2))
+    degree = 6371 * k
+    damping = np.exp(-((degree / 350) ** 4))
+    window = np.cos(np.pi / 2 * np.clip((degree - 270) / 90, 0, 1)) ** 2
+    seen = damping * 450 * np.exp(-k * moho_km) + (1 - damping) * 412.5 * np.exp(-k * 10)
+    levelled = -np.expm1(-((degree / 21) ** 2))
+    gain = 400 * 3 * np.exp(-k * 1.5) * window * damping * levelled / seen
+    return np.fft.ifft2(np.fft.fft2(inside) * gain).real[inside].mean()
 
 
-def test_a_basin_that_the_user_takes_off_gives_the_same_moho(declared):
+def test_a_basin_lifts_the_mean_as_its_field_continued_to_the_moho_does(plain, declared):
+    expected = lift_on_a_plane(np.mean(plain + declared) / 2)
+    assert np.mean(plain - declared) == pytest.approx(expected, rel=0.05)
+
+
+def test_a_basin_that_the_user_takes_off_gives_the_same_moho(plain, declared):
     study = prepared(SMALL)
     observed = mohoflow.synthesise(
         prepared(SMALL, data={"gravity": {"source": "egm2008_starter", "max_degree": 360}})
@@ -64,7 +80,8 @@ def test_a_basin_that_the_user_takes_off_gives_the_same_moho(declared):
 
     by_us = from_grid(observed["observed"])
     assert rms(from_grid(observed["observed"] - basin, skip=["basin"]) - by_us) < 0.3
-    assert 2 < np.mean(from_grid(observed["observed"], skip=["basin"]) - by_us) < 4
+    left_in = from_grid(observed["observed"], skip=["basin"])
+    assert rms((left_in - by_us) - (plain - declared)) < 0.3
 
 
 def test_only_a_mean_depth_that_is_given_holds_the_mean(plain, crust):
