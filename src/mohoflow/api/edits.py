@@ -19,7 +19,8 @@ def edited_synthesis(given: xr.Dataset | xr.DataArray, computed: xr.Dataset) -> 
 
     An edit of the coefficients alone carries over to the grid, and a scaling the other way.
     """
-    observable, area = Observable.of(computed.attrs), Grid.of(computed)
+    observable = Observable.of(computed.attrs)
+    area = Grid.of(computed)
     if isinstance(given, xr.DataArray):
         given = given.to_dataset(name="observed")
     if not isinstance(given, xr.Dataset) or "observed" not in given:
@@ -52,6 +53,7 @@ def edited_synthesis(given: xr.Dataset | xr.DataArray, computed: xr.Dataset) -> 
 
 
 def edited_corrections(given: xr.Dataset, computed: xr.Dataset) -> xr.Dataset:
+    """Take in a user's edits of the corrections."""
     corrections = as_fields(given, Observable.of(computed.attrs), Grid.of(computed), "corrections")
     if taken := {"observed", "refined"} & set(corrections):
         raise InputError(f"corrections: has `{taken.pop()}`, which is no correction")
@@ -62,13 +64,16 @@ def edited_expansion(
     corrections: xr.Dataset, computed: xr.Dataset, expansion: xr.Dataset, study: Grid
 ) -> xr.Dataset:
     """Compute the coefficients of the edited corrections, for a filter that applies to them too."""
-    observable, degree = Observable.of(computed.attrs), expansion.sizes["degree"] - 1
+    observable = Observable.of(computed.attrs)
+    degree = expansion.sizes["degree"] - 1
     edited = xr.Dataset()
     for name, data in corrections.items():
-        potential, left = np.zeros((2, degree + 1, degree + 1)), data
+        potential = np.zeros((2, degree + 1, degree + 1))
+        left = data
         if name in computed:
             share = share_of(data.values, computed[name].values)
-            potential, left = share * expansion[name].values, data - share * computed[name].values
+            potential = share * expansion[name].values
+            left = data - share * computed[name].values
         potential += resized(grid_potential(left, observable, study), degree)
         edited[name] = coefficient_array(potential, "m2 s-2", str(name))
     return edited
@@ -137,6 +142,7 @@ def signature(values: np.ndarray) -> np.ndarray:
 
 
 def is_unedited(given: xr.Dataset, computed: xr.Dataset) -> bool:
+    """Tell whether a dataset has come back as it was computed."""
     return set(given) == set(computed) and all(
         np.allclose(data, computed[name], rtol=0, atol=1e-12 * float(np.abs(data).max()))
         for name, data in given.items()

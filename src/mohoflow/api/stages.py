@@ -187,8 +187,9 @@ def invert(
         From `refine`, edited or not, or a refined field of your own on the same cells, with a
         ``units`` attribute. A deeper Moho lowers it. By default the study's own.
     solution : str, optional
-        A name among the study's ``solutions``. By default the first. If the study names none,
-        it is ``physical`` for a survey, else ``joint`` with stations, else ``gravimetric``.
+        A name among the study's ``solutions``. By default its ``answer``, or else the first. If
+        the study names none, it is ``physical`` for a survey, else ``joint`` with stations, else
+        ``gravimetric``.
 
     Returns
     -------

@@ -152,7 +152,7 @@ def checked(model: type[Model], settings: Mapping[str, Any], origin: str) -> Mod
             key = _key(fault["loc"], settings, fault["type"] == "missing")
             causes.setdefault(key, []).append(_cause(fault))
         lines = [
-            f"{key}: " * bool(key) + ", or ".join(dict.fromkeys(texts))
+            (f"{key}: " if key else "") + ", or ".join(dict.fromkeys(texts))
             for key, texts in causes.items()
         ]
         raise InputError(f"{origin}:\n  " + "\n".join(lines).replace("\n", "\n  ")) from None
@@ -181,7 +181,8 @@ def _key(location: tuple, settings: Any, missing: bool) -> str:
 
 def _cause(fault: Mapping[str, Any]) -> str:
     if fault["type"] == "extra_forbidden":
-        key, known = str(fault["loc"][-1]), set(_keys(Settings))
+        key = str(fault["loc"][-1])
+        known = set(_keys(Settings))
         close = difflib.get_close_matches(key.lower(), known - {key}, 1)
         if key in known:
             return "does not belong here"

@@ -192,6 +192,7 @@ class Study(Settings):
         return "joint" if self.station_references else "gravimetric"
 
     def observable_of(self, solution: Method) -> str:
+        """Name the observable that a solution takes."""
         return solution.observable or next(iter(self.observables))
 
     @property

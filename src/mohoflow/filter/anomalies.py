@@ -19,7 +19,8 @@ from mohoflow.masses.near_ground import BROAD_DEGREE, broad_part
 from mohoflow.masses.terrain import surface_load
 
 # The classical constants of Airy and Heiskanen (Heiskanen & Moritz 1967, section 3-4).
-_AIRY_DEPTH, _AIRY_CONTRAST = 30 * KM, 600.0
+_AIRY_DEPTH = 30 * KM
+_AIRY_CONTRAST = 600.0
 _FAR_DEGREE = 120  # beyond it that part is under 1 mGal
 
 
@@ -31,7 +32,8 @@ def anomalies(
     relief: xr.Dataset,
 ) -> xr.Dataset:
     """Give the three anomalies over the region, unfiltered, and the Bouguer anomaly's spectrum."""
-    area, observable = Grid.of(synthesis), Observable.of(synthesis.attrs)
+    area = Grid.of(synthesis)
+    observable = Observable.of(synthesis.attrs)
     potential = field_on(
         synthesis["potential"].values, Observable("potential", observable.height), area
     )

@@ -37,9 +37,8 @@ def windowed_files(
     def field_of(expansion: xr.Dataset, gain: np.ndarray) -> np.ndarray:
         return field_on(scaled(expansion["potential"].values, gain), observable, area)
 
-    parts = {
-        name: field_of(given, window) for name, given in {"observed": model, **expansions}.items()
-    }
+    parts = {"observed": field_of(model, window)}
+    parts |= {name: field_of(expansion, window) for name, expansion in expansions.items()}
     attrs = Origin(max_degree=recipe.filter.model_degree).attrs
     if synthesis is not None:
         origin = Origin.of(synthesis.attrs)
@@ -51,11 +50,12 @@ def windowed_files(
         parts["observed"] += synthesis["departure"].values
         for name, expansion in expansions.items():
             parts[name] += coverage * field_of(expansion, beyond)
+            if name in surface:  # the reduction has taken this much of it off already
+                parts[name] -= coverage * field_of(surface[name], beyond)
         for name, field in terrain.items():
             fine = field["correction"].values - field_of(surface[name], window)
-            parts["observed"] += fine
-            if name in parts:
-                parts[name] += fine - coverage * field_of(surface[name], beyond)
+            for part in parts.keys() & {"observed", name}:
+                parts[part] += fine
         for name in parts.keys() & synthesis.attrs["left_in"].split():
             parts[name] *= 1 - coverage
     labels = {name: f"{name} correction" for name in expansions}

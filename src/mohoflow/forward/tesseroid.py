@@ -95,7 +95,8 @@ def _convolved(layers: list[MassLayer], grid: Grid, quadrature: Quadrature) -> n
     blocks = [compiled_layout(layer) for layer in layers] if exclusion else []
     parallel = Grid(source.south, source.west, source.spacing, source.rows, circle)
     shifts, phases = _shifts_and_phases(source, grid)
-    rule, ratio = quadrature.rule, quadrature.ratio
+    rule = quadrature.rule
+    ratio = quadrature.ratio
 
     def along_row(lat: float) -> np.ndarray:
         values = np.empty(grid.columns)

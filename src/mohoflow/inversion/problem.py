@@ -81,9 +81,11 @@ class Inputs:
         return np.maximum(self.basement, 0)
 
     def reference(self, name: str) -> xr.Dataset:
+        """Give a reference by its name, CRUST1.0 included."""
         return crust_reference(self.crust, self.area) if name == CRUST1 else self.references[name]
 
     def sites(self, name: str) -> Sites:
+        """Give a reference's sites within the region, or refuse one that has none."""
         sites = Sites.of(self.reference(name), self.grid)
         if not sites.depth.size:
             raise InputError(f"the reference {name} has no value in the region")
@@ -101,6 +103,8 @@ class Inputs:
 
 @dataclass(frozen=True, eq=False)
 class Problem:
+    """A method's inputs, with the mean depth and the contrast that it is to take."""
+
     inputs: Inputs
     mean_depth: float  # m
     contrast: np.ndarray  # kg/m³, over the data area

@@ -110,7 +110,8 @@ def _bounded(depth: np.ndarray, inputs: Inputs) -> np.ndarray:
 def _labelled(problem: Problem, estimate: Estimate) -> xr.Dataset:
     """Put an estimate into the dataset that users get, over the region alone."""
     inputs = problem.inputs
-    grid, inner = inputs.grid, inputs.inner
+    grid = inputs.grid
+    inner = inputs.inner
     if not np.isfinite(estimate.depth).all():
         raise DivergenceError("the solution is not finite. Check the field and the densities.")
     depth = _bounded(estimate.depth, inputs)
@@ -173,7 +174,9 @@ def _fit_of(estimate: Estimate, depth: np.ndarray, inputs: Inputs) -> xr.Dataset
         return xr.Dataset()
     if callable(predicted):
         predicted = predicted(depth)
-    grid, inner, units = inputs.grid, inputs.inner, inputs.observable.units
+    grid = inputs.grid
+    inner = inputs.inner
+    units = inputs.observable.units
     residual = inputs.refined - predicted
     density = residual_density(residual, depth, inputs)
     left, signal = (_variance(values[inner], grid) for values in (residual, inputs.refined))

@@ -13,7 +13,8 @@ from mohoflow.earth.raster import coarsened, regridded
 from mohoflow.forward.thermal import heat_potential
 
 # Fixed tops, since a real Moho here would put the answer into the correction.
-_OCEANIC_TOP, _CONTINENTAL_TOP = 10 * KM, 35 * KM
+_OCEANIC_TOP = 10 * KM
+_CONTINENTAL_TOP = 35 * KM
 _YOUNGEST = 0.5  # Myr; the series needs more terms the younger the plate
 _TERMS = 40  # of the cooling plate's series
 
@@ -55,7 +56,8 @@ def roots(
 
 def oceanic_plate(data: xr.Dataset, constants: Mantle) -> list[MassLayer]:
     """Make the cooling plate in two storeys, since a young plate is cold only near its top."""
-    grid, base = Grid.of(data), constants.plate_km * KM
+    grid = Grid.of(data)
+    base = constants.plate_km * KM
     strength = constants.coldest * data["oceanic"].values
     age = np.maximum(data["age"].values, _YOUNGEST) * MYR
     ages = np.geomspace(_YOUNGEST * MYR, age.max() * 1.01, 200)
@@ -79,7 +81,8 @@ def plate_coldness(depth: float, age: np.ndarray, plate: float, diffusivity: flo
 
 def continental_root(data: xr.Dataset, constants: Mantle) -> MassLayer:
     """Make the continents' roots, which warm linearly down to the lithosphere's base."""
-    base, share = np.maximum(data["base"].values, _CONTINENTAL_TOP), 1 - data["oceanic"].values
+    base = np.maximum(data["base"].values, _CONTINENTAL_TOP)
+    share = 1 - data["oceanic"].values
     at_top = constants.coldest * (1 - _CONTINENTAL_TOP / base)
     terms = (at_top - constants.depletion) * share, -at_top * share
     return MassLayer.between(Grid.of(data), -_CONTINENTAL_TOP, -base, *terms)

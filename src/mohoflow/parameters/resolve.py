@@ -40,7 +40,8 @@ def resolve_parameters(
     else:
         mean_depth = depth * KM
 
-    rule, notes = settings.density_contrast, []
+    rule = settings.density_contrast
+    notes = []
     contrast: np.ndarray | float
     if rule == "decorrelation":
         if fields is None or "unit_moho" not in fields:
@@ -64,7 +65,8 @@ def resolve_parameters(
         contrast = np.maximum(contrast, settings.min_contrast)
     elif isinstance(rule, DensityGrid):
         assert contrast_grid is not None
-        contrast, notes = contrast_grid["density_contrast"].values, notes_of(contrast_grid)
+        contrast = contrast_grid["density_contrast"].values
+        notes = notes_of(contrast_grid)
     else:
         contrast = _STARTING_CONTRAST if isinstance(rule, Fit) else rule
     parameters = xr.Dataset(

@@ -18,6 +18,7 @@ def reading(files: list[Located], grid: Grid | None = None) -> Cost:
 
 
 def coefficients(degree: int) -> Cost:
+    """Estimate the cost of work on a gravity model of this degree."""
     return Cost(30 * degree**2 * MB, 2e-9 * degree**3, parallel=True)
 
 
@@ -29,12 +30,15 @@ def spectral(grid: Grid, degree: int) -> Cost:
 
 
 def predictors(area: Grid) -> Cost:
+    """Estimate the cost of the joint solution's maps."""
     cells = area.size * (4 * area.spacing) ** 2
     return Cost(500 + 60 * cells * MB, 6 + 1e-5 * cells)
 
 
 def tesseroids(study: Study) -> Cost:
-    cells, rows = study.relief_grid.size, study.area.rows
+    """Estimate the cost of one mass's field by tesseroids."""
+    cells = study.relief_grid.size
+    rows = study.area.rows
     phases = max(1.0, 1 / study.spacing)
     return Cost(100 + 110 * cells * MB, rows * (1.5e-7 * cells + 0.03 * phases), parallel=True)
 
@@ -59,5 +63,6 @@ def inversion(study: Study, solution: Method, repeats: int = 1) -> Cost:
 
 
 def figures(study: Study) -> Cost:
+    """Estimate the cost of a group of figures."""
     maps = len(study.solutions) * (2 + len(study.references)) + 12
     return Cost(loading(study).megabytes + 30 * maps + 10 * maps * study.grid.size * MB, maps)

@@ -69,7 +69,8 @@ def store(call: Call, outputs: Outputs, folder: Path = Path()) -> None:
     The main file comes last, to show all is done.
     """
     for ending in sorted(outputs, key=lambda ending: ending == ".nc"):
-        content, path = outputs[ending], folder / f"{call.stem}{ending}"
+        content = outputs[ending]
+        path = folder / f"{call.stem}{ending}"
         if isinstance(content, xr.Dataset):
             write_result(content.assign_attrs(_provenance(call, folder)), path)
         else:

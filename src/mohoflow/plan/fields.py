@@ -30,9 +30,8 @@ class Fields(Masses):
         settings["geometry"] = self.data.gravity.geometry  # type: ignore[assignment]
         cost = costs.coefficients(self.data.gravity.degree)
         function = "mohoflow.synthesis.disturbance:synthesise_field"
-        return Task(
-            "synthesise", field.functional, function, settings, {"model": self.gravity}, cost
-        )
+        inputs = {"model": self.gravity}
+        return Task("synthesise", field.functional, function, settings, inputs, cost)
 
     def measured(self, name: str) -> Task:
         """Plan a user's grid as it is read, the residuals of their points, or a simulation."""
@@ -45,9 +44,8 @@ class Fields(Masses):
             made["reference_density"] = study.stripping.reference_density  # type: ignore[assignment]
             inputs = {"truth": self.references[field.simulate.moho], **self.provinces}
             function = "mohoflow.forward.simulate:simulate"
-            return Task(
-                "simulate", "gravity", function, made, inputs, Cost(0, 2e-4 * self.area.size)
-            )
+            cost = Cost(seconds=2e-4 * self.area.size)
+            return Task("simulate", "gravity", function, made, inputs, cost)
         settings = {"observable": field.observable, "area": self.area, "region": study.grid}
         surveys = {str(n): self._reduced(survey) for n, survey in enumerate(field.points)}
         reading = sum(self.survey(survey).cost.seconds for survey in field.points)
@@ -65,9 +63,8 @@ class Fields(Masses):
         inputs |= {"local_relief": self.local_relief, "relief": self.world_surfaces["relief"]}
         function = "mohoflow.survey.reduction:reduce_survey"
         reached = tuple(mass.function for mass in surface)
-        return Task(
-            "reduce_survey", survey.short_name, function, settings, inputs, Cost(1000, 6), reached
-        )
+        cost = Cost(1000, 6)
+        return Task("reduce_survey", survey.short_name, function, settings, inputs, cost, reached)
 
     def _completed(self, name: str) -> Task:
         """Plan a user's field, with the global model in its gaps."""
@@ -87,9 +84,8 @@ class Fields(Masses):
         function = "mohoflow.synthesis.disturbance:model_potential"
         inputs = {"model": self.gravity_to(model.world_degree)}
         cost = costs.coefficients(model.world_degree)
-        return Task(
-            "synthesise", model.short_name, function, {"geometry": model.geometry}, inputs, cost
-        )
+        settings = {"geometry": model.geometry}
+        return Task("synthesise", model.short_name, function, settings, inputs, cost)
 
     @cached_property
     def background(self) -> Task:
@@ -102,14 +98,12 @@ class Fields(Masses):
         """The expansions of the terrain's masses, as a user's gravity is reduced with them."""
         densities = dict(self.study.densities)
         names = (name for name in self.study.masses if name in SURFACE_STEPS)
-        return {
-            n: self.world_expansion(n, densities, self.data.gravity.world_degree) for n in names
-        }
+        degree = self.data.gravity.world_degree
+        return {name: self.world_expansion(name, densities, degree) for name in names}
 
     def _terrain(self, name: str) -> dict[str, Task]:
-        return (
-            {} if self.study.observables[name].simulate else self.corrections(name, self._surface)
-        )
+        is_real = not self.study.observables[name].simulate
+        return self.corrections(name, self._surface) if is_real else {}
 
     def corrections(self, name: str, masses: Iterable[str]) -> dict[str, Task]:
         """Plan the field of each of these masses, for an observable."""
@@ -151,9 +145,8 @@ class Fields(Masses):
             }
             if recipe.filter and recipe.filter.apply_to == "refined" and recipe.cutoff:
                 inputs["expansions"] = {m: self.expansion(m, name, recipe.cutoff) for m in masses}
-        return Task(
-            "filter", field.functional, function, settings, inputs, costs.loading(study, True)
-        )
+        cost = costs.loading(study, spectrum=True)
+        return Task("filter", field.functional, function, settings, inputs, cost)
 
     @cached_property
     def anomalies(self) -> dict[str, Task]:

@@ -62,14 +62,8 @@ def _read(
 ) -> Task:
     files = _files(source)
     cost = costs.reading(files, settings.get("grid"))
-    return Task(
-        stage,
-        source.short_name,
-        function,
-        {"settings": source, **settings},
-        {"files": files, **inputs},
-        cost,
-    )
+    settings = {"settings": source, **settings}
+    return Task(stage, source.short_name, function, settings, {"files": files, **inputs}, cost)
 
 
 class Readings:
@@ -107,25 +101,16 @@ class Readings:
             _check_degree(files[0].path, files[0].sha256, degree)
         cost = Cost(costs.coefficients(degree).megabytes, 1e-5 * degree**2)
         function = "mohoflow.read.inputs.gravity:prepare_gravity"
+        inputs = {"files": files}
         return Task(
-            "prepare_gravity",
-            model.short_name,
-            function,
-            {"settings": model},
-            {"files": files},
-            cost,
+            "prepare_gravity", model.short_name, function, {"settings": model}, inputs, cost
         )
 
     @cached_property
     def crust(self) -> Task:
         function = "mohoflow.read.inputs.crust:prepare_crust"
-        return Task(
-            "prepare_crust",
-            self.data.crust.short_name,
-            function,
-            {},
-            {"files": _files(self.data.crust)},
-        )
+        source = self.data.crust
+        return Task("prepare_crust", source.short_name, function, {}, {"files": _files(source)})
 
     @cached_property
     def relief(self) -> Task:
@@ -136,9 +121,11 @@ class Readings:
         settings = {"settings": data.relief, "grid": grid, "background": data.background_relief}
         files = {"files": _files(data.relief), "background_files": _files(data.background_relief)}
         if data.bedrock:
-            settings["bedrock"], files["bedrock_files"] = data.bedrock, _files(data.bedrock)
+            settings["bedrock"] = data.bedrock
+            files["bedrock_files"] = _files(data.bedrock)
         if data.land_mask:
-            settings["mask"], files["mask_files"] = data.land_mask, _files(data.land_mask)
+            settings["mask"] = data.land_mask
+            files["mask_files"] = _files(data.land_mask)
         cost = costs.reading([file for listed in files.values() for file in listed], grid)
         function = "mohoflow.read.inputs.relief:prepare_relief"
         inputs: dict[str, Input] = {**files, "crust": self.crust}
@@ -155,6 +142,7 @@ class Readings:
         return self.surfaces_on(WORLD_GRID, world=True)
 
     def surfaces_on(self, grid: Grid, world: bool) -> dict[str, Task]:
+        """Plan the same on any cells, with the marine sediments of either recipe."""
         tasks = {"relief": self.relief_on(grid), "crust": self.crust}
         if sediments := self.data.sediments_at_sea(world):
             tasks["marine_sediments"] = self.mass_grid(sediments, grid, crust=self.crust)
@@ -166,7 +154,9 @@ class Readings:
 
     @cached_property
     def lithosphere(self) -> Task:
-        ages, maps, rifts = self.data.seafloor_age, self.data.lithospheres, self.data.rift_age
+        ages = self.data.seafloor_age
+        maps = self.data.lithospheres
+        rifts = self.data.rift_age
         grid = Grid.whole_earth(0.5)
         settings = {"grid": grid, "ages": ages, "lithospheres": maps, "rift_age": rifts}
         files = {
@@ -194,10 +184,12 @@ class Readings:
 
     @cached_property
     def lines(self) -> dict[str, Task]:
-        function, sources = "mohoflow.read.inputs.lines:prepare_lines", self.study.report.map.lines
+        function = "mohoflow.read.inputs.lines:prepare_lines"
+        sources = self.study.report.map.lines
         return {str(n): _read("prepare_lines", function, s, {}) for n, s in enumerate(sources)}
 
     def contrast(self, source: Source) -> Task:
+        """Plan reading a grid of the density contrast."""
         settings = {"area": self.area, "region": self.study.grid}
         function = "mohoflow.read.inputs.layers:prepare_contrast"
         return _read("prepare_contrast", function, source, settings)
@@ -215,6 +207,7 @@ class Readings:
         return {name: self.reference(source, self.area) for name, source in given.items()}
 
     def reference(self, source: Reference, area: Grid) -> Task:
+        """Plan reading a seismic reference over an area."""
         if not source.file_is_grid:
             _check_table(source)
         function = "mohoflow.read.inputs.references:prepare_reference"
@@ -223,6 +216,7 @@ class Readings:
         return _read("prepare_reference", function, source, {"area": area}, **inputs)
 
     def survey(self, source: Survey) -> Task:
+        """Plan reading a survey's points."""
         _check_table(source)
         function = "mohoflow.read.inputs.survey:prepare_survey"
         return _read("prepare_survey", function, source, {"area": self.area})
@@ -231,13 +225,8 @@ class Readings:
     def local_relief(self) -> Task:
         function = "mohoflow.read.inputs.local_relief:prepare_local_relief"
         relief = self.world_surfaces["relief"]
-        return _read(
-            "prepare_local_relief",
-            function,
-            self.data.relief,
-            {"area": self.area},
-            relief=relief,
-        )
+        settings = {"area": self.area}
+        return _read("prepare_local_relief", function, self.data.relief, settings, relief=relief)
 
     def observed(self, name: str) -> Task:
         """Plan reading an observable's own grid."""

@@ -19,11 +19,14 @@ from mohoflow.plan.task import Input, Task
 
 
 class Stages(Fields):
+    """Plans a study's solutions and their scores."""
+
     def fields_of(self, solution: Method) -> Task:
         """Plan the field that a solution inverts."""
         return self.fields(self.study.observable_of(solution), self.study.recipe_of(solution))
 
     def parameters(self, solution: Method) -> Task:
+        """Plan a solution's mean depth and density contrast."""
         given = {key: getattr(solution, key) for key in Parameters.model_fields}
         chosen = Parameters(**{key: value for key, value in given.items() if value is not None})
         named = {getattr(chosen.mean_depth_km, key, CRUST1) for key in ("reference", "fit")}
@@ -31,22 +34,21 @@ class Stages(Fields):
         inputs |= self._contrast_of(solution)
         if solution.density_contrast == "decorrelation":
             inputs["fields"] = self.fields_of(solution)
+        rock = self.study.densities_among(solution.constants).reference_density
         settings = {"settings": chosen, "grid": self.study.grid, "area": self.area}
-        settings["reference_density"] = self.study.densities_among(
-            solution.constants
-        ).reference_density
+        settings["reference_density"] = rock
         function = "mohoflow.parameters.resolve:resolve_parameters"
         return Task("parameters", "contrast", function, settings, inputs, costs.loading(self.study))
 
     def solution(self, solution: Method) -> Task:
+        """Plan the inversion itself."""
         settings = {"settings": solution, **self.settings_of(solution)}
         inputs = self.inputs_of(solution, solution.references)
         inputs["parameters"] = self.parameters(solution)
         cost = costs.inversion(self.study, solution)
         function = "mohoflow.inversion.solve:solution_from"
-        return Task(
-            "invert", solution.method, function, settings, inputs, cost, (solution.function,)
-        )
+        reached = (solution.function,)
+        return Task("invert", solution.method, function, settings, inputs, cost, reached)
 
     def settings_of(self, solution: Method) -> dict[str, Any]:
         """Give the settings that `inversion.problem.Inputs` is made of."""
@@ -105,9 +107,8 @@ class Stages(Fields):
         inputs["expansions"] = {name: self.world_expansion(name, dict(usual)) for name in stripped}
         inputs["world"] = self.world(solution)
         function = "mohoflow.inversion.joint.predictors:predictor_maps"
-        return Task(
-            "predictors", "maps", function, {"depth_km": solution.mean_depth_km}, inputs, cost
-        )
+        depth = {"depth_km": solution.mean_depth_km}
+        return Task("predictors", "maps", function, depth, inputs, cost)
 
     @cached_property
     def calibration(self) -> Task:
@@ -125,6 +126,7 @@ class Stages(Fields):
         return Task("calibrate", "stored", function, settings, {"files": files})
 
     def fitted_calibration(self, maps_used: list[tuple[bool, ...]], folds: bool) -> Task:
+        """Plan a fit to the study's own `calibration.stations`, from the global model alone."""
         study = self.study
         earth = Grid.whole_earth(1.0)
         rim = study.calibration.leave_out_degrees
@@ -186,6 +188,7 @@ class Stages(Fields):
         return Task("rank", stations, function, settings, inputs, costs.loading(study))
 
     def held_out(self, solution: Method, stations: str) -> Task:
+        """Plan a solution's predictions of the folds that it has not seen."""
         settings = {"settings": solution, "stations": stations, **self.settings_of(solution)}
         inputs = self.inputs_of(solution, solution.references | {stations})
         cost = costs.inversion(self.study, solution, 5)

@@ -19,6 +19,8 @@ from mohoflow.plan.task import CACHE, Task, with_earlier
 
 
 class Plan:
+    """A study's `tasks` by their keys, and the files of its folder."""
+
     def __init__(self, study: Study) -> None:
         if f"results/{study.name.lower()}" in (CACHE, "results/bench.csv"):
             raise InputError(f"name: {study.name} is taken by the workflow itself; choose another")
@@ -31,13 +33,11 @@ class Plan:
         self.inverted = {name: self.stages.fields_of(method) for name, method in users.items()}
         self.validation = self.stages.validation(self.stages.solutions)
         self.sweep = plan_sweep(study)
-        self.tasks = with_earlier(
-            [*self.pages.values(), *(task for task, _ in self._copies.values())]
-        )
-        files = (source for task in self.tasks.values() for source in task.sources)
-        self.downloads = {
-            f.path.name: f.download for f in files if isinstance(f, Located) and f.download
-        }
+        copied = [task for task, _ in self._copies.values()]
+        self.tasks = with_earlier([*self.pages.values(), *copied])
+        sources = (source for task in self.tasks.values() for source in task.sources)
+        files = (source for source in sources if isinstance(source, Located))
+        self.downloads = {file.path.name: file.download for file in files if file.download}
 
     @cached_property
     def _copies(self) -> dict[str, tuple[Task, str]]:
@@ -92,12 +92,11 @@ class Plan:
         checks = ["differences", *(name for s in study.solutions.values() for name in s.figures)]
         if stages.anomalies:
             of_fields.append("anomalies")
-        optional = {
-            "spectrum": stages.anomalies,
-            "moved": stages.unmoved_solutions,
-            "sections": study.sections,
-        }
-        checks += [name for name, shown in optional.items() if shown]
+            checks.append("spectrum")
+        if stages.unmoved_solutions:
+            checks.append("moved")
+        if study.sections:
+            checks.append("sections")
         groups: dict[str, tuple[list[str], dict[str, Any]]] = {
             "fields": (of_fields, stripped),
             "maps": (["answer", "thickness", "moho"], solved),
@@ -108,12 +107,11 @@ class Plan:
         if self.sweep:
             groups["sweep"] = ["sweep"], {**known, "sweep": self.sweep}
         function = "mohoflow.report.figures:figure_files"
+        cost = costs.figures(study)
         plots = {}
         for group, (names, inputs) in groups.items():
             settings = {"names": names, "report": study.report, **self._drawing}
-            plots[f"plot_{group}"] = Task(
-                "plot", group, function, settings, inputs, costs.figures(study)
-            )
+            plots[f"plot_{group}"] = Task("plot", group, function, settings, inputs, cost)
         return plots
 
     @property
@@ -128,11 +126,11 @@ class Plan:
     def _drawn_fields(self) -> dict[str, Any]:
         """Each observable as its first solution inverts it, and the same for each contender."""
         study = self.study
-        first = {
-            study.observable_of(study.solutions[n]): t for n, t in reversed(self.inverted.items())
-        }
+        drawn = dict(self.fields)
+        for name in reversed(self.inverted):
+            drawn[study.observable_of(study.solutions[name])] = self.inverted[name]
         answers = {name: task for name, task in self.inverted.items() if name in study.contenders}
-        return {"fields": self.fields | first, "answer_fields": answers}
+        return {"fields": drawn, "answer_fields": answers}
 
     @cached_property
     def readings(self) -> dict[str, Task]:
@@ -162,15 +160,15 @@ class Plan:
         ]
         inputs["bibliography"] = locate(str(PROJECT / "resources" / "references.bib"))
         settings = {"config": self.config, "reach": settings_reach(stages), "previews": previews}
+        settings |= self._drawing
         function = "mohoflow.report.page:report_files"
         cost = costs.loading(self.study)
-        paragraphs = tuple({solution.paragraph: None for solution in self.study.solutions.values()})
-        report = Task(
-            "report", "page", function, settings | self._drawing, inputs, cost, paragraphs
-        )
+        paragraphs = tuple(sorted({method.paragraph for method in self.study.solutions.values()}))
+        report = Task("report", "page", function, settings, inputs, cost, paragraphs)
         return {**self.plots, "report": report}
 
     def files_of(self, rule: str) -> list[str]:
+        """List what a page's rule writes, by paths within the study's folder."""
         if rule == "report":
             return ["report.html", "summary.txt", "references.bib"]
         names = self.plots[rule].settings["names"]

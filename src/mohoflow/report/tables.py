@@ -31,6 +31,8 @@ _DETAILS = (
 
 @dataclass(frozen=True)
 class Table:
+    """A table of the report."""
+
     caption: str
     header: list[str]
     rows: list[list[str]]
@@ -50,12 +52,14 @@ def _number(value: float, digits: int) -> str:
 
 
 def inputs(readings: Iterable[xr.Dataset]) -> Table:
+    """Tabulate what was taken from each file."""
     header = ["File", *(fact.capitalize() for fact in FACTS)]
     caption = "What was taken from each file. The ranges of grids are those of the cells."
     return Table(caption, header, taken_rows(readings), len(header))
 
 
 def stripping(results: Results, observable: str) -> list[Table]:
+    """Tabulate the field of each mass, and what is left after it."""
     fields = results.shown_fields(observable)
     units = fields["observed"].attrs["units"]
     digits = 2 if units == "E" else 1
@@ -67,6 +71,7 @@ def stripping(results: Results, observable: str) -> list[Table]:
 
 
 def contrasts(results: Results) -> Table:
+    """Tabulate CRUST1.0's density contrasts."""
     maps = {
         rule.replace("_", " "): crust1_contrast(
             rule, results.crust, results.densities.reference_density, results.grid
@@ -77,6 +82,7 @@ def contrasts(results: Results) -> Table:
 
 
 def depths(results: Results) -> Table:
+    """Tabulate the depths of each solution and reference."""
     references = {
         f"{heading(name)} (reference)": sites.depth / KM for name, sites in results.sites.items()
     }
@@ -84,6 +90,7 @@ def depths(results: Results) -> Table:
 
 
 def scores(table: pd.DataFrame, results: Results) -> Table:
+    """Tabulate each solution against each reference."""
     rows = [
         [heading(row.reference), heading(row.solution), _standing(row, results), f"{row.n:,}"]
         + [_number(getattr(row, key), 2) for key in (*STATISTICS, "unseen_rms_km")]
@@ -114,11 +121,10 @@ def held_out(ranking: xr.Dataset, first: str) -> list[Table]:
             _number(100 * row.coverage95, 1),
         ]
 
-    table, residuals = as_table(ranking), ranking["residual"].values / KM
-    whole, of_first = (
-        table["n"] == ranking.sizes["site"],
-        residuals[list(table["solution"]).index(first)],
-    )
+    table = as_table(ranking)
+    residuals = ranking["residual"].values / KM
+    whole = table["n"] == ranking.sizes["site"]
+    of_first = residuals[list(table["solution"]).index(first)]
     partial = [
         [
             heading(row.solution),
@@ -152,6 +158,7 @@ def held_out(ranking: xr.Dataset, first: str) -> list[Table]:
 
 
 def resolution(results: Results) -> Table:
+    """Tabulate what each solution explains and resolves."""
     rows = [
         [
             heading(name),

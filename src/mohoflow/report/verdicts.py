@@ -18,6 +18,7 @@ from mohoflow.validation.scores import as_table
 
 
 def headline(results: Results) -> str:
+    """Give the answer in one sentence."""
     depth = results.depths_km[results.lead]
     return (
         f"The Moho lies {depth.min():.0f} to {depth.max():.0f} km below sea level, "
@@ -108,7 +109,8 @@ def _against_references(results: Results) -> Iterator[str]:
     scores = as_table(results.validation)
     fitted_to = results.solutions[results.lead].attrs["fitted_to"].split()
     for reference, group in scores[scores["n"] > 0].groupby("reference", sort=False):
-        rows, name = group.set_index("solution"), spoken(str(reference))
+        rows = group.set_index("solution")
+        name = spoken(str(reference))
         lead = rows.loc[results.lead]
         yield (
             f"It differs from {name} by {lead.rms_km:.1f} km RMS (mean {lead.mean_km:+z.1f}). Airy "

@@ -13,6 +13,7 @@ _KEYED = re.compile(r"\.?(?:[\w-]*-)?([0-9a-f]{16})\.")  # earlier releases had 
 
 
 def sizes() -> str:
+    """Tabulate the size of each rule's files."""
     by_stage = Counter[str]()
     for path in Path(CACHE).rglob("*"):
         if path.is_file():

@@ -31,6 +31,7 @@ class StudyFolder:
     keys: dict[str, str]
 
     def check_writable(self) -> None:
+        """Refuse a folder that results cannot be written to."""
         for path in (self.path, self.path.parent / "cache"):
             place = next(folder for folder in (path, *path.parents) if folder.exists())
             # Root may write anywhere, but a folder without write bits is meant to be left alone.
@@ -53,6 +54,7 @@ class StudyFolder:
         return True
 
     def is_current(self, name: str) -> bool:
+        """Tell whether a result is there, and of the present config."""
         return (self.path / name).is_file() and self._record(name)[0] == self.keys[name]
 
     def stamp(self, name: str, leave: bool = False) -> str:
@@ -73,6 +75,7 @@ class StudyFolder:
         return str(stamp)
 
     def record(self) -> None:
+        """Note each result as made by its key."""
         for name, key in self.keys.items():
             write_text(self._record_path(name), f"{key} {sha256(self.path / name)}\n")
 

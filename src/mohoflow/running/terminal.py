@@ -23,6 +23,7 @@ _STAGES = {
 
 
 def say(*lines: str) -> None:
+    """Print lines where Snakemake prints its own."""
     print(*lines, sep="\n", file=sys.stderr, flush=True)
 
 

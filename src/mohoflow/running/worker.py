@@ -41,6 +41,7 @@ def start_for(workflow: Any) -> None:
 
 
 def serving(modules: Sequence[str]) -> str:
+    """Name the worker for a job that needs these modules."""
     return WORKERS[any(name.startswith("mohoflow.report") for name in modules)]
 
 

@@ -112,8 +112,10 @@ def _disagreements(
     skipped: tuple[str, ...],
     background: xr.Dataset,
 ) -> list[str]:
-    area, observable = Grid.of(measured), Observable.of(measured.attrs)
-    values, is_bouguer = measured["observed"].values, "topography" in skipped
+    area = Grid.of(measured)
+    observable = Observable.of(measured.attrs)
+    values = measured["observed"].values
+    is_bouguer = "topography" in skipped
     known = np.isfinite(values)
 
     def reading(cause: str, expects: np.ndarray, as_bouguer: bool = is_bouguer) -> Reading:
@@ -139,7 +141,8 @@ def _disagreements(
 def _turned(values: np.ndarray, expected: np.ndarray, offset: float) -> Iterator[Reading]:
     """Yield the grid with its axes exchanged or reversed."""
     box = np.ix_(np.isfinite(values).any(axis=1), np.isfinite(values).any(axis=0))
-    values, expected = values[box], expected[box]
+    values = values[box]
+    expected = expected[box]
     rows, columns = (
         np.linspace(0, old - 1, new).round().astype(int)
         for old, new in zip(values.T.shape, values.shape, strict=True)

@@ -111,7 +111,8 @@ def _height_warnings(file: str, height: np.ndarray, relief: np.ndarray) -> list[
     raised = relief > 100
     if raised.sum() < 10:
         return []
-    height, relief = height[raised], relief[raised]
+    height = height[raised]
+    relief = relief[raised]
     told = f"{file} disagrees with the global model's relief in its heights"
     for metres, unit in _HEIGHT_UNITS.items():
         if np.median(np.abs(height * metres / relief - 1)) < 0.15:
@@ -129,7 +130,8 @@ def _disagreements(
     reduced: xr.Dataset, settings: Survey, background: xr.Dataset, water: np.ndarray
 ) -> list[str]:
     """Compare in the survey's own quantity, since that is where a mistake was made."""
-    value, residual = reduced["value"].values, reduced["residual"].values
+    value = reduced["value"].values
+    residual = reduced["residual"].values
     if settings.quantity == "absolute":
         value = reduced["disturbance"].values
     given = Reading("", value, value - residual, free_offset(_GRAVITY, is_bouguer=False))
@@ -154,7 +156,8 @@ def _swapped(given: Reading, reduced: xr.Dataset, background: xr.Dataset) -> Rea
 
     Near the diagonal, points whose axes are swapped still fall within the region.
     """
-    lat, height = reduced["lat"].values, reduced["height"].values
+    lat = reduced["lat"].values
+    height = reduced["height"].values
     lon = ((reduced["lon"].values + 180) % 360 - 180).clip(-90, 90)
     there = spectral_field_at(background["bouguer"].values, lon, lat, height, "gravity")
     expects = given.expects + there - reduced["model"].values

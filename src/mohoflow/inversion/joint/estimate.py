@@ -45,7 +45,8 @@ _GAINS = {
 
 def invert(problem: Problem, settings: Joint) -> Estimate:
     """Correct the calibrated trend by the stations, and state the error of the result."""
-    inputs, area = problem.inputs, problem.inputs.area
+    inputs = problem.inputs
+    area = problem.inputs.area
     prior = _prior(inputs, settings)
     stations = Stations.of(inputs.references[name] for name in settings.station_lists)
     sites = stations.sites(min(_LARGEST_SITE, area.spacing))
@@ -103,7 +104,8 @@ def _prior(inputs: Inputs, settings: Joint) -> "_Prior":
 
 def _collocation(prior: "_Prior", sites: pd.DataFrame, trust: float) -> Collocation:
     """Set up the collocation of what the sites differ from the trend by."""
-    covariance, at_sites = prior.calibration.covariance, maps_at(prior.maps, prior.grid, sites)
+    covariance = prior.calibration.covariance
+    at_sites = maps_at(prior.maps, prior.grid, sites)
     places, points = prior.at(sites["lat"].to_numpy(), sites["lon"].to_numpy(), at_sites)
     noise = covariance.noise(places, sites["count"].to_numpy(), sites["stated"].to_numpy())
     misfit = sites["depth"].to_numpy() - at_sites["trend"]
@@ -124,7 +126,8 @@ def _corrections(
     wanted[inputs.inner] = True if inputs.wanted is None else inputs.wanted
     index = np.flatnonzero(wanted)
     cells, withheld = cells.with_drift(trust)
-    change, variance = np.zeros(area.size), cells.variance
+    change = np.zeros(area.size)
+    variance = cells.variance
     side = np.radians(area.spacing) * RADIUS / KM
     change[index], variance[index] = collocation.predict(cells[index], _MEAN_DISTANCE * side)
     return change.reshape(area.shape), (variance + withheld).reshape(area.shape)
@@ -151,7 +154,8 @@ class _Prior:
     grid: Grid
 
     def on_area(self, values: np.ndarray) -> np.ndarray:
-        raster, area = Raster.on(self.grid, values), self.inputs.area
+        raster = Raster.on(self.grid, values)
+        area = self.inputs.area
         if area.spacing <= self.grid.spacing:
             return raster.at_centres(area)
         return Raster.on(self.grid, values * self._weight).area_mean(area) / self._mean_weight
@@ -216,7 +220,8 @@ def _mean_below(floor: np.ndarray, mean: np.ndarray, std: np.ndarray) -> np.ndar
 
 def _gains(calibration: Calibration) -> xr.Dataset:
     """Tabulate how much of each map, band by band, goes into the trend on high land."""
-    degrees, gains = BANDS["gravity"], {}
+    degrees = BANDS["gravity"]
+    gains = {}
     for name, (predictor, text) in _GAINS.items():
         corners = [next(c for c in BANDS[predictor] if c >= degree) for degree in degrees]
         weights = [calibration.weights.get(f"{predictor}_{c}:any", np.nan) for c in corners]

@@ -25,7 +25,8 @@ def explained_fields(
     The first Moho of the world explains the recipe's field. This one departs from it by a broad
     level, which goes to the mantle as it does in `physical`, and by a relief whose field is added.
     """
-    area, observable = inputs.area, inputs.observable
+    area = inputs.area
+    observable = inputs.observable
     world = World(inputs.ground, physics, inputs.densities.mantle)
     first = cell_means(inputs.world["moho"].values, area)
     (excess,), in_area = Raster.on(area, depth - first).area_means(GRID, [np.positive])

@@ -9,14 +9,16 @@ from mohoflow.forward.thermal import heat_mass
 
 # Gravity cannot show the mantle's own anomalies. Under the oceans they leave about the scatter of
 # ordinary crust. The figure for continents is what makes the intervals hold the world's stations.
-_OCEANIC_MANTLE, _CONTINENTAL_MANTLE = 1.2 * KM, 4.5 * KM
+_OCEANIC_MANTLE = 1.2 * KM
+_CONTINENTAL_MANTLE = 4.5 * KM
 _SEDIMENT_STD = 100.0  # kg/m³ over their thickness, from both their density and that thickness
 _HEAT_STD = 0.5  # of a rift's heat, from its age and its initial thickness
 
 
 def standard_error(maps: dict[str, np.ndarray], settings: Physical, mantle: Mantle) -> np.ndarray:
     """Combine them, in m. `maps` has the ground, the solution and its `unresolved` relief."""
-    oceanic, contrast = maps["oceanic"], maps["contrast"]
+    oceanic = maps["oceanic"]
+    contrast = maps["contrast"]
     # A wrong density acts only on how far the crust is from the thickness that it is tied to.
     from_ocean = np.abs(maps["thickness"] - settings.oceanic_thickness_km * KM)
     from_continent = np.abs(maps["thickness"] - settings.initial_thickness_km * KM)

@@ -23,7 +23,8 @@ def thinning_of(thickness: np.ndarray, physics: Physics) -> np.ndarray:
 
     Beyond `melt_onset`, melt adds crust in proportion, up to `melt_km` at break-up.
     """
-    initial, onset = physics.initial_thickness_km, physics.melt_onset
+    initial = physics.initial_thickness_km
+    onset = physics.melt_onset
     thickness_km = (physics.melt_km, initial * (1 - onset), initial)
     return np.interp(thickness / KM, thickness_km, (1, onset, 0))
 

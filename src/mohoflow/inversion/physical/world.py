@@ -64,6 +64,7 @@ class World:
                 )
 
     def map(self, name: str) -> np.ndarray:
+        """Give one of the ground's maps."""
         return self.ground[name].values
 
     def solve(self, potential: np.ndarray, start: np.ndarray, ties: Sequence[Tie] = ()) -> Solved:
@@ -146,7 +147,9 @@ class World:
         return {name: coarsened(self.map(name), levelling.GRID) for name in names}
 
     def _level(self, moho: np.ndarray, ties: Sequence[Tie]) -> np.ndarray:
-        grid, corner, maps = levelling.GRID, self.physics.levelling_degree, self._coarse
+        grid = levelling.GRID
+        corner = self.physics.levelling_degree
+        maps = self._coarse
         depth = coarsened(synthesise(moho, GRID), grid)
         thickness = depth - maps["basement"]
         excess = thickness - self.physics.oceanic_thickness_km * KM
