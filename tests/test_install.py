@@ -11,6 +11,7 @@ import nbformat
 import pandas as pd
 import pytest
 from nbclient import NotebookClient
+from released import RELEASED, assert_holds
 
 import mohoflow
 from mohoflow import cli
@@ -86,6 +87,7 @@ def test_the_tutorial_from_a_survey_to_a_figure(shell):
     assert "of which 2 are left out as blunders" in output and "Warning" not in output
     assert round(float(re.search(r"An offset of (\S+) mGal", output)[1])) == 11
     assert 3.5 < float(re.search(r"physical by \S+ km RMS \(at most (\S+)\)", output)[1]) < 5
+    assert_holds(shell.home / "thesis/results/survey", RELEASED["survey_results"])
     page = (PROJECT / "docs/survey-tutorial.md").read_text(encoding="utf-8")
     for name in re.findall(r"`(\w+\.pdf)`", page):
         assert (shell.home / "thesis/results/survey/figures" / name).is_file()

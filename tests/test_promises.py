@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from released import RELEASED, assert_holds
 
 import mohoflow
 from mohoflow.cli import _parser, main
 from mohoflow.config.load import schema
 
 HERE = Path(__file__).parent
-RELEASED = json.loads((HERE / "released.json").read_text(encoding="utf-8"))
 
 
 @pytest.mark.parametrize(("version", "mean"), [(1, 67.9417), (2, 66.8124)])
@@ -68,12 +68,7 @@ def test_a_released_config_gives_every_released_file_variable_and_column(snakema
         tmp_path / "stations.csv", index=False
     )
     snakemake(tmp_path, "--configfile", HERE / "released_study.yaml")
-    for name, held in RELEASED["results"].items():
-        path = tmp_path / "results/released" / name
-        assert path.is_file(), name
-        if held:
-            present = xr.load_dataset(path).variables if path.suffix == ".nc" else pd.read_csv(path)
-            assert set(held) <= set(present), name
+    assert_holds(tmp_path / "results/released", RELEASED["results"])
 
 
 def test_a_calibration_of_the_second_release_still_serves():
