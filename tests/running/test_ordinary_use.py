@@ -128,7 +128,8 @@ def wait_for(condition, seconds):
 @pytest.mark.skipif(sys.platform != "linux", reason="looks for processes in /proc")
 @pytest.mark.parametrize("stop", ["Ctrl-C", "kill -9"])
 def test_a_stopped_run_leaves_no_job_and_no_traceback(tmp_path, stop):
-    (tmp_path / "s.yaml").write_text("name: s\nregion: 60/90/20/50\nspacing: 0.1\nmargin: 1\n")
+    slow = "spacing: 0.1\nmargin: 1\nstripping: {engine: tesseroid}\n"  # each mass takes both cores
+    (tmp_path / "s.yaml").write_text(f"name: s\nregion: 60/90/20/50\n{slow}")
     arguments = (
         "-s",
         PROJECT / "Snakefile",
@@ -159,7 +160,9 @@ def test_a_stopped_run_leaves_no_job_and_no_traceback(tmp_path, stop):
             os.killpg(run.pid, signal.SIGKILL)
     assert not any(tmp_path.glob("results/cache/strip/*.nc"))
     said = (tmp_path / "said").read_text()
-    assert not {"Traceback", "memory"} & set(said.split()) and "The study s is in" not in said
+    assert (
+        not {"Traceback", "memory", "Error"} & set(said.split()) and "The study s is in" not in said
+    )
     assert stop == "kill -9" or said.rstrip().endswith("the same command goes on from them.")
 
 

@@ -6,7 +6,9 @@ import sys
 from snakemake.logging import logger
 
 from mohoflow.running import worker
+from mohoflow.running.terminal import Stops
 
+STOPS = Stops(logger)
 worker.start_for(workflow)
 
 from mohoflow.config.snakefile import configured_study
@@ -22,12 +24,10 @@ def plainly(action):
         return action()
     except MohoflowError as error:
         sys.exit(f"Error: {error}")
-    except KeyboardInterrupt:
-        sys.exit(130)
 
 
 PLAN = plainly(lambda: Plan(configured_study(workflow, config)))
-RUN = plainly(lambda: Run(PLAN, workflow, logger))
+RUN = plainly(lambda: Run(PLAN, workflow, logger, STOPS))
 ENVIRONMENT = str(PROJECT / "envs" / "mohoflow.yaml")
 # With `script:` each job would wait for an import of Snakemake, which is most of a small one.
 RUN_JOB = '"${{MOHOFLOW_PYTHON:-python}}" -P -m mohoflow.running.job {params.job:q} {log:q}'

@@ -35,9 +35,10 @@ _CONFIG_HEAD = "# Every setting of this study. Paths start from the working fold
 class Run:
     """Made as the Snakefile is read, which is also for a dry run or a listing."""
 
-    def __init__(self, plan: Plan, workflow: Any, logger: logging.Logger) -> None:
+    def __init__(self, plan: Plan, workflow: Any, logger: logging.Logger, stops: Stops) -> None:
         self._plan = plan
         self._workflow = workflow
+        self._stops = stops
         self._start = time.time()
         self._home = Path.cwd()
         self._configfiles = len(workflow.configfiles)
@@ -53,7 +54,6 @@ class Run:
         self._is_second = is_real and not self.folder.claim()
         if is_real and not self._is_second:
             self._prepare_folder()
-            self._stops = Stops(logger)
             atexit.register(self._finish)
             asked = settings.verbose, settings.quiet, settings.printshellcmds, settings.debug_dag
             if not (any(asked) or os.environ.get("MOHOFLOW_PLAIN")):
@@ -147,8 +147,8 @@ class Run:
         if has_started or (is_whole and self._wanted):
             self._settle_folder(home)
         if self._stops.is_interrupted:
-            say("", "Stopped. Finished jobs are kept, and the same command goes on from them.")
-        elif causes:
+            return
+        if causes:
             say("", "Finished jobs are kept. Mend the cause, and run again.")
             for cause, log in causes.items():
                 say(

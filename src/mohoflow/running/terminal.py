@@ -1,5 +1,6 @@
 """Progress by stage in place of Snakemake's account of each job, and how a run was stopped."""
 
+import atexit
 import contextlib
 import logging
 import re
@@ -36,13 +37,18 @@ class Stops(logging.Filter):
     def __init__(self, logger: logging.Logger) -> None:
         super().__init__()
         logger.addFilter(self)
+        atexit.register(self._say_if_interrupted)
         if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
             with contextlib.suppress(ValueError):  # off the main thread
                 signal.signal(signal.SIGINT, self._interrupt)
 
     def filter(self, record: logging.LogRecord) -> bool:
         self.has_error |= record.levelno >= logging.ERROR
-        return True
+        return not self.is_interrupted  # else each job that it ends is reported as a failure
+
+    def _say_if_interrupted(self) -> None:
+        if self.is_interrupted:
+            say("", "Stopped. Finished jobs are kept, and the same command goes on from them.")
 
     def _interrupt(self, *_: object) -> None:
         self.is_interrupted = True
