@@ -122,13 +122,10 @@ def for_recipe(
     Also names the edited masses that its recipe lacks, whose edits are left out.
     """
     lacking = [mass for mass in steps_in(computed) if mass not in inverted]
-    added = {mass: computed[mass] - edited.get(mass, 0) for mass in lacking}
-    unheeded = [
-        mass
-        for mass in lacking
-        if not is_close(added[mass].values + computed[mass].values, computed[mass].values)
-    ]
-    change = edited["refined"] - computed["refined"] - sum(added.values())
+    given = {mass: edited.get(mass, 0 * computed[mass]) for mass in lacking}
+    unheeded = [mass for mass in lacking if not is_close(given[mass].values, computed[mass].values)]
+    change = edited["refined"] - computed["refined"]
+    change -= sum(computed[mass] - given[mass] for mass in lacking)
     refined = inverted["refined"].copy(data=inverted["refined"] + change)
     if isinstance(Recipe.of(inverted.attrs).filter, Window):
         return inverted.assign({"refined": refined, CHANGE: change}), unheeded
