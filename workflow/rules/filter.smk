@@ -43,6 +43,7 @@ rule anomalies:
         "results/cache/anomalies/{label}-{key}.log",
     benchmark:
         "results/cache/anomalies/{label}-{key}.tsv"
+    priority: 1
     conda:
         ENVIRONMENT
     threads: cost("threads")

@@ -40,6 +40,7 @@ rule plot_fields:
         pages_of("plot_fields"),
     log:
         f"{PLAN.folder}/logs/plot_fields.log",
+    priority: 1
     conda:
         ENVIRONMENT
     threads: 1
@@ -66,7 +67,7 @@ rule plot_maps:
         pages_of("plot_maps"),
     log:
         f"{PLAN.folder}/logs/plot_maps.log",
-    priority: 1  # the longest, so it goes first
+    priority: 1
     conda:
         ENVIRONMENT
     threads: 1
@@ -95,6 +96,7 @@ rule plot_checks:
         pages_of("plot_checks"),
     log:
         f"{PLAN.folder}/logs/plot_checks.log",
+    priority: 1
     conda:
         ENVIRONMENT
     threads: 1

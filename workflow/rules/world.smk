@@ -42,6 +42,7 @@ rule map_loads:
         "results/cache/map_loads/{label}-{key}.log",
     benchmark:
         "results/cache/map_loads/{label}-{key}.tsv"
+    priority: 1
     conda:
         ENVIRONMENT
     threads: cost("threads")
@@ -68,6 +69,7 @@ rule predictors:
         "results/cache/predictors/{label}-{key}.log",
     benchmark:
         "results/cache/predictors/{label}-{key}.tsv"
+    priority: 1
     conda:
         ENVIRONMENT
     threads: cost("threads")

@@ -45,6 +45,8 @@ def heat_potential(
     way_down = (nodes + 1) / 2
     sheets = np.array([sheet_gain(degree, -PLATE_TOP - u * plate) for u in way_down])
     total = np.zeros((2, degree + 1, degree + 1))
+    # Single precision is quicker, and its error is far below that of the modes left out.
+    thinning, age_myr, share = (part.astype(np.float32) for part in (thinning, age_myr, share))
     for k, mode in enumerate(heat_modes(thinning, age_myr, constants), 1):
         gain = (np.sin(k * np.pi * way_down) * weights * plate / 2) @ sheets
         total += scaled(analyse_smooth(mode * share, grid, degree), gain)

@@ -32,6 +32,7 @@ _FOOT = 0.2  # inches under a lone map, for its legend
 _SHADING_GRID = Grid.whole_earth(1 / 6)
 _TALLEST = 6.6  # inches
 _CROWD = 3000  # stations, beyond which they would cover the map
+_BAR_STEPS = 48  # Matplotlib rasterizes a bar of more, which is most of a PDF's time
 _PIXELS = 110  # to the inch, of the coloured image under the lines
 
 
@@ -304,11 +305,14 @@ class MapSheet:
 
     def _colour_bar(self, axes: Axes, scale: Scale) -> None:
         is_wide = axes.get_position().width * self._size[0] > 1.6  # inches
+        colours = scale.colours.resampled(min(scale.colours.N, _BAR_STEPS))
         bar = self.figure.colorbar(
-            ScalarMappable(scale.norm, scale.colours), axes, orientation="horizontal",
+            ScalarMappable(scale.norm, colours), axes, orientation="horizontal",
             extend="neither" if scale.classes else "both",
             ticks=MaxNLocator(6 if is_wide else 4, steps=[1, 2, 5, 10]),
         )  # fmt: skip
+        if bar.solids:  # or a PDF shows white seams between the steps
+            bar.solids.set(edgecolor="face", linewidth=0.2)
         if scale.classes:
             names = [name.replace("_", "\n") for name in scale.classes]
             bar.set_ticks(range(len(names)), labels=names)
