@@ -312,7 +312,7 @@ class MapSheet:
             ticks=MaxNLocator(6 if is_wide else 4, steps=[1, 2, 5, 10]),
         )  # fmt: skip
         if bar.solids:  # or a PDF shows white seams between the steps
-            bar.solids.set(edgecolor="face", linewidth=0.2)
+            bar.solids.set(edgecolor="face", linewidth=0.5)
         if scale.classes:
             names = [name.replace("_", "\n") for name in scale.classes]
             bar.set_ticks(range(len(names)), labels=names)

@@ -26,6 +26,8 @@ from mohoflow.running.job import Job, end_after, start_quickly, work
 
 WORKERS = ("computing", "drawing")
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# Else glibc hands each freed array back to the system, and a tenth of a run is page faults.
+_KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(32 << 20), "MALLOC_TRIM_THRESHOLD_": str(128 << 20)}
 _pipes: list[int] = []  # by which each worker hears what is coming, and that the run has ended
 
 
@@ -71,7 +73,7 @@ def _start() -> None:
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
             pass_fds=passed,
-            env=os.environ | _ONE_THREAD,
+            env=_KEEP_MEMORY | os.environ | _ONE_THREAD,
         )
     atexit.register(process.kill)
 
