@@ -15,7 +15,6 @@ data:
 observables:
   gravity: {height_km: 0}
 stripping:
-  engine: spectral
   spacing: 0.25
   reference_density: 2900
   sediments: {law: tenzer_gladkikh}

@@ -13,7 +13,7 @@ data:
 observables:
   gravity: {height_km: 10}
 # The crystalline crust is left in: the method's own density profiles stand for it.
-stripping: {engine: spectral, spacing: 0.25, steps: [topography, ice, bathymetry, sediments]}
+stripping: {spacing: 0.25, steps: [topography, ice, bathymetry, sediments]}
 references:
   seiscrust: seiscrust
   grad2009: grad2009
