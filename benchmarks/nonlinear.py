@@ -49,7 +49,7 @@ def errors(smoothing_cells: float, *, flat_outside: bool) -> str:
 
 
 def _flat_relief() -> xr.Dataset:
-    return xr.Dataset({name: EARTH.array(0.0, "m", name) for name in ("elevation", "ice")})
+    return xr.Dataset({name: EARTH.array(0.0, "m", name) for name in ("elevation", "sea", "ice")})
 
 
 if __name__ == "__main__":
