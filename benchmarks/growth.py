@@ -110,7 +110,6 @@ def made_sites(count: int) -> str:
         region=[20, 132.5, 10, 60],
         spacing=0.25,
         margin=0,
-        stripping={"engine": "spectral"},
         references={"made": stations},
         solutions={"none": {"method": "joint", "stations": []}, "all": {"method": "joint"}},
     )
