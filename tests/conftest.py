@@ -5,11 +5,13 @@ import sys
 from pathlib import Path
 
 import pytest
+from configs import BASE
 from edited_project import edited_project  # noqa: F401
 from hypothesis import settings
 from loops import loop  # noqa: F401
 
 from mohoflow.config.data import Data
+from mohoflow.config.load import load_study
 from mohoflow.core.project import PROJECT
 from mohoflow.earth.grid import Grid
 from mohoflow.fetch.download import fetched
@@ -107,3 +109,13 @@ def snakemake():
         return done.stdout
 
     return run
+
+
+@pytest.fixture
+def load(tmp_path):
+    def load(text, base=BASE, encoding="utf-8"):
+        (tmp_path / "base.yaml").write_text(base, encoding=encoding)
+        (tmp_path / "more.yaml").write_text(text or "{}", encoding="utf-8")
+        return load_study([tmp_path / "base.yaml", tmp_path / "more.yaml"])
+
+    return load

@@ -1,24 +1,11 @@
 import re
 
 import pytest
+from configs import BASE, SHIPPED
 
 from mohoflow.config.load import load_study, schema, sweep_members
 from mohoflow.core.errors import InputError
 from mohoflow.core.project import PROJECT
-
-BASE = "name: a\nregion: {south: 25, north: 45, west: 65, east: 115}\n"
-
-SHIPPED = sorted((PROJECT / "config").rglob("*.yaml"))
-
-
-@pytest.fixture
-def load(tmp_path):
-    def load(text, base=BASE, encoding="utf-8"):
-        (tmp_path / "base.yaml").write_text(base, encoding=encoding)
-        (tmp_path / "more.yaml").write_text(text or "{}", encoding="utf-8")
-        return load_study([tmp_path / "base.yaml", tmp_path / "more.yaml"])
-
-    return load
 
 
 def test_a_legacy_code_page_passes_only_where_it_cannot_matter(load):

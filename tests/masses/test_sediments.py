@@ -1,15 +1,8 @@
 import numpy as np
-import xarray as xr
-from stripping import layers
+from stripping import layers, made_masses, mass_of
 
 from mohoflow.config.fields import Densities, Sediments
-from mohoflow.earth.grid import Grid
 from mohoflow.masses.sediments import sediment_density
-
-
-def mass_of(layers):
-    """Per unit area, in each cell."""
-    return sum(next(layer.moments(0, 1e5)) for layer in layers)
 
 
 def test_absent_layers_add_nothing(relief, crust):
@@ -17,15 +10,6 @@ def test_absent_layers_add_nothing(relief, crust):
     absent = sediments.top == sediments.bottom
     assert absent.mean() > 0.5 and not sediments.density[0][absent].any()
     assert sediments.density[0].min() > -1000
-
-
-def made_masses(height, ice=0.0, thickness=0.0):
-    earth = Grid.whole_earth(60.0)
-    parts = {"elevation": height, "land": max(height, 0), "sea": min(height, 0), "ice": ice}
-    cover = {"thickness": earth.array(thickness, "m", ""), "coverage": earth.array(1.0, "1", "")}
-    return xr.Dataset(
-        {name: earth.array(value, "m", "") for name, value in parts.items()}
-    ), xr.Dataset(cover)
 
 
 def test_sea_water_and_marine_sediments_follow_their_laws(crust):

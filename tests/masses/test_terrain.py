@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
-import xarray as xr
-from stripping import layers
+from stripping import layers, made_masses, mass_of
 
 from mohoflow.config.data import Data
 from mohoflow.config.fields import Densities
@@ -9,20 +8,6 @@ from mohoflow.earth.grid import Grid
 from mohoflow.earth.layer import column_mass
 from mohoflow.fetch.download import fetched
 from mohoflow.read.inputs.relief import prepare_relief
-
-
-def mass_of(layers):
-    """Per unit area, in each cell."""
-    return sum(next(layer.moments(0, 1e5)) for layer in layers)
-
-
-def made_masses(height, ice=0.0, thickness=0.0):
-    earth = Grid.whole_earth(60.0)
-    parts = {"elevation": height, "land": max(height, 0), "sea": min(height, 0), "ice": ice}
-    cover = {"thickness": earth.array(thickness, "m", ""), "coverage": earth.array(1.0, "1", "")}
-    return xr.Dataset(
-        {name: earth.array(value, "m", "") for name, value in parts.items()}
-    ), xr.Dataset(cover)
 
 
 def test_ice_and_lakes_replace_each_rock_in_its_own_range(crust):

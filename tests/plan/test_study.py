@@ -1,25 +1,12 @@
 import pytest
 import yaml
+from configs import SHIPPED
 
 from mohoflow.config.load import load_study
 from mohoflow.config.study import Study
 from mohoflow.core.errors import InputError
 from mohoflow.core.project import PROJECT
 from mohoflow.plan.study import Plan
-
-BASE = "name: a\nregion: {south: 25, north: 45, west: 65, east: 115}\n"
-
-SHIPPED = sorted((PROJECT / "config").rglob("*.yaml"))
-
-
-@pytest.fixture
-def load(tmp_path):
-    def load(text, base=BASE, encoding="utf-8"):
-        (tmp_path / "base.yaml").write_text(base, encoding=encoding)
-        (tmp_path / "more.yaml").write_text(text or "{}", encoding="utf-8")
-        return load_study([tmp_path / "base.yaml", tmp_path / "more.yaml"])
-
-    return load
 
 
 @pytest.mark.parametrize("path", SHIPPED, ids=lambda path: path.stem)

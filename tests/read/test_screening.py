@@ -2,25 +2,10 @@ import numpy as np
 import pandas as pd
 from hypothesis import given
 from hypothesis import strategies as st
+from stations import ATLANTIC, SAHARA, made, read
 
-import mohoflow
 from mohoflow.earth.grid import Grid
 from mohoflow.read.lattices import on_lattices
-
-SAHARA, ATLANTIC = "8/20/18/27", "-25/-5/-20/-5"
-
-
-def made(count, south=18, west=8, seed=0):
-    rows = np.random.default_rng(seed).uniform(
-        (south, west, 32), (south + 9, west + 12, 40), (count, 3)
-    )
-    return pd.DataFrame(rows.round(3), columns=["lat", "lon", "moho_depth"])
-
-
-def read(region, table, **settings):
-    references = {"r": {"source": table, **settings}}
-    study = mohoflow.prepare(name="a", region=region, references=references)
-    return study._runner.result(study._stages.references["r"])
 
 
 def test_a_line_of_impossible_stations_is_dropped_whole_and_named():

@@ -1,8 +1,11 @@
 """One mass at a time, from datasets that a test holds."""
 
+import xarray as xr
+
 from mohoflow.config.fields import Densities
 from mohoflow.config.masses import MASSES, UNIT_MOHO
 from mohoflow.config.recipe import MassCall
+from mohoflow.earth.grid import Grid
 from mohoflow.masses.fields import layers_of
 
 
@@ -16,3 +19,17 @@ def call_of(name, densities=None, **data):
 
 def layers(name, densities=None, **data):
     return layers_of(**call_of(name, densities, **data))
+
+
+def mass_of(layers):
+    """Per unit area, in each cell."""
+    return sum(next(layer.moments(0, 1e5)) for layer in layers)
+
+
+def made_masses(height, ice=0.0, thickness=0.0):
+    earth = Grid.whole_earth(60.0)
+    parts = {"elevation": height, "land": max(height, 0), "sea": min(height, 0), "ice": ice}
+    cover = {"thickness": earth.array(thickness, "m", ""), "coverage": earth.array(1.0, "1", "")}
+    return xr.Dataset(
+        {name: earth.array(value, "m", "") for name, value in parts.items()}
+    ), xr.Dataset(cover)

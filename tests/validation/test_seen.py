@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from stations import ATLANTIC, SAHARA, made, read
 
 import mohoflow
 from mohoflow.config.load import load_study
@@ -14,21 +15,6 @@ from mohoflow.plan.execute import compute
 from mohoflow.plan.stages import Stages
 
 pytestmark = pytest.mark.xdist_group("labels")
-
-SAHARA, ATLANTIC = "8/20/18/27", "-25/-5/-20/-5"
-
-
-def made(count, south=18, west=8, seed=0):
-    rows = np.random.default_rng(seed).uniform(
-        (south, west, 32), (south + 9, west + 12, 40), (count, 3)
-    )
-    return pd.DataFrame(rows.round(3), columns=["lat", "lon", "moho_depth"])
-
-
-def read(region, table, **settings):
-    references = {"r": {"source": table, **settings}}
-    study = mohoflow.prepare(name="a", region=region, references=references)
-    return study._runner.result(study._stages.references["r"])
 
 
 def scores(region, solution, **lists):
