@@ -20,6 +20,12 @@ def is_stations(reference: xr.Dataset) -> bool:
     return "station" in reference.dims
 
 
+def station_label(name: str, lat: float, lon: float) -> str:
+    """Name a station in a message, by its place and any name that it has."""
+    place = f"{lat:g}°, {(lon + 180) % 360 - 180:g}°"
+    return f"{name} at {place}" if name else place
+
+
 def degree_cells(lat: np.ndarray, lon: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Give the centre of the 1° cell that holds each point. Edges go to the south and the east."""
     row = np.minimum(np.floor(90 - lat + _ROUNDING), 179)

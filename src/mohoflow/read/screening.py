@@ -12,6 +12,7 @@ from mohoflow.earth.constants import KM, RADIUS, THINNEST_CRUST
 from mohoflow.earth.crust import basement_depth, bed_depth
 from mohoflow.earth.grid import Grid, unit_vectors
 from mohoflow.earth.raster import Raster
+from mohoflow.earth.sites import station_label
 
 _THINNEST_UNDER_SEDIMENTS = 1.5 * KM  # less, since the sediments' own thickness is in doubt
 # A profile that gives thicknesses for depths is wrong all along, though some of it looks possible.
@@ -77,9 +78,6 @@ def _among_impossible(
 
 def _account(stations: xr.Dataset, which: np.ndarray, why: str) -> str:
     first = stations.isel(station=np.flatnonzero(which)[:_NAMED])
-    named = [
-        f"{name} at {lat:g}°, {(lon + 180) % 360 - 180:g}°".removeprefix(" at ")
-        for name, lat, lon in zip(*(first[k].values for k in ("name", "lat", "lon")), strict=True)
-    ]
+    named = map(station_label, *(first[key].values for key in ("name", "lat", "lon")))
     more = " and others" if which.sum() > _NAMED else ""
     return f"{why} ({which.sum()}: {' / '.join(named)}{more})"

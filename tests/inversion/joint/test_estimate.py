@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
 from scipy.optimize import approx_fprime
@@ -122,6 +123,30 @@ def test_a_blunder_or_a_station_that_doubts_itself_hardly_moves_the_map(siberia)
     assert max(moves[:2]) < min(1e3, moves[2])
 
 
+@pytest.mark.parametrize("wrong_km", [-15, 15])
+def test_a_lone_station_cannot_overrule_the_map_but_three_can(siberia, wrong_km):
+    inputs, prior = siberia
+    lat, lon = np.array([58.125, 58.375, 57.875]), np.array([68.125, 68.625, 68.875])
+    three = stations(lat, lon, Raster.of(prior["moho_depth"]).sample(lat, lon) / 1e3 + wrong_km)
+    alone, together = (solve(JOINT, inputs(network=n)) for n in (three.isel(station=[0]), three))
+    assert np.abs(alone["moho_depth"] - prior["moho_depth"]).max() < 4e3
+    assert "lone station" in alone.attrs["warnings"] and "58.125°, 68.125°" in alone.attrs["warnings"]
+    assert np.abs(together["moho_depth"] - prior["moho_depth"]).max() > 7e3
+    assert "lone" not in together.attrs["warnings"]
+
+
+@pytest.mark.slow
+def test_a_false_station_on_an_island_leaves_its_root():
+    azores = {"name": "azores", "region": [-28, -23, 36, 40], "spacing": 0.25, "margin": 1}
+    azores["solutions"] = {"with": {"method": "joint", "stations": "false"}}
+    azores["solutions"]["without"] = {"method": "joint", "stations": []}
+    false = pd.DataFrame({"lat": [37.8], "lon": -25.5, "moho_depth": 4.6, "name": "Miguel"})
+    study = mohoflow.prepare(**azores, references={"false": false})
+    with pytest.warns(mohoflow.MohoflowWarning, match="Miguel at 37.8°, -25.5°"):
+        moved = mohoflow.invert(study, solution="with") - mohoflow.invert(study, solution="without")
+    assert 1 < np.abs(moved["moho_depth"]).max() < 4
+
+
 def test_lists_go_together_and_no_station_counts_twice(siberia):
     inputs, prior = siberia
     network = scattered(prior, 40)[0]
@@ -230,9 +255,10 @@ def test_many_sites_are_solved_in_blocks_as_they_would_be_at_once(monkeypatch):
     points, random = covariance.points(sites), np.random.default_rng(2)
     factor = np.linalg.cholesky(covariance.between(points, points) + 4 * np.eye(2500))
     data = collocation.Observations(points, factor @ random.normal(size=2500), np.full(2500, 4.0))
-    in_blocks = collocation.Collocation(covariance, data).predict(covariance.points(places))
+    lone, wanted = np.zeros(2500, bool), covariance.points(places)
+    in_blocks = collocation.Collocation(covariance, data, lone).predict(wanted)
     monkeypatch.setattr(collocation, "_MOST_SEEN", 10_000)
-    mean, variance = collocation.Collocation(covariance, data).predict(covariance.points(places))
+    mean, variance = collocation.Collocation(covariance, data, lone).predict(wanted)
     assert 0 < rms(in_blocks[0] - mean) < 0.03 * rms(mean) and np.allclose(
         in_blocks[1], variance, rtol=0.02
     )

@@ -24,6 +24,9 @@ _OPENING = 2.5  # a cell is opened within this many of its sizes
 _NEIGHBOURS = 24  # by which a site is judged
 # Standard errors from what the neighbours predict. A lower bound would smooth real steps away.
 _SUSPECT = 3.5
+# In km: the most that one station may move the map from what all the others say. It is about the
+# scatter of a cell's stations, within which a single one cannot be told from a false one.
+_LONE_PULL = 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,10 +37,15 @@ class Observations:
 
 
 class Collocation:
-    def __init__(self, covariance: Covariance, data: Observations) -> None:
+    """The sites that are `lone` have one station. `misfits` are against each one's neighbours."""
+
+    def __init__(self, covariance: Covariance, data: Observations, lone: np.ndarray) -> None:
         self._covariance = covariance
         extra = outlier_variance(covariance, data)
         self.outliers = int(np.count_nonzero(extra))
+        self.misfits, expected = _held_out(covariance, data, _neighbours(data), extra)
+        pull = np.abs(self.misfits) * (expected - data.noise) / expected
+        extra = np.maximum(extra, lone * expected * (pull / _LONE_PULL - 1))
         self._data = Observations(data.points, data.value, data.noise + extra)
 
     def predict(self, points: Points, blur: float = 0.0) -> tuple[np.ndarray, np.ndarray]:
@@ -133,24 +141,35 @@ def outlier_variance(covariance: Covariance, data: Observations) -> np.ndarray:
     Its pull on the map then falls as its misfit grows. The second round clears the neighbours that
     a blunder made look bad.
     """
-    extra, count = np.zeros(data.value.size), min(_NEIGHBOURS + 1, data.value.size)
-    if count < 2:
-        return extra
-    position = data.points.position
-    near = KDTree(position).query(position, count)[1]
-    near[:, 0] = np.arange(len(near))
+    extra = np.zeros(data.value.size)
+    near = _neighbours(data)
     judged = near[:, 0]
     for _ in range(2):
-        parts = np.array_split(judged, 1 + judged.size // 4000)
-        extra[judged] = np.concatenate([_doubt(covariance, data, near[p], extra) for p in parts])
+        extra[judged] = excess_variance(*_held_out(covariance, data, near[judged], extra), _SUSPECT)
         judged = np.flatnonzero(extra[near].any(axis=1))
     return extra
 
 
-def _doubt(
+def _neighbours(data: Observations) -> np.ndarray:
+    """Give a row for each site: itself, and then those nearest to it."""
+    position = data.points.position
+    ranks = 1 + np.arange(max(1, min(_NEIGHBOURS + 1, len(position))))
+    near = KDTree(position).query(position, ranks)[1]
+    near[:, 0] = np.arange(len(near))
+    return near
+
+
+def _held_out(
     covariance: Covariance, data: Observations, near: np.ndarray, extra: np.ndarray
 ) -> np.ndarray:
-    """Judge sites by their neighbours. Each row of `near` is a site and then its neighbours."""
+    """Give each row's first site less what the others predict, and the variance of that."""
+    parts = np.array_split(near, 1 + len(near) // 4000)
+    return np.hstack([_misfits(covariance, data, part, extra) for part in parts])
+
+
+def _misfits(
+    covariance: Covariance, data: Observations, near: np.ndarray, extra: np.ndarray
+) -> np.ndarray:
     position = data.points.position[near] - data.points.position[near[:, :1]]
     squares = np.sum(position**2, axis=2)
     distance = squares[:, :, None] + squares[:, None] - 2 * position @ position.swapaxes(1, 2)
@@ -163,7 +182,7 @@ def _doubt(
     first = np.linalg.solve(matrix, np.eye(near.shape[1])[0])
     expected = 1 / first[:, 0]
     misfit = np.sum(first * data.value[near], axis=1) * expected
-    return excess_variance(misfit, expected, _SUSPECT)
+    return np.array([misfit, expected])
 
 
 def excess_variance(misfit: np.ndarray, expected: np.ndarray, suspect: float) -> np.ndarray:

@@ -22,7 +22,7 @@ from mohoflow.inversion.joint.collocation import Collocation, Observations, exce
 from mohoflow.inversion.joint.covariance import Covariance, Places, Points
 from mohoflow.inversion.joint.fit import explained_fields
 from mohoflow.inversion.joint.predictors import BANDS, CONTRAST, bands_of, moho_of_field
-from mohoflow.inversion.joint.stations import Stations, maps_at
+from mohoflow.inversion.joint.stations import Stations, lone_outliers, maps_at
 from mohoflow.inversion.joint.trend import Maps, Variant
 from mohoflow.inversion.problem import Estimate, Inputs, Problem
 
@@ -91,7 +91,7 @@ def invert(problem: Problem, settings: Joint) -> Estimate:
             "outliers": collocation.outliers,
             "calibrated_on": inputs.calibration.attrs["stations"],
         },
-        notes=tuple(_notes(inputs, settings, stations)),
+        notes=(*_notes(inputs, settings, stations), *lone_outliers(sites, collocation.misfits)),
     )
 
 
@@ -114,7 +114,7 @@ def _collocation(prior: "_Prior", sites: pd.DataFrame, trust: float) -> Collocat
     noise += prior.variant.physical_share(at_sites) * excess
     points, withheld = points.with_drift(trust)
     data = Observations(points, misfit, noise + withheld)
-    return Collocation(_within_reach(covariance, trust), data)
+    return Collocation(_within_reach(covariance, trust), data, sites["count"].to_numpy() == 1)
 
 
 def _corrections(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,9 +13,12 @@ from scipy.spatial import KDTree
 from mohoflow.earth.constants import KM, RADIUS
 from mohoflow.earth.grid import Grid, unit_vectors
 from mohoflow.earth.raster import Raster
+from mohoflow.earth.sites import station_label
 
 # Compilations round positions to 0.1°, and convert between depth and thickness in their own ways.
 _SAME_PLACE, _SAME_DEPTH = 8.0, 1.0
+_FAR = 10.0  # km from the prediction, which is twice its usual error
+_NAMED = 3  # stations in a warning
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,29 +27,33 @@ class Stations:
     lon: np.ndarray
     depth: np.ndarray
     uncertainty: np.ndarray  # 0 where none is stated
+    name: np.ndarray
     repeats: int = 0  # stations that were left out, as another list has them
 
     @classmethod
     def of(cls, lists: Iterable[xr.Dataset]) -> Stations:
         """Join lists of stations. One that is listed twice counts once."""
-        table, repeats = np.empty((0, 4)), 0
+        table = np.empty((0, 4))
+        names = np.empty(0, object)
+        repeats = 0
         for listed in lists:
             lengths = (
                 listed["moho_depth"].values / KM,
                 np.nan_to_num(listed["uncertainty"].values) / KM,
             )
             rows = np.column_stack([listed["lat"].values, listed["lon"].values % 360, *lengths])
-            rows = rows[np.sort(np.unique(rows[:, :3].round(6), axis=0, return_index=True)[1])]
-            if len(table) and len(rows):
-                apart = KDTree(_likeness(table)).query(_likeness(rows), distance_upper_bound=1.5)[0]
-                rows = rows[np.isinf(apart)]
-            table, repeats = np.vstack([table, rows]), repeats + listed.sizes["station"] - len(rows)
-        return cls(*table.T, repeats)  # type: ignore[call-arg, arg-type]
+            new = np.sort(np.unique(rows[:, :3].round(6), axis=0, return_index=True)[1])
+            if len(table) and new.size:
+                known = KDTree(_likeness(table))
+                new = new[np.isinf(known.query(_likeness(rows[new]), distance_upper_bound=1.5)[0])]
+            table = np.vstack([table, rows[new]])
+            names = np.r_[names, listed["name"].values[new]]
+            repeats += len(rows) - new.size
+        return cls(*table.T, names, repeats)  # type: ignore[call-arg, arg-type]
 
     def __getitem__(self, index: np.ndarray) -> Stations:
-        return Stations(
-            self.lat[index], self.lon[index], self.depth[index], self.uncertainty[index]
-        )
+        columns = self.lat, self.lon, self.depth, self.uncertainty, self.name
+        return Stations(*(column[index] for column in columns))  # type: ignore[arg-type]
 
     def sites(self, spacing: float) -> pd.DataFrame:
         """Merge the stations of each cell of this size into a site, at their mean place.
@@ -64,11 +71,30 @@ class Stations:
         sites = sums[list(columns)].div(sums["weight"], axis=0)
         sites["depth"] = groups["depth"].median().where(alike, sites.pop("weighted"))
         sites["count"] = count
+        sites["name"] = pd.Series(self.name).groupby(cell).first()
         sites["stated"] = np.maximum(1 / sums["weight"] - _TYPICAL_ERROR**2 / count, 0)
         return sites.reset_index(drop=True)
 
 
 _TYPICAL_ERROR = 2.0  # km: a station's, beyond what it states. It only weighs those of one site.
+
+
+def lone_outliers(sites: pd.DataFrame, misfits: np.ndarray) -> Iterator[str]:
+    """Name the single stations that lie far from what the maps and the other stations predict."""
+    far = sites.assign(misfit=misfits)[(sites["count"] == 1) & (np.abs(misfits) > _FAR)]
+    if far.empty:
+        return
+    worst = far.sort_values("misfit", key=np.abs, ascending=False).head(_NAMED)
+    named = (
+        f"{station_label(site.name, site.lat, site.lon)} has {site.depth:.1f} km for "
+        f"{site.depth - site.misfit:.0f}"
+        for site in worst.itertuples()
+    )
+    subject = "A lone station lies" if len(far) == 1 else f"{len(far)} lone stations lie"
+    yield (
+        f"{subject} over {_FAR:g} km from the prediction, with no other to confirm it, and so "
+        f"can move the map only a little: {' / '.join(named)}."
+    )
 
 
 def maps_at(maps: dict[str, np.ndarray], grid: Grid, sites: pd.DataFrame) -> dict[str, np.ndarray]:

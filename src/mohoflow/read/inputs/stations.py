@@ -13,7 +13,6 @@ from mohoflow.earth.grid import LATITUDE, LONGITUDE, Grid, described
 from mohoflow.read.formats.points import (
     MARKS,
     NEVER_VALUES,
-    Faults,
     PointTable,
     garbled,
     read_points,
@@ -48,7 +47,7 @@ def read_stations(path: Path, settings: Reference, area: Grid) -> xr.Dataset:
         on_nodes = (lat % spacing == 0) & (lon % spacing == 0)
         faults.add(f"grid values of {source}", on_nodes & (sources == source))
     if settings.screen:
-        notes += _drop_grid_values(lat, lon, sources, faults, area)
+        notes += _drop_grid_values(points, value, sources, area)
     inside = area.contains(lat, lon)
     kept, outside = faults.kept & inside, int((faults.kept & ~inside).sum())
     metres = metres_per_unit(settings, stated, "km", path)
@@ -89,17 +88,31 @@ def _uncertainties(
 
 
 def _drop_grid_values(
-    lat: np.ndarray, lon: np.ndarray, sources: np.ndarray, faults: Faults, area: Grid
-) -> list[str]:
-    """Drop the rows on a lattice, unless the list has no others, and give what is to be said."""
-    gridded = np.zeros(lat.size, bool)
-    gridded[faults.kept] = on_lattices(lat[faults.kept], lon[faults.kept], sources[faults.kept])
-    if np.array_equal(gridded, faults.kept):
-        return ["Its points form a grid, but count as stations. If it is a map, set kind: grid."]
+    points: PointTable, depth: np.ndarray, sources: np.ndarray, area: Grid
+) -> Iterator[str]:
+    """Drop the rows of a grid, unless the list has no others, and yield what is to be said."""
+    kept = points.faults.kept
+    gridded, doubtful = np.zeros((2, kept.size), bool)
+    columns = points.lat, points.lon, depth, sources
+    gridded[kept], doubtful[kept] = on_lattices(*(column[kept] for column in columns))
+    if np.array_equal(gridded | doubtful, kept) and not (gridded.any() and doubtful.any()):
+        yield "Its points form a grid, but count as stations. If it is a map, set kind: grid."
+        return
     for source in dict.fromkeys(sources[gridded]):
-        faults.add(f"grid values{f' of {source}' * bool(source)}", gridded & (sources == source))
-    note = "Rows that fill a lattice are values of a grid, not stations. screen: false keeps them."
-    return [note] if (gridded & area.contains(lat, lon)).any() else []
+        reason = f"grid values of {source}" if source else "grid values"
+        points.faults.add(reason, gridded & (sources == source))
+    inside = area.contains(points.lat, points.lon)
+    if (gridded & inside).any():
+        yield (
+            "Rows that fill a lattice smoothly are values of a grid, not stations. "
+            "screen: false keeps them."
+        )
+    if (doubtful := doubtful & inside).any():
+        named = ", ".join(filter(None, dict.fromkeys(sources[doubtful])))
+        yield (
+            f"{doubtful.sum()} rows{f' of {named}' if named else ''} fill a lattice, but scatter "
+            "as stations do, and are kept. If they are values of a grid, take them out."
+        )
 
 
 def _optional(
