@@ -24,8 +24,9 @@ _OPENING = 2.5  # a cell is opened within this many of its sizes
 _NEIGHBOURS = 24  # by which a site is judged
 # Standard errors from what the neighbours predict. A lower bound would smooth real steps away.
 _SUSPECT = 3.5
-# In km: the most that one station may move the map from what all the others say. It is about the
-# scatter of a cell's stations, within which a single one cannot be told from a false one.
+# In km. A lone station this far from what all the others say, twice the usual error, may move the
+# map by no more than a cell's stations scatter. A nearer one has more say.
+LONE_MISFIT = 10.0
 _LONE_PULL = 3.0
 
 
@@ -45,7 +46,8 @@ class Collocation:
         self.outliers = int(np.count_nonzero(extra))
         self.misfits, expected = _held_out(covariance, data, _neighbours(data), extra)
         pull = np.abs(self.misfits) * (expected - data.noise) / expected
-        extra = np.maximum(extra, lone * expected * (pull / _LONE_PULL - 1))
+        excess = pull / _LONE_PULL * np.minimum(np.abs(self.misfits) / LONE_MISFIT, 1) ** 2
+        extra = np.maximum(extra, lone * expected * (excess - 1))
         self._data = Observations(data.points, data.value, data.noise + extra)
 
     def predict(self, points: Points, blur: float = 0.0) -> tuple[np.ndarray, np.ndarray]:

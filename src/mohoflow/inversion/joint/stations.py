@@ -14,10 +14,10 @@ from mohoflow.earth.constants import KM, RADIUS
 from mohoflow.earth.grid import Grid, unit_vectors
 from mohoflow.earth.raster import Raster
 from mohoflow.earth.sites import station_label
+from mohoflow.inversion.joint.collocation import LONE_MISFIT
 
 # Compilations round positions to 0.1°, and convert between depth and thickness in their own ways.
 _SAME_PLACE, _SAME_DEPTH = 8.0, 1.0
-_FAR = 10.0  # km from the prediction, which is twice its usual error
 _NAMED = 3  # stations in a warning
 
 
@@ -81,7 +81,7 @@ _TYPICAL_ERROR = 2.0  # km: a station's, beyond what it states. It only weighs t
 
 def lone_outliers(sites: pd.DataFrame, misfits: np.ndarray) -> Iterator[str]:
     """Name the single stations that lie far from what the maps and the other stations predict."""
-    far = sites.assign(misfit=misfits)[(sites["count"] == 1) & (np.abs(misfits) > _FAR)]
+    far = sites.assign(misfit=misfits)[(sites["count"] == 1) & (np.abs(misfits) > LONE_MISFIT)]
     if far.empty:
         return
     worst = far.sort_values("misfit", key=np.abs, ascending=False).head(_NAMED)
@@ -92,7 +92,7 @@ def lone_outliers(sites: pd.DataFrame, misfits: np.ndarray) -> Iterator[str]:
     )
     subject = "A lone station lies" if len(far) == 1 else f"{len(far)} lone stations lie"
     yield (
-        f"{subject} over {_FAR:g} km from the prediction, with no other to confirm it, and so "
+        f"{subject} over {LONE_MISFIT:g} km from the prediction, with no other to confirm it, and so "
         f"can move the map only a little: {' / '.join(named)}."
     )
 
