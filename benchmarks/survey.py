@@ -22,11 +22,11 @@ from runs import seconds
 import mohoflow
 from mohoflow.core.project import PROJECT
 from mohoflow.earth.constants import KM, MGAL, RADIUS
-from mohoflow.earth.grid import Grid, unit_vectors
+from mohoflow.earth.grid import Grid
 from mohoflow.earth.observable import Observable
 from mohoflow.earth.raster import Raster
 from mohoflow.fetch.download import fetched
-from mohoflow.survey.collocation import Covariance, Points, predict
+from mohoflow.survey.collocation import Covariance, Points, places, predict
 from mohoflow.survey.gridding import grid_surveys
 
 Value = TypeVar("Value")
@@ -61,7 +61,7 @@ def gridding() -> None:
         np.floor([lat, lon] / np.array(BLOCK_DEGREES)), axis=1, return_inverse=True
     )
     held = np.random.default_rng(0).random(block.max() + 1)[block] < 0.2
-    points = Points(RADIUS / KM * unit_vectors(lat, lon), height / KM, value, np.ones(lat.size))
+    points = Points.of(places(lat, lon), height / KM, value, 0)
     east = RADIUS * np.radians(lon - lon.mean()) * np.cos(np.radians(lat))
     plane = np.array([east, RADIUS * np.radians(lat), height])
 
@@ -93,8 +93,10 @@ def growth() -> None:
         value = (value + random.normal(0, 1, count)) * MGAL
         columns = dict.fromkeys(("residual", "disturbance", "terrain", "model"), value)
         columns |= {"lat": lat, "lon": lon, "height": 0 * lat + 1e3, "line": np.arange(count)}
+        columns |= dict.fromkeys(("hill", "error", "hidden"), np.zeros(count))
+        columns["platform"] = np.zeros(count, int)
         survey = xr.Dataset({name: ("point", values) for name, values in columns.items()})
-        survey.attrs = {"file": "made", "afloat": 0}
+        survey.attrs = {"file": "made", "quantity": "disturbance", "corrected": 0, "density": 2670}
         area, observable = Grid.within(-37, -20, 16, 34, 0.1), Observable("gravity", 4e3)
         spent.append(
             timed(lambda a=area, o=observable, s=survey: grid_surveys(a, a, o, {"0": s}))[1]

@@ -6,7 +6,7 @@ The names in `__all__` are the public API; see docs/library.md. Submodules are i
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from .core.errors import DivergenceError, InputError, MohoflowError
+from .core.errors import DivergenceError, InputError, MohoflowError, MohoflowWarning
 from .core.project import PROJECT as _PROJECT
 from .core.version import __version__ as __version__
 
@@ -24,6 +24,7 @@ __all__ = [
     "DivergenceError",
     "InputError",
     "MohoflowError",
+    "MohoflowWarning",
     "cross_validate",
     "export_result",
     "invert",

@@ -377,3 +377,51 @@ def test_a_spreadsheets_error_in_the_first_column_is_no_comment(reference):
     rows = "lon,lat,moho_depth_km\n#DIV/0!,30,61\n86,31,62\n#REF!,32,63\n88,33,64\n"
     found = reference("sheet.csv", rows)
     assert found["km"].values.tolist() == [62, 64] and "Rows dropped: 2" in found.attrs["warnings"]
+
+
+KALAHARI = Grid.within(-28, -24, 20, 24, 1.0)
+
+
+def test_rows_with_more_fields_than_the_header_are_not_read_by_position(reference):
+    alps = Grid.within(42, 50, 5, 15, 1.0)
+    with pytest.raises(InputError, match="more cells than the header.*degrees and minutes"):
+        reference("minutes_by_spaces.txt", area=alps)
+    with pytest.raises(InputError, match="more cells than the header"):
+        reference("a.xyz", "lon lat moho\n" + "".join(f"{n % 2} {n // 2} 7 35\n" for n in range(4)))
+    text = "Station Lat Lon Moho\nA 45 8 35\nB 46 9 30.0 48\nC 47 11 41\nD 47 12 38\n"
+    found = reference("b.txt", text, area=alps)
+    assert list(found["name"].values) == ["A", "C", "D"] and "line 3" in found.attrs["warnings"]
+    text = "Lat Lon Moho Source\n45 8 35 Made et al 2001\n46 9 48 Made et al 2002\n"
+    assert list(reference("c.txt", text, area=alps)["km"]) == [35, 48]
+
+
+def test_units_in_cells_count(reference):
+    assert reference("units_in_cells.csv", area=KALAHARI)["km"].mean() == 38
+    text = "lat,lon,moho\n-25,21,35000 m\n-26,22,38 km\n-27,23,41000m\n"
+    assert list(reference("mixed.csv", text, area=KALAHARI)["km"]) == [35, 38, 41]
+    with pytest.raises(InputError, match="the cells under 'moho \\(km\\)' are in m"):
+        reference("both.csv", text.replace("moho", "moho (km)"), area=KALAHARI)
+
+
+def test_a_mark_for_gaps_under_gdals_name_is_heeded(reference, tmp_path):
+    assert np.nanmax(reference("nodatavals.nc", area=KALAHARI)["km"]) == 35
+    stored = xr.load_dataset(CASES / "nodatavals.nc")["moho"]
+    stored.where(stored < 99, 77).assign_attrs(nodatavals=[77.0]).to_netcdf(tmp_path / "a.nc")
+    assert np.nanmax(reference(tmp_path / "a.nc", area=KALAHARI)["km"]) == 35
+
+
+def test_a_palette_is_a_picture():
+    with pytest.raises(InputError, match="colour palette. It holds a picture"):
+        observed(CASES / "palette.tif", 0, unit="mGal")
+
+
+def test_axes_that_are_meshes_are_read_unless_they_are_curved(tmp_path):
+    def read(path):
+        settings = ObservedGrid(source=path)
+        return read_observed([path], settings, Observable("gravity", 0), KALAHARI)["observed"]
+
+    assert read(CASES / "meshgrid_axes.nc")[0, 0] * 1e5 == pytest.approx(-101.5)
+    curved = xr.load_dataset(CASES / "meshgrid_axes.nc")
+    curved.assign_coords(lat=curved["lat"] + curved["lon"] / 50).to_netcdf(tmp_path / "a.nc")
+    with pytest.raises(InputError, match="do not follow parallels and meridians"):
+        read(tmp_path / "a.nc")

@@ -1,11 +1,16 @@
 """Made gravity surveys, and the field of a crustal root by independent code."""
 
+import io
+
 import boule
 import harmonica
 import numpy as np
 import pandas as pd
 
+import mohoflow
 from mohoflow.earth.constants import RADIUS
+from mohoflow.fetch.download import at_hand
+from mohoflow.plan.execute import compute
 
 ROOT_KM, ROOT_SIGMA_KM, ROOT_TOP_KM, CONTRAST = 6.0, 70.0, 37.0, 450.0
 KM_PER_DEGREE = 111.19
@@ -23,12 +28,18 @@ def root_mgal(centre, lat, lon, height):
     return harmonica.point_gravity(points, sources, masses, "g_z", coordinate_system="spherical")
 
 
+def atmosphere_mgal(height):
+    """Hinze et al. (2005), New standards for reducing gravity data."""
+    return 0.874 - 9.9e-5 * height + 3.56e-9 * height**2
+
+
 def in_each_quantity(points, geoid):
     """Absolute gravity on land, and the same by the textbook's formulas."""
     lat, height = points["lat"].to_numpy(), points["height"].to_numpy()
 
     def less_normal(above_ellipsoid):
-        return points["value"] - boule.GRS80.normal_gravity((None, lat, above_ellipsoid))
+        normal = boule.GRS80.normal_gravity((None, lat, above_ellipsoid))
+        return points["value"] + atmosphere_mgal(height) - normal
 
     free_air = less_normal(height)
     values = {"absolute": points["value"], "disturbance": less_normal(height + geoid)}
@@ -39,3 +50,30 @@ def in_each_quantity(points, geoid):
 def southern_africa(folder):
     names = ["lat", "lon", "height", "value"]
     return pd.read_csv(folder / "south-africa-gravity.ast.xz", sep=r"\s+", names=names)
+
+
+def result(study, task):
+    return study._runner.result(task)
+
+
+def reduced(study):
+    return result(study, study._stages.measured("survey").inputs["surveys"]["0"])
+
+
+def surveyed(study, source, **keys):
+    """Prepare a study with one survey, by default of absolute gravity in mGal."""
+    points = {"source": source, "quantity": "absolute", "unit": "mGal", **keys}
+    study = {"name": "survey", "spacing": 0.25, "margin": 2, **study}
+    return mohoflow.prepare(**study, observables={"survey": {"points": points}})
+
+
+def gridded(study):
+    """Give the gridded departure in mGal, with its attributes, and the table of points."""
+    task = study._stages.measured("survey")
+    made = compute(task.call(), task.mapped(study._runner.result, at_hand))
+    departure = (made[".nc"]["departure"] * 1e5).assign_attrs(made[".nc"].attrs)
+    return departure, pd.read_csv(io.StringIO(made[".csv"]))
+
+
+def moho(study):
+    return mohoflow.invert(study, solution="physical")["moho_depth"]

@@ -7,16 +7,23 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from surveys import ROOT_KM, in_each_quantity, root_mgal, southern_africa
+from surveys import (
+    ROOT_KM,
+    atmosphere_mgal,
+    in_each_quantity,
+    reduced,
+    result,
+    root_mgal,
+    southern_africa,
+)
 
 import mohoflow
 from mohoflow.config.load import load_study
 from mohoflow.core.notes import Alarm, notes_of
-from mohoflow.earth.grid import Grid, unit_vectors
+from mohoflow.earth.grid import Grid
 from mohoflow.earth.harmonics import synthesise_points
 from mohoflow.earth.raster import Raster
 from mohoflow.earth.sites import Sites
-from mohoflow.survey.collocation import Covariance, Points, blunders, predict
 
 pytestmark = pytest.mark.xdist_group("survey")
 REGION, CENTRE = "26/29/-30/-27", (-28.5, 27.5)
@@ -35,14 +42,6 @@ def with_bouguer(grid, **keys):
     field = {"functional": "gravity", "height_km": 0, "engine": "spectral", "skip": SURFACE}
     field |= {"grid": grid.assign_attrs(units="mGal"), "filter": {"cutoff_degree": 0}}
     return mohoflow.prepare(**(SMALL | keys), observables={"bouguer": field})
-
-
-def result(study, task):
-    return study._runner.result(task)
-
-
-def reduced(study):
-    return result(study, study._stages.measured("survey").inputs["surveys"]["0"])
 
 
 def geoid(study, points):
@@ -71,7 +70,8 @@ def made():
     undulation = geoid(plain, points)
     normal = boule.GRS80.normal_gravity((None, points["lat"], points["height"] + undulation))
     field = 1e5 * (blank["model"] + blank["terrain"]).values
-    return points.assign(value=normal + field + random.normal(0, 0.5, 700)), undulation
+    air = atmosphere_mgal(points["height"])
+    return points.assign(value=normal - air + field + random.normal(0, 0.5, 700)), undulation
 
 
 @pytest.fixture(scope="module")
@@ -177,22 +177,6 @@ def test_arc_minutes_give_a_whole_field(spacing, cells):
     study = mohoflow.prepare(**keys, stripping={"steps": ["topography"], "spacing": 1})
     fields = mohoflow.refine(study, mohoflow.synthesise(study), mohoflow.strip(study))
     assert np.isfinite(fields["refined"]).all()
-
-
-def test_collocation_continues_a_field_upward_and_knows_its_error():
-    random = np.random.default_rng(1)
-    lat, lon = random.uniform((-30.5, 25.5), (-26.5, 29.5), (1500, 2)).T
-    height = random.uniform(0, 2, 1500)
-    value = root_mgal(CENTRE, lat, lon, 1e3 * height) + random.normal(0, 1, 1500)
-    value[3] += 40
-    points = Points(6371 * unit_vectors(lat, lon), height, value, np.ones(1500))
-    wild = blunders(points, Covariance.fitted(points), 10)
-    assert list(np.flatnonzero(wild)) == [3]
-    lat, lon = Grid.within(-29.5, -27.5, 26.5, 28.5, 0.1).centres()
-    place, sound = 6371 * unit_vectors(lat, lon), points[~wild]
-    mean, variance, _ = predict(sound, Covariance.fitted(sound), place, 0 * lat + 6)
-    missed = mean - root_mgal(CENTRE, lat, lon, 6e3)
-    assert rms(missed) < 1 and np.mean(missed**2 < 4 * variance) > 0.85
 
 
 KAAPVAAL = {"region": "21/29/-32/-25", "margin": 5}

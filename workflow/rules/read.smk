@@ -257,6 +257,7 @@ rule prepare_survey:
     """Read the points of a gravity survey."""
     input:
         files=upstream("files"),
+        relief=upstream("relief"),
     output:
         points="results/cache/prepare_survey/{label}-{key}.nc",
     log:

@@ -1,7 +1,6 @@
 """The field of a user's own layer."""
 
 import math
-import warnings
 from collections.abc import Callable, Mapping
 from numbers import Real
 from pathlib import Path
@@ -12,6 +11,7 @@ import pandas as pd
 import xarray as xr
 
 from mohoflow.api.places import places_of
+from mohoflow.api.warning import warn
 from mohoflow.config.sources import Lengths, Table
 from mohoflow.core import limits
 from mohoflow.core.errors import InputError
@@ -25,6 +25,7 @@ from mohoflow.forward.spectral import layer_potential, spectral_field_at
 from mohoflow.read.formats.netcdf_grids import from_dataset
 from mohoflow.read.inputs.layers import density_scale
 from mohoflow.read.lengths import metres_per_unit
+from mohoflow.read.plausibility import too_deep
 
 _OMITTED_SIGNAL = 1e-5  # the share of the shortest wave that may be left at the points
 _TOP_DEGREE = 2160
@@ -100,6 +101,7 @@ def layer_field(
     law: Part | Law = _law(density) if callable(density) else _part(density, "density")
     top, bottom = _part(top_km, "top_km"), _part(bottom_km, "bottom_km")
     layer, notes = user_layer(top, bottom, law, density_per_km / KM)
+    notes += too_deep(layer)
     slices = sliced(layer, law, density_per_km / KM) if callable(law) else [layer]
     grids = [
         part
@@ -117,7 +119,7 @@ def layer_field(
     else:
         values = np.sum([_by_tesseroids(s, lat, lon, heights, functional) for s in slices], axis=0)
     for note in notes:
-        warnings.warn(note, stacklevel=2)
+        warn(note)
     attrs: dict[str, Any] = described(UNITS[functional], f"{functional} of a layer")
     attrs |= {"functional": functional} | ({} if np.ptp(heights) else {"height_m": heights[0]})
     field = target.copy(data=values.reshape(target.shape)).assign_attrs(attrs)

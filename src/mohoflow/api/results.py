@@ -1,6 +1,5 @@
 """A result along a line, at points, and in other tools' formats."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -10,6 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from mohoflow.api.arrays import axes_of
+from mohoflow.api.warning import warn
 from mohoflow.config.load import checked
 from mohoflow.config.region import Section
 from mohoflow.core.errors import InputError
@@ -75,7 +75,7 @@ def section(result: Result, start: Mapping[str, float], end: Mapping[str, float]
     if outside == 1:
         raise InputError("section: lies wholly outside the map. Check the lat and lon of its ends.")
     if outside > 0.1:
-        warnings.warn(f"{outside:.0%} of the section lies outside the map.", stacklevel=2)
+        warn(f"{outside:.0%} of the section lies outside the map.")
     return sampled
 
 
@@ -108,7 +108,7 @@ def sample(result: Result, points: pd.DataFrame | Mapping[str, Sequence[float]])
         solution_maps(maps_of(result), "result"), *positions_of(table, "points"), table
     )
     if missing := int(np.isnan(next(iter(values.values()))).sum()):
-        warnings.warn(f"{missing} points lie outside the map, or have no position.", stacklevel=2)
+        warn(f"{missing} points lie outside the map, or have no position.")
     return table.assign(**values)
 
 

@@ -2,7 +2,6 @@
 
 import shutil
 import tempfile
-import warnings
 import weakref
 from collections.abc import Mapping
 from pathlib import Path
@@ -13,16 +12,17 @@ import xarray as xr
 from mohoflow.api import edits
 from mohoflow.api.objects import with_files
 from mohoflow.api.study import Prepared
+from mohoflow.api.warning import warning_once
 from mohoflow.config.load import load_study
 from mohoflow.core.errors import InputError
-from mohoflow.core.notes import Alarm, notes_of, with_notes
+from mohoflow.core.notes import with_notes
 from mohoflow.files.netcdf import as_result, read_result
 from mohoflow.filter import refine as refining
 from mohoflow.plan.reach import settings_reach
 from mohoflow.plan.runner import Runner
 from mohoflow.plan.stages import Stages
 from mohoflow.plan.task import CACHE
-from mohoflow.report.unheeded import unheeded_settings
+from mohoflow.report.unheeded import setting_warnings
 
 
 def prepare(
@@ -59,14 +59,14 @@ def prepare(
     if folder and not folder.is_dir():
         raise InputError(f"cache: {cache} is no folder")
     scratch = tempfile.mkdtemp(prefix="mohoflow-")
-    runner = Runner(folder)
+    runner = Runner(folder, warning_once())
     weakref.finalize(runner, shutil.rmtree, scratch, ignore_errors=True)
     objects = folder / CACHE / "objects" if folder else Path(scratch)
     stages = Stages(load_study([config] if config else [], with_files(settings, objects)))
     for task in stages.readings:
         runner.result(task)
-    for note in unheeded_settings(settings_reach(stages), answer=None):
-        warnings.warn(note, stacklevel=2)
+    for note in setting_warnings(stages.study, settings_reach(stages), stages.study.contenders[0]):
+        runner.warn(note)
     return Prepared(stages, runner)
 
 
@@ -94,7 +94,7 @@ def synthesise(study: Prepared, observable: str | None = None) -> xr.Dataset:
     'E'
     """
     task = study._stages.synthesis(_observable(study, observable))
-    return as_result(_checked(study._runner.result(task)))
+    return as_result(study._runner.result(task))
 
 
 def strip(study: Prepared, observable: str | None = None) -> xr.Dataset:
@@ -210,7 +210,7 @@ def invert(
     settings = stages.study.solutions[name]
     observable = stages.study.observable_of(settings)
     if stages.study.observables[observable].is_measured:
-        _checked(result(stages.synthesis(observable)))
+        result(stages.synthesis(observable))  # for its warnings, if the solution is in the cache
     if fields is None:
         return as_result(result(stages.solutions[name]))
     computed = result(stages.fields(observable))
@@ -223,7 +223,7 @@ def invert(
     if not settings.uses_field and settings.density_contrast != "decorrelation":
         notes = [f"{name} uses no gravity, so the edits of the fields cannot move it."]
     for note in notes:
-        warnings.warn(note, stacklevel=2)
+        study._runner.warn(note)
     return as_result(with_notes(result(stages.solutions[name], {task.key: inverted}), *notes))
 
 
@@ -250,14 +250,6 @@ def open_result(path: str | Path) -> xr.Dataset:
     'km'
     """
     return as_result(read_result(path))
-
-
-def _checked(field: xr.Dataset) -> xr.Dataset:
-    """Warn at once of gravity that disagrees with the model, since all that follows is wrong."""
-    for note in notes_of(field):
-        if isinstance(note, Alarm):
-            warnings.warn(note, stacklevel=3)
-    return field
 
 
 def _among(known: Mapping[str, Any], name: str | None, what: str) -> str:

@@ -3,7 +3,7 @@
 import codecs
 from datetime import date
 from pathlib import Path, PurePath
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self, get_args
 
 from pydantic import Field, field_validator, model_validator
 
@@ -12,7 +12,12 @@ from mohoflow.fetch.catalogue import catalogue
 from mohoflow.files.archives import first_bytes
 from mohoflow.files.formats import raster_format
 
-Role = Literal["lon", "lat", "value", "uncertainty", "elevation", "height", "name", "source"]
+SurveyRole = Literal["depth", "platform", "terrain_correction"]
+Role = Literal[
+    "lon", "lat", "value", "uncertainty", "elevation", "height", "name", "source", SurveyRole
+]
+Platform = Literal["ground", "air", "sea"]
+PLATFORMS: tuple[Platform, ...] = get_args(Platform)
 Quantity = Literal["depth", "thickness", "thickness_below_seabed"]
 _WORLD_DEGREE = 640  # the Moho's field has died away by then, even at sea
 
@@ -20,7 +25,7 @@ _WORLD_DEGREE = 640  # the Moho's field has died away by then, even at sea
 class Source(Settings):
     """A data set. A bare string is short for `{source: ...}`."""
 
-    holds: ClassVar[str]
+    holds: ClassVar[str] = ""
     reader: ClassVar[str]  # of a grid that gives a mass: it lays the file on the relief's cells
     source: str = Field(min_length=1)
     """A name in the catalogue, or a path from the working folder."""
@@ -93,7 +98,14 @@ class Table(Source):
     def _height_is_elevation(cls, columns: dict) -> dict:
         if {"height", "elevation"} <= columns.keys():
             raise ValueError("height and elevation are the same column; give one")
+        if cls.holds != "survey" and (roles := columns.keys() & set(get_args(SurveyRole))):
+            raise ValueError(f"{min(roles)} is a column of a gravity survey. Did you mean value?")
         return {"elevation" if role == "height" else role: at for role, at in columns.items()}
+
+    @property
+    def is_numbered(self) -> bool:
+        """Whether the config places the positions and the value by their numbers."""
+        return all(isinstance(self.columns.get(role), int) for role in ("lon", "lat", "value"))
 
     @field_validator("encoding")
     @classmethod
@@ -179,21 +191,30 @@ class Survey(Table):
     """Gravity at scattered points: on the ground, from a ship or from the air."""
 
     holds = "survey"
-    quantity: Literal["absolute", "disturbance", "free_air", "bouguer"]
+    quantity: Literal["absolute", "disturbance", "free_air", "bouguer", "complete_bouguer"]
+    """A `bouguer` anomaly has lost a slab, and a `complete_bouguer` one the terrain too."""
     unit: str | None = None
-    """Such as mGal or um/s2. It is needed unless the value's column states it."""
+    """Such as mGal or um/s2. It is needed unless the file states it."""
     density: Density | None = None
-    """Of the Bouguer slab, in kg/m³. By default 2670."""
-    heights: Literal["sea_level", "ellipsoid"] = "sea_level"
-    """What the heights, in m, are above."""
+    """Of the Bouguer slab and the terrain corrections, in kg/m³. By default 2670."""
+    platform: Literal["auto", Platform] = "auto"
+    """Where the points were measured. With auto it is decided for each."""
+    heights: Literal["sea_level", "ellipsoid"] | None = None
+    """What the heights are above. By default what the file says, and else sea level."""
     offset_mgal: Number | None = None
     """What the survey reads too high by. By default it is estimated."""
 
     @model_validator(mode="after")
-    def _density_is_used(self) -> Self:
-        if self.density and self.quantity != "bouguer":
-            raise ValueError("density belongs to quantity: bouguer")
+    def _keys_are_used(self) -> Self:
+        if self.density and not (self.is_bouguer or "terrain_correction" in self.columns):
+            raise ValueError("density belongs to quantity: bouguer, or to terrain corrections")
+        if self.platform != "auto" and "platform" in self.columns:
+            raise ValueError("give platform or columns.platform, not both")
         return self
+
+    @property
+    def is_bouguer(self) -> bool:
+        return self.quantity in ("bouguer", "complete_bouguer")
 
 
 class Draw(Settings):

@@ -11,3 +11,7 @@ class InputError(MohoflowError, ValueError):
 
 class DivergenceError(MohoflowError, ArithmeticError):
     """An iteration did not converge."""
+
+
+class MohoflowWarning(UserWarning):
+    """Something in the data or the settings that may spoil a result. The workflow prints these."""

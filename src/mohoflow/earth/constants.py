@@ -23,6 +23,8 @@ SEA_WATER_DENSITY: Final = (1027.91, 0.00637 * 0.7595, -0.00637 * 4.3984e-6)
 
 # No Moho on Earth is deeper; a value beyond it is a mark for a gap, a wrong unit or a divergence.
 DEEPEST_MOHO: Final = 120 * KM
+# The deepest of SeisCruST's 26,725 stations lies at 94.5 km.
+DEEPEST_STATION: Final = 95 * KM
 # The physical inversion takes the Moho's relief about this depth, near that of the shallowest.
 SHALLOW_MOHO: Final = 10 * KM
 # Thinner crust is known only from fracture zones and the slowest ridges (Chen 1992).

@@ -70,29 +70,38 @@ class Raster:
 
         A value is NaN beside a gap and beyond the outer cells.
         """
-        lat_edges, lon_edges = _edges(self.lat), self._lon_edges
-        lon = (lon - lon_edges[0]) % 360 + lon_edges[0]
-        columns = np.arange(self.lon.size, dtype=float)
-        if lon_edges[-1] - lon_edges[0] == 360:
-            around = np.r_[self.lon[-1] - 360, self.lon, self.lon[0] + 360]
-            x = np.interp(lon, around, np.r_[-1, columns, columns.size])
-        else:
-            x = np.interp(lon, self.lon, columns)
-        y = np.interp(lat, self.lat, np.arange(self.lat.size))
+        y, x = self.indices(lat, lon)
         # Rounding keeps a point on a node from leaning on a gap beside it.
         x, y = (np.floor(v + 0.5001) if nearest else np.round(v, 4) for v in (x, y))
         first = int(y.min(initial=self.lat.size - 1))
         values = np.asarray(self.read(slice(first, int(np.ceil(y.max(initial=first))) + 1)), float)
         (south, north, up), (west, east, along) = _between(y - first), _between(x + 1)
-        wrapped = np.arange(-1, columns.size + 1) % columns.size
+        wrapped = np.arange(-1, self.lon.size + 1) % self.lon.size
         west, east = wrapped[west], wrapped[east]
         below, above = (
             (1 - along) * values.take(row + west) + along * values.take(row + east)
             for row in (south * values.shape[1], north * values.shape[1])
         )
         result = (1 - up) * below + up * above
-        inside = (lat >= lat_edges[0]) & (lat <= lat_edges[-1]) & (lon <= lon_edges[-1])
-        return np.where(inside, result, np.nan)
+        lat_edges, lon_edges = self.edges
+        inside = (lat >= lat_edges[0]) & (lat <= lat_edges[-1])
+        return np.where(inside & (self._turned(lon) <= lon_edges[-1]), result, np.nan)
+
+    def indices(self, lat: np.ndarray, lon: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Give fractional rows and columns. Round the Earth, a column may lie beyond either end."""
+        rows = np.interp(lat, self.lat, np.arange(self.lat.size))
+        if not self.wraps:
+            return rows, np.interp(self._turned(lon), self.lon, np.arange(self.lon.size))
+        around = np.r_[self.lon[-1] - 360, self.lon, self.lon[0] + 360]
+        return rows, np.interp(self._turned(lon), around, np.arange(-1, self.lon.size + 1))
+
+    @property
+    def wraps(self) -> bool:
+        return bool(np.ptp(self._lon_edges) == 360)
+
+    def _turned(self, lon: np.ndarray) -> np.ndarray:
+        west = self._lon_edges[0]
+        return (lon - west) % 360 + west
 
     def at_centres(self, grid: Grid, *, nearest: bool = False) -> np.ndarray:
         return self.sample(grid.lat[:, None], grid.lon[None, :], nearest=nearest)

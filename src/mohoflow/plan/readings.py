@@ -219,7 +219,8 @@ class Readings:
         """Plan reading a survey's points."""
         _check_table(source)
         function = "mohoflow.read.inputs.survey:prepare_survey"
-        return _read("prepare_survey", function, source, {"area": self.area})
+        relief = self.world_surfaces["relief"]
+        return _read("prepare_survey", function, source, {"area": self.area}, relief=relief)
 
     @cached_property
     def local_relief(self) -> Task:

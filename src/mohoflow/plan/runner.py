@@ -1,11 +1,12 @@
 """The graph of tasks, run in this process."""
 
 from collections import OrderedDict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 import xarray as xr
 
+from mohoflow.core.notes import notes_of
 from mohoflow.fetch.download import at_hand
 from mohoflow.files.hdf5 import is_cut_off
 from mohoflow.files.netcdf import read_result
@@ -16,10 +17,16 @@ _REMEMBERED = 64  # results
 
 
 class Runner:
-    """Results in SI units. With a `folder`, its cache is read and added to, as Snakemake would."""
+    """Results in SI units. With a `folder`, its cache is read and added to, as Snakemake would.
 
-    def __init__(self, folder: Path | None = None) -> None:
+    `warn` is told the warnings of each result that is made or used.
+    """
+
+    def __init__(
+        self, folder: Path | None = None, warn: Callable[[str], None] = lambda _: None
+    ) -> None:
         self.folder = folder
+        self.warn = warn
         self._known: OrderedDict[str, xr.Dataset] = OrderedDict()
 
     def result(self, task: Task, given: Mapping[str, xr.Dataset] | None = None) -> xr.Dataset:
@@ -29,6 +36,12 @@ class Runner:
 
         All that follows from one is computed afresh, and stays out of the cache.
         """
+        result = self._result(task, given)
+        for note in notes_of(result):
+            self.warn(note)
+        return result
+
+    def _result(self, task: Task, given: Mapping[str, xr.Dataset] | None) -> xr.Dataset:
         if given and task.key in given:
             return given[task.key]
         if given and _follows_from(task, given):

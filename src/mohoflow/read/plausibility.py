@@ -23,6 +23,17 @@ _FOOT = 0.3048
 _DEEPEST_LAKE = 2 * KM  # Baikal has 1,642 m
 _HIGHEST_GROUND = 9 * KM
 _DENSEST_CONTRAST = 3500.0  # kg/m³: mantle against air
+# Loads in kg/m². The deepest trench and Tibet's root have 2e7, and a slab through the whole upper
+# mantle some 4e7.
+_HEAVIEST_BODY = 5e7
+_UNBEARABLE = 1e8
+_DEEPEST_SLAB = 800 * KM
+_UPPER_CRUST = 15 * KM
+_THICKEST_CRUST = 90 * KM
+_MANTLE_CONTRAST = 100.0  # kg/m³: the most that heat or composition gives
+_THINNEST_BODY = 25.0  # m: thinner, it gives under 1 mGal
+_IF_METRES = "Its bounds count in km: for a grid in metres, set unit: m."
+_MOHO_RATIOS = (0.65, 1.7)  # to CRUST1.0's, within which a mile or a second is not taken for a km
 _FROM_SEA_FLOOR = "If it is measured from the sea floor, set quantity: thickness_below_seabed."
 
 
@@ -38,7 +49,9 @@ def unlikely_moho(
         return
     expected = Raster.of(ground["crust"]["moho_depth"]).sample(lat[known], lon[known])
     apart = depth[known] - expected
-    if (typical := np.median(np.abs(apart))) < _FAR_FROM_CRUST1:
+    typical = np.median(np.abs(apart))
+    ratio = np.median(depth[known] / expected)
+    if typical < _FAR_FROM_CRUST1 and _MOHO_RATIOS[0] < ratio < _MOHO_RATIOS[1]:
         return
     if np.abs(np.median(apart)) < typical / 2:
         cause = "It scatters both ways, as when positions are wrong. Check the order of the axes."
@@ -113,7 +126,33 @@ def unlikely_lithosphere(base: np.ndarray, bundled: np.ndarray, path: Path) -> I
         )
 
 
+def too_deep(layer: MassLayer) -> Iterator[str]:
+    """Warn of a layer that no body of the crust or the upper mantle matches, as when m are km."""
+    filled = layer.occupied
+    from_surface = (layer.top > -_UPPER_CRUST) & (layer.bottom < -_THICKEST_CRUST)
+    is_odd = (layer.bottom < -_DEEPEST_SLAB) | (_load(layer) > _HEAVIEST_BODY)
+    is_odd |= from_surface & (np.abs(layer.density[0]) > _MANTLE_CONTRAST)
+    if (is_odd & filled).any():
+        yield f"{_extent(layer)}, as no basin, root or slab does. {_IF_METRES}"
+
+
+def _load(layer: MassLayer) -> np.ndarray:
+    return np.abs(next(layer.moments(0.0, 1.0)))
+
+
+def _extent(layer: MassLayer) -> str:
+    depth = -layer.bottom[layer.occupied].min() / KM
+    contrast = np.abs(layer.density[0][layer.occupied]).max()
+    return f"It reaches {depth:,.0f} km deep with a contrast of {contrast:,.0f} kg/m³"
+
+
 def unlikely_layer(layer: MassLayer) -> Iterator[str]:
+    """Refuse a study's layer that no planet could bear, and warn of an odd one."""
+    if _load(layer).max() > _UNBEARABLE:
+        raise InputError(f"{_extent(layer)}, which is more than the Earth could bear. {_IF_METRES}")
+    yield from too_deep(layer)
+    if 0 < (thickness := np.max(layer.top - layer.bottom)) < _THINNEST_BODY:
+        yield f"It is at most {thickness:.3g} m thick. If its bounds are in km, set unit: km."
     filled = layer.occupied
     if (top := layer.top[filled].max(initial=0)) > _HIGHEST_GROUND:
         yield (

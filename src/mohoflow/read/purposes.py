@@ -23,9 +23,17 @@ class Purpose:
 
 _ANY = r"z|value|data|band \d"
 _GRAVITY = (
-    r"\b(grav\w*|gobs|obs ?g|disturbance|anomaly|free ?air|faa?|bouguer|[cs]?ba|g ?z{0,2}|"
-    r"[tv] ?(zz|rr)|vgg|gradient|potential)\b"
+    r"\b(grav\w*|gobs|obs ?g|og|gra obs|disturbance|anomaly|free ?air|faa?|bouguer|[cs]?ba|"
+    r"g ?z{0,2}|[tv] ?(zz|rr)|vgg|gradient|potential)\b"
 )
+# What names each quantity of a survey, among several columns of gravity.
+QUANTITY_NAMES = {
+    "absolute": r"\b(abs\w*|obs\w*|gobs|og)\b|^(grav\w*|g)$",
+    "disturbance": "disturbance",
+    "free_air": r"\b(free ?air|faa?)\b",
+    "bouguer": r"^(?!.*complete).*\b(bouguer|s?ba)\b",
+    "complete_bouguer": r"\b(cba|complete)\b",
+}
 _HEIGHTS = r"\b(elev\w*|topo\w*|bathy\w*|relief|height|alt\w*|bed\w*|surface)\b"
 _MOHO = (
     r"(moho|crust|crustal) ?(depth|thickness|thick|h|z)|(depth|thickness|thick|h|z) ?(moho|crust)"
@@ -47,6 +55,8 @@ _PURPOSES = {
 _UNSTATED = Purpose(r"^(moho depth|class|province|mask)$", f"elevation|depth|h|{_ANY}", ())
 # Words that make a column say something about the thing, and not be the thing.
 _ABOUT = r"\b(err\w*|unc\w*|std\w*|sd|sigma|min|max|vp|vs|time|normal|corr\w*|flag|quality|rho)\b"
+_LENGTHS = rf"{_HEIGHTS}|depth|thick|basement|\b(top|base|bottom|lab|values?|z)\b"
+_OTHER_LENGTHS = r"\b(x|y|easting|northing|spacing|resolution|coordinates|err\w*|unc\w*|water)\b"
 FILLER = {
     "deg",
     "degree",
@@ -80,14 +90,32 @@ def choose(labels: Mapping[Key, str], holds: str, key: str, path: Path) -> Key |
     return chosen[0] if best else None
 
 
+def is_unit_of(unit: str, subject: str, holds: str) -> bool:
+    """Tell whether a unit that prose gives for a `subject` is that of an input's values."""
+    purpose = _PURPOSES.get(holds, _UNSTATED)
+    if not any(si_factor(unit, si) for si in purpose.units):
+        return False
+    if "m" not in purpose.units:
+        return True
+    thing = "moho|crust|depth|thick" if holds == "reference" else _LENGTHS
+    subject = " ".join(words(subject))
+    return bool(re.search(thing, subject)) and not re.search(_OTHER_LENGTHS, subject)
+
+
+def plain_words(label: str) -> str:
+    """Give a label without its unit and its filler."""
+    unit = unit_in(label)
+    bare = label.replace(f"({unit})", "").replace(f"[{unit}]", "")
+    kept = [word for word in words(bare) if not (is_unit_word(word) or word in FILLER)]
+    return " ".join(kept or words(bare)).removesuffix(" station")
+
+
 def _fit(label: str, purpose: Purpose) -> int:
     """Rate a label: 2 if it names the thing, 1 if it may be it, and else 0."""
     unit = unit_in(label)
     if unit and purpose.units and not any(si_factor(unit, si) for si in purpose.units):
         return 0
-    bare = label.replace(f"({unit})", "").replace(f"[{unit}]", "")
-    kept = [word for word in words(bare) if not (is_unit_word(word) or word in FILLER)]
-    text = " ".join(kept or words(bare)).removesuffix(" station")
+    text = plain_words(label)
     is_about = re.search(_ABOUT, text) and "kg m-3" not in purpose.units
     if is_about or re.search(r"±|\+/-|σ", label):
         return 0

@@ -18,6 +18,8 @@ _SPELLINGS = {
 _SUPERSCRIPTS = str.maketrans({"²": "2", "³": "3", "⁻": "-", "−": "-", "μ": "µ"})
 # Only these count as units when they stand bare among a label's words, as in `depth_km`.
 _BARE = re.compile(r"k?m|(kilo)?met(er|re)s?|ft|feet|foot|cm|miles|[mu]gal|eotvos")
+# These differ by some 100 m at most, which no Moho feels.
+_GEODETIC_DATUM = r"(wgs|nad|gda|etrs|itrf)[ _-]?\d{2,4}"
 _KNOWN = ("m", "m s-2", "s-2", "m2 s-2", "kg m-3", "s", "m s-1")
 
 
@@ -39,8 +41,17 @@ def si_factor(unit: str, si: str) -> float | None:
         return None
 
 
+def factor_between(unit: str, other: str) -> float | None:
+    """Give how many of the `other` make one of `unit`, or None if they measure unlike things."""
+    for si in _KNOWN:
+        if (first := si_factor(unit, si)) and (second := si_factor(other, si)):
+            return first / second
+    return None
+
+
 def words(label: str) -> list[str]:
-    return re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=K[mM]\b)", " ", label).lower())
+    spaced = re.sub(r"(?<=[a-z])(?=K[mM]\b)", " ", label).lower()
+    return re.findall(r"[^\W\d_]+|\d+", re.sub(_GEODETIC_DATUM, " wgs84", spaced))
 
 
 def is_unit_word(word: str) -> bool:

@@ -17,7 +17,7 @@ from mohoflow.report.credits import Credits
 from mohoflow.report.explorer import explorer_data, explorer_drawing
 from mohoflow.report.names import spoken
 from mohoflow.report.results import Results
-from mohoflow.report.unheeded import unheeded_settings
+from mohoflow.report.unheeded import setting_warnings
 from mohoflow.validation.scores import as_table
 
 _MOST_WARNINGS = 8  # in the terminal
@@ -42,8 +42,8 @@ def report_files(
     assert results.validation is not None
     headline = verdicts.headline(results)
     scores = verdicts.verdicts(results)
-    notes = [*unheeded_settings(reach, results.lead), *notes_in(readings)]
-    warnings = verdicts.warnings(study, results, notes)
+    notes = [*setting_warnings(study, reach, results.lead), *notes_in(readings)]
+    warnings = verdicts.warnings(results, notes)
     credits = Credits(study, results, bibliography[0].read_text(encoding="utf-8"))
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(templates[0].parent),

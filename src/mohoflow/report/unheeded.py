@@ -1,17 +1,45 @@
-"""Warnings of settings that change no solution, or not the answer."""
+"""Warnings of settings that do less than they seem to."""
 
 from collections.abc import Iterator, Mapping, Sequence
 
+from mohoflow.config.study import Study
+from mohoflow.report.profile import great_circle
 
-def unheeded_settings(reach: Mapping[str, Sequence[str]], answer: str | None) -> Iterator[str]:
+
+def setting_warnings(study: Study, reach: Mapping[str, Sequence[str]], answer: str) -> list[str]:
     """Word the warnings. `reach` names the solutions that depend on each key."""
+    return [*_unheeded(reach, answer), *_unused_lists(study), *_sections_outside(study)]
+
+
+def _unheeded(reach: Mapping[str, Sequence[str]], answer: str) -> Iterator[str]:
     if nowhere := [key for key, names in reach.items() if not names]:
         yield f"No solution depends on {', '.join(nowhere)}."
     elsewhere = [key for key, names in reach.items() if names and answer not in names]
-    if answer and elsewhere:
+    if elsewhere:
         reached = dict.fromkeys(name for key in elsewhere for name in reach[key])
         warning = f"The answer, {answer}, does not depend on {', '.join(elsewhere)}."
         warning += f" Only these do: {', '.join(reached)}."
         if any(key.endswith((".steps", ".skip")) for key in elsewhere):
             warning += f" To leave a mass out of the answer, name it in solutions.{answer}.drop."
         yield warning
+
+
+def _unused_lists(study: Study) -> Iterator[str]:
+    for name, settings in study.solutions.items():
+        unused = [n for n in study.station_references if n not in settings.constraints]
+        if settings.maps_used and isinstance(used := dict(settings)["stations"], str) and unused:
+            yield (
+                f"{name}: uses {used}, and is only scored against "
+                f"{', '.join(unused)}. To use them all, set stations: "
+                f"[{', '.join(study.station_references)}] in that solution."
+            )
+
+
+def _sections_outside(study: Study) -> Iterator[str]:
+    for label, section in study.sections.items():
+        outside = 1 - study.grid.contains(*great_circle(section)[:2]).mean()
+        if outside > 0.1:
+            yield (
+                f"{outside:.0%} of the section {label!r} lies outside the region, and is left "
+                "blank. Check the lat and lon of its ends."
+            )

@@ -7,12 +7,11 @@ import numpy as np
 import pandas as pd
 
 from mohoflow.config.methods.base import CRUST1
-from mohoflow.config.study import WITHOUT_GRAVITY, Study
+from mohoflow.config.study import WITHOUT_GRAVITY
 from mohoflow.core.notes import Alarm, notes_of
 from mohoflow.earth.constants import KM, MOST_CRUSTAL_ANOMALY
 from mohoflow.earth.origin import Origin
 from mohoflow.report.names import spoken
-from mohoflow.report.profile import great_circle
 from mohoflow.report.results import Results
 from mohoflow.validation.scores import as_table
 
@@ -38,35 +37,13 @@ def verdicts(results: Results) -> list[str]:
     ]
 
 
-def warnings(study: Study, results: Results, others: list[str]) -> list[str]:
+def warnings(results: Results, others: list[str]) -> list[str]:
     """Gather the warnings. Gravity that disagrees with the model spoils all else, and leads."""
     inputs = (results.relief, *results.references.values(), *results.fields.values())
     notes = [*others, *(note for dataset in inputs for note in notes_of(dataset))]
     for name, dataset in results.solutions.items():
         notes += [f"{name}: {note}" for note in notes_of(dataset) if note not in notes]
-    notes += [*_unused_lists(study), *_sections_outside(results)]
     return sorted(dict.fromkeys(notes), key=lambda note: not isinstance(note, Alarm))
-
-
-def _unused_lists(study: Study) -> Iterator[str]:
-    for name, settings in study.solutions.items():
-        unused = [n for n in study.station_references if n not in settings.constraints]
-        if settings.maps_used and isinstance(used := dict(settings)["stations"], str) and unused:
-            yield (
-                f"{name}: uses {used}, and is only scored against "
-                f"{', '.join(unused)}. To use them all, set stations: "
-                f"[{', '.join(study.station_references)}] in that solution."
-            )
-
-
-def _sections_outside(results: Results) -> Iterator[str]:
-    for label, section in results.sections.items():
-        outside = 1 - results.grid.contains(*great_circle(section)[:2]).mean()
-        if outside > 0.1:
-            yield (
-                f"{outside:.0%} of the section {label!r} lies outside the region, and is left "
-                "blank. Check the lat and lon of its ends."
-            )
 
 
 def _error_and_resolution(tested: bool, results: Results) -> Iterator[str]:

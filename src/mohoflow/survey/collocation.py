@@ -8,7 +8,7 @@ by one, and those further off as block means, so the time grows about as the num
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import linalg
@@ -18,19 +18,20 @@ from scipy.spatial.distance import cdist
 from threadpoolctl import threadpool_limits
 
 from mohoflow.core.threads import threaded_map
-from mohoflow.earth.grid import split_in_two
+from mohoflow.earth.constants import KM, RADIUS
+from mohoflow.earth.grid import split_in_two, unit_vectors
 from mohoflow.earth.harmonics import cosine_fade
 
 _SCALES = np.array([8.0, 25.0, 80.0, 250.0])  # twice the depths of the masses
 # Near points are merged well within the finest scale, and far ones well beyond it.
 _FINE_BLOCK, _COARSE_BLOCK = 3.0, 50.0
 _NEAR_POINTS, _FAR_BLOCKS = 500, 150  # that one tile sees
-_REACH = 500.0  # beyond this from any point, the field is the model's
+# Between these distances from any point the field fades to the model's. A sparse survey adds its
+# own spacing to both.
+_FADE = np.array([30.0, 180.0])
 _FITTED_PATCHES, _PATCH_POINTS = 10, 200  # enough to fit five variances within a second
-_NEIGHBOURS = 16  # by which a point is judged
-# Standard errors from what the neighbours predict. Real gravity has long tails, so this is lenient.
-_BLUNDER = 8.0
-_LEAST_VARIANCE = 1e-4  # of the data's, which keeps made data with no noise solvable
+# Of a variance over the data's. It keeps made data with no noise solvable.
+_LEAST_LOG = np.log(1e-4)
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,9 +42,20 @@ class Points:
     height: np.ndarray
     value: np.ndarray
     count: np.ndarray  # of the readings in each
+    variance: np.ndarray  # of an error that is known for it, beyond the survey's noise
+
+    @classmethod
+    def of(
+        cls, place: np.ndarray, height: np.ndarray, value: np.ndarray, variance: np.ndarray | float
+    ) -> Points:
+        """Make points of one reading each."""
+        return cls(place, height, value, np.ones(value.size), np.zeros(value.size) + variance)
+
+    def with_value(self, value: np.ndarray) -> Points:
+        return replace(self, value=value)
 
     def __getitem__(self, index: np.ndarray) -> Points:
-        return Points(self.place[index], self.height[index], self.value[index], self.count[index])
+        return Points(*(column[index] for column in vars(self).values()))
 
     def __add__(self, other: Points) -> Points:
         pairs = zip(vars(self).values(), vars(other).values(), strict=True)
@@ -54,9 +66,15 @@ class Points:
         corners = np.column_stack([np.floor(self.place / size), np.round(self.height / size * 3)])
         block = np.unique(corners, axis=0, return_inverse=True)[1].ravel()
         members = np.bincount(block)
-        columns = (*self.place.T, self.height, self.value)
-        *place, height, value = (np.bincount(block, column) / members for column in columns)
-        return Points(np.column_stack(place), height, value, np.bincount(block, self.count)), block
+        columns = (*self.place.T, self.height, self.value, self.variance)
+        *place, height, value, variance = (np.bincount(block, each) / members for each in columns)
+        count = np.bincount(block, self.count)
+        return Points(np.column_stack(place), height, value, count, variance / members), block
+
+
+def places(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
+    """Give geocentric positions at sea level."""
+    return unit_vectors(lat, lon) * RADIUS / KM
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,13 +98,14 @@ class Covariance:
 
         def misfit(logs: np.ndarray) -> tuple[float, np.ndarray]:
             variances = scale * np.exp(logs)
-            parts = [
-                _likelihood(variances, t, p.value) for t, p in zip(terms, patches, strict=True)
-            ]
+            parts = [_likelihood(variances, t, p) for t, p in zip(terms, patches, strict=True)]
             return sum(part[0] for part in parts), np.sum([part[1] for part in parts], axis=0)
 
-        start = np.full(_SCALES.size + 1, np.log(0.2))
-        bounds = [(np.log(_LEAST_VARIANCE), 2.0)] * start.size
+        # Masses deeper than a survey is wide would show in it only as an offset or a tilt.
+        width = np.linalg.norm(np.ptp(points.place, axis=0))
+        highest = np.r_[np.where(max(width, _SCALES[0]) >= _SCALES, 2.0, _LEAST_LOG), 2.0]
+        bounds = [(_LEAST_LOG, bound) for bound in highest]
+        start = np.minimum(np.log(0.2), highest)
         with threadpool_limits(1):  # on such small matrices, threads only wait for each other
             best = minimize(misfit, start, jac=True, bounds=bounds, options={"ftol": 1e-6}).x
         *variances, noise = scale * np.exp(best)
@@ -111,56 +130,21 @@ def _squares(first: Points, second: Points) -> np.ndarray:
 
 
 def _likelihood(
-    variances: np.ndarray, terms: np.ndarray, value: np.ndarray
+    variances: np.ndarray, terms: np.ndarray, points: Points
 ) -> tuple[float, np.ndarray]:
     """Give the negative log likelihood, and its gradient in the variances' logarithms."""
-    matrix = np.tensordot(variances, terms, 1)
+    value = points.value
+    matrix = np.tensordot(variances, terms, 1) + np.diag(points.variance)
     inverse = np.linalg.inv(matrix)
     weights = inverse @ value
     slopes = np.tensordot(terms, inverse - np.outer(weights, weights), 2)
     return (value @ weights + np.linalg.slogdet(matrix)[1]) / 2, variances * slopes / 2
 
 
-def blunders(points: Points, covariance: Covariance, least: float) -> np.ndarray:
-    """Mark the points that miss what their neighbours predict by far, and by over `least`.
-
-    A blunder makes its neighbours look bad too, so each round takes only the worst around.
-    """
-    marked, judged = np.zeros(len(points.value), bool), np.arange(len(points.value))
-    for _ in range(3):
-        sound = np.flatnonzero(~marked)
-        count = min(_NEIGHBOURS + 1, sound.size)
-        near = sound[KDTree(points.place[sound]).query(points.place[judged], count)[1]]
-        # Among repeated readings the first that is found need not be the point itself.
-        near = np.where(near == judged[:, None], near[:, :1], near)
-        near[:, 0] = judged
-        parts = np.array_split(near, 1 + judged.size // 5000)
-        score = np.zeros(marked.size)
-        score[judged] = np.concatenate(
-            [_surprise(points[part], covariance, least) for part in parts]
-        )
-        suspect = score[judged] > _BLUNDER
-        worst = score[judged] >= score[near].max(axis=1)
-        marked[judged[suspect & worst]] = True
-        if not (judged := judged[suspect & ~worst]).size:
-            break
-    return marked
-
-
-def _surprise(groups: Points, covariance: Covariance, least: float) -> np.ndarray:
-    """Give the misfit of each row's first point in standard errors, or 0 if under `least`."""
-    squares = np.sum((groups.place[:, :, None] - groups.place[:, None]) ** 2, axis=-1)
-    matrix = covariance.between(squares, groups.height[:, :, None], groups.height[:, None])
-    identity = np.eye(squares.shape[1])
-    first = np.linalg.solve(matrix + covariance.noise * identity, identity[0])
-    misfit = np.abs(np.sum(first * groups.value, axis=1) / first[:, 0])
-    return np.where(misfit > least, misfit * np.sqrt(first[:, 0]), 0.0)
-
-
 def predict(
     points: Points, covariance: Covariance, place: np.ndarray, height: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Give the field at each place and height, its variance, and that with no point at all."""
+    """Give the field at each place and height, its variance, and the share that is measured."""
     fine = points.block_means(_FINE_BLOCK)[0]
     coarse, block_of = fine.block_means(_COARSE_BLOCK)
     tree = KDTree(fine.place)
@@ -177,9 +161,8 @@ def predict(
             np.argsort(np.linalg.norm(coarse.place[others] - centre, axis=1))[:_FAR_BLOCKS]
         ]
         seen = fine[near] + coarse[far]
-        noise = covariance.noise / seen.count + block_noise * (
-            np.arange(seen.value.size) >= near.size
-        )
+        is_block = np.arange(seen.value.size) >= near.size
+        noise = covariance.noise / seen.count + seen.variance + block_noise * is_block
         matrix = covariance.between(_squares(seen, seen), seen.height[:, None], seen.height)
         factor = linalg.cholesky(matrix + np.diag(noise), lower=True, check_finite=False)
         whitened = linalg.solve_triangular(factor, seen.value, lower=True)
@@ -190,10 +173,14 @@ def predict(
             mean[part] = whitened @ cross
             variance[part] -= np.einsum("ij,ij->j", cross, cross)
 
-    apart = tree.query(place, distance_upper_bound=_REACH)[0]
-    threaded_map(fill, _tiles(place, np.flatnonzero(apart < _REACH), tree))
-    fading = cosine_fade(apart, _REACH / 4, _REACH)
-    return mean * fading, prior - (prior - variance.clip(0)) * fading, prior
+    spacing = np.median(tree.query(fine.place, [min(2, tree.n)])[0])
+    start, reach = _FADE + spacing
+    apart = tree.query(place, distance_upper_bound=reach)[0]
+    threaded_map(fill, _tiles(place, np.flatnonzero(apart < reach), tree))
+    # The faded field is a mixture of the collocation and the model, and has a mixture's variance.
+    kept = cosine_fade(apart, start, reach)
+    mixed = kept * variance.clip(0) + (1 - kept) * prior
+    return kept * mean, mixed + kept * (1 - kept) * mean**2, 1 - mixed / prior
 
 
 def _tiles(place: np.ndarray, index: np.ndarray, tree: KDTree) -> Iterator[np.ndarray]:

@@ -1,6 +1,6 @@
 """A user's field over the whole area, with the global model wherever it has no value."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -16,11 +16,10 @@ from mohoflow.earth.harmonics import field_on
 from mohoflow.earth.observable import Observable
 from mohoflow.earth.origin import Origin
 from mohoflow.survey.background import rim_median
-from mohoflow.survey.diagnosis import Reading, diagnose, free_offset, simple_mistakes
+from mohoflow.survey.grid_mistakes import grid_mistakes
 from mohoflow.synthesis.disturbance import field_dataset
 
 _FADE = 60 * KM  # beyond a grid's edge its departure dies out as a crustal source's field would
-_OTHER_HEIGHTS_KM = (0, 10, 50, 225, 255)
 
 
 def complete_field(
@@ -62,7 +61,7 @@ def complete_field(
             elif name in own_layers:
                 left_in.append(name)
         if origin.origin == "grid":
-            notes += _disagreements(measured, expected, bouguer, terrain, skipped, background)
+            notes += grid_mistakes(measured, expected, bouguer, terrain, skipped, background)
             notes += _gaps(measured.attrs["file"], coverage[region.index_in(area)])
         departure, offset = _continued(values - expected, area)
         expected += offset
@@ -102,55 +101,3 @@ def _gaps(file: str, coverage: np.ndarray) -> list[str]:
     gaps = int(np.count_nonzero(coverage == 0))
     note = f"{file} has no value in {gaps} of the region's {coverage.size} cells."
     return [f"{note} The global model fills them."] if gaps else []
-
-
-def _disagreements(
-    measured: xr.Dataset,
-    expected: np.ndarray,
-    bouguer: np.ndarray,
-    terrain: np.ndarray,
-    skipped: tuple[str, ...],
-    background: xr.Dataset,
-) -> list[str]:
-    area = Grid.of(measured)
-    observable = Observable.of(measured.attrs)
-    values = measured["observed"].values
-    is_bouguer = "topography" in skipped
-    known = np.isfinite(values)
-
-    def reading(cause: str, expects: np.ndarray, as_bouguer: bool = is_bouguer) -> Reading:
-        return Reading(cause, values[known], expects[known], free_offset(observable, as_bouguer))
-
-    given = reading("", expected)
-    mended = [*simple_mistakes(given), *_turned(values, expected, given.free_offset)]
-    if is_bouguer:
-        cause = "It still holds the terrain, as a free-air field does: take `skip` out"
-        mended.append(reading(cause, bouguer + terrain, False))
-    else:
-        cause = "It looks like a Bouguer field already: set skip: [topography, ice, bathymetry]"
-        mended.append(reading(cause, bouguer, True))
-    potential = background["bouguer"].values + background["terrain"].values * (not is_bouguer)
-    for height_km in _OTHER_HEIGHTS_KM:
-        if abs(height_km * KM - observable.height) > 20 * KM:
-            other = Observable(observable.functional, height_km * KM)
-            cause = f"Its height looks wrong: it fits the field at {height_km} km. Check height_km"
-            mended.append(reading(cause, field_on(potential, other, area)))
-    return diagnose(measured.attrs["file"], given, mended, observable)
-
-
-def _turned(values: np.ndarray, expected: np.ndarray, offset: float) -> Iterator[Reading]:
-    """Yield the grid with its axes exchanged or reversed."""
-    box = np.ix_(np.isfinite(values).any(axis=1), np.isfinite(values).any(axis=0))
-    values = values[box]
-    expected = expected[box]
-    rows, columns = (
-        np.linspace(0, old - 1, new).round().astype(int)
-        for old, new in zip(values.T.shape, values.shape, strict=True)
-    )
-    turned = {
-        "Its axes look swapped: exchange latitude and longitude": values.T[np.ix_(rows, columns)],
-        "Its rows look reversed, north for south: check the order of its axes": values[::-1],
-    }
-    for cause, other in turned.items():
-        known = np.isfinite(other)
-        yield Reading(cause, other[known], expected[known], offset)

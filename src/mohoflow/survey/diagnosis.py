@@ -1,7 +1,7 @@
 """Whether a user's gravity agrees with the global model, and if not, the likeliest mistake."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -30,33 +30,38 @@ class Reading:
     values: np.ndarray
     expects: np.ndarray
     free_offset: float
+    sound_share: float = 0.95  # of the values; the rest may be blunders
+
+    @property
+    def _sound(self) -> np.ndarray:
+        difference = self.values - self.expects
+        apart = np.abs(difference - np.median(difference))
+        return apart <= np.quantile(apart, self.sound_share)
 
     @property
     def misfit(self) -> float:
-        """The RMS difference, without the twentieth that is worst, which may be blunders."""
+        """The RMS difference of the sound values."""
         difference = self.values - self.expects
         offset = np.median(difference)
-        apart = np.abs(difference - offset)
-        spread = np.sqrt(np.mean(apart[apart <= np.quantile(apart, 0.95)] ** 2))
+        spread = np.sqrt(np.mean((difference[self._sound] - offset) ** 2))
         return float(np.hypot(spread, max(abs(offset) - self.free_offset, 0)))
 
     @property
     def correlates(self) -> bool:
-        if not (self.values.std() and self.expects.std()):
-            return False
-        return bool(np.corrcoef(self.values, self.expects)[0, 1] > _LEAST_CORRELATION)
+        pair = np.array([self.values, self.expects])[:, self._sound]
+        return bool(pair.std(axis=1).all() and np.corrcoef(pair)[0, 1] > _LEAST_CORRELATION)
 
 
 def simple_mistakes(given: Reading) -> Iterator[Reading]:
     """Yield the data with their sign or their unit mended."""
-    values, expects, free = given.values, given.expects, given.free_offset
-    yield Reading(
-        "Its sign looks flipped: an excess of mass must be positive", -values, expects, free
-    )
+    cause = "Its sign looks flipped: an excess of mass must be positive"
+    yield replace(given, cause=cause, values=-given.values)
     for factor in _UNIT_FACTORS:
         cause = f"Its unit looks wrong: the values are about {factor:g} times too"
-        yield Reading(f"{cause} large. Check `unit`", values / factor, expects, free)
-        yield Reading(f"{cause} small. Check `unit`", values * factor, expects, free)
+        # Any division lowers a misfit, so one that leaves far less than the model has is no cure.
+        if 3 * np.median(np.abs(given.values)) / factor > np.median(np.abs(given.expects)):
+            yield replace(given, cause=f"{cause} large. Check `unit`", values=given.values / factor)
+        yield replace(given, cause=f"{cause} small. Check `unit`", values=given.values * factor)
 
 
 def diagnose(file: str, given: Reading, mended: list[Reading], observable: Observable) -> list[str]:

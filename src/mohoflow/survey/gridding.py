@@ -4,27 +4,25 @@ import math
 from collections.abc import Mapping
 
 import numpy as np
-import pandas as pd
 import xarray as xr
-from scipy.spatial import KDTree
 
 from mohoflow.core.notes import notes_of, with_notes
-from mohoflow.earth.constants import KM, MGAL, RADIUS
-from mohoflow.earth.grid import Grid, described, unit_vectors
+from mohoflow.earth.constants import KM, MGAL
+from mohoflow.earth.grid import Grid
 from mohoflow.earth.observable import Observable
 from mohoflow.earth.origin import Origin
 from mohoflow.earth.raster import resampled
-from mohoflow.files.csv import as_csv
-from mohoflow.survey.background import rim_median
-from mohoflow.survey.collocation import Covariance, Points, blunders, predict
+from mohoflow.survey.account import blunder_warnings, points_table, survey_account
+from mohoflow.survey.blunders import blunders
+from mohoflow.survey.collocation import Covariance, Points, places, predict
+from mohoflow.survey.levelling import levelled
+from mohoflow.survey.platforms import AIR
 
 _COARSEST = 0.125  # degrees: larger cells are the means of several of these
 _FINEST_MARGIN = 0.1  # degrees: of finer detail, nothing reaches the Moho within the region
 _MOST_CELLS = 1_000_000
-_CROSSOVER_KM = 5.0  # within this, two surveys' residuals differ mostly by their offset
-_LEAST_CROSSOVERS = 10
+_FLIGHT_STEP = 2 * KM
 _LEAST_BLUNDER = 10 * MGAL  # a smaller error is lost in the Moho's own
-_USUAL_BLUNDERS = 0.01  # every survey has some; only a larger share is warned of
 
 
 def grid_surveys(
@@ -34,61 +32,60 @@ def grid_surveys(
 
     The table has every point, with its reductions and whether it was taken for a blunder.
     """
-    levelled = _levelled(list(surveys.values()))
-    every = xr.concat(levelled, "point", combine_attrs="drop")
-    level = float(every["height"].median())
-    place = _places(every["lat"].values, every["lon"].values)
-    height = (every["height"].values - level) / KM
-    points = Points(place, height, every["residual"].values, np.ones(height.size))
-    is_blunder = blunders(points, Covariance.fitted(points), _LEAST_BLUNDER)
-    sound = points[~is_blunder]
-    # Large blunders inflate the first fit, and so hide the smaller ones.
-    is_blunder[~is_blunder] = blunders(sound, Covariance.fitted(sound), _LEAST_BLUNDER)
-    gridded = _gridded(points[~is_blunder], area, region, (observable.height - level) / KM)
-    every["blunder"] = ("point", is_blunder, described("1", "taken for a blunder"))
-    accounts = [_account(survey, every) for survey in levelled]
-    gridded.attrs |= observable.attrs | Origin("points", account=" ".join(accounts)).attrs
-    notes = [note for survey in levelled for note in notes_of(survey)]
-    if is_blunder.mean() > _USUAL_BLUNDERS:
-        notes.append(
-            f"{is_blunder.mean():.0%} of the gravity points look like blunders, and are left out."
+    cleaned = _cleaned(sorted(surveys.values(), key=lambda survey: -survey.sizes["point"]))
+    every = _joined(cleaned)
+    points, level = _points(every)
+    sound = points[~every["blunder"].values]
+    gridded = _gridded(sound, area, region, (observable.height - level) / KM)
+    account = " ".join(sentence for survey in cleaned for sentence in survey_account(survey))
+    gridded.attrs |= observable.attrs | Origin("points", account=account).attrs
+    notes = [note for survey in cleaned for note in (*notes_of(survey), *blunder_warnings(survey))]
+    return {".nc": with_notes(gridded, *notes), ".csv": points_table(every)}
+
+
+def _cleaned(surveys: list[xr.Dataset]) -> list[xr.Dataset]:
+    """Level the surveys roughly to find each `blunder`, and then again without those."""
+    ends = np.cumsum([survey.sizes["point"] for survey in surveys])
+
+    def levelled_without(is_blunder: np.ndarray) -> list[xr.Dataset]:
+        marks = zip(surveys, np.split(is_blunder, ends[:-1]), strict=True)
+        return levelled([survey.assign(blunder=("point", mark)) for survey, mark in marks])
+
+    rough = _joined(levelled_without(np.zeros(ends[-1], bool)))
+    return levelled_without(blunders(_points(rough)[0], _LEAST_BLUNDER, rough["hidden"].values))
+
+
+def _joined(surveys: list[xr.Dataset]) -> xr.Dataset:
+    named = (
+        survey.assign(file=("point", np.full(survey.sizes["point"], survey.attrs["file"], object)))
+        for survey in surveys
+    )
+    return xr.concat(named, "point", combine_attrs="drop")
+
+
+def _points(every: xr.Dataset) -> tuple[Points, float]:
+    """Give the residuals, and the level that their heights count from.
+
+    Stations are laid on the smooth relief, and flights on a few levels. What is left of the hills
+    would else pass for the change of a broad field with height, and that field would be invented.
+    """
+    height = every["height"].values - every["hill"].values
+    if (is_flown := every["platform"].values == AIR).any():
+        usual = np.median(height[is_flown])
+        height[is_flown] = usual + _FLIGHT_STEP * np.round(
+            (height[is_flown] - usual) / _FLIGHT_STEP
         )
-    return {".nc": with_notes(gridded, *notes), ".csv": _table(every)}
-
-
-def _places(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
-    return unit_vectors(lat, lon) * RADIUS / KM
-
-
-def _levelled(surveys: list[xr.Dataset]) -> list[xr.Dataset]:
-    """Take off each survey's offset. The largest goes first, and the others meet it if they can."""
-    done: list[xr.Dataset] = []
-    for number, survey in enumerate(sorted(surveys, key=lambda s: -s.sizes["point"])):
-        stated = survey.attrs.get("offset_mgal")
-        offset = _offset(survey, done) if stated is None else stated * MGAL
-        levelled = survey.assign(residual=survey["residual"].copy(data=survey["residual"] - offset))
-        levelled["survey"] = ("point", np.full(survey.sizes["point"], number))
-        levelled["file"] = ("point", np.full(survey.sizes["point"], survey.attrs["file"], object))
-        done.append(levelled.assign_attrs(offset_mgal=offset / MGAL))
-    return done
-
-
-def _offset(survey: xr.Dataset, earlier: list[xr.Dataset]) -> float:
-    lat, lon, residual = (survey[name].values for name in ("lat", "lon", "residual"))
-    if earlier:
-        known = xr.concat(earlier, "point", combine_attrs="drop")
-        tree = KDTree(_places(known["lat"].values, known["lon"].values))
-        apart, nearest = tree.query(_places(lat, lon))
-        if (crossing := apart < _CROSSOVER_KM).sum() >= _LEAST_CROSSOVERS:
-            return float(np.median((residual - known["residual"].values[nearest])[crossing]))
-    return rim_median(residual, lat, lon)
+    level = float(np.median(height))
+    place = places(every["lat"].values, every["lon"].values)
+    residual = every["residual"].values
+    return Points.of(place, (height - level) / KM, residual, every["error"].values ** 2), level
 
 
 def _gridded(points: Points, area: Grid, region: Grid, height: float) -> xr.Dataset:
     covariance = Covariance.fitted(points)
 
     def on(cells: Grid) -> np.ndarray:
-        found = predict(points, covariance, _places(*cells.centres()), np.full(cells.size, height))
+        found = predict(points, covariance, places(*cells.centres()), np.full(cells.size, height))
         return np.reshape(found, (3, *cells.shape))
 
     if area.spacing < _FINEST_MARGIN:
@@ -97,7 +94,7 @@ def _gridded(points: Points, area: Grid, region: Grid, height: float) -> xr.Data
     else:
         most = max(1, math.isqrt(_MOST_CELLS // area.size))
         cells = area.divided(min(math.ceil(area.spacing / _COARSEST), most))
-    mean, variance, prior = maps = [resampled(values, cells, area) for values in on(cells)]
+    mean, variance, coverage = maps = [resampled(values, cells, area) for values in on(cells)]
     if area.spacing < _FINEST_MARGIN:
         for values, finer in zip(maps, on(region), strict=True):
             values[region.index_in(area)] = finer
@@ -105,27 +102,6 @@ def _gridded(points: Points, area: Grid, region: Grid, height: float) -> xr.Data
         {
             "departure": area.array(mean, "m s-2", "survey less the global model and the terrain"),
             "gridding_error": area.array(np.sqrt(variance), "m s-2", "standard error of gridding"),
-            "coverage": area.array(
-                1 - variance / prior, "1", "share of the field that is measured"
-            ),
+            "coverage": area.array(coverage, "1", "share of the field that is measured"),
         }
     )
-
-
-def _account(survey: xr.Dataset, every: xr.Dataset) -> str:
-    flagged = int(every["blunder"][every["survey"] == survey["survey"].values[0]].sum())
-    account = (
-        f"{survey.attrs['file']} gives {survey.sizes['point']:,} points, of which {flagged} are "
-        f"left out as blunders. An offset of {survey.attrs['offset_mgal']:+z.1f} mGal is taken off."
-    )
-    if afloat := survey.attrs["afloat"]:
-        account += f" Its {afloat} negative heights at sea count as water depths under a ship."
-    return account
-
-
-def _table(every: xr.Dataset) -> str:
-    columns = {name: every[name].values for name in ("file", "line", "lat", "lon")}
-    columns["height_m"] = every["height"].values.round(1)
-    for name in ("disturbance", "terrain", "model", "residual"):
-        columns[f"{name}_mgal"] = (every[name].values / MGAL).round(2)
-    return as_csv(pd.DataFrame(columns | {"blunder": every["blunder"].values}))

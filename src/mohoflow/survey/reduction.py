@@ -1,31 +1,37 @@
 """A survey's points, less normal gravity, the global model and the terrain."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from dataclasses import dataclass
 
-import boule
 import numpy as np
 import xarray as xr
 
 from mohoflow.config.recipe import MassCall
 from mohoflow.config.sources import Survey
-from mohoflow.core.notes import Alarm, with_notes
-from mohoflow.earth.constants import MGAL, SEA_WATER_DENSITY, G
-from mohoflow.earth.grid import described
+from mohoflow.core.notes import with_notes
+from mohoflow.earth.grid import described, unit_vectors
 from mohoflow.earth.harmonics import synthesise_points
-from mohoflow.earth.observable import Observable
-from mohoflow.earth.raster import Raster
+from mohoflow.earth.normal import atmospheric_correction, normal_gravity
 from mohoflow.forward.spectral import spectral_field_at
-from mohoflow.masses.fields import sheets_of
-from mohoflow.survey.diagnosis import Reading, diagnose, free_offset, simple_mistakes
+from mohoflow.survey.ground import Ground
+from mohoflow.survey.heights import gravimeter_heights
+from mohoflow.survey.mistakes import height_unit_mistake, point_mistakes
+from mohoflow.survey.platforms import (
+    AIR,
+    GROUND,
+    SEA,
+    UNKNOWN,
+    decided_platforms,
+)
+from mohoflow.survey.terrain import SLAB, Terrain, bouguer_slab
 
-_SLAB = 2 * np.pi * G
 _USUAL_DENSITY = 2670.0  # kg/m³, of a Bouguer slab
 _MEAN_GRAVITY = 9.806  # m/s²
-_FREE_AIR_GRADIENT = 0.3086 * MGAL  # per metre
-_AIRBORNE = 150.0  # m: a survey whose median point is this far above the relief was flown
-_BELOW_SEA = -10.0  # m: lower than any tide, or any error of the geoid
-_HEIGHT_UNITS = {0.3048: "feet", 1000.0: "km"}
-_GRAVITY = Observable("gravity", 0)
+# The standard error of a slab under a station, for want of its terrain correction.
+_UNCORRECTED_SHARE = 0.06
+# kg/m³ that unresolved relief leaves in a residual. A station's own height takes most of it out.
+_HIDDEN_FROM_STATION = 500.0
+_HIDDEN_FROM_OTHERS = 1700.0
 
 
 def reduce_survey(
@@ -39,127 +45,103 @@ def reduce_survey(
 ) -> xr.Dataset:
     """Add each point's gravity `disturbance`, `terrain` field, `model` field and `residual`.
 
-    `height` becomes that of the gravimeter above sea level.
+    `height` becomes that of the gravimeter above sea level, and every point gets its `platform`.
+    `hill` is how far a station stands above the world's relief.
     """
-    lat, lon, value = (survey[name].values for name in ("lat", "lon", "value"))
+    lat, lon = (survey[name].values for name in ("lat", "lon"))
     geoid = synthesise_points(background["potential"].values, lat, lon) / _MEAN_GRAVITY
-    height = survey["height"].values - geoid * (settings.heights == "ellipsoid")
-    ground, floor = (Raster.of(local_relief[n]).sample(lat, lon) for n in ("elevation", "sea"))
-    # At sea a table often gives the water's depth as a negative height, under a ship.
-    afloat = (height < _BELOW_SEA) & (Raster.of(relief["sea"]).sample(lat, lon) < 0)
-    water = np.where(afloat, -height, np.where(height < -_BELOW_SEA, -floor, 0.0))
-    height = np.where(afloat, 0.0, height)
-    disturbance = _as_disturbance(value, settings, lat, height, geoid, water)
-    model = spectral_field_at(background["bouguer"].values, lat, lon, height, "gravity")
-    terrain = spectral_field_at(background["terrain"].values, lat, lon, height, "gravity")
-    for mass in surface:
-        for sheet in sheets_of(mass, {"relief": relief}, local_relief):
-            terrain += sheet.field_at(lat, lon, height, _GRAVITY.derivative)
-    on_land = ~afloat & ((floor == 0) | (height > -_BELOW_SEA))
-    if on_land.any() and np.median((height - ground)[on_land]) < _AIRBORNE:
-        # A station knows the ground's height better than the relief does.
-        terrain += on_land * _SLAB * topographic_density * (height - ground)
-    fields = {"disturbance": disturbance, "terrain": terrain, "model": model}
-    fields["residual"] = disturbance - terrain - model
-    reduced = survey.assign(
-        {name: ("point", values, described("m s-2", name)) for name, values in fields.items()}
+    ground = Ground.at(lat, lon, local_relief, relief)
+    height, water, platform, notes = gravimeter_heights(survey, ground, geoid)
+    potential = background["terrain"].values
+    terrain = Terrain.at(
+        (lat, lon, height), ground, topographic_density, surface, potential, local_relief, relief
     )
-    reduced["height"] = survey["height"].copy(data=height)
+    model = spectral_field_at(background["bouguer"].values, lat, lon, height, "gravity")
+    reduction = _Reduction(settings, survey, terrain, geoid, water, model)
+
+    file = survey.attrs["file"]
+    if wrong_unit := height_unit_mistake(file, height, ground):
+        platform = np.where(platform == UNKNOWN, GROUND, platform)
+    on_ground = reduction.fields(np.full(lat.size, GROUND))["residual"]
+    above = reduction.fields(np.where(platform == SEA, SEA, AIR))["residual"]
+    is_reduced = reduction.is_corrected | settings.is_bouguer
+    platform = decided_platforms(
+        platform, unit_vectors(lat, lon), height, ground, (on_ground, above), is_reduced, file
+    )
+
+    is_station = platform == GROUND
+    fields = reduction.fields(platform) | reduction.errors(is_station)
+    found = {name: (values, "m s-2") for name, values in fields.items()}
+    found |= {"height": (height, "m"), "platform": (platform, "1")}
+    found["hill"] = is_station * (ground.ice == 0) * (height - ground.smooth.clip(0)), "m"
+    reduced = survey.drop_vars(["depth", "terrain_correction", "uncertainty"]).assign(
+        {name: ("point", values, described(unit, name)) for name, (values, unit) in found.items()}
+    )
+    reduced.attrs |= {"quantity": settings.quantity, "density": topographic_density}
+    reduced.attrs["corrected"] = int(reduction.is_corrected.sum())
     if settings.offset_mgal is not None:
         reduced.attrs["offset_mgal"] = settings.offset_mgal
-    file = survey.attrs["file"]
-    notes = _height_warnings(file, height[on_land], ground[on_land])
-    notes = notes or _disagreements(reduced, settings, background, water)
-    reduced.attrs["afloat"] = int(afloat.sum())
+    notes += wrong_unit or point_mistakes(reduced, settings, ground, background)
     return with_notes(reduced, *notes)
 
 
+@dataclass(frozen=True, eq=False)
+class _Reduction:
+    """All that is known of the points before their platforms are."""
+
+    settings: Survey
+    survey: xr.Dataset
+    terrain: Terrain
+    geoid: np.ndarray
+    water: np.ndarray
+    model: np.ndarray
+
+    @property
+    def is_corrected(self) -> np.ndarray:
+        """Mark the points that have the user's own terrain correction."""
+        is_complete = self.settings.quantity == "complete_bouguer"
+        return np.isfinite(self.survey["terrain_correction"].values) | is_complete
+
+    def fields(self, platform: np.ndarray) -> dict[str, np.ndarray]:
+        """Reduce the points as they would be on these platforms."""
+        settings = self.settings
+        terrain = self.terrain
+        density = settings.density or _USUAL_DENSITY
+        on_ground = platform == GROUND
+        rock = np.where(on_ground, terrain.height, terrain.ground.surface * (platform != SEA))
+        water = np.where(on_ground, 0.0, self.water)
+        slab = bouguer_slab(rock, water, density)
+        correction = np.nan_to_num(self.survey["terrain_correction"].values)
+        value = self.survey["value"].values
+        if settings.is_bouguer:
+            value = value + slab
+        if settings.quantity == "complete_bouguer":
+            value = value - correction
+        lat = self.survey["lat"].values
+        disturbance = _as_disturbance(value, settings, lat, terrain.height, self.geoid)
+        by_user = terrain.corrected_field(rock, water, correction / density)
+        pull = np.where(self.is_corrected, by_user, terrain.field(on_ground))
+        parts = {"disturbance": disturbance, "terrain": pull, "model": self.model, "slab": slab}
+        return parts | {"residual": disturbance - pull - self.model}
+
+    def errors(self, is_station: np.ndarray) -> dict[str, np.ndarray]:
+        """Give each residual's own `error`, and the size of the field of `hidden` hills."""
+        ground = self.terrain.ground
+        slab = SLAB * self.terrain.density * (self.terrain.height - ground.height)
+        uncorrected = _UNCORRECTED_SHARE * slab * (is_station & ~self.is_corrected)
+        stated = np.nan_to_num(self.survey["uncertainty"].values)
+        hidden_density = np.where(is_station, _HIDDEN_FROM_STATION, _HIDDEN_FROM_OTHERS)
+        hidden = SLAB * hidden_density * ground.unresolved
+        return {"error": np.hypot(uncorrected, stated), "hidden": hidden}
+
+
 def _as_disturbance(
-    value: np.ndarray,
-    settings: Survey,
-    lat: np.ndarray,
-    height: np.ndarray,
-    geoid: np.ndarray,
-    water: np.ndarray,
+    value: np.ndarray, settings: Survey, lat: np.ndarray, height: np.ndarray, geoid: np.ndarray
 ) -> np.ndarray:
-    """Give gravity less normal gravity at the same point, whatever the survey's quantity."""
+    """Give gravity less normal gravity at the same point. A Bouguer anomaly has its slab back."""
     if settings.quantity == "disturbance":
         return value
+    at_point = normal_gravity(lat, height + geoid)
     if settings.quantity == "absolute":
-        return value - _normal_gravity(lat, height + geoid)
-    free_air = value
-    if settings.quantity == "bouguer":
-        free_air = value + _slab(height, water, settings.density or _USUAL_DENSITY)
-    return free_air + _normal_gravity(lat, height) - _normal_gravity(lat, height + geoid)
-
-
-def _normal_gravity(lat: np.ndarray, height: np.ndarray) -> np.ndarray:
-    """Compute normal gravity in m/s².
-
-    Boule's closed form does not hold below the ellipsoid, where the usual gradient serves.
-    """
-    above = boule.GRS80.normal_gravity((None, lat, height.clip(0)), si_units=True)
-    return above - _FREE_AIR_GRADIENT * height.clip(None, 0)
-
-
-def _slab(height: np.ndarray, water: np.ndarray, density: float) -> np.ndarray:
-    return _SLAB * (density * height - (density - SEA_WATER_DENSITY[0]) * water)
-
-
-def _height_warnings(file: str, height: np.ndarray, relief: np.ndarray) -> list[str]:
-    """Hold the heights on land against the relief."""
-    raised = relief > 100
-    if raised.sum() < 10:
-        return []
-    height = height[raised]
-    relief = relief[raised]
-    told = f"{file} disagrees with the global model's relief in its heights"
-    for metres, unit in _HEIGHT_UNITS.items():
-        if np.median(np.abs(height * metres / relief - 1)) < 0.15:
-            advice = f"Name the column so, as in height ({unit})."
-            return [Alarm(f"{told}, which look like {unit}. {advice}")]
-    if np.median(height / relief) < 0.5:
-        found = f"about {np.median(height):.0f} m, where the ground is at {np.median(relief):.0f} m"
-        return [
-            Alarm(f"{told}: they are {found}. Check columns.height, and the order of the axes.")
-        ]
-    return []
-
-
-def _disagreements(
-    reduced: xr.Dataset, settings: Survey, background: xr.Dataset, water: np.ndarray
-) -> list[str]:
-    """Compare in the survey's own quantity, since that is where a mistake was made."""
-    value = reduced["value"].values
-    residual = reduced["residual"].values
-    if settings.quantity == "absolute":
-        value = reduced["disturbance"].values
-    given = Reading("", value, value - residual, free_offset(_GRAVITY, is_bouguer=False))
-    slab = _slab(reduced["height"].values, water, settings.density or _USUAL_DENSITY)
-    mended = [*_other_quantities(given, slab, settings), _swapped(given, reduced, background)]
-    if settings.quantity != "absolute":
-        mended += simple_mistakes(given)
-    return diagnose(reduced.attrs["file"], given, mended, _GRAVITY)
-
-
-def _other_quantities(given: Reading, slab: np.ndarray, settings: Survey) -> Iterator[Reading]:
-    if settings.quantity == "bouguer":
-        cause = "It looks like a free-air anomaly, not a Bouguer one: set quantity: free_air"
-        yield Reading(cause, given.values, given.expects + slab, given.free_offset)
-    else:
-        cause = "It looks like a Bouguer anomaly already: set quantity: bouguer"
-        yield Reading(cause, given.values, given.expects - slab, given.free_offset)
-
-
-def _swapped(given: Reading, reduced: xr.Dataset, background: xr.Dataset) -> Reading:
-    """Read the survey with its axes exchanged.
-
-    Near the diagonal, points whose axes are swapped still fall within the region.
-    """
-    lat = reduced["lat"].values
-    height = reduced["height"].values
-    lon = ((reduced["lon"].values + 180) % 360 - 180).clip(-90, 90)
-    there = spectral_field_at(background["bouguer"].values, lon, lat, height, "gravity")
-    expects = given.expects + there - reduced["model"].values
-    cause = "Its axes look swapped: exchange columns.lat and columns.lon"
-    return Reading(cause, given.values, expects, given.free_offset)
+        return value + atmospheric_correction(height) - at_point
+    return value + normal_gravity(lat, height) - at_point

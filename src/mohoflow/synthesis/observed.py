@@ -11,19 +11,25 @@ from mohoflow.config.sources import ObservedGrid
 from mohoflow.core.errors import InputError
 from mohoflow.core.notes import with_notes
 from mohoflow.core.taken import take, take_range
-from mohoflow.earth.constants import EOTVOS, KM, MGAL
+from mohoflow.earth.constants import EOTVOS, KM, MGAL, RADIUS
 from mohoflow.earth.grid import Grid
+from mohoflow.earth.interpolation import at_centres_smoothly
 from mohoflow.earth.observable import UNITS, Observable
 from mohoflow.earth.raster import Raster
 from mohoflow.read.field_units import field_scale
 from mohoflow.read.formats.grid_file import GridFile
 from mohoflow.read.formats.grids import open_grid
 from mohoflow.read.formats.tables import number
+from mohoflow.read.units import words
 from mohoflow.synthesis.disturbance import field_dataset
 
 # The least and the most that a disturbing field reaches in any region, in SI units.
 _PLAUSIBLE = {"potential": (0.1, 1e5), "gravity": (0.1 * MGAL, 3000 * MGAL)}
 _PLAUSIBLE["gradient"] = (0.005 * EOTVOS, 1000 * EOTVOS)
+_RADIAL = {"zz", "rr", "dd", "uu"}
+# Such as Txx, g_yz or a bare xy. Pairs of north, east and down count only after a field's letter.
+_COMPONENT = r"\b(?:[tvg] ?(?=[nedu]{2}\b)|[tvgu]?(?=[xyz]{2}\b|rr\b))(\w\w)\b"
+ONLY_RADIAL = "mohoflow takes only the radial gradient, zz."
 _DRAPE = 100.0  # m
 # Where ICGEM's functionals lie by their definitions: on the Earth's surface, or on the geoid.
 _ICGEM_HEIGHTS = dict.fromkeys(("gravity_disturbance", "gravity_anomaly"), (0.0, 9000.0))
@@ -52,13 +58,15 @@ def read_observed(
     with open_grid(path, settings) as file:
         notes = [*file.notes, *_check_functional(file, observable, path)]
         notes += _check_height(file, observable, path)
+        if observable.functional == "gradient":
+            _check_component(file, path)
         if strips_topography:
             _refuse_bouguer(file, path)
         raster, scale = file.raster, field_scale(file.unit, settings.unit, observable, path)
         if file.header.get("functional", "").startswith("gravity_ell"):
             raster = _less_normal_gravity(file, observable, scale)
             notes.append(f"{path.name} holds whole gravity, so normal gravity is removed.")
-        values = _in_cells(raster, area) * scale
+        values = _in_cells(raster, area, observable.height) * scale
         _check_reach(values[(region or area).index_in(area)], file, region or area, path)
     least, most = _PLAUSIBLE[observable.functional]
     if not least < (peak := np.nanmax(np.abs(values))) < most:
@@ -73,11 +81,26 @@ def read_observed(
     return with_notes(dataset, *notes)
 
 
-def _in_cells(raster: Raster, area: Grid) -> np.ndarray:
-    """Average a finer grid, since one sample of it would alias its short wavelengths."""
+def _in_cells(raster: Raster, area: Grid, height: float) -> np.ndarray:
+    """Give the field at the cells' centres, or its means where that would alias it."""
     steps = (float(np.median(np.diff(axis))) for axis in (raster.lat, raster.lon))
-    is_finer = min(steps) < 0.7 * area.spacing
-    return raster.area_mean(area) if is_finer else raster.at_centres(area)
+    if min(steps) >= 0.7 * area.spacing:
+        return at_centres_smoothly(raster, area)
+    height_degrees = np.degrees(height / RADIUS)
+    if height_degrees < area.spacing:
+        return raster.area_mean(area)
+    # At a half wavelength of a quarter of the height, the field has died away to under 10⁻⁵.
+    return at_centres_smoothly(raster, area, min(height_degrees / 4, area.spacing))
+
+
+def _check_component(file: GridFile, path: Path) -> None:
+    """Refuse a gradient that its names give as another component. The variable's come first."""
+    for names in (file.label, file.said.title):
+        components = set(re.findall(_COMPONENT, " ".join(words(names))))
+        if components & _RADIAL or re.search("radial|vertical", names.lower()):
+            return
+        if components:
+            raise InputError(f"{path}: holds the {min(components)} component. {ONLY_RADIAL}")
 
 
 def _check_reach(in_region: np.ndarray, file: GridFile, region: Grid, path: Path) -> None:

@@ -130,7 +130,9 @@ def test_a_lone_station_cannot_overrule_the_map_but_three_can(siberia, wrong_km)
     three = stations(lat, lon, Raster.of(prior["moho_depth"]).sample(lat, lon) / 1e3 + wrong_km)
     alone, together = (solve(JOINT, inputs(network=n)) for n in (three.isel(station=[0]), three))
     assert np.abs(alone["moho_depth"] - prior["moho_depth"]).max() < 4e3
-    assert "lone station" in alone.attrs["warnings"] and "58.125°, 68.125°" in alone.attrs["warnings"]
+    assert (
+        "lone station" in alone.attrs["warnings"] and "58.125°, 68.125°" in alone.attrs["warnings"]
+    )
     assert np.abs(together["moho_depth"] - prior["moho_depth"]).max() > 7e3
     assert "lone" not in together.attrs["warnings"]
 

@@ -28,6 +28,8 @@ _SUSPECT = 3.5
 # map by no more than a cell's stations scatter. A nearer one has more say.
 LONE_MISFIT = 10.0
 _LONE_PULL = 3.0
+_WITNESSES = 8  # the nearest sites, of which one must confirm it
+_WITNESS_KM = 400.0  # the length of the smooth error
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,16 +40,18 @@ class Observations:
 
 
 class Collocation:
-    """The sites that are `lone` have one station. `misfits` are against each one's neighbours."""
+    """`misfits` are against each site's neighbours. A `lone` one is `single`, and unconfirmed."""
 
-    def __init__(self, covariance: Covariance, data: Observations, lone: np.ndarray) -> None:
+    def __init__(self, covariance: Covariance, data: Observations, single: np.ndarray) -> None:
         self._covariance = covariance
         extra = outlier_variance(covariance, data)
         self.outliers = int(np.count_nonzero(extra))
-        self.misfits, expected = _held_out(covariance, data, _neighbours(data), extra)
+        near = _neighbours(data)
+        self.misfits, expected = _held_out(covariance, data, near, extra)
+        self.lone = single & ~_confirmed(data, near[:, 1 : 1 + _WITNESSES])
         pull = np.abs(self.misfits) * (expected - data.noise) / expected
         excess = pull / _LONE_PULL * np.minimum(np.abs(self.misfits) / LONE_MISFIT, 1) ** 2
-        extra = np.maximum(extra, lone * expected * (excess - 1))
+        extra = np.maximum(extra, self.lone * expected * (excess - 1))
         self._data = Observations(data.points, data.value, data.noise + extra)
 
     def predict(self, points: Points, blur: float = 0.0) -> tuple[np.ndarray, np.ndarray]:
@@ -147,7 +151,8 @@ def outlier_variance(covariance: Covariance, data: Observations) -> np.ndarray:
     near = _neighbours(data)
     judged = near[:, 0]
     for _ in range(2):
-        extra[judged] = excess_variance(*_held_out(covariance, data, near[judged], extra), _SUSPECT)
+        misfit, expected = _held_out(covariance, data, near[judged], extra)
+        extra[judged] = excess_variance(misfit, expected, _SUSPECT)
         judged = np.flatnonzero(extra[near].any(axis=1))
     return extra
 
@@ -159,6 +164,14 @@ def _neighbours(data: Observations) -> np.ndarray:
     near = KDTree(position).query(position, ranks)[1]
     near[:, 0] = np.arange(len(near))
     return near
+
+
+def _confirmed(data: Observations, witnesses: np.ndarray) -> np.ndarray:
+    """Mark the sites that have a witness at least half as far off the trend, on the same side."""
+    position = data.points.position
+    is_near = np.linalg.norm(position[witnesses] - position[:, None], axis=2) < _WITNESS_KM
+    value = data.value[:, None]
+    return np.any(is_near & (data.value[witnesses] * value > value**2 / 2), axis=1)
 
 
 def _held_out(

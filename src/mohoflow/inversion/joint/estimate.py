@@ -91,7 +91,7 @@ def invert(problem: Problem, settings: Joint) -> Estimate:
             "outliers": collocation.outliers,
             "calibrated_on": inputs.calibration.attrs["stations"],
         },
-        notes=(*_notes(inputs, settings, stations), *lone_outliers(sites, collocation.misfits)),
+        notes=(*_notes(inputs, settings, stations), *lone_outliers(sites, collocation)),
     )
 
 

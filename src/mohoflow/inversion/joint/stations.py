@@ -14,7 +14,7 @@ from mohoflow.earth.constants import KM, RADIUS
 from mohoflow.earth.grid import Grid, unit_vectors
 from mohoflow.earth.raster import Raster
 from mohoflow.earth.sites import station_label
-from mohoflow.inversion.joint.collocation import LONE_MISFIT
+from mohoflow.inversion.joint.collocation import LONE_MISFIT, Collocation
 
 # Compilations round positions to 0.1°, and convert between depth and thickness in their own ways.
 _SAME_PLACE, _SAME_DEPTH = 8.0, 1.0
@@ -79,9 +79,10 @@ class Stations:
 _TYPICAL_ERROR = 2.0  # km: a station's, beyond what it states. It only weighs those of one site.
 
 
-def lone_outliers(sites: pd.DataFrame, misfits: np.ndarray) -> Iterator[str]:
+def lone_outliers(sites: pd.DataFrame, collocation: Collocation) -> Iterator[str]:
     """Name the single stations that lie far from what the maps and the other stations predict."""
-    far = sites.assign(misfit=misfits)[(sites["count"] == 1) & (np.abs(misfits) > LONE_MISFIT)]
+    misfits = collocation.misfits
+    far = sites.assign(misfit=misfits)[collocation.lone & (np.abs(misfits) > LONE_MISFIT)]
     if far.empty:
         return
     worst = far.sort_values("misfit", key=np.abs, ascending=False).head(_NAMED)
@@ -92,8 +93,8 @@ def lone_outliers(sites: pd.DataFrame, misfits: np.ndarray) -> Iterator[str]:
     )
     subject = "A lone station lies" if len(far) == 1 else f"{len(far)} lone stations lie"
     yield (
-        f"{subject} over {LONE_MISFIT:g} km from the prediction, with no other to confirm it, and so "
-        f"can move the map only a little: {' / '.join(named)}."
+        f"{subject} over {LONE_MISFIT:g} km from the prediction, with no other to confirm it, "
+        f"and so can move the map only a little: {' / '.join(named)}."
     )
 
 

@@ -2,15 +2,15 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
 
-from mohoflow.config.sources import Table
+from mohoflow.config.sources import Survey, Table
 from mohoflow.core.errors import InputError
 from mohoflow.read.formats.tables import COMMENT, SPACES, Row, is_data, is_numeric
-from mohoflow.read.purposes import FILLER, choose
-from mohoflow.read.units import is_unit_word, unit_in, words
+from mohoflow.read.purposes import FILLER, QUANTITY_NAMES, choose, plain_words
+from mohoflow.read.units import factor_between, is_unit_word, unit_in, words
 
 ANGLE_PART = r"deg(rees?)?|min(ute)?s?|sec(ond)?s?"
 _MOST_TITLES = 60  # rows above a header
@@ -32,6 +32,14 @@ _NAMES = {
     "name": ("(station|sta|site)(name|code|id)?|name", "id|code"),
     "source": ("source|author|authors|reference|ref|study|citation",),
 }
+# A survey's further columns, and its many names for a height, by a label's plain words.
+_SURVEY_NAMES = {
+    "terrain_correction": r"(total )?terr(ain)? ?corr(ection)?s?",
+    "platform": "platform",
+    "depth": r"((water|corr|corrected|ocean|bottom) ?)?depth|bathy(metry)?",
+    "elevation": r"[hz]( .*)?|hae|hell|(ellips|ortho|flight|gps|gnss)\w* ?(h|height|alt\w*|elev\w*)"
+    r"|(height|alt\w*|elev\w*) (ellips\w*|ortho\w*|geoid)",
+}
 
 
 @dataclass(frozen=True)
@@ -46,6 +54,17 @@ class Layout:
     @property
     def width(self) -> int:
         return len(self.header)
+
+    def with_units(self, units: dict[int, str], path: Path) -> "Layout":
+        """Add to the labels the units that stood in the columns' cells."""
+        labels = dict(self.labels)
+        for role, column in self.index.items():
+            if unit := units.get(column):
+                label = labels.get(role, "")
+                if (stated := unit_in(label)) and factor_between(stated, unit) != 1:
+                    raise InputError(f"{path}: the cells under {label!r} are in {unit}")
+                labels[role] = f"{label} ({unit})".strip()
+        return replace(self, labels=labels)
 
     def sign(self, role: str) -> int:
         """Give -1 for longitudes that are counted to the west, or latitudes to the south."""
@@ -102,10 +121,10 @@ def find_layout(
     numbered: set[str] = {role for role, key in settings.columns.items() if isinstance(key, int)}
     if delimiter == SPACES and len(header) > width:
         _check_placed(header, width, index, numbered, path)
-    axes_known, left = (
-        {"lon", "lat"} <= index.keys(),
-        [i for i in numeric if i not in index.values()],
-    )
+    if header and not settings.is_numbered:
+        refuse_crowded(header, sample, delimiter, path)
+    axes_known = {"lon", "lat"} <= index.keys()
+    left = [i for i in numeric if i not in index.values()]
     if not header and not index and len(left) == 3:
         index = dict(zip(("lon", "lat", "value"), left, strict=True))
         index |= {"name": 0} if left[0] else {}
@@ -113,7 +132,7 @@ def find_layout(
         index["value"] = left[0]
     if missing := [role for role in ("lon", "lat", "value") if role not in index]:
         seen = f"the header is {header}" if header else "there is no header that names them"
-        height = ", height: 3, value: 4" if _holds(settings) == "survey" else ", value: 3"
+        height = ", height: 3, value: 4" if settings.holds == "survey" else ", value: 3"
         raise InputError(
             f"{path}: cannot tell the columns of {', '.join(missing)}; {seen}. Set them in the "
             f"config by number or name, in the form columns: {{lon: 1, lat: 2{height}}}."
@@ -122,8 +141,28 @@ def find_layout(
     return Layout(index, labels, header, axes_known)
 
 
-def _holds(settings: Table) -> str:
-    return getattr(settings, "holds", "")
+def is_crowded(cells: list[str], width: int, delimiter: str) -> bool:
+    """Tell whether a row has more fields than its header, which puts their places in doubt.
+
+    Between spaces, a last column of text may run to several words.
+    """
+    if not any(cells[width:]):
+        return False
+    last = cells[width - 1]
+    return delimiter != SPACES or is_numeric(last) or not any(map(str.isalpha, last))
+
+
+def refuse_crowded(header: list[str], sample: list[list[str]], delimiter: str, path: Path) -> None:
+    """Refuse a table all of whose rows have more fields than its header."""
+    if not all(is_crowded(cells, len(header), delimiter) for cells in sample):
+        return
+    cause = "Do the numbers have decimal commas, with commas between them too?"
+    if delimiter != ",":
+        cause = "Do degrees and minutes, or a number and its unit, stand apart? Name every field."
+    raise InputError(
+        f"{path}: the rows have more cells than the header: {len(sample[0])} under "
+        f"{len(header)} labels, as in {' '.join(sample[0])!r:.60}. {cause}"
+    )
 
 
 def _named_roles(
@@ -134,13 +173,17 @@ def _named_roles(
     index: dict[str, int] = {}
     if "value" not in given:
         numbers = {i: label for i, label in free.items() if i in numeric or i > max(numeric)}
-        if (value := choose(numbers, _holds(settings), "columns.value", path)) is not None:
+        if isinstance(settings, Survey):
+            named = re.compile(QUANTITY_NAMES[settings.quantity]).search
+            numbers = {i: n for i, n in numbers.items() if named(plain_words(n))} or numbers
+        if (value := choose(numbers, settings.holds, "columns.value", path)) is not None:
             index["value"] = value
             del free[value]
     roles = {i: role_of(label) for i, label in free.items()}
-    if _holds(settings) == "survey":
-        roles |= {i: ("elevation", 1) for i in free if words(free[i])[:1] in (["h"], ["z"])}
-    for role in _NAMES.keys() - given.keys():
+    if isinstance(settings, Survey):
+        for role, pattern in _SURVEY_NAMES.items():
+            roles |= {i: (role, 1) for i in free if re.fullmatch(pattern, plain_words(free[i]))}
+    for role in (_NAMES | _SURVEY_NAMES).keys() - given.keys():
         matches = [i for i, match in roles.items() if match == (role, 0)]
         matches = matches or [i for i, match in roles.items() if match == (role, 1)]
         if len(matches) > 1 and role not in ("name", "source"):

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from mohoflow.config.sources import Table
+from mohoflow.config.sources import Mask, Provinces, Table
 from mohoflow.core import limits
 from mohoflow.core.errors import InputError
 from mohoflow.files.archives import first_bytes
@@ -30,6 +30,9 @@ def read_geotiff(plain: Path, path: Path, settings: Table) -> GridFile:
         with warnings.catch_warnings(action="ignore"), rasterio.open(plain, driver="GTiff") as file:
             if {"red", "green", "blue"} <= {kind.name for kind in file.colorinterp}:
                 raise InputError(f"{path}: is a colour image. {IMAGE}")
+            is_classes = isinstance(settings, Provinces | Mask)  # whose indices are the values
+            if "palette" in {kind.name for kind in file.colorinterp} and not is_classes:
+                raise InputError(f"{path}: is an image with a colour palette. {IMAGE}")
             band, place = _band(file.descriptions, settings, path), file.transform
             if place.is_identity or place.b or place.d:
                 raise InputError(f"{path}: has no position, or is rotated. Use gdalwarp on it.")
@@ -115,7 +118,7 @@ def _surfer_7(content: bytes, marks: list[float]) -> tuple[tuple, np.ndarray]:
 def _band(names: tuple[str | None, ...], settings: Table, path: Path) -> int:
     known = [name or str(index) for index, name in enumerate(names, 1)]
     wanted = settings.variable or (known[0] if len(known) == 1 else "")
-    holds = getattr(settings, "holds", "")
+    holds = settings.holds
     if not wanted and holds == "reference" and "moho_depth" in known:  # one of our own exports
         wanted = "moho_depth"
     wanted = wanted or choose({name: name for name in known}, holds, "`variable`", path) or ""

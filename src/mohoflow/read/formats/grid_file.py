@@ -7,13 +7,19 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
+from mohoflow.config.sources import Table
 from mohoflow.core.errors import InputError
 from mohoflow.earth.raster import Raster
 from mohoflow.read.formats.statements import Statements, undeclared_marks
 
 # Marks for a gap that files use without declaring them, and that are never values.
 _GAPS = (-99999.0, 99999.0, -32768.0, -32767.0, 9999999.0, -999999.0)
+_MOHO_MARKS = np.array([99, 99.9, 99.99], np.float32)
 _MOST_SEARCHED = 4_000_000  # values; a larger grid is a publisher's, and declares its gaps
+_FOR_SCATTERED = {
+    "reference": "For stations, set kind: stations.",
+    "observed": "For a gravity survey, give the file under `points`, with its `quantity`.",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,13 +34,21 @@ class GridFile:
     positive: str = ""
 
 
-def without_marks(file: GridFile, path: Path) -> GridFile:
+def for_scattered(settings: Table) -> str:
+    """Say what to do with points that were given as a grid."""
+    return _FOR_SCATTERED.get(settings.holds, "Grid them, as with gmt surface.")
+
+
+def without_marks(file: GridFile, settings: Table, path: Path) -> GridFile:
     """Make gaps of values such as -999 that stand far from all the others."""
     raster = file.raster
     if raster.lat.size * raster.lon.size > _MOST_SEARCHED:
         return file
     values = raster.read(slice(None))
     marks = undeclared_marks(values)
+    if settings.holds == "reference":  # in km no Moho is that deep, and in m none that shallow
+        is_mark = np.isin(np.abs(values).astype(np.float32), _MOHO_MARKS)
+        marks += np.unique(values[is_mark]).tolist()
     notes = [
         f"{path.name}: {(values == mark).sum()} values of {mark:g} count as gaps." for mark in marks
     ]

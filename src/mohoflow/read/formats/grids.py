@@ -25,7 +25,7 @@ def open_grid(path: Path, settings: Table) -> Iterator[GridFile]:
             if kind == "netcdf"
             else nullcontext(_READERS[kind](plain, path, settings))
         ) as file:
-            clean = file if isinstance(settings, Provinces) else without_marks(file, path)
+            clean = file if isinstance(settings, Provinces) else without_marks(file, settings, path)
             nodes = f"{file.raster.lat.size:,} × {file.raster.lon.size:,} nodes"
             take(path, column=file.label.strip(), count=nodes, projection="degrees")
             take(path, dropped=" ".join(n.removeprefix(f"{path.name}: ") for n in clean.notes))

@@ -1,5 +1,6 @@
 """NetCDF grids, GMT's included. A geographic one is read only as it is asked for."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -13,7 +14,7 @@ from mohoflow.core.errors import InputError
 from mohoflow.core.taken import take
 from mohoflow.files.archives import first_bytes
 from mohoflow.read.formats.columns import role_of
-from mohoflow.read.formats.grid_file import GridFile, in_order
+from mohoflow.read.formats.grid_file import GridFile, for_scattered, in_order
 from mohoflow.read.formats.projected import crs_of, in_units_of, raster_from
 from mohoflow.read.formats.statements import Statements
 from mohoflow.read.purposes import choose
@@ -26,13 +27,20 @@ _HEIGHT_WORDS = {"m", "km", "over", "ell", "geoid", "observation", "satellite"}
 
 @contextmanager
 def open_netcdf(plain: Path, path: Path, settings: Table) -> Iterator[GridFile]:
+    with open_dataset(plain, path) as dataset:
+        yield from_dataset(_with_plain_axes(_modern(dataset)), settings, path)
+
+
+@contextmanager
+def open_dataset(plain: Path, path: Path) -> Iterator[xr.Dataset]:
+    """Open a user's NetCDF file, unless it is damaged."""
     try:
         dataset = xr.open_dataset(plain, engine="netcdf4", decode_times=False, cache=False)
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: the NetCDF file is damaged or cut off ({error})") from error
     with dataset:
         _refuse_cut_off(plain, path)
-        yield from_dataset(_modern(dataset), settings, path)
+        yield dataset
 
 
 def from_dataset(dataset: xr.Dataset, settings: Table, path: Path) -> GridFile:
@@ -46,15 +54,15 @@ def from_dataset(dataset: xr.Dataset, settings: Table, path: Path) -> GridFile:
         else (find_axis(dataset, role, path) for role in ("lat", "lon"))
     )
     dims = (y.dims[0], x.dims[0])
+    if dims[0] == dims[1]:
+        raise InputError(f"{path}: holds scattered points, not a grid. {for_scattered(settings)}")
     name = _variable(dataset, dims, settings, path)
     data = dataset[name].variable
     others = [dim for dim in data.dims if dim not in dims]
     if any(data.sizes[dim] > 1 for dim in others):
         raise InputError(f"{path}: {name} is not one grid: it also runs along {others}")
     data, attrs = data.isel(dict.fromkeys(others, 0)), dataset.attrs | data.attrs
-    keys = [*(key for key in _PROSE if key in attrs), *(k for k in attrs if "nodata" in k.lower())]
-    told = [f"{key}: {attrs[key]}" for key in keys]
-    said = Statements("\n".join(told))
+    said = statements_of(attrs)
     marks, valid = said.missing(settings, path), _valid_range(data)
     if crs:
         values = _within(data.transpose(*dims).values, valid)
@@ -67,7 +75,7 @@ def from_dataset(dataset: xr.Dataset, settings: Table, path: Path) -> GridFile:
     return GridFile(
         raster,
         label,
-        str(data.attrs.get("units", "")) or unit_in(label) or "",
+        str(data.attrs.get("units", "")) or unit_in(label) or said.unit_for(settings),
         {"functional": str(attrs["functional"])} if "functional" in attrs else {},
         _heights(dataset.drop_vars(name), attrs) or said.heights,
         said=said,
@@ -75,15 +83,33 @@ def from_dataset(dataset: xr.Dataset, settings: Table, path: Path) -> GridFile:
     )
 
 
+def statements_of(attrs: dict) -> Statements:
+    """Gather the attributes that hold prose, or a mark for gaps that xarray does not know."""
+    told = [f"{key}: {attrs[key]}" for key in _PROSE if key in attrs]
+    for key, marks in attrs.items():
+        if re.search("no_?data|^missing$", key, re.IGNORECASE):
+            told += [f"nodata: {str(mark).strip('[(,)]')}" for mark in np.ravel(marks)]
+    return Statements("\n".join(told))
+
+
+def _with_plain_axes(dataset: xr.Dataset) -> xr.Dataset:
+    """Reduce latitudes and longitudes that were stored as meshes to the axes that they repeat."""
+    for name, mesh in dict(dataset.variables).items():
+        if mesh.ndim != 2 or role_of(str(name)) not in (("lat", 0), ("lon", 0)):
+            continue
+        repeated = [dim for dim in mesh.dims if abs(mesh - mesh.isel({dim: 0})).max() < 1e-6]
+        if repeated:
+            dataset = dataset.assign_coords({name: mesh.isel({repeated[0]: 0})})
+    return dataset
+
+
 def _variable(dataset: xr.Dataset, dims: tuple, settings: Table, path: Path) -> str:
     """Choose the grid by the config, by being the only one, or by what the input is for."""
     grids = {
-        str(name): data
-        for name, data in dataset.data_vars.items()
-        if set(dims) <= set(data.dims) and dims[0] != dims[1]
+        str(name): data for name, data in dataset.data_vars.items() if set(dims) <= set(data.dims)
     }
     others = [name for name in grids if name not in _HEIGHTS and not role_of(name)]
-    holds = getattr(settings, "holds", "")
+    holds = settings.holds
     name = settings.variable or (next(iter(grids)) if len(grids) == 1 else None)
     if not name and holds == "reference" and "moho_depth" in grids:  # one of our own results
         return "moho_depth"
@@ -197,6 +223,11 @@ def find_axis(dataset: xr.Dataset, role: str, path: Path) -> xr.Variable:
             _refuse_projected(data, path)
             ranked.append((1, data))
     if not ranked:
+        if any(role_of(str(name)) == (role, 0) for name in dataset.variables):
+            raise InputError(
+                f"{path}: its rows and columns do not follow parallels and meridians. If it is "
+                "projected and has x and y, set crs. Else resample it, as with gdalwarp -geoloc."
+            )
         raise InputError(
             f"{path}: has no one-dimensional {role} coordinate in degrees among "
             f"{list(dataset.variables)}. For a projected grid, set crs."

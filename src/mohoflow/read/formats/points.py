@@ -69,6 +69,29 @@ class PointTable:
         concerning = area.contains(self.lat, self.lon) | ~_on_earth(self.lat, self.lon)
         return list(filter(None, [self.faults.account(concerning)]))
 
+    def whereabouts(self, area: Grid) -> str:
+        """Say where the sound rows lie, and if another sign would bring them into the area."""
+        lat = self.lat[self.faults.kept]
+        lon = (self.lon[self.faults.kept] + 180) % 360 - 180
+        if not lat.size:
+            return ""
+        told = (
+            f"They lie at latitude {lat.min():.4g} to {lat.max():.4g}, "
+            f"longitude {lon.min():.4g} to {lon.max():.4g}."
+        )
+        mirrored = {
+            "longitudes": (lat, -lon),
+            "latitudes": (-lat, lon),
+            "latitudes and longitudes": (-lat, -lon),
+        }
+        for axes, places in mirrored.items():
+            if area.contains(*places).sum() > 2 * area.contains(lat, lon).sum():
+                return (
+                    f"{told} With the other sign, their {axes} would fit the region: west and "
+                    "south are negative, unless the column's name says so, as in lon (°W)."
+                )
+        return told
+
     def left_out(self, area: Grid) -> str:
         """Say which rows were dropped, and how many sound ones lie outside the area."""
         outside = int((self.faults.kept & ~area.contains(self.lat, self.lon)).sum())

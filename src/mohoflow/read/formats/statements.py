@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 
@@ -10,7 +11,8 @@ from mohoflow.config.sources import Quantity, Table
 from mohoflow.core.errors import InputError
 from mohoflow.earth.constants import KM
 from mohoflow.read.formats.tables import number
-from mohoflow.read.units import is_unit
+from mohoflow.read.purposes import is_unit_of
+from mohoflow.read.units import is_unit, is_unit_word
 
 _VALUE = r"([-+]?\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)"
 _GAP = r"(?:no[ -]?data|missing|fill ?value|gap ?value|null ?value|blank|nan ?value|undefined)"
@@ -31,6 +33,10 @@ _DATUMS: dict[Quantity, str] = {
     "depth": rf"{_BELOW}(?:mean )?(?:sea[ -]?(?:level|surface)|msl|geoid)|\bb\.?m?s\.?l\b",
     "thickness": rf"{_BELOW}(?:earth'?s |land |free |topographic )?(?:surface|ground|topography)"
     r"|(?:below|beneath) ?(?:the |each )?station",
+}
+_HEIGHT_DATUMS: dict[Literal["sea_level", "ellipsoid"], str] = {
+    "ellipsoid": r"ellips|\b(ell|hell|hae)\b|(above|over) (the )?(wgs|grs)",
+    "sea_level": r"orthometric|sea[ -]?level|geoid|\b(a?msl|m?asl|a\.s\.l|navd ?88|ahd)\b",
 }
 # Marks for a gap that files use without declaring them, and that could also be real values.
 _MARKS = (
@@ -84,10 +90,26 @@ class Statements:
                 return height, height
         return None
 
-    @property
-    def unit(self) -> str:
+    def unit_for(self, settings: Table) -> str:
+        """Find the values' unit, as `unit: m`, or in a clause such as "depth in metres"."""
         found = re.search(r"\bunits?\s*[:=]\s*(\S+)\s*$", self.text, re.MULTILINE | re.I)
-        return found[1] if found and is_unit(found[1]) else ""
+        if found and is_unit(found[1]):
+            return found[1]
+        stated = set()
+        for clause in re.split(r"[\n;,|]|\. | and ", self.text.replace("_", " ")):
+            for before, unit in re.findall(r"(.*?)(?:\bin |[(\[])([^\s()\[\],]+)", clause):
+                unit = unit.rstrip(".")
+                if is_unit_of(unit, before, settings.holds):
+                    stated.add(unit.lower() if is_unit_word(unit.lower()) else unit)
+        return stated.pop() if len(stated) == 1 else ""
+
+    @property
+    def height_datum(self) -> Literal["sea_level", "ellipsoid"] | None:
+        """What heights are above, if a clause about them says so."""
+        clauses = re.split(r"[\n;,|]|\. ", self._plain)
+        about = "\n".join(c for c in clauses if re.search(r"height|elev|alt|\b(h|z|hae|hell)\b", c))
+        found = [name for name, pattern in _HEIGHT_DATUMS.items() if re.search(pattern, about)]
+        return found[0] if len(found) == 1 else None
 
     @property
     def datum(self) -> Quantity | None:

@@ -11,16 +11,22 @@ import numpy as np
 from mohoflow.config.sources import Table
 from mohoflow.core import limits
 from mohoflow.core.errors import InputError
-from mohoflow.files.archives import is_workbook, unpacked
+from mohoflow.files.archives import first_bytes, is_workbook, unpacked
+from mohoflow.files.formats import raster_format
 from mohoflow.files.text import ending_of
+from mohoflow.read.formats.cell_units import without_units
 from mohoflow.read.formats.columns import (
     Layout,
     find_layout,
     find_positions,
     first_data_row,
+    is_crowded,
     names_axes,
+    refuse_crowded,
     role_of,
 )
+from mohoflow.read.formats.mgd77 import is_mgd77, mgd77_rows
+from mohoflow.read.formats.netcdf_points import netcdf_rows
 from mohoflow.read.formats.statements import Statements
 from mohoflow.read.formats.tables import (
     SPACES,
@@ -81,11 +87,8 @@ class StationRows:
 
 
 def read_station_rows(path: Path, settings: Table) -> StationRows:
-    with unpacked(path) as plain:
-        stream, delimiter = read_rows(plain, path, settings)
-        every = list(islice(stream, limits.STATIONS.most + 1000))
-        limits.STATIONS.check(len(every) + sum(1 for _ in stream), path)
-        ending = "whole" if is_workbook(plain) else ending_of(plain, path)
+    every, delimiter, ending = _rows_of(path, settings)
+    every, units = without_units(every)
     first = first_data_row(every)
     if first is None:
         raise InputError(f"{path}: has no row with a longitude, a latitude and a value")
@@ -94,26 +97,41 @@ def read_station_rows(path: Path, settings: Table) -> StationRows:
     if delimiter == SPACES:
         rows, misfits = _aligned(rows)
     sample = [cells for _, cells in rows[:600] if is_data(cells)]
-    layout = find_layout(every[:first], sample, delimiter, settings, path)
+    layout = find_layout(every[:first], sample, delimiter, settings, path).with_units(units, path)
     # Broken rows between the header and the first sound one count too.
     header = max((i for i, (_, cells) in enumerate(every[:first]) if names_axes(cells)), default=0)
     above = [
         row for row in every[header:first] if not is_comment(row[1]) and len(row[1]) == layout.width
     ]
     rows = [row for row in above[1:] if any(number(c) is not None for c in row[1])] + rows
-    if delimiter != SPACES and layout.width:
-        misfits = [line for line, cells in rows if any(cells[layout.width :])]
-        if len(misfits) == len(rows):
-            raise InputError(
-                f"{path}, line {misfits[0]}: the rows have more cells than the header. "
-                "Do the numbers have decimal commas, with commas between them too?"
-            )
-        crowded = set(misfits)
+    if layout.width and not (delimiter == SPACES and settings.is_numbered):
+        crowded = {line for line, cells in rows if is_crowded(cells, layout.width, delimiter)}
+        if len(crowded) == len(rows):
+            refuse_crowded(layout.header, sample, delimiter, path)
+        misfits += crowded
         rows = [row for row in rows if row[0] not in crowded]
     prose = (
         " ".join(cells) for i, (_, cells) in enumerate(every) if i < first or is_comment(cells)
     )
     return StationRows(rows, layout, misfits, Statements("\n".join(prose)), ending)
+
+
+def _rows_of(path: Path, settings: Table) -> tuple[list[Row], str, str]:
+    """Give the rows of a file in any format, their delimiter, and how the file ends."""
+    with unpacked(path) as plain:
+        start = first_bytes(plain, 2048)
+        ending = "whole"
+        delimiter = "\t"
+        if raster_format(start) == "netcdf":
+            stream = netcdf_rows(plain, path, settings)
+        elif is_mgd77(start, path):
+            stream = mgd77_rows(plain, path)
+        else:
+            stream, delimiter = read_rows(plain, path, settings)
+            ending = "whole" if is_workbook(plain) else ending_of(plain, path)
+        every = list(islice(stream, limits.STATIONS.most + 1000))
+        limits.STATIONS.check(len(every) + sum(1 for _ in stream), path)
+    return every, delimiter, ending
 
 
 def read_point_rows(path: Path, settings: Table) -> StationRows:

@@ -45,6 +45,7 @@ _MISSING = {
 _TIDY = str.maketrans(
     {"\u2212": "-", "\xa0": " ", "\u202f": " ", "\u2009": " "} | dict.fromkeys("\ufeff\u200b\x1a\0")
 )
+_AFTER_NUMBER = re.compile(r"(?<=\d) ?(k?m|mgal|ft)\b", re.IGNORECASE)  # a unit within a cell
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 
 
@@ -117,7 +118,7 @@ def read_rows(
     if is_workbook(plain):
         return _ungrouped(_workbook_rows(plain, path, settings.variable, least)), ""
     with open_text(plain, path, settings.encoding) as stream:
-        sample = list(islice(stream, 600))
+        sample = [_AFTER_NUMBER.sub("", line) for line in islice(stream, 600)]
 
     def fit(delimiter: str) -> int:
         rows = (next(_split([line], delimiter, path), (0, [""])) for line in sample)

@@ -14,17 +14,13 @@ from mohoflow.files.archives import is_workbook
 from mohoflow.files.formats import OTHER
 from mohoflow.files.text import open_text, refuse_cut_off
 from mohoflow.read.formats.columns import find_layout, first_data_row
-from mohoflow.read.formats.grid_file import GridFile
+from mohoflow.read.formats.grid_file import GridFile, for_scattered
 from mohoflow.read.formats.icgem import read_header
 from mohoflow.read.formats.projected import crs_of, in_units_of, raster_from
 from mohoflow.read.formats.statements import Statements
 from mohoflow.read.formats.tables import angle, is_comment, is_data, is_missing, number, read_rows
 from mohoflow.read.units import metres_in, unit_in
 
-_FOR_SCATTERED = {
-    "reference": "For stations, set kind: stations.",
-    "observed": "For a gravity survey, give the file under `points`, with its `quantity`.",
-}
 _Points = tuple[np.ndarray, np.ndarray, np.ndarray]
 
 
@@ -102,16 +98,15 @@ def _read_xyz(plain: Path, path: Path, settings: Table) -> GridFile:
     points = lat * layout.sign("lat"), lon * layout.sign("lon"), values
     raster, notes = _raster(points, crs, settings, path, [-9999, *said.missing(settings, path)])
     label = layout.labels.get("value", "")
-    return GridFile(raster, label, unit_in(label) or said.unit, {}, heights, notes, said)
+    unit = unit_in(label) or said.unit_for(settings)
+    return GridFile(raster, label, unit, {}, heights, notes, said)
 
 
 def _raster(
     points: _Points, crs: object, settings: Table, path: Path, marks: list[float]
 ) -> tuple[Raster, tuple[str, ...]]:
     if (lattice := _on_lattice(*points, path, crs is None)) is None:
-        advice = _FOR_SCATTERED.get(
-            getattr(settings, "holds", ""), "Grid them, as with gmt surface."
-        )
+        advice = for_scattered(settings)
         raise InputError(f"{path}: the points do not lie on a regular grid. {advice}")
     y, x, values, filled = lattice
     # Rows that fill the lattice in order, and stop within its last line, were cut off.

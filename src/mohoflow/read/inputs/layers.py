@@ -46,9 +46,9 @@ def prepare_layer(
     bottom = height(settings.bottom_km, bottom_km)
     try:
         layer, notes = user_layer(top, bottom, contrast, settings.density_per_km / KM)
+        notes += unlikely_layer(layer)
     except InputError as error:
         raise InputError(f"layers.{name}: {error}") from None
-    notes += unlikely_layer(layer)
     return with_notes(layer.as_dataset(), *(f"layers.{name}: {note}" for note in notes))
 
 

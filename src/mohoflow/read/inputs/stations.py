@@ -8,7 +8,7 @@ import xarray as xr
 
 from mohoflow.config.sources import Lengths, Reference
 from mohoflow.core.notes import with_notes
-from mohoflow.earth.constants import DEEPEST_MOHO, KM
+from mohoflow.earth.constants import DEEPEST_STATION, KM
 from mohoflow.earth.grid import LATITUDE, LONGITUDE, Grid, described
 from mohoflow.read.formats.points import (
     MARKS,
@@ -29,19 +29,17 @@ def read_stations(path: Path, settings: Reference, area: Grid) -> xr.Dataset:
     `quantity` in the attributes says whether `value` is a depth or a thickness.
     """
     points = read_points(path, settings, area, MARKS)
-    table, lat, lon, faults, notes = (
-        points.rows,
-        points.lat,
-        points.lon,
-        points.faults,
-        points.notes,
-    )
+    table = points.rows
+    lat = points.lat
+    lon = points.lon
+    faults = points.faults
+    notes = points.notes
     label = table.layout.labels.get("value", "")
-    stated = credible(
-        label if unit_in(label) else f"{label} {table.said.unit}", points.value, settings
-    )
+    with_unit = label if unit_in(label) else f"{label} {table.said.unit_for(settings)}"
+    stated = credible(with_unit, points.value, settings)
     value = moho_in_metres(np.where(faults.kept, points.value, np.nan), stated, settings, path)
-    faults.add("the value is not between 0 and 120 km", (value <= 0) | (value > DEEPEST_MOHO))
+    impossible = (value <= 0) | (value > DEEPEST_STATION)
+    faults.add(f"the value is not between 0 and {DEEPEST_STATION / KM:g} km", impossible)
     names, sources = np.array(table.text("name"), object), np.array(table.text("source"), object)
     for source, spacing in settings.gridded_sources.items():
         on_nodes = (lat % spacing == 0) & (lon % spacing == 0)
@@ -56,7 +54,10 @@ def read_stations(path: Path, settings: Reference, area: Grid) -> xr.Dataset:
         "uncertainty": _uncertainties(points, kept, value, metres, path),
         "elevation": _elevations(table, kept, points.marks, notes, path),
     }
-    notes += _remarks(lat[kept], lon[kept], outside, table.ending)
+    if not kept.any():
+        none = f"none of its {outside} stations lies in the region or its margin."
+        notes.append(f"{none} {points.whereabouts(area)}")
+    notes += _remarks(lat[kept], lon[kept], table.ending)
     notes += points.account(area)
 
     stations = station_dataset(lat[kept], area.unwrap(lon[kept]), names[kept], sources[kept])
@@ -149,9 +150,7 @@ def _elevations(
     return elevation
 
 
-def _remarks(lat: np.ndarray, lon: np.ndarray, outside: int, ending: str) -> Iterator[str]:
-    if not lat.size:
-        yield f"none of its {outside} stations lies in the region or its margin."
+def _remarks(lat: np.ndarray, lon: np.ndarray, ending: str) -> Iterator[str]:
     if ending == "doubtful":
         yield "Its last number is short, and no line break follows. Is it cut off?"
     places = len(set(zip(lat, np.round(lon % 360, 8), strict=True)))

@@ -1,0 +1,91 @@
+"""Points in a NetCDF file, as the rows of a table."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from mohoflow.config.sources import Table
+from mohoflow.core import limits
+from mohoflow.core.errors import InputError
+from mohoflow.read.formats.columns import role_of
+from mohoflow.read.formats.netcdf_grids import open_dataset, statements_of
+from mohoflow.read.formats.statements import Statements
+from mohoflow.read.formats.tables import Row
+from mohoflow.read.units import is_unit
+
+_AXIS_UNITS = {"degrees_north": "lat", "degrees_east": "lon"}
+
+
+def netcdf_rows(plain: Path, path: Path, settings: Table) -> Iterator[Row]:
+    """Yield the file's prose, a header, and a row for each point. Points count from 1."""
+    with open_dataset(plain, path) as dataset:
+        dim = _dimension(dataset, path)
+        limits.STATIONS.check(dataset.sizes[dim], path)
+        columns = {
+            str(name): variable.set_dims({dim: dataset.sizes[dim]}).load()
+            for name, variable in dataset.variables.items()
+            if variable.dims == (dim,) or (not variable.dims and role_of(str(name)))
+        }
+        prose = [statements_of(dataset.attrs).text]
+    if settings.variable:
+        if settings.variable not in columns:
+            raise InputError(f"{path}: set `variable` to one of {list(columns)}")
+        columns = _without_rivals(columns, settings.variable)
+    for name, variable in columns.items():
+        prose.append(_about(name, variable))
+        marks = statements_of(variable.attrs).missing(Table(source=path.name), path)
+        if marks:
+            columns[name] = variable.where(~np.isin(variable.values, marks))
+    yield from ((0, [f"# {line}"]) for line in "\n".join(prose).splitlines())
+    yield 0, [_label(name, variable) for name, variable in columns.items()]
+    cells = (np.char.strip(variable.values.astype(str)).tolist() for variable in columns.values())
+    yield from enumerate(map(list, zip(*cells, strict=True)), 1)
+
+
+def _dimension(dataset: xr.Dataset, path: Path) -> str:
+    dims = {
+        role: variable.dims
+        for name, variable in dataset.variables.items()
+        if (role := _axis(str(name), variable)) and variable.ndim == 1
+    }
+    if len(dims) < 2:
+        listed = list(dataset.variables)
+        raise InputError(f"{path}: has no latitude and longitude of points among {listed}")
+    if dims["lat"] != dims["lon"]:
+        raise InputError(
+            f"{path}: holds a grid, not points. Give gravity under `grid`, and a Moho with "
+            "kind: grid."
+        )
+    return str(dims["lat"][0])
+
+
+def _axis(name: str, variable: xr.Variable) -> str | None:
+    role = _AXIS_UNITS.get(str(variable.attrs.get("units")), (role_of(name) or ("",))[0])
+    return role if role in _AXIS_UNITS.values() else None
+
+
+def _without_rivals(columns: dict[str, xr.Variable], chosen: str) -> dict[str, xr.Variable]:
+    """Leave out the variables that could be taken for the chosen one."""
+    unit = columns[chosen].attrs.get("units")
+    return {
+        name: variable
+        for name, variable in columns.items()
+        if name == chosen or role_of(name) or variable.attrs.get("units") != unit
+    }
+
+
+def _label(name: str, variable: xr.Variable) -> str:
+    unit = str(variable.attrs.get("units", ""))
+    if unit in _AXIS_UNITS and not role_of(name):
+        return _AXIS_UNITS[unit]
+    return f"{name} ({unit})" if is_unit(unit) else name
+
+
+def _about(name: str, variable: xr.Variable) -> str:
+    """Give a variable's long names, if they tell the datum of its heights or depths."""
+    names = (variable.attrs.get(key, "") for key in ("standard_name", "long_name"))
+    said = Statements(" ".join([name, *map(str, names)]))
+    is_geoid = "geoid" in name.lower()  # whose own height is above the ellipsoid
+    return said.text if (said.height_datum or said.datum) and not is_geoid else ""

@@ -1,0 +1,89 @@
+"""What is taken off each survey as a whole: its offset, and the trace of its hills."""
+
+import numpy as np
+import xarray as xr
+from scipy.spatial import KDTree
+
+from mohoflow.earth.constants import MGAL
+from mohoflow.survey.background import rim_median
+from mohoflow.survey.collocation import places
+from mohoflow.survey.platforms import AIR, GROUND
+from mohoflow.survey.rock import hill_density
+from mohoflow.survey.terrain import SLAB
+
+_CROSSOVER_KM = 5.0  # within this, two surveys' residuals differ mostly by their offset
+_LEAST_CROSSOVERS = 10
+_LEAST_FLIGHT_BIAS = 3 * MGAL  # less may be the field's own change with height
+
+
+def levelled(surveys: list[xr.Dataset]) -> list[xr.Dataset]:
+    """Level each survey by those of its points that are no `blunder`.
+
+    The first is levelled to the model, and the others meet the earlier ones where they can.
+    """
+    done: list[xr.Dataset] = []
+    for survey in surveys:
+        survey = _with_flights_levelled(_with_own_density(survey))
+        stated = survey.attrs.get("offset_mgal")
+        offset = _offset(survey, done) if stated is None else stated * MGAL
+        done.append(_less(survey, offset).assign_attrs(offset_mgal=offset / MGAL))
+    return done
+
+
+def _less(survey: xr.Dataset, part: np.ndarray | float) -> xr.Dataset:
+    return survey.assign(residual=survey["residual"].copy(data=survey["residual"].values - part))
+
+
+def _sound(survey: xr.Dataset) -> xr.Dataset:
+    """Give the points that are no blunders, or all if there are none such."""
+    return survey if survey["blunder"].all() else survey.isel(point=~survey["blunder"].values)
+
+
+def _places(survey: xr.Dataset) -> np.ndarray:
+    return places(survey["lat"].values, survey["lon"].values)
+
+
+def _with_own_density(survey: xr.Dataset) -> xr.Dataset:
+    """Give the hills the density that the stations show, in place of the study's."""
+    stations = _sound(survey)
+    stations = stations.isel(point=stations["platform"].values == GROUND)
+    assumed = survey.attrs["density"]
+    hill, residual = (stations[name].values for name in ("hill", "residual"))
+    if not (found := hill_density(_places(stations), hill, residual, assumed)):
+        return survey
+    trace = SLAB * (found[0] - assumed) * survey["hill"].values
+    terrain = survey["terrain"].copy(data=survey["terrain"].values + trace)
+    survey = _less(survey, trace).assign(terrain=terrain)
+    return survey.assign_attrs(hill_density=found[0], hill_density_std=found[1])
+
+
+def _with_flights_levelled(survey: xr.Dataset) -> xr.Dataset:
+    """Tie a file's flights to its other points. A bias would pass for a vast, deep source."""
+    sound = _sound(survey)
+    is_flown = sound["platform"].values == AIR
+    bias = _crossover(sound.isel(point=is_flown), sound.isel(point=~is_flown))
+    if bias is None or abs(bias) < _LEAST_FLIGHT_BIAS:
+        return survey
+    survey = _less(survey, bias * (survey["platform"].values == AIR))
+    return survey.assign_attrs(flight_bias_mgal=bias / MGAL)
+
+
+def _offset(survey: xr.Dataset, earlier: list[xr.Dataset]) -> float:
+    sound = _sound(survey)
+    if earlier:
+        known = xr.concat(map(_sound, earlier), "point", combine_attrs="drop")
+        if (offset := _crossover(sound, known)) is not None:
+            return offset
+    return rim_median(*(sound[name].values for name in ("residual", "lat", "lon")))
+
+
+def _crossover(survey: xr.Dataset, known: xr.Dataset) -> float | None:
+    """Give what a survey reads higher than the known points beside it, if enough are."""
+    if min(survey.sizes["point"], known.sizes["point"]) < _LEAST_CROSSOVERS:
+        return None
+    tree = KDTree(_places(known))
+    spacing = np.median(tree.query(tree.data, [2])[0])
+    apart, nearest = tree.query(_places(survey))
+    crossing = apart < max(_CROSSOVER_KM, spacing)
+    differences = survey["residual"].values - known["residual"].values[nearest]
+    return float(np.median(differences[crossing])) if crossing.sum() >= _LEAST_CROSSOVERS else None

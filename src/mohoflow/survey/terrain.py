@@ -1,0 +1,103 @@
+"""The terrain's field at the points of a survey."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+from scipy import fft
+
+from mohoflow.config.recipe import MassCall
+from mohoflow.earth.constants import ICE_DENSITY, KM, RADIUS, SEA_WATER_DENSITY, G
+from mohoflow.earth.grid import Grid
+from mohoflow.earth.harmonics import synthesise_points
+from mohoflow.earth.raster import Raster
+from mohoflow.forward.plane import Plane
+from mohoflow.forward.spectral import spectral_field_at
+from mohoflow.masses.fields import sheets_of
+from mohoflow.survey.ground import Ground, smooth_relief
+
+SLAB = 2 * np.pi * G  # m/s² for each kg/m²
+_CORRECTION_REACH = 50 * KM  # beyond it, even the Alps' fine relief adds under 1 mGal
+
+
+def bouguer_slab(rock: np.ndarray, water: np.ndarray, density: float) -> np.ndarray:
+    """Give the pull of rock up to a height, and of water in place of rock down to a depth."""
+    return SLAB * (density * rock - (density - SEA_WATER_DENSITY[0]) * water)
+
+
+@dataclass(frozen=True, eq=False)
+class Terrain:
+    """Parts of the field at each point, in m/s². `density` is that of the rock."""
+
+    ground: Ground
+    height: np.ndarray
+    density: float
+    of_relief: np.ndarray
+    correction: np.ndarray  # for a station, from the relief that is finer than the world's
+    curvature: np.ndarray  # what the round Earth's terrain pulls beyond a flat one's
+
+    @classmethod
+    def at(
+        cls,
+        places: tuple[np.ndarray, np.ndarray, np.ndarray],
+        ground: Ground,
+        density: float,
+        surface: Sequence[MassCall],
+        potential: np.ndarray,
+        local_relief: xr.Dataset,
+        relief: xr.Dataset,
+    ) -> Terrain:
+        """Add the sheets of the `surface` masses to the broad `potential` of the terrain."""
+        lat, lon, height = places
+        field = spectral_field_at(potential, lat, lon, height, "gravity")
+        for mass in surface:
+            for sheet in sheets_of(mass, {"relief": relief}, local_relief):
+                field += sheet.field_at(lat, lon, height, derivative=1)
+        cells = Grid.of(local_relief)
+        fine = terrain_corrections(local_relief["land"].values, cells)
+        fine -= terrain_corrections(smooth_relief(local_relief, relief).clip(0), cells)
+        correction = density * Raster.on(cells, fine).sample(lat, lon)
+        curvature = synthesise_points(potential, lat, lon) / (2 * RADIUS)
+        return cls(ground, height, density, field, correction, curvature)
+
+    def field(self, on_ground: np.ndarray) -> np.ndarray:
+        """Give the relief's field. A station knows the ground's height better than the relief."""
+        ground = self.ground
+        density = np.where(ground.ice > 0, ICE_DENSITY, self.density)
+        above = self.height - ground.height
+        slab = SLAB * (density * above - SEA_WATER_DENSITY[0] * ground.water)
+        is_touching = on_ground | (above < 0)
+        return self.of_relief + is_touching * slab - on_ground * self.correction
+
+    def corrected_field(
+        self, rock: np.ndarray, water: np.ndarray, correction: np.ndarray
+    ) -> np.ndarray:
+        """Give the field of a slab less a user's terrain `correction`, which is for 1 kg/m³."""
+        ice = SLAB * (ICE_DENSITY - self.density) * self.ground.ice
+        slab = bouguer_slab(rock, water, self.density)
+        return slab - self.density * correction + ice + self.curvature
+
+
+def terrain_corrections(height: np.ndarray, grid: Grid) -> np.ndarray:
+    """Give the terrain correction on each cell's ground, for a density of 1 kg/m³.
+
+    It is G/2 times the integral of Δh² / r³ (Moritz 1968), and so three convolutions.
+    """
+    steps = Plane(grid).steps
+    rims = [min(int(_CORRECTION_REACH / s), n) for s, n in zip(steps, grid.shape, strict=True)]
+    padded = np.pad(height.astype(float), [(rim, rim) for rim in rims], "symmetric")
+    shape = [fft.next_fast_len(count, real=True) for count in padded.shape]
+    north, east = (fft.fftfreq(n, 1 / n) * step for n, step in zip(shape, steps, strict=True))
+    distance = np.hypot(north[:, None], east)
+    distance[0, 0] = np.inf
+    is_near = (np.abs(north[:, None]) <= rims[0] * steps[0]) & (np.abs(east) <= rims[1] * steps[1])
+    kernel = is_near * np.prod(steps) / distance**3
+    response = fft.rfft2(kernel)
+    inner = tuple(slice(rim, rim + count) for rim, count in zip(rims, grid.shape, strict=True))
+    first, second = (
+        fft.irfft2(fft.rfft2(padded**power, shape) * response, shape)[inner] for power in (1, 2)
+    )
+    return G / 2 * (second - 2 * height * first + height**2 * kernel.sum())
