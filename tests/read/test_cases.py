@@ -384,7 +384,7 @@ KALAHARI = Grid.within(-28, -24, 20, 24, 1.0)
 
 def test_rows_with_more_fields_than_the_header_are_not_read_by_position(reference):
     alps = Grid.within(42, 50, 5, 15, 1.0)
-    with pytest.raises(InputError, match="more cells than the header.*degrees and minutes"):
+    with pytest.raises(InputError, match=r"more cells than the header.*degrees and minutes"):
         reference("minutes_by_spaces.txt", area=alps)
     with pytest.raises(InputError, match="more cells than the header"):
         reference("a.xyz", "lon lat moho\n" + "".join(f"{n % 2} {n // 2} 7 35\n" for n in range(4)))
@@ -411,7 +411,7 @@ def test_a_mark_for_gaps_under_gdals_name_is_heeded(reference, tmp_path):
 
 
 def test_a_palette_is_a_picture():
-    with pytest.raises(InputError, match="colour palette. It holds a picture"):
+    with pytest.raises(InputError, match=r"colour palette\. It holds a picture"):
         observed(CASES / "palette.tif", 0, unit="mGal")
 
 

@@ -92,6 +92,12 @@ def test_a_tenfold_unit_is_not_called_a_hundredfold():
         reduced(study)
 
 
+def test_a_platform_that_is_set_wrongly_is_named():
+    study = surveyed(PLAINS, CASES / "ground_and_air.csv", platform="ground")
+    with pytest.warns(mohoflow.MohoflowWarning, match="take `platform` out"):
+        reduced(study)
+
+
 def test_depths_that_are_called_heights_are_told_by_the_sea_floor():
     ship = pd.read_csv(CASES / "ship_depth_positive.csv").rename(columns={"CORR_DEPTH": "z"})
     with pytest.warns(mohoflow.MohoflowWarning, match="432 heights at sea follow the water's"):
@@ -102,7 +108,9 @@ def test_depths_that_are_called_heights_are_told_by_the_sea_floor():
     ("comment", "label", "datum"),
     [
         ("", "height", "sea_level"),
+        ("", "h", "sea_level"),
         ("", "h_ell (m)", "ellipsoid"),
+        ("", "HeightEllipsoid", "ellipsoid"),
         ("# Heights above the GRS80 ellipsoid", "height", "ellipsoid"),
         ("# Positions on the WGS84 ellipsoid; heights above sea level", "z", "sea_level"),
     ],

@@ -15,7 +15,7 @@ from mohoflow.read.formats.statements import Statements
 from mohoflow.read.formats.station_rows import StationRows
 from mohoflow.read.gaps import MARKS, too_frequent
 from mohoflow.read.lengths import metres_per_unit
-from mohoflow.read.units import words
+from mohoflow.read.units import unit_in, words
 
 _DEEPEST_SEA = 11 * KM
 _HIGHEST_FLIGHT = 20 * KM
@@ -31,7 +31,8 @@ def heights_and_depths(points: PointTable, path: Path) -> tuple[np.ndarray, np.n
         height = np.full(depth.size, np.nan)
     if np.sum(depth < 0) > np.sum(depth > 0):  # files give depths with either sign
         depth = -depth
-    height = np.where(np.isnan(height) & (depth < 0), -depth, height)
+    is_above_sea = (depth < 0) & (depth > -_HIGHEST_FLIGHT)
+    height = np.where(np.isnan(height) & is_above_sea, -depth, height)
     impossible = (height < -_DEEPEST_SEA) | (height > _HIGHEST_FLIGHT)
     points.faults.add("the height is impossible", impossible)
     return height, np.where((depth > 0) & (depth < _DEEPEST_SEA), depth, np.nan)
@@ -45,8 +46,8 @@ def _lengths(points: PointTable, role: str, path: Path) -> np.ndarray:
     # No ground lies 999 m under the sea's level, and a ship does without its depth.
     is_gap = np.isin(values, [*NEVER_VALUES, *points.marks, *MARKS[MARKS <= -999]])
     values[is_gap | too_frequent(values, MARKS[MARKS != 0])] = np.nan
-    label = points.rows.layout.labels.get(role, "")
-    return values * metres_per_unit(Lengths(source=path.name), label, "m", path)
+    unit = unit_in(points.rows.layout.labels.get(role, "")) or ""
+    return values * metres_per_unit(Lengths(source=path.name), unit, "m", path)
 
 
 def drop_heightless(

@@ -7,6 +7,7 @@ import xarray as xr
 
 from mohoflow.config.sources import Survey
 from mohoflow.core.notes import Alarm
+from mohoflow.earth.constants import MGAL
 from mohoflow.earth.observable import Observable
 from mohoflow.forward.spectral import spectral_field_at
 from mohoflow.survey.diagnosis import Reading, diagnose, free_offset, simple_mistakes
@@ -16,6 +17,8 @@ from mohoflow.survey.terrain import SLAB
 _HEIGHT_UNITS = {0.3048: "feet", 1000.0: "km"}
 _GRAVITY = Observable("gravity", 0)
 _RAISED = 100.0  # m: over lower ground a ratio of heights tells nothing
+_DEEPEST_VALLEY = 4.0  # times the stations' usual scatter about the relief
+_PLAINLY_ANOTHER = 30 * MGAL  # a smaller slab may fit either platform by chance
 _LEAST_POINTS = 10
 _SOUND_SHARE = 0.75  # of the points, which leaves room for a fifth of blunders
 _HEIGHTS_DISAGREE = "disagrees with the global model's relief in its heights"
@@ -38,40 +41,55 @@ def height_unit_mistake(file: str, height: np.ndarray, ground: Ground) -> list[s
 
 
 def point_mistakes(
-    reduced: xr.Dataset, settings: Survey, ground: Ground, background: xr.Dataset
+    reduced: xr.Dataset,
+    settings: Survey,
+    ground: Ground,
+    background: xr.Dataset,
+    residuals: tuple[np.ndarray, np.ndarray],
 ) -> list[str]:
-    """Hold a survey against the relief, and then against the global model."""
-    return _low_heights(reduced, settings, ground) or _disagreements(reduced, settings, background)
+    """Hold a survey against the relief, and then against the global model.
+
+    `residuals` are those of the points on the ground, and above it.
+    """
+    if notes := _low_heights(reduced, ground):
+        return notes
+    # The comparison is in the survey's own quantity, since that is where a mistake was made.
+    value = reduced["disturbance" if settings.quantity == "absolute" else "value"].values
+    expects = value - reduced["residual"].values
+    given = Reading("", value, expects, free_offset(_GRAVITY, is_bouguer=False), _SOUND_SHARE)
+    mended = [_other_quantity(given, reduced["slab"].values, settings)]
+    mended.append(_swapped(given, reduced, background))
+    if settings.platform != "auto":
+        mended.append(_other_platform(given, *residuals))
+    if settings.quantity != "absolute":
+        mended += simple_mistakes(given)
+    return diagnose(reduced.attrs["file"], given, mended, _GRAVITY)
 
 
-def _low_heights(reduced: xr.Dataset, settings: Survey, ground: Ground) -> list[str]:
+def _low_heights(reduced: xr.Dataset, ground: Ground) -> list[str]:
     """Warn of heights far under the relief, unless gravity agrees with them, as along a valley."""
     raised = ground.height > _RAISED
     if raised.sum() < _LEAST_POINTS:
         return []
     height = np.median(reduced["height"].values[raised])
     relief = np.median(ground.height[raised])
+    scatter = np.median(ground.scatter[raised])
     missing_rock = SLAB * reduced.attrs["density"] * (relief - height)
     is_confirmed = abs(np.median(reduced["residual"].values[raised])) < missing_rock / 2
-    if settings.is_bouguer:  # which would fit at any height
-        is_confirmed = relief - height < 6 * np.median(ground.scatter[raised])
-    if height > relief / 2 or is_confirmed:
+    if height > min(relief / 2, relief - _DEEPEST_VALLEY * scatter) or is_confirmed:
         return []
     found = f"about {height:.0f} m, where the ground is at {relief:.0f} m"
     advice = "Check columns.height, and the order of the axes."
     return [Alarm(f"{reduced.attrs['file']} {_HEIGHTS_DISAGREE}: they are {found}. {advice}")]
 
 
-def _disagreements(reduced: xr.Dataset, settings: Survey, background: xr.Dataset) -> list[str]:
-    """Compare in the survey's own quantity, since that is where a mistake was made."""
-    value = reduced["disturbance" if settings.quantity == "absolute" else "value"].values
-    expects = value - reduced["residual"].values
-    given = Reading("", value, expects, free_offset(_GRAVITY, is_bouguer=False), _SOUND_SHARE)
-    mended = [_other_quantity(given, reduced["slab"].values, settings)]
-    mended.append(_swapped(given, reduced, background))
-    if settings.quantity != "absolute":
-        mended += simple_mistakes(given)
-    return diagnose(reduced.attrs["file"], given, mended, _GRAVITY)
+def _other_platform(given: Reading, on_ground: np.ndarray, above: np.ndarray) -> Reading:
+    better = np.where(np.abs(on_ground) < np.abs(above), on_ground, above)
+    matters = np.abs(on_ground - above) > _PLAINLY_ANOTHER
+    cause = "Not all of its points fit the platform that is set: take `platform` out"
+    return replace(
+        given, cause=cause, expects=np.where(matters, given.values - better, given.expects)
+    )
 
 
 def _other_quantity(given: Reading, slab: np.ndarray, settings: Survey) -> Reading:

@@ -64,9 +64,10 @@ def reduce_survey(
         platform = np.where(platform == UNKNOWN, GROUND, platform)
     on_ground = reduction.fields(np.full(lat.size, GROUND))["residual"]
     above = reduction.fields(np.where(platform == SEA, SEA, AIR))["residual"]
+    residuals = on_ground, above
     is_reduced = reduction.is_corrected | settings.is_bouguer
     platform = decided_platforms(
-        platform, unit_vectors(lat, lon), height, ground, (on_ground, above), is_reduced, file
+        platform, unit_vectors(lat, lon), height, ground, residuals, is_reduced, file
     )
 
     is_station = platform == GROUND
@@ -81,7 +82,7 @@ def reduce_survey(
     reduced.attrs["corrected"] = int(reduction.is_corrected.sum())
     if settings.offset_mgal is not None:
         reduced.attrs["offset_mgal"] = settings.offset_mgal
-    notes += wrong_unit or point_mistakes(reduced, settings, ground, background)
+    notes += wrong_unit or point_mistakes(reduced, settings, ground, background, residuals)
     return with_notes(reduced, *notes)
 
 

@@ -32,13 +32,14 @@ _NAMES = {
     "name": ("(station|sta|site)(name|code|id)?|name", "id|code"),
     "source": ("source|author|authors|reference|ref|study|citation",),
 }
+_HEIGHT = "h|ht|hgt|height|alt|altitude|elev|elevation"
+_HEIGHT_KIND = "ell|ellip|ellips|ellipsoid|ellipsoidal|ortho|orthometric|flight|gps|gnss|station"
 # A survey's further columns, and its many names for a height, by a label's plain words.
 _SURVEY_NAMES = {
     "terrain_correction": r"(total )?terr(ain)? ?corr(ection)?s?",
     "platform": "platform",
     "depth": r"((water|corr|corrected|ocean|bottom) ?)?depth|bathy(metry)?",
-    "elevation": r"[hz]( .*)?|hae|hell|(ellips|ortho|flight|gps|gnss)\w* ?(h|height|alt\w*|elev\w*)"
-    r"|(height|alt\w*|elev\w*) (ellips\w*|ortho\w*|geoid)",
+    "elevation": rf"[hz]( .*)?|hae|hell|(({_HEIGHT_KIND}) ?)?({_HEIGHT})( ?({_HEIGHT_KIND}))?",
 }
 
 
@@ -182,7 +183,8 @@ def _named_roles(
     roles = {i: role_of(label) for i, label in free.items()}
     if isinstance(settings, Survey):
         for role, pattern in _SURVEY_NAMES.items():
-            roles |= {i: (role, 1) for i in free if re.fullmatch(pattern, plain_words(free[i]))}
+            named_so = (i for i in free if re.fullmatch(pattern, plain_words(free[i])))
+            roles |= {i: (role, 1) for i in named_so if not roles[i]}
     for role in (_NAMES | _SURVEY_NAMES).keys() - given.keys():
         matches = [i for i, match in roles.items() if match == (role, 0)]
         matches = matches or [i for i, match in roles.items() if match == (role, 1)]
