@@ -77,7 +77,6 @@ def test_zeros_in_an_anomaly_are_gaps_only_if_they_are_too_many():
         (lambda t: t.assign(gravity=t["gravity"] * 10), "10 times too large"),
         (lambda t: t.assign(gravity=t["gravity"] / 1000), "1,000 times too small"),
         (lambda t: t.drop(columns="height"), "no column of heights, but 400 of its points lie on"),
-        (lambda t: t.assign(platform="boat"), "line 2: its platform is 'boat'"),
         (lambda t: t.assign(terrain_correction=-8.0), "terrain corrections are about -8"),
     ],
 )
@@ -90,6 +89,16 @@ def test_a_tenfold_unit_is_not_called_a_hundredfold():
     study = surveyed({"region": [141, 144, -34.5, -32]}, CASES / "unit_tenfold.csv", **FREE_AIR)
     with pytest.warns(mohoflow.MohoflowWarning, match="about 10 times too large"):
         reduced(study)
+
+
+def test_a_column_says_the_platforms():
+    table = pd.read_csv(CASES / "control_plains.csv").assign(
+        kind=["Land", "airborne", "", ""] * 100
+    )
+    keys = {"columns": {"platform": "kind"}}
+    assert list(read(surveyed(PLAINS, table, **keys))["platform"][:3]) == [0, 1, -1]
+    with pytest.raises(mohoflow.InputError, match="line 2: its platform is 'truck'"):
+        read(surveyed(PLAINS, table.assign(kind="truck"), **keys))
 
 
 def test_a_platform_that_is_set_wrongly_is_named():

@@ -140,7 +140,7 @@ def _platforms(points: PointTable, settings: Survey, path: Path) -> np.ndarray:
         named = [name for name in PLATFORMS if re.fullmatch(_PLATFORM_WORDS[name], word)]
         if named:
             codes[cells == word] = PLATFORMS.index(named[0])
-        elif settings.platform == "auto":
+        elif "platform" in settings.columns:  # unasked, such a column may hold a vessel's name
             raise InputError(
                 f"{path}, line {points.rows.lines[cells == word][0]}: its platform is "
                 f"{str(word)!r:.30}, but should be {', '.join(PLATFORMS)} or empty"
