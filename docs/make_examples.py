@@ -9,6 +9,7 @@ import mohoflow
 from mohoflow.core.project import PROJECT
 from mohoflow.earth.constants import MGAL, RADIUS
 from mohoflow.earth.harmonics import synthesise_points
+from mohoflow.earth.normal import atmospheric_correction
 from mohoflow.earth.raster import Raster
 
 EXAMPLES = PROJECT / "config/examples"
@@ -57,6 +58,7 @@ def survey(random: np.random.Generator) -> None:
     reduced = result(study._stages.measured("survey").inputs["surveys"]["0"])
     geoid = synthesise_points(result(stages.background)["potential"].values, lat, lon) / 9.806
     gravity = boule.GRS80.normal_gravity((None, lat, height + geoid))
+    gravity -= atmospheric_correction(height) / MGAL
     gravity += (reduced["model"] + reduced["terrain"]).values / MGAL + root(lat, lon, height)
     gravity += 14 + random.normal(0, 1, lat.size)  # the offset of the old Potsdam datum
     gravity[[100, 700]] += (100, -60)

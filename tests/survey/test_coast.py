@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from coast import ROCK, STUDY, coast
-from surveys import gridded, moho, reduced, surveyed
+from surveys import gridded, in_each_quantity, moho, reduced, surveyed
 
 import mohoflow
 from mohoflow.earth.grid import Grid
@@ -73,6 +73,26 @@ def test_a_fine_relief_gives_the_field_of_its_hills(points):
     smooth = coast().smooth.sel(lat=points["lat"].to_xarray(), lon=points["lon"].to_xarray())
     correction = 0.04193e-3 * ROCK * (points["height"] - smooth.values) - points["hills"]
     assert (without - with_hills - correction)[stations].std() < 0.7 * correction[stations].std()
+
+
+def test_a_users_terrain_corrections_and_a_complete_anomaly_take_the_hills_off(points, plain):
+    is_station = (points["truth"] == "ground").to_numpy()
+    stations = points[is_station]
+    smooth = coast().smooth.sel(lat=stations["lat"].to_xarray(), lon=stations["lon"].to_xarray())
+    correction = 0.11197 * (stations["height"] - smooth.values) - stations["hills"]
+    simple = in_each_quantity(stations, stations["geoid"])["bouguer"][COLUMNS]
+    complete = simple.assign(value=simple["value"] + correction)
+    found = [
+        mgal(reduced(surveyed(STUDY, table, quantity=quantity))["residual"])
+        for quantity, table in (
+            ("absolute", stations[COLUMNS].assign(terrain_correction=correction)),
+            ("complete_bouguer", complete),
+        )
+    ]
+    assert np.abs(found[0] - found[1]).max() < 0.1
+    gained = found[0] - mgal(plain["residual"])[is_station]
+    # The made corrections are the hills' alone, and lack the 1 to 2 mGal of the smooth relief.
+    assert -3 < np.mean(gained - correction) < 0 and np.polyfit(correction, gained, 1)[0] > 0.7
 
 
 def test_terrain_corrections_agree_with_prisms():
