@@ -143,8 +143,8 @@ def test_the_five_folds_and_gravity_alone(protocol, region):
 
 
 @pytest.mark.xdist_group("scores")
-@pytest.mark.parametrize("region", ["south_america", "europe"])  # `make scores` has all five
-def test_the_joint_solution_with_no_stations_and_with_a_few(protocol, region):
+def test_the_joint_solution_with_no_stations_and_with_a_few(protocol):
+    region = "south_america"  # the hardest; `make scores` has all five
     unseen = protocol.unseen(region, 2)
     figures = [
         protocol.without_stations(unseen),
@@ -170,7 +170,7 @@ def test_the_joint_solution_at_sea(protocol):
             assert abs(mean) < 1 and 0.9 < coverage < 0.98
 
 
-@pytest.mark.xdist_group("world")
+@pytest.mark.xdist_group("scores")
 def test_the_worlds_maps_against_marine_profiles(protocol):
     limits = {"physical, no stations": 3.9, "joint, no stations": 3.6, "joint, offline": 4.0}
     for label, figures in protocol.marine_figures(every=False):  # `make scores` has them all

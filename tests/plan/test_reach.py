@@ -6,7 +6,7 @@ import mohoflow
 from mohoflow.config.load import load_study
 from mohoflow.plan.reach import settings_reach
 from mohoflow.plan.stages import Stages
-from mohoflow.report.unheeded import unheeded_settings
+from mohoflow.report.unheeded import setting_warnings
 
 SOLUTIONS = {name: {"method": name} for name in ("joint", "physical", "tikhonov")}
 STUDY = {"name": "a", "region": "5/11/44/48", "solutions": SOLUTIONS}
@@ -44,11 +44,11 @@ def test_a_setting_is_traced_to_the_solutions_that_depend_on_it(keys, expected):
 
 def test_the_warnings_name_the_keys_and_the_way_out():
     found = reach(stripping={"steps": ["ice"], "engine": "spectral", "order": 5})
-    nowhere, elsewhere = unheeded_settings(found, "joint")
+    nowhere, elsewhere = setting_warnings(study := load_study([], STUDY), found, "joint")
     assert nowhere == "No solution depends on stripping.order."
     assert "joint, does not depend on stripping.engine, stripping.steps" in elsewhere
     assert "solutions.joint.drop" in elsewhere
-    assert list(unheeded_settings(found, "tikhonov")) == [nowhere]
+    assert setting_warnings(study, found, "tikhonov") == [nowhere]
 
 
 def test_the_library_warns_of_a_setting_that_reaches_nothing():

@@ -33,8 +33,7 @@ MODULE = (
     f"    config: yaml.safe_load(open('s.yaml'))\nuse rule * from moho\n{ALL}"
 )
 WAYS = {
-    "quiet": (INCLUDED, ["-q"], {}),
-    "no hooks": (INCLUDED, ["--no-hooks"], {}),
+    "quiet, with no hooks": (INCLUDED, ["-q", "--no-hooks"], {}),
     "hooks": (INCLUDED + HOOKS, [], {}),
     "module": (MODULE, [], {}),
     "plain": (INCLUDED, [], {"MOHOFLOW_PLAIN": "1"}),

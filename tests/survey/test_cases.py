@@ -91,6 +91,13 @@ def test_a_tenfold_unit_is_not_called_a_hundredfold():
         reduced(study)
 
 
+def test_stations_that_all_stand_above_the_relief_are_no_flight():
+    table = pd.read_csv(CASES / "control_plains.csv")
+    hill = np.random.default_rng(0).uniform(100, 600, len(table))
+    table = table.assign(height=table["height"] + hill, gravity=table["gravity"] - 0.1966 * hill)
+    assert not reduced(surveyed(PLAINS, table))["platform"].any()
+
+
 def test_a_column_says_the_platforms():
     table = pd.read_csv(CASES / "control_plains.csv").assign(
         kind=["Land", "airborne", "", ""] * 100

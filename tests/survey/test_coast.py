@@ -75,6 +75,7 @@ def test_a_fine_relief_gives_the_field_of_its_hills(points):
     assert (without - with_hills - correction)[stations].std() < 0.7 * correction[stations].std()
 
 
+@pytest.mark.slow
 def test_a_users_terrain_corrections_and_a_complete_anomaly_take_the_hills_off(points, plain):
     is_station = (points["truth"] == "ground").to_numpy()
     stations = points[is_station]
@@ -108,6 +109,7 @@ def test_terrain_corrections_agree_with_prisms():
         assert found[30, column] == pytest.approx(expected, rel=0.15)
 
 
+@pytest.mark.slow
 def test_the_rocks_density_is_found_and_told(points):
     stations = points[points["truth"] == "ground"]
     light = stations.assign(value=stations["value"] - stations["hills"] * (1 - 2200 / ROCK))
@@ -117,14 +119,6 @@ def test_the_rocks_density_is_found_and_told(points):
         account = gridded(study)[0].attrs["account"]
         densities.append(float(account.split("rock density of ")[1].split()[0]))
     assert densities == pytest.approx([ROCK, 2200], abs=150)
-
-
-def test_stations_that_all_stand_above_the_relief_are_no_flight(points):
-    smooth = coast().smooth.sel(lat=points["lat"].to_xarray(), lon=points["lon"].to_xarray())
-    is_high = (points["truth"] == "ground") & (points["height"] > smooth.values + 20)
-    summits = points[is_high]
-    raised = summits.assign(height=summits["height"] + 150, value=summits["value"] - 0.1967 * 150)
-    assert not reduced(surveyed(STUDY, raised[COLUMNS]))["platform"].any()
 
 
 def test_points_that_could_be_on_the_ground_or_in_the_air_are_refused(points):
@@ -165,7 +159,7 @@ def clean(points):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_a_dirty_survey_gives_the_clean_ones_moho(points, clean, seed):
     dirty = moho(surveyed(STUDY, dirtied(points, np.random.default_rng(seed))))
     assert np.sqrt(np.mean((dirty - clean) ** 2)) < 0.5

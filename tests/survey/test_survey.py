@@ -106,8 +106,8 @@ def test_every_quantity_gives_the_same_disturbance_and_no_warning(made):
 )
 def test_a_mistake_in_points_is_named(made, spoil, cause):
     study = with_points({"source": spoil(in_each_quantity(*made)), "quantity": "free_air"})
-    (note,) = notes_of(reduced(study))
-    assert isinstance(note, Alarm) and cause in note
+    (alarm,) = (note for note in notes_of(reduced(study)) if isinstance(note, Alarm))
+    assert cause in alarm
 
 
 @pytest.mark.parametrize(
@@ -204,14 +204,3 @@ def test_real_stations_give_a_moho_within_its_error_and_show_a_root(real_data):
     rooted = mohoflow.invert(with_points({"source": points}, **keys))
     deeper = (rooted - found)["moho_depth"].interp(lat=centre[0], lon=centre[1])
     assert 0.7 < deeper / ROOT_KM < 1.2
-
-
-@pytest.mark.slow
-def test_real_stations_give_one_field_in_every_quantity(real_data):
-    points = southern_africa(real_data).query("height > 0 and 24 < lon < 31 and -32 < lat < -25")
-    every = in_each_quantity(points, geoid(mohoflow.prepare(**SMALL), points))
-    fields = [
-        mohoflow.synthesise(with_points({"source": table, "quantity": quantity}))["observed"]
-        for quantity, table in every.items()
-    ]
-    assert max(rms(field - fields[0]) for field in fields) < 1

@@ -101,7 +101,7 @@ def layer_field(
     law: Part | Law = _law(density) if callable(density) else _part(density, "density")
     top, bottom = _part(top_km, "top_km"), _part(bottom_km, "bottom_km")
     layer, notes = user_layer(top, bottom, law, density_per_km / KM)
-    notes += too_deep(layer)
+    notes += [f"layer_field: {note}" for note in too_deep(layer)]
     slices = sliced(layer, law, density_per_km / KM) if callable(law) else [layer]
     grids = [
         part

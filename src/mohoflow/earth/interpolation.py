@@ -1,7 +1,7 @@
 """A smooth field, carried from a raster's nodes to a grid's cells without losing amplitude."""
 
 import numpy as np
-from scipy import ndimage, signal
+from scipy import ndimage
 
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.raster import Raster, gaps_filled
@@ -34,7 +34,9 @@ def at_centres_smoothly(raster: Raster, grid: Grid, finest: float = 0.0) -> np.n
         padded = np.pad(padded, sideways, "reflect", reflect_type="odd")
     for axis, (step, rim) in enumerate(zip(steps, rims, strict=True)):
         if step < finest:
-            taps = signal.firwin(2 * (rim - _RIM) + 1, step / finest)
+            from scipy.signal import firwin  # slow to import
+
+            taps = firwin(2 * (rim - _RIM) + 1, step / finest)
             padded = ndimage.convolve1d(padded, taps, axis)
     at = np.array(np.meshgrid(rows - first, columns, indexing="ij"))
     smooth = ndimage.map_coordinates(padded, at + np.reshape(rims, (2, 1, 1)), order=5)

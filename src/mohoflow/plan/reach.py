@@ -17,6 +17,8 @@ _OTHER_VALUES: dict[str, tuple] = {
     "gravity": (GravityModel(source="egm2008_starter", max_degree=2),),
     "marine_sediments": (None, Thickness(source="globsed_starter")),
 }
+# A solution that takes no filter does just what these ask.
+_NO_FILTER = {"filter": Filter(cutoff_degree=0), "cutoff_degree": 0}
 
 
 def settings_reach(stages: Stages) -> dict[str, list[str]]:
@@ -56,6 +58,6 @@ def _with_each_setting_changed(study: Study) -> Iterator[tuple[str, Study]]:
 
 def _changes(settings: Settings, defaults: dict[str, object]) -> Iterator[tuple[str, Settings]]:
     for key, default in defaults.items():
-        if getattr(settings, key) != default:
+        if getattr(settings, key) not in (default, _NO_FILTER.get(key, default)):
             for value in (default, *_OTHER_VALUES.get(key, ())):
                 yield key, settings.model_copy(update={key: value})

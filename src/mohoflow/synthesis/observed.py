@@ -27,8 +27,9 @@ from mohoflow.synthesis.disturbance import field_dataset
 _PLAUSIBLE = {"potential": (0.1, 1e5), "gravity": (0.1 * MGAL, 3000 * MGAL)}
 _PLAUSIBLE["gradient"] = (0.005 * EOTVOS, 1000 * EOTVOS)
 _RADIAL = {"zz", "rr", "dd", "uu"}
-# Such as Txx, g_yz or a bare xy. Pairs of north, east and down count only after a field's letter.
-_COMPONENT = r"\b(?:[tvg] ?(?=[nedu]{2}\b)|[tvgu]?(?=[xyz]{2}\b|rr\b))(\w\w)\b"
+_COMPONENT = r"\b[tvg] ?([xyz]{2}|rr)\b"  # such as Txx or g_yz
+# A variable's own name may also be a bare xy, or count in north, east and down.
+_COMPONENT_NAME = r"(?:[tvgu] ?)?([xyz]{2}|rr|nn|ee|ne|en|nd|ed|nz|ez|dd|uu)"
 ONLY_RADIAL = "mohoflow takes only the radial gradient, zz."
 _DRAPE = 100.0  # m
 # Where ICGEM's functionals lie by their definitions: on the Earth's surface, or on the geoid.
@@ -95,8 +96,10 @@ def _in_cells(raster: Raster, area: Grid, height: float) -> np.ndarray:
 
 def _check_component(file: GridFile, path: Path) -> None:
     """Refuse a gradient that its names give as another component. The variable's come first."""
+    variable = " ".join(words(file.label.partition(" ")[0]))
     for names in (file.label, file.said.title):
         components = set(re.findall(_COMPONENT, " ".join(words(names))))
+        components |= set(re.findall(f"^{_COMPONENT_NAME}$", variable))
         if components & _RADIAL or re.search("radial|vertical", names.lower()):
             return
         if components:
