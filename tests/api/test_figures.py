@@ -62,6 +62,7 @@ def test_every_key_is_tried_here():
     assert set(STYLES) == set(MapStyle.model_fields)
 
 
+@pytest.mark.slow
 def test_each_argument_changes_the_map(moho):
     def styled(**style):
         return drawn(mohoflow.plot_map(moho, **({"stations": STATIONS} | style)))
@@ -71,6 +72,7 @@ def test_each_argument_changes_the_map(moho):
     assert [key for key, value in STYLES.items() if styled(**{key: value}) == plain] == []
 
 
+@pytest.mark.slow
 def test_each_config_key_changes_the_workflows_map(study):
     config = study._stages.study
 

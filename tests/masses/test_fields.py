@@ -35,6 +35,7 @@ def test_the_engines_agree_on_the_real_layers(functional, relief, crust):
 STUDY = {"name": "t", "region": [80, 90, 28, 36], "margin": 0}
 
 
+@pytest.mark.slow
 def test_near_the_ground_the_corrections_hold_the_degrees_of_the_data():
     def topography(**observable):
         observables, stripping = (

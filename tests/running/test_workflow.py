@@ -106,6 +106,7 @@ def test_a_member_that_diverges_is_recorded_and_the_rest_finish(run, folder):
     )
 
 
+@pytest.mark.slow
 def test_the_library_gives_the_workflows_numbers(run, folder, monkeypatch):
     monkeypatch.chdir(folder)
     study = mohoflow.prepare("fiji.yaml")
@@ -315,6 +316,7 @@ def test_the_released_rules_keep_their_names(run):
     assert set(released.split()) <= set(re.findall(r"^\w+", run("--list-rules"), re.MULTILINE))
 
 
+@pytest.mark.slow
 def test_snakemakes_own_report(run, folder):
     run("--report", "snakemake.html")
     assert "answer.png" in (folder / "snakemake.html").read_text()

@@ -130,6 +130,7 @@ def test_a_bouguer_grid_is_not_stripped_twice_in_silence(bouguer):
         mohoflow.synthesise(mohoflow.prepare(**SMALL, observables={"g": field}))
 
 
+@pytest.mark.slow
 def test_two_surveys_meet_and_a_blunder_is_left_out(made):
     first, second = made[0][:450].copy(), made[0][450:].copy()
     second["value"] += 14  # the old Potsdam datum
@@ -151,6 +152,7 @@ def test_a_root_under_points_is_found(made):
     assert 0.7 < (at_centre(rooted) - at_centre(plain)) / ROOT_KM < 1.2
 
 
+@pytest.mark.slow
 def test_a_root_under_a_small_grid_is_found_with_no_tiles(bouguer):
     root = root_mgal(CENTRE, bouguer["lat"].values[:, None], bouguer["lon"].values, 0.0)
     with warnings.catch_warnings():

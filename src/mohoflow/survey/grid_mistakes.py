@@ -45,13 +45,13 @@ def grid_mistakes(
         cause = "It looks like a Bouguer field already: set skip: [topography, ice, bathymetry]"
         mended.append(reading(cause, bouguer, True))
     potential = background["bouguer"].values + background["terrain"].values * (not is_bouguer)
-    if observable.functional == "gradient":
-        _refuse_other_component(measured, potential, [given, *mended])
     for height_km in _OTHER_HEIGHTS_KM:
         if abs(height_km * KM - observable.height) > 20 * KM:
             other = Observable(observable.functional, height_km * KM)
             cause = f"Its height looks wrong: it fits the field at {height_km} km. Check height_km"
             mended.append(reading(cause, field_on(potential, other, area)))
+    if observable.functional == "gradient":
+        _refuse_other_component(measured, potential, [given, *mended])
     return diagnose(measured.attrs["file"], given, mended, observable)
 
 
@@ -70,7 +70,7 @@ def _refuse_other_component(
         for sign in (1, -1)  # frames differ in their signs
     ]
     best = min(readings, key=lambda reading: reading.misfit)
-    if best.correlates and best.misfit < 0.5 * min(reading.misfit for reading in radial):
+    if best.misfit < 0.5 * min(best.values.std(), *(reading.misfit for reading in radial)):
         raise InputError(
             f"{measured.attrs['file']}: fits the global model's {best.cause} component, with x "
             f"north and y west. {ONLY_RADIAL}"

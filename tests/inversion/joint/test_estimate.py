@@ -214,6 +214,7 @@ def test_a_held_out_fold_gets_the_calibration_that_never_saw_it(siberia):
     xr.testing.assert_equal(*maps)
 
 
+@pytest.mark.slow
 def test_a_calibration_learns_the_weights_and_leaves_out_what_it_says(siberia):
     # As strong as under mountains: the ridge would take a plain's faint maps for noise.
     predictors, random = 40 * siberia[0]().predictors, np.random.default_rng(0)

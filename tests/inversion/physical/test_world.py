@@ -61,6 +61,7 @@ def zonal_potential(degree, height=10e3):
     return potential
 
 
+@pytest.mark.slow
 def test_a_young_margin_is_found_and_only_with_its_heat():
     lat = GRID.lat[:, None] + np.zeros(GRID.shape)
     basement, thickness = margin(lat)
