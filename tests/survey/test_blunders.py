@@ -59,3 +59,9 @@ def test_a_steep_real_anomaly_stays(shape):
         "fault": 35 * np.tanh((north - 100) / 15),
     }
     assert not flagged(place, noise + anomaly[shape]).any()
+
+
+@pytest.mark.parametrize("count", [10, 40, 300])
+def test_a_rough_survey_of_any_size_keeps_its_points(count):
+    place, _, noise = scattered(np.random.default_rng(count), count)
+    assert not flagged(place, 40 * noise).any()

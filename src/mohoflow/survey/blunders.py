@@ -51,7 +51,8 @@ def blunders(points: Points, least: float, hidden: np.ndarray) -> np.ndarray:
     # Where the field is rough, a blunder may agree with some neighbour by chance.
     is_loose = is_spike & sound
     group = _groups(near, linked & ~is_loose[:, None] & ~is_loose[near])
-    sound &= _trusted(group, points.value, agreeing) & ~is_spike
+    core = sound & _trusted(group, points.value, agreeing) & ~is_spike
+    sound = core if core.sum() > _LINKS else sound  # a handful of points may have no core
     if sound.all():
         return ~sound
     judge = _Judge(points, hidden, Covariance.fitted(points[sound]), near, group, least)
