@@ -37,6 +37,7 @@ def test_a_shell_whose_density_grows_with_depth(engine, functional, factor, unit
     assert np.allclose(found, expected, rtol=1e-3, atol=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", ENGINES)
 @pytest.mark.parametrize("steps", [(0.5, 0.5), (0.4, 0.7)])
 def test_a_basin_across_the_date_line_agrees_with_harmonica(engine, steps):

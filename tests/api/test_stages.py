@@ -69,12 +69,14 @@ def test_every_method_is_tried_here():
     assert len(leaves(Method)) == len(METHODS)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 def test_the_workflow_and_the_library_give_the_same_map(study, folder, method):
     stored = mohoflow.open_result(folder / f"results/square/moho/by_{method}.nc")["moho_depth"]
     assert np.allclose(depth(study, stages(study)[2], method), stored, atol=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", sorted(METHODS.keys() - {"airy", "flexure"}))
 def test_every_kind_of_edit_moves_every_method(study, method):
     observed, corrections, fields = stages(study)
@@ -160,6 +162,7 @@ def test_a_refusal_says_what_differs(study, edit, message):
         mohoflow.invert(study, edit(stages(study)[2]))
 
 
+@pytest.mark.slow
 def test_a_notebook_picks_up_where_a_run_ended(folder, monkeypatch):
     done, compute = [], runner.compute
     monkeypatch.setattr(
