@@ -22,11 +22,11 @@ from runs import seconds
 import mohoflow
 from mohoflow.core.project import PROJECT
 from mohoflow.earth.constants import KM, MGAL, RADIUS
-from mohoflow.earth.grid import Grid
+from mohoflow.earth.grid import Grid, geocentric_km
 from mohoflow.earth.observable import Observable
 from mohoflow.earth.raster import Raster
 from mohoflow.fetch.download import fetched
-from mohoflow.survey.collocation import Covariance, Points, places, predict
+from mohoflow.survey.collocation import Covariance, Points, predict
 from mohoflow.survey.gridding import grid_surveys
 
 Value = TypeVar("Value")
@@ -61,7 +61,7 @@ def gridding() -> None:
         np.floor([lat, lon] / np.array(BLOCK_DEGREES)), axis=1, return_inverse=True
     )
     held = np.random.default_rng(0).random(block.max() + 1)[block] < 0.2
-    points = Points.of(places(lat, lon), height / KM, value, 0)
+    points = Points.of(geocentric_km(lat, lon), height / KM, value, 0)
     east = RADIUS * np.radians(lon - lon.mean()) * np.cos(np.radians(lat))
     plane = np.array([east, RADIUS * np.radians(lat), height])
 

@@ -5,10 +5,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from mohoflow.earth.grid import geocentric_km
 from mohoflow.survey.blunders import blunders
-from mohoflow.survey.collocation import Points, places
+from mohoflow.survey.collocation import Points
 
-CENTRE = places(np.array([1.5]), np.array([1.5]))
+CENTRE = geocentric_km(np.array([1.5]), np.array([1.5]))
 
 
 def flagged(place, value):
@@ -16,7 +17,7 @@ def flagged(place, value):
 
 
 def scattered(random, count=400):
-    place = places(*random.uniform(0, 3, (2, count)))
+    place = geocentric_km(*random.uniform(0, 3, (2, count)))
     return place, np.linalg.norm(place - CENTRE, axis=1), random.normal(0, 0.7, count)
 
 
@@ -45,7 +46,7 @@ def test_a_blunder_does_not_confirm_itself_however_often_it_repeats():
 def test_a_track_with_a_tare_is_found_among_parallel_ones():
     lat, lon = (axis.ravel() for axis in np.meshgrid(np.arange(8) / 10, np.arange(100) / 100))
     value = np.random.default_rng(0).normal(0, 0.7, 800) + 8 * np.sin(3 * lat + 2 * lon)
-    assert np.array_equal(flagged(places(lat, lon), value + 50 * (lat == 0.3)), lat == 0.3)
+    assert np.array_equal(flagged(geocentric_km(lat, lon), value + 50 * (lat == 0.3)), lat == 0.3)
 
 
 @pytest.mark.parametrize("shape", ["intrusion", "rift", "fault"])

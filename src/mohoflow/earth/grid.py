@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from mohoflow.core.errors import InputError
+from mohoflow.earth.constants import KM, RADIUS
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -211,6 +212,11 @@ def unit_vectors(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
     """Give directions from the Earth's centre, one row a point."""
     lat, lon = np.radians(lat), np.radians(lon)
     return np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=-1)
+
+
+def geocentric_km(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
+    """Give Cartesian positions at sea level, in km."""
+    return unit_vectors(lat, lon) * RADIUS / KM
 
 
 def split_in_two(position: np.ndarray) -> list[np.ndarray]:

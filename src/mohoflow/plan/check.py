@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from mohoflow.config.study import Study
 from mohoflow.core.notes import notes_of, printable
 from mohoflow.core.taken import FACTS, taken_rows
-from mohoflow.plan.reach import settings_reach
 from mohoflow.plan.runner import Runner
 from mohoflow.plan.study import Plan
 from mohoflow.report.unheeded import setting_warnings
@@ -24,5 +23,6 @@ def describe_inputs(study: Study) -> Iterator[str]:
         if field.is_measured:  # which holds it against the global model
             datasets.append(runner.result(plan.stages.synthesis(name)))
     notes = [note for dataset in datasets for note in notes_of(dataset)]
-    notes += setting_warnings(study, settings_reach(plan.stages), study.contenders[0])
+    reach = plan.pages["report"].settings["reach"]
+    notes += setting_warnings(study, reach, study.contenders[0])
     yield from (f"Warning: {printable(note)}" for note in dict.fromkeys(notes))

@@ -39,7 +39,7 @@ def blunders(points: Points, least: float, hidden: np.ndarray) -> np.ndarray:
 
     `hidden` is the size of a real field that each may have beyond the survey's usual one.
     """
-    points = points.with_value(points.value - np.median(points.value))
+    points = replace(points, value=points.value - np.median(points.value))
     size = points.value.size
     near = KDTree(points.place).query(points.place, range(1, min(_LINKS + 2, size + 1)))[1]
     steps = np.abs(points.value[near] - points.value[:, None])

@@ -8,7 +8,7 @@ by one, and those further off as block means, so the time grows about as the num
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import linalg
@@ -18,8 +18,7 @@ from scipy.spatial.distance import cdist
 from threadpoolctl import threadpool_limits
 
 from mohoflow.core.threads import threaded_map
-from mohoflow.earth.constants import KM, RADIUS
-from mohoflow.earth.grid import split_in_two, unit_vectors
+from mohoflow.earth.grid import split_in_two
 from mohoflow.earth.harmonics import cosine_fade
 
 _SCALES = np.array([8.0, 25.0, 80.0, 250.0])  # twice the depths of the masses
@@ -51,9 +50,6 @@ class Points:
         """Make points of one reading each."""
         return cls(place, height, value, np.ones(value.size), np.zeros(value.size) + variance)
 
-    def with_value(self, value: np.ndarray) -> Points:
-        return replace(self, value=value)
-
     def __getitem__(self, index: np.ndarray) -> Points:
         return Points(*(column[index] for column in vars(self).values()))
 
@@ -70,11 +66,6 @@ class Points:
         *place, height, value, variance = (np.bincount(block, each) / members for each in columns)
         count = np.bincount(block, self.count)
         return Points(np.column_stack(place), height, value, count, variance / members), block
-
-
-def places(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
-    """Give geocentric positions at sea level."""
-    return unit_vectors(lat, lon) * RADIUS / KM
 
 
 @dataclass(frozen=True, eq=False)

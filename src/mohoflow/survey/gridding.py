@@ -8,13 +8,13 @@ import xarray as xr
 
 from mohoflow.core.notes import notes_of, with_notes
 from mohoflow.earth.constants import KM, MGAL
-from mohoflow.earth.grid import Grid
+from mohoflow.earth.grid import Grid, geocentric_km
 from mohoflow.earth.observable import Observable
 from mohoflow.earth.origin import Origin
 from mohoflow.earth.raster import resampled
 from mohoflow.survey.account import blunder_warnings, points_table, survey_account
 from mohoflow.survey.blunders import blunders
-from mohoflow.survey.collocation import Covariance, Points, places, predict
+from mohoflow.survey.collocation import Covariance, Points, predict
 from mohoflow.survey.levelling import levelled
 from mohoflow.survey.platforms import AIR
 
@@ -76,7 +76,7 @@ def _points(every: xr.Dataset) -> tuple[Points, float]:
             (height[is_flown] - usual) / _FLIGHT_STEP
         )
     level = float(np.median(height))
-    place = places(every["lat"].values, every["lon"].values)
+    place = geocentric_km(every["lat"].values, every["lon"].values)
     residual = every["residual"].values
     return Points.of(place, (height - level) / KM, residual, every["error"].values ** 2), level
 
@@ -85,7 +85,9 @@ def _gridded(points: Points, area: Grid, region: Grid, height: float) -> xr.Data
     covariance = Covariance.fitted(points)
 
     def on(cells: Grid) -> np.ndarray:
-        found = predict(points, covariance, places(*cells.centres()), np.full(cells.size, height))
+        found = predict(
+            points, covariance, geocentric_km(*cells.centres()), np.full(cells.size, height)
+        )
         return np.reshape(found, (3, *cells.shape))
 
     if area.spacing < _FINEST_MARGIN:

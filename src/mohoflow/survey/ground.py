@@ -21,6 +21,7 @@ _LEAST_ICE = 200.0  # a thinner mean is a few glaciers, between which the statio
 class Ground:
     height: np.ndarray  # on the finest relief at hand; at sea, that of the floor
     smooth: np.ndarray  # the same on the world's relief
+    smooth_map: np.ndarray  # that relief on the cells of the local one
     water: np.ndarray
     ice: np.ndarray
     unresolved: np.ndarray  # the likely size of the hills that the relief lacks
@@ -37,7 +38,7 @@ class Ground:
         local = {
             n: Raster.of(local_relief[n]).sample(lat, lon) for n in ("elevation", "sea", "ice")
         }
-        smooth = smooth_relief(local_relief, relief)
+        smooth = splined(relief["elevation"].values, Grid.of(relief), cells)
         around = [
             Raster.of(relief["elevation"]).sample((lat + north).clip(-90, 90), lon + east)
             for north, east in product((-spacing, 0, spacing), repeat=2)
@@ -47,6 +48,7 @@ class Ground:
         return cls(
             height=local["elevation"],
             smooth=Raster.on(cells, smooth).sample(lat, lon),
+            smooth_map=smooth,
             water=-local["sea"],
             ice=np.where(local["ice"] > _LEAST_ICE, local["ice"], 0.0),
             unresolved=share * np.std(around, axis=0),
@@ -63,8 +65,3 @@ class Ground:
     def surface(self) -> np.ndarray:
         """The height of the ground, or of the water over it."""
         return self.height + self.water
-
-
-def smooth_relief(local_relief: xr.Dataset, relief: xr.Dataset) -> np.ndarray:
-    """Lay the world's relief on the cells of the local one."""
-    return splined(relief["elevation"].values, Grid.of(relief), Grid.of(local_relief))

@@ -5,8 +5,8 @@ import xarray as xr
 from scipy.spatial import KDTree
 
 from mohoflow.earth.constants import MGAL
+from mohoflow.earth.grid import geocentric_km
 from mohoflow.survey.background import rim_median
-from mohoflow.survey.collocation import places
 from mohoflow.survey.platforms import AIR, GROUND
 from mohoflow.survey.rock import hill_density
 from mohoflow.survey.terrain import SLAB
@@ -40,7 +40,7 @@ def _sound(survey: xr.Dataset) -> xr.Dataset:
 
 
 def _places(survey: xr.Dataset) -> np.ndarray:
-    return places(survey["lat"].values, survey["lon"].values)
+    return geocentric_km(survey["lat"].values, survey["lon"].values)
 
 
 def _with_own_density(survey: xr.Dataset) -> xr.Dataset:

@@ -17,7 +17,7 @@ from mohoflow.earth.raster import Raster
 from mohoflow.forward.plane import Plane
 from mohoflow.forward.spectral import spectral_field_at
 from mohoflow.masses.fields import sheets_of
-from mohoflow.survey.ground import Ground, smooth_relief
+from mohoflow.survey.ground import Ground
 
 SLAB = 2 * np.pi * G  # m/s² for each kg/m²
 _CORRECTION_REACH = 50 * KM  # beyond it, even the Alps' fine relief adds under 1 mGal
@@ -58,7 +58,7 @@ class Terrain:
                 field += sheet.field_at(lat, lon, height, derivative=1)
         cells = Grid.of(local_relief)
         fine = terrain_corrections(local_relief["land"].values, cells)
-        fine -= terrain_corrections(smooth_relief(local_relief, relief).clip(0), cells)
+        fine -= terrain_corrections(ground.smooth_map.clip(0), cells)
         correction = density * Raster.on(cells, fine).sample(lat, lon)
         curvature = synthesise_points(potential, lat, lon) / (2 * RADIUS)
         return cls(ground, height, density, field, correction, curvature)

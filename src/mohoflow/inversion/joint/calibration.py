@@ -15,9 +15,8 @@ from scipy.spatial import KDTree
 
 from mohoflow.core.errors import InputError
 from mohoflow.core.threads import threaded_map
-from mohoflow.earth.constants import KM, RADIUS
 from mohoflow.earth.footprint import Footprint
-from mohoflow.earth.grid import Grid, described, split_in_two, unit_vectors
+from mohoflow.earth.grid import Grid, described, geocentric_km, split_in_two
 from mohoflow.earth.sites import FOLDS, fold_of
 from mohoflow.inversion.joint.collocation import Observations, outlier_variance
 from mohoflow.inversion.joint.covariance import Covariance, Places
@@ -139,7 +138,7 @@ def _fit(variant: Variant, maps: Maps, sites: pd.DataFrame) -> Calibration:
         sites[n].to_numpy() for n in ("lat", "lon", "depth", "count", "stated")
     )
     terms = dict(variant.terms(maps))
-    design, position = np.column_stack(list(terms.values())), unit_vectors(lat, lon) * RADIUS / KM
+    design, position = np.column_stack(list(terms.values())), geocentric_km(lat, lon)
     ridge = _RIDGE * np.array([_CRUST_RIDGE if "crust_mass" in name else 1 for name in terms])
     weights = dict(zip(terms, _regression(design, depth - LEVEL_KM, position, ridge), strict=True))
     maps = variant.with_trend(maps, weights)

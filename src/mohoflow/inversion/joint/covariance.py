@@ -14,8 +14,7 @@ import numpy as np
 from scipy import linalg
 from scipy.spatial.distance import cdist
 
-from mohoflow.earth.constants import KM, RADIUS
-from mohoflow.earth.grid import unit_vectors
+from mohoflow.earth.grid import geocentric_km
 from mohoflow.inversion.joint.trend import Maps, Variant, sea_share
 
 FIELDS = ("rough", "smooth", "drift")
@@ -66,7 +65,7 @@ class Places:
         # Where physics sets the amplitude and the level, stations may change neither far away.
         drifting = {name: band * (1 - share) for name, band in drifting.items()}
         drifting |= {"margin": 40 * sea * (1 - sea)} if variant.relief else {}
-        return cls(unit_vectors(lat, lon) * RADIUS / KM, sea, setting, drifting)  # type: ignore[arg-type]
+        return cls(geocentric_km(lat, lon), sea, setting, drifting)  # type: ignore[arg-type]
 
     def __getitem__(self, index: np.ndarray) -> Places:
         setting, drifting = (

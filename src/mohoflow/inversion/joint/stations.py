@@ -10,8 +10,8 @@ import pandas as pd
 import xarray as xr
 from scipy.spatial import KDTree
 
-from mohoflow.earth.constants import KM, RADIUS
-from mohoflow.earth.grid import Grid, unit_vectors
+from mohoflow.earth.constants import KM
+from mohoflow.earth.grid import Grid, geocentric_km
 from mohoflow.earth.raster import Raster
 from mohoflow.earth.sites import station_label
 from mohoflow.inversion.joint.collocation import LONE_MISFIT, Collocation
@@ -104,5 +104,5 @@ def maps_at(maps: dict[str, np.ndarray], grid: Grid, sites: pd.DataFrame) -> dic
 
 
 def _likeness(rows: np.ndarray) -> np.ndarray:
-    position = unit_vectors(rows[:, 0], rows[:, 1]) * RADIUS / KM
+    position = geocentric_km(rows[:, 0], rows[:, 1])
     return np.column_stack([position / _SAME_PLACE, rows[:, 2] / _SAME_DEPTH])
