@@ -29,6 +29,7 @@ def test_no_import_runs_against_the_flow_of_the_stages():
         "forward",
         "masses",
         "survey",
+        "combine",
         "filter",
         "parameters",
         "inversion",

@@ -6,6 +6,7 @@ rule densities:
     input:
         solution=upstream("solution"),
         fields=upstream("fields"),
+        members=upstream("members"),
         world=upstream("world"),
         ground=upstream("ground"),
         lithosphere=upstream("lithosphere"),

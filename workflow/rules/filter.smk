@@ -1,4 +1,4 @@
-# The refined field of each recipe, and the classical anomalies.
+# The refined field of each recipe, the classical anomalies, and the whole tensor.
 
 
 rule filter:
@@ -43,6 +43,33 @@ rule anomalies:
         "results/cache/anomalies/{label}-{key}.log",
     benchmark:
         "results/cache/anomalies/{label}-{key}.tsv"
+    priority: 1
+    conda:
+        ENVIRONMENT
+    threads: cost("threads")
+    resources:
+        mem_mb=cost("mem_mb"),
+        runtime=cost("runtime"),
+    params:
+        settings=settings_of,
+        job=job_file,
+    shell:
+        RUN_JOB
+
+
+rule tensor:
+    """Compute all six gradients of the observed and the refined field, and their invariants."""
+    input:
+        fields=upstream("fields"),
+        model=upstream("model"),
+        expansions=upstream("expansions"),
+        combination=upstream("combination"),
+    output:
+        tensor="results/cache/tensor/{label}-{key}.nc",
+    log:
+        "results/cache/tensor/{label}-{key}.log",
+    benchmark:
+        "results/cache/tensor/{label}-{key}.tsv"
     priority: 1
     conda:
         ENVIRONMENT

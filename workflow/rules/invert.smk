@@ -46,6 +46,8 @@ rule invert:
         predictors=upstream("predictors"),
         calibration=upstream("calibration"),
         parameters=upstream("parameters"),
+        members=upstream("members"),
+        combination=upstream("combination"),
     output:
         moho="results/cache/invert/{label}-{key}.nc",
     log:

@@ -173,3 +173,27 @@ rule complete:
         job=job_file,
     shell:
         RUN_JOB
+
+
+rule combine:
+    """Weigh several observables by their noise, into one radial field."""
+    input:
+        measured=upstream("measured"),
+    output:
+        combined="results/cache/combine/{label}-{key}.nc",
+    log:
+        "results/cache/combine/{label}-{key}.log",
+    benchmark:
+        "results/cache/combine/{label}-{key}.tsv"
+    priority: 1
+    conda:
+        ENVIRONMENT
+    threads: cost("threads")
+    resources:
+        mem_mb=cost("mem_mb"),
+        runtime=cost("runtime"),
+    params:
+        settings=settings_of,
+        job=job_file,
+    shell:
+        RUN_JOB

@@ -70,7 +70,7 @@ def as_fields(given: xr.Dataset, observable: Observable, area: Grid, what: str) 
 
 def _check_observable(attrs: dict, observable: Observable, what: str) -> None:
     stated = Observable.of(observable.attrs | attrs)
-    if stated.functional != observable.functional or abs(stated.height - observable.height) > 1:
+    if stated.quantity != observable.quantity or abs(stated.height - observable.height) > 1:
         raise InputError(f"{what}: is the {stated}, but the {observable} is needed here")
 
 

@@ -19,6 +19,7 @@ from mohoflow.api.study import Prepared
 from mohoflow.config.load import checked
 from mohoflow.config.region import Section
 from mohoflow.config.report import MapStyle, Report
+from mohoflow.config.sources import Reference
 from mohoflow.core.errors import InputError
 from mohoflow.earth.grid import Grid
 from mohoflow.fetch.download import at_hand, fetched
@@ -183,7 +184,7 @@ def _stations(given: pd.DataFrame | Prepared | None) -> pd.DataFrame | None:
     table = as_frame(given, "stations")
     lat, lon = positions_of(table, "stations")
     depths = {name: str(name) for name in table if "thick" not in str(name).lower()}
-    column = choose(depths, "reference", "the depth's column", Path("stations"))
+    column = choose(depths, Reference(source="stations"), "the depth's column", Path("stations"))
     scale = (metres_in(str(column)) or 1e3) / 1e3
     depth = (
         np.nan

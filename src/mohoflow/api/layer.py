@@ -16,6 +16,7 @@ from mohoflow.config.sources import Lengths, Table
 from mohoflow.core import limits
 from mohoflow.core.errors import InputError
 from mohoflow.earth.bodies import Law, Part, sliced, user_layer
+from mohoflow.earth.components import COMPONENTS, Component
 from mohoflow.earth.constants import KM, RADIUS
 from mohoflow.earth.grid import Grid, described
 from mohoflow.earth.layer import MassLayer, height_range
@@ -42,8 +43,9 @@ def layer_field(
     height_km: float | np.ndarray | xr.DataArray | None = None,
     at: xr.DataArray | xr.Dataset | pd.DataFrame | Mapping[str, Any] | None = None,
     density_per_km: float = 0.0,
-    engine: str = "tesseroid",
+    engine: str | None = None,
     max_degree: int | None = None,
+    component: Component = "zz",
 ) -> xr.DataArray:
     """Compute the field of a layer of your own, on a sphere of 6371 km.
 
@@ -68,11 +70,13 @@ def layer_field(
         By default the layer's own cells.
     density_per_km : float
         How much the contrast grows with each km below the top, in kg/m³.
-    engine : "tesseroid" or "spectral"
-        Tesseroids refuse points within or under the layer. The spectral engine continues the
-        outer field down to them.
+    engine : "tesseroid" or "spectral", optional
+        Tesseroids, the default, refuse points within or under the layer. The spectral engine
+        continues the outer field down to them. It alone gives the components other than zz.
     max_degree : int, optional
         Where the spectral engine stops. By default where its series has converged, up to 2160.
+    component : "xx", "xy", "xz", "yy", "yz" or "zz"
+        Of the gradient, with x north, y west and z up.
 
     Returns
     -------
@@ -92,12 +96,8 @@ def layer_field(
     >>> round(float(field.min())), field.attrs["units"]
     (-49, 'mGal')
     """
-    if functional not in UNITS:
-        raise InputError(f"functional: {functional!r} is none of {', '.join(UNITS)}")
-    if engine not in ("tesseroid", "spectral"):
-        raise InputError(f"engine: {engine!r} is neither tesseroid nor spectral")
-    if max_degree is not None and engine != "spectral":
-        raise InputError("max_degree: applies only to the spectral engine")
+    engine = engine or ("tesseroid" if component == "zz" else "spectral")
+    _check_choices(functional, component, engine, max_degree)
     law: Part | Law = _law(density) if callable(density) else _part(density, "density")
     top, bottom = _part(top_km, "top_km"), _part(bottom_km, "bottom_km")
     layer, notes = user_layer(top, bottom, law, density_per_km / KM)
@@ -115,15 +115,33 @@ def layer_field(
     if engine == "spectral":
         degree = _degree(layer, heights.min(), notes) if max_degree is None else max_degree
         limits.DEGREE.check(degree, "max_degree")
-        values = spectral_field_at(layer_potential(slices, degree), lat, lon, heights, functional)
+        potential = layer_potential(slices, degree)
+        values = spectral_field_at(potential, lat, lon, heights, functional, component)
     else:
         values = np.sum([_by_tesseroids(s, lat, lon, heights, functional) for s in slices], axis=0)
     for note in notes:
         warn(note)
-    attrs: dict[str, Any] = described(UNITS[functional], f"{functional} of a layer")
-    attrs |= {"functional": functional} | ({} if np.ptp(heights) else {"height_m": heights[0]})
+    observable = Observable(functional, heights[0], component)
+    attrs = described(observable.units, f"{observable.quantity} of a layer") | observable.attrs
+    if np.ptp(heights):
+        del attrs["height_m"]
     field = target.copy(data=values.reshape(target.shape)).assign_attrs(attrs)
     return in_file_units(field.to_dataset(name=functional))[functional]
+
+
+def _check_choices(functional: str, component: str, engine: str, max_degree: int | None) -> None:
+    if functional not in UNITS:
+        raise InputError(f"functional: {functional!r} is none of {', '.join(UNITS)}")
+    if component not in COMPONENTS:
+        raise InputError(f"component: {component!r} is none of {', '.join(COMPONENTS)}")
+    if component != "zz" and functional != "gradient":
+        raise InputError(f"component: only a gradient has one, but functional is {functional}")
+    if engine not in ("tesseroid", "spectral"):
+        raise InputError(f"engine: {engine!r} is neither tesseroid nor spectral")
+    if component != "zz" and engine != "spectral":
+        raise InputError(f"engine: tesseroids give only zz. Take the spectral one for {component}.")
+    if max_degree is not None and engine != "spectral":
+        raise InputError("max_degree: applies only to the spectral engine")
 
 
 def _part(given: Any, name: str) -> Part:
@@ -155,7 +173,7 @@ def _degree(layer: MassLayer, lowest: float, notes: list[str]) -> int:
         raise InputError("height_km: lies so far below the layer's top that max_degree is needed")
     notes.append(
         f"This close to the layer the series has not converged at degree {_TOP_DEGREE}, where it "
-        "stops. The tesseroid engine has no such limit."
+        "stops. The tesseroid engine, which gives only zz of the gradients, has no such limit."
     )
     return _TOP_DEGREE
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import xarray as xr
 
-from mohoflow.api import edits
+from mohoflow.api import edits, member_edits
 from mohoflow.api.objects import with_files
 from mohoflow.api.study import Prepared
 from mohoflow.api.warning import warning_once
@@ -78,7 +78,8 @@ def synthesise(study: Prepared, observable: str | None = None) -> xr.Dataset:
     study
         From `prepare`.
     observable : str, optional
-        A name among the study's ``observables``. By default the first.
+        A name among the study's ``observables``, or a solution's list of them joined by ``+``.
+        By default the first.
 
     Returns
     -------
@@ -105,7 +106,8 @@ def strip(study: Prepared, observable: str | None = None) -> xr.Dataset:
     study
         From `prepare`.
     observable : str, optional
-        A name among the study's ``observables``. By default the first.
+        A name among the study's ``observables``, or a solution's list of them joined by ``+``.
+        By default the first.
 
     Returns
     -------
@@ -145,7 +147,8 @@ def refine(
         From `strip`, with the same sign and a ``units`` attribute on each variable. Every
         variable is subtracted, so you may scale, replace, add or drop any.
     observable : str, optional
-        A name among the study's ``observables``. By default the first.
+        A name among the study's ``observables``, or a solution's list of them joined by ``+``.
+        By default the first.
 
     Returns
     -------
@@ -209,12 +212,16 @@ def invert(
     name = _among(stages.study.solutions, solution or stages.study.library_default, "solution")
     settings = stages.study.solutions[name]
     observable = stages.study.observable_of(settings)
-    if stages.study.observables[observable].is_measured:
+    if stages.study.fields[observable].is_measured:
         result(stages.synthesis(observable))  # for its warnings, if the solution is in the cache
     if fields is None:
         return as_result(result(stages.models[name]))
     computed = result(stages.fields(observable))
-    edited = edits.edited_fields(fields, computed)
+    if combination := stages.study.combinations.get(observable):
+        members = {member: result(stages.fields(member)) for member in combination.members}
+        edited = member_edits.as_combined(fields, computed, members, observable)
+    else:
+        edited = edits.edited_fields(fields, computed)
     if edits.is_unedited(edited, computed):
         return as_result(result(stages.models[name]))
     task = stages.fields_of(settings)
@@ -224,7 +231,14 @@ def invert(
         notes = [f"{name} uses no gravity, so the edits of the fields cannot move it."]
     for note in notes:
         study._runner.warn(note)
-    return as_result(with_notes(result(stages.models[name], {task.key: inverted}), *notes))
+    given = {
+        member.key: member_edits.with_edits(
+            result(member), inverted, result(task), stages.study.grid
+        )
+        for member in stages.members_of(settings).values()
+    }
+    given[task.key] = inverted
+    return as_result(with_notes(result(stages.models[name], given), *notes))
 
 
 def open_result(path: str | Path) -> xr.Dataset:
@@ -264,7 +278,7 @@ def _among(known: Mapping[str, Any], name: str | None, what: str) -> str:
 
 
 def _observable(study: Prepared, name: str | None) -> str:
-    return _among(study._stages.study.observables, name, "observable")
+    return _among(study._stages.study.fields, name, "observable")
 
 
 def _results(study: Prepared, tasks: Any) -> dict[str, xr.Dataset]:

@@ -41,7 +41,7 @@ class Prepared:
             "Region": f"latitude {region.south:g}° to {region.north:g}°, "
             f"longitude {region.west:g}° to {region.east:g}°",
             "Cells": f"{study.grid.rows} × {study.grid.columns} of {study.spacing:.4g}°",
-            "Gravity": ", ".join(f"{n} ({f.observable})" for n, f in study.observables.items()),
+            "Gravity": ", ".join(f"{n} ({f.observable})" for n, f in study.fields.items()),
             "Solutions": ", ".join(f"{n} ({s.method})" for n, s in study.solutions.items()),
             "References": ", ".join(["CRUST1.0", *references]),
         }

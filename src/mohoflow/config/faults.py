@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from mohoflow.config.combination import Combination
 from mohoflow.config.fields import NOT_STEPS
 from mohoflow.config.masses import MASSES, STEPS
 from mohoflow.config.methods.base import CRUST1, Method
@@ -12,6 +13,9 @@ from mohoflow.fetch.catalogue import catalogue
 def find_faults(study: Study) -> Iterator[str]:
     """Yield each fault, with its key."""
     yield from _name_faults(study)
+    if faults := list(_observable_faults(study)):
+        yield from faults
+        return  # the other checks need each solution's field
     yield from _field_faults(study)
     for name, solution in study.solutions.items():
         yield from (f"solutions.{name}.{fault}" for fault in _solution_faults(study, solution))
@@ -47,6 +51,22 @@ def _name_faults(study: Study) -> Iterator[str]:
         yield f"sweep.solutions: there is no solution {name}"
 
 
+def _observable_faults(study: Study) -> Iterator[str]:
+    known = ", ".join(study.observables)
+    for name, solution in study.solutions.items():
+        key = f"solutions.{name}.observable"
+        members = study.observables_of(solution)
+        if unknown := [member for member in members if member not in study.observables]:
+            yield f"{key}: {unknown[0]} is none of {known}"
+        elif solution.observable == () or len(set(members)) < len(members):
+            yield f"{key}: should name each of its observables once"
+        elif members != (field := study.observable_of(solution),):
+            combination = Combination.of({n: study.observables[n] for n in members})
+            yield from (f"{key}: {fault}" for fault in combination.faults())
+            if field in study.observables:
+                yield f"observables.{field}: the field of {name} has this name; choose another"
+
+
 def _field_faults(study: Study) -> Iterator[str]:
     model = study.data.gravity
     entry = catalogue().get(model.source)
@@ -60,7 +80,9 @@ def _field_faults(study: Study) -> Iterator[str]:
         yield f"filter.cutoff_degree must be below data.gravity.max_degree, {model.degree}"
     if study.data.bedrock and study.data.relief.surface == "bedrock":
         yield "data.bedrock: needs a data.relief that follows the ice surface"
-    for name, field in study.observables.items():
+    if study.report.tensor and not any(f.functional == "gradient" for f in study.fields.values()):
+        yield "report.tensor: needs an observable that is a gradient"
+    for name, field in study.fields.items():
         truth = study.references.get(field.simulate.moho) if field.simulate else None
         if field.simulate and (truth is None or truth.is_stations):
             yield f"observables.{name}.simulate.moho: must name a reference that is a grid"
@@ -79,10 +101,7 @@ def _solution_faults(study: Study, solution: Method) -> Iterator[str]:
     is_vast = study.area.columns * study.spacing > 180 or max(abs(study.grid.lat)) > 80
     if solution.planar and is_vast:
         yield f"method: {solution.method} is planar, and cannot span a pole or half the globe"
-    field = study.observables.get(study.observable_of(solution))
-    if field is None:
-        yield f"observable: {solution.observable} is none of {', '.join(study.observables)}"
-        return
+    field = study.fields[study.observable_of(solution)]
     yield from solution.faults(field, study.data.gravity.degree, {*study.station_references})
     whole = study.recipe_of(solution.model_copy(update={"drop": ()}))
     masses = whole.masses if solution.uses_field else ()

@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from mohoflow.config.base import Count, Density, Name, Number, Settings, Spacing, as_several
 from mohoflow.config.masses import MASSES, STEPS
 from mohoflow.config.sources import DensityGrid, Heights, ObservedGrid, Survey
+from mohoflow.earth.components import Component, in_esa_frame
 from mohoflow.earth.constants import EOTVOS, KM, MGAL
 from mohoflow.earth.observable import Functional, Observable
 
@@ -67,6 +68,8 @@ class Filter(Settings):
 class ObservableSettings(Settings):
     functional: Functional
     """By default the observable's name, or gravity for points."""
+    component: Component = "zz"
+    """Of a gradient: x is north, y west and z up, unless its grid states another `frame`."""
     height_km: Annotated[Number, Field(ge=0, le=2000)] = 255.0
     """By default 4 for points, which is above nearly all ground."""
     grid: ObservedGrid | None = None
@@ -97,6 +100,15 @@ class ObservableSettings(Settings):
             raise ValueError("simulate needs functional: gravity, and no grid")
         return self
 
+    @model_validator(mode="after")
+    def _component_can_be_had(self) -> Self:
+        has_axes = self.component != "zz" or (self.grid and self.grid.frame != "nwu")
+        if has_axes and self.functional != "gradient":
+            raise ValueError("component and frame belong to functional: gradient")
+        if self.component != "zz" and self.engine == "tesseroid":
+            raise ValueError(f"tesseroids give only zz. Set engine: spectral for {self.component}.")
+        return self
+
     @property
     def is_from_model(self) -> bool:
         return not (self.is_measured or self.simulate)
@@ -104,7 +116,17 @@ class ObservableSettings(Settings):
     @property
     def is_measured(self) -> bool:
         """Whether the values are a user's own."""
-        return bool(self.grid or self.points)
+        return bool(self.own_data)
+
+    @property
+    def own_data(self) -> list[ObservedGrid | Survey]:
+        """The user's files that it is made of."""
+        return [self.grid] if self.grid else list(self.points)
+
+    @property
+    def has_grid(self) -> bool:
+        """Whether a grid is among them, which may have lost the masses in `skip` already."""
+        return any(isinstance(source, ObservedGrid) for source in self.own_data)
 
     @property
     def noise_si(self) -> float | None:
@@ -113,7 +135,8 @@ class ObservableSettings(Settings):
 
     @property
     def observable(self) -> Observable:
-        return Observable(self.functional, self.height_km * KM)
+        component, _ = in_esa_frame(self.component, self.grid.frame if self.grid else "nwu")
+        return Observable(self.functional, self.height_km * KM, component)
 
 
 class Mantle(Settings):

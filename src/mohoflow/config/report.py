@@ -74,3 +74,5 @@ class Report(Settings):
     """Each figure is written in each of these."""
     dpi: Annotated[Count, Field(ge=50, le=1200)] = 300
     map: MapStyle = MapStyle()
+    tensor: bool = False
+    """Whether the whole gradient tensor and its invariants are written and drawn."""

@@ -8,6 +8,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self, get_args
 from pydantic import Field, field_validator, model_validator
 
 from mohoflow.config.base import Count, Density, Number, Positive, Settings
+from mohoflow.earth.components import Frame
 from mohoflow.fetch.catalogue import catalogue
 from mohoflow.files.archives import first_bytes
 from mohoflow.files.formats import raster_format
@@ -234,6 +235,8 @@ class ObservedGrid(Table):
     """Such as E, mE, mGal, um/s2 or m2 s-2. It is needed unless the file states it."""
     max_degree: Annotated[Count, Field(ge=2)] | None = None
     """The degree at which the grid's spectrum ends, if it does and the file does not say so."""
+    frame: Frame = "nwu"
+    """Where the x, y and z of a gradient's `component` point, such as ned for north, east, down."""
 
 
 class Survey(Table):

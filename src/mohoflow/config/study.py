@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, mo
 
 from mohoflow.config.base import Name, Number, Settings, Spacing, as_several
 from mohoflow.config.calibration import CalibrationSettings
+from mohoflow.config.combination import Combination
 from mohoflow.config.data import Data
 from mohoflow.config.density_priors import DensityPriors
 from mohoflow.config.fields import Densities, Engine, Filter, Layer, ObservableSettings, Stripping
@@ -21,8 +22,9 @@ from mohoflow.config.solutions import METHODS, Solution
 from mohoflow.config.sources import Reference
 from mohoflow.config.sweep import Sweep
 from mohoflow.core import limits
+from mohoflow.earth.components import COMPONENTS
 from mohoflow.earth.grid import Grid
-from mohoflow.earth.observable import cut_shows
+from mohoflow.earth.observable import UNITS, cut_shows
 
 BASELINES = ("constant", "airy", "stations_only")
 SHIPPED_STATIONS = ("seiscrust", "usgs_gsc")  # what the shipped calibrations were fitted to
@@ -83,7 +85,10 @@ class Study(Settings):
             return given
 
         def completed(name: str, settings: dict) -> dict:
-            return {"functional": "gravity" if settings.get("points") else name, **settings}
+            if "functional" not in settings and name in COMPONENTS:
+                settings = {"component": name, **settings}
+            implied = "gradient" if "component" in settings and name not in UNITS else name
+            return {"functional": "gravity" if settings.get("points") else implied, **settings}
 
         return {
             name: completed(name, entry or {}) if isinstance(entry, dict | None) else entry
@@ -196,8 +201,60 @@ class Study(Settings):
         return "joint" if self.station_references else "gravimetric"
 
     def observable_of(self, solution: Method) -> str:
-        """Name the observable that a solution takes."""
-        return solution.observable or next(iter(self.observables))
+        """Name the radial field that a solution inverts: an observable, or a combination."""
+        return self._field_name(self.observables_of(solution))
+
+    def _field_name(self, members: tuple[str, ...]) -> str:
+        first, *others = members
+        if others:
+            return "+".join(members)
+        return first if self.observables[first].component == "zz" else f"{first}_as_zz"
+
+    def observables_of(self, solution: Method) -> tuple[str, ...]:
+        """Name the observables that a solution takes."""
+        given = solution.observable or next(iter(self.observables))
+        return (given,) if isinstance(given, str) else given
+
+    @property
+    def combinations(self) -> dict[str, Combination]:
+        """The fields that stand for a solution's several observables, or for a component."""
+        lists = [self.observables_of(solution) for solution in self.solutions.values()]
+        if self.report.tensor and self._tensor_members:
+            lists.append(self._tensor_members)
+        taken = {self._field_name(members): members for members in lists}
+        return {
+            name: Combination.of({member: self.observables[member] for member in members})
+            for name, members in taken.items()
+            if members != (name,)
+        }
+
+    @property
+    def fields(self) -> dict[str, ObservableSettings]:
+        """The observables, and then their combinations."""
+        return {**self.observables, **self.combinations}
+
+    @property
+    def tensor_solution(self) -> Method | None:
+        """The first solution that inverts a gradient, whose recipe the whole tensor then has."""
+        for name in (*self.contenders, *self.solutions):
+            solution = self.solutions.get(name)
+            if solution and solution.uses_field:
+                members = {n: self.observables[n] for n in self.observables_of(solution)}
+                if Combination.of(members).functional == "gradient":
+                    return solution
+        return None
+
+    @property
+    def tensor_field(self) -> str:
+        """Name the radial gradient that the whole tensor goes with."""
+        return self._field_name(self._tensor_members)
+
+    @property
+    def _tensor_members(self) -> tuple[str, ...]:
+        if solution := self.tensor_solution:
+            return self.observables_of(solution)
+        gradients = (n for n, field in self.observables.items() if field.functional == "gradient")
+        return tuple(gradients)[:1]
 
     @property
     def masses(self) -> dict[str, Mass]:
@@ -211,20 +268,20 @@ class Study(Settings):
 
     def papers_recipe(self, observable: str, drop: Sequence[str] = ()) -> Recipe:
         """Give the recipe that `stripping`, `filter` and the observable's own keys set."""
-        field = self.observables[observable]
+        field = self.fields[observable]
         if field.simulate:
             return Recipe(filter=Filter(cutoff_degree=0))
         wanted = {*self.stripping.steps, *self.layers} - {*field.skip, *drop}
         return self._recipe(wanted, dict(self.densities), field.filter or self.filter)
 
-    def recipe_of(self, solution: Method) -> Recipe:
-        """Give the masses that a solution strips, and its filter."""
-        observable = self.observable_of(solution)
+    def recipe_of(self, solution: Method, member: str | None = None) -> Recipe:
+        """Give the masses that a solution strips, and its filter; or the same for a `member`."""
+        observable = member or self.observable_of(solution)
         if solution.recipe == "papers":
             return self.papers_recipe(observable, solution.drop)
-        field = self.observables[observable]
+        field = self.fields[observable]
         wanted = {name for name, mass in self.masses.items() if "physical" in mass.recipes}
-        if not field.grid:  # around a grid that has lost a layer, the model must lose it too
+        if not field.has_grid:  # around a grid that has lost a layer, the model must lose it too
             wanted -= {*field.skip} & {*self.layers}
         physics = solution.physics
         constants = dict(self.densities) | dict(physics)
@@ -239,7 +296,9 @@ class Study(Settings):
 
     def engine_of(self, observable: str) -> Engine:
         """Give the engine that was asked for, or else one that suits the height and the cells."""
-        field = self.observables[observable]
+        field = self.fields[observable]
+        if field.component != "zz":
+            return "spectral"
         if asked := field.engine or self.stripping.engine:
             return asked
         is_buried = field.height_km == 0 or (field.is_measured and field.height_km < SUMMITS_KM)
@@ -249,7 +308,7 @@ class Study(Settings):
 
     def shows_tiles(self, observable: str) -> bool:
         """Tell whether the field is near enough to the ground, and fine enough, to see 1° cells."""
-        field = self.observables[observable]
+        field = self.fields[observable]
         return self.spacing < 1 and not field.simulate and cut_shows(field.observable, 360)
 
     def sources_of(self, solution: Method) -> Sources:

@@ -23,6 +23,7 @@ from mohoflow.earth.crs import with_crs
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.harmonics import field_on
 from mohoflow.earth.layer import MassLayer
+from mohoflow.earth.observable import Observable
 from mohoflow.files.netcdf import in_file_units
 from mohoflow.inversion.physical.estimate import stripped_potential
 from mohoflow.inversion.physical.world import World
@@ -110,8 +111,11 @@ def _fit(earth: Earth, split: Split, unexplained: np.ndarray) -> xr.Dataset:
         top, base = bounds[storey]
         layers.append(MassLayer.between(earth.grid, -top, -base, anomaly))
     parts = earth.moho_potential, earth.potential_of(layers), split.deep_part(unexplained)
-    moho, anomalies, deep = (field_on(part, inputs.observable, grid) for part in parts)
-    refined = inputs.refined[inputs.inner]
+    # A lone member is the solution's observable, though its radial form was inverted.
+    (shown,) = inputs.members.values() if len(inputs.members) == 1 else [inputs.fields]
+    observable = Observable.of(shown.attrs)
+    moho, anomalies, deep = (field_on(part, observable, grid) for part in parts)
+    refined = grid.cut(shown["refined"])
     predicted = moho + anomalies + deep
     residual = refined - predicted
     fields = {

@@ -4,6 +4,7 @@ Coefficients are real arrays `[part, degree, order]`, cosine then sine, 4π-norm
 the Condon-Shortley phase, as in ICGEM files and pyshtools.
 """
 
+from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -14,6 +15,8 @@ from mohoflow.core.threads import thread_count
 from mohoflow.earth.constants import RADIUS
 from mohoflow.earth.grid import Grid, described
 from mohoflow.earth.observable import Observable
+from mohoflow.earth.packing import ducc_degrees, from_ducc, to_ducc
+from mohoflow.earth.spin import SpinField, from_spin_fields
 
 
 def max_degree_of(coefficients: np.ndarray) -> int:
@@ -57,37 +60,77 @@ def field_on(
     potential: np.ndarray, observable: Observable, grid: Grid, max_degree: int | None = None
 ) -> np.ndarray:
     """Evaluate an observable of a potential at the cell centres, up to a degree or to its last."""
-    gain = observable.gain(max_degree or max_degree_of(potential))
-    return synthesise(scaled(potential, gain), grid)
+    return fields_on(potential, [observable], grid, max_degree)[0]
+
+
+def fields_on(
+    potential: np.ndarray,
+    observables: Sequence[Observable],
+    grid: Grid,
+    max_degree: int | None = None,
+) -> list[np.ndarray]:
+    """Evaluate several observables, such as the whole tensor, with the transforms shared."""
+    degree = max_degree or max_degree_of(potential)
+    packed = to_ducc(resized(potential, degree))
+    rings = ring_layout(grid.lat, grid.west, grid.circle)
+
+    def evaluate(field: SpinField) -> np.ndarray:
+        alm = packed * field.gain(degree)[ducc_degrees(degree)]
+        values = sht.synthesis(alm=alm, lmax=degree, **rings, **field.options)
+        return values.reshape(-1, grid.rows, grid.circle)[..., : grid.columns]
+
+    return from_spin_fields(observables, evaluate)
+
+
+def field_at(
+    potential: np.ndarray, observable: Observable, lat: np.ndarray, lon: np.ndarray
+) -> np.ndarray:
+    """Evaluate an observable of a potential at scattered points."""
+
+    def evaluate(field: SpinField) -> np.ndarray:
+        series = scaled(potential, field.gain(max_degree_of(potential)))
+        return _at_points(series, lat, lon, field.options)
+
+    return from_spin_fields([observable], evaluate)[0]
+
+
+def ring_layout(lat: np.ndarray, first_lon: float, circle: int) -> dict:
+    """Describe whole parallels of `circle` points each, as ducc0's transforms take them."""
+    return {
+        "theta": np.radians(90 - lat),
+        "nphi": np.full(lat.size, circle, np.uint64),
+        "phi0": np.full(lat.size, np.radians(first_lon)),
+        "ringstart": np.arange(lat.size, dtype=np.uint64) * np.uint64(circle),
+        "nthreads": thread_count(),
+    }
 
 
 def synthesise_rings(
     coefficients: np.ndarray, lat: np.ndarray, first_lon: float, circle: int
 ) -> np.ndarray:
     """Evaluate a series on whole parallels of `circle` points each."""
-    values = sht.synthesis(
-        alm=_to_ducc(coefficients),
-        lmax=max_degree_of(coefficients),
-        theta=np.radians(90 - lat),
-        nphi=np.full(lat.size, circle, np.uint64),
-        phi0=np.full(lat.size, np.radians(first_lon)),
-        ringstart=np.arange(lat.size, dtype=np.uint64) * np.uint64(circle),
-        spin=0,
-        nthreads=thread_count(),
-    )
+    rings = ring_layout(lat, first_lon, circle)
+    degree = max_degree_of(coefficients)
+    values = sht.synthesis(alm=to_ducc(coefficients), lmax=degree, spin=0, **rings)
     return values.reshape(lat.size, circle)
 
 
 def synthesise_points(coefficients: np.ndarray, lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
     """Evaluate a series at scattered points."""
+    return _at_points(coefficients, lat, lon, {"spin": 0})[0]
+
+
+def _at_points(
+    coefficients: np.ndarray, lat: np.ndarray, lon: np.ndarray, options: dict
+) -> np.ndarray:
     return sht.synthesis_general(
-        alm=_to_ducc(coefficients),
+        alm=to_ducc(coefficients),
         lmax=max_degree_of(coefficients),
         loc=np.radians(np.column_stack([90 - lat, lon % 360])),
-        spin=0,
         epsilon=1e-10,
         nthreads=thread_count(),
-    )[0]
+        **options,
+    )
 
 
 def analyse_samples(values: np.ndarray, grid: Grid, max_degree: int) -> np.ndarray:
@@ -104,7 +147,7 @@ def analyse_samples(values: np.ndarray, grid: Grid, max_degree: int) -> np.ndarr
         phi0=np.radians(grid.west),
         nthreads=thread_count(),
     )
-    return resized(_from_ducc(alm, degree), max_degree)
+    return resized(from_ducc(alm, degree), max_degree)
 
 
 def analyse_smooth(values: np.ndarray, grid: Grid, max_degree: int) -> np.ndarray:
@@ -119,7 +162,7 @@ def analyse_smooth(values: np.ndarray, grid: Grid, max_degree: int) -> np.ndarra
         phi0=np.radians(grid.west),
         nthreads=thread_count(),
     )
-    return _from_ducc(alm, max_degree)
+    return from_ducc(alm, max_degree)
 
 
 def fade(max_degree: int, start: float, end: float) -> np.ndarray:
@@ -154,7 +197,7 @@ def analyse_blocks(values: np.ndarray, grid: Grid, max_degree: int) -> np.ndarra
         pairs = np.ascontiguousarray(along[:, parity::2]).view(float)
         rings[0, :, parity::2] = (weights[parity] @ pairs).view(complex)
     alm = sht.leg2alm(leg=rings, lmax=max_degree, theta=colatitude, nthreads=thread_count())
-    return _from_ducc(alm, max_degree)
+    return from_ducc(alm, max_degree)
 
 
 @lru_cache(maxsize=2)
@@ -182,30 +225,3 @@ def _band_weights(grid: Grid, max_degree: int) -> tuple[np.ndarray, list[np.ndar
     odd[-1] /= 2
     angles = rings[:, None] * k.T
     return rings, [np.cos(angles[:, :-1]) @ even, np.sin(angles[:, 1:]) @ odd]
-
-
-@lru_cache(maxsize=4)
-def _ducc_layout(max_degree: int) -> tuple[np.ndarray, np.ndarray]:
-    """Give the flat place of each of ducc0's coefficients in ours, and each part's scale."""
-    order, degree = np.triu_indices(max_degree + 1)
-    scale = np.where(order == 0, np.sqrt(4 * np.pi), np.sqrt(2 * np.pi) * (-1.0) ** order)
-    return degree * (max_degree + 1) + order, np.array([scale, -scale])
-
-
-def _to_ducc(coefficients: np.ndarray) -> np.ndarray:
-    max_degree = max_degree_of(coefficients)
-    place, scale = _ducc_layout(max_degree)
-    alm = np.empty((1, place.size), complex)
-    alm.real, alm.imag = coefficients.reshape(2, -1).take(place, axis=1) * scale
-    alm.imag[0, : max_degree + 1] = 0  # order 0 has no sine
-    return alm
-
-
-def _from_ducc(alm: np.ndarray, max_degree: int) -> np.ndarray:
-    place, scale = _ducc_layout(max_degree)
-    coefficients = np.zeros((2, max_degree + 1, max_degree + 1))
-    cosine, sine = coefficients.reshape(2, -1)
-    cosine[place] = alm[0].real / scale[0]
-    sine[place] = alm[0].imag / scale[1]
-    coefficients[1, :, 0] = 0
-    return coefficients

@@ -1,11 +1,12 @@
 """A functional of the potential at a height."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
+from mohoflow.earth.components import POWER_SHARE, Component
 from mohoflow.earth.constants import KM, RADIUS
 
 Functional = Literal["potential", "gravity", "gradient"]
@@ -21,9 +22,24 @@ _HIGH = 100 * KM
 class Observable:
     functional: Functional
     height: float  # m above the sphere
+    component: Component = "zz"  # of a gradient
 
     def __str__(self) -> str:
-        return f"{self.functional} at {self.height / KM:g} km"
+        return f"{self.quantity} at {self.height / KM:g} km"
+
+    @property
+    def quantity(self) -> str:
+        """What it is called, apart from its height."""
+        return self.functional if self.is_radial else f"{self.component} {self.functional}"
+
+    @property
+    def is_radial(self) -> bool:
+        return self.component == "zz"
+
+    @property
+    def radial(self) -> "Observable":
+        """The same with zz in place of another component."""
+        return replace(self, component="zz")
 
     @property
     def radius(self) -> float:
@@ -40,19 +56,26 @@ class Observable:
     @property
     def attrs(self) -> dict[str, str | float]:
         """What a dataset records, so that `Observable.of` can read it back."""
-        return {"functional": self.functional, "height_m": self.height}
+        attrs: dict[str, str | float] = {"functional": self.functional, "height_m": self.height}
+        if self.functional == "gradient":
+            attrs["component"] = self.component
+        return attrs
 
     @classmethod
     def of(cls, attrs: dict) -> "Observable":
-        return cls(attrs["functional"], float(attrs["height_m"]))
+        return cls(attrs["functional"], float(attrs["height_m"]), attrs.get("component", "zz"))
 
     def gain(self, max_degree: int) -> np.ndarray:
-        """Give, for each degree, this observable per unit of potential on the sphere."""
+        """Give, for each degree, the radial observable per unit of potential on the sphere."""
         degree = np.arange(max_degree + 1.0)
         gain = (RADIUS / self.radius) ** (degree + 1)
         for step in range(self.derivative):
             gain *= (degree + 1 + step) / self.radius
         return gain
+
+    def power_gain(self, max_degree: int) -> np.ndarray:
+        """Give, for each degree, its power per unit of the potential's, over all directions."""
+        return POWER_SHARE[self.component] * self.gain(max_degree) ** 2
 
 
 def converged_degree(observable: Observable) -> int | None:

@@ -8,7 +8,7 @@ from typing import Literal, Self
 class Origin:
     """A dataset of fields keeps these as attributes."""
 
-    origin: Literal["model", "grid", "points", "simulation"] = "model"
+    origin: Literal["model", "grid", "points", "combined", "simulation"] = "model"
     max_degree: int | None = None  # at which its spectrum ends
     noise_si: float | None = None  # of each cell, if the user states it
     account: str = ""  # what was done to a user's data, for the report
@@ -24,4 +24,4 @@ class Origin:
 
     @property
     def is_measured(self) -> bool:
-        return self.origin in ("grid", "points")
+        return self.origin in ("grid", "points", "combined")

@@ -23,6 +23,7 @@ _STAMP = {
 }
 
 _TO_FILE = {"m": ("km", 1 / KM), "m s-2": ("mGal", 1 / MGAL), "s-2": ("E", 1 / EOTVOS)}
+_TO_FILE |= {"s-4": ("1e-18 s-4", EOTVOS**-2), "s-6": ("1e-27 s-6", EOTVOS**-3)}
 _TO_SI = {shown: (si, 1 / factor) for si, (shown, factor) in _TO_FILE.items()}
 _TO_SI[_EOTVOS_IN_FILES] = _TO_SI["E"]
 

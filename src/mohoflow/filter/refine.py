@@ -13,7 +13,12 @@ from mohoflow.earth.harmonics import field_on
 from mohoflow.earth.observable import Observable
 from mohoflow.earth.origin import Origin
 
-_SHARED = ("functional", "height_m", "engine")  # attributes that all corrections have alike
+_SHARED = (
+    "functional",
+    "height_m",
+    "component",
+    "engine",
+)  # attributes of all corrections
 
 
 def refined_files(
@@ -81,7 +86,7 @@ def refine(
 def with_refined(fields: xr.Dataset) -> xr.Dataset:
     """Add `refined`, which is `observed` less every correction."""
     refined = fields["observed"].values - sum(fields[step].values for step in steps_in(fields))
-    label = f"refined {fields.attrs['functional']}"
+    label = f"refined {Observable.of(fields.attrs).quantity}"
     return fields.assign(
         refined=fields["observed"].copy(data=refined).assign_attrs(long_name=label)
     )

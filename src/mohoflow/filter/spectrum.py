@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import xarray as xr
 
+from mohoflow.combine.conversion import component_potential, margin_fade
 from mohoflow.core import limits
 from mohoflow.earth.constants import RADIUS
 from mohoflow.earth.grid import Grid
@@ -56,17 +57,13 @@ def grid_potential(
     resolved = area.circle // 2 - 1
     decay = max(np.log(observable.radius / RADIUS), 1e-9)
     degree = min(resolved, max_degree, int(np.log(_MOST_AMPLIFIED) / decay))
+    if not observable.is_radial:
+        return resized(component_potential(field.values, observable, area), degree)
     if area.wraps and area.rows == area.circle // 2:
         degree = min(resolved, max_degree) if level else degree
         return scaled(analyse_samples(field.values, area, degree), 1 / observable.gain(degree))
-    rows, columns = (index.ravel() for index in study.index_in(area))
-    window = _fade(area.rows, rows)[:, None] * (1 if area.wraps else _fade(area.columns, columns))
-    outer = level * np.average(field.values, weights=1.001 - window * np.ones(area.shape))
+    window = margin_fade(area, study)
+    outer = level * np.average(field.values, weights=1.001 - window)
     coefficients = analyse_blocks((field.values - outer) * window, area, degree)
     coefficients[0, 0, 0] += outer
     return scaled(coefficients, 1 / observable.gain(degree))
-
-
-def _fade(count: int, inner: np.ndarray) -> np.ndarray:
-    ramp = np.interp(np.arange(count), [-1, inner[0], inner[-1], count], [0, 1, 1, 0])
-    return np.sin(np.pi / 2 * ramp) ** 2

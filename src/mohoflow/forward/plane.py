@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 from scipy import fft
 
+from mohoflow.earth.components import Component
 from mohoflow.earth.constants import RADIUS, G
 from mohoflow.earth.grid import Grid
 
@@ -30,12 +31,18 @@ class Plane:
 
     def wavenumbers(self, shape: tuple[int, int]) -> np.ndarray:
         """Give the wavenumbers in radians per metre, laid out as `rfft2` does."""
-        north, east = self.steps
-        return (
-            2
-            * np.pi
-            * np.hypot(fft.fftfreq(shape[0], north)[:, None], fft.rfftfreq(shape[1], east))
-        )
+        return np.hypot(*self._wave_vectors(shape))
+
+    def component_factor(self, shape: tuple[int, int], component: Component) -> np.ndarray:
+        """Give the spectrum of a component of the tensor over that of zz."""
+        north, east = self._wave_vectors(shape)
+        k = np.maximum(np.hypot(north, east), 1e-30)
+        derivatives = {"x": 1j * north / k, "y": -1j * east / k, "z": -np.ones(1)}
+        return derivatives[component[0]] * derivatives[component[1]]
+
+    def _wave_vectors(self, shape: tuple[int, int]) -> tuple[np.ndarray, np.ndarray]:
+        north, east = (step / (2 * np.pi) for step in self.steps)
+        return fft.fftfreq(shape[0], north)[:, None], fft.rfftfreq(shape[1], east)
 
     def transform(self, values: np.ndarray) -> np.ndarray:
         return fft.rfft2(values, self.padded)

@@ -9,17 +9,18 @@ from itertools import islice
 
 import numpy as np
 
+from mohoflow.earth.components import Component
 from mohoflow.earth.constants import RADIUS, G
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.harmonics import (
     analyse_blocks,
     analyse_smooth,
     fade,
+    field_at,
     field_on,
     max_degree_of,
     resized,
     scaled,
-    synthesise_points,
 )
 from mohoflow.earth.layer import MassLayer, by_grid, height_range, summed_moments
 from mohoflow.earth.observable import Functional, Observable
@@ -100,13 +101,14 @@ def spectral_field_at(
     lon: np.ndarray,
     heights: np.ndarray,
     functional: Functional,
+    component: Component = "zz",
 ) -> np.ndarray:
     """Evaluate a functional of a potential at scattered points, each at its own height."""
     degree = max_degree_of(potential)
 
     def at_height(height: float, chosen: np.ndarray) -> np.ndarray:
-        series = scaled(potential, Observable(functional, height).gain(degree))
-        return synthesise_points(series, lat[chosen], lon[chosen])
+        observable = Observable(functional, height, component)
+        return field_at(potential, observable, lat[chosen], lon[chosen])
 
     # Within a storey the top degree changes e-fold, and five Chebyshev nodes follow that closely.
     storeys, values = (heights - heights.min()) * degree // RADIUS, np.zeros(lat.size)

@@ -49,6 +49,8 @@ class Inputs:
     ground: xr.Dataset = field(default_factory=xr.Dataset)
     predictors: xr.Dataset = field(default_factory=xr.Dataset)
     calibration: xr.Dataset = field(default_factory=xr.Dataset)
+    members: Mapping[str, xr.Dataset] = field(default_factory=dict)  # combined into `fields`
+    combination: xr.Dataset = field(default_factory=xr.Dataset)
     fold: int | None = None  # the one that is held out
     wanted: np.ndarray | None = None  # if set, the only cells of `grid` that will be looked at
 

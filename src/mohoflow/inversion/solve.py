@@ -24,6 +24,7 @@ from mohoflow.earth.raster import resampled_map
 from mohoflow.earth.sites import DEPTH_NAME, is_stations
 from mohoflow.earth.slabs import TWO_MOHOS
 from mohoflow.inversion.coarser import on_fewer_cells
+from mohoflow.inversion.members import with_members
 from mohoflow.inversion.problem import Estimate, Inputs, Problem
 from mohoflow.inversion.residual import residual_density, unexplained_share
 from mohoflow.parameters.resolve import resolve_parameters
@@ -215,7 +216,7 @@ def _fit_of(estimate: Estimate, depth: np.ndarray, inputs: Inputs) -> xr.Dataset
         fit["regional"] = grid.array(
             estimate.regional[inner], units, "deep mantle's part of predicted"
         )
-    return fit
+    return with_members(fit, residual, inputs) if inputs.members else fit
 
 
 def _implausible(solution: xr.Dataset) -> Iterator[str]:

@@ -8,9 +8,9 @@ import xarray as xr
 
 from mohoflow.config.fields import Engine
 from mohoflow.config.recipe import MassCall
-from mohoflow.core.notes import notes_in, with_notes
+from mohoflow.core.notes import notes_in, notes_of, with_notes
 from mohoflow.earth.grid import Grid
-from mohoflow.earth.harmonics import coefficient_array, resized
+from mohoflow.earth.harmonics import coefficient_array, field_on, resized
 from mohoflow.earth.layer import MassLayer
 from mohoflow.earth.observable import Observable, converged_degree, cut_shows
 from mohoflow.earth.origin import Origin
@@ -34,7 +34,8 @@ def strip(
 
     The spectral engine stops at `max_degree`, or where it has converged. An `observed` grid may
     say that its spectrum ends at a degree, and then so does this field. With the mass's smooth
-    `expansion`, that gives the broad part, and `local_relief` the finest.
+    `expansion`, that gives the broad part, and `local_relief` the finest. An `expansion` alone
+    gives the whole field.
     """
     last = None if observed is None else Origin.of(observed.attrs).max_degree
     if last and cut_shows(observable, last):
@@ -45,6 +46,8 @@ def strip(
         field = near_ground_field(
             expansion["potential"].values, sheets, observable, area, max_degree
         )
+    elif expansion is not None:
+        field = field_on(expansion["potential"].values, observable, area, max_degree)
     elif engine == "spectral":
         degree = max_degree or converged_degree(observable) or 180
         field = spectral_field(layers_of(mass, data), area, observable, degree)
@@ -54,7 +57,7 @@ def strip(
         field = tesseroid_field(layers_of(mass, data), area, observable, order)
     array = area.array(field, observable.units, f"{mass.name} correction")
     correction = xr.Dataset({"correction": array}, attrs={**observable.attrs, "engine": engine})
-    return with_notes(correction, *notes_in(data))
+    return with_notes(correction, *notes_in(data), *notes_of(expansion or xr.Dataset()))
 
 
 def expand(

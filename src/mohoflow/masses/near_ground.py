@@ -12,6 +12,7 @@ import numpy as np
 import xarray as xr
 from scipy import fft
 
+from mohoflow.earth.components import Component
 from mohoflow.earth.constants import KM, RADIUS, G
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.harmonics import (
@@ -48,6 +49,7 @@ class Sheet:
         heights: np.ndarray | float,
         derivative: int,
         max_degree: int | None = None,
+        component: Component = "zz",
     ) -> np.ndarray:
         """Give the field at points. One that lies below the sheet is taken to stand on it."""
         grid = self.grid
@@ -58,6 +60,7 @@ class Sheet:
         k = Plane(grid).wavenumbers(padded.shape)  # type: ignore[arg-type]
         spectrum = fft.rfft2(padded) * 2 * np.pi * G
         spectrum *= np.maximum(k, BROAD_DEGREE / 2 / RADIUS) ** (derivative - 1)
+        spectrum *= Plane(grid).component_factor(padded.shape, component)  # type: ignore[arg-type]
         spectrum *= k * RADIUS <= (max_degree or np.inf)
         field = np.zeros(position.shape)
         for index in range(int(position.min()), int(np.ceil(position.max())) + 1):
@@ -105,6 +108,8 @@ def near_ground_field(
     field = field_on(broad_part(potential), observable, area)
     for sheet in sheets:
         lat, lon = np.ix_(sheet.grid.lat, sheet.grid.lon)
-        fine = sheet.field_at(lat, lon, observable.height, observable.derivative, max_degree)
+        fine = sheet.field_at(
+            lat, lon, observable.height, observable.derivative, max_degree, observable.component
+        )
         field += resampled(fine, sheet.grid, area)
     return field

@@ -35,6 +35,15 @@ def predictors(area: Grid) -> Cost:
     return Cost(500 + 60 * cells * MB, 6 + 1e-5 * cells)
 
 
+def combination(area: Grid, measured: int) -> Cost:
+    """Estimate the cost of combining so many of a user's fields, in some 400 steps."""
+    degree = min(area.circle // 2, 720)
+    rows = area.rows * min(area.spacing / 0.25, 1)
+    seconds = measured * 4e-7 * degree**2 * (rows + 20)
+    megabytes = (100 * degree**2 + 30 * (measured + 1) * area.size) * MB
+    return Cost(200 + megabytes, 1 + seconds, parallel=seconds > 10)
+
+
 def tesseroids(study: Study) -> Cost:
     """Estimate the cost of one mass's field by tesseroids."""
     cells = study.relief_grid.size

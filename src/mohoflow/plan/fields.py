@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from functools import cache, cached_property
 
+from mohoflow.config.combination import Combination, Member
 from mohoflow.config.masses import SURFACE_STEPS
 from mohoflow.config.recipe import Recipe, Window
 from mohoflow.config.sources import Survey
@@ -24,7 +25,7 @@ class Fields(Masses):
 
     def synthesis(self, name: str) -> Task:
         """Plan the unfiltered observed field, wherever it comes from."""
-        field = self.study.observables[name]
+        field = self.study.fields[name]
         if not field.is_from_model:
             return self.measured(name) if field.simulate else self._completed(name)
         settings = {"observable": field.observable, "area": self.area}
@@ -32,12 +33,14 @@ class Fields(Masses):
         cost = costs.coefficients(self.data.gravity.degree)
         function = "mohoflow.synthesis.disturbance:synthesise_field"
         inputs = {"model": self.gravity}
-        return Task("synthesise", field.functional, function, settings, inputs, cost)
+        return Task("synthesise", field.observable.quantity, function, settings, inputs, cost)
 
     def measured(self, name: str) -> Task:
-        """Plan a user's grid as it is read, the residuals of their points, or a simulation."""
+        """Plan a user's grid as read, their points' residuals, a combination or a simulation."""
         study = self.study
-        field = study.observables[name]
+        field = study.fields[name]
+        if isinstance(field, Combination):
+            return self.combination(name)
         if field.grid:
             return self.observed(name)
         if field.simulate:
@@ -54,6 +57,19 @@ class Fields(Masses):
         function = "mohoflow.survey.gridding:grid_surveys"
         return Task("grid_survey", "gravity", function, settings, {"surveys": surveys}, cost)
 
+    def combination(self, name: str) -> Task:
+        """Plan the stage that makes one field of several observables."""
+        field = self.study.combinations[name]
+        members = field.members
+        settings = {"observable": field.observable, "area": self.area}
+        settings["members"] = {n: Member(f.observable, f.noise_si) for n, f in members.items()}  # type: ignore[assignment]
+        settings["model_degree"] = self.data.gravity.world_degree  # type: ignore[assignment]
+        own = Fields(self.study) if self.model_only else self
+        measured = {n: own.synthesis(n) for n, f in members.items() if f.is_measured}
+        cost = costs.combination(self.area, len(measured))
+        function = "mohoflow.combine.stage:combine_fields"
+        return Task("combine", field.functional, function, settings, {"measured": measured}, cost)
+
     def _reduced(self, survey: Survey) -> Task:
         densities = self.study.densities
         calls = (self.call_of(name, dict(densities)) for name in self._surface)
@@ -69,8 +85,8 @@ class Fields(Masses):
 
     def _completed(self, name: str) -> Task:
         """Plan a user's field, with the global model in its gaps."""
-        field = self.study.observables[name]
-        skipped = [mass for mass in self.study.masses if field.grid and mass in field.skip]
+        field = self.study.fields[name]
+        skipped = [mass for mass in self.study.masses if field.has_grid and mass in field.skip]
         settings = {"skipped": skipped, "own_layers": [n for n in skipped if n in self.layers]}
         settings |= {"region": self.study.grid, "model_only": self.model_only}  # type: ignore[dict-item]
         inputs: dict[str, Input] = {"measured": self.measured(name), "background": self.background}
@@ -103,7 +119,7 @@ class Fields(Masses):
         return {name: self.world_expansion(name, densities, degree) for name in names}
 
     def _terrain(self, name: str) -> dict[str, Task]:
-        is_real = not self.study.observables[name].simulate
+        is_real = not self.study.fields[name].simulate
         return self.corrections(name, self._surface) if is_real else {}
 
     def corrections(self, name: str, masses: Iterable[str]) -> dict[str, Task]:
@@ -120,12 +136,12 @@ class Fields(Masses):
 
     def has_own_gravity(self, name: str) -> bool:
         """Tell whether the physical recipe adds anything to the global model."""
-        return not (self.model_only or self.study.observables[name].is_from_model)
+        return not (self.model_only or self.study.fields[name].is_from_model)
 
     def fields(self, name: str, recipe: Recipe | None = None) -> Task:
         """Plan an observable's refined field, by default with the papers' recipe."""
         study = self.study
-        field = study.observables[name]
+        field = study.fields[name]
         recipe = recipe or study.papers_recipe(name)
         settings: dict[str, object] = {"recipe": recipe, "grid": study.grid}
         inputs: dict[str, Input]
@@ -149,7 +165,31 @@ class Fields(Masses):
                     m: self.expansion(m, name, recipe.cutoff, masses) for m in masses
                 }
         cost = costs.loading(study, spectrum=True)
-        return Task("filter", field.functional, function, settings, inputs, cost)
+        return Task("filter", field.observable.quantity, function, settings, inputs, cost)
+
+    @cached_property
+    def tensor(self) -> Task | None:
+        """The whole gradient tensor, if the study asks for it."""
+        study = self.study
+        if not study.report.tensor:
+            return None
+        name = study.tensor_field
+        solution = study.tensor_solution
+        recipe = study.recipe_of(solution) if solution else study.papers_recipe(name)
+        inputs: dict[str, Input] = {"fields": self.fields(name, recipe)}
+        if isinstance(recipe.filter, Window):
+            degree = recipe.filter.top_degree
+            inputs |= {"model": self.model_potential, "expansions": self.world_expansions(recipe)}
+        else:
+            degree = max(self.engine_and_degree(name)[1], recipe.cutoff)
+            inputs["model"] = self.synthesis(name)
+            masses = recipe.masses
+            inputs["expansions"] = {m: self.expansion(m, name, degree, masses) for m in masses}
+        if name in study.combinations:
+            inputs["combination"] = self.combination(name)
+        settings = {"grid": study.grid, "max_degree": degree}
+        function = "mohoflow.filter.tensor:whole_tensor"
+        return Task("tensor", "gradient", function, settings, inputs, costs.coefficients(1080))
 
     @cached_property
     def anomalies(self) -> dict[str, Task]:

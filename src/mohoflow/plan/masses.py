@@ -27,9 +27,9 @@ class Masses(Readings):
     def correction(self, name: str, observable: str, among: Names = ()) -> Task:
         """Plan a mass's field, with the densities of `stripping`. It is stripped `among` others."""
         study = self.study
-        field = study.observables[observable]
+        field = study.fields[observable]
         mass = self.call_of(name, dict(study.densities), among)
-        engine, degree = self._engine_and_degree(observable)
+        engine, degree = self.engine_and_degree(observable)
         settings: dict[str, Any] = {"mass": mass, "observable": field.observable}
         settings |= {"area": self.area, "engine": engine}
         inputs: dict[str, Input] = {"data": self._data_of(name, study.relief_grid)}
@@ -44,11 +44,15 @@ class Masses(Readings):
             inputs["expansion"] = self.expansion(name, observable, 0, among)
             inputs["local_relief"] = self.local_relief
             cost = Cost(1200, 3 + 5e-6 * self.area.size, parallel=True)
+        elif not field.observable.is_radial:  # the components of the tensor share one expansion
+            settings["max_degree"] = degree
+            inputs |= {"data": {}, "expansion": self.expansion(name, observable, degree, among)}
+            cost = costs.coefficients(degree)
         else:
             settings["max_degree"] = degree
             cost = costs.spectral(study.relief_grid, max(degree, 360))
         function = "mohoflow.masses.fields:strip"
-        label = f"{name}-{field.functional}"
+        label = f"{name}-{field.observable.quantity}"
         return Task("strip", label, function, settings, inputs, cost, (mass.function,))
 
     def expansion(self, name: str, observable: str, degree: int, among: Names) -> Task:
@@ -114,9 +118,9 @@ class Masses(Readings):
     def _is_smooth(self, observable: str) -> bool:
         return self.study.shows_tiles(observable) and self.study.stripping.match_degree
 
-    def _engine_and_degree(self, observable: str) -> tuple[Engine, int]:
+    def engine_and_degree(self, observable: str) -> tuple[Engine, int]:
         """Choose the engine, and the degree up to which the corrections match the data."""
-        field = self.study.observables[observable]
+        field = self.study.fields[observable]
         engine = self.study.engine_of(observable)
         degree = self.data.gravity.degree
         converged = converged_degree(field.observable)

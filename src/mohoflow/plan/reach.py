@@ -29,10 +29,10 @@ def settings_reach(stages: Stages) -> dict[str, list[str]]:
         others = Stages(changed).models
         moved = (name for name, task in stages.models.items() if task.key != others[name].key)
         reach.setdefault(key, set()).update(moved)
-    users = {n: study.observable_of(s) for n, s in study.solutions.items() if s.uses_field}
+    users = {n: study.observables_of(s) for n, s in study.solutions.items() if s.uses_field}
     for name, field in study.observables.items():
         if field.is_measured or len(study.observables) > 1:
-            reach[f"observables.{name}"] = {user for user in users if users[user] == name}
+            reach[f"observables.{name}"] = {user for user in users if name in users[user]}
     for name, solution in study.solutions.items():
         for key in solution.unused_keys:
             if getattr(solution, key) != type(solution).model_fields[key].default:

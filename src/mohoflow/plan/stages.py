@@ -28,6 +28,14 @@ class Stages(Fields):
         """Plan the field that a solution inverts."""
         return self.fields(self.study.observable_of(solution), self.study.recipe_of(solution))
 
+    def members_of(self, solution: Method) -> dict[str, Task]:
+        """Plan the observables that were combined into that field, if any, with the same recipe."""
+        study = self.study
+        if not (solution.uses_field and study.observable_of(solution) in study.combinations):
+            return {}
+        names = study.observables_of(solution)
+        return {name: self.fields(name, study.recipe_of(solution, name)) for name in names}
+
     def parameters(self, solution: Method) -> Task:
         """Plan a solution's mean depth and density contrast."""
         given = {key: getattr(solution, key) for key in Parameters.model_fields}
@@ -48,6 +56,9 @@ class Stages(Fields):
         settings = {"settings": solution, **self.settings_of(solution)}
         inputs = self.inputs_of(solution, solution.references)
         inputs["parameters"] = self.parameters(solution)
+        if members := self.members_of(solution):
+            combination = self.combination(self.study.observable_of(solution))
+            inputs |= {"members": members, "combination": combination}
         cost = costs.inversion(self.study, solution)
         function = "mohoflow.inversion.solve:solution_from"
         reached = (solution.function,)
@@ -56,7 +67,7 @@ class Stages(Fields):
     def settings_of(self, solution: Method) -> dict[str, Any]:
         """Give the settings that `inversion.problem.Inputs` is made of."""
         study = self.study
-        field = study.observables[study.observable_of(solution)]
+        field = study.fields[study.observable_of(solution)]
         cells = {"grid": study.grid, "area": self.area, "observable": field.observable}
         return {**cells, "densities": study.densities_among(solution.constants)}
 
@@ -170,6 +181,7 @@ class Stages(Fields):
         settings |= {"priors": study.density_priors, "physics": solution.physics}
         inputs = {name: solved.inputs[name] for name in ("ground", "world", "fields")}
         inputs |= {**self.world_surfaces, "lithosphere": self.lithosphere, "solution": solved}
+        inputs["members"] = self.members_of(solution)
         function = "mohoflow.densities.estimate:add_densities"
         return Task(
             "densities", solution.method, function, settings, inputs, costs.densities(study)
@@ -183,7 +195,7 @@ class Stages(Fields):
         return {
             name: twin.solution(settings)
             for name, settings in study.solutions.items()
-            if settings.uses_field and study.observables[study.observable_of(settings)].is_measured
+            if settings.uses_field and study.fields[study.observable_of(settings)].is_measured
         }
 
     def validation(self, solutions: dict[str, Task]) -> Task:

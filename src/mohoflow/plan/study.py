@@ -28,7 +28,8 @@ class Plan:
         self.stages = Stages(study)
         self.folder = f"results/{study.name}"
         self.config = complete_config(study)
-        self.fields = {name: self.stages.fields(name) for name in study.observables}
+        self.fields = {name: self.stages.fields(name) for name in study.fields}
+        self.combinations = {name: self.stages.combination(name) for name in study.combinations}
         users = {name: method for name, method in study.solutions.items() if method.uses_field}
         self.inverted = {name: self.stages.fields_of(method) for name, method in users.items()}
         self.validation = self.stages.validation(self.stages.solutions)
@@ -53,6 +54,10 @@ class Plan:
         for name, field in self.study.observables.items():
             if field.points:
                 files[f"fields/{name}.points.csv"] = stages.measured(name), ".csv"
+        for name, task in self.combinations.items():
+            files[f"fields/{name}.combination.nc"] = task, ".nc"
+        if stages.tensor:
+            files[f"fields/{self.study.tensor_field}.tensor.nc"] = stages.tensor, ".nc"
         files["validation.csv"] = self.validation, ".csv"
         if stages.ranking:
             files["cross_validation.csv"] = stages.ranking, ".csv"
@@ -95,6 +100,12 @@ class Plan:
             checks.append("spectrum")
         if stages.unmoved_solutions:
             checks.append("moved")
+        if any(len(field.members) > 1 for field in study.combinations.values()):
+            checks += ["shares", "misfits"]
+            compared["combinations"] = self.combinations
+        if stages.tensor:
+            of_fields += ["tensor_observed", "tensor_refined"]
+            stripped["tensor"] = stages.tensor
         if study.sections:
             checks.append("sections")
         groups: dict[str, tuple[list[str], dict[str, Any]]] = {
@@ -147,6 +158,7 @@ class Plan:
             **stages.known,
             "unmoved": stages.unmoved_solutions,
             **self._drawn_fields,
+            "combinations": self.combinations,
             "solutions": stages.models,
             "validation": self.validation,
         }

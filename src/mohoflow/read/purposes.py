@@ -6,7 +6,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
+from mohoflow.config.sources import ObservedGrid, Table
 from mohoflow.core.errors import InputError
+from mohoflow.earth.components import Component, in_esa_frame
+from mohoflow.read.component_names import axes_in_name
 from mohoflow.read.units import is_unit_word, si_factor, unit_in, words
 
 Key = TypeVar("Key")
@@ -77,13 +80,26 @@ FILLER |= {"to", "below", "beneath", "from", "the", "surface", "sea", "level", "
 FILLER |= {"seabed", "ground", "msl", "bsf", "above"}
 
 
-def choose(labels: Mapping[Key, str], holds: str, key: str, path: Path) -> Key | None:
+class WantedComponent(ObservedGrid):
+    """A grid of gradients, with the component of ESA's frame that is to be read from it."""
+
+    component: Component
+
+    def is_named_by(self, axes: str | None) -> bool:
+        """Tell whether two of the file's axes stand for that component."""
+        return axes is not None and in_esa_frame(axes, self.frame)[0] == self.component
+
+
+def choose(labels: Mapping[Key, str], settings: Table, key: str, path: Path) -> Key | None:
     """Pick the label that fits an input's purpose, or None if none says so.
 
     Two that fit equally are refused, with the config `key` that settles it.
     """
-    purpose = _PURPOSES.get(holds, _UNSTATED)
+    purpose = _PURPOSES.get(settings.holds, _UNSTATED)
     fits = {which: _fit(label, purpose) for which, label in labels.items()}
+    if isinstance(settings, WantedComponent):
+        named = (which for which in labels if settings.is_named_by(axes_in_name(labels[which])))
+        fits |= {which: 3 for which in named if not _is_about(labels[which], purpose)}
     best = max(fits.values(), default=0)
     chosen = [which for which, fit in fits.items() if fit == best]
     if best and len(chosen) > 1:
@@ -117,11 +133,15 @@ def _fit(label: str, purpose: Purpose) -> int:
     unit = unit_in(label)
     if unit and purpose.units and not any(si_factor(unit, si) for si in purpose.units):
         return 0
-    text = plain_words(label)
-    is_about = re.search(_ABOUT, text) and "kg m-3" not in purpose.units
-    if is_about or re.search(r"±|\+/-|σ", label):
+    if _is_about(label, purpose):
         return 0
+    text = plain_words(label)
     if re.search(purpose.name, text):
         return 2
     is_telling = bool(unit and purpose.units and "m" not in purpose.units)
     return int(is_telling or bool(re.fullmatch(purpose.may, text)))
+
+
+def _is_about(label: str, purpose: Purpose) -> bool:
+    is_about = re.search(_ABOUT, plain_words(label)) and "kg m-3" not in purpose.units
+    return bool(is_about or re.search(r"±|\+/-|σ", label))

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 from pkgutil import resolve_name
 
+from mohoflow.config.combination import Combination
 from mohoflow.config.fields import ObservableSettings
 from mohoflow.config.recipe import Recipe, Window
 from mohoflow.config.sources import Source
@@ -17,6 +18,14 @@ from mohoflow.report.results import Results
 _COLOURS = "Crameri, Shephard & Heron (2020): The misuse of colour in science communication"
 _VELOCITY_TO_DENSITY = (
     "Karato (1993): Importance of anelasticity in the interpretation of seismic tomography"
+)
+_INVARIANTS = (
+    "Pedersen & Rasmussen (1990): The gradient tensor of potential field anomalies: some "
+    "implications on data collection and data processing of maps"
+)
+_SHAPE_INDEX = (
+    "Ebbing, Haas, Ferraccioli, Pappa, Szwillus & Bouman (2018): Earth tectonics as seen by GOCE: "
+    "enhanced satellite gravity gradient imaging"
 )
 _CITATION = re.compile(
     r"(?P<authors>.+?) \((?P<year>\d{4})\): (?P<title>.+?)"
@@ -47,7 +56,7 @@ class Credits:
         study = self.study
         data = study.data
         settings = study.solutions[self.results.lead]
-        field = study.observables[study.observable_of(settings)]
+        field = study.fields[study.observable_of(settings)]
         recipe = study.recipe_of(settings)
         yield (
             f"The Moho's depth was estimated in cells of {study.spacing:.3g}° with mohoflow "
@@ -56,10 +65,15 @@ class Credits:
         )
         if settings.uses_field:
             yield f"Gravity is from {self._gravity(field, recipe)}."
-        if settings.uses_field and field.points:
+        members = field.members if isinstance(field, Combination) else {"": field}
+        for member in members.values() if settings.uses_field else ():
+            yield from self._gridding(member)
+        if settings.uses_field and isinstance(field, Combination):
+            yield self._combination(field)
+        if study.report.tensor:
             yield (
-                "Normal gravity, the model and the terrain were taken off each point. The rest was "
-                f"gridded at {field.height_km:g} km by least-squares collocation, and restored."
+                f"The tensor's invariants ({self.cite(_INVARIANTS)}) and its shape index "
+                f"({self.cite(_SHAPE_INDEX)}) were computed with x north, y west and z up."
             )
         if sediments := data.sediments_at_sea(world=settings.recipe == "physical"):
             yield f"The marine sediments are from {self._data(sediments)}."
@@ -96,14 +110,34 @@ class Credits:
                 f"{mantle.length_km:g} and {deep.length_km:g} km."
             )
 
+    @staticmethod
+    def _gridding(field: ObservableSettings) -> Iterator[str]:
+        if field.points:
+            yield (
+                "Normal gravity, the model and the terrain were taken off each point. The rest was "
+                f"gridded at {field.height_km:g} km by least-squares collocation, and restored."
+            )
+
+    @staticmethod
+    def _combination(field: Combination) -> str:
+        members = listed([f"the {member.observable}" for member in field.members.values()])
+        if not field.is_measured:
+            return f"That model's {field.observable} stands for {members}."
+        return (
+            f"Least-squares collocation turned {members}, weighted by noise degree by degree, into "
+            f"the {field.observable}."
+        )
+
     def _gravity(self, field: ObservableSettings, recipe: Recipe) -> str:
         if field.simulate:
             return "a simulation"
         gravity = self.study.data.gravity
         degree = gravity.world_degree if isinstance(recipe.filter, Window) else gravity.degree
         model = f"{self._data(gravity)}, to degree {degree}"
-        measured = [self._data(source) for source in (*field.points, field.grid) if source]
-        return f"{listed(measured)}, completed by {model}" if measured else model
+        measured = [self._data(source) for source in field.own_data]
+        return (
+            f"{listed(list(dict.fromkeys(measured)))}, completed by {model}" if measured else model
+        )
 
     def _data(self, source: Source | str) -> str:
         name = source if isinstance(source, str) else source.source

@@ -18,14 +18,15 @@ from mohoflow.report.style import INK, PLAIN, charts
 
 
 def kernel(results: Results) -> Figure:
-    """Plot how each observable sees a mass at the mean Moho: in space, and by degree."""
+    """Plot how each radial observable sees a mass at the mean Moho: in space, and by degree."""
     from mohoflow.forward.kernels import point_kernel  # only this figure waits for numba
 
     depth = results.crust1_km.mean() * KM
     figure, (near, spectrum) = charts(2, plain=True)
     angle = np.linspace(0, 12, 241)
-    for name, fields in results.fields.items():
-        observable = Observable.of(fields.attrs)
+    observables = {name: Observable.of(fields.attrs) for name, fields in results.fields.items()}
+    for observable in dict.fromkeys(each.radial for each in observables.values()):
+        name = next((n for n in observables if observables[n] == observable), "zz")
         arguments = observable.derivative, observable.radius, RADIUS - depth
         values = np.array(
             [point_kernel.py_func(*arguments, 1 - t) for t in np.cos(np.radians(angle))]

@@ -1,6 +1,7 @@
 """Figures by name."""
 
 from collections.abc import Callable
+from functools import partial
 from io import BytesIO
 
 import numpy as np
@@ -10,7 +11,7 @@ from PIL import Image
 
 from mohoflow.config.report import Report
 from mohoflow.core.gathering import gathering
-from mohoflow.report import curves, maps, sections, sensitivity
+from mohoflow.report import combinations, curves, maps, sections, sensitivity
 from mohoflow.report.png import as_png
 from mohoflow.report.results import Results
 from mohoflow.report.style import house_style
@@ -25,6 +26,10 @@ FIGURES: dict[str, Callable[[Results], Figure]] = {
     "moved": maps.moved,
     "residual_density": maps.residual_density,
     "densities": maps.densities,
+    "tensor_observed": partial(maps.tensor, field="observed"),
+    "tensor_refined": partial(maps.tensor, field="refined"),
+    "shares": combinations.shares,
+    "misfits": combinations.misfits,
     "relief": maps.relief,
     "moho": maps.moho,
     "differences": maps.differences,

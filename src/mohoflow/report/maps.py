@@ -4,20 +4,22 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 from cmcrameri import cm
-from matplotlib.colors import TwoSlopeNorm
+from matplotlib.colors import Normalize, TwoSlopeNorm
 from matplotlib.figure import Figure
 
 from mohoflow.config.recipe import Recipe
 from mohoflow.config.report import MapStyle
+from mohoflow.earth.components import COMPONENTS
 from mohoflow.earth.constants import KM
+from mohoflow.earth.observable import Observable
 from mohoflow.earth.raster import regridded
 from mohoflow.files.netcdf import in_file_units
 from mohoflow.filter.refine import steps_in, stepwise
 from mohoflow.report.main_map import Overlays, draw_map, scale_of
-from mohoflow.report.names import heading, spoken
+from mohoflow.report.names import heading, shown_units, spoken
 from mohoflow.report.results import Results
 from mohoflow.report.sheet import MapSheet
-from mohoflow.report.style import ERROR_COLOURS, MM_PER_INCH, Scale
+from mohoflow.report.style import DIFFERENCE_COLOURS, ERROR_COLOURS, MM_PER_INCH, Scale
 
 _ANOMALY = "Density anomaly (kg/m³)"
 
@@ -139,7 +141,7 @@ def stripping(results: Results, observable: str) -> Figure:
     """Map each correction beside what is left after it."""
     fields = results.shown_fields(observable)
     left = stepwise(fields)
-    label = f"{fields.attrs['functional'].capitalize()} ({fields['observed'].attrs['units']})"
+    label = f"{heading(Observable.of(fields.attrs).quantity)} ({fields['observed'].attrs['units']})"
     observed = (
         "Observed, long wavelengths removed" if Recipe.of(fields.attrs).cutoff else "Observed"
     )
@@ -153,6 +155,25 @@ def stripping(results: Results, observable: str) -> Figure:
     sheet = MapSheet(results.grid, len(panels), 2, shared=False)
     for title, values in panels.items():
         sheet.grid_map(title, values, Scale.centred([values], label))
+    return sheet.figure
+
+
+def tensor(results: Results, field: str) -> Figure:
+    """Map the six components of the `observed` or the `refined` field, and its invariants."""
+    assert results.tensor is not None
+    shown = in_file_units(results.tensor)
+    components = {component: shown[f"{field}_{component}"].values for component in COMPONENTS}
+    scale = Scale.centred(components.values(), "Gradient (E)")
+    sheet = MapSheet(results.grid, len(components) + 3, 3, shared=False)
+    for component, values in components.items():
+        sheet.grid_map(f"{heading(field)} {component}", values, scale)
+    first, second = shown[f"{field}_i1"], shown[f"{field}_i2"]
+    label = f"I₁ ({shown_units(first)})"
+    sheet.grid_map("First invariant", first.values, Scale.spanning([first.values], label, cm.lapaz))
+    label = f"I₂ ({shown_units(second)})"
+    sheet.grid_map("Second invariant", second.values, Scale.centred([second.values], label))
+    shapes = Scale(DIFFERENCE_COLOURS, Normalize(-1, 1), "From bowl to dome")
+    sheet.grid_map("Shape index", shown[f"{field}_shape_index"].values, shapes)
     return sheet.figure
 
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import xarray as xr
 
 from mohoflow.config.study import WITHOUT_GRAVITY
+from mohoflow.earth.components import COMPONENTS
 
 _KNOWN = {
     "crust1": "CRUST1.0",
@@ -34,13 +35,14 @@ _VARIABLES = {
     "stretching_factor": "Stretching factor",
 }
 _UNITS = {"kg m-3": "kg/m³", "m2 s-2": "m²/s²", "1e-9 s-2": "E", "1": ""}
+_UNITS |= {"1e-18 s-4": "E²", "1e-27 s-6": "E³"}
 
 
 def spoken(name: str) -> str:
     """Name a solution, a baseline or a reference within a sentence."""
     if name.endswith(WITHOUT_GRAVITY):
         return f"{spoken(name.removesuffix(WITHOUT_GRAVITY))} without gravity"
-    return _KNOWN.get(name, name.replace("_", " "))
+    return _KNOWN.get(name, name.replace("_", " ").replace("+", " + "))
 
 
 def heading(name: str) -> str:
@@ -54,11 +56,17 @@ def listed(items: Sequence[str]) -> str:
 
 
 def capitalised(text: str) -> str:
-    return text[:1].upper() + text[1:]
+    is_component = text.partition(" ")[0] in COMPONENTS
+    return text if is_component else text[:1].upper() + text[1:]
 
 
 def axis_label(data: xr.DataArray) -> str:
     """Name a variable with its unit."""
     name = _VARIABLES.get(str(data.name)) or heading(str(data.attrs.get("long_name", data.name)))
+    return f"{name} ({shown})" if (shown := shown_units(data)) else name
+
+
+def shown_units(data: xr.DataArray) -> str:
+    """Spell a variable's unit for a reader."""
     units = str(data.attrs.get("units", ""))
-    return f"{name} ({shown})" if (shown := _UNITS.get(units, units)) else name
+    return _UNITS.get(units, units)

@@ -12,10 +12,10 @@ from mohoflow.config.study import Study
 from mohoflow.core.gathering import gathering
 from mohoflow.core.notes import Alarm, notes_in, printable
 from mohoflow.core.version import __version__
-from mohoflow.report import tables, verdicts
+from mohoflow.report import combinations, tables, verdicts
 from mohoflow.report.credits import Credits
 from mohoflow.report.explorer import explorer_data, explorer_drawing
-from mohoflow.report.names import spoken
+from mohoflow.report.names import heading, spoken
 from mohoflow.report.results import Results
 from mohoflow.report.unheeded import setting_warnings
 from mohoflow.validation.scores import as_table
@@ -55,6 +55,7 @@ def report_files(
         study=study,
         version=__version__,
         headline=headline,
+        heading=heading,
         spoken=spoken,
         alarms=[note for note in warnings if isinstance(note, Alarm)],
         verdicts=scores,
@@ -63,6 +64,7 @@ def report_files(
         data=explorer_data(results),
         drawing=explorer_drawing(results),
         stripping={name: tables.stripping(results, name) for name in results.fields},
+        combinations=combinations.member_tables(results),
         inputs=tables.inputs(readings.values()),
         contrasts=tables.contrasts(results),
         depths=tables.depths(results),

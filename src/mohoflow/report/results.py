@@ -39,6 +39,8 @@ class Results:
     style: MapStyle = field(default_factory=MapStyle)
     contenders: Mapping[str, str] = field(default_factory=dict)  # each with its observable
     answer_fields: Mapping[str, xr.Dataset] = field(default_factory=dict)  # that each inverted
+    combinations: Mapping[str, xr.Dataset] = field(default_factory=dict)
+    tensor: xr.Dataset | None = None
     validation: xr.Dataset | None = None
     ranking: xr.Dataset | None = None
     sweep: xr.Dataset | None = None

@@ -3,12 +3,18 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from mohoflow.config.study import Study
+from mohoflow.earth.components import COMPONENTS
 from mohoflow.report.profile import great_circle
 
 
 def setting_warnings(study: Study, reach: Mapping[str, Sequence[str]], answer: str) -> list[str]:
     """Word the warnings. `reach` names the solutions that depend on each key."""
     warnings = [*_unheeded(reach, answer), *_unused_lists(study), *_sections_outside(study)]
+    warnings += [
+        f"observables.{name} is the zz component, whatever its name. Set component: {name}."
+        for name, field in study.observables.items()
+        if name in COMPONENTS[:-1] and field.functional == "gradient" and field.component == "zz"
+    ]
     data = dict(study.data)
     if data["tomography"] and data["slabs"] and data["slabs"].density:
         warnings.append(

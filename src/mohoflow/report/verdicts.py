@@ -11,6 +11,7 @@ from mohoflow.config.study import WITHOUT_GRAVITY
 from mohoflow.core.notes import Alarm, notes_of
 from mohoflow.earth.constants import KM
 from mohoflow.earth.origin import Origin
+from mohoflow.report import combinations
 from mohoflow.report.names import listed, spoken
 from mohoflow.report.results import Results
 from mohoflow.validation.scores import as_table
@@ -33,6 +34,7 @@ def verdicts(results: Results) -> list[str]:
         *_error_and_resolution(tested is not None, results),
         *_densities(results),
         *_user_gravity(results),
+        *combinations.sentences(results),
         *_against_references(results),
         *_best_members(results),
     ]
@@ -90,7 +92,8 @@ def _densities(results: Results) -> Iterator[str]:
 
 
 def _user_gravity(results: Results) -> Iterator[str]:
-    yield from filter(None, (Origin.of(fields.attrs).account for fields in results.fields.values()))
+    accounts = (Origin.of(fields.attrs).account for fields in results.fields.values())
+    yield from filter(None, dict.fromkeys(accounts))
     moves = [
         f"{spoken(name)} by {np.sqrt(np.mean(moved**2)):.1f} km RMS "
         f"(at most {np.abs(moved).max():.1f})"

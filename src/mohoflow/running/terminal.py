@@ -12,8 +12,8 @@ from typing import Any
 _STAGES = {
     "fetch": "Downloading",
     "prepare|map_ground": "Reading the data",
-    "synthesise|observe|simulate|.*_(survey|background)|complete": "Computing the field",
-    "strip|expand|filter|anomalies": "Stripping",
+    "synthesise|observe|simulate|.*_(survey|background)|complete|combine": "Computing the field",
+    "strip|expand|filter|anomalies|tensor": "Stripping",
     "invert_world|map_loads|predictors": "Inverting the whole Earth",
     "invert": "Inverting",
     "cross_validate": "Cross-validating",

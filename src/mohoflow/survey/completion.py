@@ -19,6 +19,7 @@ from mohoflow.survey.background import rim_median
 from mohoflow.survey.grid_mistakes import grid_mistakes
 from mohoflow.synthesis.disturbance import field_dataset
 
+_OF_POINTS = ("gridding_error", "among_points")
 _FADE = 60 * KM  # beyond a grid's edge its departure dies out as a crustal source's field would
 
 
@@ -33,9 +34,10 @@ def complete_field(
 ) -> xr.Dataset:
     """Give `observed` everywhere, its `departure` from the model, and the data's `coverage`.
 
-    `measured` is a grid with gaps, or the gridded residuals of points. `known` has the fields of
-    the terrain and of the masses that are `skipped` for a grid. The attribute `left_in` names the
-    `own_layers` among those that the grid still holds. `model_only` leaves the departure out.
+    `measured` is a grid with gaps, or the departure of points or of a combination. `known` has the
+    fields of the terrain and of the masses that are `skipped` for a grid. Of those, the attribute
+    `taken_off` names the buried ones that the grid has lost, and `left_in` the `own_layers` that it
+    still holds. `model_only` leaves the departure out.
     """
     area = Grid.of(measured)
     observable = Observable.of(measured.attrs)
@@ -47,19 +49,21 @@ def complete_field(
     removed = sum(field for name, field in surface.items() if name in skipped)
     expected = bouguer + terrain - removed
     notes = notes_of(measured)
-    left_in = []
-    if origin.origin == "points":
+    offset = 0.0
+    if "departure" in measured:
         departure = measured["departure"].values
         coverage = measured["coverage"].values
+        taken_off = [name for name in fields if name in measured.attrs["taken_off"].split()]
+        expected -= sum(fields[name] for name in taken_off)
     else:
         values = measured["observed"].values
         coverage = np.isfinite(values).astype(float)
+        taken_off = []
         # A buried mass that is skipped may be off already, or not wanted. The data tell which.
         for name, field in fields.items():
             if np.nanstd(values - expected + field) < np.nanstd(values - expected):
                 expected -= field
-            elif name in own_layers:
-                left_in.append(name)
+                taken_off.append(name)
         if origin.origin == "grid":
             notes += grid_mistakes(measured, expected, bouguer, terrain, skipped, background)
             notes += _gaps(measured.attrs["file"], coverage[region.index_in(area)])
@@ -72,9 +76,10 @@ def complete_field(
     whole["departure"] = area.array(departure, observable.units, "your field less the model's")
     whole["coverage"] = area.array(coverage, "1", "share of the field that is measured")
     whole["unstripped"] = area.array(observed + removed, observable.units, "with its terrain")
-    if origin.origin == "points":
-        whole["gridding_error"] = measured["gridding_error"]
-    whole.attrs |= origin.attrs | {"left_in": " ".join(left_in)}
+    whole = whole.assign({name: measured[name] for name in _OF_POINTS if name in measured})
+    left_in = [name for name in own_layers if name not in taken_off]
+    whole.attrs |= origin.attrs | {"left_in": " ".join(left_in), "taken_off": " ".join(taken_off)}
+    whole.attrs |= {"offset_si": offset, "model": measured.attrs.get("model", "")}
     return with_notes(whole, *notes, *notes_of(background))
 
 

@@ -5,9 +5,10 @@ from collections.abc import Mapping
 
 import numpy as np
 import xarray as xr
+from scipy.spatial import KDTree
 
 from mohoflow.core.notes import notes_of, with_notes
-from mohoflow.earth.constants import KM, MGAL
+from mohoflow.earth.constants import KM, MGAL, RADIUS
 from mohoflow.earth.grid import Grid, geocentric_km
 from mohoflow.earth.observable import Observable
 from mohoflow.earth.origin import Origin
@@ -21,6 +22,7 @@ from mohoflow.survey.platforms import AIR
 _COARSEST = 0.125  # degrees: larger cells are the means of several of these
 _FINEST_MARGIN = 0.1  # degrees: of finer detail, nothing reaches the Moho within the region
 _MOST_CELLS = 1_000_000
+_NEIGHBOURS = 4  # the distance to the last of these, the point included, is its spacing
 _FLIGHT_STEP = 2 * KM
 _LEAST_BLUNDER = 10 * MGAL  # a smaller error is lost in the Moho's own
 
@@ -85,10 +87,10 @@ def _gridded(points: Points, area: Grid, region: Grid, height: float) -> xr.Data
     covariance = Covariance.fitted(points)
 
     def on(cells: Grid) -> np.ndarray:
-        found = predict(
-            points, covariance, geocentric_km(*cells.centres()), np.full(cells.size, height)
-        )
-        return np.reshape(found, (3, *cells.shape))
+        place = geocentric_km(*cells.centres())
+        found = predict(points, covariance, place, np.full(cells.size, height))
+        among = _is_among(points, place, np.radians(cells.spacing) * RADIUS / KM)
+        return np.reshape([*found, among], (4, *cells.shape))
 
     if area.spacing < _FINEST_MARGIN:
         (south, north), (west, east) = area.lat_edges[[0, -1]], area.lon_edges[[0, -1]]
@@ -96,7 +98,9 @@ def _gridded(points: Points, area: Grid, region: Grid, height: float) -> xr.Data
     else:
         most = max(1, math.isqrt(_MOST_CELLS // area.size))
         cells = area.divided(min(math.ceil(area.spacing / _COARSEST), most))
-    mean, variance, coverage = maps = [resampled(values, cells, area) for values in on(cells)]
+    mean, variance, coverage, among = maps = [
+        resampled(values, cells, area) for values in on(cells)
+    ]
     if area.spacing < _FINEST_MARGIN:
         for values, finer in zip(maps, on(region), strict=True):
             values[region.index_in(area)] = finer
@@ -105,5 +109,13 @@ def _gridded(points: Points, area: Grid, region: Grid, height: float) -> xr.Data
             "departure": area.array(mean, "m s-2", "survey less the global model and the terrain"),
             "gridding_error": area.array(np.sqrt(variance), "m s-2", "standard error of gridding"),
             "coverage": area.array(coverage, "1", "share of the field that is measured"),
+            "among_points": area.array(among, "1", "share of the cell that lies among the points"),
         }
     )
+
+
+def _is_among(points: Points, place: np.ndarray, cell: float) -> np.ndarray:
+    """Tell which places lie within the points' usual spacing of one, or within a cell."""
+    tree = KDTree(points.place)
+    spacing = np.median(tree.query(points.place, [min(_NEIGHBOURS, tree.n)])[0])
+    return np.isfinite(tree.query(place, distance_upper_bound=max(spacing, cell))[0])

@@ -44,7 +44,7 @@ def model_window(max_degree: int, model_degree: int) -> np.ndarray:
 def field_dataset(
     values: np.ndarray, potential: np.ndarray | None, observable: Observable, area: Grid
 ) -> xr.Dataset:
-    observed = area.array(values, observable.units, f"disturbing {observable.functional}")
+    observed = area.array(values, observable.units, f"disturbing {observable.quantity}")
     dataset = xr.Dataset({"observed": observed}, attrs=observable.attrs)
     if potential is not None:
         dataset["potential"] = coefficient_array(potential, "m2 s-2", "disturbing potential")

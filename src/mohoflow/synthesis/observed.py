@@ -20,17 +20,13 @@ from mohoflow.read.field_units import field_scale
 from mohoflow.read.formats.grid_file import GridFile
 from mohoflow.read.formats.grids import open_grid
 from mohoflow.read.formats.tables import number
-from mohoflow.read.units import words
+from mohoflow.read.purposes import WantedComponent
 from mohoflow.synthesis.disturbance import field_dataset
+from mohoflow.synthesis.frames import checked_sign
 
 # The least and the most that a disturbing field reaches in any region, in SI units.
 _PLAUSIBLE = {"potential": (0.1, 1e5), "gravity": (0.1 * MGAL, 3000 * MGAL)}
 _PLAUSIBLE["gradient"] = (0.005 * EOTVOS, 1000 * EOTVOS)
-_RADIAL = {"zz", "rr", "dd", "uu"}
-_COMPONENT = r"\b[tvg] ?([xyz]{2}|rr)\b"  # such as Txx or g_yz
-# A variable's own name may also be a bare xy, or count in north, east and down.
-_COMPONENT_NAME = r"(?:[tvgu] ?)?([xyz]{2}|rr|nn|ee|ne|en|nd|ed|nz|ez|dd|uu)"
-ONLY_RADIAL = "mohoflow takes only the radial gradient, zz."
 _DRAPE = 100.0  # m
 # Where ICGEM's functionals lie by their definitions: on the Earth's surface, or on the geoid.
 _ICGEM_HEIGHTS = dict.fromkeys(("gravity_disturbance", "gravity_anomaly"), (0.0, 9000.0))
@@ -56,11 +52,12 @@ def read_observed(
     The file must reach into the `region`, by default the area.
     """
     path = files[0]
+    if observable.functional == "gradient":
+        settings = WantedComponent(**dict(settings), component=observable.component)
     with open_grid(path, settings) as file:
         notes = [*file.notes, *_check_functional(file, observable, path)]
         notes += _check_height(file, observable, path)
-        if observable.functional == "gradient":
-            _check_component(file, path)
+        sign = checked_sign(file, settings, path) if isinstance(settings, WantedComponent) else 1
         if strips_topography:
             _refuse_bouguer(file, path)
         raster, scale = file.raster, field_scale(file.unit, settings.unit, observable, path)
@@ -75,11 +72,21 @@ def read_observed(
             f"{path}: reaches {peak / scale:g}, which is no disturbing "
             f"{observable.functional}. Check `unit`, and that the normal field is removed."
         )
-    take(path, datum=f"at {observable.height / KM:g} km")
+    take(path, datum=_datum(observable, sign))
     take_range(path, values / scale, settings.unit or file.unit)
-    dataset = field_dataset(values, None, observable, area)
+    dataset = field_dataset(sign * values, None, observable, area)
+    if model := file.header.get("modelname"):
+        dataset.attrs["model"] = model
+    dataset.attrs |= {"file_frame": settings.frame, "file_sign": sign}
     dataset.attrs |= {"origin": "grid", "file": path.name, **_last_degree(file, settings, path)}
     return with_notes(dataset, *notes)
+
+
+def _datum(observable: Observable, sign: int) -> str:
+    height = f"at {observable.height / KM:g} km"
+    if observable.is_radial:
+        return height
+    return f"{height}; {'minus ' if sign < 0 else ''}{observable.component} of ESA's frame"
 
 
 def _in_cells(raster: Raster, area: Grid, height: float) -> np.ndarray:
@@ -92,18 +99,6 @@ def _in_cells(raster: Raster, area: Grid, height: float) -> np.ndarray:
         return raster.area_mean(area)
     # At a half wavelength of a quarter of the height, the field has died away to under 10⁻⁵.
     return at_centres_smoothly(raster, area, min(height_degrees / 4, area.spacing))
-
-
-def _check_component(file: GridFile, path: Path) -> None:
-    """Refuse a gradient that its names give as another component. The variable's come first."""
-    variable = " ".join(words(file.label.partition(" ")[0]))
-    for names in (file.label, file.said.title):
-        components = set(re.findall(_COMPONENT, " ".join(words(names))))
-        components |= set(re.findall(f"^{_COMPONENT_NAME}$", variable))
-        if components & _RADIAL or re.search("radial|vertical", names.lower()):
-            return
-        if components:
-            raise InputError(f"{path}: holds the {min(components)} component. {ONLY_RADIAL}")
 
 
 def _check_reach(in_region: np.ndarray, file: GridFile, region: Grid, path: Path) -> None:

@@ -81,8 +81,8 @@ class Method(Parameters):
     has_densities: ClassVar[bool] = False  # whether what it leaves of the field becomes densities
 
     method: str
-    observable: Name | None = None
-    """By default the first one."""
+    observable: Name | tuple[Name, ...] | None = None
+    """By default the first one. Several are combined by their noise."""
     anchor: bool = True
     """Whether the mean depth over the study area is held at `mean_depth_km`."""
     drop: tuple[Name, ...] = ()

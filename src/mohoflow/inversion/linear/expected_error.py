@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from mohoflow.earth.constants import RADIUS
+from mohoflow.earth.degree_power import degree_power
 from mohoflow.earth.grid import Grid
-from mohoflow.earth.harmonics import analyse_blocks
 from mohoflow.earth.observable import Observable
 from mohoflow.forward.spectral import sheet_gain
 
@@ -77,7 +77,7 @@ def spectra_of(
     `doubtful` are corrections whose errors count as noise too.
     """
     degree, gain = _degrees_and_gain(area, observable, depth)
-    field = _Field(degree, _power(data, area, degree), gain, top_degree or degree[-1])
+    field = _Field(degree, degree_power(data, area, degree), gain, top_degree or degree[-1])
     smooth = field.smooth_laws()
     rough, floor = field.tails()
     if noise is not None:
@@ -89,8 +89,9 @@ def spectra_of(
     is_strong = degree < degree[field.fitted][0]
     signal = np.where(is_strong, field.power / gain**2, smooth[laws] + rough[tails, None])
     # A thin sheet misses the second order of the relief.
-    error = _power(contrast * relief**2, area, degree) * (gain * (degree + 2) / (2 * RADIUS)) ** 2
-    error += sum(_DOUBT**2 * _power(correction, area, degree) for correction in doubtful)
+    error = degree_power(contrast * relief**2, area, degree)
+    error *= (gain * (degree + 2) / (2 * RADIUS)) ** 2
+    error += sum(_DOUBT**2 * degree_power(correction, area, degree) for correction in doubtful)
     return Spectra(degree, gain, signal, floor[tails, None] + error, weight / weight.sum())
 
 
@@ -151,20 +152,3 @@ class _Field:
         expected = (smooth * self.gain**2 @ mean)[:, None] + of_tails
         counts = independent * np.array([self.degree[members].sum() for members in bins])
         return (np.log(expected) + self.power @ mean / expected) @ counts
-
-
-def _power(values: np.ndarray, area: Grid, degree: np.ndarray) -> np.ndarray:
-    """Estimate a map's power by degree.
-
-    As if the whole Earth were like the area. The map fades to its edges, but not to a pole.
-    """
-    ends = area.lat_edges[[0, -1]]
-    south, north = np.where(np.abs(ends) == 90, 2 * ends - ends[::-1], ends)
-    taper = np.sin(np.pi * (area.lat - south) / (north - south))[:, None] ** 2 * np.ones(area.shape)
-    if not area.wraps:
-        taper *= np.hanning(area.columns + 2)[1:-1]
-    centred = values - np.average(values, weights=taper * area.areas)
-    coefficients = analyse_blocks(centred * taper, area, degree[-1])[:, degree]
-    share = np.sum(taper**2 * area.areas) / (4 * np.pi)
-    blocks = np.sinc(degree / area.circle) ** 2  # what filling each cell with its value takes away
-    return np.sum(coefficients**2, axis=(0, 2)) / (2 * degree + 1) / share / blocks + 1e-300

@@ -177,7 +177,7 @@ def _named_roles(
         if isinstance(settings, Survey):
             named = re.compile(QUANTITY_NAMES[settings.quantity]).search
             numbers = {i: n for i, n in numbers.items() if named(plain_words(n))} or numbers
-        if (value := choose(numbers, settings.holds, "columns.value", path)) is not None:
+        if (value := choose(numbers, settings, "columns.value", path)) is not None:
             index["value"] = value
             del free[value]
     roles = {i: role_of(label) for i, label in free.items()}

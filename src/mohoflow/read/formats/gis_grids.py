@@ -118,10 +118,9 @@ def _surfer_7(content: bytes, marks: list[float]) -> tuple[tuple, np.ndarray]:
 def _band(names: tuple[str | None, ...], settings: Table, path: Path) -> int:
     known = [name or str(index) for index, name in enumerate(names, 1)]
     wanted = settings.variable or (known[0] if len(known) == 1 else "")
-    holds = settings.holds
-    if not wanted and holds == "reference" and "moho_depth" in known:  # one of our own exports
+    if not wanted and settings.holds == "reference" and "moho_depth" in known:  # our own exports
         wanted = "moho_depth"
-    wanted = wanted or choose({name: name for name in known}, holds, "`variable`", path) or ""
+    wanted = wanted or choose({name: name for name in known}, settings, "`variable`", path) or ""
     if wanted.isdecimal() and 1 <= int(wanted) <= len(known):
         return int(wanted) - 1
     if wanted not in known:

@@ -27,7 +27,7 @@ class GridFile:
     raster: Raster
     label: str  # the variable's names, which may say what it holds
     unit: str  # as the file gives it; may be empty
-    header: dict[str, str] = field(default_factory=dict)  # of an ICGEM grid
+    header: dict[str, str] = field(default_factory=dict)  # of an ICGEM grid, or like attributes
     heights: tuple[float, float] | None = None  # m: the lowest and highest that it says it lies at
     notes: tuple[str, ...] = ()
     said: Statements = field(default_factory=Statements)

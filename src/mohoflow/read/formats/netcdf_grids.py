@@ -21,6 +21,7 @@ from mohoflow.read.purposes import choose
 from mohoflow.read.units import metres_in, unit_in, words
 
 _PROSE = ("title", "long_name", "description", "comment", "summary", "remark", "datum")
+_AS_IN_A_HEADER = ("functional", "component", "frame", "modelname")
 _HEIGHTS = {"height", "altitude", "upward"}
 _HEIGHT_WORDS = {"m", "km", "over", "ell", "geoid", "observation", "satellite"}
 
@@ -76,7 +77,7 @@ def from_dataset(dataset: xr.Dataset, settings: Table, path: Path) -> GridFile:
         raster,
         label,
         str(data.attrs.get("units", "")) or unit_in(label) or said.unit_for(settings),
-        {"functional": str(attrs["functional"])} if "functional" in attrs else {},
+        {key: str(attrs[key]) for key in _AS_IN_A_HEADER if key in attrs},
         _heights(dataset.drop_vars(name), attrs) or said.heights,
         said=said,
         positive=str(data.attrs.get("positive", "")).lower(),
@@ -109,14 +110,13 @@ def _variable(dataset: xr.Dataset, dims: tuple, settings: Table, path: Path) -> 
         str(name): data for name, data in dataset.data_vars.items() if set(dims) <= set(data.dims)
     }
     others = [name for name in grids if name not in _HEIGHTS and not role_of(name)]
-    holds = settings.holds
     name = settings.variable or (next(iter(grids)) if len(grids) == 1 else None)
-    if not name and holds == "reference" and "moho_depth" in grids:  # one of our own results
+    if not name and settings.holds == "reference" and "moho_depth" in grids:  # our own results
         return "moho_depth"
     labels = {
         n: f"{n} ({g.attrs['units']})" if g.attrs.get("units") else n for n, g in grids.items()
     }
-    name = name or choose(labels, holds, "`variable`", path)
+    name = name or choose(labels, settings, "`variable`", path)
     name = name or (others[0] if len(others) == 1 else None)
     if name not in grids:
         listed = list(grids) or "none found"

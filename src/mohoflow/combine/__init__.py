@@ -1,0 +1,1 @@
+"""Several observables, or one that is not radial, put together into one radial field."""

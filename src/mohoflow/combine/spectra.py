@@ -1,0 +1,82 @@
+"""The signal's spectrum and each observable's noise, fitted to the data's power by degree.
+
+The signal is that of random masses at a few depths, and is the same for all. The noise is white.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy.ndimage import gaussian_filter
+from scipy.optimize import minimize
+
+from mohoflow.combine.samples import Samples
+from mohoflow.earth.degree_power import area_taper, degree_power
+
+_DEPTHS = 2.0 ** np.arange(7)  # of the masses, in radii over the top degree
+_WARINESS = 1.2  # power within this factor of a stated noise may be chance, and is no signal
+_LOG_RANGE = 25.0  # of a fitted variance, either way from its first guess
+
+
+def fit_spectra(data: Sequence[Samples]) -> tuple[np.ndarray, list[Samples]]:
+    """Give the variance of one coefficient of the potential by degree, and all with a `noise`."""
+    top = data[0].top_degree
+    shapes = _shapes(top)
+    powers, counts = np.transpose([_power_and_count(samples) for samples in data], (1, 0, 2))
+    signals = shapes[:, None] * np.array([samples.power_gain for samples in data])
+    levels = np.sum(counts * powers, axis=1) / np.sum(counts * signals, axis=2).clip(1e-300)
+    levels = levels.min(axis=1) / len(shapes)
+    tails = np.median(powers[:, top // 2 :], axis=1)
+    floors = np.array([_WARINESS * (samples.noise or 0) for samples in data])
+    floors = np.where(floors > 0, floors, tails)
+    noises = np.diag(floors)[..., None] * np.ones(top + 1)
+    # terms[k, i] is the power that unknown k, at its first guess, gives the samples i.
+    terms = np.concatenate([levels[:, None, None] * signals, noises])
+    is_free = [True] * len(shapes) + [samples.noise is None for samples in data]
+    variances, factors = np.split(_likeliest(terms, powers, counts, is_free), [len(shapes)])
+    fitted = [
+        samples if samples.noise else replace(samples, noise=max(noise, samples.least_noise))
+        for samples, noise in zip(data, floors * factors, strict=True)
+    ]
+    return (levels * variances) @ shapes + 1e-200, fitted
+
+
+def _shapes(top: int) -> np.ndarray:
+    """Give two spectra for each depth.
+
+    One lacks the long wavelengths, as what a good global model has missed does.
+    """
+    degree = np.arange(top + 1.0)
+    reach = np.outer(_DEPTHS, degree) / top
+    whole = np.exp(-2 * reach) / (degree + 1) ** 3
+    return np.concatenate([whole, whole * reach**4])
+
+
+def _power_and_count(samples: Samples) -> tuple[np.ndarray, np.ndarray]:
+    """Give the power by degree, and how many independent coefficients each rests on."""
+    cells = samples.cells
+    has_data = samples.share > 0
+    width = np.sqrt(has_data.sum()) / 12  # in cells, over which the taper falls towards a gap
+    near = gaussian_filter(has_data * 1.0, width, mode="nearest")
+    taper = area_taper(cells) * has_data * (near / near.max()) ** 4
+    if not samples.observable.is_radial:  # north and west have no meaning at a pole
+        taper *= np.cos(np.radians(cells.lat))[:, None] ** 2
+    degree = np.arange(samples.top_degree + 1)
+    power = degree_power(samples.values, cells, degree, taper)
+    return power, samples.coefficient_counts * (degree > 1)
+
+
+def _likeliest(
+    terms: np.ndarray, powers: np.ndarray, counts: np.ndarray, is_free: list[bool]
+) -> np.ndarray:
+    """Find the factors of the terms, by Whittle's likelihood."""
+
+    def cost(logs: np.ndarray) -> tuple[float, np.ndarray]:
+        parts = np.exp(logs)[:, None, None] * terms
+        expected = parts.sum(axis=0)
+        ratio = powers / expected
+        slopes = np.sum(parts / expected * counts * (1 - ratio), axis=(1, 2))
+        return np.sum(counts * (ratio - np.log(ratio))), slopes
+
+    bounds = [(-_LOG_RANGE * free, _LOG_RANGE * free) for free in is_free]
+    return np.exp(minimize(cost, np.zeros(len(terms)), jac=True, bounds=bounds).x)

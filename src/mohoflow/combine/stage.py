@@ -1,0 +1,157 @@
+"""The stage that combines observables. It works on what each says beyond the global model."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+import numpy as np
+import xarray as xr
+
+from mohoflow.combine.samples import Samples, noise_per_variance
+from mohoflow.combine.weighing import Weighed, weigh
+from mohoflow.config.combination import Member
+from mohoflow.core.notes import notes_in, with_notes
+from mohoflow.earth.constants import EOTVOS, KM, RADIUS
+from mohoflow.earth.grid import Grid, described
+from mohoflow.earth.harmonics import coefficient_array, field_on
+from mohoflow.earth.observable import Observable
+from mohoflow.earth.origin import Origin
+
+# A model whose noise is not stated counts as much as this zz in cells of 1°, as from GOCE.
+_USUAL_MODEL = Member(Observable("gradient", 255 * KM), 0.01 * EOTVOS)
+_GRIDDING_LENGTH = 50 * KM  # over which the errors of a gridded survey are alike
+_SAME_LEVEL = 20 * KM  # of height, within which two fields see the same detail
+
+
+def combine_fields(
+    observable: Observable,
+    area: Grid,
+    members: Mapping[str, Member],
+    model_degree: int,
+    measured: Mapping[str, xr.Dataset],
+) -> xr.Dataset:
+    """Give the `departure` of one radial field from the model, and each member's part and misfit.
+
+    `measured` has the completed field of each member that is a user's own. The rest are the model.
+    """
+    data = _samples_of(measured, members, area)
+    coarse = {name: samples.coarsened() for name, samples in data.items()}
+    top = next((samples.top_degree for samples in coarse.values()), model_degree)
+    from_model = {name: member for name, member in members.items() if name not in measured}
+    of_model = _model_weights(from_model, area, model_degree, top)
+    model_weight = sum(of_model.values(), np.full(top + 1, 1e-300))
+    if data:
+        found = weigh(coarse, model_weight)
+    else:
+        found = Weighed(np.zeros((2, top + 1, top + 1)), {}, {}, model_weight)
+    combined = _combined(found.potential, observable, area, measured)
+    shares = [(found.weights | of_model)[name] / found.total for name in members]
+    label = "share of the weight, where all have data"
+    combined["share"] = ("member", "degree"), shares, described("1", label)
+    combined.coords["member"] = np.array(list(members), object)
+    for name, member in members.items():
+        if name in data:
+            parts = _own_account(replace(data[name], noise=found.data[name].noise), member, found)
+        else:
+            parts = _model_account(member, found, area)
+        combined = combined.assign({f"{part}_of_{name}": parts[part] for part in parts})
+    return with_notes(combined, *notes_in(measured), *_not_independent(measured))
+
+
+def _samples_of(
+    measured: Mapping[str, xr.Dataset], members: Mapping[str, Member], area: Grid
+) -> dict[str, Samples]:
+    models = Counter(field.attrs["model"] for field in measured.values())
+    data = {}
+    for name, field in measured.items():
+        member = members[name]
+        origin = Origin.of(field.attrs)
+        share = field.get("among_points", field["coverage"]).values
+        noise = member.noise and member.noise**2 * noise_per_variance(area)
+        if origin.origin == "points" and not noise:
+            noises = (field["gridding_error"].values * _GRIDDING_LENGTH / RADIUS) ** 2 / (4 * np.pi)
+            noise = float(np.average(noises, weights=share))
+            share = share * noise / noises
+        values = field["departure"].values + field.attrs["offset_si"]
+        copies = models[field.attrs["model"]] if field.attrs["model"] else 1
+        data[name] = Samples(
+            member.observable, area, values, share, noise, origin.max_degree, copies
+        )
+    return data
+
+
+def _not_independent(measured: Mapping[str, xr.Dataset]) -> Iterator[str]:
+    models = Counter(field.attrs["model"] for field in measured.values())
+    for model, count in models.items():
+        if model and count > 1:
+            yield (
+                f"{count} of the combined grids come from the model {model}. They are not "
+                "independent data, and share the weight of one."
+            )
+
+
+def _model_weights(
+    members: Mapping[str, Member], area: Grid, model_degree: int, top: int
+) -> dict[str, np.ndarray]:
+    """Weigh the model's fields by degree. They are all one datum, so only the best one counts."""
+
+    def weight(member: Member) -> np.ndarray:
+        cells = area if member.noise else Grid.whole_earth(1.0)
+        stated = member if member.noise else _USUAL_MODEL
+        assert stated.noise is not None
+        noise = stated.noise**2 * noise_per_variance(cells)
+        return stated.observable.power_gain(top) / noise * (np.arange(top + 1) <= model_degree)
+
+    if not members:
+        return {}
+    weights = np.array([weight(member) for member in members.values()])
+    is_best = weights.argmax(axis=0) == np.arange(len(members))[:, None]
+    return dict(zip(members, weights * is_best, strict=True))
+
+
+def _combined(
+    potential: np.ndarray, observable: Observable, area: Grid, measured: Mapping[str, xr.Dataset]
+) -> xr.Dataset:
+    highest = observable.height + _SAME_LEVEL
+    level = [f["coverage"].values for f in measured.values() if f.attrs["height_m"] <= highest]
+    departure = field_on(potential, observable, area)
+    arrays = {
+        "departure": area.array(departure, observable.units, "your fields less the model's"),
+        "coverage": area.array(
+            np.max(level, axis=0) if level else 0.0, "1", "share that is measured at this height"
+        ),
+        "potential": coefficient_array(potential, "m2 s-2", "potential of the departure"),
+    }
+    taken_off = {name for field in measured.values() for name in field.attrs["taken_off"].split()}
+    attrs = observable.attrs | Origin("combined").attrs
+    return xr.Dataset(arrays, attrs=attrs | {"taken_off": " ".join(sorted(taken_off))})
+
+
+def _own_account(samples: Samples, member: Member, found: Weighed) -> dict[str, xr.DataArray]:
+    area = samples.cells
+    noise = np.sqrt(np.divide(samples.noise, noise_per_variance(area)))  # type: ignore[arg-type]
+    how = "stated" if member.noise else "estimated"
+    misfit = samples.misfit(found.potential)
+    return _account(member.observable, area, misfit, samples.share > 0, noise, how)
+
+
+def _model_account(member: Member, found: Weighed, area: Grid) -> dict[str, xr.DataArray]:
+    misfit = -field_on(found.potential, member.observable, area)
+    noise = member.noise or np.nan
+    return _account(member.observable, area, misfit, True, noise, "that of the global model")
+
+
+def _account(
+    observable: Observable,
+    area: Grid,
+    misfit: np.ndarray,
+    has_data: np.ndarray | bool,
+    noise: float,
+    how: str,
+) -> dict[str, xr.DataArray]:
+    attrs = described(observable.units, "noise of a cell") | {"source": how}
+    return {
+        "misfit": area.array(misfit, observable.units, f"{observable} less the combined field"),
+        "coverage": area.array(has_data * 1.0, "1", "1 where the cell has data"),
+        "noise": xr.DataArray(noise, attrs=attrs),
+    }
