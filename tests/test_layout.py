@@ -35,6 +35,7 @@ def test_no_import_runs_against_the_flow_of_the_stages():
         "inversion",
         "densities",
         "validation",
+        "sweep",
         "report",
         "export",
         "plan",

@@ -140,7 +140,7 @@ if "plot_ranking" in PLAN.pages:
 if "plot_sweep" in PLAN.pages:
 
     rule plot_sweep:
-        """Draw the scores over the swept settings."""
+        """Draw the spread of the Moho, and the scores over the swept settings."""
         input:
             sweep=upstream("sweep", "plot_sweep"),
             references=upstream("references", "plot_sweep"),

@@ -5,6 +5,7 @@ rule sweep_members:
     """Solve and score a batch of members that share their inputs."""
     input:
         fields=upstream("fields"),
+        stepped=upstream("stepped"),
         references=upstream("references"),
         relief=upstream("relief"),
         crust=upstream("crust"),
@@ -38,12 +39,13 @@ rule sweep_members:
 
 
 rule sweep_collect:
-    """Put the batches together, with the swept settings as dimensions."""
+    """Put the batches together, and find what the Moho depends on."""
     input:
         batches=upstream("batches"),
     output:
         sweep="results/cache/sweep_collect/{label}-{key}.nc",
         table="results/cache/sweep_collect/{label}-{key}.csv",
+        ranking="results/cache/sweep_collect/{label}-{key}.keys.csv",
     log:
         "results/cache/sweep_collect/{label}-{key}.log",
     benchmark:

@@ -95,32 +95,34 @@ def load_study(files: Sequence[str | Path], overrides: Mapping[str, Any] | None 
 
 def sweep_members(study: Study) -> list[Study]:
     """Give the study with each member's settings in place."""
-    members = []
-    base = study.model_dump(exclude={"sweep"}, exclude_unset=True)
-    base["observables"] = {
-        n: o.model_dump(exclude_unset=True) for n, o in study.observables.items()
-    }
-    base["solutions"] = {n: s.model_dump(exclude_unset=True) for n, s in study.solutions.items()}
-    for changes in study.sweep.members if study.sweep else []:
-        settings = copy.deepcopy(base)
-        for key, value in sorted(changes.items(), key=lambda item: not item[0].endswith(".source")):
-            *parents, last = key.split(".")
-            if parents[:1] in (["solutions"], ["observables"], ["references"]):
-                name = [*parents, last][1]
-                if name not in getattr(study, parents[0]):
-                    raise InputError(f"sweep: {key}: there is no {name} among the {parents[0]}")
-            branch = settings
-            for depth, part in enumerate(parents, 1):
-                if not isinstance(branch.get(part), dict):
-                    branch[part] = _typed_branch(study, parents[:depth])
-                branch = branch[part]
-            # Another data set must not be read with the options of the one that it replaces.
-            if last == "source":
-                for option in branch.keys() - _NOT_OF_THE_FILE:
-                    del branch[option]
-            branch[last] = value
-        members.append(_validated(settings, f"sweep member {changes}"))
-    return members
+    return [
+        sweep_member(study, changes) for changes in (study.sweep.members if study.sweep else [])
+    ]
+
+
+def sweep_member(study: Study, changes: Mapping[str, Any]) -> Study:
+    """Give the study with these keys changed, and no sweep."""
+    settings = study.model_dump(exclude={"sweep"}, exclude_unset=True)
+    for section in ("observables", "solutions"):
+        entries = getattr(study, section).items()
+        settings[section] = {name: entry.model_dump(exclude_unset=True) for name, entry in entries}
+    for key, value in sorted(changes.items(), key=lambda item: not item[0].endswith(".source")):
+        *parents, last = key.split(".")
+        if parents[:1] in (["solutions"], ["observables"], ["references"]):
+            name = [*parents, last][1]
+            if name not in getattr(study, parents[0]):
+                raise InputError(f"sweep: {key}: there is no {name} among the {parents[0]}")
+        branch = settings
+        for depth, part in enumerate(parents, 1):
+            if not isinstance(branch.get(part), dict):
+                branch[part] = _typed_branch(study, parents[:depth])
+            branch = branch[part]
+        # Another data set must not be read with the options of the one that it replaces.
+        if last == "source":
+            for option in branch.keys() - _NOT_OF_THE_FILE:
+                del branch[option]
+        branch[last] = copy.deepcopy(value)
+    return _validated(settings, f"sweep member {changes}")
 
 
 def _typed_branch(study: Study, path: list[str]) -> dict[str, Any]:

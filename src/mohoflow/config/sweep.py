@@ -6,7 +6,8 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
-from mohoflow.config.base import Name, Settings
+from mohoflow.config.base import Count, Name, Settings
+from mohoflow.config.distributions import Distribution
 from mohoflow.core import limits
 
 # The sections that cannot be swept, and why.
@@ -25,13 +26,20 @@ class Sweep(Settings):
     """Every combination of these values is a member."""
     cases: list[dict[str, Any]] = []
     """Explicit members. Each is combined with the grid, if there is one."""
+    ranges: dict[str, Distribution] = {}
+    """Keys whose values are drawn, as a Latin hypercube. The draws are combined with the rest."""
+    draws: Annotated[Count, Field(ge=2)] | None = None
+    """How many, if there are `ranges`."""
+    seed: Count = 0
     solutions: tuple[Name, ...] = ()
     """The solutions to sweep. By default all."""
 
     @model_validator(mode="after")
     def _sound(self) -> Self:
         if not self.keys:
-            raise ValueError("needs a grid or cases")
+            raise ValueError("needs a grid, cases or ranges")
+        if bool(self.ranges) != bool(self.draws) or (self.seed and not self.ranges):
+            raise ValueError("ranges need a number of draws, and draws and seed need ranges")
         for key in self.keys:
             if reason := _FIXED.get(key.split(".")[0]):
                 raise ValueError(f"{key} cannot be swept, since {reason}")
@@ -40,23 +48,44 @@ class Sweep(Settings):
                 raise ValueError(f"{key} lists a value twice")
             if any(key in case for case in self.cases):
                 raise ValueError(f"{key} is in both the grid and a case")
+        for key in self.ranges:
+            if key in self.grid or any(key in case for case in self.cases):
+                raise ValueError(f"{key} is in the ranges, and in the grid or a case too")
         limits.SWEEP_MEMBERS.check(math.prod(self.shape.values()), "size")
         return self
 
     @property
     def keys(self) -> list[str]:
-        return list(dict.fromkeys([*(key for case in self.cases for key in case), *self.grid]))
+        of_cases = (key for case in self.cases for key in case)
+        return list(dict.fromkeys([*of_cases, *self.grid, *self.ranges]))
 
     @property
     def shape(self) -> dict[str, int]:
         cases = {"case": len(self.cases)} if self.cases else {}
-        return cases | {key: len(values) for key, values in self.grid.items()}
+        draws = {"draw": self.draws} if self.draws else {}
+        return cases | {key: len(values) for key, values in self.grid.items()} | draws
+
+    @property
+    def axes(self) -> dict[str, tuple[str, list[Any]]]:
+        """For each key, the entry of `shape` that it changes along, and its values there."""
+        axes = {key: ("case", [case.get(key, "") for case in self.cases]) for key in self.keys}
+        axes |= {key: (key, values) for key, values in self.grid.items()}
+        return axes | {key: ("draw", values) for key, values in self._drawn.items()}
 
     @property
     def members(self) -> list[dict[str, Any]]:
         """Each member's settings, in the order of `shape` flattened."""
+        drawn = self._drawn
+        draws = [
+            dict(zip(drawn, values, strict=True)) for values in zip(*drawn.values(), strict=True)
+        ]
         return [
-            {**case, **dict(zip(self.grid, values, strict=True))}
+            {**case, **dict(zip(self.grid, values, strict=True)), **draw}
             for case in self.cases or [{}]
             for values in itertools.product(*self.grid.values())
+            for draw in draws or [{}]
         ]
+
+    @property
+    def _drawn(self) -> dict[str, list[Any]]:
+        return {key: law.draw(self.draws or 0, self.seed, key) for key, law in self.ranges.items()}

@@ -66,7 +66,7 @@ class Plan:
         if self.study.calibration.stations:
             files["calibration.nc"] = stages.calibration, ".nc"
         if self.sweep:
-            files |= {"sweep.nc": (self.sweep, ".nc"), "sweep.csv": (self.sweep, ".csv")}
+            files |= {f"sweep{end}": (self.sweep, end) for end in (".nc", ".csv", ".keys.csv")}
         return files
 
     @cached_property
@@ -116,7 +116,10 @@ class Plan:
         if ranked:
             groups["ranking"] = ["ranking", "held_out"], known | ranked
         if self.sweep:
-            groups["sweep"] = ["sweep"], {**known, "sweep": self.sweep}
+            groups["sweep"] = (
+                ["sweep", "sweep_spread", "sweep_keys"],
+                {**known, "sweep": self.sweep},
+            )
         function = "mohoflow.report.figures:figure_files"
         cost = costs.figures(study)
         plots = {}

@@ -11,7 +11,7 @@ from PIL import Image
 
 from mohoflow.config.report import Report
 from mohoflow.core.gathering import gathering
-from mohoflow.report import combinations, curves, maps, sections, sensitivity
+from mohoflow.report import combinations, curves, maps, sections, sensitivity, spread
 from mohoflow.report.png import as_png
 from mohoflow.report.results import Results
 from mohoflow.report.style import house_style
@@ -44,6 +44,8 @@ FIGURES: dict[str, Callable[[Results], Figure]] = {
     "alpha": curves.alpha,
     "ranking": curves.ranking,
     "sweep": sensitivity.sweep,
+    "sweep_spread": spread.maps,
+    "sweep_keys": spread.bars,
 }
 
 

@@ -12,7 +12,7 @@ from mohoflow.config.study import Study
 from mohoflow.core.gathering import gathering
 from mohoflow.core.notes import Alarm, notes_in, printable
 from mohoflow.core.version import __version__
-from mohoflow.report import combinations, tables, verdicts
+from mohoflow.report import combinations, spread, tables, verdicts
 from mohoflow.report.credits import Credits
 from mohoflow.report.explorer import explorer_data, explorer_drawing
 from mohoflow.report.names import heading, spoken
@@ -75,6 +75,7 @@ def report_files(
         resolution=tables.resolution(results),
         held_out=results.tested and tables.held_out(results.tested, results.lead),
         failed=None if results.sweep is None else results.sweep["failed"].values,
+        swept_keys=None if results.sweep is None else spread.key_table(results),
         settings=config,
         credits=credits,
     )

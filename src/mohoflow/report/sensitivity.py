@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Hashable
+from itertools import product
 
 import numpy as np
 import xarray as xr
@@ -12,10 +13,13 @@ from matplotlib.figure import Figure
 from mohoflow.files.netcdf import in_file_units
 from mohoflow.report.names import heading
 from mohoflow.report.results import Results
+from mohoflow.report.spread import LEAST_SPAN_KM
 from mohoflow.report.style import charts
+from mohoflow.sweep.collect import dimension_name
 
 _MOST_LINES = 6
 _MOST_ROWS = 12
+_LABELS = {"rms_km": "RMS (km)", "mean_km": "Mean (km)"}
 _UNITS = {
     "per_km$": "per km",
     "_km$": "km",
@@ -26,27 +30,68 @@ _UNITS = {
 
 
 def sweep(results: Results) -> Figure:
-    """Plot the RMS and mean for each solution and reference, over the first two swept settings.
+    """Plot the scores of each solution and reference, over the first settings that reach it.
 
     Along any further settings, the member of least RMS is shown.
     """
     assert results.sweep is not None
-    cube = in_file_units(results.sweep.drop_vars("moho_depth"))
-    dims = [str(dim) for dim in cube["rms_km"].dims[:-2]]
-    pairs = [(s, r) for s in cube["solution"].values for r in cube["reference"].values][:_MOST_ROWS]
+    cube = in_file_units(results.sweep.drop_dims(["lat", "lon"]))
+    solutions = cube["solution"].values[cube["key_reaches"].any("key").values]
+    pairs = list(product(solutions, cube["reference"].values))[:_MOST_ROWS]
+    if not pairs:
+        figure, (axes,) = charts(1, 0.5)
+        axes.set_axis_off()
+        axes.text(0.5, 0.5, "No swept key changes any of the swept solutions.", ha="center")
+        return figure
     figure, panels = charts(2 * len(pairs), 2.3, 2)
     for row, (solution, reference) in enumerate(pairs):
-        scores = cube[["rms_km", "mean_km"]].sel(solution=solution, reference=reference)
-        if dims[2:]:
-            scores = scores.isel(scores["rms_km"].fillna(np.inf).argmin(dims[2:]))
-        for axes, name, label in zip(
-            panels[2 * row :], ("rms_km", "mean_km"), ("RMS (km)", "Mean (km)"), strict=False
-        ):
-            values = scores[name].transpose(*dims[:2]).round(3)  # or an anchored mean shows noise
-            many = values.ndim == 2 and values.shape[1] > _MOST_LINES
-            (_surface if many else _lines)(axes, values, label)
+        scores, keys = _by_reaching_keys(cube.sel(solution=solution, reference=reference))
+        pair = panels[2 * row : 2 * row + 2]
+        if "draw" in scores.dims:
+            _draws(pair, scores, keys)
+        else:
+            _grid(pair, scores)
+        for axes in pair:
             axes.set_title(f"{heading(solution)} − {heading(reference)}", loc="left")
     return figure
+
+
+def _by_reaching_keys(members: xr.Dataset) -> tuple[xr.Dataset, list[str]]:
+    """Give the scores without the keys that do not reach, and the rest, the strongest first."""
+    ranked = members[["key_reaches", "key_std"]].sortby("key_std", ascending=False)
+    names = np.array([dimension_name(key) for key in ranked["key"].values])
+    keys = list(names[ranked["key_reaches"].values])
+    scores = members[["rms_km", "mean_km"]]
+    needed = {scores[key].dims[0] for key in keys}
+    scores = scores.isel({dim: 0 for dim in scores.dims if dim not in needed})
+    return scores.drop_vars([name for name in names if name not in keys]), keys
+
+
+def _draws(panels: list[Axes], scores: xr.Dataset, keys: list[str]) -> None:
+    """Plot every member's RMS over the two strongest keys, or its mean too if there is one key."""
+    shown = [(key, "rms_km") for key in keys[:2]] + [(keys[0], "mean_km")]
+    for axes, (key, name) in zip(panels, shown, strict=False):
+        x, y = (values.values.ravel() for values in xr.broadcast(scores[key], scores[name]))
+        is_number = x.dtype.kind in "if"
+        axes.plot(x if is_number else _texts(xr.DataArray(x)), y, ".", markersize=3)
+        axes.set(xlabel=_name(scores[key]), ylabel=_LABELS[name])
+        axes.set_ylim(_widened(*axes.get_ylim()))
+
+
+def _grid(panels: list[Axes], scores: xr.Dataset) -> None:
+    dims = [str(dim) for dim in scores["rms_km"].dims]
+    if dims[2:]:
+        scores = scores.isel(scores["rms_km"].fillna(np.inf).argmin(dims[2:]))
+    for axes, (name, label) in zip(panels, _LABELS.items(), strict=True):
+        values = scores[name].transpose(*dims[:2])
+        many = values.ndim == 2 and values.shape[1] > _MOST_LINES
+        (_surface if many else _lines)(axes, values, label)
+
+
+def _widened(low: float, high: float) -> tuple[float, float]:
+    """Keep a range wide enough that a change too small to matter looks small."""
+    lacking = max(LEAST_SPAN_KM - (high - low), 0)
+    return low - lacking / 2, high + lacking / 2
 
 
 def _lines(axes: Axes, values: xr.DataArray, label: str) -> None:
@@ -62,7 +107,7 @@ def _lines(axes: Axes, values: xr.DataArray, label: str) -> None:
     )
     if not numeric:
         axes.set_xticks(x, _texts(first), rotation=20, ha="right")
-    axes.set(xlabel=_name(first), ylabel=label)
+    axes.set(xlabel=_name(first), ylabel=label, ylim=_widened(*axes.get_ylim()))
     if second:
         beside = {"loc": "center left", "bbox_to_anchor": (1, 0.5), "title_fontsize": 7}
         axes.legend(_texts(second[0]), title=_name(second[0]).replace(" (", "\n("), **beside)  # type: ignore[call-overload]
@@ -70,13 +115,14 @@ def _lines(axes: Axes, values: xr.DataArray, label: str) -> None:
 
 def _surface(axes: Axes, values: xr.DataArray, label: str) -> None:
     first, second = (_axis(values, dim) for dim in values.dims)
-    reach = float(np.abs(values.fillna(0)).max()) or 1.0
-    signed = {"cmap": cm.vik, "vmin": -reach, "vmax": reach}
+    known = values.values[np.isfinite(values.values)]
+    low, high = _widened(known.min(), known.max()) if known.size else (0, 1)
+    colours = cm.batlow
+    if values.name == "mean_km":
+        high = max(-low, high)
+        low, colours = -high, cm.vik
     image = axes.imshow(
-        values.values.T,
-        origin="lower",
-        aspect="auto",
-        **(signed if values.name == "mean_km" else {"cmap": cm.batlow}),
+        values.values.T, colours, origin="lower", aspect="auto", vmin=low, vmax=high
     )
     for axis, coordinate in ((axes.xaxis, first), (axes.yaxis, second)):
         step = -(-coordinate.size // 10)
@@ -107,4 +153,4 @@ def _name(coordinate: xr.DataArray) -> str:
 
 
 def _texts(coordinate: xr.DataArray) -> list[str]:
-    return [str(value)[-28:].replace("_", " ") for value in coordinate.values]
+    return [str(value)[-28:].replace("_", " ") or "unchanged" for value in coordinate.values]

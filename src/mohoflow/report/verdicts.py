@@ -11,7 +11,7 @@ from mohoflow.config.study import WITHOUT_GRAVITY
 from mohoflow.core.notes import Alarm, notes_of
 from mohoflow.earth.constants import KM
 from mohoflow.earth.origin import Origin
-from mohoflow.report import combinations
+from mohoflow.report import combinations, spread
 from mohoflow.report.names import listed, spoken
 from mohoflow.report.results import Results
 from mohoflow.validation.scores import as_table
@@ -36,7 +36,7 @@ def verdicts(results: Results) -> list[str]:
         *_user_gravity(results),
         *combinations.sentences(results),
         *_against_references(results),
-        *_best_members(results),
+        *spread.sentences(results),
     ]
 
 
@@ -165,23 +165,3 @@ def _held_out(rows: pd.DataFrame, results: Results) -> Iterator[str]:
                 f"Gravity changes the held-out error of {spoken(name)} from {without:.2f} to "
                 f"{rms[name]:.2f} km."
             )
-
-
-def _best_members(results: Results) -> Iterator[str]:
-    if results.sweep is None:
-        return
-    for reference in results.sweep["reference"].values:
-        rms = results.sweep["rms_km"].sel(reference=reference)
-        if rms.isnull().all():
-            continue
-        best = rms.isel(rms.argmin(...))  # type: ignore[arg-type]
-        settings = [
-            f"{value.attrs['long_name']} = {value.item()}"
-            for name, value in best.coords.items()
-            if name not in ("solution", "reference") and value.item() != ""
-        ]
-        yield (
-            f"The sweep's best member against {spoken(str(reference))} is "
-            f"{best['solution'].item()} with {', '.join(settings)}: {float(best) / KM:.2f} km RMS. "
-            "Chosen so, it is fitted to that reference."
-        )

@@ -1,0 +1,103 @@
+"""How far each swept key moves a solution's Moho."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from mohoflow.config.distributions import Distribution
+from mohoflow.config.sweep import Sweep
+
+_HIGHEST_POWER = 3
+_DRAWS_A_TERM = 3  # of the regression, below which it takes fewer powers
+
+
+@dataclass(frozen=True)
+class Influence:
+    """`std` is the RMS over the map of the spread that a key causes, and `range` its most anywhere.
+
+    Keys that only ever change together share one influence, and are `confounded`.
+    """
+
+    std: float = np.nan
+    range: float = np.nan
+    confounded: bool = False
+
+
+def influences(
+    sweep: Sweep, keys: Sequence[str], depths: np.ndarray, areas: np.ndarray
+) -> dict[str, Influence]:
+    """Measure the `keys` that reach a solution. `depths` is `[member, cell]`, NaN where failed."""
+    is_solved = np.isfinite(depths[:, 0])
+    members = sweep.members
+    listed = [key for key in keys if key not in sweep.ranges]
+    table = pd.DataFrame(
+        {key: [json.dumps(m.get(key, ""), default=str) for m in members] for key in listed}
+    )
+    table["draw"] = np.arange(len(members)) % (sweep.draws or 1)
+    table = table[is_solved].drop_duplicates()
+    found = {key: _of_listed([key], table, depths, areas) for key in listed}
+    if together := [key for key in listed if np.isnan(found[key].std) and table[key].nunique() > 1]:
+        shared = _of_listed(together, table, depths, areas)
+        found |= dict.fromkeys(together, Influence(shared.std, shared.range, len(together) > 1))
+    drawn = {key: sweep.ranges[key] for key in keys if key in sweep.ranges}
+    terms: dict[str, list[np.ndarray]] = {key: [] for key in drawn}
+    for group in _groups(table, ["draw"]) if drawn else ():
+        values = {key: [members[member][key] for member in group] for key in drawn}
+        for key, term in _fitted_terms(drawn, values, depths[group]).items():
+            terms[key].append(term)
+    return found | {key: _pooled(terms[key], areas) for key in drawn}
+
+
+def _of_listed(
+    keys: list[str], table: pd.DataFrame, depths: np.ndarray, areas: np.ndarray
+) -> Influence:
+    """Compare the members that differ in nothing but these keys."""
+    return _pooled([depths[group] for group in _groups(table, keys) if group.size > 1], areas)
+
+
+def _groups(table: pd.DataFrame, varying: list[str]) -> list[np.ndarray]:
+    alike = [column for column in table if column not in varying]
+    if not alike:
+        return [table.index.to_numpy()]
+    return [index.to_numpy() for index in table.groupby(alike).groups.values()]
+
+
+def _pooled(groups: list[np.ndarray], areas: np.ndarray) -> Influence:
+    if not groups:
+        return Influence()
+    variance = np.mean([group.var(axis=0) for group in groups], axis=0)
+    most = max(np.ptp(group, axis=0).max() for group in groups)
+    return Influence(float(np.sqrt(np.average(variance, weights=areas))), float(most))
+
+
+def _fitted_terms(
+    drawn: dict[str, Distribution], values: dict[str, list], depths: np.ndarray
+) -> dict[str, np.ndarray]:
+    """Split the draws' depths into a smooth function of each key, by least squares.
+
+    What keys do only together is left out. Too few draws give nothing.
+    """
+    power = int(np.clip(len(depths) // (_DRAWS_A_TERM * len(drawn)), 1, _HIGHEST_POWER))
+    if len(depths) < 2:
+        return {}
+    blocks = {key: _columns(drawn[key], values[key], power) for key in drawn}
+    design = np.hstack(list(blocks.values()))
+    if design.shape[1] + 1 >= len(depths):
+        return {}
+    factors = np.linalg.lstsq(design, depths - depths.mean(axis=0))[0]
+    ends = np.cumsum([block.shape[1] for block in blocks.values()])
+    parts = np.split(factors, ends[:-1])
+    return {key: blocks[key] @ part for key, part in zip(blocks, parts, strict=True)}
+
+
+def _columns(distribution: Distribution, values: list, power: int) -> np.ndarray:
+    if distribution.choice:
+        codes = pd.factorize(np.array([json.dumps(value, default=str) for value in values]))[0]
+        columns = codes[:, None] == np.arange(1, codes.max() + 1)
+    else:
+        x = np.log(values) if distribution.log_uniform else np.array(values, float)
+        columns = ((x - x.mean()) / (x.std() or 1))[:, None] ** np.arange(1, power + 1)
+    return columns - columns.mean(axis=0)
