@@ -26,15 +26,18 @@ EVERYTHING = {
     "observables": {
         "survey": {"points": {"source": FILE, "quantity": "absolute"}},
         "gradient": {"grid": GRID, "skip": ["basin", "mantle"], "filter": {"apply_to": "refined"}},
+        "xz": {"grid": GRID},
     },
     "layers": {"basin": {"top_km": GRID, "bottom_km": GRID, "density": GRID}},
     "references": {"stations": FILE, "grid": GRID},
     "calibration": {"stations": ["stations"], "leave_out_degrees": 5},
     "solutions": {f"by_{name}": {"method": name} for name in METHODS}
     | {"by_given": {"method": "given", "moho": "grid"}}
-    | {"gridded": {"density_contrast": GRID, "observable": "gradient"}},
+    | {"gridded": {"density_contrast": GRID, "observable": "gradient"}}
+    | {"combined": {"method": "physical", "observable": ["xz", "survey"]}}
+    | {"component": {"observable": "xz"}},
     "answer": ["by_physical", "by_joint"],
-    "report": {"map": {"lines": FILE}},
+    "report": {"tensor": True, "map": {"lines": FILE}},
 }
 
 

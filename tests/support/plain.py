@@ -22,8 +22,8 @@ def legendre_series(functional, r, source, cosine, terms=1500):
     return np.sum(factor[functional] * (source / r) ** n / r * eval_legendre(n, cosine))
 
 
-def point_masses(layer, lat, lon, observable, order=8):
-    """The layer as a cloud of Gauss-Legendre points, with no subdivision and no shared work."""
+def cloud_of(layer, order):
+    """The layer as Gauss-Legendre points: their latitudes and longitudes, radii and masses."""
     nodes, weights = np.polynomial.legendre.leggauss(order)
     u, w = (nodes + 1) / 2, weights / 2
     grid, step = layer.grid, np.radians(layer.grid.spacing)
@@ -37,6 +37,12 @@ def point_masses(layer, lat, lon, observable, order=8):
     mass = (
         density * source**2 * np.cos(phi) * (top - bottom) * step**2 * np.einsum("i,j,k", w, w, w)
     )
+    return phi, lam, source, mass
+
+
+def point_masses(layer, lat, lon, observable, order=8):
+    """The field of the layer's cloud, with no subdivision and no shared work."""
+    phi, lam, source, mass = cloud_of(layer, order)
     values = []
     for a, b in zip(np.radians(lat), np.radians(lon), strict=True):
         cosine = np.sin(a) * np.sin(phi) + np.cos(a) * np.cos(phi) * np.cos(lam - b)
@@ -44,3 +50,19 @@ def point_masses(layer, lat, lon, observable, order=8):
             G * np.sum(mass * newton(observable.functional, observable.radius, source, cosine))
         )
     return np.array(values)
+
+
+def point_mass_tensor(layer, lat, lon, height, order=4):
+    """The gradients of the layer's cloud, from Cartesian vectors: x north, y west and z up."""
+    phi, lam, radius, mass = map(np.ravel, np.broadcast_arrays(*cloud_of(layer, order)))
+    sources = radius * np.array([np.cos(phi) * np.cos(lam), np.cos(phi) * np.sin(lam), np.sin(phi)])
+    tensors = []
+    for a, b in zip(np.radians(lat), np.radians(lon), strict=True):
+        up = np.array([np.cos(a) * np.cos(b), np.cos(a) * np.sin(b), np.sin(a)])
+        west = np.array([np.sin(b), -np.cos(b), 0])
+        apart = np.array([np.cross(west, up), west, up]) @ sources - [[0], [0], [RADIUS + height]]
+        squares = np.sum(apart**2, axis=0)
+        weight = G * mass / (squares**2 * np.sqrt(squares))
+        tensors.append(3 * (apart * weight) @ apart.T - np.eye(3) * (weight @ squares))
+    pairs = zip(*np.triu_indices(3), strict=True)
+    return {"xyz"[i] + "xyz"[j]: np.array(tensors)[:, i, j] for i, j in pairs}

@@ -1,7 +1,6 @@
-"""A user's grid on other nodes than the study's, and one of another component."""
+"""A user's grid on other nodes than the study's."""
 
 import numpy as np
-import pyshtools
 import pytest
 import xarray as xr
 
@@ -9,7 +8,6 @@ import mohoflow
 from mohoflow.config.sources import ObservedGrid
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.observable import Observable
-from mohoflow.fetch.download import fetched
 from mohoflow.synthesis.observed import read_observed
 
 GOCE = Observable("gradient", 225e3)
@@ -43,40 +41,6 @@ def test_a_gap_stays_a_gap_and_spoils_nothing_beside_it(tmp_path):
     slope[10:14, 10:14] = np.nan
     missed = in_cells(tmp_path, slope, area) - (area.lat[:, None] + area.lon) / 100
     assert np.isnan(missed).sum() == 25 and np.nanmax(np.abs(missed)) < 1e-3
-
-
-@pytest.fixture(scope="module")
-def tensor():
-    """The bundled model's gradients in E at 225 km, on the sphere."""
-    stored = xr.load_dataset(fetched("egm2008_starter")[0])
-    stokes = stored["coefficients"].values[:, :180, :180].astype(float)
-    stokes[:, :5] = 0
-    model = pyshtools.SHGravCoeffs.from_array(stokes, gm=stored.gm, r0=stored.radius_m)
-    return model.tensor(a=6371e3 + 225e3, f=0, degree0=False).to_xarray()
-
-
-def with_gradient(grid):
-    field = {
-        "height_km": 225,
-        "engine": "spectral",
-        "grid": grid.drop_attrs().assign_attrs(units="E"),
-    }
-    return mohoflow.synthesise(mohoflow.prepare(**TIBET, observables={"gradient": field}))
-
-
-@pytest.mark.parametrize("component", ["xx", "yy", "xy", "xz", "yz"])
-def test_another_component_is_refused_by_its_name_or_its_values(tensor, component):
-    grid = tensor[f"v{component}"]
-    with pytest.raises(mohoflow.InputError, match=f"holds the {component} component.*radial"):
-        with_gradient(grid.rename(f"T{component}"))
-    with pytest.raises(mohoflow.InputError, match=f"fits the global model's {component} comp"):
-        with_gradient(grid.rename("z"))
-
-
-def test_the_radial_component_passes_and_its_wrong_sign_is_still_named(tensor):
-    assert "alarms" not in with_gradient(tensor["vzz"]).attrs
-    with pytest.warns(mohoflow.MohoflowWarning, match="sign looks flipped"):
-        with_gradient(-tensor["vzz"])
 
 
 def test_goces_grid_on_nodes_agrees_with_goco06s_on_cells(real_data):

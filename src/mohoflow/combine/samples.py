@@ -7,11 +7,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mohoflow.earth.grid import Grid
-from mohoflow.earth.harmonics import field_on, max_degree_of, scaled
+from mohoflow.earth.harmonics import fade, field_on, max_degree_of, scaled
 from mohoflow.earth.observable import Observable, converged_degree
 from mohoflow.earth.raster import Raster
 
-_FINEST = 0.25  # degrees. The combination then ends at degree 720, where no Moho shows.
+_FINEST = 0.25  # degrees
+_TOP_DEGREE = 720  # what those cells resolve. No Moho shows beyond.
+_CORNER = 1.5  # cells resolve this much finer waves along their diagonals
 _LEAST_NOISE = 3e-3  # of the values' spread. Made data with no noise would take many steps.
 
 
@@ -30,18 +32,30 @@ class Samples:
     noise: float | None = None
     max_degree: int | None = None  # at which the values' spectrum ends
     copies: int = 1  # how many of the data, these included, are one and the same datum
+    node_spacing: float = 0.0  # of a grid that was interpolated to the cells, in degrees
+    floor: float = 0.0  # of an estimated `noise`
     are_means: bool = False  # of finer cells
 
     @property
     def top_degree(self) -> int:
-        """The last degree that the cells resolve."""
-        return self.cells.circle // 2
+        """The last degree of the combination."""
+        return min(int(_CORNER * self.cells.circle / 2), _TOP_DEGREE)
 
     @property
     def last_degree(self) -> int:
         """The last degree that the values can tell of."""
         limits = self.top_degree, self.max_degree, converged_degree(self.observable)
-        return min(filter(None, limits))
+        return min(int(_CORNER * self.resolved_degree), *filter(None, limits))
+
+    @property
+    def resolved_degree(self) -> int:
+        """The last degree that the values resolve in every direction."""
+        return int(self.cells.circle / 2 * self.independent_share**0.5)
+
+    @property
+    def independent_share(self) -> float:
+        """How many independent values there are to a cell."""
+        return (self.cells.spacing / max(self.node_spacing, self.cells.spacing)) ** 2
 
     @property
     def weight(self) -> float:
@@ -58,13 +72,14 @@ class Samples:
     def least_noise(self) -> float:
         """The floor of an estimated noise."""
         spread = self.values[self.share > 0].std()
-        return (_LEAST_NOISE * spread) ** 2 * noise_per_variance(self.cells) + 1e-100
+        return (_LEAST_NOISE * spread) ** 2 * noise_per_variance(self.cells) + self.floor + 1e-100
 
     @property
     def coefficient_counts(self) -> np.ndarray:
-        """How many of each degree's coefficients fall to the part of the Earth that has data."""
+        """How many of each degree's coefficients the values resolve, on their part of the Earth."""
         covered = np.sum(self.cells.areas * (self.share > 0)) / (4 * np.pi)
-        return covered * (2 * np.arange(self.top_degree + 1) + 1)
+        directions = fade(self.top_degree, self.resolved_degree, _CORNER * self.resolved_degree)
+        return covered * directions * (2 * np.arange(self.top_degree + 1) + 1)
 
     @property
     def blur(self) -> np.ndarray:
@@ -85,6 +100,10 @@ class Samples:
         In another component than zz it tells of the masses beyond the area.
         """
         return self.observable.is_radial
+
+    def noise_of(self, std: float) -> float:
+        """Give the `noise` of values with this standard deviation."""
+        return std**2 * noise_per_variance(self.cells) / self.independent_share
 
     def misfit(self, potential: np.ndarray) -> np.ndarray:
         """Give the values less the field of a potential, and less any offset."""

@@ -13,8 +13,8 @@ from scipy.optimize import minimize
 from mohoflow.combine.samples import Samples
 from mohoflow.earth.degree_power import area_taper, degree_power
 
-_DEPTHS = 2.0 ** np.arange(7)  # of the masses, in radii over the top degree
-_WARINESS = 1.2  # power within this factor of a stated noise may be chance, and is no signal
+_DEPTHS = 2.0 ** np.arange(8)  # of the masses, in radii over the top degree
+_INDEPENDENT = 1 / 8  # of the coefficients: what the taper leaves of them in the upper degrees
 _LOG_RANGE = 25.0  # of a fitted variance, either way from its first guess
 
 
@@ -26,8 +26,10 @@ def fit_spectra(data: Sequence[Samples]) -> tuple[np.ndarray, list[Samples]]:
     signals = shapes[:, None] * np.array([samples.power_gain for samples in data])
     levels = np.sum(counts * powers, axis=1) / np.sum(counts * signals, axis=2).clip(1e-300)
     levels = levels.min(axis=1) / len(shapes)
-    tails = np.median(powers[:, top // 2 :], axis=1)
-    floors = np.array([_WARINESS * (samples.noise or 0) for samples in data])
+    tails = [np.median(np.array_split(p[c > 0], 2)[1]) for p, c in zip(powers, counts, strict=True)]
+    # Power within two standard errors of a known noise may be chance, and so is no signal.
+    wariness = 1 + 2 * np.sqrt(2 / (_INDEPENDENT * counts.sum(axis=1))).clip(max=1)
+    floors = wariness * [samples.noise or 0 for samples in data]
     floors = np.where(floors > 0, floors, tails)
     noises = np.diag(floors)[..., None] * np.ones(top + 1)
     # terms[k, i] is the power that unknown k, at its first guess, gives the samples i.
@@ -49,7 +51,7 @@ def _shapes(top: int) -> np.ndarray:
     degree = np.arange(top + 1.0)
     reach = np.outer(_DEPTHS, degree) / top
     whole = np.exp(-2 * reach) / (degree + 1) ** 3
-    return np.concatenate([whole, whole * reach**4])
+    return np.concatenate([whole, (whole * reach**4)[2:]])
 
 
 def _power_and_count(samples: Samples) -> tuple[np.ndarray, np.ndarray]:
@@ -63,7 +65,7 @@ def _power_and_count(samples: Samples) -> tuple[np.ndarray, np.ndarray]:
         taper *= np.cos(np.radians(cells.lat))[:, None] ** 2
     degree = np.arange(samples.top_degree + 1)
     power = degree_power(samples.values, cells, degree, taper)
-    return power, samples.coefficient_counts * (degree > 1)
+    return power, samples.coefficient_counts * (degree > 1) * (degree <= samples.resolved_degree)
 
 
 def _likeliest(

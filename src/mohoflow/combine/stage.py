@@ -11,15 +11,19 @@ from mohoflow.combine.samples import Samples, noise_per_variance
 from mohoflow.combine.weighing import Weighed, weigh
 from mohoflow.config.combination import Member
 from mohoflow.core.notes import notes_in, with_notes
-from mohoflow.earth.constants import EOTVOS, KM, RADIUS
+from mohoflow.earth.constants import EOTVOS, KM, MGAL
 from mohoflow.earth.grid import Grid, described
-from mohoflow.earth.harmonics import coefficient_array, field_on
+from mohoflow.earth.harmonics import coefficient_array, fade, field_on, scaled
 from mohoflow.earth.observable import Observable
 from mohoflow.earth.origin import Origin
 
 # A model whose noise is not stated counts as much as this zz in cells of 1°, as from GOCE.
 _USUAL_MODEL = Member(Observable("gradient", 255 * KM), 0.01 * EOTVOS)
-_GRIDDING_LENGTH = 50 * KM  # over which the errors of a gridded survey are alike
+# A grid that was smoothed shows no noise, but is no better than this in cells of 1°. ESA's zz
+# differs by so much from a model of the same mission.
+_LEAST_NOISE = {"gradient": 0.002 * EOTVOS, "gravity": 0.1 * MGAL, "potential": 0.1}
+_DEGREES = Grid.whole_earth(1.0)
+_LAST_DEGREES = 540, 721  # over which the result fades, since a sharp end would ring
 _SAME_LEVEL = 20 * KM  # of height, within which two fields see the same detail
 
 
@@ -44,8 +48,10 @@ def combine_fields(
         found = weigh(coarse, model_weight)
     else:
         found = Weighed(np.zeros((2, top + 1, top + 1)), {}, {}, model_weight)
+    passed = fade(top, *_LAST_DEGREES)
+    found = replace(found, potential=scaled(found.potential, passed))
     combined = _combined(found.potential, observable, area, measured)
-    shares = [(found.weights | of_model)[name] / found.total for name in members]
+    shares = [(found.weights | of_model)[name] / found.total * passed for name in members]
     label = "share of the weight, where all have data"
     combined["share"] = ("member", "degree"), shares, described("1", label)
     combined.coords["member"] = np.array(list(members), object)
@@ -61,29 +67,41 @@ def combine_fields(
 def _samples_of(
     measured: Mapping[str, xr.Dataset], members: Mapping[str, Member], area: Grid
 ) -> dict[str, Samples]:
-    models = Counter(field.attrs["model"] for field in measured.values())
+    models = _models(measured)
     data = {}
     for name, field in measured.items():
         member = members[name]
-        origin = Origin.of(field.attrs)
-        share = field.get("among_points", field["coverage"]).values
-        noise = member.noise and member.noise**2 * noise_per_variance(area)
-        if origin.origin == "points" and not noise:
-            noises = (field["gridding_error"].values * _GRIDDING_LENGTH / RADIUS) ** 2 / (4 * np.pi)
-            noise = float(np.average(noises, weights=share))
-            share = share * noise / noises
-        values = field["departure"].values + field.attrs["offset_si"]
-        copies = models[field.attrs["model"]] if field.attrs["model"] else 1
-        data[name] = Samples(
-            member.observable, area, values, share, noise, origin.max_degree, copies
+        share = field["coverage"].values
+        noise = None
+        if "point_weight" in field:
+            weight = field["point_weight"].values
+            usual = float(np.median(weight[weight > 0]))
+            share = (weight > 0) * 1.0 if member.noise else weight / usual
+            noise = 1 / (4 * np.pi * usual)
+        samples = Samples(
+            member.observable,
+            area,
+            field["departure"].values + field.attrs["offset_si"],
+            share,
+            max_degree=Origin.of(field.attrs).max_degree,
+            copies=models.get(field.attrs.get("model", ""), 1),
+            node_spacing=field.attrs.get("node_spacing", 0.0),
+            floor=_LEAST_NOISE[member.observable.functional] ** 2 * noise_per_variance(_DEGREES),
+        )
+        data[name] = replace(
+            samples, noise=samples.noise_of(member.noise) if member.noise else noise
         )
     return data
 
 
+def _models(measured: Mapping[str, xr.Dataset]) -> Counter[str]:
+    """Count the grids that say that they were computed from each global model."""
+    return Counter(field.attrs["model"] for field in measured.values() if "model" in field.attrs)
+
+
 def _not_independent(measured: Mapping[str, xr.Dataset]) -> Iterator[str]:
-    models = Counter(field.attrs["model"] for field in measured.values())
-    for model, count in models.items():
-        if model and count > 1:
+    for model, count in _models(measured).items():
+        if count > 1:
             yield (
                 f"{count} of the combined grids come from the model {model}. They are not "
                 "independent data, and share the weight of one."
@@ -96,7 +114,7 @@ def _model_weights(
     """Weigh the model's fields by degree. They are all one datum, so only the best one counts."""
 
     def weight(member: Member) -> np.ndarray:
-        cells = area if member.noise else Grid.whole_earth(1.0)
+        cells = area if member.noise else _DEGREES
         stated = member if member.noise else _USUAL_MODEL
         assert stated.noise is not None
         noise = stated.noise**2 * noise_per_variance(cells)
@@ -129,7 +147,7 @@ def _combined(
 
 def _own_account(samples: Samples, member: Member, found: Weighed) -> dict[str, xr.DataArray]:
     area = samples.cells
-    noise = np.sqrt(np.divide(samples.noise, noise_per_variance(area)))  # type: ignore[arg-type]
+    noise = np.sqrt(np.divide(samples.noise, samples.noise_of(1.0)))  # type: ignore[arg-type]
     how = "stated" if member.noise else "estimated"
     misfit = samples.misfit(found.potential)
     return _account(member.observable, area, misfit, samples.share > 0, noise, how)

@@ -26,10 +26,9 @@ class Weighed:
 
 def weigh(data: Mapping[str, Samples], model_weight: np.ndarray | float) -> Weighed:
     """Combine the data. The global model says that the potential is zero, with its own weight."""
-    signal, fitted = fit_spectra(list(data.values()))
-    prior_weight = 1 / signal + model_weight
-    current = dict(zip(data, fitted, strict=True))
+    current = dict(zip(data, fit_spectra(list(data.values()))[1], strict=True))
     for _ in range(_MOST_ROUNDS):
+        prior_weight = 1 / fit_spectra(list(current.values()))[0] + model_weight
         weights = {name: d.power_gain * d.weight for name, d in current.items()}
         potential = collocate(list(current.values()), 1 / prior_weight)
         found = Weighed(potential, current, weights, prior_weight + sum(weights.values()))
@@ -45,7 +44,7 @@ def _noise_of(name: str, found: Weighed) -> float:
     """Estimate a variance component: the misfit's squares, over what the fit has not used up."""
     samples = found.data[name]
     cells = samples.cells
-    count = np.count_nonzero(samples.share)
+    count = np.count_nonzero(samples.share) * samples.independent_share
     used = samples.coefficient_counts @ (found.weights[name] / found.total)
     squares = np.sum(samples.misfit(found.potential) ** 2 * samples.share * cells.areas)
     redundancy = max(count - used, _LEAST_REDUNDANCY * count)

@@ -37,7 +37,7 @@ def predictors(area: Grid) -> Cost:
 
 def combination(area: Grid, measured: int) -> Cost:
     """Estimate the cost of combining so many of a user's fields, in some 400 steps."""
-    degree = min(area.circle // 2, 720)
+    degree = min(0.75 * area.circle, 720)
     rows = area.rows * min(area.spacing / 0.25, 1)
     seconds = measured * 4e-7 * degree**2 * (rows + 20)
     megabytes = (100 * degree**2 + 30 * (measured + 1) * area.size) * MB

@@ -100,9 +100,11 @@ class Plan:
             checks.append("spectrum")
         if stages.unmoved_solutions:
             checks.append("moved")
-        if any(len(field.members) > 1 for field in study.combinations.values()):
-            checks += ["shares", "misfits"]
+        if lists := [field for field in study.combinations.values() if len(field.members) > 1]:
+            checks.append("misfits")
             compared["combinations"] = self.combinations
+        if any(field.is_measured for field in lists):
+            checks.append("shares")
         if stages.tensor:
             of_fields += ["tensor_observed", "tensor_refined"]
             stripped["tensor"] = stages.tensor

@@ -20,7 +20,7 @@ _LEAST_SHOWN = 0.01  # of the weight; the plot ends where all the members have l
 
 def shares(results: Results) -> Figure:
     """Plot each member's share of the weight by degree."""
-    lists = _lists(results)
+    lists = {name: each for name, each in _lists(results).items() if _has_own_data(each)}
     figure, panels = charts(len(lists), 2.6, 1)
     for axes, combination in zip(panels, lists.values(), strict=True):
         share = 100 * combination["share"].isel(degree=slice(2, None))
@@ -87,14 +87,23 @@ def sentences(results: Results) -> Iterator[str]:
             blind = " It is blind in some directions, and there the global model stays."
             yield told if from_model else told + blind
             continue
-        if len(from_model) < len(members):
-            parts = [f"{spoken(n)} {share:.0%}" for n, share in _carried(combination).items()]
+        if _has_own_data(combination):
+            parts = [_part(n, share, combination) for n, share in _carried(combination).items()]
             yield f"Of what the data resolve in {spoken(name)}, the shares are {listed(parts)}."
         if len(from_model) > 1:
             yield (
                 f"The fields {listed(from_model)} all come from one global model, so they are not "
                 "independent data. They count as one, and make no error smaller."
             )
+
+
+def _part(member: str, carried: float, combination: xr.Dataset) -> str:
+    """Word a member's share. A satellite's is small, but may lead at the long wavelengths."""
+    share = combination["share"].sel(member=member).values
+    told = f"{spoken(member)} {carried:.0%}"
+    if share.max() < 2 * carried + _LEAST_SHOWN:
+        return told
+    return f"{told} (but {share.max():.0%} at degree {share.argmax()})"
 
 
 def _lists(results: Results) -> dict[str, xr.Dataset]:
@@ -120,6 +129,10 @@ def _carried(combination: xr.Dataset) -> dict[str, float]:
 
 def _is_from_model(member: str, combination: xr.Dataset) -> bool:
     return combination[f"noise_of_{member}"].attrs["source"].endswith(_MODEL)
+
+
+def _has_own_data(combination: xr.Dataset) -> bool:
+    return not all(_is_from_model(name, combination) for name in combination["member"].values)
 
 
 def _label(member: str, combination: xr.Dataset) -> str:

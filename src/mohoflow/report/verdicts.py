@@ -34,7 +34,7 @@ def verdicts(results: Results) -> list[str]:
         *_error_and_resolution(tested is not None, results),
         *_densities(results),
         *_user_gravity(results),
-        *combinations.sentences(results),
+        *dict.fromkeys(combinations.sentences(results)),
         *_against_references(results),
         *spread.sentences(results),
     ]

@@ -19,7 +19,8 @@ from mohoflow.survey.background import rim_median
 from mohoflow.survey.grid_mistakes import grid_mistakes
 from mohoflow.synthesis.disturbance import field_dataset
 
-_OF_POINTS = ("gridding_error", "among_points")
+_OF_A_GRID = ("model", "node_spacing")  # what a combination needs to know
+_OF_POINTS = ("gridding_error", "point_weight")
 _FADE = 60 * KM  # beyond a grid's edge its departure dies out as a crustal source's field would
 
 
@@ -79,7 +80,8 @@ def complete_field(
     whole = whole.assign({name: measured[name] for name in _OF_POINTS if name in measured})
     left_in = [name for name in own_layers if name not in taken_off]
     whole.attrs |= origin.attrs | {"left_in": " ".join(left_in), "taken_off": " ".join(taken_off)}
-    whole.attrs |= {"offset_si": offset, "model": measured.attrs.get("model", "")}
+    whole.attrs |= {key: measured.attrs[key] for key in _OF_A_GRID if key in measured.attrs}
+    whole.attrs["offset_si"] = offset
     return with_notes(whole, *notes, *notes_of(background))
 
 

@@ -22,7 +22,8 @@ from mohoflow.survey.platforms import AIR
 _COARSEST = 0.125  # degrees: larger cells are the means of several of these
 _FINEST_MARGIN = 0.1  # degrees: of finer detail, nothing reaches the Moho within the region
 _MOST_CELLS = 1_000_000
-_NEIGHBOURS = 4  # the distance to the last of these, the point included, is its spacing
+_NEIGHBOURS = 8  # by which the density of the points is told
+_LEAST_REACH = 3.0  # km, within which points only repeat each other
 _FLIGHT_STEP = 2 * KM
 _LEAST_BLUNDER = 10 * MGAL  # a smaller error is lost in the Moho's own
 
@@ -89,8 +90,9 @@ def _gridded(points: Points, area: Grid, region: Grid, height: float) -> xr.Data
     def on(cells: Grid) -> np.ndarray:
         place = geocentric_km(*cells.centres())
         found = predict(points, covariance, place, np.full(cells.size, height))
-        among = _is_among(points, place, np.radians(cells.spacing) * RADIUS / KM)
-        return np.reshape([*found, among], (4, *cells.shape))
+        density = _point_density(points, place, np.radians(cells.spacing) * RADIUS / KM)
+        weight = density / (covariance.noise + found[1])
+        return np.reshape([*found, weight], (4, *cells.shape))
 
     if area.spacing < _FINEST_MARGIN:
         (south, north), (west, east) = area.lat_edges[[0, -1]], area.lon_edges[[0, -1]]
@@ -98,7 +100,7 @@ def _gridded(points: Points, area: Grid, region: Grid, height: float) -> xr.Data
     else:
         most = max(1, math.isqrt(_MOST_CELLS // area.size))
         cells = area.divided(min(math.ceil(area.spacing / _COARSEST), most))
-    mean, variance, coverage, among = maps = [
+    mean, variance, coverage, weight = maps = [
         resampled(values, cells, area) for values in on(cells)
     ]
     if area.spacing < _FINEST_MARGIN:
@@ -109,13 +111,16 @@ def _gridded(points: Points, area: Grid, region: Grid, height: float) -> xr.Data
             "departure": area.array(mean, "m s-2", "survey less the global model and the terrain"),
             "gridding_error": area.array(np.sqrt(variance), "m s-2", "standard error of gridding"),
             "coverage": area.array(coverage, "1", "share of the field that is measured"),
-            "among_points": area.array(among, "1", "share of the cell that lies among the points"),
+            "point_weight": area.array(weight, "s4 m-2 sr-1", "points' weight per solid angle"),
         }
     )
 
 
-def _is_among(points: Points, place: np.ndarray, cell: float) -> np.ndarray:
-    """Tell which places lie within the points' usual spacing of one, or within a cell."""
+def _point_density(points: Points, place: np.ndarray, cell: float) -> np.ndarray:
+    """Count the points per steradian around each place, or none if it lies beyond them."""
     tree = KDTree(points.place)
-    spacing = np.median(tree.query(points.place, [min(_NEIGHBOURS, tree.n)])[0])
-    return np.isfinite(tree.query(place, distance_upper_bound=max(spacing, cell))[0])
+    count = min(_NEIGHBOURS, tree.n)
+    usual_reach = np.median(tree.query(points.place, [count])[0])
+    nearest, furthest = tree.query(place, [1, count])[0].T
+    angle = np.maximum(furthest, _LEAST_REACH) * KM / RADIUS
+    return (nearest <= max(usual_reach / 2, cell)) * count / (np.pi * angle**2)

@@ -78,6 +78,7 @@ def read_observed(
     if model := file.header.get("modelname"):
         dataset.attrs["model"] = model
     dataset.attrs |= {"file_frame": settings.frame, "file_sign": sign}
+    dataset.attrs["node_spacing"] = max(_steps(raster))
     dataset.attrs |= {"origin": "grid", "file": path.name, **_last_degree(file, settings, path)}
     return with_notes(dataset, *notes)
 
@@ -89,10 +90,13 @@ def _datum(observable: Observable, sign: int) -> str:
     return f"{height}; {'minus ' if sign < 0 else ''}{observable.component} of ESA's frame"
 
 
+def _steps(raster: Raster) -> list[float]:
+    return [float(np.median(np.diff(axis))) for axis in (raster.lat, raster.lon)]
+
+
 def _in_cells(raster: Raster, area: Grid, height: float) -> np.ndarray:
     """Give the field at the cells' centres, or its means where that would alias it."""
-    steps = (float(np.median(np.diff(axis))) for axis in (raster.lat, raster.lon))
-    if min(steps) >= 0.7 * area.spacing:
+    if min(_steps(raster)) >= 0.7 * area.spacing:
         return at_centres_smoothly(raster, area)
     height_degrees = np.degrees(height / RADIUS)
     if height_degrees < area.spacing:
