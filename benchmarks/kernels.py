@@ -15,9 +15,10 @@ import pyshtools
 
 from mohoflow.config.data import Data
 from mohoflow.config.fields import Densities
-from mohoflow.earth.constants import MGAL, RADIUS
+from mohoflow.earth.components import COMPONENTS
+from mohoflow.earth.constants import EOTVOS, MGAL, RADIUS
 from mohoflow.earth.grid import Grid
-from mohoflow.earth.harmonics import scaled, synthesise
+from mohoflow.earth.harmonics import fields_on, scaled, synthesise
 from mohoflow.earth.layer import MassLayer
 from mohoflow.earth.observable import Observable, converged_degree
 from mohoflow.fetch.download import fetched
@@ -84,6 +85,25 @@ def pyshtools_fastest(coefficients: np.ndarray, gain: np.ndarray) -> Timed:
     return min(ways, key=lambda way: way[0])
 
 
+def tensors(potential: np.ndarray, height: float) -> tuple[Timed, Timed]:
+    """Ours and pyshtools' six gradients, on its own grid of the whole Earth less the poles."""
+    spacing = 90 / potential.shape[-1]
+    grid = Grid.within(-90, 90, 0, 360 - spacing, spacing, nodes=True)
+    observables = [Observable("gradient", height, component) for component in COMPONENTS]
+    model = pyshtools.SHGravCoeffs.from_array(potential, gm=RADIUS, r0=RADIUS)
+
+    def theirs() -> np.ndarray:
+        tensor = model.tensor(a=RADIUS + height, f=0, degree0=True, extend=False)
+        return np.array([getattr(tensor, f"v{name}").data[:0:-1] for name in COMPONENTS]) * EOTVOS
+
+    ways = []
+    for name in ("ducc", "shtools"):
+        pyshtools.backends.select_preferred_backend(name, nthreads=thread_count())
+        ways.append(timed(theirs, 3))
+    ours = timed(lambda: np.array(fields_on(potential, observables, grid)))
+    return ours, min(ways, key=lambda way: way[0])
+
+
 def main() -> None:
     crust, files, source = (
         prepare_crust(fetched("crust1_starter")),
@@ -119,6 +139,7 @@ def main() -> None:
             timed(lambda: synthesise(scaled(potential, gain), TIBET), 20),
             pyshtools_fastest(potential, gain),
         ),
+        "tensor": tensors(potential, high.height),
     }
     rows = [
         (case, ours_s, peer_s, peer_s / ours_s, np.abs(ours - theirs).max() / np.abs(theirs).max())

@@ -23,6 +23,15 @@ from mohoflow.core.project import PROJECT
 BASE = os.environ.get("BASE", "d70a1f4")
 ROUNDS = int(os.environ.get("ROUNDS", 3))
 LAYER = "layers: {sill: {top_km: -2, bottom_km: sill.nc, density: 200}}\n"
+DRAWS = """
+sweep:
+  solutions: [uniform]
+  draws: 200
+  ranges:
+    solutions.uniform.mean_depth_km: [42, 52]
+    solutions.uniform.density_contrast: [450, 750]
+    stripping.topographic_density: [2500, 2850]
+"""
 
 
 def seconds(project: Path, folder: str, *arguments: str) -> float:
@@ -50,7 +59,18 @@ def default_study(project: Path) -> dict[str, float]:
             "α changed": seconds(project, first, "--config", "solutions={uniform: {alpha: 0.1}}"),
             "cold sweep of 100": seconds(project, second, "--configfile", sweep),
         }
-        return times | ({"new α in a notebook": in_a_notebook(first)} if project == PROJECT else {})
+        if project == PROJECT:
+            times["new α in a notebook"] = in_a_notebook(first)
+            times["cold 200 draws"] = drawn_members()
+        return times
+
+
+def drawn_members() -> float:
+    """The default study, and its first solution at 200 draws."""
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "draws.yaml").write_text(DRAWS)
+        configs = str(PROJECT / "config/config.yaml"), "draws.yaml"
+        return seconds(PROJECT, folder, "--configfile", *configs)
 
 
 def in_a_notebook(folder: str) -> float:

@@ -122,6 +122,7 @@ class _Planner:
 
 def _batches(group: list[_Planned], cells: int) -> Iterator[Task]:
     shared = group[0].batch
+    group = sorted(group, key=lambda planned: planned.run.solution)  # whose runs share an operator
     slowest = max(planned.batch.cost.seconds for planned in group)
     size = max(1, min(_LARGEST_BATCH, int(_BATCH_SECONDS / slowest)))
     megabytes = max(planned.batch.cost.megabytes for planned in group) + 3e-5 * size * cells
