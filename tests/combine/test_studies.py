@@ -1,10 +1,10 @@
 """Whole studies with components and lists: the model's gradients, plus those of a root."""
 
 import numpy as np
-import pandas as pd
 import pytest
 import xarray as xr
 import yaml
+from conventions import cf_faults
 from gradients import AREA, REGION, STUDY, observed, of_a_root, of_the_model, prepared
 from plain import point_mass_tensor
 from surveys import result
@@ -149,23 +149,21 @@ def test_the_invariants_are_those_of_the_eigenvalues_and_tell_a_dome_from_a_vall
 
 
 @pytest.mark.slow
-def test_the_workflow_reports_a_list_a_tensor_and_drawn_members(snakemake, tmp_path):
+def test_the_workflow_reports_a_list_and_its_tensor(snakemake, tmp_path):
     grids = (of_the_model() + of_a_root()).rename({c: f"T{c}" for c in COMPONENTS})
     grids.to_netcdf(tmp_path / "goce.nc")
     own = {"height_km": 225, "grid": {"source": "goce.nc", "unit": "E"}}
     config = STUDY | {
         "observables": {"xz": own, "yz": {"height_km": 225}, "zz": {"height_km": 225}},
-        "solutions": {"a": FIXED | {"observable": ["xz", "yz", "zz"]}, "b": {"method": "airy"}},
+        "solutions": {"a": FIXED | {"observable": ["xz", "yz", "zz"]}},
         "report": {"tensor": True, "dpi": 150},
-        "sweep": {"draws": 6, "ranges": {"solutions.a.density_contrast": [300, 600]}},
     }
     (tmp_path / "study.yaml").write_text(yaml.safe_dump(config, sort_keys=False))
     told = " ".join(snakemake(tmp_path, "--configfile", "study.yaml").split())
-    assert "yz and zz all come from one global model" in told and "No swept key changes b" in told
-    assert "best member of a against CRUST1.0 has solutions.a.density_contrast" in told
+    assert "yz and zz all come from one global model" in told
     folder = tmp_path / "results/tibet"
     page = (folder / "report.html").read_text()
     assert "The observables in xz + yz + zz" in page and "ebbing2018" in page
     tensor = mohoflow.open_result(folder / "fields/xz+yz+zz.tensor.nc")
     assert tensor["observed_i1"].attrs["units"] == "1e-18 s-4" and tensor["observed_i1"].max() < 0
-    assert pd.read_csv(folder / "sweep.keys.csv")["solution"].tolist() == ["a"]
+    assert not any(map(cf_faults, folder.glob("fields/*.*.nc")))

@@ -99,6 +99,7 @@ def test_a_member_that_diverges_is_recorded_and_the_rest_finish(run, folder):
         "title",
         "solution",
     )
+    assert "title" not in pd.read_csv(folder / "results/fiji/sweep.keys.csv")["key"].tolist()
     assert cube["solutions_uniform_alpha"].values.tolist() == [0.01, 0.2]
     same = cube["moho_depth"].isel(case=1).sel(solutions_uniform_density_contrast=500).squeeze()
     assert np.allclose(

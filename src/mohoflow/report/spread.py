@@ -13,7 +13,7 @@ from mohoflow.earth.constants import KM
 from mohoflow.report.names import heading, listed, spoken
 from mohoflow.report.results import Results
 from mohoflow.report.sheet import MapSheet
-from mohoflow.report.style import ERROR_COLOURS, Scale, charts
+from mohoflow.report.style import ERROR_COLOURS, WIDTH, Scale, charts
 from mohoflow.report.tables import Table
 from mohoflow.sweep.collect import dimension_name, ranked_keys
 
@@ -42,7 +42,7 @@ def maps(results: Results) -> Figure:
 def bars(results: Results) -> Figure:
     """Rank the keys by how far they move each solution."""
     table = _ranked(_sweep(results))
-    figure, (axes,) = charts(1, 0.8 + 0.2 * len(table), width=7.0)
+    figure, (axes,) = charts(1, 0.8 + 0.2 * len(table), width=WIDTH)
     names = list(dict.fromkeys(table["solution"]))
     for index, name in enumerate(names):
         rows = table[table["solution"] == name]
