@@ -12,11 +12,14 @@ from mohoflow.combine.stage import combine_fields
 from mohoflow.config.combination import Member
 from mohoflow.config.fields import Densities, Filter
 from mohoflow.earth.components import COMPONENTS
+from mohoflow.earth.grid import Grid, geocentric_km
 from mohoflow.earth.layer import MassLayer
 from mohoflow.earth.observable import Observable
 from mohoflow.filter.refine import refine
 from mohoflow.forward.tesseroid import tesseroid_field
 from mohoflow.inversion.problem import Inputs
+from mohoflow.survey.collocation import Points
+from mohoflow.survey.gridding import _gridded
 from mohoflow.synthesis.disturbance import field_dataset
 
 pytestmark = pytest.mark.xdist_group("combined loops")
@@ -120,6 +123,30 @@ def test_noise_that_is_not_stated_is_found_and_a_noisy_member_counts_for_less(tr
         assert float(found[f"misfit_of_{name}"].std()) == pytest.approx(std, rel=0.4, abs=0)
     share = found["share"].sel(degree=50)
     assert share.sel(member="yz") < 0.02 * share.sel(member="xz")
+
+
+def test_ridges_in_one_direction_are_not_taken_for_noise_of_the_component_that_sees_them():
+    """Zonal waves of degree 90 have no yz, while an isotropic field would have as much as xz."""
+    waves = np.cos(np.radians(90 * AREA.lat))[:, None] * 0.3e-9
+    random = np.random.default_rng(2)
+    noise = {name: random.normal(0, 0.01e-9, AREA.shape) for name in ("xz", "yz", "xx")}
+    along = np.sin(np.radians(90 * AREA.lat))[:, None] * 0.3e-9
+    found = combined(noise | {"xz": noise["xz"] + along, "xx": noise["xx"] - waves}, noise, {})
+    assert max(float(found[f"noise_of_{name}"]) for name in noise) < 0.02e-9
+
+
+def test_points_weigh_as_their_scatter_and_their_density_say():
+    random = np.random.default_rng(3)
+    area = Grid.within(-3, 3, 20, 28, 1.0)
+    lat, lon = random.uniform((-3, 20), (3, 24), (24 * 40, 2)).T
+    points = Points.of(geocentric_km(lat, lon), 0 * lat, random.normal(0, 5e-5, lat.size), 0.0)
+    gridded = _gridded(points, area, area, 0.0).assign_attrs(
+        GROUND.attrs, offset_si=0.0, taken_off=""
+    )
+    found = combine_fields(GROUND, area, {"points": Member(GROUND)}, 180, {"points": gridded})
+    assert float(found["noise_of_points"]) == pytest.approx(5e-5 / 40**0.5, rel=0.2)
+    has_data = found["coverage_of_points"].values
+    assert has_data[:, :4].all() and not has_data[:, 5:].any()
 
 
 def test_a_smooth_grid_is_not_taken_to_be_exact(truth):

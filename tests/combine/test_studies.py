@@ -12,7 +12,9 @@ from surveys import result
 import mohoflow
 from mohoflow.earth.components import COMPONENTS
 from mohoflow.earth.grid import Grid
+from mohoflow.earth.harmonics import field_on
 from mohoflow.earth.layer import MassLayer
+from mohoflow.earth.observable import Observable
 from mohoflow.filter.tensor import invariants
 
 pytestmark = pytest.mark.xdist_group("gradients")
@@ -65,6 +67,27 @@ def test_two_components_find_the_root_that_zz_finds(study):
     assert by_zz.max() > 3.5 and rms(by_both - by_zz) < 0.1 * rms(by_zz)
 
 
+def test_the_level_of_a_horizontal_component_is_a_field_and_no_datum():
+    grids = of_the_model() + of_a_root()
+    observables = {"xz": observed(grids["xz"] + 0.1, component="xz")}
+    study = prepared(observables, solutions={"xz": FIXED})
+    potential = result(study, study._stages.combination("xz_as_zz"))["potential"].values
+    found = 1e9 * field_on(potential, Observable("gradient", 225e3, "xz"), AREA)
+    assert np.mean(found - of_a_root()["xz"].values) == pytest.approx(0.1, abs=0.005)
+
+
+def test_grids_that_have_lost_a_mass_give_the_same_moho(study):
+    grids = of_the_model() + of_a_root()
+    observables = {}
+    for c in ("xz", "yz"):
+        stripped = grids[c] - mohoflow.strip(study, c)[["topography", "sediments"]].to_array().sum(
+            "variable"
+        )
+        observables[c] = observed(stripped, component=c, skip=["topography", "sediments"])
+    lost = prepared(observables, solutions={"both": FIXED | {"observable": ["xz", "yz"]}})
+    assert np.abs(moho(lost, "both") - moho(study, "both")).max() < 0.05
+
+
 def test_a_component_of_the_model_gives_the_moho_of_its_zz(study):
     assert np.array_equal(moho(study, "model_xy"), moho(study, "model"))
 
@@ -83,15 +106,17 @@ def test_predicted_is_the_field_of_the_moho_in_each_observables_own_component(st
 
 
 def test_a_members_residual_shows_what_the_moho_leaves_of_it():
-    """With all damped away, the root's field is left whole."""
+    """With all damped away, the root's field is left whole, and the member's own noise too."""
+    noise = np.random.default_rng(0).normal(0, 0.05, AREA.shape)
     grids = of_the_model() + of_a_root()
+    grids["yz"] = grids["yz"] + noise
     observables = {c: observed(grids[c], component=c) for c in ("zz", "yz")}
     observables |= {f"model_{c}": {"component": c, "height_km": 225} for c in ("zz", "yz")}
     lists = {"mine": ["zz", "yz"], "model": ["model_zz", "model_yz"]}
     solutions = {n: FIXED | {"alpha": 100, "observable": taken} for n, taken in lists.items()}
     study = prepared(observables, solutions=solutions)
     mine, model = (mohoflow.invert(study, solution=name) for name in lists)
-    root = of_a_root()["yz"].values[INNER]
+    root = (of_a_root()["yz"].values + noise)[INNER]
     assert rms(mine["residual_of_yz"] - model["residual_of_model_yz"] - root) < 0.1 * rms(root)
 
 

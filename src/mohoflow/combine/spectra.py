@@ -36,9 +36,11 @@ def fit_spectra(data: Sequence[Samples]) -> tuple[np.ndarray, list[Samples]]:
     terms = np.concatenate([levels[:, None, None] * signals, noises])
     is_free = [True] * len(shapes) + [samples.noise is None for samples in data]
     variances, factors = np.split(_likeliest(terms, powers, counts, is_free), [len(shapes)])
+    # More than the tail is no white noise, but a signal that other components are blind to.
+    estimates = np.minimum(floors * factors, tails)
     fitted = [
         samples if samples.noise else replace(samples, noise=max(noise, samples.least_noise))
-        for samples, noise in zip(data, floors * factors, strict=True)
+        for samples, noise in zip(data, estimates, strict=True)
     ]
     return (levels * variances) @ shapes + 1e-200, fitted
 
