@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import xarray as xr
-from loops import AREA, CONTRAST, GRID, LEVEL, run
+from loops import AREA, CONTRAST, GRID, LEVEL, bump, run
 from plain import point_mass_tensor
 
 from mohoflow.combine.stage import combine_fields
@@ -123,6 +123,13 @@ def test_noise_that_is_not_stated_is_found_and_a_noisy_member_counts_for_less(tr
         assert float(found[f"misfit_of_{name}"].std()) == pytest.approx(std, rel=0.4, abs=0)
     share = found["share"].sel(degree=50)
     assert share.sel(member="yz") < 0.02 * share.sel(member="xz")
+
+
+def test_a_member_that_disagrees_smoothly_with_the_rest_loses_its_weight(noisy, truth):
+    wrong = noisy | {"xx": noisy["xx"] + 1e-9 * bump(AREA, 32, 86, 2)}
+    found = combined(wrong, ["xx", "yy", "xz", "zz"], {})
+    assert float(found["noise_of_xx"]) > 4 * float(found["noise_of_zz"])
+    assert (found["departure"].values - truth["zz"])[INNER].std() < NOISE["zz"]
 
 
 def test_ridges_in_one_direction_are_not_taken_for_noise_of_the_component_that_sees_them():

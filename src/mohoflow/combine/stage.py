@@ -88,9 +88,9 @@ def _samples_of(
             node_spacing=field.attrs.get("node_spacing", 0.0),
             floor=_LEAST_NOISE[member.observable.functional] ** 2 * noise_per_variance(_DEGREES),
         )
-        data[name] = replace(
-            samples, noise=samples.noise_of(member.noise) if member.noise else noise
-        )
+        if member.noise:
+            noise = samples.noise_of(member.noise)
+        data[name] = replace(samples, noise=noise)
     return data
 
 

@@ -1,6 +1,6 @@
 """The one radial field that stands for a solution's list of observables."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 from mohoflow.config.fields import ObservableSettings
@@ -8,6 +8,8 @@ from mohoflow.config.sources import ObservedGrid, Survey
 from mohoflow.earth.components import POWER_SHARE
 from mohoflow.earth.observable import Observable
 
+Names = tuple[str, ...]
+Observables = Mapping[str, ObservableSettings]
 _LONGEST_NAME = 200  # it becomes the name of files
 
 
@@ -25,8 +27,9 @@ class Combination(ObservableSettings):
     members: dict[str, ObservableSettings]
 
     @classmethod
-    def of(cls, members: Mapping[str, ObservableSettings]) -> "Combination":
+    def of(cls, names: Names, observables: Observables) -> "Combination":
         """Make the field of these observables."""
+        members = {name: observables[name] for name in names}
         fields = list(members.values())
         lead = min(fields, key=lambda field: (field.height_km, not field.observable.is_radial))
         noise = None
@@ -40,7 +43,7 @@ class Combination(ObservableSettings):
             noise=noise,
             engine=lead.engine,
             filter=next(filter(None, (field.filter for field in fields)), None),
-            members=dict(members),
+            members=members,
         )
 
     @property
@@ -58,3 +61,20 @@ class Combination(ObservableSettings):
                 yield f"{name} has another filter than the rest, but they become one field"
             if not field.grid and (steps := [s for s in field.skip if s not in self.skip]):
                 yield f"{name} skips {steps[0]} and the rest do not, but they become one field"
+
+
+def field_name(names: Names, observables: Observables) -> str:
+    """Name the radial field of these observables. One that is radial already is its own."""
+    if len(names) == 1 and observables[names[0]].component != "zz":
+        return f"{names[0]}_as_zz"
+    return "+".join(names)
+
+
+def combinations_of(lists: Iterable[Names], observables: Observables) -> dict[str, Combination]:
+    """Make the field of each list of observables that needs one, under its name."""
+    named = {field_name(names, observables): names for names in lists}
+    return {
+        name: Combination.of(names, observables)
+        for name, names in named.items()
+        if names != (name,)
+    }

@@ -61,7 +61,7 @@ def _observable_faults(study: Study) -> Iterator[str]:
         elif solution.observable == () or len(set(members)) < len(members):
             yield f"{key}: should name each of its observables once"
         elif members != (field := study.observable_of(solution),):
-            combination = Combination.of({n: study.observables[n] for n in members})
+            combination = Combination.of(members, study.observables)
             yield from (f"{key}: {fault}" for fault in combination.faults())
             if field in study.observables:
                 yield f"observables.{field}: the field of {name} has this name; choose another"

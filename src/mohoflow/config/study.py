@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, mo
 
 from mohoflow.config.base import Name, Number, Settings, Spacing, as_several
 from mohoflow.config.calibration import CalibrationSettings
-from mohoflow.config.combination import Combination
+from mohoflow.config.combination import Combination, combinations_of, field_name
 from mohoflow.config.data import Data
 from mohoflow.config.density_priors import DensityPriors
 from mohoflow.config.fields import Densities, Engine, Filter, Layer, ObservableSettings, Stripping
@@ -202,13 +202,7 @@ class Study(Settings):
 
     def observable_of(self, solution: Method) -> str:
         """Name the radial field that a solution inverts: an observable, or a combination."""
-        return self._field_name(self.observables_of(solution))
-
-    def _field_name(self, members: tuple[str, ...]) -> str:
-        first, *others = members
-        if others:
-            return "+".join(members)
-        return first if self.observables[first].component == "zz" else f"{first}_as_zz"
+        return field_name(self.observables_of(solution), self.observables)
 
     def observables_of(self, solution: Method) -> tuple[str, ...]:
         """Name the observables that a solution takes."""
@@ -221,12 +215,7 @@ class Study(Settings):
         lists = [self.observables_of(solution) for solution in self.solutions.values()]
         if self.report.tensor and self._tensor_members:
             lists.append(self._tensor_members)
-        taken = {self._field_name(members): members for members in lists}
-        return {
-            name: Combination.of({member: self.observables[member] for member in members})
-            for name, members in taken.items()
-            if members != (name,)
-        }
+        return combinations_of(lists, self.observables)
 
     @property
     def fields(self) -> dict[str, ObservableSettings]:
@@ -239,15 +228,15 @@ class Study(Settings):
         for name in (*self.contenders, *self.solutions):
             solution = self.solutions.get(name)
             if solution and solution.uses_field:
-                members = {n: self.observables[n] for n in self.observables_of(solution)}
-                if Combination.of(members).functional == "gradient":
+                field = Combination.of(self.observables_of(solution), self.observables)
+                if field.functional == "gradient":
                     return solution
         return None
 
     @property
     def tensor_field(self) -> str:
         """Name the radial gradient that the whole tensor goes with."""
-        return self._field_name(self._tensor_members)
+        return field_name(self._tensor_members, self.observables)
 
     @property
     def _tensor_members(self) -> tuple[str, ...]:

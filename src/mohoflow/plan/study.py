@@ -100,10 +100,13 @@ class Plan:
             checks.append("spectrum")
         if stages.unmoved_solutions:
             checks.append("moved")
-        if lists := [field for field in study.combinations.values() if len(field.members) > 1]:
-            checks.append("misfits")
+        lists = (
+            method for method in study.solutions.values() if len(stages.members_of(method)) > 1
+        )
+        if inverted := [study.fields[study.observable_of(method)] for method in lists]:
             compared["combinations"] = self.combinations
-        if any(field.is_measured for field in lists):
+            checks.append("misfits")
+        if any(field.is_measured for field in inverted):
             checks.append("shares")
         if stages.tensor:
             of_fields += ["tensor_observed", "tensor_refined"]
@@ -118,10 +121,8 @@ class Plan:
         if ranked:
             groups["ranking"] = ["ranking", "held_out"], known | ranked
         if self.sweep:
-            groups["sweep"] = (
-                ["sweep", "sweep_spread", "sweep_keys"],
-                {**known, "sweep": self.sweep},
-            )
+            names = ["sweep", "sweep_spread", "sweep_keys"]
+            groups["sweep"] = names, {**known, "sweep": self.sweep}
         function = "mohoflow.report.figures:figure_files"
         cost = costs.figures(study)
         plots = {}

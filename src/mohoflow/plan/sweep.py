@@ -20,6 +20,7 @@ from mohoflow.plan.task import Task
 Changes = dict[str, Any]
 _BATCH_SECONDS = 60.0
 _LARGEST_BATCH = 50
+_VALUES_TRIED = 3  # in each member, to tell whether a key reaches a solution
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,9 +53,8 @@ def plan_sweep(study: Study) -> Task | None:
     maps = sum(len(members) for _, members in served.values())
     cost = Cost(6e-5 * study.grid.size * maps, 10)
     settings = {"sweep": study.sweep, "reach": planner.reach()}
-    return Task(
-        "sweep_collect", "sweep", "mohoflow.sweep.collect:sweep_files", settings, inputs, cost
-    )
+    function = "mohoflow.sweep.collect:sweep_files"
+    return Task("sweep_collect", "sweep", function, settings, inputs, cost)
 
 
 class _Planner:
@@ -84,14 +84,13 @@ class _Planner:
 
     def _reached_by(self, key: str, members: list[Changes]) -> set[str]:
         values = {repr(m[key]): {key: m[key]} for m in members if key in m}
-        others = [*values.values()][: None if key not in self._sweep.ranges else 2]
+        others = [*values.values()][:_VALUES_TRIED]
         if any(key not in member for member in members):
             others.append({})
         reached: set[str] = set()
         for member in members[:: self._sweep.draws or 1]:
             rest = {name: value for name, value in member.items() if name != key}
             for other in others:
-                # The keys keep their order, so that a member is known again.
                 changed = member | other if other else rest
                 reached |= self._differing(member, changed, key)
                 if len(reached) == len(self._names):

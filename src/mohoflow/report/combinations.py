@@ -41,10 +41,12 @@ def misfits(results: Results) -> Figure:
     panels = {}
     for combination in _lists(results).values():
         solution = _first_solution(results, combination)
-        for name in combination["member"].values if solution else ():
-            title = f"{heading(solution)}: {spoken(name)}"  # type: ignore[arg-type]
-            panels[title] = results.shown[solution][f"residual_of_{name}"]  # type: ignore[index]
-    sheet = MapSheet(results.grid, max(len(panels), 1), min(len(panels), 3), shared=False)
+        if solution is None:
+            continue
+        for name in combination["member"].values:
+            residual = results.shown[solution][f"residual_of_{name}"]
+            panels[f"{heading(solution)}: {spoken(name)}"] = residual
+    sheet = MapSheet(results.grid, len(panels), min(len(panels), 3), shared=False)
     for title, residual in panels.items():
         label = f"Refined − predicted ({shown_units(residual)})"
         sheet.grid_map(title, residual.values, Scale.centred([residual.values], label))
@@ -71,8 +73,10 @@ def member_tables(results: Results) -> list[Table]:
                 + [f"{size:.2g}" if np.isfinite(size) else "–" for size in sizes]
             )
         header = ["", "Its noise is", "Unit", "Covers (%)", "Contributes (%)", "Noise"]
-        header += ["Misfit to the field", f"Misfit to {spoken(solution or 'the Moho')}"]
+        header += ["Misfit to the field", "Misfit to the Moho"]
         caption = f"The observables in {spoken(name)}. The misfits are RMS."
+        if solution:
+            caption += f" The Moho is that of the solution {spoken(solution)}."
         tables.append(Table(caption, header, rows, 3))
     return tables
 

@@ -125,7 +125,7 @@ class Credits:
             return f"That model's {field.observable} stands for {members}."
         return (
             f"Least-squares collocation turned {members}, weighted by noise degree by degree, into "
-            f"the {field.observable}."
+            f"the radial {field.observable}."
         )
 
     def _gravity(self, field: ObservableSettings, recipe: Recipe) -> str:
