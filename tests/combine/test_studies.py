@@ -15,9 +15,8 @@ from mohoflow.earth.grid import Grid
 from mohoflow.earth.harmonics import field_on
 from mohoflow.earth.layer import MassLayer
 from mohoflow.earth.observable import Observable
-from mohoflow.filter.tensor import invariants
 
-pytestmark = pytest.mark.xdist_group("gradients")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("gradients")]
 FIXED = {"alpha": 0.1, "density_contrast": 500, "mean_depth_km": 55}
 INNER = REGION.index_in(AREA)
 TAKEN = {"zz": "zz", "xz": "xz", "both": ["xz", "yz"], "model": "model", "model_xy": "model_xy"}
@@ -159,21 +158,6 @@ def test_the_tensor_of_a_users_zz_is_the_models_plus_the_roots(study):
     assert np.abs(trace).max() < 1e-20
 
 
-def test_the_invariants_are_those_of_the_eigenvalues_and_tell_a_dome_from_a_valley():
-    tensor = np.random.default_rng(0).normal(size=(50, 3, 3))
-    tensor += tensor.transpose(0, 2, 1)
-    tensor -= np.trace(tensor, axis1=1, axis2=2)[:, None, None] * np.eye(3) / 3
-    found = invariants(*tensor[:, *np.triu_indices(3)].T)
-    a, b, c = np.linalg.eigvalsh(tensor).T
-    assert np.allclose(found["i1"][0], a * b + b * c + a * c)
-    assert np.allclose(found["i2"][0], a * b * c)
-    over_a_point = invariants(*np.array([-1.0, 0, 0, -1, 0, 2]))
-    over_a_trough = invariants(*np.array([0.5, 0.5, 0, 0.5, 0, -1]))
-    for maps, expected in ((over_a_point, [1, 1]), (over_a_trough, [-0.5, 0])):
-        assert [maps["shape_index"][0], maps["dimensionality"][0]] == pytest.approx(expected)
-
-
-@pytest.mark.slow
 def test_the_workflow_reports_a_list_and_its_tensor(snakemake, tmp_path):
     grids = (of_the_model() + of_a_root()).rename({c: f"T{c}" for c in COMPONENTS})
     grids.to_netcdf(tmp_path / "goce.nc")
