@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from mohoflow.combine.samples import Samples
-from mohoflow.combine.weighing import weigh
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.harmonics import analyse_blocks, fields_on, scaled
 from mohoflow.earth.observable import Observable
@@ -20,6 +19,8 @@ def component_potential(values: np.ndarray, observable: Observable, area: Grid) 
     """
     if not values.any():
         return np.zeros((2, 2, 2))
+    from mohoflow.combine.weighing import weigh  # slow to import, and few jobs need it
+
     samples = Samples(observable, area, values, np.ones(area.shape)).coarsened()
     return weigh({"": samples}, 0.0).potential
 

@@ -116,9 +116,7 @@ class Samples:
         fine = self.cells
         if fine.spacing >= _FINEST:
             return self
-        (south, north), (west, east) = fine.lat_edges[[0, -1]], fine.lon_edges[[0, -1]]
-        rim = 0.49 * _FINEST
-        cells = Grid.within(south - rim, north + rim, west - rim, east + rim, _FINEST)
+        cells = fine.covering(_FINEST)
 
         def summed(values: np.ndarray) -> np.ndarray:
             (mean,), covered = Raster.on(fine, values).area_means(cells, [np.positive])

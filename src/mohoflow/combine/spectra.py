@@ -18,11 +18,14 @@ _INDEPENDENT = 1 / 8  # of the coefficients: what the taper leaves of them in th
 _LOG_RANGE = 25.0  # of a fitted variance, either way from its first guess
 
 
-def fit_spectra(data: Sequence[Samples]) -> tuple[np.ndarray, list[Samples]]:
-    """Give the variance of one coefficient of the potential by degree, and all with a `noise`."""
+def fit_spectra(data: Sequence[Samples], powers: np.ndarray) -> tuple[np.ndarray, list[Samples]]:
+    """Give the variance of one coefficient of the potential by degree, and all with a `noise`.
+
+    `powers` has the `power_of` each.
+    """
     top = data[0].top_degree
     shapes = _shapes(top)
-    powers, counts = np.transpose([_power_and_count(samples) for samples in data], (1, 0, 2))
+    counts = np.array([_counts_of(samples) for samples in data])
     signals = shapes[:, None] * np.array([samples.power_gain for samples in data])
     levels = np.sum(counts * powers, axis=1) / np.sum(counts * signals, axis=2).clip(1e-300)
     levels = levels.min(axis=1) / len(shapes)
@@ -56,8 +59,8 @@ def _shapes(top: int) -> np.ndarray:
     return np.concatenate([whole, (whole * reach**4)[2:]])
 
 
-def _power_and_count(samples: Samples) -> tuple[np.ndarray, np.ndarray]:
-    """Give the power by degree, and how many independent coefficients each rests on."""
+def power_of(samples: Samples) -> np.ndarray:
+    """Estimate the values' power by degree."""
     cells = samples.cells
     has_data = samples.share > 0
     width = np.sqrt(has_data.sum()) / 12  # in cells, over which the taper falls towards a gap
@@ -65,9 +68,13 @@ def _power_and_count(samples: Samples) -> tuple[np.ndarray, np.ndarray]:
     taper = area_taper(cells) * has_data * (near / near.max()) ** 4
     if not samples.observable.is_radial:  # north and west have no meaning at a pole
         taper *= np.cos(np.radians(cells.lat))[:, None] ** 2
+    return degree_power(samples.values, cells, np.arange(samples.top_degree + 1), taper)
+
+
+def _counts_of(samples: Samples) -> np.ndarray:
+    """Give how many independent coefficients the power of each degree rests on."""
     degree = np.arange(samples.top_degree + 1)
-    power = degree_power(samples.values, cells, degree, taper)
-    return power, samples.coefficient_counts * (degree > 1) * (degree <= samples.resolved_degree)
+    return samples.coefficient_counts * (degree > 1) * (degree <= samples.resolved_degree)
 
 
 def _likeliest(

@@ -7,7 +7,7 @@ import numpy as np
 
 from mohoflow.combine.collocation import collocate
 from mohoflow.combine.samples import Samples
-from mohoflow.combine.spectra import fit_spectra
+from mohoflow.combine.spectra import fit_spectra, power_of
 
 _MOST_ROUNDS = 4
 _SETTLED = 1.3  # a variance that changes by less has settled
@@ -26,9 +26,10 @@ class Weighed:
 
 def weigh(data: Mapping[str, Samples], model_weight: np.ndarray | float) -> Weighed:
     """Combine the data. The global model says that the potential is zero, with its own weight."""
-    current = dict(zip(data, fit_spectra(list(data.values()))[1], strict=True))
+    powers = np.array([power_of(samples) for samples in data.values()])
+    current = dict(zip(data, fit_spectra(list(data.values()), powers)[1], strict=True))
     for _ in range(_MOST_ROUNDS):
-        prior_weight = 1 / fit_spectra(list(current.values()))[0] + model_weight
+        prior_weight = 1 / fit_spectra(list(current.values()), powers)[0] + model_weight
         weights = {name: d.power_gain * d.weight for name, d in current.items()}
         potential = collocate(list(current.values()), 1 / prior_weight)
         found = Weighed(potential, current, weights, prior_weight + sum(weights.values()))

@@ -152,6 +152,12 @@ class Grid:
         west = _on_lattice(self.west - inward, -180, spacing)
         return Grid(south, west, spacing, self.rows * parts, self.columns * parts)
 
+    def covering(self, spacing: float) -> Grid:
+        """Give the cells of a coarser spacing that this grid reaches into."""
+        (south, north), (west, east) = self.lat_edges[[0, -1]], self.lon_edges[[0, -1]]
+        rim = 0.49 * spacing
+        return Grid.within(south - rim, north + rim, west - rim, east + rim, spacing)
+
     def surroundings(self, margin: float) -> Grid:
         """Give fine cells that hold all within `margin` degrees of arc, whatever the spacing."""
         fine = 0.02

@@ -13,12 +13,8 @@ from mohoflow.earth.harmonics import field_on
 from mohoflow.earth.observable import Observable
 from mohoflow.earth.origin import Origin
 
-_SHARED = (
-    "functional",
-    "height_m",
-    "component",
-    "engine",
-)  # attributes of all corrections
+# Attributes that all corrections have alike.
+_SHARED = ("functional", "height_m", "component", "engine")
 
 
 def refined_files(

@@ -31,15 +31,9 @@ def on_fewer_cells(invert: Invert) -> Invert:
     return wrapped
 
 
-def _covering(grid: Grid) -> Grid:
-    (south, north), (west, east) = grid.lat_edges[[0, -1]], grid.lon_edges[[0, -1]]
-    rim = 0.49 * _SPACING
-    return Grid.within(south - rim, north + rim, west - rim, east + rim, _SPACING)
-
-
 def _coarsened(problem: Problem) -> Problem:
     inputs = problem.inputs
-    area = _covering(inputs.area)
+    area = inputs.area.covering(_SPACING)
 
     def means(values: np.ndarray) -> np.ndarray:
         return Raster.on(inputs.area, values).area_means(area, [np.positive])[0][0]
@@ -56,7 +50,7 @@ def _coarsened(problem: Problem) -> Problem:
     if noise := Origin.of(fields.attrs).noise_si:
         fields.attrs["noise_si"] = noise * inputs.area.spacing / _SPACING
     references = {name: averaged(reference) for name, reference in inputs.references.items()}
-    grid = _covering(inputs.grid)
+    grid = inputs.grid.covering(_SPACING)
     coarse = replace(
         inputs, grid=grid, area=area, fields=fields, references=references, wanted=None
     )

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from mohoflow.files.netcdf import in_file_units
 from mohoflow.report.names import heading
 from mohoflow.report.results import Results
-from mohoflow.report.spread import LEAST_SPAN_KM
+from mohoflow.report.spread import LEAST_SPAN_KM, reached_solutions
 from mohoflow.report.style import charts
 from mohoflow.sweep.collect import dimension_name
 
@@ -36,8 +36,7 @@ def sweep(results: Results) -> Figure:
     """
     assert results.sweep is not None
     cube = in_file_units(results.sweep.drop_dims(["lat", "lon"]))
-    solutions = cube["solution"].values[cube["key_reaches"].any("key").values]
-    pairs = list(product(solutions, cube["reference"].values))[:_MOST_ROWS]
+    pairs = list(product(reached_solutions(cube), cube["reference"].values))[:_MOST_ROWS]
     if not pairs:
         figure, (axes,) = charts(1, 0.5)
         axes.set_axis_off()

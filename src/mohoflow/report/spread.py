@@ -6,7 +6,6 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 import xarray as xr
-from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
 from mohoflow.earth.constants import KM
@@ -24,14 +23,14 @@ LEAST_SPAN_KM = 5 * TOO_SMALL_KM  # of an axis or a colour bar, so that such a c
 def maps(results: Results) -> Figure:
     """Map the mean and the spread of each solution over the members."""
     cube = _sweep(results)
-    names = _reached(cube) or list(cube["solution"].values)
+    names = reached_solutions(cube) or list(cube["solution"].values)
     means, spreads = (
         cube[f"moho_depth_{kind}"].sel(solution=names).values / KM for kind in ("mean", "std")
     )
     depths = Scale.depths(means)
     spread = Scale.spanning(spreads, "Standard deviation (km)", ERROR_COLOURS)
     most = max(spread.norm.vmax or 0, LEAST_SPAN_KM)
-    spread = Scale(spread.colours, Normalize(0, most), spread.label)
+    spread = spread.restyled(None, (0, most))
     sheet = MapSheet(results.grid, 2 * len(names), 2 if len(names) < 4 else 4, shared=False)
     for name, mean, std in zip(names, means, spreads, strict=True):
         sheet.grid_map(f"{heading(name)}: mean", mean, depths)
@@ -132,7 +131,8 @@ def _ranked(cube: xr.Dataset) -> pd.DataFrame:
     return table.drop_duplicates(["solution", "key"]).reset_index(drop=True)
 
 
-def _reached(cube: xr.Dataset) -> list[str]:
+def reached_solutions(cube: xr.Dataset) -> list[str]:
+    """Name the solutions that some swept key reaches."""
     return list(cube["solution"].values[cube["key_reaches"].any("key").values])
 
 
