@@ -102,7 +102,7 @@ def without_stations(inputs: Inputs, reference: str = "seiscrust", **settings) -
 
 
 def held_out(inputs: Inputs, reference: str, **settings) -> tuple[Sites, np.ndarray, np.ndarray]:
-    sites, found = inputs.sites(reference), cross_validate(joint(**settings), inputs, reference)
+    sites, found = inputs.sites(reference), cross_validate(joint(**settings), inputs, [reference])
     return sites, found["predicted"].values - sites.depth, found["std"].values
 
 

@@ -93,7 +93,7 @@ egm2008:
 eigen6c4:
   kind: gravity
   title: EIGEN-6C4, satellite and surface gravity
-  citation: "Förste et al. (2014): EIGEN-6C4, the combined global gravity field model including GOCE data"
+  citation: "Förste et al. (2014): EIGEN-6C4 The latest combined global gravity field model including GOCE data up to degree and order 2190 of GFZ Potsdam and GRGS Toulouse"
   max_degree: 2190
   files:
     - name: EIGEN-6C4.gfc
@@ -159,7 +159,7 @@ etopo1_bedrock_1min:
 earth2014_surface:
   kind: relief
   title: Earth2014 topography, bathymetry and ice (TBI), degree 2160
-  citation: &earth2014 "Hirt & Rexer (2015): Earth2014, 1 arc-min shape, topography, bedrock and ice-sheet models"
+  citation: &earth2014 "Hirt & Rexer (2015): Earth2014: 1 arc-min shape, topography, bedrock and ice-sheet models – Available as gridded data and degree-10,800 spherical harmonics"
   files:
     - name: Earth2014.TBI2014.degree2160.bshc
       sha256: 84a72ef25fe26fd746d2c6988c01840a12e9e414ee266e9357acb81faaaa6d5f
@@ -399,7 +399,7 @@ grad2009:
 seiscrust:
   kind: reference
   title: SeisCruST, 26,725 continental stations
-  citation: "Stephenson, Hoggard et al. (2024): SeisCruST (MIT licence). Cite too the studies in its AUTHOR column"
+  citation: "Stephenson, Hoggard, Holdt & Galbraith-Olive (2024): SeisCruST, doi:10.5281/zenodo.10017429"
   options:
     kind: stations
     quantity: thickness

@@ -46,7 +46,8 @@ function inGrid(lat, lon) {
 
 function cellAt(lat, lon) {
   const at = inGrid(lat, lon);
-  return at ? Math.round(at[0]) * grid.columns + Math.round(at[1]) : -1;
+  const cell = at ? Math.round(at[0]) * grid.columns + Math.round(at[1]) : -1;
+  return Number.isFinite(maps[0].depth[cell]) ? cell : -1; // a polygon leaves some cells out
 }
 
 function interpolated(values, [lat, lon], step = 1) {
@@ -70,7 +71,7 @@ function paint() {
   byId("less").disabled = kind in KINDS;
   const values = kind in KINDS ? map[kind] : map.depth.map((depth, i) => depth - (less ? less.depth[i] : 0));
   const palette = kind in KINDS ? KINDS[kind].colours : kind;
-  const sorted = values.slice().sort();
+  const sorted = values.filter(Number.isFinite).sort();
   let [low, high] = [0.002, 0.998].map((share) => sorted[Math.floor(share * (sorted.length - 1))]);
   if (palette === "difference") high = Math.max(-low, high, 0.1);
   if (palette === "difference") low = -high;

@@ -32,7 +32,7 @@ rule plot_fields:
         answer_fields=upstream("answer_fields", "plot_fields"),
         anomalies=upstream("anomalies", "plot_fields"),
         tensor=upstream("tensor", "plot_fields"),
-        ranking=upstream("ranking", "plot_fields"),
+        rankings=upstream("rankings", "plot_fields"),
         references=upstream("references", "plot_fields"),
         relief=upstream("relief", "plot_fields"),
         crust=upstream("crust", "plot_fields"),
@@ -59,7 +59,7 @@ rule plot_maps:
     input:
         solutions=upstream("solutions", "plot_maps"),
         lines=upstream("lines", "plot_maps"),
-        ranking=upstream("ranking", "plot_maps"),
+        rankings=upstream("rankings", "plot_maps"),
         references=upstream("references", "plot_maps"),
         relief=upstream("relief", "plot_maps"),
         crust=upstream("crust", "plot_maps"),
@@ -86,7 +86,7 @@ rule plot_checks:
     input:
         solutions=upstream("solutions", "plot_checks"),
         lines=upstream("lines", "plot_checks"),
-        ranking=upstream("ranking", "plot_checks"),
+        rankings=upstream("rankings", "plot_checks"),
         anomalies=upstream("anomalies", "plot_checks"),
         unmoved=upstream("unmoved", "plot_checks"),
         combinations=upstream("combinations", "plot_checks"),
@@ -116,7 +116,7 @@ if "plot_ranking" in PLAN.pages:
     rule plot_ranking:
         """Draw the errors at the held-out stations."""
         input:
-            ranking=upstream("ranking", "plot_ranking"),
+            rankings=upstream("rankings", "plot_ranking"),
             references=upstream("references", "plot_ranking"),
             relief=upstream("relief", "plot_ranking"),
             crust=upstream("crust", "plot_ranking"),
@@ -172,7 +172,7 @@ rule report:
         unmoved=upstream("unmoved", "report"),
         combinations=upstream("combinations", "report"),
         validation=upstream("validation", "report"),
-        ranking=upstream("ranking", "report"),
+        rankings=upstream("rankings", "report"),
         sweep=upstream("sweep", "report"),
         readings=upstream("readings", "report"),
         templates=upstream("templates", "report"),

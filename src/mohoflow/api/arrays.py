@@ -32,7 +32,7 @@ def on_cells(data: xr.DataArray, grid: Grid, what: str, cells: str) -> np.ndarra
         )
     ordered = data.transpose(*lat.dims, *lon.dims, ...).values.reshape(lat.size, lon.size)
     values = ordered[np.ix_(rows, columns)].astype(float)
-    if (gaps := ~np.isfinite(values)).any():
+    if (gaps := ~np.isfinite(values) & grid.inside).any():
         row, column = np.argwhere(gaps)[0]
         raise InputError(
             f"{what}: is NaN or infinite in {gaps.sum()} cells, first at latitude "

@@ -32,6 +32,7 @@ from mohoflow.read.purposes import choose
 from mohoflow.read.units import metres_in
 from mohoflow.report.inset import MapInAxes
 from mohoflow.report.main_map import Overlays, draw_map
+from mohoflow.report.profile import bends_of
 from mohoflow.report.results import station_table
 from mohoflow.report.sections import draw_section
 from mohoflow.report.sheet import MapSheet
@@ -70,7 +71,7 @@ def plot_map(
     contour_interval : float, optional
         In the variable's unit, or 0 for no contours.
     shading : bool
-        Whether the relief shades the colours.
+        Whether the mapped surface is shaded by its own slopes.
     stations : pandas.DataFrame or study, optional
         A table with latitudes, longitudes and perhaps Moho depths in km, or a study's stations.
     title : str, optional
@@ -111,7 +112,7 @@ def plot_map(
         style = checked(MapStyle, keys, "plot_map")
         drawn = [prepare_lines(fetched(source.source), source) for source in style.lines]
     profiles = [sections] if isinstance(sections, xr.Dataset) else sections
-    overlays = Overlays(_stations(stations), drawn, [_ends(line) for line in profiles])
+    overlays = Overlays(_stations(stations), drawn, [_section_of(line) for line in profiles])
     with house_style():
         page = width_mm and width_mm / MM_PER_INCH
         grid = Grid.of(maps)
@@ -156,21 +157,23 @@ def plot_section(
     >>> mohoflow.plot_section(line).get_ylabel()
     'Depth (km)'
     """
-    _ends(section)
+    _section_of(section)
     if "moho_depth" not in section:
         raise InputError("section: has no `moho_depth`")
     with house_style():
-        ax = ax or pyplot.figure(figsize=(WIDTH, 2.8), layout="constrained").add_subplot()
+        ax = ax or pyplot.figure(figsize=(WIDTH, 3.2), layout="constrained").add_subplot()
         draw_section(ax, section, "Moho", (letter, f"{letter}′"), {}, _stations(stations))
-        ax.set_title(title or "", loc="left")
+        ax.set_title(title or "", loc="left", pad=16 if "crust_class" in section else None)
     return ax
 
 
-def _ends(line: xr.Dataset) -> Section:
+def _section_of(line: xr.Dataset) -> Section:
     if not isinstance(line, xr.Dataset) or "distance" not in line.dims:
         raise InputError("section: should be what mohoflow.section gives")
-    start, end = ({name: float(line[name][at]) for name in ("lat", "lon")} for at in (0, -1))
-    return Section.model_validate({"start": start, "end": end})
+    first, last = line["distance"].values[[0, -1]]
+    stops = line.sel(distance=[first, *bends_of(line), last], method="nearest")
+    start, *via, end = stops[["lat", "lon"]].to_dataframe().to_dict("records")
+    return Section.model_validate({"start": start, "end": end, "via": via})
 
 
 def _stations(given: pd.DataFrame | Prepared | None) -> pd.DataFrame | None:

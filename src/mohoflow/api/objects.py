@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
@@ -33,6 +34,8 @@ def with_files(settings: Any, folder: Path, key: str = "") -> Any:
         }
     elif isinstance(settings, list | tuple):
         return [with_files(item, folder, key) for item in settings]
+    elif isinstance(settings, np.ndarray) and key.startswith("region"):
+        return settings.tolist()
     elif getattr(settings, "ndim", 0) > 1:
         raise InputError(f"{key}: a bare array has no positions. Give a DataArray on lat and lon.")
     else:

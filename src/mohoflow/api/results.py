@@ -48,8 +48,13 @@ def positions_of(points: pd.DataFrame, what: str) -> tuple[np.ndarray, np.ndarra
     return found[0], found[1]
 
 
-def section(result: Result, start: Mapping[str, float], end: Mapping[str, float]) -> xr.Dataset:
-    """Sample every map of a result along a great circle.
+def section(
+    result: Result,
+    start: Mapping[str, float],
+    end: Mapping[str, float],
+    via: Sequence[Mapping[str, float]] = (),
+) -> xr.Dataset:
+    """Sample every map of a result along a great circle, or along several.
 
     Parameters
     ----------
@@ -57,6 +62,8 @@ def section(result: Result, start: Mapping[str, float], end: Mapping[str, float]
         From `invert` or `open_result`, or a result file.
     start, end : mapping
         Each with ``lat`` and ``lon`` in degrees, as in the config's ``sections``.
+    via : list of mappings
+        The points at which the section bends, in order from the start.
 
     Returns
     -------
@@ -71,7 +78,8 @@ def section(result: Result, start: Mapping[str, float], end: Mapping[str, float]
     >>> round(float(line["distance"][-1]))
     445
     """
-    sampled = profile(maps_of(result), checked(Section, {"start": start, "end": end}, "section"))
+    line = checked(Section, {"start": start, "end": end, "via": via}, "section")
+    sampled = profile(maps_of(result), line)
     outside = float(np.mean(np.all([data.isnull() for data in sampled.values()], axis=0)))
     if outside == 1:
         raise InputError("section: lies wholly outside the map. Check the lat and lon of its ends.")

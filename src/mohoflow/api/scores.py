@@ -67,7 +67,7 @@ def _depth_on_cells(solution: xr.Dataset | xr.DataArray, name: str, grid: Grid) 
         raise InputError(f"{name}: has no `moho_depth`")
     depth = solution if isinstance(solution, xr.DataArray) else solution["moho_depth"]
     scale = metres_per_unit(Lengths(source=name), depth.attrs.get("units", ""), "km", Path(name))
-    return on_cells(depth, grid, name, "the region") * scale
+    return grid.masked(on_cells(depth, grid, name, "the region")) * scale
 
 
 def _other_grid(study: Prepared, grid: Any, name: str) -> np.ndarray:
@@ -81,13 +81,15 @@ def _other_grid(study: Prepared, grid: Any, name: str) -> np.ndarray:
         return study._runner.result(task)["moho_depth"].values
 
 
-def cross_validate(study: Prepared) -> pd.DataFrame:
+def cross_validate(study: Prepared, stations: str | None = None) -> pd.DataFrame:
     """Score every solution on stations that it never saw, in five folds of 3° blocks.
 
     Parameters
     ----------
     study
         From `prepare`, with a reference of stations.
+    stations : str, optional
+        The name of the list to score on. By default the study's ``stations``, or else the first.
 
     Returns
     -------
@@ -103,6 +105,9 @@ def cross_validate(study: Prepared) -> pd.DataFrame:
     >>> list(mohoflow.cross_validate(study))
     ['solution', 'n', 'mean_km', 'rms_km', 'coverage95']
     """
-    if (ranking := study._stages.ranking) is None:
+    rankings = study._stages.rankings
+    if not rankings:
         raise InputError("cross_validate needs stations. Give prepare some, in references={...}.")
-    return as_table(study._runner.result(ranking))
+    if stations is not None and (not isinstance(stations, str) or stations not in rankings):
+        raise InputError(f"stations: should name one of the study's lists: {', '.join(rankings)}")
+    return as_table(study._runner.result(rankings[stations or next(iter(rankings))]))

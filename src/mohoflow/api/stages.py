@@ -16,6 +16,7 @@ from mohoflow.api.warning import warning_once
 from mohoflow.config.load import load_study
 from mohoflow.core.errors import InputError
 from mohoflow.core.notes import with_notes
+from mohoflow.files.checksums import by_name, with_checksums
 from mohoflow.files.netcdf import as_result, read_result
 from mohoflow.filter import refine as refining
 from mohoflow.plan.reach import settings_reach
@@ -124,8 +125,9 @@ def strip(study: Prepared, observable: str | None = None) -> xr.Dataset:
     ['topography', 'ice', 'bathymetry', 'sediments', 'crust', 'unit_moho']
     """
     name = _observable(study, observable)
-    corrections = _results(study, study._stages.fields(name).inputs["corrections"])
-    return as_result(refining.joined(corrections))
+    tasks: Any = study._stages.fields(name).inputs["corrections"]
+    files = sorted({line for task in tasks.values() for line in task.user_files}, key=by_name)
+    return as_result(with_checksums(refining.joined(_results(study, tasks)), files))
 
 
 def refine(
@@ -174,7 +176,9 @@ def refine(
         )
     fields = refining.refine(task.settings["recipe"].filter, observed, corrections, expansions)
     signature = edits.signature(fields["refined"].values)
-    return as_result(fields).assign_attrs(refined_signature=signature)
+    return as_result(with_checksums(fields, task.user_files)).assign_attrs(
+        refined_signature=signature
+    )
 
 
 def invert(

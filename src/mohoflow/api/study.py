@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from mohoflow.core.notes import notes_of
 from mohoflow.plan.runner import Runner
 from mohoflow.plan.stages import Stages
+from mohoflow.report.names import region_text
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -32,14 +33,13 @@ class Prepared:
         return f"<b>{html.escape(study.title or study.name)}</b><table>{rows}</table>{listed}"
 
     def _facts(self) -> dict[str, str]:
-        study, region = self._stages.study, self._stages.study.region
+        study = self._stages.study
         references = []
         for name, task in self._stages.references.items():
             count = self._runner.result(task).sizes.get("station")
             references.append(f"{name} ({'a grid' if count is None else f'{count:,} stations'})")
         return {
-            "Region": f"latitude {region.south:g}° to {region.north:g}°, "
-            f"longitude {region.west:g}° to {region.east:g}°",
+            "Region": region_text(study),
             "Cells": f"{study.grid.rows} × {study.grid.columns} of {study.spacing:.4g}°",
             "Gravity": ", ".join(f"{n} ({f.observable})" for n, f in study.fields.items()),
             "Solutions": ", ".join(f"{n} ({s.method})" for n, s in study.solutions.items()),

@@ -1,10 +1,9 @@
 """From YAML files to a checked study, with errors that name the key."""
 
 import copy
-import difflib
 import json
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import reduce
 from operator import getitem
 from pathlib import Path
@@ -15,6 +14,7 @@ from pydantic import ValidationError
 
 from mohoflow.config.base import Settings
 from mohoflow.config.faults import find_faults
+from mohoflow.config.hints import unknown_key
 from mohoflow.config.study import Study
 from mohoflow.core.errors import InputError
 from mohoflow.files.text import open_text
@@ -152,7 +152,7 @@ def checked(model: type[Model], settings: Mapping[str, Any], origin: str) -> Mod
         causes: dict[str, list[str]] = {}
         for fault in error.errors():
             key = _key(fault["loc"], settings, fault["type"] == "missing")
-            causes.setdefault(key, []).append(_cause(fault))
+            causes.setdefault(key, []).append(_cause(fault, model))
         lines = [
             (f"{key}: " if key else "") + ", or ".join(dict.fromkeys(texts))
             for key, texts in causes.items()
@@ -181,14 +181,9 @@ def _key(location: tuple, settings: Any, missing: bool) -> str:
     return ".".join(parts)
 
 
-def _cause(fault: Mapping[str, Any]) -> str:
+def _cause(fault: Mapping[str, Any], model: type[Settings]) -> str:
     if fault["type"] == "extra_forbidden":
-        key = str(fault["loc"][-1])
-        known = set(_keys(Settings))
-        close = difflib.get_close_matches(key.lower(), known - {key}, 1)
-        if key in known:
-            return "does not belong here"
-        return "is not a known key" + (f". Did you mean {close[0]}?" if close else "")
+        return unknown_key(model, fault["loc"])
     if fault["type"] == "missing":
         return "is missing"
     if fault["type"].startswith("date"):
@@ -197,12 +192,6 @@ def _cause(fault: Mapping[str, Any]) -> str:
         return "should be a mapping"
     text = fault["msg"].removeprefix("Value error, ").removeprefix("Input ")
     return text if fault["type"] == "value_error" else f"{text} (got {fault['input']!r:.60})"
-
-
-def _keys(model: type[Settings]) -> Iterator[str]:
-    yield from model.model_fields
-    for subclass in model.__subclasses__():
-        yield from _keys(subclass)
 
 
 def complete_config(study: Study) -> str:

@@ -1,11 +1,19 @@
 """Places in a config: the region, and the lines of sections."""
 
+from functools import lru_cache
+from itertools import pairwise
+from pathlib import PurePath
+from pkgutil import resolve_name
 from typing import Annotated, Any, Self
 
-from pydantic import Field, model_validator
+import numpy as np
+from pydantic import Discriminator, Field, Tag, model_validator
 
 from mohoflow.config.base import Number, Settings
+from mohoflow.config.sources import Source
 from mohoflow.earth.angles import parse_angle
+from mohoflow.earth.grid import Grid
+from mohoflow.earth.polygon import Polygon, kept_to
 
 Latitude = Annotated[Number, Field(ge=-90, le=90)]
 Longitude = Annotated[Number, Field(ge=-360, le=540)]
@@ -57,18 +65,118 @@ class Region(Settings):
     def width(self) -> float:
         return self.east - self.west + (360 if self.east < self.west else 0)
 
+    @property
+    def bounds(self) -> tuple[float, float, float, float]:
+        """The bounds to the south, north, west and east."""
+        return self.south, self.north, self.west, self.east
+
+    def cells(self, spacing: float, nodes: bool) -> Grid:
+        east = self.west + self.width
+        return Grid.within(self.south, self.north, self.west, east, spacing, nodes=nodes)
+
 
 class Point(Settings):
     lat: Latitude
     lon: Longitude
 
 
+class Corner(Point):
+    """A point, or `[lon, lat]` as in GeoJSON."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_pair(cls, given: Any) -> Any:
+        if isinstance(given, dict | cls):
+            return given
+        if isinstance(given, str) or np.shape(given) != (2,):
+            raise ValueError("a corner should be [lon, lat]")
+        return dict(zip(("lon", "lat"), given, strict=True))
+
+
+class PolygonFile(Source):
+    """GeoJSON, a shapefile, GMT's polygons, or a table of corners. All its polygons count."""
+
+    holds = "polygon"
+    reader = "mohoflow.read.inputs.region:read_region"
+    crs: str | None = None
+    """The projection of a file that states none, such as EPSG:3031."""
+    encoding: str | None = None
+    """The code page of a text file that is not Unicode."""
+
+
+def _polygon_kind(given: Any) -> str:
+    return "in file" if isinstance(given, str | PurePath | dict | PolygonFile) else "by corners"
+
+
+class PolygonRegion(Settings):
+    """Holds the cells whose centres lie within a polygon."""
+
+    polygon: Annotated[
+        Annotated[PolygonFile, Tag("in file")]
+        | Annotated[tuple[Corner, ...], Field(min_length=3), Tag("by corners")],
+        Discriminator(_polygon_kind),
+    ]
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_polygon_alone(cls, given: Any) -> Any:
+        return given if isinstance(given, dict | cls) else {"polygon": given}
+
+    @property
+    def shape(self) -> Polygon:
+        if isinstance(self.polygon, PolygonFile):
+            return resolve_name(self.polygon.reader)(self.polygon)
+        return _through(self.polygon)
+
+    @property
+    def bounds(self) -> tuple[float, float, float, float]:
+        """The bounds to the south, north, west and east."""
+        return self.shape.bounds
+
+    def cells(self, spacing: float, nodes: bool) -> Grid:
+        box = Grid.within(*self.bounds, spacing, nodes=nodes)
+        return kept_to(box, self.shape) if min(box.shape) > 0 else box
+
+
+@lru_cache(maxsize=4)
+def _through(corners: tuple[Corner, ...]) -> Polygon:
+    return Polygon([[np.array([(corner.lon, corner.lat) for corner in corners])]])
+
+
+def _region_kind(given: Any) -> str:
+    if isinstance(given, dict):
+        is_polygon = "polygon" in given
+    elif isinstance(given, str):
+        is_polygon = parse_angle(given.strip().removeprefix("-R").split("/")[0]) is None
+        is_polygon |= PurePath(given).suffix[1:].isalpha()  # as in 2024/basin.shp
+    elif isinstance(given, list | tuple):
+        is_polygon = any(isinstance(item, list | tuple | dict) for item in given)
+    else:
+        is_polygon = isinstance(given, PurePath | PolygonRegion)
+    return "as polygon" if is_polygon else "as bounds"
+
+
+AnyRegion = Annotated[
+    Annotated[Region, Tag("as bounds")] | Annotated[PolygonRegion, Tag("as polygon")],
+    Discriminator(_region_kind),
+]
+
+
 class Section(Settings):
+    """A line of great circles."""
+
     start: Point
     end: Point
+    via: tuple[Point, ...] = ()
+    """The points at which it bends, in order from the start."""
+
+    @property
+    def points(self) -> tuple[Point, ...]:
+        return self.start, *self.via, self.end
 
     @model_validator(mode="after")
     def _has_length(self) -> Self:
-        if self.start == self.end:
-            raise ValueError("start and end are the same point")
+        if any(first == second for first, second in pairwise(self.points)):
+            same = "two points in a row" if self.via else "start and end"
+            raise ValueError(f"{same} are the same point")
         return self

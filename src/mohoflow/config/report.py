@@ -1,5 +1,6 @@
 """Settings of the figures."""
 
+from collections.abc import Sequence
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, field_validator
@@ -38,7 +39,7 @@ class MapStyle(Settings):
     contour_interval: Annotated[Number, Field(ge=0)] | None = None
     """0 for no contours."""
     shading: bool = True
-    """Whether the relief shades the colours."""
+    """Whether the mapped surface is shaded by its own slopes."""
     stations: bool = True
     title: str | None = None
     width_mm: Annotated[Number, Field(ge=60, le=1200)] | None = None
@@ -76,3 +77,9 @@ class Report(Settings):
     map: MapStyle = MapStyle()
     tensor: bool = False
     """Whether the whole gradient tensor and its invariants are written and drawn."""
+
+
+def section_pages(labels: Sequence[str]) -> dict[str, Sequence[str]]:
+    """Deal the sections onto figures that fit a page: `sections`, then `sections_2` and so on."""
+    pages = [labels[first : first + 2] for first in range(0, len(labels), 2)]
+    return {f"sections_{n}" if n > 1 else "sections": page for n, page in enumerate(pages, 1)}

@@ -16,7 +16,7 @@ from mohoflow.config.masses import MASSES, OWN_LAYER, Mass
 from mohoflow.config.methods.base import CRUST1, Method
 from mohoflow.config.methods.world import Joint
 from mohoflow.config.recipe import Constants, Recipe, Window
-from mohoflow.config.region import Region, Section
+from mohoflow.config.region import AnyRegion, Section
 from mohoflow.config.report import Report
 from mohoflow.config.solutions import METHODS, Solution
 from mohoflow.config.sources import Reference
@@ -45,7 +45,7 @@ class Study(Settings):
     name: Name
     """Results go to results/NAME."""
     title: str | None = None
-    region: Region
+    region: AnyRegion
     spacing: Spacing = 1.0
     registration: Literal["cell", "node"] = "cell"
     """Whether cell edges or cell centres fall on multiples of the spacing."""
@@ -72,7 +72,7 @@ class Study(Settings):
     """By which what a Moho leaves unexplained is split between the crust and the mantle."""
     calibration: CalibrationSettings = CalibrationSettings()
     stations: Name | None = None
-    """The reference for cross-validation. By default the first that is stations."""
+    """The list of stations whose held-out scores rank the solutions. By default the first."""
     sections: dict[str, Section] = {}
     """Cross-sections for the report."""
     report: Report = Report()
@@ -118,7 +118,9 @@ class Study(Settings):
 
     @model_validator(mode="after")
     def _within_limits(self) -> Self:
-        if min(self.grid.shape) < 3:
+        box = Grid.within(*self.region.bounds, self.spacing)  # before any mask is made for it
+        limits.STUDY_CELLS.check(box.size, "region and spacing")
+        if min(self.grid.shape) < 3 or self.grid.inside.sum() < 9:
             raise ValueError(f"region: holds under 3 × 3 cells of {self.spacing:g}°")
         limits.STUDY_CELLS.check(self.area.size, "region and spacing")
         limits.RELIEF_CELLS.check(self.relief_grid.size, "stripping.spacing")
@@ -127,9 +129,7 @@ class Study(Settings):
 
     @property
     def grid(self) -> Grid:
-        region = self.region
-        bounds = region.south, region.north, region.west, region.west + region.width
-        return Grid.within(*bounds, self.spacing, nodes=self.registration == "node")
+        return self.region.cells(self.spacing, nodes=self.registration == "node")
 
     @property
     def area(self) -> Grid:
@@ -160,7 +160,12 @@ class Study(Settings):
 
     @property
     def held_out_reference(self) -> str | None:
-        return self.stations or next(iter(self.station_references), None)
+        return next(iter(self.held_out_lists), None)
+
+    @property
+    def held_out_lists(self) -> list[str]:
+        """Every list of stations, first the one that ranks the solutions."""
+        return sorted(self.station_references, key=lambda name: name != self.stations)
 
     @property
     def cross_validated(self) -> dict[str, Method]:

@@ -56,6 +56,7 @@ def add_densities(
     model = model.assign(_crust_density(model, priors, inputs.grid))
     fit = _fit(earth, split, unexplained)
     model = model.assign(fit).assign_attrs(fit.attrs, density_priors=priors.model_dump_json())
+    model = inputs.grid.masked_maps(model)
     return with_notes(with_crs(model), *_beyond_rock(model))
 
 
@@ -133,9 +134,10 @@ def _fit(earth: Earth, split: Split, unexplained: np.ndarray) -> xr.Dataset:
 def _beyond_rock(model: xr.Dataset) -> Iterator[str]:
     for storey, name in _NAMES.items():
         held = np.abs(model[f"{storey}_density_anomaly"].values) >= _MOST[storey]
+        cells = int(model["moho_depth"].count())
         if held.any():
             yield (
-                f"In {held.sum()} of {held.size} cells the {name} would need an anomaly of over "
+                f"In {held.sum()} of {cells} cells the {name} would need an anomaly of over "
                 f"{_MOST[storey]:g} kg/m³, which no rock gives, and is held at that. Suspect the "
                 "Moho or the sediments there."
             )

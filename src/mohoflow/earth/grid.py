@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -20,10 +20,27 @@ _SLACK = 1e-6  # of a cell: rounding in bounds as people type them
 
 
 @dataclass(frozen=True)
+class Mask:
+    """The cells of a polygon, as `runs` of cells outside and inside in turn, row by row.
+
+    `files` are the user's files that the polygon was read from.
+    """
+
+    runs: tuple[int, ...]
+    files: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, inside: np.ndarray, files: tuple[str, ...] = ()) -> Mask:
+        changes = np.flatnonzero(np.diff(inside.ravel(), prepend=False))
+        return cls(tuple(np.diff([0, *changes, inside.size]).tolist()), files)
+
+
+@dataclass(frozen=True)
 class Grid:
     """Cells from south to north and west to east; `south` and `west` are the first centre.
 
     Angles are in degrees. Longitudes rise without a break, past 180 or 360 where need be.
+    A region that is a polygon has a `mask`, to which means, sites and results keep.
     """
 
     south: float
@@ -31,6 +48,7 @@ class Grid:
     spacing: float
     rows: int
     columns: int
+    mask: Mask | None = field(default=None, compare=False)
 
     @classmethod
     def within(
@@ -113,9 +131,33 @@ class Grid:
         band = np.diff(np.sin(np.radians(self.lat_edges))) * math.radians(self.spacing)
         return np.broadcast_to(band[:, None], self.shape)
 
+    @property
+    def inside(self) -> np.ndarray:
+        """Whether each cell belongs to the region."""
+        runs = self.mask.runs if self.mask else (0, self.size)
+        return np.repeat(np.arange(len(runs)) % 2 == 1, runs).reshape(self.shape)
+
     def mean(self, values: np.ndarray, by: str = "area") -> float:
-        """Compute the mean of a map, weighted by `area` or alike for each `cell`."""
-        return float(np.average(values, weights=self.areas if by == "area" else None))
+        """Compute a map's mean over the region, weighted by `area` or alike for each `cell`."""
+        inside = self.inside
+        weights = self.areas[inside] if by == "area" else None
+        return float(np.average(values[inside], weights=weights))
+
+    def masked(self, values: np.ndarray) -> np.ndarray:
+        """Give a map with NaN outside the region."""
+        return np.where(self.inside, values, np.nan) if self.mask else values
+
+    def masked_maps(self, dataset: xr.Dataset) -> xr.Dataset:
+        """Do the same for each map of a dataset."""
+        if not self.mask:
+            return dataset
+        dataset = dataset.copy()
+        for name, data in list(dataset.data_vars.items()):
+            if data.dims[-2:] == ("lat", "lon"):
+                dataset[name] = data.copy(data=self.masked(data.values))
+                if "flag_values" in data.attrs:  # CF wants them in the variable's own type
+                    dataset[name].attrs["flag_values"] = data.attrs["flag_values"].astype(float)
+        return dataset
 
     def centres(self) -> tuple[np.ndarray, np.ndarray]:
         """Give the latitude and longitude of every cell, flattened."""
@@ -187,7 +229,12 @@ class Grid:
         column = np.floor((self.unwrap(lon) - self.west) / self.spacing + 0.5)
         return (row * self.columns + column.clip(0, self.columns - 1)).astype(int)
 
+    def in_region(self, lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
+        """Tell whether each point lies in a cell of the region."""
+        return self.contains(lat, lon) & self.inside.ravel()[self.cell_of(lat, lon)]
+
     def contains(self, lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
+        """Tell whether each point lies within the grid's bounds."""
         lon = self.unwrap(lon)
         inside = (lat >= self.lat_edges[0]) & (lat <= self.lat_edges[-1])
         return inside & (lon >= self.lon_edges[0]) & (lon <= self.lon_edges[-1])

@@ -86,6 +86,25 @@ class Raster:
         inside = (lat >= lat_edges[0] - _ROUNDING) & (lat <= lat_edges[-1] + _ROUNDING)
         return np.where(inside & (self._turned(lon) <= lon_edges[-1] + _ROUNDING), result, np.nan)
 
+    def sample_to_edge(self, lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
+        """Interpolate as `sample` does, but beside a gap from the cells that have values."""
+        values = np.asarray(self.read(slice(None)), float)
+        known = np.isfinite(values)
+        if known.all():
+            return self.sample(lat, lon)
+        total, weight = (
+            Raster(self.lat, self.lon, part.__getitem__).sample(lat, lon)
+            for part in (np.where(known, values, 0), known)
+        )
+        return total / np.where(weight > 0, weight, np.nan)
+
+    def sample_cells(self, lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
+        """Interpolate at the points whose own cell has a value, and give NaN at the rest."""
+        values = self.sample_to_edge(lat, lon)
+        if np.isfinite(self.read(slice(None))).all():
+            return values
+        return np.where(np.isnan(self.sample(lat, lon, nearest=True)), np.nan, values)
+
     def indices(self, lat: np.ndarray, lon: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Give fractional rows and columns. Round the Earth, a column may lie beyond either end."""
         rows = np.interp(lat, self.lat, np.arange(self.lat.size))

@@ -57,16 +57,17 @@ class Sites:
     @classmethod
     def of(cls, reference: xr.Dataset, grid: Grid) -> Sites:
         if not is_stations(reference):
-            depth = grid.cut(reference["moho_depth"]).ravel()
+            depth = grid.masked(grid.cut(reference["moho_depth"])).ravel()
             known = np.isfinite(depth)
             lat, lon = grid.centres()
             return cls(grid, lat[known], lon[known], depth[known])
         lat, lon = reference["lat"].values, grid.unwrap(reference["lon"].values)
         binned = reference.attrs["binning"] == "cell"
+        inside = grid.in_region(lat, lon) if grid.mask else np.ones(lat.size, bool)
         if binned:
             lat, lon = degree_cells(lat, lon)
         table = pd.DataFrame({"lat": lat, "lon": lon, "depth": reference["moho_depth"].values})
-        inside = grid.contains(lat, lon)
+        inside &= grid.contains(lat, lon)
         table["single"] = 0 if binned else np.arange(lat.size)
         groups = table[inside].groupby(["single", "lat", "lon"], as_index=False)
         sites = groups.median()
@@ -81,13 +82,13 @@ class Sites:
 
     def sample(self, values: np.ndarray) -> np.ndarray:
         """Give a map's values at the sites. A finer map is averaged over each 1° cell."""
-        raster = Raster.on(self.grid, values)
+        raster = Raster.on(self.grid, self.grid.masked(values))
         if self.binned and self.grid.spacing < 1:
             lat, lon = self.grid.lat_edges, self.grid.lon_edges
             cells = Grid.within(lat[0] - 1, lat[-1] + 1, lon[0] - 1, lon[-1] + 1, 1.0)
             (means,), _ = raster.area_means(cells, [np.positive])
             raster = Raster.on(cells, means)
-        return raster.sample(self.lat, self.lon)
+        return (raster.sample_to_edge if self.grid.mask else raster.sample)(self.lat, self.lon)
 
     def station_errors(self, stations: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
         """Count each site's stations, and give the variance (m²) from their uncertainties."""

@@ -12,6 +12,7 @@ from mohoflow.earth.crs import WGS84
 from mohoflow.earth.grid import LATITUDE, LONGITUDE, Grid
 from mohoflow.export import emc
 from mohoflow.export.solution import as_rows
+from mohoflow.files import checksums
 from mohoflow.files.atomic import atomic_path
 
 # What EMC asks of a contribution, and only its authors can say.
@@ -62,6 +63,8 @@ def _description(maps: xr.Dataset, out: Path) -> dict:
         "grid_dim": "2D",
         **dict.fromkeys(_AUTHORS, ""),
     }
+    if checksums.ATTRIBUTE in maps.attrs:
+        attrs[checksums.ATTRIBUTE] = "; ".join(maps.attrs[checksums.ATTRIBUTE].splitlines())
     for axis, values, known in (("lat", grid.lat, LATITUDE), ("lon", grid.lon, LONGITUDE)):
         facts = {
             "min": values[0],

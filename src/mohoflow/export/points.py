@@ -63,7 +63,7 @@ def values_at(
     placed, columns = np.isfinite(lat + lon), {}
     for name, data in maps.items():
         values = np.full(lat.size, np.nan)
-        values[placed] = Raster.of(data).sample(lat[placed], lon[placed])
+        values[placed] = Raster.of(data).sample_cells(lat[placed], lon[placed])
         columns[f"mohoflow_{name}_km" if f"{name}_km" in taken else f"{name}_km"] = values.round(3)
     return columns
 

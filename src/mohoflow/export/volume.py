@@ -22,8 +22,8 @@ def solution_volume(result: xr.Dataset, origin: object) -> xr.Dataset:
         )
     result = in_order(result)
     whole = storeys(result)
-    top = math.floor(whole[0].top.min())
-    base = math.ceil(whole[-1].base.max())
+    top = math.floor(np.nanmin(whole[0].top))
+    base = math.ceil(np.nanmax(whole[-1].base))
     step = 2 ** max(math.ceil(math.log2((base - top) * whole[0].top.size / _MOST_VOXELS)), 0)
     edges = step * np.arange(math.floor(top / step), math.ceil(base / step) + 1, dtype=float)
     labels = {

@@ -13,6 +13,7 @@ from mohoflow.core.project import PROJECT
 from mohoflow.fetch.catalogue import DataFile, catalogue
 from mohoflow.files.atomic import sha256, write_text
 
+NEAR = 0.66  # how alike two spellings must be for a hint: "alfa" is that near to "alpha"
 DOWNLOADS = Path("resources/downloads")
 _KNOWN_HASHES = Path(".snakemake/mohoflow-hashes.json")
 _ENDINGS_BESIDE = (
@@ -36,6 +37,7 @@ class Located:
     path: Path
     sha256: str
     download: DataFile | None = None  # set when the file's place is the downloads folder
+    is_users: bool = False
 
 
 def locate(source: str, *, max_degree: int = 0) -> list[Located]:
@@ -45,10 +47,9 @@ def locate(source: str, *, max_degree: int = 0) -> list[Located]:
     """
     entry = catalogue().get(source)
     if entry is None:
-        return [Located(path, fingerprint(path)) for path in _user_files(source)]
+        return [Located(path, fingerprint(path), is_users=True) for path in _user_files(source)]
     if entry.bundled:
-        path = PROJECT / "resources" / "starter" / entry.bundled
-        return [Located(path, fingerprint(path))]
+        return [shipped(f"resources/starter/{entry.bundled}")]
     found = [_search(file, source) for file in entry.files]
     short = entry.stand_in
     if short and short.max_degree >= max_degree and not found[0].path.exists():
@@ -56,6 +57,11 @@ def locate(source: str, *, max_degree: int = 0) -> list[Located]:
         if copy.path.exists():
             return [Located(copy.path, copy.sha256)]
     return found
+
+
+def shipped(name: str | Path) -> Located:
+    """Find one of the project's own files."""
+    return Located(PROJECT / name, fingerprint(PROJECT / name))
 
 
 def search_folders() -> list[Path]:
@@ -109,7 +115,7 @@ def _user_files(source: str) -> list[Path]:
     if path.is_dir():  # CRUST1.0, as its archive unpacks
         path = next(iter(sorted(path.glob("crust1.bnds*"))), path)
     if not path.is_file():
-        close = difflib.get_close_matches(source.lower(), catalogue(), 1)
+        close = difflib.get_close_matches(source.lower(), catalogue(), 1, NEAR)
         hint = f" Did you mean {close[0]}?" if close else " `mohoflow data` lists the catalogue."
         raise InputError(f"{source!r} is neither a file nor a data set in the catalogue.{hint}")
     if ".bnds" not in path.name:

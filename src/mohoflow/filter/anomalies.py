@@ -13,7 +13,7 @@ from mohoflow.earth.harmonics import analyse_smooth, field_on, scaled
 from mohoflow.earth.layer import MassLayer
 from mohoflow.earth.observable import Observable
 from mohoflow.earth.origin import Origin
-from mohoflow.filter.power import radial_spectrum
+from mohoflow.filter.power import bouguer_spectrum
 from mohoflow.forward.spectral import sheet_gain, smooth_potential
 from mohoflow.masses.near_ground import BROAD_DEGREE, broad_part
 from mohoflow.masses.terrain import surface_load
@@ -57,7 +57,8 @@ def anomalies(
         {name: grid.array(values[inner], "m s-2", text) for name, (values, text) in maps.items()},
         attrs=observable.attrs,
     )
-    spectrum = radial_spectrum(bouguer, area, observable, degree)
+    result = grid.masked_maps(result)
+    spectrum = bouguer_spectrum(bouguer, synthesis, grid)
     return with_crs(result if spectrum is None else result.merge(spectrum))
 
 

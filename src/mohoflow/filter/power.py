@@ -10,12 +10,54 @@ from scipy.signal.windows import tukey
 from mohoflow.earth.constants import KM, MGAL, RADIUS
 from mohoflow.earth.grid import Grid, described
 from mohoflow.earth.observable import Observable
+from mohoflow.earth.origin import Origin
 from mohoflow.forward.plane import Plane
 
 _LEAST_BINS = 4  # in one straight segment
 _MOST_SEGMENTS = 3  # as papers draw them: the mantle, the Moho and the upper crust
 _MOST_BINS = 60
 _SHORTEST = 25 * KM  # wavelength: finer ones say nothing of the Moho
+_LEAST_COVERAGE = 0.9  # of the region, for the user's data to set its spectrum
+_WIDTHS_TO_DEPTH = 6  # a narrower map cannot show the slope of so deep a source
+
+
+def bouguer_spectrum(values: np.ndarray, synthesis: xr.Dataset, region: Grid) -> xr.Dataset | None:
+    """Give the spectrum of a map on the cells of `synthesis`, with depths if a user's data set it.
+
+    It is then that of the region alone. Beyond the data the global model ends at some degree, and
+    its fall would read as deep sources.
+    """
+    observable = Observable.of(synthesis.attrs)
+    degree = Origin.of(synthesis.attrs).max_degree
+    area = Grid.of(synthesis)
+    coverage = region.cut(synthesis["coverage"]).mean() if "coverage" in synthesis else 0
+    if coverage >= _LEAST_COVERAGE:
+        spectrum = radial_spectrum(values[region.index_in(area)], region, observable, degree)
+        if spectrum is not None:
+            is_read = _can_be_read(spectrum, synthesis, region)
+            return _labelled(spectrum, is_read, "your data, over the region")
+    spectrum = radial_spectrum(values, area, observable, degree)
+    source = "the global model, with your data" if coverage else "the global model"
+    return None if spectrum is None else _labelled(spectrum, False, source)
+
+
+def _can_be_read(spectrum: xr.Dataset, synthesis: xr.Dataset, region: Grid) -> np.ndarray:
+    """Mark the segments that the region is wide enough for, and that stand above the noise."""
+    depth = spectrum["source_depth"].values
+    width = min(np.multiply(Plane(region).steps, region.shape))
+    error = Origin.of(synthesis.attrs).noise_si or 0.0
+    if "gridding_error" in synthesis:
+        error = float(np.median(region.cut(synthesis["gridding_error"])))
+    is_signal = np.exp(spectrum["log_power"].values) > (error / MGAL) ** 2 / region.size
+    is_clear = np.array([is_signal[depth == each].mean() > 0.5 for each in depth])
+    return is_clear & (depth > 0) & (depth < width / _WIDTHS_TO_DEPTH)
+
+
+def _labelled(spectrum: xr.Dataset, is_read: np.ndarray | bool, source: str) -> xr.Dataset:
+    spectrum["log_power"].attrs["source"] = source
+    for name in ("source_depth", "fitted_power"):
+        spectrum[name].values = np.where(is_read, spectrum[name], np.nan)
+    return spectrum
 
 
 def radial_spectrum(

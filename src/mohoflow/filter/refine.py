@@ -106,4 +106,4 @@ def over_study_area(fields: xr.Dataset, grid: Grid) -> xr.Dataset:
     """Give the fields as users get them, without the margin."""
     names = ["observed", *steps_in(fields), "refined"]
     arrays = {name: grid.array(grid.cut(fields[name]), **fields[name].attrs) for name in names}
-    return xr.Dataset(arrays, attrs=fields.attrs)
+    return grid.masked_maps(xr.Dataset(arrays, attrs=fields.attrs))

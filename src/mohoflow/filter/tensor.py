@@ -46,7 +46,7 @@ def whole_tensor(
         maps = {key: (values, "s-2", f"{key} gradient") for key, values in parts.items()}
         for key, (values, units, label) in (maps | invariants(**parts)).items():
             tensor[f"{name}_{key}"] = grid.array(values, units, f"{name} {label}")
-    return with_crs(tensor.assign_attrs(frame="nwu"))
+    return with_crs(grid.masked_maps(tensor).assign_attrs(frame="nwu"))
 
 
 def invariants(

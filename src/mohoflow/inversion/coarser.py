@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from mohoflow.earth.grid import Grid
+from mohoflow.earth.grid import Grid, Mask
 from mohoflow.earth.origin import Origin
 from mohoflow.earth.raster import Raster, splined
 from mohoflow.inversion.problem import Estimate, Problem
@@ -51,6 +51,10 @@ def _coarsened(problem: Problem) -> Problem:
         fields.attrs["noise_si"] = noise * inputs.area.spacing / _SPACING
     references = {name: averaged(reference) for name, reference in inputs.references.items()}
     grid = inputs.grid.covering(_SPACING)
+    if inputs.grid.mask:
+        fine = Raster.on(inputs.grid, inputs.grid.inside)
+        (share,), coverage = fine.area_means(grid, [np.positive])
+        grid = replace(grid, mask=Mask.of(share * coverage >= 0.5 * np.nanmax(share * coverage)))
     coarse = replace(
         inputs, grid=grid, area=area, fields=fields, references=references, wanted=None
     )

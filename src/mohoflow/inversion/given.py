@@ -26,11 +26,11 @@ def invert(problem: Problem, settings: Given) -> Estimate:
     bounded = np.maximum(depth, inputs.shallowest)
     predicted, regional = explained_fields(bounded, inputs, settings.physics)
     notes = notes_of(inputs.world)
-    if missing := int(gaps[inputs.inner].sum()):
+    if missing := int(inputs.in_region(gaps).sum()):
         notes.append(
-            f"{settings.moho} has no value in {missing} of {inputs.grid.size} cells. They take the "
-            "Moho that gravity gives, so their densities and scores do not test it. The variable "
-            "`filled` marks them."
+            f"{settings.moho} has no value in {missing} of {inputs.grid.inside.sum()} cells. They "
+            "take the Moho that gravity gives, so their densities and scores do not test it. The "
+            "variable `filled` marks them."
         )
     flags = {"flag_values": np.array([0, 1], np.int8), "flag_meanings": "given filled"}
     filled = area.array(gaps.astype(np.int8), "1", "filled from gravity").assign_attrs(flags)

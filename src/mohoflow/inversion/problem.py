@@ -59,6 +59,10 @@ class Inputs:
         """The index of the study area in a map of the data area."""
         return self.grid.index_in(self.area)
 
+    def in_region(self, values: np.ndarray) -> np.ndarray:
+        """List the values that a map of the data area has in the region's cells."""
+        return values[self.inner][self.grid.inside]
+
     @property
     def refined(self) -> np.ndarray:
         return self.fields["refined"].values
@@ -107,13 +111,13 @@ class Inputs:
             raise InputError(f"the reference {name} has no value in the region")
         return sites
 
-    def without_fold(self, fold: int, sites: Sites) -> Inputs:
+    def without_fold(self, fold: int, *sites: Sites) -> Inputs:
         """Take one fold of the sites out of every list of stations, so that it can be predicted."""
         references = {
             name: without_fold(data, fold) if is_stations(data) else data
             for name, data in self.references.items()
         }
-        wanted = sites.cells_near(sites.folds == fold)
+        wanted = np.any([each.cells_near(each.folds == fold) for each in sites], axis=0)
         return replace(self, references=references, fold=int(fold), wanted=wanted)
 
 

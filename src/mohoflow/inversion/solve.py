@@ -134,12 +134,12 @@ def _labelled(problem: Problem, estimate: Estimate) -> xr.Dataset:
     if inputs.slabs is not None:
         dataset = dataset.assign(_slab_maps(inputs))
     fit = _fit_of(estimate, depth, inputs)
-    dataset = dataset.merge(fit).merge(estimate.curves)
+    dataset = grid.masked_maps(dataset.merge(fit)).merge(estimate.curves)
     dataset.attrs = {
         **inputs.observable.attrs,
         "mean_depth_km": problem.mean_depth / KM,
-        "density_contrast": float(contrast.mean()),
-        "cells_held": int(held[inner].sum()),
+        "density_contrast": grid.mean(contrast, "cell"),
+        "cells_held": int(inputs.in_region(held).sum()),
         **estimate.attrs,
         **fit.attrs,
     }
@@ -221,20 +221,21 @@ def _fit_of(estimate: Estimate, depth: np.ndarray, inputs: Inputs) -> xr.Dataset
 
 def _implausible(solution: xr.Dataset) -> Iterator[str]:
     held = solution["held"].values == 1
+    cells = int(solution["held"].count())
     if held.any():
         yield (
-            f"In {held.sum()} of {held.size} cells the Moho rose above the base of the sediments "
+            f"In {held.sum()} of {cells} cells the Moho rose above the base of the sediments "
             "or sea level, and is held down. The variable `held` marks them."
         )
     if thin := int((solution["crystalline_thickness"].values[~held] < THINNEST_CRUST).sum()):
         yield (
-            f"In {thin} of {held.size} cells the crust below the sediments is under "
+            f"In {thin} of {cells} cells the crust below the sediments is under "
             f"{THINNEST_CRUST / KM:g} km thick. That is rare on Earth: suspect the sediments, or a "
             "dense body such as a slab."
         )
     if two := int(np.sum(solution.get("two_mohos", 0))):
         yield (
-            f"In {two} of {held.size} cells a slab lies under {TWO_MOHOS / KM:g} km deep, so there "
+            f"In {two} of {cells} cells a slab lies under {TWO_MOHOS / KM:g} km deep, so there "
             "are two Mohos: the upper plate's and the slab's. Gravity and lists of stations mix "
             "them. The variable `two_mohos` marks those cells."
         )

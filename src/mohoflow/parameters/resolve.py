@@ -47,9 +47,8 @@ def resolve_parameters(
         if fields is None or "unit_moho" not in fields:
             raise InputError("density_contrast: decorrelation needs unit_moho, which was dropped")
         moho = crust_reference(crust, grid)["moho_depth"].values
-        contrast = decorrelating_contrast(
-            grid.cut(fields["refined"]), grid.cut(fields["unit_moho"]), moho
-        )
+        maps = grid.cut(fields["refined"]), grid.cut(fields["unit_moho"]), moho
+        contrast = decorrelating_contrast(*(values[grid.inside] for values in maps))
         if not 300 <= contrast <= 900:
             notes.append(
                 f"Decorrelation gives {contrast:.0f} kg/m³, which is unlikely for a Moho: here the "
@@ -57,10 +56,10 @@ def resolve_parameters(
             )
     elif isinstance(rule, str):
         contrast = crust1_contrast(rule, crust, reference_density, area)
-        if low := int((contrast[grid.index_in(area)] < settings.min_contrast).sum()):
+        if low := int((contrast[grid.index_in(area)][grid.inside] < settings.min_contrast).sum()):
             notes.append(
                 f"The density contrast is raised to {settings.min_contrast:g} kg/m³ in {low} of "
-                f"{grid.size} cells."
+                f"{grid.inside.sum()} cells."
             )
         contrast = np.maximum(contrast, settings.min_contrast)
     elif isinstance(rule, DensityGrid):

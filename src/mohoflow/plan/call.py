@@ -2,7 +2,7 @@
 
 import dataclasses
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,6 +16,7 @@ class Call:
     inputs: Mapping[str, Any]
     stem: str  # starts each output's path
     code: str  # the digest of all that the function can reach
+    user_files: Sequence[str] = ()  # the checksum of each that the result depends on
 
 
 def as_json(value: object, indent: int | None = None) -> str:

@@ -15,6 +15,7 @@ from pydantic import TypeAdapter
 from mohoflow.core.notes import notes_of
 from mohoflow.core.taken import recording
 from mohoflow.files.atomic import sha256, write_bytes
+from mohoflow.files.checksums import with_checksums
 from mohoflow.files.netcdf import read_result, write_result
 from mohoflow.plan.call import Call, as_json
 
@@ -27,7 +28,13 @@ def compute(call: Call, inputs: Mapping[str, Any]) -> Outputs:
         made = resolve_name(call.function)(**call.settings, **inputs)
     if taken and isinstance(made, xr.Dataset):
         made = made.assign_attrs(taken=json.dumps(taken, ensure_ascii=False))
-    return {".nc": made} if isinstance(made, xr.Dataset) else made
+    outputs = {".nc": made} if isinstance(made, xr.Dataset) else made
+    return {
+        ending: with_checksums(content, call.user_files)
+        if isinstance(content, xr.Dataset)
+        else content
+        for ending, content in outputs.items()
+    }
 
 
 def carry_out(call: Call) -> None:

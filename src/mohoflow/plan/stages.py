@@ -9,10 +9,9 @@ from mohoflow.config.methods.base import CRUST1, Method, Parameters
 from mohoflow.config.methods.world import Joint
 from mohoflow.config.sources import Source
 from mohoflow.core.cost import Cost
-from mohoflow.core.project import PROJECT
 from mohoflow.earth.grid import Grid
 from mohoflow.fetch.catalogue import catalogue
-from mohoflow.fetch.locate import locate
+from mohoflow.fetch.locate import locate, shipped
 from mohoflow.plan import costs
 from mohoflow.plan.fields import Fields
 from mohoflow.plan.task import Input, Task
@@ -136,8 +135,8 @@ class Stages(Fields):
             return self.fitted_calibration(list(used), study.held_out_reference is not None)
         source = study.calibration.source
         maps = {lithosphere.source for lithosphere in self.data.lithospheres}
-        shipped = "bundled" if maps == {"litho1_starter"} else "catalogue"
-        files = locate(source or str(PROJECT / "resources" / "calibration" / f"{shipped}.nc"))
+        fit = "bundled" if maps == {"litho1_starter"} else "catalogue"
+        files = locate(source) if source else [shipped(f"resources/calibration/{fit}.nc")]
         settings = {"other_lithosphere": not source and bool(maps - catalogue().keys())}
         function = "mohoflow.read.inputs.calibration:read_calibration"
         return Task("calibrate", "stored", function, settings, {"files": files})
@@ -210,28 +209,35 @@ class Stages(Fields):
         settings = {**self.compared_on, "used": used}
         return Task("validate", "scores", function, settings, inputs, costs.loading(study))
 
-    @cached_property
+    @property
     def ranking(self) -> Task | None:
+        """The scores on the list of stations that ranks the solutions."""
+        return next(iter(self.rankings.values()), None)
+
+    @cached_property
+    def rankings(self) -> dict[str, Task]:
+        """The held-out scores on each list of stations."""
         study = self.study
-        stations = study.held_out_reference
-        if stations is None:
-            return None
-        held_out = {
-            name: self.held_out(settings, stations)
-            for name, settings in study.cross_validated.items()
-        }
+        if not study.held_out_lists:
+            return {}
+        held_out = {name: self.held_out(method) for name, method in study.cross_validated.items()}
         others = {name: task for name, task in self.solutions.items() if name not in held_out}
         ranked = {**study.solutions, **study.cross_validated}
         published = [name for name, settings in ranked.items() if settings.published]
-        settings = {**self.compared_on, "stations": stations, "published": published}
+        settings = {**self.compared_on, "published": published}
         inputs = {**self.known, "solutions": others, "held_out": held_out}
         function = "mohoflow.validation.ranking:ranking_files"
-        return Task("rank", stations, function, settings, inputs, costs.loading(study))
+        cost = costs.loading(study)
+        return {
+            name: Task("rank", name, function, settings | {"stations": name}, inputs, cost)
+            for name in study.held_out_lists
+        }
 
-    def held_out(self, solution: Method, stations: str) -> Task:
+    def held_out(self, solution: Method) -> Task:
         """Plan a solution's predictions of the folds that it has not seen."""
-        settings = {"settings": solution, "stations": stations, **self.settings_of(solution)}
-        inputs = self.inputs_of(solution, solution.references | {stations})
+        lists = self.study.held_out_lists
+        settings = {"settings": solution, "stations": lists, **self.settings_of(solution)}
+        inputs = self.inputs_of(solution, solution.references | {*lists})
         cost = costs.inversion(self.study, solution, 5)
         function = "mohoflow.validation.cross_validation:held_out_from"
         reached = (solution.function,)

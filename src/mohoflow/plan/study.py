@@ -6,10 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from mohoflow.config.load import complete_config
+from mohoflow.config.region import PolygonRegion
+from mohoflow.config.report import section_pages
 from mohoflow.config.study import Study
 from mohoflow.core.errors import InputError
 from mohoflow.core.project import PROJECT
-from mohoflow.fetch.locate import Located, fingerprint, locate
+from mohoflow.fetch.locate import Located, shipped
+from mohoflow.files.checksums import by_name
 from mohoflow.files.hdf5 import is_cut_off
 from mohoflow.plan import costs
 from mohoflow.plan.reach import settings_reach
@@ -59,10 +62,11 @@ class Plan:
         if stages.tensor:
             files[f"fields/{self.study.tensor_field}.tensor.nc"] = stages.tensor, ".nc"
         files["validation.csv"] = self.validation, ".csv"
-        if stages.ranking:
-            files["cross_validation.csv"] = stages.ranking, ".csv"
-            files["coverage.csv"] = stages.ranking, ".coverage.csv"
-            files["cross_validation.nc"] = stages.ranking, ".nc"
+        for name, task in stages.rankings.items():
+            of_list = "" if task is stages.ranking else f".{name}"
+            files[f"cross_validation{of_list}.csv"] = task, ".csv"
+            files[f"coverage{of_list}.csv"] = task, ".coverage.csv"
+            files[f"cross_validation{of_list}.nc"] = task, ".nc"
         if self.study.calibration.stations:
             files["calibration.nc"] = stages.calibration, ".nc"
         if self.sweep:
@@ -88,7 +92,7 @@ class Plan:
         study = self.study
         stages = self.stages
         known = stages.known
-        ranked = {"ranking": stages.ranking} if stages.ranking else {}
+        ranked = {"rankings": stages.rankings} if stages.rankings else {}
         choosing = ranked if len(study.contenders) > 1 else {}
         solved = {**known, **choosing, "solutions": stages.models, "lines": stages.lines}
         stripped = {**known, **choosing, **self._drawn_fields, "anomalies": stages.anomalies}
@@ -111,8 +115,7 @@ class Plan:
         if stages.tensor:
             of_fields += ["tensor_observed", "tensor_refined"]
             stripped["tensor"] = stages.tensor
-        if study.sections:
-            checks.append("sections")
+        checks += section_pages(list(study.sections))
         groups: dict[str, tuple[list[str], dict[str, Any]]] = {
             "fields": (of_fields, stripped),
             "maps": (["answer", "thickness", "moho"], solved),
@@ -136,7 +139,10 @@ class Plan:
         """The settings that `report.results.Results` is made of."""
         study = self.study
         contenders = {name: study.observable_of(study.solutions[name]) for name in study.contenders}
-        style = {"sections": study.sections, "style": study.report.map}
+        style: dict[str, Any] = {"sections": study.sections, "style": study.report.map}
+        if isinstance(study.region, PolygonRegion):
+            rings = study.region.shape.outline(max(study.grid.shape) * study.spacing / 500)
+            style["outline"] = [ring.round(4).tolist() for ring in rings]
         return {**self.stages.compared_on, **style, "contenders": contenders}
 
     @property
@@ -156,6 +162,13 @@ class Plan:
         tasks = with_earlier([*stages.readings, *self.fields.values(), *stages.solutions.values()])
         return {key: t for key, t in tasks.items() if t.stage.startswith(("prepare", "observe"))}
 
+    @property
+    def user_files(self) -> list[str]:
+        """The SHA-256 and the name of each of the user's own files that the study reads."""
+        made = (task for task, _ in self._copies.values())
+        tasks = (*self.readings.values(), *self.plots.values(), *made)
+        return sorted({line for task in tasks for line in task.user_files}, key=by_name)
+
     @cached_property
     def pages(self) -> dict[str, Task]:
         """The tasks that write straight into the study's folder, by the names of their rules."""
@@ -167,18 +180,16 @@ class Plan:
             "combinations": self.combinations,
             "solutions": stages.models,
             "validation": self.validation,
+            "rankings": stages.rankings,
         }
-        inputs |= {"ranking": stages.ranking} if stages.ranking else {}
         inputs |= {"sweep": self.sweep} if self.sweep else {}
         inputs["readings"] = self.readings
         previews = {f"{self.folder}/{name}": key for name, key in self.previews.items()}
-        inputs["templates"] = [
-            Located(path, fingerprint(path))
-            for path in sorted((PROJECT / "workflow" / "report").glob("report.*"))
-        ]
-        inputs["bibliography"] = locate(str(PROJECT / "resources" / "references.bib"))
+        templates = sorted((PROJECT / "workflow" / "report").glob("report.*"))
+        inputs["templates"] = [shipped(path) for path in templates]
+        inputs["bibliography"] = [shipped("resources/references.bib")]
         settings = {"config": self.config, "reach": settings_reach(stages), "previews": previews}
-        settings |= self._drawing
+        settings |= self._drawing | {"user_files": self.user_files}
         function = "mohoflow.report.page:report_files"
         cost = costs.loading(self.study)
         paragraphs = tuple(sorted({method.paragraph for method in self.study.solutions.values()}))
@@ -188,7 +199,7 @@ class Plan:
     def files_of(self, rule: str) -> list[str]:
         """List what a page's rule writes, by paths within the study's folder."""
         if rule == "report":
-            return ["report.html", "summary.txt", "references.bib"]
+            return ["report.html", "summary.txt", "references.bib", "user_files.sha256"]
         names = self.plots[rule].settings["names"]
         formats = dict.fromkeys(self.study.report.formats)
         figures = [f"figures/{name}.{kind}" for name in names for kind in formats]

@@ -11,7 +11,9 @@ from functools import cached_property
 from typing import Any
 
 from mohoflow.core.cost import Cost
+from mohoflow.earth.grid import Grid
 from mohoflow.fetch.locate import Located
+from mohoflow.files.checksums import by_name, checksum_line
 from mohoflow.plan.call import Call, as_json
 from mohoflow.plan.code import job_digest
 
@@ -82,6 +84,18 @@ class Task:
         self.mapped(found.append, found.append)
         return found
 
+    @cached_property
+    def user_files(self) -> tuple[str, ...]:
+        """The SHA-256 and the name of each of the user's own files that its result depends on."""
+        masks = (value.mask for value in self.settings.values() if isinstance(value, Grid))
+        lines = {line for mask in masks if mask for line in mask.files}
+        for source in self.sources:
+            if isinstance(source, Task):
+                lines.update(source.user_files)
+            elif source.is_users:
+                lines.add(checksum_line(source.path, source.sha256))
+        return tuple(sorted(lines, key=by_name))
+
     def paths_of(self, name: str) -> list[str]:
         """List the files of one input, or none if the task lacks it."""
         value = self.inputs.get(name, [])
@@ -94,7 +108,8 @@ class Task:
         `stem` starts each output's path. By default that is the task's place in the cache.
         """
         inputs = self.mapped(lambda task: task.path, lambda file: (str(file.path), file.sha256))
-        return Call(self.function, self.settings, inputs, stem or self.beside(""), self.code)
+        stem = stem or self.beside("")
+        return Call(self.function, self.settings, inputs, stem, self.code, self.user_files)
 
 
 Input = Task | Mapping[str, Task] | list[Located]

@@ -8,10 +8,11 @@ from matplotlib.figure import Figure
 
 from mohoflow.earth.grid import Grid
 from mohoflow.files.netcdf import in_file_units
+from mohoflow.report.charts import charts
 from mohoflow.report.names import heading, listed, shown_units, spoken
 from mohoflow.report.results import Results
 from mohoflow.report.sheet import MapSheet
-from mohoflow.report.style import Scale, charts
+from mohoflow.report.style import Scale
 from mohoflow.report.tables import Table
 
 _MODEL = "the global model"
@@ -46,7 +47,7 @@ def misfits(results: Results) -> Figure:
         for name in combination["member"].values:
             residual = results.shown[solution][f"residual_of_{name}"]
             panels[f"{heading(solution)}: {spoken(name)}"] = residual
-    sheet = MapSheet(results.grid, len(panels), min(len(panels), 3), shared=False)
+    sheet = MapSheet(results.grid, len(panels), shared=False)
     for title, residual in panels.items():
         label = f"Refined − predicted ({shown_units(residual)})"
         sheet.grid_map(title, residual.values, Scale.centred([residual.values], label))
@@ -63,7 +64,7 @@ def member_tables(results: Results) -> list[Table]:
         rows = []
         for member in carried:
             noise = shown[f"noise_of_{member}"]
-            coverage = results.grid.cut(shown[f"coverage_of_{member}"])
+            coverage = results.grid.cut(shown[f"coverage_of_{member}"]) * results.grid.inside
             misfit = results.grid.cut(shown[f"misfit_of_{member}"])
             left = results.shown[solution][f"residual_of_{member}"] if solution else np.nan
             sizes = float(noise), _rms(misfit, coverage), _rms(np.asarray(left), coverage)

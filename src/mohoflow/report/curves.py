@@ -5,23 +5,22 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullLocator
 
-from mohoflow.config.study import BASELINES
 from mohoflow.earth.constants import KM, RADIUS
 from mohoflow.earth.observable import Observable
-from mohoflow.earth.raster import regridded
 from mohoflow.files.netcdf import in_file_units
 from mohoflow.filter.refine import stepwise
 from mohoflow.forward.spectral import sheet_gain
+from mohoflow.report.charts import charts, nothing_to_show
 from mohoflow.report.names import heading
 from mohoflow.report.results import Results
-from mohoflow.report.style import INK, PLAIN, charts
+from mohoflow.report.style import INK, PLAIN
 
 
 def kernel(results: Results) -> Figure:
     """Plot how each radial observable sees a mass at the mean Moho: in space, and by degree."""
     from mohoflow.forward.kernels import point_kernel  # only this figure waits for numba
 
-    depth = results.crust1_km.mean() * KM
+    depth = np.nanmean(results.crust1_km) * KM
     figure, (near, spectrum) = charts(2, plain=True)
     angle = np.linspace(0, 12, 241)
     observables = {name: Observable.of(fields.attrs) for name, fields in results.fields.items()}
@@ -54,8 +53,9 @@ def correlation(results: Results) -> Figure:
         _scatter(
             axes, values, results.crust1_km, f"{stage.capitalize()} ({units})", "CRUST1.0 Moho (km)"
         )
-    height = regridded(results.relief["elevation"], results.grid) / KM
-    _scatter(panels[-1], height, results.crust1_km, "Elevation (km)", "CRUST1.0 Moho (km)")
+    _scatter(
+        panels[-1], results.elevation_km, results.crust1_km, "Elevation (km)", "CRUST1.0 Moho (km)"
+    )
     return figure
 
 
@@ -89,8 +89,8 @@ def alpha(results: Results) -> Figure:
     shown = {
         name: in_file_units(data) for name, data in results.solutions.items() if "criterion" in data
     }
-    if not shown:  # as when the field is constant
-        return charts(1)[0]
+    if not shown:
+        return nothing_to_show("The field is constant, so no damping was chosen.")
     kinds = list(dict.fromkeys(data["criterion"].attrs["long_name"] for data in shown.values()))
     figure, panels = charts(len(kinds) + 1, 2.2, 3 if len(kinds) == 2 else 2, plain=True)
     for index, (name, data) in enumerate(shown.items()):
@@ -124,20 +124,24 @@ def alpha(results: Results) -> Figure:
 
 def spectrum(results: Results) -> Figure:
     """Plot each Bouguer anomaly's radial power, its depths, and what each solution passes."""
-    figure, panels = charts(len(results.anomalies), 2.9, 2)
-    for axes, (name, maps) in zip(panels, results.anomalies.items(), strict=True):
+    spectra = {name: maps for name, maps in results.anomalies.items() if "log_power" in maps}
+    if not spectra:
+        return nothing_to_show("The region is too small or too wide for a spectrum.")
+    figure, panels = charts(len(spectra), 2.9, 2)
+    for axes, (name, maps) in zip(panels, spectra.items(), strict=True):
         axes.set_title(f"{heading(name)}: spectrum of the Bouguer anomaly", loc="left")
-        if "log_power" not in maps:
-            axes.text(0.5, 0.5, "The region is too small or too wide for a spectrum.", ha="center")
-            continue
-        k, depths = maps["wavenumber"].values, maps["source_depth"].values / KM
-        axes.plot(k, maps["log_power"], ".", color=INK, markersize=3)
-        for depth in dict.fromkeys(depths):
+        k = maps["wavenumber"].values
+        depths = maps["source_depth"].values / KM
+        label = maps["log_power"].attrs["source"]
+        axes.plot(k, maps["log_power"], ".", color=INK, markersize=4, label=label)
+        for depth in dict.fromkeys(depths[np.isfinite(depths)]):
             segment = depths == depth
-            label = f"sources {depth:.0f} km deep" if depth > 0 else "noise"
+            label = f"sources about {depth:.0f} km deep"
             axes.plot(k[segment], maps["fitted_power"][segment], linewidth=1.4, label=label)
         _filters(axes, results, maps.attrs)
-        axes.set(xlabel="Wavenumber (radians per km)", ylabel="ln power (mGal²)", xlim=(0, k[-1]))
+        axes.set(
+            xlabel="Wavenumber (radians per km)", ylabel="ln power (mGal²)", xlim=(0, 1.02 * k[-1])
+        )
         wavelengths = [n for n in (1000, 300, 100, 50, 30) if 0.08 < 2 * np.pi / n / k[-1] < 1]
         top = axes.secondary_xaxis("top")
         top.set_xticks([2 * np.pi / n for n in wavelengths], [f"{n} km" for n in wavelengths])
@@ -157,21 +161,11 @@ def _filters(axes: Axes, results: Results, observable: dict) -> None:
             axes.axvspan(*ends, color=colour, alpha=0.15, lw=0)
 
 
-def ranking(results: Results) -> Figure:
-    assert results.ranking is not None
-    whole = results.ranking.isel(row=results.ranking["n"].values == results.ranking.sizes["site"])
-    names, rms = whole["solution"].values, np.nan_to_num(whole["rms_km"].values) / KM
-    figure, (axes,) = charts(1, 0.6 + 0.22 * len(names))
-    colours = ["#999999" if name in BASELINES or name in results.sites else "C0" for name in names]
-    axes.bar_label(axes.barh(list(map(heading, names)), rms, color=colours), fmt="%.2f", padding=3)
-    axes.invert_yaxis()
-    axes.set_xlabel("RMS error at held-out stations (km); baselines in grey")
-    return figure
-
-
 def _scatter(axes: Axes, x: np.ndarray, y: np.ndarray, x_label: str, y_label: str) -> None:
+    known = np.isfinite(x + y)
+    x, y = x[known], y[known]
     step = max(1, x.size // 8000)
-    axes.plot(x.ravel()[::step], y.ravel()[::step], ".", markersize=2, alpha=0.5)
+    axes.plot(x[::step], y[::step], ".", markersize=2, alpha=0.5)
     if x.std() > 0 and y.std() > 0:
-        axes.set_title(f"r = {np.corrcoef(x.ravel(), y.ravel())[0, 1]:.2f}", loc="left")
+        axes.set_title(f"r = {np.corrcoef(x, y)[0, 1]:.2f}", loc="left")
     axes.set(xlabel=x_label, ylabel=y_label)

@@ -46,7 +46,7 @@ def explorer_data(results: Results) -> dict[str, Any]:
     slab = results.shown[results.lead].get("slab_depth")
     style = results.style
     return {
-        "grid": vars(grid),
+        "grid": vars(grid) | {"mask": None},
         "projection": projection.parameters | {"radius": RADIUS / KM, "extent": projection.extent},
         "maps": maps,
         "horizons": {name: _packed(top[::step, ::step]) for name, top in tops.items()},
@@ -129,7 +129,7 @@ def _stations(results: Results) -> dict[str, list]:
     depths = (*results.depths_km.values(), results.crust1_km)
     columns = {key: table[key].round(4).tolist() for key in ("lat", "lon", "depth_km")}
     columns |= {key: table[key].astype(str).tolist() for key in ("name", "list")}
-    model = [Raster.on(results.grid, depth).sample(lat, lon).round(2) for depth in depths]
+    model = [Raster.on(results.grid, depth).sample_to_edge(lat, lon).round(2) for depth in depths]
     return columns | {"model": np.nan_to_num(model).tolist()}
 
 

@@ -9,9 +9,10 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
-from mohoflow.config.report import Report
+from mohoflow.config.report import Report, section_pages
 from mohoflow.core.gathering import gathering
-from mohoflow.report import combinations, curves, maps, sections, sensitivity, spread
+from mohoflow.report import combinations, curves, held_out, maps, sections, sensitivity, spread
+from mohoflow.report.charts import NOTHING_TO_SHOW
 from mohoflow.report.png import as_png
 from mohoflow.report.results import Results
 from mohoflow.report.style import house_style
@@ -35,14 +36,13 @@ FIGURES: dict[str, Callable[[Results], Figure]] = {
     "differences": maps.differences,
     "residuals": maps.residuals,
     "uncertainty": maps.uncertainty,
-    "held_out": maps.held_out,
+    "held_out": held_out.maps,
     "non_isostatic": maps.non_isostatic,
-    "sections": sections.sections,
     "kernel": curves.kernel,
     "correlation": curves.correlation,
     "isostatic_correlation": curves.isostatic_correlation,
     "alpha": curves.alpha,
-    "ranking": curves.ranking,
+    "ranking": held_out.bars,
     "sweep": sensitivity.sweep,
     "sweep_spread": spread.maps,
     "sweep_keys": spread.bars,
@@ -51,22 +51,27 @@ FIGURES: dict[str, Callable[[Results], Figure]] = {
 
 @gathering
 def figure_files(results: Results, names: list[str], report: Report) -> dict[str, bytes | str]:
-    """Draw each of `FIGURES` that is named, or `stripping_OBSERVABLE`, in every format."""
+    """Draw each figure that is named, in every format."""
     files: dict[str, bytes | str] = {}
     with house_style():
         for name in names:
-            observable = name.removeprefix("stripping_")
-            figure = (
-                FIGURES[name](results) if name in FIGURES else maps.stripping(results, observable)
-            )
-            files |= _encoded(figure, name, report)
+            files |= _encoded(drawn(results, name), name, report)
     if "sections" in names:
         files["sections.csv"] = sections.sections_csv(results)
     return files
 
 
+def drawn(results: Results, name: str) -> Figure:
+    """Draw one of `FIGURES`, a page of sections, or `stripping_OBSERVABLE`."""
+    if labels := section_pages(list(results.sections)).get(name):
+        return sections.sections(results, labels)
+    if name in FIGURES:
+        return FIGURES[name](results)
+    return maps.stripping(results, name.removeprefix("stripping_"))
+
+
 def _encoded(figure: Figure, name: str, report: Report) -> dict[str, bytes]:
-    """Give the figure's files, and a light copy for the page."""
+    """Give the figure's files, and a light copy for the page unless it shows nothing."""
     files = {}
     for kind in set(report.formats) - {"png"}:
         undated = {"CreationDate" if kind == "pdf" else "Date": None}
@@ -75,6 +80,8 @@ def _encoded(figure: Figure, name: str, report: Report) -> dict[str, bytes]:
     image = _rendered(figure, report.dpi if "png" in report.formats else _PREVIEW_DPI)
     if "png" in report.formats:
         files[f"figures/{name}.png"] = as_png(np.asarray(image), report.dpi)
+    if figure.get_label() == NOTHING_TO_SHOW:
+        return files | {f".previews/{name}.webp": b""}
     if report.dpi < _PREVIEW_DPI:
         image = _rendered(figure, _PREVIEW_DPI)
     preview = image.reduce(max(round(figure.dpi / _PREVIEW_DPI), 1 + max(image.size) // 16000))

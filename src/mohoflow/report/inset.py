@@ -28,6 +28,9 @@ class MapInAxes(MapSheet):
         )
         return self._axes
 
+    def _title(self, axes: Axes, title: str) -> None:
+        axes.set_title(title, loc="left", y=1.0, pad=72 * self._layout.above, size=9)
+
     def _under(self, axes: Axes, left: float, width: float, height: float) -> Axes:
         across, up = self._map
         return axes.inset_axes((left / across, -0.4 / up, width / across, height / up))

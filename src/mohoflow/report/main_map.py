@@ -16,7 +16,7 @@ from matplotlib.patheffects import withStroke
 from mohoflow.config.region import Section
 from mohoflow.config.report import MapStyle
 from mohoflow.report.names import axis_label, capitalised
-from mohoflow.report.profile import end_letters, great_circle
+from mohoflow.report.profile import end_letters, path_of
 from mohoflow.report.sheet import MapSheet
 from mohoflow.report.style import CRUST_COLOURS, DEPTH_COLOURS, ERROR_COLOURS, INK, Scale
 
@@ -35,6 +35,7 @@ class Overlays:
     stations: pd.DataFrame | None = None
     lines: Sequence[xr.Dataset] = ()
     sections: Sequence[Section] = field(default_factory=list)
+    outline: Sequence[Sequence[Sequence[float]]] = ()  # the region's rings of lon and lat
 
 
 def scale_of(data: xr.DataArray) -> Scale:
@@ -64,7 +65,10 @@ def draw_map(
     title = style.title
     if title is None:
         title = capitalised(data.attrs.get("long_name", variable))
-    shade = sheet.relief_shade(result.get("elevation")) if style.shading else None
+    # The land's relief would draw faults and ridges that the mapped surface does not have.
+    is_shaded = style.shading and not scale.classes and bool(data.notnull().any())
+    upward = -1 if variable.endswith(("depth", "thickness")) else 1
+    shade = sheet.shade_of(upward * data.values) if is_shaded else None
     axes = sheet.grid_map(title, data.values, scale, shade)
     if style.contour_interval != 0 and not scale.classes:
         sheet.contours(axes, data.values, style.contour_interval)
@@ -76,12 +80,10 @@ def draw_map(
         look = {"color": drawn.colour, "linewidth": drawn.width, "zorder": 5.8}
         line = sheet.line(axes, lines["lat"].values, lines["lon"].values, **look)
         keys |= {drawn.label: line} if drawn.label else {}
+    for ring in map(np.array, overlays.outline):
+        sheet.line(axes, ring[:, 1], ring[:, 0], color=INK, linewidth=0.9, zorder=5.8)
     for number, section in enumerate(overlays.sections):
         _trace(sheet, axes, section, end_letters(number))
-    if style.shading:
-        keys["shading: relief, lit from NW"] = Patch(
-            facecolor="#bbbbbb", edgecolor="#777777", lw=0.3
-        )
     if keys:
         sheet.legend(axes, keys)
     return axes
@@ -113,7 +115,7 @@ def _stations(
 
 
 def _trace(sheet: MapSheet, axes: Axes, section: Section, letters: tuple[str, str]) -> None:
-    lat, lon, _ = great_circle(section)
+    lat, lon, _ = path_of(section)
     if not (inside := np.flatnonzero(sheet.grid.contains(lat, lon))).size:
         return
     edged = [withStroke(linewidth=2.2, foreground=INK)]

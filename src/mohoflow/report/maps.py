@@ -12,7 +12,6 @@ from mohoflow.config.report import MapStyle
 from mohoflow.earth.components import COMPONENTS
 from mohoflow.earth.constants import KM
 from mohoflow.earth.observable import Observable
-from mohoflow.earth.raster import regridded
 from mohoflow.files.netcdf import in_file_units
 from mohoflow.filter.refine import steps_in, stepwise
 from mohoflow.report.main_map import Overlays, draw_map, scale_of
@@ -22,6 +21,8 @@ from mohoflow.report.sheet import MapSheet
 from mohoflow.report.style import DIFFERENCE_COLOURS, ERROR_COLOURS, MM_PER_INCH, Scale
 
 _ANOMALY = "Density anomaly (kg/m³)"
+_LEAST_THINNING = 0.05  # under 2 km of crust, which is within its error
+_LEAST_STEP = 0.01  # of the largest step's range; a far ice sheet gives only a level
 
 
 def answer(results: Results) -> Figure:
@@ -42,23 +43,33 @@ def _main_map(
     results: Results, variable: str, style: MapStyle, stations: pd.DataFrame | None
 ) -> Figure:
     sheet = MapSheet(results.grid, 1, page=style.width_mm and style.width_mm / MM_PER_INCH)
-    overlays = Overlays(stations, list(results.lines.values()), list(results.sections.values()))
+    lines = list(results.lines.values())
+    overlays = Overlays(stations, lines, list(results.sections.values()), results.outline)
     draw_map(sheet, results.shown[results.lead], variable, style, overlays)
     return sheet.figure
 
 
 def margins(results: Results) -> Figure:
-    """Map the crust's thickness, its thinning and its kind, for each physical solution."""
+    """Map each physical solution's crystalline crust, and its type and thinning if they vary."""
     panels = {}
     for name, result in results.shown.items():
-        if "crust_class" in result:
-            initial, solution = result.attrs["initial_thickness_km"], heading(name)
+        if "crust_class" not in result:
+            continue
+        solution = heading(name)
+        panels[f"{solution}: crystalline crust"] = result["crystalline_thickness"]
+        if _span(result["crust_class"].values):
+            panels[f"{solution}: crustal type"] = result["crust_class"]
+        if _span(result["thinning_factor"].values) > _LEAST_THINNING:
+            initial = f"{result.attrs['initial_thickness_km']:g} km"
             stretching = result["stretching_factor"]
-            panels[f"{solution}: crust below the sediments"] = result["crystalline_thickness"]
-            panels[f"{solution}: kind of crust"] = result["crust_class"]
-            panels[f"Thinning of {initial:g} km of crust, 1 − 1/β"] = result["thinning_factor"]
-            panels["Stretching β, up to 5"] = stretching.copy(data=stretching.values.clip(1, 5))
-    return _variables(results, panels, 2)
+            panels[f"{solution}: thinning of {initial}, 1 − 1/β"] = result["thinning_factor"]
+            if _span(clipped := stretching.values.clip(1, 5)):
+                panels[f"{solution}: stretching β, up to 5"] = stretching.copy(data=clipped)
+    return _variables(results, panels)
+
+
+def _span(values: np.ndarray) -> float:
+    return float(np.nanmax(values) - np.nanmin(values))
 
 
 def anomalies(results: Results) -> Figure:
@@ -96,11 +107,11 @@ def densities(results: Results) -> Figure:
     }
     titles = {key: f"{heading(first)}: {storey}" for key, storey in anomalies.items()}
     titles["crust_density"] = "Mean density of the crust"
-    titles["crust_density_anomaly_std"] = "Error of the crust's anomaly"
+    titles["crust_density_anomaly_std"] = "Standard error of the crust's anomaly"
     titles["deep_mantle_field"] = "Long wavelengths, less their mean"
-    titles["residual_with_densities"] = "What the whole model leaves"
+    titles["residual_with_densities"] = "Residual of the whole model"
     deep = model["deep_mantle_field"]  # its mean tells only of the reference Earth
-    model = model.assign(deep_mantle_field=deep.copy(data=deep.values - deep.values.mean()))
+    model = model.assign(deep_mantle_field=deep.copy(data=deep.values - np.nanmean(deep.values)))
     sheet = MapSheet(results.grid, len(titles) + len(anomalies) * len(others), shared=False)
     for key, title in titles.items():
         sheet.grid_map(title, model[key].values, scales.get(key) or scale_of(model[key]))
@@ -118,18 +129,16 @@ def moved(results: Results) -> Figure:
     return sheet.figure
 
 
-def _variables(
-    results: Results, panels: dict[str, xr.DataArray], columns: int | None = None
-) -> Figure:
-    sheet = MapSheet(results.grid, len(panels), columns, shared=False)
+def _variables(results: Results, panels: dict[str, xr.DataArray]) -> Figure:
+    sheet = MapSheet(results.grid, len(panels), shared=False)
     for title, data in panels.items():
         sheet.grid_map(title, data.values, scale_of(data))
     return sheet.figure
 
 
 def relief(results: Results) -> Figure:
-    height = regridded(results.relief["elevation"], results.grid) / KM
-    reach = max(np.abs(height).max(), 0.1)
+    height = results.elevation_km
+    reach = max(np.nanmax(np.abs(height)), 0.1)
     scale = Scale(cm.oleron, TwoSlopeNorm(0, -reach, reach), "Elevation (km)")
     sheet = MapSheet(results.grid, 2, shared=False)
     sheet.grid_map("Relief, averaged by area", height, scale)
@@ -138,7 +147,7 @@ def relief(results: Results) -> Figure:
 
 
 def stripping(results: Results, observable: str) -> Figure:
-    """Map each correction beside what is left after it."""
+    """Map each correction beside what is left after it, but none that hardly varies."""
     fields = results.shown_fields(observable)
     left = stepwise(fields)
     label = f"{heading(Observable.of(fields.attrs).quantity)} ({fields['observed'].attrs['units']})"
@@ -147,14 +156,15 @@ def stripping(results: Results, observable: str) -> Figure:
     )
     panels = {observed: left["observed"]}
     panels["Refined: the input of the inversion"] = fields["refined"].values
-    for step in steps_in(fields):
+    spans = {step: _span(fields[step].values) for step in steps_in(fields)}
+    for step in (step for step, span in spans.items() if span > _LEAST_STEP * max(spans.values())):
         panels |= {
             f"Field of the {spoken(step)}": fields[step].values,
             f"Left after the {spoken(step)}": left[f"less {step}"],
         }
     sheet = MapSheet(results.grid, len(panels), 2, shared=False)
     for title, values in panels.items():
-        sheet.grid_map(title, values, Scale.centred([values], label))
+        sheet.grid_map(title, values, Scale.of_field(values, label))
     return sheet.figure
 
 
@@ -164,7 +174,7 @@ def tensor(results: Results, field: str) -> Figure:
     shown = in_file_units(results.tensor)
     components = {component: shown[f"{field}_{component}"].values for component in COMPONENTS}
     scale = Scale.centred(components.values(), "Gradient (E)")
-    sheet = MapSheet(results.grid, len(components) + 3, 3, shared=False)
+    sheet = MapSheet(results.grid, len(components) + 3, shared=False)
     for component, values in components.items():
         sheet.grid_map(f"{heading(field)} {component}", values, scale)
     first, second = shown[f"{field}_i1"], shown[f"{field}_i2"]
@@ -236,19 +246,6 @@ def uncertainty(results: Results) -> Figure:
     sheet = MapSheet(results.grid, len(shown))
     for name, values in shown.items():
         sheet.grid_map(heading(name), values, scale)
-    return sheet.figure
-
-
-def held_out(results: Results) -> Figure:
-    assert results.ranking is not None
-    sites, residual = (
-        results.sites[results.ranking.attrs["stations"]],
-        results.ranking["residual"].values / KM,
-    )
-    scale = Scale.centred(residual[:4], "Predicted − stations (km)")
-    sheet = MapSheet(results.grid, len(residual))
-    for name, values in zip(results.ranking["solution"].values, residual, strict=True):
-        sheet.site_map(heading(name), sites, values, scale)
     return sheet.figure
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import xarray as xr
 
-from mohoflow.config.study import WITHOUT_GRAVITY
+from mohoflow.config.study import WITHOUT_GRAVITY, Study
 from mohoflow.earth.components import COMPONENTS
 
 _KNOWN = {
@@ -70,3 +70,25 @@ def shown_units(data: xr.DataArray) -> str:
     """Spell a variable's unit for a reader."""
     units = str(data.attrs.get("units", ""))
     return _UNITS.get(units, units)
+
+
+def place_text(lat: float, lon: float) -> str:
+    """Spell a position, as in 21°S, 74.5°W."""
+    return f"{angle_text(lat, 'NS')}, {angle_text(lon, 'EW')}"
+
+
+def angle_text(degrees: float, sides: str) -> str:
+    """Spell a latitude with the `sides` NS, or a longitude with EW."""
+    degrees = round((degrees + 180) % 360 - 180, 2)
+    return f"{abs(degrees):g}°" + ("" if degrees % 180 == 0 else sides[int(degrees < 0)])
+
+
+def region_text(study: Study) -> str:
+    """Say where a study lies."""
+    south, north, west, east = study.region.bounds
+    text = f"{angle_text(south, 'NS')} to {angle_text(north, 'NS')}"
+    if study.grid.wraps:
+        text += ", at all longitudes"
+    else:
+        text += f", {angle_text(west, 'EW')} to {angle_text(east, 'EW')}"
+    return f"a polygon within {text}" if study.grid.mask else text

@@ -12,10 +12,11 @@ from mohoflow.config.study import Study
 from mohoflow.core.gathering import gathering
 from mohoflow.core.notes import Alarm, notes_in, printable
 from mohoflow.core.version import __version__
-from mohoflow.report import combinations, spread, tables, verdicts
+from mohoflow.report import combinations, held_out, spread, tables, verdicts
 from mohoflow.report.credits import Credits
 from mohoflow.report.explorer import explorer_data, explorer_drawing
-from mohoflow.report.names import heading, spoken
+from mohoflow.report.methods import methods_text
+from mohoflow.report.names import heading, region_text, spoken
 from mohoflow.report.results import Results
 from mohoflow.report.unheeded import setting_warnings
 from mohoflow.validation.scores import as_table
@@ -32,11 +33,13 @@ def report_files(
     templates: list[Path],
     bibliography: list[Path],
     readings: dict[str, xr.Dataset],
+    user_files: list[str],
 ) -> dict[str, str]:
     """Make the report, the summary and the references.
 
     `config` has every setting, and `reach` the solutions that depend on some of them.
     `previews` has the path of each figure's light copy, with the key of its task.
+    `user_files` has the checksum of each of the user's own files.
     """
     study = Study.model_validate(yaml.safe_load(config))
     assert results.validation is not None
@@ -44,7 +47,10 @@ def report_files(
     scores = verdicts.verdicts(results)
     notes = [*setting_warnings(study, reach, results.lead), *notes_in(readings)]
     warnings = verdicts.warnings(results, notes)
-    credits = Credits(study, results, bibliography[0].read_text(encoding="utf-8"))
+    credits = Credits(study, results)
+    methods = methods_text(credits)
+    bibtex = credits.bibtex(bibliography[0].read_text(encoding="utf-8"))
+    images = {Path(path).stem: Path(path).read_bytes() for path in previews}
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(templates[0].parent),
         autoescape=True,
@@ -54,13 +60,14 @@ def report_files(
     page = environment.get_template("report.html.j2").render(
         study=study,
         version=__version__,
+        region=region_text(study),
         headline=headline,
         heading=heading,
         spoken=spoken,
         alarms=[note for note in warnings if isinstance(note, Alarm)],
         verdicts=scores,
         warnings=[note for note in warnings if not isinstance(note, Alarm)],
-        images={Path(p).stem: base64.b64encode(Path(p).read_bytes()).decode() for p in previews},
+        images={name: base64.b64encode(image).decode() for name, image in images.items() if image},
         data=explorer_data(results),
         drawing=explorer_drawing(results),
         stripping={name: tables.stripping(results, name) for name in results.fields},
@@ -73,14 +80,21 @@ def report_files(
         recipes=tables.recipes(results),
         densities=tables.densities(results),
         resolution=tables.resolution(results),
-        held_out=results.tested and tables.held_out(results.tested, results.lead),
+        held_out=[held_out.score_tables(each, results.lead) for each in results.tested.values()],
         failed=None if results.sweep is None else results.sweep["failed"].values,
         swept_keys=None if results.sweep is None else spread.key_table(results),
         settings=config,
         credits=credits,
+        methods=methods,
+        bibtex=bibtex,
+        user_files=user_files,
     )
-    summary = _summary(headline, scores, warnings)
-    return {"report.html": page, "summary.txt": summary, "references.bib": credits.bibtex + "\n"}
+    return {
+        "report.html": page,
+        "summary.txt": _summary(headline, scores, warnings),
+        "references.bib": bibtex + "\n",
+        "user_files.sha256": "".join(f"{line}\n" for line in user_files),
+    }
 
 
 def _summary(headline: str, scores: list[str], warnings: list[str]) -> str:

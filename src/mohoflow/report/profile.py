@@ -1,12 +1,13 @@
-"""A result's values along a great circle."""
+"""A result's values along a section."""
 
+from itertools import pairwise
 from string import ascii_uppercase
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from mohoflow.config.region import Section
+from mohoflow.config.region import Point, Section
 from mohoflow.earth.constants import KM, RADIUS
 from mohoflow.earth.grid import LATITUDE, LONGITUDE, described, unit_vectors
 from mohoflow.earth.raster import Raster
@@ -20,34 +21,60 @@ def end_letters(number: int) -> tuple[str, str]:
     return letter, f"{letter}′"
 
 
-def great_circle(section: Section, count: int = 300) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def path_of(section: Section, count: int = 300) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Give latitudes, longitudes and distances in km, from the section's start to its end."""
-    start, end = (
-        unit_vectors(np.array(p.lat), np.array(p.lon)) for p in (section.start, section.end)
-    )
-    ahead = end - start * (start @ end)
-    angle = np.linspace(0, np.arctan2(np.linalg.norm(ahead), start @ end), count)
-    ahead /= max(float(np.linalg.norm(ahead)), 1e-300)
-    x, y, z = np.outer(start, np.cos(angle)) + np.outer(ahead, np.sin(angle))
-    return (
-        np.degrees(np.arctan2(z, np.hypot(x, y))),
-        np.degrees(np.arctan2(y, x)),
-        angle * RADIUS / KM,
-    )
+    stops = stops_km(section)
+    places: list[np.ndarray] = []
+    distances = []
+    for (start, end), (near, far) in zip(pairwise(section.points), pairwise(stops), strict=True):
+        along = np.linspace(near, far, max(round(count * (far - near) / stops[-1]), 2))
+        along = along[1:] if places else along  # the leg before has the bend
+        first, last = _direction(start), _direction(end)
+        ahead = last - first * (first @ last)
+        ahead /= max(float(np.linalg.norm(ahead)), 1e-300)
+        angle = (along - near) * KM / RADIUS
+        places.append(np.outer(first, np.cos(angle)) + np.outer(ahead, np.sin(angle)))
+        distances.append(along)
+    x, y, z = np.hstack(places)
+    lat = np.degrees(np.arctan2(z, np.hypot(x, y)))
+    return lat, np.degrees(np.arctan2(y, x)), np.concatenate(distances)
+
+
+def stops_km(section: Section) -> np.ndarray:
+    """Give the distance from the start to each of the section's points."""
+    legs = pairwise(map(_direction, section.points))
+    angles = [np.arctan2(np.linalg.norm(np.cross(a, b)), a @ b) for a, b in legs]
+    return np.cumsum([0, *angles]) * RADIUS / KM
+
+
+def _direction(point: Point) -> np.ndarray:
+    return unit_vectors(np.array(point.lat), np.array(point.lon))
+
+
+def bends_of(sampled: xr.Dataset) -> list[float]:
+    """Give the distances at which a profile bends."""
+    start, end = sampled["distance"].values[[0, -1]]
+    return [bend for bend in np.atleast_1d(sampled.attrs.get("bends_km", [])) if start < bend < end]
 
 
 def profile(result: xr.Dataset, section: Section) -> xr.Dataset:
     """Sample each map of a result along `distance`, with NaN off the map."""
-    lat, lon, distance = great_circle(section)
+    lat, lon, distance = path_of(section)
     coords = {
         "distance": ("distance", distance, described("km", "distance along the section")),
         "lat": ("distance", lat, LATITUDE),
         "lon": ("distance", lon, LONGITUDE),
     }
     sampled = xr.Dataset(coords=coords, attrs=result.attrs)
+    if section.via:
+        sampled = sampled.assign_attrs(bends_km=stops_km(section)[1:-1])
     for name, data in result.data_vars.items():
         if data.dims == ("lat", "lon"):
-            values = Raster.of(data).sample(lat, lon, nearest="flag_meanings" in data.attrs)
+            raster = Raster.of(data)
+            if "flag_meanings" in data.attrs:
+                values = raster.sample(lat, lon, nearest=True)
+            else:
+                values = raster.sample_cells(lat, lon)
             attrs = {key: value for key, value in data.attrs.items() if key != "grid_mapping"}
             sampled[name] = ("distance", values, attrs)
     return sampled

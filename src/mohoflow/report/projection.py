@@ -9,6 +9,7 @@ from pyproj import Proj
 from mohoflow.core.project import PROJECT
 from mohoflow.earth.constants import KM, RADIUS
 from mohoflow.earth.grid import Grid
+from mohoflow.report.names import angle_text
 
 _NAMES = {
     "aea": "Albers equal-area conic",
@@ -122,21 +123,21 @@ class Projection:
         lat, lon = np.linspace(south, north, 61), np.linspace(west, east, 181)
         lines = [self.forward(parallel, lon) for parallel in parallels]
         labels = [
-            _label(line[:2], _degrees(parallel, "NS"))
+            _label(line[:2], angle_text(parallel, "NS"))
             for parallel, line in zip(parallels, lines, strict=True)
             if abs(parallel) < 90
         ]
         if self.is_cap:
             inner = parallels[(np.abs(parallels) < 90) & (parallels != labelled_edge)]
             labels = [
-                Label(x, y, _degrees(parallel, "NS"), (0, 0))
+                Label(x, y, angle_text(parallel, "NS"), (0, 0))
                 for parallel in inner
                 for x, y in [self.forward(parallel, np.array(165))]
             ]  # type: ignore[call-arg]
         for meridian in meridians:
             lines.append(line := self.forward(lat, meridian))
             ends = line[:2] if labelled_edge == south else line[:-3:-1]
-            labels.append(_label(ends, _degrees((meridian + 180) % 360 - 180, "EW"), not is_world))
+            labels.append(_label(ends, angle_text(meridian, "EW"), not is_world))
         return lines, labels
 
     def coasts(self, finest_km: float) -> list[np.ndarray]:
@@ -181,7 +182,3 @@ def _label(ends: np.ndarray, text: str, along: bool = True) -> Label:
     away = ends[0] - ends[1]
     x, y = away / max(np.hypot(*away), 1e-9) if along else (0, -1)
     return Label(ends[0, 0], ends[0, 1], text, (x, y))
-
-
-def _degrees(value: float, sides: str) -> str:
-    return f"{abs(value):g}°" + ("" if value % 180 == 0 else sides[int(value < 0)])

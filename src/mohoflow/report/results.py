@@ -1,6 +1,6 @@
 """What the figures and the report are drawn from."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -13,7 +13,9 @@ from mohoflow.config.methods.base import CRUST1
 from mohoflow.config.region import Section
 from mohoflow.config.report import MapStyle
 from mohoflow.earth.constants import KM
+from mohoflow.earth.crust import crust_reference
 from mohoflow.earth.grid import Grid
+from mohoflow.earth.raster import regridded
 from mohoflow.earth.sites import Sites, is_stations
 from mohoflow.files.netcdf import in_file_units
 from mohoflow.filter.refine import over_study_area
@@ -42,7 +44,8 @@ class Results:
     combinations: Mapping[str, xr.Dataset] = field(default_factory=dict)
     tensor: xr.Dataset | None = None
     validation: xr.Dataset | None = None
-    ranking: xr.Dataset | None = None
+    rankings: Mapping[str, xr.Dataset] = field(default_factory=dict)  # on each list of stations
+    outline: Sequence[Sequence[Sequence[float]]] = ()  # a polygon's rings of lon and lat
     sweep: xr.Dataset | None = None
 
     def __post_init__(self) -> None:
@@ -56,13 +59,13 @@ class Results:
     @cached_property
     def lead(self) -> str:
         """The report's answer: that of the `contenders` which the held-out stations prefer."""
-        ranked = [] if self.tested is None else list(self.tested["solution"].values)
+        ranked = (name for table in self.tested.values() for name in table["solution"].values)
         return next(name for name in (*ranked, *self.contenders) if name in self.contenders)
 
     @property
-    def tested(self) -> xr.Dataset | None:
-        """The ranking, if any station was held out."""
-        return self.ranking if self.ranking is not None and self.ranking.sizes["site"] else None
+    def tested(self) -> dict[str, xr.Dataset]:
+        """The rankings on the lists that have a site in the region."""
+        return {name: ranking for name, ranking in self.rankings.items() if ranking.sizes["site"]}
 
     @cached_property
     def shown(self) -> dict[str, xr.Dataset]:
@@ -89,7 +92,20 @@ class Results:
 
     @cached_property
     def crust1_km(self) -> np.ndarray:
-        return self.sites[CRUST1].depth.reshape(self.grid.shape) / KM
+        return self.grid.masked(crust_reference(self.crust, self.grid)["moho_depth"].values) / KM
+
+    @cached_property
+    def reference_grids_km(self) -> dict[str, np.ndarray]:
+        """CRUST1.0's Moho, and each reference that is a grid."""
+        return {CRUST1: self.crust1_km} | {
+            name: self.grid.masked(self.grid.cut(reference["moho_depth"])) / KM
+            for name, reference in self.references.items()
+            if not is_stations(reference)
+        }
+
+    @cached_property
+    def elevation_km(self) -> np.ndarray:
+        return self.grid.masked(regridded(self.relief["elevation"], self.grid)) / KM
 
     @cached_property
     def depths_km(self) -> dict[str, np.ndarray]:
@@ -103,7 +119,7 @@ class Results:
     def stations(self) -> pd.DataFrame:
         """Every station within the region."""
         table = station_table(self.references)
-        return table[self.grid.contains(table["lat"].to_numpy(), table["lon"].to_numpy())]
+        return table[self.grid.in_region(table["lat"].to_numpy(), table["lon"].to_numpy())]
 
     def shown_fields(self, observable: str) -> xr.Dataset:
         """Give an observable's fields over the study area, in mGal or E."""

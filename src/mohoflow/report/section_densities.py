@@ -28,9 +28,9 @@ def colour_by_density(axes: Axes, sampled: xr.Dataset, floor: float) -> None:
     for storey in storeys(sampled):
         if storey.name in scales:
             _fill(axes, sampled["distance"].values, storey, floor, scales[storey.name])
-    for left, (name, scale) in zip((1.025, 1.145), scales.items(), strict=True):
+    for bottom, (name, scale) in zip((0.54, 0.0), scales.items(), strict=True):
         steps = ScalarMappable(scale.norm, scale.cmap.resampled(40))
-        place = axes.inset_axes((left, -0.12, 0.014, 0.36))
+        place = axes.inset_axes((1.015, bottom, 0.014, 0.46))
         bar = axes.figure.colorbar(steps, place, extend="both", ticks=MaxNLocator(2))
         bar.ax.tick_params(length=2, pad=1, labelsize=6)
         bar.set_label(f"{name} (kg/m³)", size=6, labelpad=2)

@@ -11,14 +11,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from mohoflow.files.netcdf import in_file_units
+from mohoflow.report.charts import charts, nothing_to_show
 from mohoflow.report.names import heading
 from mohoflow.report.results import Results
-from mohoflow.report.spread import LEAST_SPAN_KM, reached_solutions
-from mohoflow.report.style import charts
+from mohoflow.report.spread import LEAST_SPAN_KM, UNREACHED, reached_solutions
 from mohoflow.sweep.collect import dimension_name
 
 _MOST_LINES = 6
-_MOST_ROWS = 12
+_MOST_ROWS = 6  # that fit a page
 _LABELS = {"rms_km": "RMS (km)", "mean_km": "Mean (km)"}
 _UNITS = {
     "per_km$": "per km",
@@ -38,10 +38,7 @@ def sweep(results: Results) -> Figure:
     cube = in_file_units(results.sweep.drop_dims(["lat", "lon"]))
     pairs = list(product(reached_solutions(cube), cube["reference"].values))[:_MOST_ROWS]
     if not pairs:
-        figure, (axes,) = charts(1, 0.5)
-        axes.set_axis_off()
-        axes.text(0.5, 0.5, "No swept key changes any of the swept solutions.", ha="center")
-        return figure
+        return nothing_to_show(UNREACHED)
     figure, panels = charts(2 * len(pairs), 2.3, 2)
     for row, (solution, reference) in enumerate(pairs):
         scores, keys = _by_reaching_keys(cube.sel(solution=solution, reference=reference))

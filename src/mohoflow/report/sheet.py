@@ -1,12 +1,11 @@
 """Maps of one region at a journal's width, placed by hand since automatic layout is slow."""
 
-import math
+import textwrap
 from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-import xarray as xr
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
@@ -18,19 +17,15 @@ from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
 from mohoflow.core.errors import InputError
-from mohoflow.core.project import PROJECT
-from mohoflow.earth.constants import KM, RADIUS
 from mohoflow.earth.grid import Grid
-from mohoflow.earth.raster import Raster
+from mohoflow.earth.raster import Raster, gaps_filled
 from mohoflow.earth.sites import Sites
+from mohoflow.report.layout import Layout
 from mohoflow.report.projection import Projection
-from mohoflow.report.style import COLUMN, INK, WIDE_COLUMN, WIDTH, Scale
+from mohoflow.report.style import INK, Scale, panel_letter
 
 HALO = [withStroke(linewidth=1.6, foreground="white", alpha=0.8)]
-_SIDE, _ABOVE, _BELOW, _BAR = 0.42, 0.3, 0.24, 0.5  # inches around a map, and for a colour bar
-_FOOT = 0.2  # inches under a lone map, for its legend
-_SHADING_GRID = Grid.whole_earth(1 / 6)
-_TALLEST = 6.6  # inches
+_LETTER_WIDTH = 0.56 / 72  # inches for each point of a title's size
 _CROWD = 3000  # stations, beyond which they would cover the map
 _BAR_STEPS = 48  # Matplotlib rasterizes a bar of more, which is most of a PDF's time
 _PIXELS = 110  # to the inch, of the coloured image under the lines
@@ -48,13 +43,11 @@ def _densified(lat: np.ndarray, lon: np.ndarray) -> tuple[np.ndarray, np.ndarray
     )
 
 
-def _shading_relief() -> np.ndarray:
-    steps = np.load(PROJECT / "resources" / "starter" / "shading.npz")["steps"]
-    return 25 * np.cumsum(steps, axis=1, dtype=np.int16)
-
-
 class MapSheet:
-    """`count` maps in a new figure. `shared` ones have one colour bar, and `page` is in inches."""
+    """`count` lettered maps in a new figure. `shared` ones have one colour bar.
+
+    `page` is the width of a lone map's figure, in inches.
+    """
 
     def __init__(
         self,
@@ -66,33 +59,20 @@ class MapSheet:
         page: float | None = None,
         new_figure: Callable[..., Figure] = Figure,
     ) -> None:
-        self.grid, self.shared, self.projection = grid, shared, Projection(grid)
-        self._used, self._alone, self._last = 0, count == 1, (np.empty(0), np.empty(0))
-        aspect, is_cap = self.projection.aspect, self.projection.is_cap
-        usual_columns = 2 if aspect < 0.7 and count <= 10 else 3 if aspect < 1.4 else 4
-        self._columns = min(count, columns or usual_columns)
-        tallest = math.inf if page else _TALLEST
-        page = page or (
-            WIDTH if count > 1 or aspect < 0.75 else WIDE_COLUMN if aspect < 1.6 else COLUMN
-        )
-        self._rim = 0.16 if is_cap or self.projection.bounds[1] < 0 else 0.0
-        beside = _SIDE + (0.42 if is_cap else 0.3 if count == 1 else 0.14)
-        width = min(page / self._columns - beside, tallest / aspect)
-        self._map = width, width * aspect
-        around = _ABOVE + _BELOW + self._rim + _BAR * (not shared)
-        self._cell = page / self._columns, width * aspect + around
-        self._foot = _FOOT * self._alone
-        height = math.ceil(count / self._columns) * self._cell[1] + _BAR * shared + self._foot
-        self._size = page, height
+        self.grid = grid
+        self.projection = Projection(grid)
+        self._layout = Layout.fitting(self.projection, count, columns, shared, page)
+        self._map = self._layout.map
+        self._size = self._layout.size
+        self._alone = count == 1
+        self._used = 0
+        self._last = np.empty(0), np.empty(0)
         self.figure = new_figure(figsize=self._size)
 
     def grid_map(
         self, title: str, values: np.ndarray, scale: Scale, shade: np.ndarray | None = None
     ) -> Axes:
-        """Draw a map, with a `shade` from `relief_shade`.
-
-        One with gaps keeps its cells as blocks.
-        """
+        """Draw a map, with any `shade` from `shade_of`."""
         axes = self._next(title, scale)
         image = scale.colours(scale.norm(self.resampled(values, blocks=bool(scale.classes))))
         if shade is not None:
@@ -148,24 +128,21 @@ class MapSheet:
         return axes.plot(*points.T, **style)[0]
 
     def resampled(self, values: np.ndarray, blocks: bool = False) -> np.ndarray:
+        """Give a map's value at each pixel. Gaps keep the edges of their cells."""
         if values is not self._last[0]:  # a map's contours follow its colours
-            gaps = blocks or bool(np.isnan(values).any())
-            self._last = values, Raster.on(self.grid, values).sample(*self._pixels, nearest=gaps)
+            raster = Raster.on(self.grid, self.grid.masked(values))
+            pixels = self._pixels
+            image = raster.sample(*pixels, nearest=True) if blocks else raster.sample_cells(*pixels)
+            self._last = values, image
         return self._last[1]
 
-    def relief_shade(self, elevation: xr.DataArray | None) -> np.ndarray:
-        """Light the relief from the north-west, from -1 to 1. The bundled one serves if finer."""
-        cells, height = _SHADING_GRID, _shading_relief()
-        if elevation is not None and Grid.of(elevation).spacing < cells.spacing / 2:
-            cells, height = Grid.of(elevation), elevation.values * KM
-        rows = slice(*np.searchsorted(cells.lat, self.grid.lat_edges[[0, -1]] + [-1, 1]))
-        north, east = np.gradient(
-            height[rows].astype(np.float32), np.radians(cells.spacing) * RADIUS
-        )
-        slope = east / np.maximum(np.cos(np.radians(cells.lat[rows])), 0.1)[:, None] - north
-        lit = Raster(cells.lat[rows], cells.lon, slope.__getitem__).sample(*self._pixels)
+    def shade_of(self, height: np.ndarray) -> np.ndarray:
+        """Light a surface from the north-west, from -1 to 1."""
+        north, east = np.gradient(gaps_filled(height))
+        slope = east / np.maximum(np.cos(np.radians(self.grid.lat)), 0.1)[:, None] - north
+        lit = Raster.on(self.grid, slope).sample(*self._pixels)
         lit = np.nan_to_num(lit)  # a pixel on the frame may lie just beyond the cells
-        return 0.3 * np.tanh(lit / max(np.percentile(np.abs(lit), 97), 3e-3))
+        return 0.14 * np.tanh(lit / (np.percentile(np.abs(lit), 97) or 1))
 
     def contours(self, axes: Axes, values: np.ndarray, interval: float | None = None) -> None:
         low, high = np.nanmin(values), np.nanmax(values)
@@ -194,12 +171,12 @@ class MapSheet:
 
     def hatch(self, axes: Axes, excess: np.ndarray, pattern: str) -> bool:
         """Hatch where `excess` is above zero, and tell whether it is anywhere."""
-        if excess.max() > 0:
+        if np.any(excess > 0):
             axes.contourf(
                 self._within_outline(excess), [0, np.inf], extent=self.projection.extent,
                 origin="lower", colors="none", hatches=[pattern],
             )  # fmt: skip
-        return bool(excess.max() > 0)
+        return bool(np.any(excess > 0))
 
     def scale_bar(self, axes: Axes) -> None:
         """Draw one beside the colour bar. On a world map no one scale holds, so it gets none."""
@@ -226,7 +203,7 @@ class MapSheet:
 
     def _under(self, axes: Axes, left: float, width: float, height: float) -> Axes:
         """Place a bar in the strip under all the maps, `left` inches from the page's edge."""
-        return self._place(left, 0.36 + self._foot, width, height)
+        return self._place(left, 0.36 + self._layout.foot, width, height)
 
     def clipped(self, axes: Axes, artist: object) -> None:
         artist.set_clip_path(axes.patches[0])  # type: ignore[attr-defined]
@@ -254,21 +231,18 @@ class MapSheet:
         return np.hypot(x - across, y - up) < pixel / 2
 
     def _next(self, title: str, scale: Scale) -> Axes:
-        row, column = divmod(self._used, self._columns)
-        labelled_side = (_SIDE - 0.14) * (not self.projection.is_cap)
-        left = column * self._cell[0] + (self._cell[0] - self._map[0] + labelled_side) / 2
-        bottom = self._size[1] - row * self._cell[1] - _ABOVE - self._rim - self._map[1]
+        layout = self._layout
+        left, bottom = layout.corner(self._used)
         axes = self._place(left, bottom, *self._map)
-        self._frame(axes, title)
-        if not self.shared:
-            bar = self._place(
-                left + self._map[0] / 8, bottom - _BELOW - 0.12, self._map[0] * 0.75, 0.09
-            )
-            self._colour_bar(bar, scale)
-        elif self._used == 0:
-            self._colour_bar(
-                self._under(axes, 0.31 * self._size[0], 0.38 * self._size[0], 0.09), scale
-            )
+        self._frame(axes, title if self._alone else f"{panel_letter(self._used)} {title}")
+        if layout.shared:
+            if self._used == 0:
+                width = self._size[0]
+                self._colour_bar(self._under(axes, 0.31 * width, 0.38 * width, 0.09), scale)
+        else:
+            width = min(max(0.75 * self._map[0], 1.1), 0.85 * layout.title_width)
+            left += (self._map[0] - width) / 2
+            self._colour_bar(self._place(left, bottom - layout.below - 0.12, width, 0.08), scale)
         self._used += 1
         return axes
 
@@ -277,9 +251,7 @@ class MapSheet:
         projection = self.projection
         axes.set_axis_off()
         axes.set(xlim=projection.extent[:2], ylim=projection.extent[2:], autoscale_on=False)
-        axes.set_title(
-            title, loc="left", y=1.0, pad=8 + 72 * self._rim, size=9 if self._alone else 7.5
-        )
+        self._title(axes, title)
         # `add_patch` would spend long on data limits, which are set already.
         axes.add_artist(Polygon(projection.outline, color="#ececec", lw=0, zorder=-1))
         axes.add_artist(
@@ -293,15 +265,28 @@ class MapSheet:
             (coasts, {"colors": INK, "linewidths": weight}),
         ):
             self.clipped(axes, axes.add_collection(LineCollection(lines, zorder=3, **style), False))  # type: ignore[arg-type]
-        for label in labels:
+        for label in labels if self._used == 0 or not self._layout.is_crowded else ():
             x, y = label.outward
+            if self._layout.is_crowded and x > -0.6:  # only the left has room outside the map
+                x, y = -x, -y
             axes.annotate(
                 label.text, (label.x, label.y), (3 * x, 3 * y), textcoords="offset points",
                 ha="left" if x > 0.6 else "right" if x < -0.6 else "center",
                 va="bottom" if y > 0.6 else "top" if y < -0.6 else "center",
-                size=7 if self._alone else 6.5, annotation_clip=False, zorder=7,
-                path_effects=[] if x or y else HALO,
+                size=7 if self._alone else 6 if self._layout.is_crowded else 6.5,
+                annotation_clip=False, zorder=7,
+                path_effects=HALO if self._layout.is_crowded or not (x or y) else [],
             )  # fmt: skip
+
+    def _title(self, axes: Axes, title: str) -> None:
+        layout = self._layout
+        size = 9 if self._alone else 6.5 if layout.is_crowded else 7.5
+        letters = int(layout.title_width / (size * _LETTER_WIDTH))
+        if layout.is_crowded:
+            title = textwrap.fill(title, max(letters, 12), max_lines=2, placeholder=" …")
+        elif len(title) > letters:
+            size = max(size * letters / len(title), 5.5)
+        axes.set_title(title, loc="left", y=1.0, pad=72 * layout.above, size=size, linespacing=1)
 
     def _colour_bar(self, axes: Axes, scale: Scale) -> None:
         is_wide = axes.get_position().width * self._size[0] > 1.6  # inches
@@ -316,8 +301,9 @@ class MapSheet:
         if scale.classes:
             names = ["\n".join(name.replace("_", " ").rsplit(" ", 1)) for name in scale.classes]
             bar.set_ticks(range(len(names)), labels=names)
-        bar.set_label(scale.label, labelpad=1.5, size=7.5)
-        bar.ax.tick_params(length=2, pad=1.5, labelsize=6 if scale.classes else 7)
+        is_small = bool(scale.classes) or (self._layout.is_crowded and not is_wide)
+        bar.set_label(scale.label, labelpad=1.5, size=6.5 if is_small else 7.5)
+        bar.ax.tick_params(length=2, pad=1.5, labelsize=6 if is_small else 7)
 
     def _place(self, left: float, bottom: float, width: float, height: float) -> Axes:
         across, up = self._size

@@ -9,13 +9,15 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from mohoflow.earth.constants import KM
+from mohoflow.report.charts import charts, nothing_to_show
 from mohoflow.report.names import heading, listed, spoken
 from mohoflow.report.results import Results
 from mohoflow.report.sheet import MapSheet
-from mohoflow.report.style import ERROR_COLOURS, WIDTH, Scale, charts
+from mohoflow.report.style import ERROR_COLOURS, WIDTH, Scale
 from mohoflow.report.tables import Table
 from mohoflow.sweep.collect import dimension_name, ranked_keys
 
+UNREACHED = "No swept key changes any of the swept solutions."
 TOO_SMALL_KM = 0.1  # a tenth of the best seismic depth's error
 LEAST_SPAN_KM = 5 * TOO_SMALL_KM  # of an axis or a colour bar, so that such a change looks small
 
@@ -41,6 +43,8 @@ def maps(results: Results) -> Figure:
 def bars(results: Results) -> Figure:
     """Rank the keys by how far they move each solution."""
     table = _ranked(_sweep(results))
+    if table.empty:
+        return nothing_to_show(UNREACHED)
     figure, (axes,) = charts(1, 0.8 + 0.2 * len(table), width=WIDTH)
     names = list(dict.fromkeys(table["solution"]))
     for index, name in enumerate(names):
@@ -55,8 +59,7 @@ def bars(results: Results) -> Figure:
     axes.invert_yaxis()
     axes.set_xlim(0, 1.15 * max(np.nan_to_num(table["std_km"].max()), LEAST_SPAN_KM))
     axes.set_xlabel("Spread of the Moho that the key causes (km RMS)")
-    if names:
-        axes.legend(loc="center left", bbox_to_anchor=(1, 0.5))
+    axes.legend(loc="center left", bbox_to_anchor=(1, 0.5))
     return figure
 
 
@@ -91,9 +94,9 @@ def _spread(name: str, members: xr.Dataset, keys: pd.DataFrame, results: Results
     rms = np.sqrt(results.grid.mean(std**2))
     told = (
         f"Over the sweep, the Moho of {spoken(name)} spreads by {_km(rms)} km RMS, and by at most "
-        f"{_km(std.max())} km."
+        f"{_km(np.nanmax(std))} km."
     )
-    if std.max() < TOO_SMALL_KM:
+    if np.nanmax(std) < TOO_SMALL_KM:
         return f"{told} That is too small to matter."
     measured = keys.dropna(subset="std_km").head(3)
     if len(keys) > 1 and len(measured):

@@ -1,17 +1,15 @@
 """The look that all figures share."""
 
-import math
 from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
+from string import ascii_lowercase
 from typing import Any
 
 import matplotlib
 import numpy as np
 from cmcrameri import cm
-from matplotlib.axes import Axes
 from matplotlib.colors import Colormap, ListedColormap, Normalize
-from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 from matplotlib.ticker import FuncFormatter
 
@@ -45,6 +43,7 @@ _STYLE: dict[Any, Any] = {
 # The widths of one column, of one and a half, and of two in most journals: 90, 140 and 190 mm.
 COLUMN, WIDE_COLUMN, WIDTH = 90 / 25.4, 140 / 25.4, 190 / 25.4
 MM_PER_INCH = 25.4
+PAGE_HEIGHT = 230 / MM_PER_INCH  # which leaves room for a caption
 INK = "#1a1a1a"
 # Without their darkest ends, on which lines would vanish.
 DEPTH_COLOURS = ListedColormap(cm.batlow(np.linspace(1, 0.24, 256)))
@@ -53,8 +52,8 @@ DIFFERENCE_COLOURS = ListedColormap(cm.vik(np.linspace(0.08, 0.92, 256)))
 CRUST_COLOURS = ListedColormap(cm.bilbao(np.linspace(0.97, 0.2, 256)))
 MANTLE_COLOURS = ListedColormap(matplotlib.colormaps["Greens"](np.linspace(0.03, 0.8, 256)))
 SLAB_COLOUR = "#4b1d7a"
-# From continental to thickened oceanic crust, and then arcs.
-CLASS_COLOURS = ("#dcb79c", "#f3df8c", "#56a0d3", "#6a4c9c", "#c8452f")
+# From continental to thickened oceanic crust, and then arcs. None is a layer's colour in a section.
+CLASS_COLOURS = ("#c4c4c4", "#f0b6d8", "#14506b", "#3fb8af", "#9b1d64")
 PLAIN = FuncFormatter(lambda value, _: f"{value:g}")
 
 
@@ -88,6 +87,15 @@ class Scale:
         reach = np.nanpercentile(np.abs(_pooled(maps)), 99.5) or 1.0
         return cls(DIFFERENCE_COLOURS, Normalize(-reach, reach), label)
 
+    @classmethod
+    def of_field(cls, values: np.ndarray, label: str) -> "Scale":
+        """Centre a scale on zero, unless the field has one sign and would be one colour."""
+        low, high = np.nanpercentile(_pooled([values]), [0.2, 99.8])
+        is_offset = low > 0 or high < 0
+        return (
+            cls.spanning([values], label, cm.lapaz) if is_offset else cls.centred([values], label)
+        )
+
     def restyled(self, cmap: str | Colormap | None, ends: tuple[float, float] | None) -> "Scale":
         colours = colour_map(cmap) if isinstance(cmap, str) else cmap or self.colours
         return Scale(colours, Normalize(*ends) if ends else self.norm, self.label, self.classes)
@@ -103,29 +111,6 @@ def _pooled(maps: Iterable[np.ndarray]) -> np.ndarray:
     return values if np.isfinite(values).any() else np.zeros(1)
 
 
-def charts(
-    count: int,
-    height: float = 2.4,
-    most_columns: int = 3,
-    width: float | None = None,
-    *,
-    plain: bool = False,
-) -> tuple[Figure, list[Axes]]:
-    """Make a figure of ordinary plots. `plain` ones have only numbers at their ticks, and so can do
-    without the automatic layout, which takes longer than the drawing.
-    """
-    columns = min(count, most_columns)
-    rows = math.ceil(count / columns)
-    width = width or (WIDTH if columns > 1 else WIDE_COLUMN)
-    figure = Figure((width, rows * height), layout=None if plain else "constrained")
-    if plain:
-        left, right, below, above = 0.62, 0.12, 0.42, 0.26  # inches around each plot
-        figure.subplots_adjust(
-            left / width, below / (rows * height), 1 - right / width, 1 - above / (rows * height),
-            (left + right) / (width / columns - left - right),
-            (below + above) / (height - below - above),
-        )  # fmt: skip
-    axes = [figure.add_subplot(rows, columns, index + 1) for index in range(count)]
-    for one in axes:
-        one.spines[["top", "right"]].set_visible(False)
-    return figure, axes
+def panel_letter(index: int) -> str:
+    """Letter a figure's panels (a), (b) and so on."""
+    return f"({ascii_lowercase[index % 26] * (1 + index // 26)})"

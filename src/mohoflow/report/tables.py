@@ -16,8 +16,7 @@ from mohoflow.filter.refine import steps_in, stepwise
 from mohoflow.parameters.resolve import crust1_contrast
 from mohoflow.report.names import heading, spoken
 from mohoflow.report.results import Results
-from mohoflow.validation.ranking import coverage_table
-from mohoflow.validation.scores import STATISTICS, as_table, statistics
+from mohoflow.validation.scores import STATISTICS, statistics
 
 _DETAILS = (
     "max_degree",
@@ -41,13 +40,14 @@ class Table:
 
 def _summary(caption: str, maps: dict[str, np.ndarray], digits: int) -> Table:
     rows = [
-        [heading(name), *(_number(statistics(values)[key], digits) for key in STATISTICS[:4])]
+        [heading(name), *(number_text(statistics(values)[key], digits) for key in STATISTICS[:4])]
         for name, values in maps.items()
     ]
     return Table(caption, ["", "Min", "Max", "Mean", "Std"], rows)
 
 
-def _number(value: float, digits: int) -> str:
+def number_text(value: float, digits: int) -> str:
+    """Spell a number for a table, or a dash for none."""
     return f"{value:z.{digits}f}".replace("-", "−") if np.isfinite(value) else "–"
 
 
@@ -72,10 +72,10 @@ def stripping(results: Results, observable: str) -> list[Table]:
 
 def contrasts(results: Results) -> Table:
     """Tabulate CRUST1.0's density contrasts."""
+    grid = results.grid
+    rock = results.densities.reference_density
     maps = {
-        rule.replace("_", " "): crust1_contrast(
-            rule, results.crust, results.densities.reference_density, results.grid
-        )
+        rule.replace("_", " "): crust1_contrast(rule, results.crust, rock, grid)[grid.inside]
         for rule in ("mantle_minus_reference", "mantle_minus_lower_crust")
     }
     return _summary("Density contrast in CRUST1.0 (kg/m³)", maps, 0)
@@ -89,16 +89,20 @@ def depths(results: Results) -> Table:
     return _summary("Moho depth (km), unweighted", results.depths_km | references, 1)
 
 
-def scores(table: pd.DataFrame, results: Results) -> Table:
-    """Tabulate each solution against each reference."""
-    rows = [
-        [heading(row.reference), heading(row.solution), _standing(row, results), f"{row.n:,}"]
-        + [_number(getattr(row, key), 2) for key in (*STATISTICS, "unseen_rms_km")]
-        for _, group in table.groupby("reference", sort=False)
-        for row in group.sort_values("rms_km").itertuples()
-    ]
-    header = ["Reference", "Solution", "The reference was", "n", "Min", "Max", "Mean", "Std", "RMS"]
-    return Table("Solution minus reference (km), best first", [*header, "RMS, unseen"], rows, 3)
+def scores(table: pd.DataFrame, results: Results) -> list[Table]:
+    """Tabulate the solutions against each reference. The RMS comes first, for narrow screens."""
+    columns = {"rms_km": "RMS", "unseen_rms_km": "RMS, unseen", "mean_km": "Mean", "std_km": "Std"}
+    columns |= {"min_km": "Min", "max_km": "Max"}
+    header = ["", *columns.values(), "n", "The reference was"]
+    tables = []
+    for reference, group in table.groupby("reference", sort=False):
+        rows = []
+        for row in group.sort_values("rms_km").itertuples():
+            figures = (number_text(getattr(row, key), 2) for key in columns)
+            rows.append([heading(row.solution), *figures, f"{row.n:,}", _standing(row, results)])
+        caption = f"Solution minus {spoken(str(reference))} (km), best first"
+        tables.append(Table(caption, header, rows))
+    return tables
 
 
 def _standing(row: Any, results: Results) -> str:
@@ -112,64 +116,13 @@ def _standing(row: Any, results: Results) -> str:
     return f"{row.seen_share:.0%} used" if row.seen_share < 1 else "used as input"
 
 
-def held_out(ranking: xr.Dataset, first: str) -> list[Table]:
-    """Tabulate all maps on the same sites, those that cover only some, and errors by class."""
-
-    def figures(row: Any) -> list[str]:
-        return [
-            f"{row.n:,}",
-            _number(row.mean_km, 2),
-            _number(row.rms_km, 2),
-            _number(100 * row.coverage95, 1),
-        ]
-
-    def label(row: Any) -> str:
-        caveat = " (may have seen them)" if getattr(row, "may_have_seen", False) else ""
-        return heading(row.solution) + caveat
-
-    table = as_table(ranking)
-    residuals = ranking["residual"].values / KM
-    whole = table["n"] == ranking.sizes["site"]
-    of_first = residuals[list(table["solution"]).index(first)]
-    partial = [
-        [
-            heading(row.solution),
-            *figures(row)[:3],
-            _number(statistics(of_first[np.isfinite(residuals[row.Index])])["rms_km"], 2),
-        ]
-        for row in table[~whole].itertuples()
-    ]
-    classes = coverage_table(ranking).rename(columns={"class": "kind"})
-    header = ["", "n", "Mean (km)", "RMS (km)", "Within the 95% interval (%)"]
-    return [
-        Table(
-            "Prediction minus held-out stations, best first",
-            header,
-            [[label(row), *figures(row)] for row in table[whole].itertuples()],
-        ),
-        Table(
-            "Maps that cover only some of the sites",
-            [*header[:4], f"RMS of {spoken(first)} there"],
-            partial,
-        ),
-        Table(
-            f"{heading(first)}, by the kind of place and the distance to a station that it used",
-            header,
-            [
-                [row.kind, *figures(row)]
-                for row in classes[classes["solution"] == first].itertuples()
-            ],
-        ),
-    ]
-
-
 def resolution(results: Results) -> Table:
     """Tabulate what each solution explains and resolves."""
     rows = [
         [
             heading(name),
-            _number(100 * solution.attrs.get("unexplained_share", np.nan), 1),
-            _number(solution.attrs.get("half_amplitude_km", np.nan) / 2, 0),
+            number_text(100 * solution.attrs.get("unexplained_share", np.nan), 1),
+            number_text(solution.attrs.get("half_amplitude_km", np.nan) / 2, 0),
             f"{solution.attrs['cells_held']:,}",
         ]
         for name, solution in results.solutions.items()
@@ -188,9 +141,9 @@ def densities(results: Results) -> Table:
     rows = []
     for name, model in results.with_densities.items():
         anomalies = (model[f"{storey}_density_anomaly"].values for storey in ("crust", "mantle"))
-        sizes = [_number(np.sqrt(results.grid.mean(values**2)), 1) for values in anomalies]
-        mean = _number(results.grid.mean(model["crust_density"].values), 0)
-        left = _number(100 * model.attrs["unexplained_with_densities"], 1)
+        sizes = [number_text(np.sqrt(results.grid.mean(values**2)), 1) for values in anomalies]
+        mean = number_text(results.grid.mean(model["crust_density"].values), 0)
+        left = number_text(100 * model.attrs["unexplained_with_densities"], 1)
         rows.append([heading(name), mean, *sizes, left])
     header = ["", "Crust, mean", "Its anomaly, RMS", "The mantle's, RMS", "Field left (%)"]
     return Table("The densities that each Moho needs (kg/m³)", header, rows)
@@ -223,8 +176,11 @@ def parameters(results: Results, study: Study) -> Table:
         if settings.maps_used:
             details.append("CRUST1.0 as a prior" if attrs["crust1_prior"] else "no CRUST1.0 prior")
         details += [f"{key} {spoken(grid)}" for key, grid in settings.published.items()]
-        low, high = np.percentile(data["density_contrast"], [0, 100]).round().astype(int)
-        level = [_number(attrs["mean_depth_km"], 1), f"{low}" if low == high else f"{low}–{high}"]
+        low, high = np.nanpercentile(data["density_contrast"], [0, 100]).round().astype(int)
+        level = [
+            number_text(attrs["mean_depth_km"], 1),
+            f"{low}" if low == high else f"{low}–{high}",
+        ]
         fitted = ", ".join(map(spoken, attrs["fitted_to"].split())) or "nothing"
         made = [heading(name), settings.method, fitted, "; ".join(details)]
         rows.append(made + (level if settings.has_level else ["–", "–"]))

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from mohoflow.config.study import Study
 from mohoflow.earth.components import COMPONENTS
-from mohoflow.report.profile import great_circle
+from mohoflow.report.profile import path_of
 
 
 def setting_warnings(study: Study, reach: Mapping[str, Sequence[str]], answer: str) -> list[str]:
@@ -50,9 +50,9 @@ def _unused_lists(study: Study) -> Iterator[str]:
 
 def _sections_outside(study: Study) -> Iterator[str]:
     for label, section in study.sections.items():
-        outside = 1 - study.grid.contains(*great_circle(section)[:2]).mean()
+        outside = 1 - study.grid.in_region(*path_of(section)[:2]).mean()
         if outside > 0.1:
             yield (
                 f"{outside:.0%} of the section {label!r} lies outside the region, and is left "
-                "blank. Check the lat and lon of its ends."
+                "blank. Check the lat and lon of its points."
             )

@@ -4,15 +4,13 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from mohoflow.config.methods.base import CRUST1
-from mohoflow.config.study import WITHOUT_GRAVITY
 from mohoflow.core.notes import Alarm, notes_of
 from mohoflow.earth.constants import KM
 from mohoflow.earth.origin import Origin
-from mohoflow.report import combinations, spread
-from mohoflow.report.names import listed, spoken
+from mohoflow.report import combinations, held_out, spread
+from mohoflow.report.names import spoken
 from mohoflow.report.results import Results
 from mohoflow.validation.scores import as_table
 
@@ -21,17 +19,16 @@ def headline(results: Results) -> str:
     """Give the answer in one sentence."""
     depth = results.depths_km[results.lead]
     return (
-        f"The Moho lies {depth.min():.0f} to {depth.max():.0f} km below sea level, "
+        f"The Moho lies {np.nanmin(depth):.0f} to {np.nanmax(depth):.0f} km below sea level, "
         f"{results.grid.mean(depth):.1f} km on average, in the solution {results.lead}."
     )
 
 
 def verdicts(results: Results) -> list[str]:
     """Say how good the answer is, the strongest evidence first."""
-    tested = None if results.tested is None else as_table(results.tested)
     return [
-        *([] if tested is None else _held_out(tested.set_index("solution"), results)),
-        *_error_and_resolution(tested is not None, results),
+        *held_out.sentences(results),
+        *_error_and_resolution(bool(results.tested), results),
         *_densities(results),
         *_user_gravity(results),
         *dict.fromkeys(combinations.sentences(results)),
@@ -52,13 +49,13 @@ def warnings(results: Results, others: list[str]) -> list[str]:
 def _error_and_resolution(tested: bool, results: Results) -> Iterator[str]:
     solution = results.solutions[results.lead]
     if "moho_depth_std" in solution:
-        low, middle, high = np.percentile(solution["moho_depth_std"].values / KM, [5, 50, 95])
+        low, middle, high = np.nanpercentile(solution["moho_depth_std"].values / KM, [5, 50, 95])
         untested = "" if tested else " There is no station here to test that."
         yield (
             f"Its standard error is typically {middle:.1f} km, and from {low:.1f} to {high:.1f} km "
             f"over most of the map.{untested}"
         )
-    if two := float(np.mean(solution.get("two_mohos", 0))):
+    if two := float(np.nanmean(solution.get("two_mohos", 0))):
         yield f"Over {max(two, 0.01):.0%} of the map a shallow slab makes a second Moho."
     if "half_amplitude_km" in solution.attrs:
         width = solution.attrs["half_amplitude_km"] / 2
@@ -71,13 +68,13 @@ def _error_and_resolution(tested: bool, results: Results) -> Iterator[str]:
 def _densities(results: Results) -> Iterator[str]:
     """Describe the first solution that has densities."""
     for name, model in list(results.with_densities.items())[:1]:
-        low, high = np.percentile(model["crust_density"], [5, 95])
+        low, high = np.nanpercentile(model["crust_density"], [5, 95])
         crust, mantle = (
-            np.percentile(np.abs(model[f"{storey}_density_anomaly"].values), 95)
+            np.nanpercentile(np.abs(model[f"{storey}_density_anomaly"].values), 95)
             for storey in ("crust", "mantle")
         )
-        crust_error = np.median(model["crust_density_anomaly_std"])
-        mantle_error = np.median(model["mantle_density_anomaly_std"])
+        crust_error = np.nanmedian(model["crust_density_anomaly_std"])
+        mantle_error = np.nanmedian(model["mantle_density_anomaly_std"])
         yield (
             f"In {name}, the crust's mean density is {round(low, -1):.0f} to "
             f"{round(high, -1):.0f} kg/m³ over most of the map. Gravity asks for anomalies of up "
@@ -95,8 +92,8 @@ def _user_gravity(results: Results) -> Iterator[str]:
     accounts = (Origin.of(fields.attrs).account for fields in results.fields.values())
     yield from filter(None, dict.fromkeys(accounts))
     moves = [
-        f"{spoken(name)} by {np.sqrt(np.mean(moved**2)):.1f} km RMS "
-        f"(at most {np.abs(moved).max():.1f})"
+        f"{spoken(name)} by {np.sqrt(np.nanmean(moved**2)):.1f} km RMS "
+        f"(at most {np.nanmax(np.abs(moved)):.1f})"
         for name, moved in results.moved_km.items()
     ]
     if moves:
@@ -132,36 +129,3 @@ def _caveat(row: Any, reference: str, fitted_to: list[str]) -> str:
         )
     used = "CRUST1.0 is also an input" if reference == CRUST1 else "These depths were also inputs"
     return f"{used}, so this is not an independent test."
-
-
-def _held_out(rows: pd.DataFrame, results: Results) -> Iterator[str]:
-    rms = rows["rms_km"]
-    lead = rows.loc[results.lead]
-    coverage = f" Its 95% interval holds {lead.coverage95:.0%} of the sites."
-    yield (
-        f"At {lead.n:,.0f} held-out station sites its error is {lead.rms_km:.2f} km RMS. "
-        f"The stations alone give {rms['stations_only']:.2f} km, CRUST1.0 {rms['crust1']:.2f} "
-        f"and Airy isostasy {rms['airy']:.2f}.{coverage if pd.notna(lead.coverage95) else ''}"
-    )
-    if "may_have_seen" in rows:
-        flattered = [name for name in results.solutions if rows["may_have_seen"][name]]
-        yield (
-            "The makers of a published grid may have seen these stations. So the held-out errors "
-            f"of {listed(flattered)} may be too small."
-        )
-    if rms["crust1"] < lead.rms_km:
-        yield (
-            "CRUST1.0 is the closer here. It may have been built from these same stations, and "
-            "with few sites the order is partly chance."
-        )
-    if others := [name for name in results.contenders if name != results.lead]:
-        yield (
-            f"The report leads with {results.lead}, since the held-out error of {others[0]} is "
-            f"{rms[others[0]]:.2f} km."
-        )
-    for name in results.solutions:
-        if (without := rms.get(name + WITHOUT_GRAVITY)) is not None:
-            yield (
-                f"Gravity changes the held-out error of {spoken(name)} from {without:.2f} to "
-                f"{rms[name]:.2f} km."
-            )

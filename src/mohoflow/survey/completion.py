@@ -67,7 +67,7 @@ def complete_field(
                 taken_off.append(name)
         if origin.origin == "grid":
             notes += grid_mistakes(measured, expected, bouguer, terrain, skipped, background)
-            notes += _gaps(measured.attrs["file"], coverage[region.index_in(area)])
+            notes += _gaps(measured.attrs["file"], coverage[region.index_in(area)][region.inside])
         departure, offset = _continued(values - expected, area)
         expected += offset
         account = f"Your grid covers {coverage.mean():.0%} of the region and its margin."

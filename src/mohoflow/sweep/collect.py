@@ -76,7 +76,8 @@ def _cube(sweep: Sweep, depth: np.ndarray, scores: np.ndarray, batch: xr.Dataset
         cube.coords[dimension_name(key)] = dimension_name(along), labels, {"long_name": key}
     depth = depth.reshape(shape + depth.shape[1:])
     cube["moho_depth"] = ((*dims, "solution", "lat", "lon"), depth, described("m", DEPTH_NAME))
-    cube["failed"] = ((*dims, "solution"), np.isnan(depth[..., 0, 0]), {"long_name": "failed"})
+    failed = np.isnan(depth).all(axis=(-2, -1))
+    cube["failed"] = ((*dims, "solution"), failed, {"long_name": "failed"})
     for name, values in zip(STATISTICS, scores, strict=True):
         attrs = described("m", f"{name.removesuffix('_km')} of solution minus reference")
         values = values.reshape(shape + values.shape[1:]) * KM
@@ -102,8 +103,10 @@ def _by_key(
     sweep: Sweep, reach: Mapping[str, Sequence[str]], depth: np.ndarray, grid: Grid
 ) -> xr.Dataset:
     rows = []
+    inside = np.isfinite(depth).any(axis=(0, 1))  # of a polygon
+    inside |= not inside.any()
     for index, keys in enumerate(reach.values()):
-        found = influences(sweep, keys, depth[:, index].reshape(len(depth), -1), grid.areas.ravel())
+        found = influences(sweep, keys, depth[:, index][:, inside], grid.areas[inside])
         rows.append([found.get(key, Influence(0.0, 0.0)) for key in sweep.keys])
     attrs = {
         "std": described("m", "spread of the depth that the key causes, as an RMS over the map"),

@@ -1,5 +1,7 @@
 """Spatially blocked cross-validation: each fold is predicted by a solution that never saw it."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import xarray as xr
 from scipy.spatial import KDTree
@@ -14,32 +16,43 @@ from mohoflow.inversion.problem import Inputs
 from mohoflow.inversion.solve import solve
 from mohoflow.validation.ranking import at_sites
 
+_LABELS = {
+    "predicted": "depth predicted while held out",
+    "std": "standard error of that depth",
+    "distance": "distance to the nearest station that was used",
+}
 
-def cross_validate(settings: AnyMethod, inputs: Inputs, stations: str) -> xr.Dataset:
+
+def cross_validate(settings: AnyMethod, inputs: Inputs, stations: Sequence[str]) -> xr.Dataset:
     """Predict each site's depth and its `std` (m), with the whole solution redone for each fold.
 
-    A fold leaves every list of stations, not just the one that is scored.
+    A fold leaves every list of stations. The sites of the lists `stations` follow one another, and
+    `list` tells whose each is.
     """
-    sites = Sites.of(inputs.reference(stations), inputs.grid)
-    if np.unique(sites.folds).size == 1 and not settings.maps_used:
+    lists = [Sites.of(inputs.reference(name), inputs.grid) for name in stations]
+    if np.unique(lists[0].folds).size == 1 and not settings.maps_used:
         raise InputError(
-            f"stations: all of {stations} lie in one fold of 3° blocks, so none can be held out"
+            f"stations: all of {stations[0]} lie in one fold of 3° blocks, so none can be held out"
         )
-    predicted, std, distance = np.full((3, sites.depth.size), np.nan)
-    for fold in np.unique(sites.folds):
-        held_out, rest = sites.folds == fold, inputs.without_fold(fold, sites)
-        depth, error = at_sites(solve(settings, rest), sites)
-        predicted[held_out], std[held_out] = depth[held_out], error[held_out]
+    folds = np.concatenate([sites.folds for sites in lists])
+    found = np.full((len(_LABELS), folds.size), np.nan)
+    for fold in np.unique(folds):
+        rest = inputs.without_fold(fold, *lists)
+        try:
+            solution = solve(settings, rest)
+        except InputError:
+            if fold in lists[0].folds:
+                raise
+            continue  # a further list holds all that the solution needs, and is not scored there
         used = [rest.reference(name) for name in settings.constraints]
-        distance[held_out] = _nearest(sites, list(filter(is_stations, used)))[held_out]
-    arrays = {
-        "predicted": (predicted, "depth predicted while held out"),
-        "std": (std, "standard error of that depth"),
-        "distance": (distance, "distance to the nearest station that was used"),
-    }
-    return xr.Dataset(
-        {n: ("site", values, described("m", text)) for n, (values, text) in arrays.items()}
-    )
+        used = list(filter(is_stations, used))
+        columns = [(*at_sites(solution, sites), _nearest(sites, used)) for sites in lists]
+        found[:, folds == fold] = np.hstack(columns)[:, folds == fold]
+    held_out = xr.Dataset()
+    for (name, label), values in zip(_LABELS.items(), found, strict=True):
+        held_out[name] = "site", values, described("m", label)
+    names = np.repeat(np.array(stations, object), [sites.depth.size for sites in lists])
+    return held_out.assign(list=("site", names, {"long_name": "list of stations"}))
 
 
 def _nearest(sites: Sites, lists: list[xr.Dataset]) -> np.ndarray:

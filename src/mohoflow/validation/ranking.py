@@ -50,6 +50,7 @@ def ranking_files(
     The `published` ones start from a grid whose makers may have used these stations.
     """
     sites = Sites.of(references[stations], grid)
+    held_out = {n: d.isel(site=d["list"].values == stations) for n, d in held_out.items()}
     unknown = np.full(sites.depth.size, np.nan)
     results = {
         name: (sites.sample(grid.cut(data["moho_depth"])), unknown)
@@ -80,6 +81,8 @@ def ranking_files(
         ranking[name] = (("row", "site"), values[order], described("m", text))
     elevation = sites.sample(regridded(relief["elevation"], grid))
     ranking["elevation"] = ("site", elevation, described("m", "elevation of the solid surface"))
+    at_sea = (elevation < 0) & (sites.sample(regridded(relief["sea"], grid)) < 0)
+    ranking["at_sea"] = ("site", at_sea.astype(np.int8), described("1", "whether it is at sea"))
     ranking = ranking.assign_coords(
         lat=("site", sites.lat, LATITUDE),
         lon=("site", sites.lon, LONGITUDE),
@@ -97,7 +100,9 @@ def at_sites(solution: xr.Dataset, sites: Sites) -> tuple[np.ndarray, np.ndarray
 
 def coverage_table(ranking: xr.Dataset) -> pd.DataFrame:
     """Score the maps that have errors, by the kind of place and by the distance to a station."""
-    height, rows = ranking["elevation"].values / KM, []
+    height = ranking["elevation"].values / KM
+    height = np.where(ranking["at_sea"], height, np.inf)  # a basin below sea level may be dry
+    rows = []
     for name, residual, std, distance in zip(
         *(ranking[key].values for key in ("solution", "residual", "std", "distance")), strict=True
     ):

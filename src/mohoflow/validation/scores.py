@@ -84,6 +84,8 @@ def score(
 
 
 def statistics(values: np.ndarray) -> dict[str, float]:
+    """Give `STATISTICS` of the values that are no gaps."""
+    values = values[np.isfinite(values)]
     if not values.size:
         return dict.fromkeys(STATISTICS, np.nan)
     figures = values.min(), values.max(), values.mean(), values.std(), np.sqrt(np.mean(values**2))
@@ -94,9 +96,10 @@ def baselines(
     grid: Grid, densities: Densities, relief: xr.Dataset, crust: xr.Dataset
 ) -> dict[str, np.ndarray]:
     """Make the maps that use no gravity. Both get CRUST1.0's mean depth, as most solutions do."""
-    mean = crust_reference(crust, grid)["moho_depth"].values.mean()
+    mean = grid.mean(crust_reference(crust, grid)["moho_depth"].values, "cell")
     root = surface_load(relief, densities, grid) / Airy.model_fields["density_contrast"].default
-    return {"constant": np.full(grid.shape, mean), "airy": mean + root - root.mean()}
+    maps = {"constant": np.full(grid.shape, mean), "airy": mean + root - grid.mean(root, "cell")}
+    return {name: grid.masked(depth) for name, depth in maps.items()}
 
 
 def as_dataset(table: pd.DataFrame) -> xr.Dataset:

@@ -153,6 +153,7 @@ class Airy(Method):
 
 class Flexure(Method):
     function = "mohoflow.inversion.papers.flexure:invert"
+    paragraph = "mohoflow.report.paragraphs:flexure"
     title = "the flexure of a thin elastic shell"
     citation = (
         "Turcotte, Willemann, Haxby & Norberry (1981): Role of membrane stresses in the support of "
@@ -212,6 +213,7 @@ class Wiener(Method):
     functionals = ("gravity",)
     planar = True
     function = "mohoflow.inversion.papers.wiener:invert"
+    paragraph = "mohoflow.report.paragraphs:wiener"
     title = "a Wiener filter"
     citation = (
         "Reguzzoni, Sampietro & Rossi (2020): The gravimetric contribution to the Moho estimation "

@@ -64,7 +64,8 @@ def _bending(problem: Problem, settings: Flexure) -> Callable[[float], np.ndarra
         )
     degree = max(360, earth.rows)
     coefficients = analyse_blocks(load, earth, degree)
-    local, contrast = Raster.on(earth, load).area_mean(area), problem.contrast[inputs.inner].mean()
+    local = Raster.on(earth, load).area_mean(area)
+    contrast = inputs.in_region(problem.contrast).mean()
     young, poisson = settings.young_modulus_gpa * 1e9, settings.poisson_ratio
 
     def moho(thickness_km: float) -> np.ndarray:
@@ -84,4 +85,4 @@ def _misfit(problem: Problem, depth: np.ndarray, rule: Fit | str) -> float:
     inputs = problem.inputs
     if isinstance(rule, Fit):
         return inputs.sites(rule.fit).rms(depth[inputs.inner])
-    return float((inputs.refined - problem.field_of(depth))[inputs.inner].std())
+    return float(inputs.in_region(inputs.refined - problem.field_of(depth)).std())

@@ -61,9 +61,9 @@ def vmm_direct(problem: Problem, settings: VmmDirect) -> Estimate:
     deficit = _deficit(problem, window / sheet_gain(degree, 0.0))
     first = problem.depth_from(synthesise(deficit, inputs.area), settings.anchor)
     # The square is taken in surface density, for which the contrast need not be known globally.
-    contrast = problem.contrast[inputs.inner].mean()
+    contrast = inputs.in_region(problem.contrast).mean()
     earth = Grid.whole_earth(180 / (2 * degree + 2))
-    level = np.mean((first - synthesise(deficit, inputs.area) / contrast)[inputs.inner])
+    level = inputs.in_region(first - synthesise(deficit, inputs.area) / contrast).mean()
     square = analyse_samples((level + synthesise(deficit, earth) / contrast) ** 2, earth, degree)
     gain = window * (np.arange(degree + 1) + 2) / (2 * RADIUS)
     second = synthesise(scaled(square, gain), inputs.area) * contrast / problem.contrast

@@ -71,7 +71,7 @@ def invert(problem: Problem, settings: Vmm) -> Estimate:
 def nominal_compensation(problem: Problem) -> float:
     """Compute the field of a shell of the mean contrast, from sea level down to the mean depth."""
     volume = 4 / 3 * np.pi * (RADIUS**3 - (RADIUS - problem.mean_depth) ** 3)
-    potential = G * problem.contrast[problem.inputs.inner].mean() * volume / RADIUS
+    potential = G * problem.inputs.in_region(problem.contrast).mean() * volume / RADIUS
     return float(potential * problem.inputs.observable.gain(0)[0])
 
 

@@ -55,7 +55,7 @@ def _geojson(text: str, path: Path, settings: Table) -> tuple[list[Feature], Any
         for feature in document.get("features", [document]):
             geometry = feature.get("geometry", feature)
             if geometry["type"] not in ("Polygon", "MultiPolygon"):
-                raise InputError(f"{path}: holds a {geometry['type']}, but provinces are polygons")
+                raise InputError(f"{path}: holds a {geometry['type']}, where polygons are needed")
             rings = geometry["coordinates"]
             rings = (
                 rings

@@ -13,6 +13,7 @@ from mohoflow.core.errors import InputError
 from mohoflow.core.notes import with_notes
 from mohoflow.core.taken import take, take_range
 from mohoflow.earth.grid import Grid
+from mohoflow.earth.polygon import unwrapped
 from mohoflow.read.formats.grids import open_grid
 from mohoflow.read.formats.polygons import Feature, read_polygons
 from mohoflow.read.formats.projected import projection
@@ -93,21 +94,9 @@ def _inside(feature: Feature, area: Grid, crs: Any, path: Path) -> np.ndarray:
                 raise InputError(
                     f"{path}: coordinates must be longitude, latitude in degrees, or set crs"
                 )
-            ring = _unwrapped(ring)
+            ring = unwrapped(ring)
             west = ring[:, 0].min()
             points = np.column_stack([(lon - west) % 360 + west, lat])
         near = np.all((points >= ring.min(axis=0)) & (points <= ring.max(axis=0)), axis=1)
         inside[near] ^= Outline(ring).contains_points(points[near])
     return inside
-
-
-def _unwrapped(ring: np.ndarray) -> np.ndarray:
-    """Take a ring's jump at the date line out. A ring round a pole is closed there."""
-    steps = np.diff(ring[:, 0], append=ring[0, 0])
-    jumps = -np.sign(steps) * ((np.abs(steps) > 180) & (np.abs(steps) < 359.999))
-    lon = ring[:, 0] + 360 * np.r_[0, np.cumsum(jumps)[:-1]]
-    ring = np.column_stack([lon, ring[:, 1]])
-    if not (turn := 360 * jumps.sum()):
-        return ring
-    pole, (first, level) = 90 * np.sign(ring[:, 1].mean()), ring[0]
-    return np.vstack([ring, [first + turn, level], [first + turn, pole], [first, pole]])
