@@ -4,7 +4,9 @@ COMMA := ,
 BIN := .venv/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: run test lint bench comparison calibration scores gallery schema
+LINTERS := lint-python lint-types lint-workflow lint-metadata
+
+.PHONY: run test lint $(LINTERS) docs bench comparison calibration scores gallery schema
 
 run: .venv/installed
 	$(BIN)/snakemake --cores $(CORES)
@@ -12,15 +14,31 @@ run: .venv/installed
 test: .venv/installed-dev
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist loadgroup
 
-lint: .venv/installed-dev
+lint: $(LINTERS)
+
+lint-python: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+
+lint-types: .venv/installed-dev
 	$(BIN)/mypy
+
+lint-workflow: .venv/installed-dev
 	$(BIN)/snakefmt --check Snakefile workflow
 	$(BIN)/snakemake --lint
 
+lint-metadata: .venv/installed-dev
+	$(BIN)/check-jsonschema --builtin-schema vendor.citation-file-format --force-filetype yaml CITATION.cff
+	$(BIN)/check-jsonschema --builtin-schema vendor.github-workflows .github/workflows/*.yml
+
+docs: .venv/installed-dev
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning docs site
+
 bench: .venv/installed-dev
 	$(BIN)/python benchmarks/kernels.py
+	$(BIN)/python benchmarks/survey.py
+	$(BIN)/python benchmarks/growth.py
+	$(BIN)/python benchmarks/runs.py
 
 comparison: .venv/installed
 	$(BIN)/python benchmarks/comparison.py
@@ -29,9 +47,15 @@ calibration: .venv/installed
 	$(BIN)/mohoflow calibrate config/calibration/bundled.yaml resources/calibration/bundled.nc
 	$(BIN)/mohoflow calibrate config/calibration/catalogue.yaml resources/calibration/catalogue.nc
 
-scores: .venv/installed
+# Every figure that the README and the docs give.
+scores: .venv/installed-dev
 	$(BIN)/python benchmarks/scores.py
 	$(BIN)/python benchmarks/model_scores.py
+	$(BIN)/python benchmarks/quoted.py
+	$(BIN)/python benchmarks/damping.py
+	$(BIN)/python benchmarks/nonlinear.py
+	MOHOFLOW_SLOW_TESTS=1 $(BIN)/pytest --quiet --capture=no --disable-warnings -m documented
+	$(MAKE) comparison bench
 
 gallery: .venv/installed
 	$(BIN)/python docs/gallery/make.py

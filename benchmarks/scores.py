@@ -193,18 +193,26 @@ def marine_inputs() -> Inputs:
 
 def at_sea() -> Iterator[tuple]:
     inputs = marine_inputs()
-    for label, settings in VARIANTS.items():
-        sites, errors, std = held_out(
-            inputs, "marine", stations=("seiscrust", "usgs_gsc"), **settings
-        )
-        height = sites.sample(inputs.elevation) / 1e3
-        classes = {"all": height < np.inf} | {
-            n: (a < height) & (height <= b) for n, (a, b) in SETTINGS.items() if n != "land"
-        }
-        for name, chosen in classes.items():
-            yield "cells", name, chosen.sum()
+    sites = inputs.sites("marine")
+    height = sites.sample(inputs.elevation) / 1e3
+    classes = {"all": height < np.inf} | {
+        n: (a < height) & (height <= b) for n, (a, b) in SETTINGS.items() if n != "land"
+    }
+    lists = ("seiscrust", "usgs_gsc")
+    variants = VARIANTS | {"without gravity": {"use_gravity": False}}
+    found = {
+        label: held_out(inputs, "marine", stations=lists, **settings)[1:]
+        for label, settings in variants.items()
+    }
+    tied = cross_validate(Physical(method="physical", stations=lists), inputs, ["marine"])
+    found["physical"] = tied["predicted"].values - sites.depth, tied["std"].values
+    depth, std = at_sites(solve(Physical(method="physical", stations=()), inputs), sites)
+    found["physical, no stations"] = depth - sites.depth, std
+    for name, chosen in classes.items():
+        yield "cells", name, chosen.sum()
+        for label, (errors, std) in found.items():
             yield label, name, shown(scored(errors[chosen], std[chosen]), True)
-            yield "CRUST1.0", name, f"{rms(crust1_errors(inputs, sites)[chosen]):.2f}"
+        yield "CRUST1.0", name, f"{rms(crust1_errors(inputs, sites)[chosen]):.2f}"
 
 
 def world_maps(stages: Stages, every: bool) -> Iterator[tuple[str, xr.Dataset]]:
@@ -320,8 +328,8 @@ def global_quarter() -> Iterator[tuple]:
 
 
 def coverage() -> Iterator[tuple]:
-    for held in ("seiscrust", "usgs_gsc"):
-        ranking: xr.Dataset = RUNNER.result(stages_of("global", stations=held).ranking)
+    for held, task in stages_of("global").rankings.items():
+        ranking: xr.Dataset = RUNNER.result(task)
         for _, row in coverage_table(ranking).query("solution == 'joint'").iterrows():
             figures = row["rms_km"], row["mean_km"], row["coverage95"]
             yield row["class"], held, f"{shown(figures, True)} on {row['n']:,}"

@@ -54,10 +54,9 @@ for _ in $(seq 30); do
 done
 [ "$(sinfo -h -o %t)" = idle ] || { tail "$home"/*.log; exit 1; }
 
-# This SLURM keeps no accounts, so jobs are watched through squeue.
-(cd "$home/cluster" && snakemake -s "$project/Snakefile" --profile "$project/workflow/profiles/slurm" \
-    --cores "$(nproc)" --slurm-no-account --slurm-status-command squeue \
-    --slurm-init-seconds-before-status-checks 3 --seconds-between-status-checks 3) ||
+# The command of docs/sweeps.md, on a SLURM that keeps no accounts.
+mohoflow init "$home/cluster"
+(cd "$home/cluster" && timeout 1200 snakemake --profile workflow/profiles/slurm) ||
     { find "$home/cluster/.snakemake/slurm_logs" -type f -exec tail -n 30 {} +; tail "$home"/*.log; exit 1; }
 echo "SLURM ran $(scontrol -o show job | grep -c JobState=COMPLETED) jobs."
 (cd "$home/local" && snakemake -s "$project/Snakefile" --cores 2 --quiet all)

@@ -2,15 +2,16 @@
 
 import os
 import re
-import shutil
 import subprocess
 import sys
-import sysconfig
+from importlib import metadata
 
 import nbformat
 import pandas as pd
 import pytest
-from nbclient import NotebookClient
+import xarray as xr
+from packaging.requirements import Requirement
+from pages import assert_fit_a_page
 from released import RELEASED, assert_holds
 
 import mohoflow
@@ -27,16 +28,34 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
 
 
+def borrow(names, packages):
+    """Link what pip would install for these packages, so that no extra of the tests is at hand."""
+    wanted = [Requirement(name) for name in names]
+    done = set()
+    while wanted:
+        asked = wanted.pop()
+        for extra in {"", *asked.extras}:
+            if (asked.name, extra) not in done:
+                done.add((asked.name, extra))
+                needs = map(Requirement, metadata.requires(asked.name) or ())
+                wanted += [n for n in needs if not n.marker or n.marker.evaluate({"extra": extra})]
+    for name in {name for name, _ in done} - {"mohoflow"}:
+        found = metadata.distribution(name)
+        for top in {file.parts[0] for file in found.files} - {"..", "__pycache__"}:
+            if not (packages / top).exists():
+                (packages / top).symlink_to(found.locate_file(top))
+
+
 @pytest.fixture(scope="module")
 def shell(tmp_path_factory):
-    """Runs commands in a new environment that has our wheel, and borrows only the dependencies."""
+    """Runs commands in a new environment that has our wheel, and borrows only its dependencies."""
     home = tmp_path_factory.mktemp("user")
     binaries = home / "env" / "bin"
 
     def run(script, folder="."):
         env = {
             **os.environ,
-            "PATH": f"{binaries}{os.pathsep}{os.environ['PATH']}",
+            "PATH": os.pathsep.join([str(binaries), "/usr/local/bin", os.defpath]),
             "MOHOFLOW_DATA": "",
         }
         done = subprocess.run(
@@ -55,15 +74,17 @@ def shell(tmp_path_factory):
     pip = [sys.executable, "-m", "pip", "--python", binaries / "python"]
     subprocess.run([*pip, "install", "--no-deps", "--no-index", wheel], check=True)
     (packages,) = (home / "env").glob("lib/*/site-packages")
-    (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    borrow(["mohoflow"], packages)
     (binaries / "snakemake").write_text('#!/bin/sh\nexec python -m snakemake "$@"\n')
     (binaries / "snakemake").chmod(0o755)
     assert str(packages) in run("python -c 'import mohoflow; print(mohoflow.SNAKEFILE)'")
     run.home = home
+    run.packages = packages
     return run
 
 
 @pytest.mark.slow
+@pytest.mark.documented
 def test_the_tutorial_from_the_default_study_to_a_users_own_map(shell):
     output = shell("\n".join(blocks("docs/tutorial.md", "sh")))
     folder = shell.home / "moho"
@@ -72,7 +93,13 @@ def test_the_tutorial_from_the_default_study_to_a_users_own_map(shell):
     assert scores["rms_km"]["uniform_fitted"] < 4.6
     assert "results/tibet/report.html" in output and "153 stations" in output
     held_out = pd.read_csv(folder / "results/alps/cross_validation.csv", index_col=0)["rms_km"]
-    assert held_out["joint"] < held_out["crust1"]
+    page = " ".join((PROJECT / "docs/tutorial.md").read_text(encoding="utf-8").split())
+    assert f"{held_out['joint']:.1f} km off them, and CRUST1.0 {held_out['crust1']:.1f}" in page
+    before, after = re.findall(r"standard error is typically (\S+) km", " ".join(output.split()))
+    assert f"from about {before} km to {after}" in page
+    print(f"\nFirst tutorial: standard error {before} to {after} km\n{held_out.to_string()}")
+    for study in ("tibet", "alps"):
+        assert_fit_a_page(folder / "results" / study)
     assert {path.name for path in folder.glob("results/alps/moho/*")} == {
         "joint.nc",
         "gravimetric.nc",
@@ -82,15 +109,22 @@ def test_the_tutorial_from_the_default_study_to_a_users_own_map(shell):
 
 
 @pytest.mark.slow
+@pytest.mark.documented
 def test_the_tutorial_from_a_survey_to_a_figure(shell):
     output = " ".join(shell("\n".join(blocks("docs/survey-tutorial.md", "sh"))).split())
     assert "of which 2 are left out as blunders" in output and "Warning" not in output
     assert round(float(re.search(r"An offset of (\S+) mGal", output)[1])) == 11
     assert 3.5 < float(re.search(r"physical by \S+ km RMS \(at most (\S+)\)", output)[1]) < 5
-    assert_holds(shell.home / "thesis/results/survey", RELEASED["survey_results"])
+    results = shell.home / "thesis/results/survey"
+    assert_holds(results, RELEASED["survey_results"])
+    assert_fit_a_page(results)
+    depths = xr.load_dataset(results / "fields/gravity.anomalies.nc")["source_depth"]
+    assert 30 < depths.min() <= depths.max() < 45  # the made root lies at 36 to 41 km
+    print(f"\nSurvey tutorial: sources at {depths.max():.0f} km")
+    print((results / "summary.txt").read_text(encoding="utf-8"))
     page = (PROJECT / "docs/survey-tutorial.md").read_text(encoding="utf-8")
     for name in re.findall(r"`(\w+\.pdf)`", page):
-        assert (shell.home / "thesis/results/survey/figures" / name).is_file()
+        assert (results / "figures" / name).is_file()
 
 
 def test_init_never_overwrites(tmp_path):
@@ -132,12 +166,14 @@ def test_a_job_in_another_environment_is_lent_the_library(tmp_path, monkeypatch)
 
 
 @pytest.mark.slow
-def test_the_example_notebook_is_short_and_runs(tmp_path):
-    shutil.copytree(PROJECT / "config/examples", tmp_path, dirs_exist_ok=True)
-    notebook = nbformat.read(tmp_path / "alps.ipynb", as_version=4)
-    NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()
+def test_the_example_notebook_is_short_and_runs_with_no_extra(shell):
+    borrow(["ipykernel", "nbclient"], shell.packages)  # which come with JupyterLab
+    shell("mohoflow init notes && ! python -c 'import rasterio'")
+    folder = shell.home / "notes/config/examples"
+    shell("python -c 'from nbclient.cli import main; main()' alps.ipynb --inplace", folder)
+    notebook = nbformat.read(folder / "alps.ipynb", as_version=4)
     code = [cell for cell in notebook.cells if cell.cell_type == "code"]
     assert sum(len(cell.source.splitlines()) for cell in code) < 25
     assert "153 stations" in code[0].outputs[-1].data["text/html"]
     assert "rms_km" in code[-1].outputs[-1].data["text/html"]
-    assert (tmp_path / "alps.pdf").stat().st_size and (tmp_path / "alps.tif").stat().st_size
+    assert (folder / "alps.pdf").stat().st_size and (folder / "alps.nc").stat().st_size

@@ -3,6 +3,7 @@ import tomllib
 
 import yaml
 
+import mohoflow
 from mohoflow.core.project import PROJECT
 from mohoflow.plan.code import imported_names
 
@@ -58,3 +59,15 @@ def test_no_import_runs_against_the_flow_of_the_stages():
                     "parameters",
                     "inversion",
                 )
+
+
+def test_the_manuals_api_reference_has_every_public_name():
+    page = (PROJECT / "docs/api.md").read_text(encoding="utf-8")
+    named = re.findall(r"^\.\. (?:autofunction|autoexception|data):: (\w+)", page, re.MULTILINE)
+    assert sorted(named) == sorted(mohoflow.__all__)
+
+
+def test_pre_commit_runs_every_linter_of_ci():
+    (local,) = yaml.safe_load((PROJECT / ".pre-commit-config.yaml").read_text())["repos"]
+    linters = re.search(r"^LINTERS := (.*)", (PROJECT / "Makefile").read_text(), re.MULTILINE)[1]
+    assert [hook["entry"].split()[-1] for hook in local["hooks"]] == linters.split()

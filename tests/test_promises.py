@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from pages import assert_fit_a_page
 from released import RELEASED, assert_holds
 
 import mohoflow
@@ -69,6 +70,7 @@ def test_a_released_config_gives_every_released_file_variable_and_column(snakema
     )
     snakemake(tmp_path, "--configfile", HERE / "released_study.yaml")
     assert_holds(tmp_path / "results/released", RELEASED["results"])
+    assert_fit_a_page(tmp_path / "results/released")
 
 
 def test_a_calibration_of_the_second_release_still_serves():

@@ -114,7 +114,9 @@ def test_a_section_and_a_sample_give_the_maps_own_values(moho):
     assert np.allclose(sampled["moho_depth_km"], along, atol=1e-3)
     drawn(axes := mohoflow.plot_section(line))
     texts = [text.get_text() for text in axes.texts]
-    assert {"A", "A′"} < set(texts) and any("exaggeration" in text for text in texts)
+    assert {"A  48°N, 11°E", "44°N, 11°E  A′"} < set(texts) and any(
+        "exaggeration" in text for text in texts
+    )
 
 
 def test_anyones_grid_is_scored_like_our_own(study, moho):

@@ -84,19 +84,25 @@ def rms(values):
     return np.sqrt(np.mean(np.square(values)))
 
 
+@pytest.mark.documented
 def test_xz_with_yz_gives_a_moho_as_good_as_that_of_zz(noisy, error_of):
     radial = error_of(noisy["zz"], ZZ, noise_si=NOISE["zz"])
     both = error_of(combined(noisy, ["xz", "yz"])["departure"].values, ZZ)
+    print(f"\nMoho error: zz {rms(radial):.2f} km, xz and yz {rms(both):.2f}")
     assert rms(both) == pytest.approx(rms(radial), rel=0.2)
 
 
+@pytest.mark.documented
 def test_all_six_leave_less_noise_than_zz_does_after_the_same_smoothing(noisy, truth):
     def noise_left(names):
         return (combined(noisy, names)["departure"].values - truth["zz"])[INNER].std()
 
-    assert noise_left(COMPONENTS) < 0.75 * noise_left(["zz"]) < 0.75 * NOISE["zz"]
+    six, one = noise_left(COMPONENTS), noise_left(["zz"])
+    print(f"\nNoise left: zz {1e9 * one:.3f} E, all six {1e9 * six:.3f}")
+    assert six < 0.75 * one < 0.75 * NOISE["zz"]
 
 
+@pytest.mark.documented
 def test_a_survey_over_half_the_region_helps_there_harms_nowhere_and_leaves_no_seam(
     noisy, error_of
 ):
@@ -105,6 +111,9 @@ def test_a_survey_over_half_the_region_helps_there_harms_nowhere_and_leaves_no_s
     both = error_of(combined(noisy, ["zz", "ground"])["departure"].values, GROUND)
     west = IS_WEST[INNER]
     for half in (west, ~west):
+        print(
+            "\nzz, the survey, both:", *(f"{rms(e[half]):.2f}" for e in (satellite, survey, both))
+        )
         assert rms(both[half]) <= min(rms(satellite[half]), rms(survey[half]))
     # Nor is it far behind a survey of the whole area, which has no edge to suffer from.
     assert rms(both[west]) < 1.1 * rms(error_of(noisy["ground"], GROUND)[west])

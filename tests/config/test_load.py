@@ -141,3 +141,21 @@ def test_the_schema_file_is_current():
     assert (PROJECT / "workflow/schemas/config.schema.json").read_text(
         encoding="utf-8"
     ).strip() == schema(), "run `make schema`"
+
+
+@pytest.mark.parametrize(
+    ("text", "hint"),
+    [
+        ("data: {topographic: a.nc}", None),
+        ("region: {outline: a.geojson}", None),
+        ("stripping: {polygons: 1}", None),
+        ("data: {releif: a.nc}", "relief"),
+        ("observables: {gravity: {height: 10}}", "height_km"),
+        ("solutions: {u: {method: flexure, poisson: 0.3}}", "poisson_ratio"),
+        ("solutions: {u: {poisson: 0.3}}", None),
+    ],
+)
+def test_a_hint_is_a_near_key_of_the_same_section(load, text, hint):
+    with pytest.raises(InputError, match="is not a known key") as error:
+        load(text)
+    assert str(error.value).partition("Did you mean ")[2] == (f"{hint}?" if hint else "")

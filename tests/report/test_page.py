@@ -6,6 +6,7 @@ import shutil
 import numpy as np
 import pytest
 import xarray as xr
+from pages import assert_fit_a_page
 from PIL import Image
 from playwright.sync_api import sync_playwright
 
@@ -114,6 +115,14 @@ def test_a_station_shows_its_name_as_text_and_two_clicks_draw_a_section(page, ed
     assert page.is_visible("#section") and page.locator("#section").evaluate(colours) > 20
 
 
+def test_no_column_of_errors_lies_off_the_screen(page):
+    page.evaluate("document.querySelectorAll('details').forEach(part => part.open = true)")
+    columns = page.locator("#scores th, #held-out th").filter(has_text="RMS").all()
+    boxes = [column.bounding_box() for column in columns]
+    assert len(boxes) > 4
+    assert max(box["x"] + box["width"] for box in boxes) <= page.viewport_size["width"]
+
+
 def test_without_scripts_and_in_print_the_answer_is_still_there(browser, edited_project):
     page = browser.new_page(java_script_enabled=False)
     page.goto((edited_project.results / "report.html").as_uri())
@@ -150,15 +159,13 @@ def test_the_pages_projections_agree_with_proj(browser, kind):
     assert np.allclose((np.array(found) - np.column_stack([lat, lon]) + 180) % 360, 180, atol=1e-5)
 
 
-def test_figures_come_in_each_format_at_a_journals_width(edited_project):
+def test_figures_come_in_each_format_and_fit_a_page(edited_project):
     figures = edited_project.results / "figures"
     assert (figures / "answer.pdf").read_bytes().startswith(b"%PDF")
     assert {path.stem for path in figures.glob("*.png")} == {
         path.stem for path in figures.glob("*.pdf")
     }
-    for path in figures.glob("*.png"):
-        with Image.open(path) as image:
-            assert round(image.width / 150 * 25.4) in (90, 140, 190), path.name
+    assert_fit_a_page(edited_project.results)
 
 
 def test_pillow_reads_our_png_back(tmp_path):

@@ -153,12 +153,18 @@ def test_a_root_under_points_is_found(made):
 
 
 @pytest.mark.slow
+@pytest.mark.documented
 def test_a_root_under_a_small_grid_is_found_with_no_tiles(bouguer):
     root = root_mgal(CENTRE, bouguer["lat"].values[:, None], bouguer["lon"].values, 0.0)
     with warnings.catch_warnings():
         warnings.simplefilter("error", UserWarning)
         plain, rooted = with_bouguer(bouguer), with_bouguer(bouguer + root)
-        assert 0.7 < (at_centre(rooted) - at_centre(plain)) / ROOT_KM < 1.2
+        found = {
+            name: (at_centre(rooted, name) - at_centre(plain, name)) / ROOT_KM
+            for name in ("physical", "joint")
+        }
+    print("\nOf a root under a small grid:", {name: f"{n:.0%}" for name, n in found.items()})
+    assert 0.7 < found["physical"] < 1.2
     for name in ("physical", "gravimetric"):
         depth = mohoflow.invert(plain, solution=name)["moho_depth"].values
         assert np.abs(np.diff(depth, 2)).max() < 0.6, name  # an egg box bends by several km
@@ -185,6 +191,7 @@ KAAPVAAL = {"region": "21/29/-32/-25", "margin": 5}
 
 
 @pytest.mark.slow
+@pytest.mark.documented
 def test_real_stations_give_a_moho_within_its_error_and_show_a_root(real_data):
     points, centre = southern_africa(real_data), (-28.5, 25.0)
     solutions = {"physical": {"method": "physical", "stations": []}}
@@ -205,4 +212,5 @@ def test_real_stations_give_a_moho_within_its_error_and_show_a_root(real_data):
     points["value"] += root_mgal(centre, points["lat"], points["lon"], points["height"].clip(0))
     rooted = mohoflow.invert(with_points({"source": points}, **keys))
     deeper = (rooted - found)["moho_depth"].interp(lat=centre[0], lon=centre[1])
+    print(f"\nOf a root under real stations: {float(deeper) / ROOT_KM:.0%}")
     assert 0.7 < deeper / ROOT_KM < 1.2

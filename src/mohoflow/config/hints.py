@@ -1,11 +1,10 @@
 """What to tell a user of a key that is not known."""
 
-import difflib
 from collections.abc import Iterator, Sequence
 from typing import Any, get_args
 
 from mohoflow.config.base import Settings
-from mohoflow.fetch.locate import NEAR
+from mohoflow.core.spelling import nearest_spelling
 
 
 def unknown_key(model: type[Settings], location: Sequence[Any]) -> str:
@@ -19,7 +18,7 @@ def unknown_key(model: type[Settings], location: Sequence[Any]) -> str:
 
 def _closest(key: str, known: set[str]) -> str | None:
     with_unit = sorted(name for name in known if name.rpartition("_")[0] == key)
-    return next(iter(difflib.get_close_matches(key.lower(), known, 1, NEAR) or with_unit), None)
+    return nearest_spelling(key, known) or next(iter(with_unit), None)
 
 
 def _models_at(model: type[Settings], location: Sequence[Any]) -> list[type[Settings]]:

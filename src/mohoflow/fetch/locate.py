@@ -1,7 +1,6 @@
 """Which files a data set's name or a user's path stands for."""
 
 import contextlib
-import difflib
 import json
 import os
 from dataclasses import dataclass
@@ -10,10 +9,10 @@ from pathlib import Path
 
 from mohoflow.core.errors import InputError, MohoflowError
 from mohoflow.core.project import PROJECT
+from mohoflow.core.spelling import nearest_spelling
 from mohoflow.fetch.catalogue import DataFile, catalogue
 from mohoflow.files.atomic import sha256, write_text
 
-NEAR = 0.66  # how alike two spellings must be for a hint: "alfa" is that near to "alpha"
 DOWNLOADS = Path("resources/downloads")
 _KNOWN_HASHES = Path(".snakemake/mohoflow-hashes.json")
 _ENDINGS_BESIDE = (
@@ -115,8 +114,8 @@ def _user_files(source: str) -> list[Path]:
     if path.is_dir():  # CRUST1.0, as its archive unpacks
         path = next(iter(sorted(path.glob("crust1.bnds*"))), path)
     if not path.is_file():
-        close = difflib.get_close_matches(source.lower(), catalogue(), 1, NEAR)
-        hint = f" Did you mean {close[0]}?" if close else " `mohoflow data` lists the catalogue."
+        close = nearest_spelling(source, catalogue())
+        hint = f" Did you mean {close}?" if close else " `mohoflow data` lists the catalogue."
         raise InputError(f"{source!r} is neither a file nor a data set in the catalogue.{hint}")
     if ".bnds" not in path.name:
         return [path, *_files_beside(path)]

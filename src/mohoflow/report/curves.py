@@ -11,7 +11,7 @@ from mohoflow.files.netcdf import in_file_units
 from mohoflow.filter.refine import stepwise
 from mohoflow.forward.spectral import sheet_gain
 from mohoflow.report.charts import charts, nothing_to_show
-from mohoflow.report.names import heading
+from mohoflow.report.names import capitalised, heading
 from mohoflow.report.results import Results
 from mohoflow.report.style import INK, PLAIN
 
@@ -47,7 +47,7 @@ def correlation(results: Results) -> Figure:
     name = next(iter(results.fields))
     fields = results.shown_fields(name)
     stages, units = stepwise(fields), fields["observed"].attrs["units"]
-    shown = {key: stages[key] for key in dict.fromkeys([*list(stages)[:2], list(stages)[-1]])}
+    shown = dict(list(stages.items())[:2]) | {"refined": fields["refined"].values}
     figure, panels = charts(len(shown) + 1, 1.8, 4, plain=True)
     for axes, (stage, values) in zip(panels, shown.items(), strict=False):
         _scatter(
@@ -104,7 +104,8 @@ def alpha(results: Results) -> Figure:
         units = criterion.attrs["units"]
         axes.set(
             xlabel="Damping α",
-            ylabel=criterion.attrs["long_name"] + ("" if units == "1" else f" ({units})"),
+            ylabel=capitalised(criterion.attrs["long_name"])
+            + ("" if units == "1" else f" ({units})"),
         )
         panels[-1].loglog(data["residual_norm"], data["solution_norm"], **marked)
     panels[-1].set(xlabel="Residual / data", ylabel="Solution norm (scaled)")
@@ -167,5 +168,5 @@ def _scatter(axes: Axes, x: np.ndarray, y: np.ndarray, x_label: str, y_label: st
     step = max(1, x.size // 8000)
     axes.plot(x[::step], y[::step], ".", markersize=2, alpha=0.5)
     if x.std() > 0 and y.std() > 0:
-        axes.set_title(f"r = {np.corrcoef(x, y)[0, 1]:.2f}", loc="left")
+        axes.set_title(f"r = {np.corrcoef(x, y)[0, 1]:.2f}".replace("-", "−"), loc="left")
     axes.set(xlabel=x_label, ylabel=y_label)

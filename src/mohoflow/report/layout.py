@@ -131,4 +131,4 @@ class Layout:
     def _right(self) -> float:
         if self.is_crowded:
             return 0.07
-        return 0.42 if self.projection.is_cap else 0.22 if self.count == 1 else 0.14
+        return 0.42 if self.projection.is_cap else 0.22 if self.count == 1 else 0.18

@@ -215,22 +215,12 @@ def differences(results: Results) -> Figure:
 
 
 def residuals(results: Results) -> Figure:
-    shown = {
-        name: in_file_units(data)["residual"]
-        for name, data in results.solutions.items()
-        if "residual" in data
-    }
-    one_unit = len({data.attrs["units"] for data in shown.values()}) == 1
-    sheet = MapSheet(results.grid, len(shown), shared=one_unit)
+    """Map each residual on its own scale, since they differ a hundredfold."""
+    shown = {name: data["residual"] for name, data in results.shown.items() if "residual" in data}
+    sheet = MapSheet(results.grid, len(shown), shared=False)
     for name, data in shown.items():
-        spread = [
-            other.values for other in shown.values() if other.attrs["units"] == data.attrs["units"]
-        ]
-        sheet.grid_map(
-            heading(name),
-            data.values,
-            Scale.centred(spread, f"Refined − predicted ({data.attrs['units']})"),
-        )
+        label = f"Refined − predicted ({shown_units(data)})"
+        sheet.grid_map(heading(name), data.values, Scale.of_field(data.values, label))
     return sheet.figure
 
 

@@ -193,7 +193,7 @@ def test_a_held_out_station_has_no_say_in_its_own_prediction(siberia, settings):
     sites, changed = inputs(network=network).sites("network"), network.copy(deep=True)
     changed["moho_depth"][0] += 3e3
     before, after = (
-        cross_validate(settings, inputs(network=one), "network")["predicted"].values
+        cross_validate(settings, inputs(network=one), ["network"])["predicted"].values
         for one in (network, changed)
     )
     same_fold = sites.folds == sites.folds[sites.site_of_station[0]]

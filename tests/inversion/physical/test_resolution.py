@@ -54,6 +54,7 @@ def with_checkerboards(model, plain):
 
 
 @pytest.mark.parametrize(("source", "degree"), [("egm2008_starter", 360), ("goco06s", 200)])
+@pytest.mark.documented
 def test_a_checkerboard_of_the_stated_wavelength_comes_back_at_half(source, degree, request):
     if source == "goco06s":
         request.getfixturevalue("real_data")
@@ -66,4 +67,5 @@ def test_a_checkerboard_of_the_stated_wavelength_comes_back_at_half(source, degr
         cells = before["lat"].values, before["lon"].values
         truth = AMPLITUDE_KM * checkerboard(*cells, place, before.attrs["half_amplitude_km"])
         share = np.sum((after - before)["moho_depth"].values * truth) / np.sum(truth**2)
+        print(f"\n{source}, {place}: {before.attrs['half_amplitude_km']:.0f} km; {share:.0%}")
         assert 0.35 < share < 0.65, place

@@ -62,6 +62,7 @@ def zonal_potential(degree, height=10e3):
 
 
 @pytest.mark.slow
+@pytest.mark.documented
 def test_a_young_margin_is_found_and_only_with_its_heat():
     lat = GRID.lat[:, None] + np.zeros(GRID.shape)
     basement, thickness = margin(lat)
@@ -76,6 +77,7 @@ def test_a_young_margin_is_found_and_only_with_its_heat():
         found = synthesise(world.solve(potential, start).moho, GRID)
         missed = (found - basement - thickness)[(lat > 78) & (lat < 83)]
         errors.append(np.sqrt(np.mean(missed**2)) / 1e3)
+    print(f"\nA young margin: {errors[0]:.2f} km with its heat, {errors[1]:.1f} without")
     assert errors[0] < 1 and errors[1] > 2 * errors[0]
 
 

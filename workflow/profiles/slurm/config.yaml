@@ -5,6 +5,11 @@ jobs: 100
 cores: 64
 local-cores: 2
 latency-wait: 60
+# By default the executor asks sacct, and waits for ever on a cluster that keeps no accounts.
+slurm-status-command: squeue
+# Most jobs take seconds.
+slurm-init-seconds-before-status-checks: 5
+seconds-between-status-checks: 5
 keep-going: true
 rerun-incomplete: true
 # Threads, memory and time come from the rules. Add your site's own settings here:
