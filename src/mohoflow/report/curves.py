@@ -92,7 +92,9 @@ def alpha(results: Results) -> Figure:
     if not shown:
         return nothing_to_show("The field is constant, so no damping was chosen.")
     kinds = list(dict.fromkeys(data["criterion"].attrs["long_name"] for data in shown.values()))
-    figure, panels = charts(len(kinds) + 1, 2.2, 3 if len(kinds) == 2 else 2, plain=True)
+    has_norms = any("residual_norm" in data for data in shown.values())
+    count = len(kinds) + has_norms
+    figure, panels = charts(count, 2.2, 3 if count == 3 else 2, plain=True)
     for index, (name, data) in enumerate(shown.items()):
         criterion, at = (
             data["criterion"],
@@ -107,9 +109,11 @@ def alpha(results: Results) -> Figure:
             ylabel=capitalised(criterion.attrs["long_name"])
             + ("" if units == "1" else f" ({units})"),
         )
-        panels[-1].loglog(data["residual_norm"], data["solution_norm"], **marked)
-    panels[-1].set(xlabel="Residual / data", ylabel="Solution norm (scaled)")
-    panels[-1].set_title("L-curve", loc="left")
+        if "residual_norm" in data:
+            panels[-1].loglog(data["residual_norm"], data["solution_norm"], **marked)
+    if has_norms:
+        panels[-1].set(xlabel="Residual / data", ylabel="Solution norm (scaled)")
+        panels[-1].set_title("L-curve", loc="left")
     for axes in panels:
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_major_formatter(PLAIN)
@@ -118,7 +122,7 @@ def alpha(results: Results) -> Figure:
                 if decades < 2:
                     axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
                 axis.set_minor_locator(NullLocator())
-    for axes in panels[:-1]:
+    for axes in panels[: len(kinds)]:
         axes.legend()
     return figure
 

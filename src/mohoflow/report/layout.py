@@ -49,10 +49,11 @@ class Layout:
             layouts = [
                 cls(projection, count, n, shared, WIDTH, _TALLEST, is_crowded) for n in choices
             ]
-            best = max(layouts, key=lambda layout: layout.map[0])
-            if best.map[0] >= _SMALL:
+            widest = max(layout.map[0] for layout in layouts)
+            if widest >= _SMALL:
                 break
-        return best
+        nearly_as_wide = (layout for layout in layouts if layout.map[0] > 0.85 * widest)
+        return min(nearly_as_wide, key=lambda layout: layout.rows)
 
     @property
     def rows(self) -> int:

@@ -107,8 +107,8 @@ def densities(results: Results) -> Figure:
     }
     titles = {key: f"{heading(first)}: {storey}" for key, storey in anomalies.items()}
     titles["crust_density"] = "Mean density of the crust"
-    titles["crust_density_anomaly_std"] = "Standard error of the crust's anomaly"
-    titles["deep_mantle_field"] = "Long wavelengths, less their mean"
+    titles["crust_density_anomaly_std"] = "Standard error, crust"
+    titles["deep_mantle_field"] = "Deep mantle, less its mean"
     titles["residual_with_densities"] = "Residual of the whole model"
     deep = model["deep_mantle_field"]  # its mean tells only of the reference Earth
     model = model.assign(deep_mantle_field=deep.copy(data=deep.values - np.nanmean(deep.values)))
@@ -230,9 +230,7 @@ def uncertainty(results: Results) -> Figure:
         for name, data in results.solutions.items()
         if "moho_depth_std" in data
     }
-    scale = Scale.spanning(
-        [*shown.values(), np.zeros(results.grid.size)], "Standard error (km)", ERROR_COLOURS
-    )
+    scale = Scale.spanning(shown.values(), "Standard error (km)", ERROR_COLOURS)
     sheet = MapSheet(results.grid, len(shown))
     for name, values in shown.items():
         sheet.grid_map(heading(name), values, scale)

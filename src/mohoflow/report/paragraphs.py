@@ -11,7 +11,6 @@ from mohoflow.report.credits import Credits
 from mohoflow.report.names import listed
 
 _ALPHA_CHOICES = {
-    "auto": "chosen for the least expected error",
     "gcv": "chosen by generalised cross-validation",
     "l_curve": "at the corner of the L-curve",
 }
@@ -32,6 +31,8 @@ def linear(credits: Credits, settings: Method, attrs: dict) -> Iterator[str]:
     damping = ""
     if alpha:
         choice = _ALPHA_CHOICES.get(attrs["alpha_choice"], attrs["alpha_choice"])
+        if "alpha_aim" in attrs:
+            choice = f"chosen {attrs['alpha_aim']}"
         damping = f" The damping is α = {alpha:.3g} of the largest singular value ({choice})."
     yield (
         f"The Moho was found by {settings.title} ({credits.cite(settings.citation)}), with a mean "

@@ -43,7 +43,10 @@ def _origin(credits: Credits, field: ObservableSettings, recipe: Recipe) -> str:
     if field.simulate:
         return f"a simulation, with {field.simulate.noise_mgal:g} mGal of noise"
     gravity = credits.study.data.gravity
-    degree = recipe.filter.model_degree if isinstance(recipe.filter, Window) else gravity.degree
+    is_whole = isinstance(recipe.filter, Window) or field.is_measured
+    degree = gravity.world_degree if is_whole else gravity.degree
+    if field.grid and field.grid.max_degree:
+        degree = min(degree, field.grid.max_degree)
     model = f"{credits.data(gravity)}, to degree {degree}"
     measured = list(dict.fromkeys(map(credits.data, field.own_data)))
     return f"{listed(measured)}, completed by {model}" if measured else model

@@ -40,7 +40,7 @@ LAYER_COLOURS = {
     "mantle": "#a9c29a",
 }
 # A colour means one thing in the whole figure. Solutions are solid, and references are broken.
-_SOLUTION_COLOURS = ("#0072B2", "#E66100", "#CC3399", "#00A9CE", "#6B6B00", "#8C564B")
+_SOLUTION_COLOURS = ("#E66100", "#0072B2", "#CC3399", "#00A9CE", "#6B6B00", "#8C564B")
 _REFERENCE_COLOURS = ("#003f88", "#7a0177", "#005a32")
 _WITH_DENSITIES = "#c1121f"
 _EDGED = [withStroke(linewidth=1.9, foreground="white", alpha=0.7)]

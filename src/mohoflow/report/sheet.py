@@ -289,12 +289,13 @@ class MapSheet:
         axes.set_title(title, loc="left", y=1.0, pad=72 * layout.above, size=size, linespacing=1)
 
     def _colour_bar(self, axes: Axes, scale: Scale) -> None:
-        is_wide = axes.get_position().width * self._size[0] > 1.6  # inches
+        inches = axes.get_position().width * self._size[0]
+        is_wide = inches > 1.6
+        ticks = MaxNLocator(6 if is_wide else 4 if inches > 1.3 else 3, steps=[1, 2, 5, 10])
         colours = scale.colours.resampled(min(scale.colours.N, _BAR_STEPS))
         bar = self.figure.colorbar(
             ScalarMappable(scale.norm, colours), axes, orientation="horizontal",
-            extend="neither" if scale.classes else "both",
-            ticks=MaxNLocator(6 if is_wide else 4, steps=[1, 2, 5, 10]),
+            extend="neither" if scale.classes else "both", ticks=ticks,
         )  # fmt: skip
         if bar.solids:  # or a PDF shows white seams between the steps
             bar.solids.set(edgecolor="face", linewidth=0.5)

@@ -53,7 +53,7 @@ CRUST_COLOURS = ListedColormap(cm.bilbao(np.linspace(0.97, 0.2, 256)))
 MANTLE_COLOURS = ListedColormap(matplotlib.colormaps["Greens"](np.linspace(0.03, 0.8, 256)))
 SLAB_COLOUR = "#4b1d7a"
 # From continental to thickened oceanic crust, and then arcs. None is a layer's colour in a section.
-CLASS_COLOURS = ("#c4c4c4", "#f0b6d8", "#14506b", "#3fb8af", "#9b1d64")
+CLASS_COLOURS = ("#a9a9a9", "#f0b6d8", "#14506b", "#3fb8af", "#9b1d64")
 PLAIN = FuncFormatter(lambda value, _: f"{value:g}")
 
 

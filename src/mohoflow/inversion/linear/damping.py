@@ -32,10 +32,12 @@ class Choice:
     how: str
     curve: xr.Dataset
     notes: tuple[str, ...] = ()
+    aim: str = ""  # which of its rules `auto` followed
 
     @property
     def attrs(self) -> dict[str, float | str]:
-        return {"alpha": self.alpha, "alpha_choice": self.how}
+        aim = {"alpha_aim": self.aim} if self.aim else {}
+        return {"alpha": self.alpha, "alpha_choice": self.how, **aim}
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +85,7 @@ class Linearised:
         if not np.ptp(data):
             return Choice(FALLBACK_ALPHA, "fallback, since the field is constant", xr.Dataset())
         if rule == "auto" and self._sees_upper_crust:
-            return Choice(self._alpha_against_upper_crust(), "auto", xr.Dataset())
+            return self._against_upper_crust()
         if rule == "auto":
             return self._least_expected_error(data)
         # With unknowns under every datum, smooth noise-free data can be fitted exactly and both
@@ -126,11 +128,20 @@ class Linearised:
         is_low = inputs.observable.height < self.problem.mean_depth
         return origin.is_measured and is_low and not origin.noise_si
 
-    def _alpha_against_upper_crust(self) -> float:
+    def _against_upper_crust(self) -> Choice:
         depth = self.problem.mean_depth
         degree = round(2 * np.pi * RADIUS / (_SHORTEST_MOHO_WAVE * depth))
         gain = kernel_gain(self.problem.inputs.observable, depth, degree)[-1]
-        return float(np.clip(gain / self._largest_gain, ITERATIVE_FLOOR, 0.5))
+        alpha = float(np.clip(gain / self._largest_gain, ITERATIVE_FLOOR, 0.5))
+        alphas = alpha * np.geomspace(0.2, 1.9, 21)
+        alphas[np.abs(np.log(alphas / alpha)).argmin()] = alpha
+        halved = np.array([self.half_amplitude(each) for each in alphas])
+        curve = xr.Dataset(coords={"alpha": _along(alphas, "1", "damping α / σ₁")})
+        curve["criterion"] = _along(halved, "m", "half-amplitude wavelength")
+        aim = (
+            f"to keep out the upper crust's wavelengths, under {_SHORTEST_MOHO_WAVE:g} Moho depths"
+        )
+        return Choice(alpha, "auto", curve, aim=aim)
 
     def _least_expected_error(self, data: np.ndarray) -> Choice:
         problem, inputs, system = self.problem, self.problem.inputs, self.system
@@ -151,7 +162,7 @@ class Linearised:
         shown = alphas >= alpha / 3  # each smaller α costs more steps
         curve = _curves(alphas[shown], system.expand(data, alphas[shown][0], dense=False))
         curve["criterion"] = _along(regret[shown], "1", "expected error, over the least")
-        return Choice(alpha, "auto", curve)
+        return Choice(alpha, "auto", curve, aim="for the least expected error")
 
     @property
     def _independent_data(self) -> float:
