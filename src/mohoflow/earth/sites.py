@@ -63,7 +63,9 @@ class Sites:
             return cls(grid, lat[known], lon[known], depth[known])
         lat, lon = reference["lat"].values, grid.unwrap(reference["lon"].values)
         binned = reference.attrs["binning"] == "cell"
-        inside = grid.in_region(lat, lon) if grid.mask else np.ones(lat.size, bool)
+        inside = np.ones(lat.size, bool)
+        if grid.mask:  # a station on an edge goes with its 1° cell, to the south and the east
+            inside = grid.in_region(lat - _ROUNDING, lon + _ROUNDING)
         if binned:
             lat, lon = degree_cells(lat, lon)
         table = pd.DataFrame({"lat": lat, "lon": lon, "depth": reference["moho_depth"].values})

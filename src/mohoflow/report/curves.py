@@ -65,7 +65,7 @@ def isostatic_correlation(results: Results) -> Figure:
         for name, data in results.solutions.items()
         if "non_isostatic_depth" in data
     }
-    figure, panels = charts(5 * len(rows), 1.7, 5)
+    figure, panels = charts(5 * len(rows), 1.9, 3)
     for start, (name, data) in zip(range(0, len(panels), 5), rows.items(), strict=True):
         units = data["residual"].attrs["units"]
         refined = (data["predicted"] + data["residual"]).values, f"Refined field ({units})"

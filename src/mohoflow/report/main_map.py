@@ -81,7 +81,7 @@ def draw_map(
         line = sheet.line(axes, lines["lat"].values, lines["lon"].values, **look)
         keys |= {drawn.label: line} if drawn.label else {}
     for ring in map(np.array, overlays.outline):
-        sheet.line(axes, ring[:, 1], ring[:, 0], color=INK, linewidth=0.9, zorder=5.8)
+        _outline(sheet, axes, ring)
     for number, section in enumerate(overlays.sections):
         _trace(sheet, axes, section, end_letters(number))
     if keys:
@@ -112,6 +112,14 @@ def _stations(
     inside = sheet.grid.contains(lat, lon)
     sheet.dots(axes, lat[inside], sheet.grid.unwrap(lon[inside]), depth[inside], scale)
     return Line2D([], [], ls="", marker="o", ms=4, mfc="white", mec=INK, mew=0.4)
+
+
+def _outline(sheet: MapSheet, axes: Axes, ring: np.ndarray) -> None:
+    """Draw a ring of the region, without the edges along which files cut it at the date line."""
+    is_on_cut = np.abs(ring[:, 0]) == 180
+    cuts = np.flatnonzero(is_on_cut[:-1] & is_on_cut[1:]) + 1
+    lon, lat = np.insert(ring, cuts, np.nan, axis=0).T
+    sheet.line(axes, lat, lon, color=INK, linewidth=0.9, zorder=5.8)
 
 
 def _trace(sheet: MapSheet, axes: Axes, section: Section, letters: tuple[str, str]) -> None:

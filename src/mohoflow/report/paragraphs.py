@@ -8,7 +8,7 @@ from mohoflow.config.methods.world import Given, Joint, Physical
 from mohoflow.config.physics import Physics
 from mohoflow.config.study import SHIPPED_STATIONS
 from mohoflow.report.credits import Credits
-from mohoflow.report.names import listed
+from mohoflow.report.names import listed, spoken
 
 _ALPHA_CHOICES = {
     "gcv": "chosen by generalised cross-validation",
@@ -42,12 +42,16 @@ def linear(credits: Credits, settings: Method, attrs: dict) -> Iterator[str]:
     known = dict(settings) | attrs
     yield from (text.format(known[key]) for key, text in _DETAILS.items() if known.get(key))
     if correction := known.get("non_isostatic"):
+        smoothed = f", smoothed over {km:g} km" if (km := correction.smoothing_km) else ""
+        yield f"The non-isostatic correction is from {_grid(credits, correction.reference)}{smoothed}."
+    if not settings.uses_field:
+        rock = credits.study.densities
         yield (
-            f"The non-isostatic correction is from {_grid(credits, correction.reference)}, "
-            f"smoothed over {correction.smoothing_km:g} km."
+            f"It uses no gravity. The load has {rock.topographic_density:g} kg/m³ above sea level, "
+            f"and is taken against {rock.reference_density:g} below."
         )
     if settings.fitted_to:
-        yield f"It was fitted to {', '.join(sorted(settings.fitted_to))}."
+        yield f"It was fitted to {listed(sorted(map(spoken, settings.fitted_to)))}."
 
 
 def flexure(credits: Credits, settings: Flexure, attrs: dict) -> Iterator[str]:
@@ -119,7 +123,7 @@ def _crust(physics: Physics) -> str:
 
 
 def _grid(credits: Credits, name: str) -> str:
-    return credits.cite_data([credits.study.references.get(name, credits.study.data.crust)])
+    return credits.data(credits.study.references.get(name, credits.study.data.crust))
 
 
 def joint(credits: Credits, settings: Joint, attrs: dict) -> Iterator[str]:

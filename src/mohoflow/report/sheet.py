@@ -43,6 +43,14 @@ def _densified(lat: np.ndarray, lon: np.ndarray) -> tuple[np.ndarray, np.ndarray
     )
 
 
+def _room_for_ticks(scale: Scale, inches: float) -> int:
+    """Count the intervals of a colour bar, so that its longest labels do not touch."""
+    low, high = scale.norm.vmin or 0, scale.norm.vmax or 0
+    decimals = max(-int(np.floor(np.log10((high - low) / 5 or 1))), 0)
+    letters = max(len(f"{end:.{decimals}f}") for end in (low, high))
+    return int(np.clip(inches / (0.07 * letters + 0.06), 2, 6))
+
+
 class MapSheet:
     """`count` lettered maps in a new figure. `shared` ones have one colour bar.
 
@@ -291,7 +299,7 @@ class MapSheet:
     def _colour_bar(self, axes: Axes, scale: Scale) -> None:
         inches = axes.get_position().width * self._size[0]
         is_wide = inches > 1.6
-        ticks = MaxNLocator(6 if is_wide else 4 if inches > 1.3 else 3, steps=[1, 2, 5, 10])
+        ticks = MaxNLocator(_room_for_ticks(scale, inches), steps=[1, 2, 5, 10])
         colours = scale.colours.resampled(min(scale.colours.N, _BAR_STEPS))
         bar = self.figure.colorbar(
             ScalarMappable(scale.norm, colours), axes, orientation="horizontal",
