@@ -43,7 +43,8 @@ def linear(credits: Credits, settings: Method, attrs: dict) -> Iterator[str]:
     yield from (text.format(known[key]) for key, text in _DETAILS.items() if known.get(key))
     if correction := known.get("non_isostatic"):
         smoothed = f", smoothed over {km:g} km" if (km := correction.smoothing_km) else ""
-        yield f"The non-isostatic correction is from {_grid(credits, correction.reference)}{smoothed}."
+        source = _grid(credits, correction.reference)
+        yield f"The non-isostatic correction is from {source}{smoothed}."
     if not settings.uses_field:
         rock = credits.study.densities
         yield (
