@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+import marine
 import numpy as np
 import pandas as pd
 import scores
@@ -23,8 +24,6 @@ BODIES = {
     "Mumbai": (72.3, 73.2, 18, 20.5),
 }
 PLACES = {
-    "Iceland": (-20, -16, 64, 65.5),
-    "Ontong Java": (156, 162, -4, 2),
     "Southern Finland": (22, 29, 60.5, 63.5),
     "Kaapvaal": (23, 26, -29.5, -26.5),
 }
@@ -77,10 +76,11 @@ def places() -> Iterator[tuple]:
     for name, bounds in PLACES.items():
         depth = _within(physical["moho_depth"], bounds)
         apart = np.mean(depth.values - crust1.area_mean(Grid.of(depth)))
-        thickness = _within(physical["crystalline_thickness"], bounds)
-        yield name, "physical, deepest", f"{depth.max() / 1e3:.0f}"
-        yield name, "thickest crust", f"{thickness.max() / 1e3:.0f}"
-        yield name, "mean less CRUST1.0's", f"{apart / 1e3:+.1f}"
+        yield name, "physical less CRUST1.0", f"{apart / 1e3:+.1f}"
+    ground = {name: RUNNER.result(task) for name, task in stages.world_surfaces.items()}
+    features = marine.feature_errors(physical, ground)
+    for row in features[features["feature"].str.contains("Ontong|Hawaii")].itertuples():
+        yield row.feature, "physical less the published", f"{row.error:+.1f}"
 
 
 def clear_lake() -> Iterator[tuple]:

@@ -277,6 +277,8 @@ class MapSheet:
             x, y = label.outward
             if self._layout.is_crowded and x > -0.6:  # only the left has room outside the map
                 x, y = -x, -y
+            elif self._layout.is_crowded:  # and the title stands close above
+                y = min(y, -0.61)
             axes.annotate(
                 label.text, (label.x, label.y), (3 * x, 3 * y), textcoords="offset points",
                 ha="left" if x > 0.6 else "right" if x < -0.6 else "center",
@@ -308,8 +310,12 @@ class MapSheet:
         if bar.solids:  # or a PDF shows white seams between the steps
             bar.solids.set(edgecolor="face", linewidth=0.5)
         if scale.classes:
-            names = ["\n".join(name.replace("_", " ").rsplit(" ", 1)) for name in scale.classes]
-            bar.set_ticks(range(len(names)), labels=names)
+            names = [name.replace("_", " ") for name in scale.classes]
+            if inches / len(names) > 0.45:
+                names = ["\n".join(name.rsplit(" ", 1)) for name in names]
+                bar.set_ticks(range(len(names)), labels=names)
+            else:
+                bar.set_ticks(range(len(names)), labels=names, rotation=18, ha="right")
         is_small = bool(scale.classes) or (self._layout.is_crowded and not is_wide)
         bar.set_label(scale.label, labelpad=1.5, size=6.5 if is_small else 7.5)
         bar.ax.tick_params(length=2, pad=1.5, labelsize=6 if is_small else 7)
