@@ -119,12 +119,11 @@ def test_the_tutorial_from_a_survey_to_a_figure(shell):
     assert_holds(results, RELEASED["survey_results"])
     assert_fit_a_page(results)
     depths = xr.load_dataset(results / "fields/gravity.anomalies.nc")["source_depth"]
-    assert 30 < depths.min() <= depths.max() < 45  # the made root lies at 36 to 41 km
+    assert depths.isnull().all()  # one smooth root has no slope that tells its depth
     report = (results / "report.html").read_text(encoding="utf-8")
     assert "to degree 180" not in report and "keep out the upper crust" in report
     assert (results / ".previews/alpha.webp").stat().st_size
-    print(f"\nSurvey tutorial: sources at {depths.max():.0f} km")
-    print((results / "summary.txt").read_text(encoding="utf-8"))
+    print("\nSurvey tutorial:", (results / "summary.txt").read_text(encoding="utf-8"))
     page = (PROJECT / "docs/survey-tutorial.md").read_text(encoding="utf-8")
     for name in re.findall(r"`(\w+\.pdf)`", page):
         assert (results / "figures" / name).is_file()

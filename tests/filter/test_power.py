@@ -30,7 +30,8 @@ def depths_km(values, **maps):
 
 def test_a_survey_gives_its_sources_depth_whatever_model_surrounds_it():
     values = np.where(IS_SURVEYED, field_of_sheet(25), field_of_sheet(25, shortest_km=110))
-    assert np.median(depths_km(values, coverage=IS_SURVEYED)) == pytest.approx(25, rel=0.15)
+    depths = depths_km(values, coverage=IS_SURVEYED)
+    assert depths.size > 8 and depths == pytest.approx(25, rel=0.15)
 
 
 def test_no_depth_is_read_from_a_model_or_from_half_a_survey():
@@ -39,6 +40,12 @@ def test_no_depth_is_read_from_a_model_or_from_half_a_survey():
     assert not depths_km(values, coverage=IS_SURVEYED & (AREA.lon < 0)).size
 
 
-def test_none_is_read_below_the_noise_nor_deeper_than_the_region_can_show():
+def test_none_is_read_below_the_noise():
     assert not depths_km(field_of_sheet(25), coverage=IS_SURVEYED, gridding_error=1.0).size
-    assert depths_km(field_of_sheet(110), coverage=IS_SURVEYED).max(initial=0) < 4 * 111.2 / 6
+
+
+@pytest.mark.parametrize("depth_km", [5, 10, 40, 60, 110, 200])
+def test_a_depth_is_right_or_is_not_given(depth_km):
+    """The edges of a map that is too small for its sources make a slope of their own."""
+    depths = depths_km(field_of_sheet(depth_km), coverage=IS_SURVEYED)
+    assert depths == pytest.approx(depth_km, rel=0.25) and (depths.size > 0) == (depth_km < 50)

@@ -18,7 +18,8 @@ _MOST_SEGMENTS = 3  # as papers draw them: the mantle, the Moho and the upper cr
 _MOST_BINS = 60
 _SHORTEST = 25 * KM  # wavelength: finer ones say nothing of the Moho
 _LEAST_COVERAGE = 0.9  # of the region, for the user's data to set its spectrum
-_WIDTHS_TO_DEPTH = 6  # a narrower map cannot show the slope of so deep a source
+_BLUR = 2.5  # radians of a wave, as a Gaussian's σ. It leaves 0.2% of that wave's power.
+_MOST_LEFT = 0.02  # after that blur; any more has leaked in from longer waves
 
 
 def bouguer_spectrum(values: np.ndarray, synthesis: xr.Dataset, region: Grid) -> xr.Dataset | None:
@@ -32,25 +33,42 @@ def bouguer_spectrum(values: np.ndarray, synthesis: xr.Dataset, region: Grid) ->
     area = Grid.of(synthesis)
     coverage = region.cut(synthesis["coverage"]).mean() if "coverage" in synthesis else 0
     if coverage >= _LEAST_COVERAGE:
-        spectrum = radial_spectrum(values[region.index_in(area)], region, observable, degree)
-        if spectrum is not None:
-            is_read = _can_be_read(spectrum, synthesis, region)
+        own = values[region.index_in(area)]
+        if (spectrum := radial_spectrum(own, region, observable, degree)) is not None:
+            is_read = _can_be_read(own, spectrum, synthesis, region)
             return _labelled(spectrum, is_read, "your data, over the region")
     spectrum = radial_spectrum(values, area, observable, degree)
     source = "the global model, with your data" if coverage else "the global model"
     return None if spectrum is None else _labelled(spectrum, False, source)
 
 
-def _can_be_read(spectrum: xr.Dataset, synthesis: xr.Dataset, region: Grid) -> np.ndarray:
-    """Mark the segments that the region is wide enough for, and that stand above the noise."""
-    depth = spectrum["source_depth"].values
-    width = min(np.multiply(Plane(region).steps, region.shape))
-    error = Origin.of(synthesis.attrs).noise_si or 0.0
+def _can_be_read(
+    values: np.ndarray, spectrum: xr.Dataset, synthesis: xr.Dataset, region: Grid
+) -> np.ndarray:
+    """Mark the segments whose slope is that of sources, and not of noise or of the map's edges."""
+    from scipy.ndimage import gaussian_filter  # slow to import
+
+    origin = Origin.of(synthesis.attrs)
+    error = origin.noise_si or 0.0
     if "gridding_error" in synthesis:
         error = float(np.median(region.cut(synthesis["gridding_error"])))
-    is_signal = np.exp(spectrum["log_power"].values) > (error / MGAL) ** 2 / region.size
-    is_clear = np.array([is_signal[depth == each].mean() > 0.5 for each in depth])
-    return is_clear & (depth > 0) & (depth < width / _WIDTHS_TO_DEPTH)
+    noise = (error / MGAL) ** 2 / region.size
+    depths = spectrum["source_depth"].values
+    power = np.exp(spectrum["log_power"].values)
+    is_read = np.zeros(depths.size, bool)
+    shallower = 0.0
+    for depth in reversed(dict.fromkeys(depths)):  # longer waves must have deeper sources
+        rings = np.flatnonzero(depths == depth)
+        middle = rings[rings.size // 2]
+        width = _BLUR * KM / spectrum["wavenumber"].values[middle]
+        blurred = gaussian_filter(values, width / np.array(Plane(region).steps), mode="nearest")
+        left = radial_spectrum(blurred, region, Observable.of(synthesis.attrs), origin.max_degree)
+        assert left is not None
+        leaked = np.exp(left["log_power"].values[middle])
+        if depth > shallower and power[middle] > max(noise, leaked / _MOST_LEFT):
+            is_read[rings] = True
+            shallower = depth
+    return is_read
 
 
 def _labelled(spectrum: xr.Dataset, is_read: np.ndarray | bool, source: str) -> xr.Dataset:
