@@ -75,3 +75,10 @@ def test_a_bad_polygon_is_refused_with_its_cause(region, text, cause, tmp_path):
     (tmp_path / "a").write_text(text)
     with pytest.raises(InputError, match=cause):
         cells(region)
+
+
+def test_a_later_configs_polygon_replaces_bounds_and_the_reverse(load):
+    box = "region: {south: 0, north: 5, west: 0, east: 5}"
+    polygon = f"region: {{polygon: {CORNERS}}}"
+    assert load(polygon, f"name: a\n{box}").grid.mask
+    assert load(box, f"name: a\n{polygon}").grid.inside.sum() == 25

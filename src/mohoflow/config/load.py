@@ -87,10 +87,17 @@ def load_study(files: Sequence[str | Path], overrides: Mapping[str, Any] | None 
     """Load a study. Later files, and then the overrides, are merged into earlier ones."""
     merged: dict[str, Any] = {}
     for layer in (*map(read_config, files), overrides or {}):
+        if "region" in layer and (_has_polygon(merged) or _has_polygon(layer)):
+            merged.pop("region", None)  # a polygon replaces bounds whole, and they replace it
         _merge(merged, layer)
     study = _validated(merged, " + ".join(map(str, files)) or "the study")
     sweep_members(study)
     return study
+
+
+def _has_polygon(settings: Mapping[str, Any]) -> bool:
+    region = settings.get("region")
+    return isinstance(region, Mapping) and "polygon" in region
 
 
 def sweep_members(study: Study) -> list[Study]:
