@@ -277,8 +277,9 @@ class MapSheet:
             x, y = label.outward
             if self._layout.is_crowded and x > -0.6:  # only the left has room outside the map
                 x, y = -x, -y
-            elif self._layout.is_crowded:  # and the title stands close above
-                y = min(y, -0.61)
+            elif self._layout.is_crowded:  # the title stands close above
+                _, _, bottom, top = projection.extent
+                y = -0.61 if y > 0.2 and label.y > top - 0.04 * (top - bottom) else y
             axes.annotate(
                 label.text, (label.x, label.y), (3 * x, 3 * y), textcoords="offset points",
                 ha="left" if x > 0.6 else "right" if x < -0.6 else "center",
