@@ -67,7 +67,7 @@ def _depth_on_cells(solution: xr.Dataset | xr.DataArray, name: str, grid: Grid) 
         raise InputError(f"{name}: has no `moho_depth`")
     depth = solution if isinstance(solution, xr.DataArray) else solution["moho_depth"]
     scale = metres_per_unit(Lengths(source=name), depth.attrs.get("units", ""), "km", Path(name))
-    return grid.masked(on_cells(depth, grid, name, "the region")) * scale
+    return on_cells(depth, grid, name, "the region") * scale
 
 
 def _other_grid(study: Prepared, grid: Any, name: str) -> np.ndarray:

@@ -16,7 +16,7 @@ from mohoflow.api.warning import warning_once
 from mohoflow.config.load import load_study
 from mohoflow.core.errors import InputError
 from mohoflow.core.notes import with_notes
-from mohoflow.files.checksums import by_name, with_checksums
+from mohoflow.files.checksums import merged_lines, with_checksums
 from mohoflow.files.netcdf import as_result, read_result
 from mohoflow.filter import refine as refining
 from mohoflow.plan.reach import settings_reach
@@ -126,7 +126,7 @@ def strip(study: Prepared, observable: str | None = None) -> xr.Dataset:
     """
     name = _observable(study, observable)
     tasks: Any = study._stages.fields(name).inputs["corrections"]
-    files = sorted({line for task in tasks.values() for line in task.user_files}, key=by_name)
+    files = merged_lines(task.user_files for task in tasks.values())
     return as_result(with_checksums(refining.joined(_results(study, tasks)), files))
 
 

@@ -139,7 +139,7 @@ class Grid:
 
     def mean(self, values: np.ndarray, by: str = "area") -> float:
         """Compute a map's mean over the region, weighted by `area` or alike for each `cell`."""
-        inside = self.inside
+        inside = self.inside if self.mask else ...  # which spares a copy of a worldwide map
         weights = self.areas[inside] if by == "area" else None
         return float(np.average(values[inside], weights=weights))
 

@@ -100,10 +100,11 @@ class Raster:
 
     def sample_cells(self, lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
         """Interpolate at the points whose own cell has a value, and give NaN at the rest."""
-        values = self.sample_to_edge(lat, lon)
-        if np.isfinite(self.read(slice(None))).all():
+        values = self.sample(lat, lon)
+        if not np.isnan(values).any():
             return values
-        return np.where(np.isnan(self.sample(lat, lon, nearest=True)), np.nan, values)
+        own_cell = self.sample(lat, lon, nearest=True)
+        return np.where(np.isnan(own_cell), np.nan, self.sample_to_edge(lat, lon))
 
     def indices(self, lat: np.ndarray, lon: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Give fractional rows and columns. Round the Earth, a column may lie beyond either end."""

@@ -1,6 +1,6 @@
 """The record of a user's own files, in the form that `sha256sum --check` reads."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -16,9 +16,10 @@ def checksum_line(path: Path, sha256: str) -> str:
     return f"{sha256}  {' '.join(name.splitlines())}"
 
 
-def by_name(line: str) -> list[str]:
-    """Give the key that sorts such lines by their files' names."""
-    return line.split("  ", 1)[::-1]
+def merged_lines(groups: Iterable[Iterable[str]]) -> tuple[str, ...]:
+    """Give each of these lines once, in the order of their files' names."""
+    lines = {line for group in groups for line in group}
+    return tuple(sorted(lines, key=lambda line: line.split("  ", 1)[::-1]))
 
 
 def with_checksums(result: "xr.Dataset", lines: Sequence[str]) -> "xr.Dataset":

@@ -12,7 +12,7 @@ from mohoflow.config.study import Study
 from mohoflow.core.errors import InputError
 from mohoflow.core.project import PROJECT
 from mohoflow.fetch.locate import Located, shipped
-from mohoflow.files.checksums import by_name
+from mohoflow.files.checksums import merged_lines
 from mohoflow.files.hdf5 import is_cut_off
 from mohoflow.plan import costs
 from mohoflow.plan.reach import settings_reach
@@ -163,11 +163,11 @@ class Plan:
         return {key: t for key, t in tasks.items() if t.stage.startswith(("prepare", "observe"))}
 
     @property
-    def user_files(self) -> list[str]:
+    def user_files(self) -> tuple[str, ...]:
         """The SHA-256 and the name of each of the user's own files that the study reads."""
         made = (task for task, _ in self._copies.values())
         tasks = (*self.readings.values(), *self.plots.values(), *made)
-        return sorted({line for task in tasks for line in task.user_files}, key=by_name)
+        return merged_lines(task.user_files for task in tasks)
 
     @cached_property
     def pages(self) -> dict[str, Task]:

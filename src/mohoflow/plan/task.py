@@ -13,7 +13,7 @@ from typing import Any
 from mohoflow.core.cost import Cost
 from mohoflow.earth.grid import Grid
 from mohoflow.fetch.locate import Located
-from mohoflow.files.checksums import by_name, checksum_line
+from mohoflow.files.checksums import checksum_line, merged_lines
 from mohoflow.plan.call import Call, as_json
 from mohoflow.plan.code import job_digest
 
@@ -88,13 +88,13 @@ class Task:
     def user_files(self) -> tuple[str, ...]:
         """The SHA-256 and the name of each of the user's own files that its result depends on."""
         masks = (value.mask for value in self.settings.values() if isinstance(value, Grid))
-        lines = {line for mask in masks if mask for line in mask.files}
+        groups = [mask.files for mask in masks if mask]
         for source in self.sources:
             if isinstance(source, Task):
-                lines.update(source.user_files)
+                groups.append(source.user_files)
             elif source.is_users:
-                lines.add(checksum_line(source.path, source.sha256))
-        return tuple(sorted(lines, key=by_name))
+                groups.append((checksum_line(source.path, source.sha256),))
+        return merged_lines(groups)
 
     def paths_of(self, name: str) -> list[str]:
         """List the files of one input, or none if the task lacks it."""
