@@ -10,17 +10,18 @@ import xarray as xr
 from scipy.ndimage import gaussian_filter
 
 from mohoflow.config.data import Data
-from mohoflow.config.fields import Densities, Filter
 from mohoflow.config.methods.papers import Tikhonov
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.layer import MassLayer
 from mohoflow.earth.observable import Observable
-from mohoflow.earth.raster import regridded
+from mohoflow.earth.raster import resample
 from mohoflow.fetch.download import fetched
 from mohoflow.filter.refine import refine
 from mohoflow.forward.tesseroid import tesseroid_field
 from mohoflow.inversion.problem import Inputs
 from mohoflow.inversion.solve import solve
+from mohoflow.model.materials import Densities
+from mohoflow.model.recipes import Filter
 from mohoflow.read.inputs.crust import prepare_crust
 from mohoflow.read.inputs.relief import prepare_relief
 from mohoflow.synthesis.disturbance import field_dataset
@@ -45,9 +46,9 @@ def loops() -> Iterator[dict]:
         grid, observable = Grid.within(*bounds, 1.0), Observable(functional, height * 1e3)
         area, depth = grid.widened(5, narrow=True), crust["moho_depth"]
         depth = depth.copy(data=gaussian_filter(depth.values, 1.5 * (kind == "smoothed")))
-        truth, source = regridded(depth, area), earth if kind == "whole globe" else area
+        truth, source = resample(depth, area, "mean"), earth if kind == "whole globe" else area
         level = grid.mean(truth[grid.index_in(area)])
-        layer = MassLayer.of_moho(source, regridded(depth, source), level, CONTRAST)
+        layer = MassLayer.of_moho(source, resample(depth, source, "mean"), level, CONTRAST)
         field = tesseroid_field([layer], area, observable)
         references = {"truth": xr.Dataset({"moho_depth": area.array(truth, "m", "")})}
         for noise in NOISE:

@@ -14,19 +14,19 @@ import pandas as pd
 
 import mohoflow
 from mohoflow.config.data import Data
-from mohoflow.config.fields import Densities
-from mohoflow.config.masses import MASSES
-from mohoflow.config.recipe import MassCall
-from mohoflow.config.sources import Relief
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.harmonics import scaled
 from mohoflow.earth.observable import Observable
 from mohoflow.fetch.download import fetched
-from mohoflow.masses.fields import strip
+from mohoflow.fetch.sources import Relief
+from mohoflow.model.known_masses import MASSES
+from mohoflow.model.materials import Densities
+from mohoflow.model.recipes import MassCall
 from mohoflow.read.formats.icgem import Model
 from mohoflow.read.inputs.crust import prepare_crust
 from mohoflow.read.inputs.gravity import model_dataset
 from mohoflow.read.inputs.relief import prepare_relief
+from mohoflow.stripping.fields import strip
 from mohoflow.synthesis.disturbance import synthesise_field
 
 

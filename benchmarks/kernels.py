@@ -14,7 +14,6 @@ import pandas as pd
 import pyshtools
 
 from mohoflow.config.data import Data
-from mohoflow.config.fields import Densities
 from mohoflow.earth.components import COMPONENTS
 from mohoflow.earth.constants import EOTVOS, MGAL, RADIUS
 from mohoflow.earth.grid import Grid
@@ -26,8 +25,9 @@ from mohoflow.files.atomic import write_text
 from mohoflow.forward.scattered import tesseroid_field_at
 from mohoflow.forward.spectral import spectral_field
 from mohoflow.forward.tesseroid import tesseroid_field
-from mohoflow.masses import sediments
-from mohoflow.masses.crust import crystalline
+from mohoflow.model.masses import sediments
+from mohoflow.model.masses.crust import crystalline
+from mohoflow.model.materials import Densities
 from mohoflow.read.inputs.crust import prepare_crust
 from mohoflow.read.inputs.relief import prepare_relief
 

@@ -12,7 +12,7 @@ import xarray as xr
 
 from mohoflow.earth.crust import CRYSTALLINE, layer_of
 from mohoflow.earth.grid import Grid
-from mohoflow.earth.raster import Raster, regridded
+from mohoflow.earth.raster import Raster, resample
 
 FEATURES = pd.read_csv(Path(__file__).with_name("marine_crust.csv"))
 SOUTH_ATLANTIC = Grid.within(-35, -5, -35, 5, 0.25)
@@ -21,8 +21,8 @@ SOUTH_ATLANTIC = Grid.within(-35, -5, -35, 5, 0.25)
 def quantities(depth: xr.DataArray, ground: dict[str, xr.Dataset]) -> dict[str, np.ndarray]:
     """Give the Moho's depth and the crust's thicknesses in km, on the map's own cells."""
     grid, sediments = Grid.of(depth), ground["sediment_grids"]
-    thickness = depth.values + regridded(ground["relief"]["elevation"], grid)
-    crystalline = thickness - regridded(sediments["thickness"], grid)
+    thickness = depth.values + resample(ground["relief"]["elevation"], grid, "mean")
+    crystalline = thickness - resample(sediments["thickness"], grid, "mean")
     maps = {"moho": depth.values, "thickness": thickness, "crystalline": crystalline}
     return {name: values / 1e3 for name, values in maps.items()}
 
@@ -47,9 +47,9 @@ def ordinary_ocean(ground: dict[str, xr.Dataset], grid: Grid) -> np.ndarray:
     """Mark the cells with an age, under 1 km of sediment, and under 8 km of crust in CRUST1.0."""
     crust = ground["crust"]
     crystalline = layer_of(crust, CRYSTALLINE[0])[0] - layer_of(crust, CRYSTALLINE[-1])[1]
-    thin = Raster.on(Grid.of(crust), crystalline).area_mean(grid) < 8e3
-    bare = regridded(ground["sediment_grids"]["thickness"], grid) < 1e3
-    return thin & bare & (regridded(ground["mantle"]["oceanic"], grid) > 0.99)
+    thin = resample(Raster.on(Grid.of(crust), crystalline), grid, "mean") < 8e3
+    bare = resample(ground["sediment_grids"]["thickness"], grid, "mean") < 1e3
+    return thin & bare & (resample(ground["mantle"]["oceanic"], grid, "mean") > 0.99)
 
 
 def figures(solution: xr.Dataset, ground: dict[str, xr.Dataset]) -> dict[str, float]:

@@ -16,7 +16,7 @@ from mohoflow.config.load import load_study
 from mohoflow.earth.crust import CRYSTALLINE, SEDIMENTS, layer_of
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.harmonics import smoothed
-from mohoflow.earth.raster import Raster, coarsened, resampled
+from mohoflow.earth.raster import Raster, resample
 from mohoflow.fetch.locate import search_folders
 from mohoflow.inversion.solve import solve
 from mohoflow.plan.stages import Stages
@@ -40,11 +40,11 @@ def seismic_densities() -> pd.Series:
     return 1e3 * table.groupby(cells)["av_rho"].median()
 
 
-def against_seismic(density: np.ndarray, elevation: np.ndarray) -> dict[str, float]:
+def against_seismic(density: xr.DataArray, elevation: xr.DataArray) -> dict[str, float]:
     """Score a map of the whole Earth on the cells on land."""
     seismic = seismic_densities()
-    seismic = seismic[coarsened(elevation, EARTH).ravel()[seismic.index] > 0]
-    ours = coarsened(density, EARTH).ravel()[seismic.index]
+    seismic = seismic[resample(elevation, EARTH).ravel()[seismic.index] > 0]
+    ours = resample(density, EARTH).ravel()[seismic.index]
     errors = ours - seismic.to_numpy()
     correlation = np.corrcoef(ours, seismic)[0, 1]
     return {"n": ours.size, "correlation": correlation, "std": errors.std(), "mean": errors.mean()}
@@ -59,8 +59,8 @@ def densities() -> Iterator[tuple]:
         tasks[label] = stages_of("global_quarter", density_priors=priors).models["joint"]
     for label, task in tasks.items():
         model = scores.RUNNER.result(task)
-        elevation = model["elevation"].values
-        for name, value in against_seismic(model["crust_density"].values, elevation).items():
+        elevation = model["elevation"]
+        for name, value in against_seismic(model["crust_density"], elevation).items():
             yield label, name, f"{value:.4g}"
         for storey in ("crust", "mantle"):
             sizes = np.abs(model[f"{storey}_density_anomaly"].values)
@@ -68,7 +68,7 @@ def densities() -> Iterator[tuple]:
     crust = scores.RUNNER.result(stages.crust)
     top, base, rho = np.stack([layer_of(crust, name) for name in (*SEDIMENTS, *CRYSTALLINE)], 1)
     mean = np.nansum((top - base) * rho, axis=0) / np.sum(top - base, axis=0)
-    for name, value in against_seismic(mean, elevation).items():
+    for name, value in against_seismic(EARTH.array(mean, "kg m-3", "density"), elevation).items():
         yield "CRUST1.0", name, f"{value:.4g}"
 
 
@@ -91,7 +91,7 @@ def fits() -> Iterator[tuple]:
 def smooth_error(grid: Grid, seed: int) -> np.ndarray:
     """3.5 km RMS, at wavelengths over some 1,000 km."""
     noise = np.random.default_rng(seed).normal(size=EARTH.shape)
-    error = resampled(smoothed(noise, EARTH, 25), EARTH, grid)
+    error = resample(Raster.on(EARTH, smoothed(noise, EARTH, 25)), grid)
     return 3.5e3 * error / np.sqrt(np.mean(error**2))
 
 

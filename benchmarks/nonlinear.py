@@ -7,7 +7,6 @@ import numpy as np
 import xarray as xr
 from scipy.ndimage import gaussian_filter
 
-from mohoflow.config.fields import Densities, Filter
 from mohoflow.config.methods.papers import Tikhonov
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.layer import MassLayer
@@ -17,6 +16,8 @@ from mohoflow.filter.refine import refine
 from mohoflow.forward.spectral import spectral_field
 from mohoflow.inversion.problem import Inputs
 from mohoflow.inversion.solve import solve
+from mohoflow.model.materials import Densities
+from mohoflow.model.recipes import Filter
 from mohoflow.read.inputs.crust import prepare_crust
 from mohoflow.synthesis.disturbance import field_dataset
 

@@ -12,7 +12,7 @@ from scores import REGIONS, RUNNER, held_out, inputs_of, rms, stages_of
 import mohoflow
 from mohoflow.core.project import PROJECT
 from mohoflow.earth.grid import Grid
-from mohoflow.earth.raster import Raster
+from mohoflow.earth.raster import Raster, resample
 from mohoflow.fetch.locate import search_folders
 
 # West, east, south and north.
@@ -75,7 +75,7 @@ def places() -> Iterator[tuple]:
     crust1 = Raster.of(RUNNER.result(stages.crust)["moho_depth"])
     for name, bounds in PLACES.items():
         depth = _within(physical["moho_depth"], bounds)
-        apart = np.mean(depth.values - crust1.area_mean(Grid.of(depth)))
+        apart = np.mean(depth.values - resample(crust1, Grid.of(depth), "mean"))
         yield name, "physical less CRUST1.0", f"{apart / 1e3:+.1f}"
     ground = {name: RUNNER.result(task) for name, task in stages.world_surfaces.items()}
     features = marine.feature_errors(physical, ground)

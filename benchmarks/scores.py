@@ -17,13 +17,13 @@ from scipy.spatial import KDTree
 
 from mohoflow.config.load import load_study
 from mohoflow.config.methods.world import Joint, Physical
-from mohoflow.config.sources import Reference
 from mohoflow.core.project import PROJECT
 from mohoflow.earth.grid import Grid, unit_vectors
-from mohoflow.earth.raster import Raster
+from mohoflow.earth.raster import Raster, resample
 from mohoflow.earth.sites import Sites, degree_cells
 from mohoflow.fetch.download import at_hand, fetched
 from mohoflow.fetch.locate import search_folders
+from mohoflow.fetch.sources import Reference
 from mohoflow.inversion.problem import Inputs
 from mohoflow.inversion.solve import solve
 from mohoflow.plan.runner import Runner
@@ -228,7 +228,7 @@ def world_maps(stages: Stages, every: bool) -> Iterator[tuple[str, xr.Dataset]]:
         yield "joint without gravity, no stations", solve(joint(use_gravity=False), inputs)
         cold = Physical(method="physical", stations=(), rift_heat=False)
         yield "physical without rift heat", RUNNER.result(stages.solution(cold))
-        crust1 = Raster.of(inputs.crust["moho_depth"]).area_mean(inputs.grid)
+        crust1 = resample(inputs.crust["moho_depth"], inputs.grid, "mean")
         yield "CRUST1.0", xr.Dataset({"moho_depth": inputs.grid.array(crust1, "m", "depth")})
 
 

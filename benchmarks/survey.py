@@ -24,7 +24,7 @@ from mohoflow.core.project import PROJECT
 from mohoflow.earth.constants import KM, MGAL, RADIUS
 from mohoflow.earth.grid import Grid, geocentric_km
 from mohoflow.earth.observable import Observable
-from mohoflow.earth.raster import Raster
+from mohoflow.earth.raster import resample
 from mohoflow.fetch.download import fetched
 from mohoflow.survey.collocation import Covariance, Points, predict
 from mohoflow.survey.gridding import grid_surveys
@@ -110,7 +110,7 @@ def growth() -> None:
 def fine() -> None:
     """Run 3° at 2′ with a made relief of 1′, beside the default study."""
     cells = Grid.within(-31, -26, 25, 30, 1 / 60)
-    smooth = Raster.of(xr.load_dataset(fetched("etopo1_starter")[0])["elevation"]).at_centres(cells)
+    smooth = resample(xr.load_dataset(fetched("etopo1_starter")[0])["elevation"], cells, "linear")
     rough = smooth + np.random.default_rng(0).normal(0, 50, cells.shape)
     with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryDirectory() as other:
         cells.array(rough, "m", "elevation").rename("elevation").to_netcdf(f"{folder}/relief.nc")

@@ -24,11 +24,13 @@ def test_no_import_runs_against_the_flow_of_the_stages():
         "earth",
         "files",
         "fetch",
+        "forward",
+        "stats",
+        "model",
         "config",
         "read",
         "synthesis",
-        "forward",
-        "masses",
+        "stripping",
         "survey",
         "combine",
         "filter",
@@ -54,8 +56,7 @@ def test_no_import_runs_against_the_flow_of_the_stages():
             if root_name == "mohoflow":
                 assert flow.index(parts[0]) <= flow.index(package), f"{path} imports {name}"
                 assert parts[0] != "read" or package not in (
-                    "forward",
-                    "masses",
+                    "stripping",
                     "parameters",
                     "inversion",
                 )

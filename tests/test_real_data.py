@@ -183,7 +183,7 @@ def test_the_worlds_maps_against_marine_profiles(protocol):
 @pytest.mark.xdist_group("scores")
 def test_the_worlds_densities_against_seismic_velocities(protocol):
     model = protocol.RUNNER.result(protocol.stages_of("global_quarter").models["joint"])
-    found = model_scores.against_seismic(model["crust_density"].values, model["elevation"].values)
+    found = model_scores.against_seismic(model["crust_density"], model["elevation"])
     assert found["n"] > 1500 and found["correlation"] >= 0.33
     for storey, most in (("crust", 150), ("mantle", 60)):
         assert np.percentile(abs(model[f"{storey}_density_anomaly"]), 99) < most

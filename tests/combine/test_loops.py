@@ -10,7 +10,6 @@ from plain import point_mass_tensor
 
 from mohoflow.combine.stage import combine_fields
 from mohoflow.config.combination import Member
-from mohoflow.config.fields import Densities, Filter
 from mohoflow.earth.components import COMPONENTS
 from mohoflow.earth.grid import Grid, geocentric_km
 from mohoflow.earth.layer import MassLayer
@@ -18,6 +17,8 @@ from mohoflow.earth.observable import Observable
 from mohoflow.filter.refine import refine
 from mohoflow.forward.tesseroid import tesseroid_field
 from mohoflow.inversion.problem import Inputs
+from mohoflow.model.materials import Densities
+from mohoflow.model.recipes import Filter
 from mohoflow.survey.collocation import Points
 from mohoflow.survey.gridding import _gridded
 from mohoflow.synthesis.disturbance import field_dataset

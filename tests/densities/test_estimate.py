@@ -8,7 +8,7 @@ from bodies import box, columns, gravity_of, grid_of, rms
 
 import mohoflow
 from mohoflow.cli import main
-from mohoflow.earth.column import storeys
+from mohoflow.model.earth_model import storeys
 
 pytestmark = [
     pytest.mark.xdist_group("joint"),

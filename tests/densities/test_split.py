@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from mohoflow.config.density_priors import DensityPriors
-from mohoflow.densities.split import Split
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.harmonics import synthesise
+from mohoflow.inversion.split import Split
 
 DEGREE, RADIUS_KM = 300, 6371.0
 CELLS = Grid.whole_earth(2.0)

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mohoflow.earth.grid import Grid
-from mohoflow.earth.raster import Raster
+from mohoflow.earth.raster import Raster, resample
 
 SPACINGS = st.sampled_from([10.0, 6.0, 5.0, 4.0, 2.5])
 
@@ -13,14 +13,14 @@ SPACINGS = st.sampled_from([10.0, 6.0, 5.0, 4.0, 2.5])
 def test_averaging_by_area_keeps_the_mass(source, target, turn, seed):
     first, second = Grid.whole_earth(source), Grid.whole_earth(target)
     values = np.random.default_rng(seed).normal(5, 1, first.shape)
-    means = Raster(first.lat, first.lon + turn, values.__getitem__).area_mean(second)
+    means = resample(Raster(first.lat, first.lon + turn, values.__getitem__), second, "mean")
     assert np.sum(means * second.areas) == pytest.approx(np.sum(values * first.areas))
 
 
 def test_cells_stay_blocks_on_a_finer_grid():
     coarse = Grid.whole_earth(10.0)
     values = np.random.default_rng(0).normal(size=coarse.shape)
-    fine = Raster.on(coarse, values).area_mean(Grid.whole_earth(2.5))
+    fine = resample(Raster.on(coarse, values), Grid.whole_earth(2.5), "mean")
     assert np.allclose(fine, np.kron(values, np.ones((4, 4))))
 
 

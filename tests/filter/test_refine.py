@@ -3,7 +3,6 @@ import pytest
 from stripping import call_of
 
 from mohoflow.config.data import Data
-from mohoflow.config.fields import Filter
 from mohoflow.earth.constants import EOTVOS
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.harmonics import analyse_samples, scaled, synthesise
@@ -11,8 +10,9 @@ from mohoflow.earth.observable import Observable
 from mohoflow.fetch.download import fetched
 from mohoflow.filter.refine import joined, refine
 from mohoflow.filter.spectrum import refined_potential
-from mohoflow.masses.fields import expand, strip
+from mohoflow.model.recipes import Filter
 from mohoflow.read.inputs.gravity import prepare_gravity
+from mohoflow.stripping.fields import expand, strip
 from mohoflow.synthesis.disturbance import synthesise_field
 
 GRID, GRADIENT = Grid(20.5, 70.5, 2.0, 8, 10), Observable("gradient", 255e3)

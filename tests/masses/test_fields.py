@@ -5,7 +5,7 @@ from stripping import call_of
 import mohoflow
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.observable import UNITS, Observable
-from mohoflow.masses.fields import strip
+from mohoflow.stripping.fields import strip
 
 TIBET = Grid.within(24.5, 44.5, 65.5, 114.5, 1.0)
 

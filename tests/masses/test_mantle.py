@@ -4,10 +4,10 @@ import xarray as xr
 from scipy.special import erfc
 
 import mohoflow
-from mohoflow.config.fields import Mantle
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.layer import column_mass
-from mohoflow.masses.mantle import continental_root, oceanic_plate, plate_coldness
+from mohoflow.model.masses.mantle import continental_root, oceanic_plate, plate_coldness
+from mohoflow.model.materials import Mantle
 
 MYR = 3.15576e13
 

@@ -1,8 +1,8 @@
 import numpy as np
 from stripping import layers, made_masses, mass_of
 
-from mohoflow.config.fields import Densities, Sediments
-from mohoflow.masses.sediments import sediment_density
+from mohoflow.model.masses.sediments import sediment_density
+from mohoflow.model.materials import Densities, Sediments
 
 
 def test_absent_layers_add_nothing(relief, crust):

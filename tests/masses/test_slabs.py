@@ -5,7 +5,7 @@ import pytest
 from bodies import grid_of
 
 import mohoflow
-from mohoflow.report.unheeded import setting_warnings
+from mohoflow.report.text.setting_warnings import setting_warnings
 
 pytestmark = pytest.mark.filterwarnings("ignore::mohoflow.MohoflowWarning")
 CHILE = {"name": "a", "region": [-76, -62, -26, -18]}

@@ -3,10 +3,10 @@ import pytest
 from stripping import layers, made_masses, mass_of
 
 from mohoflow.config.data import Data
-from mohoflow.config.fields import Densities
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.layer import column_mass
 from mohoflow.fetch.download import fetched
+from mohoflow.model.materials import Densities
 from mohoflow.read.inputs.relief import prepare_relief
 
 

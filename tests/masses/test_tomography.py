@@ -7,11 +7,11 @@ from bodies import grid_of
 from scipy.special import erfc
 
 import mohoflow
-from mohoflow.config.fields import Mantle
 from mohoflow.config.load import load_study
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.raster import Raster
-from mohoflow.masses.tomography import layers
+from mohoflow.model.masses.tomography import layers
+from mohoflow.model.materials import Mantle
 from mohoflow.plan.runner import Runner
 from mohoflow.plan.stages import Stages
 

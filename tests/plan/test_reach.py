@@ -6,7 +6,7 @@ import mohoflow
 from mohoflow.config.load import load_study
 from mohoflow.plan.reach import settings_reach
 from mohoflow.plan.stages import Stages
-from mohoflow.report.unheeded import setting_warnings
+from mohoflow.report.text.setting_warnings import setting_warnings
 
 SOLUTIONS = {name: {"method": name} for name in ("joint", "physical", "tikhonov")}
 STUDY = {"name": "a", "region": "5/11/44/48", "solutions": SOLUTIONS}

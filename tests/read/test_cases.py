@@ -14,12 +14,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mohoflow.config.load import load_study
-from mohoflow.config.sources import GravityModel, ObservedGrid, Provinces, Reference, Thickness
 from mohoflow.core.errors import InputError
 from mohoflow.core.project import PROJECT
 from mohoflow.earth.angles import parse_angle
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.observable import Observable
+from mohoflow.earth.raster import resample
+from mohoflow.fetch.sources import GravityModel, ObservedGrid, Provinces, Reference, Thickness
 from mohoflow.plan.study import Plan
 from mohoflow.read.formats.grids import open_grid
 from mohoflow.read.formats.relief_coefficients import holds_coefficients, read_relief_coefficients
@@ -331,7 +332,7 @@ def test_coefficients_with_float_degrees_or_no_header():
     path, grid = CASES / "relief_coefficients_float.txt", Grid.whole_earth(10.0)
     assert holds_coefficients(path)
     assert grid.mean(
-        read_relief_coefficients(path, grid, "geodetic").area_mean(grid)
+        resample(read_relief_coefficients(path, grid, "geodetic"), grid, "mean")
     ) == pytest.approx(-2400, abs=1)
 
     def model(name, **settings):

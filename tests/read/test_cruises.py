@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from mohoflow.config.sources import Survey
 from mohoflow.core.errors import InputError
 from mohoflow.earth.grid import Grid
+from mohoflow.fetch.sources import Survey
 from mohoflow.read.inputs.survey import prepare_survey
 
 AREA = Grid.within(15, 25, -165, -150, 1.0)

@@ -11,11 +11,12 @@ import pytest
 import xarray as xr
 
 from mohoflow.config.data import Data
-from mohoflow.config.sources import Provinces, Reference, Relief
 from mohoflow.core.errors import InputError
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.harmonics import synthesise
+from mohoflow.earth.raster import resample
 from mohoflow.fetch.download import fetched
+from mohoflow.fetch.sources import Provinces, Reference, Relief
 from mohoflow.read.formats.grids import open_grid
 from mohoflow.read.inputs.crust import prepare_crust
 from mohoflow.read.inputs.provinces import prepare_provinces
@@ -192,7 +193,7 @@ def test_a_large_grid_is_averaged_in_chunks(tmp_path):
         file.createVariable("z", "i2", ("lat", "lon"), zlib=True, complevel=1)[:] = np.int16(7)
     tracemalloc.start()
     with open_grid(tmp_path / "large.nc", Relief(source="large.nc")) as file:
-        assert np.allclose(file.raster.area_mean(EARTH), 7)
+        assert np.allclose(resample(file.raster, EARTH, "mean"), 7)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 8 * 5401 * 10801 / 2

@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mohoflow.config.sources import Reference
 from mohoflow.core.errors import InputError
 from mohoflow.earth.grid import Grid
+from mohoflow.fetch.sources import Reference
 from mohoflow.read.inputs.references import prepare_reference
 from mohoflow.read.inputs.stations import read_stations
 

@@ -16,10 +16,10 @@ import mohoflow
 from mohoflow.earth.grid import Grid
 from mohoflow.fetch.download import at_hand
 from mohoflow.plan.study import Plan
-from mohoflow.report.charts import charts
-from mohoflow.report.figures import drawn
-from mohoflow.report.layout import Layout
-from mohoflow.report.projection import Projection
+from mohoflow.report.figures.charts import charts
+from mohoflow.report.figures.files import drawn
+from mohoflow.report.figures.layout import Layout
+from mohoflow.report.figures.projection import Projection
 from mohoflow.report.results import Results
 
 pytestmark = pytest.mark.xdist_group("figures")

@@ -11,8 +11,8 @@ from PIL import Image
 from playwright.sync_api import sync_playwright
 
 from mohoflow.earth.grid import Grid
-from mohoflow.report.png import as_png
-from mohoflow.report.projection import Projection
+from mohoflow.report.figures.png import as_png
+from mohoflow.report.figures.projection import Projection
 
 pytestmark = pytest.mark.xdist_group("workflow")
 SCREENS = {"desktop": (1280, 900), "phone": (375, 700)}

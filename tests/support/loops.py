@@ -7,7 +7,6 @@ import pytest
 import xarray as xr
 from pydantic import TypeAdapter
 
-from mohoflow.config.fields import Densities, Filter
 from mohoflow.config.solutions import Solution
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.harmonics import scaled, synthesise
@@ -18,6 +17,8 @@ from mohoflow.forward.spectral import layer_potential
 from mohoflow.forward.tesseroid import tesseroid_field
 from mohoflow.inversion.problem import Inputs
 from mohoflow.inversion.solve import solve
+from mohoflow.model.materials import Densities
+from mohoflow.model.recipes import Filter
 from mohoflow.synthesis.disturbance import field_dataset
 
 GRID = Grid.within(24, 40, 76, 96, 1.0)

@@ -2,11 +2,11 @@
 
 import xarray as xr
 
-from mohoflow.config.fields import Densities
-from mohoflow.config.masses import MASSES, UNIT_MOHO
-from mohoflow.config.recipe import MassCall
 from mohoflow.earth.grid import Grid
-from mohoflow.masses.fields import layers_of
+from mohoflow.model.known_masses import MASSES, UNIT_MOHO
+from mohoflow.model.materials import Densities
+from mohoflow.model.recipes import MassCall
+from mohoflow.stripping.fields import layers_of
 
 
 def call_of(name, densities=None, **data):

@@ -9,7 +9,8 @@ import mohoflow
 from mohoflow.config.sweep import Sweep
 from mohoflow.plan.sweep import plan_sweep
 from mohoflow.plan.task import with_earlier
-from mohoflow.report import sensitivity, spread
+from mohoflow.report import spread
+from mohoflow.report.figures import sensitivity
 from mohoflow.report.results import Results
 from mohoflow.sweep.influence import influences
 

@@ -6,13 +6,13 @@ import xarray as xr
 
 import mohoflow
 from mohoflow.config.data import Data
-from mohoflow.config.sources import ObservedGrid
 from mohoflow.core.errors import InputError
 from mohoflow.earth.constants import EOTVOS, MGAL, RADIUS
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.harmonics import scaled, synthesise
 from mohoflow.earth.observable import Observable
 from mohoflow.fetch.download import fetched
+from mohoflow.fetch.sources import ObservedGrid
 from mohoflow.read.formats.icgem import Model
 from mohoflow.read.inputs.gravity import model_dataset, prepare_gravity
 from mohoflow.synthesis.disturbance import disturbing_potential, normal_zonals, synthesise_field

@@ -5,9 +5,9 @@ import pytest
 import xarray as xr
 
 import mohoflow
-from mohoflow.config.sources import ObservedGrid
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.observable import Observable
+from mohoflow.fetch.sources import ObservedGrid
 from mohoflow.synthesis.observed import read_observed
 
 GOCE = Observable("gradient", 225e3)

@@ -1,4 +1,4 @@
-# The known masses, a job for each. `config/masses.py` in the library lists them.
+# The known masses, a job for each. `model/known_masses.py` in the library lists them.
 
 
 rule map_ground:

@@ -4,7 +4,6 @@ import numpy as np
 import xarray as xr
 
 from mohoflow.api.arrays import as_fields
-from mohoflow.config.recipe import Recipe, Window
 from mohoflow.core.errors import InputError
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.harmonics import coefficient_array, field_on, max_degree_of, resized
@@ -12,6 +11,7 @@ from mohoflow.earth.observable import Observable
 from mohoflow.filter.edits import CHANGE, is_close, share_of, trace_edits
 from mohoflow.filter.refine import steps_in
 from mohoflow.filter.spectrum import grid_potential
+from mohoflow.model.recipes import Recipe, Window
 
 
 def edited_synthesis(given: xr.Dataset | xr.DataArray, computed: xr.Dataset) -> xr.Dataset:

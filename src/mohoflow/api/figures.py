@@ -19,10 +19,10 @@ from mohoflow.api.study import Prepared
 from mohoflow.config.load import checked
 from mohoflow.config.region import Section
 from mohoflow.config.report import MapStyle, Report
-from mohoflow.config.sources import Reference
 from mohoflow.core.errors import InputError
 from mohoflow.earth.grid import Grid
 from mohoflow.fetch.download import at_hand, fetched
+from mohoflow.fetch.sources import Reference
 from mohoflow.files.atomic import write_bytes, write_text
 from mohoflow.plan.execute import Outputs, compute
 from mohoflow.plan.study import Plan
@@ -30,13 +30,13 @@ from mohoflow.plan.task import Task
 from mohoflow.read.inputs.lines import prepare_lines
 from mohoflow.read.purposes import choose
 from mohoflow.read.units import metres_in
-from mohoflow.report.inset import MapInAxes
-from mohoflow.report.main_map import Overlays, draw_map
+from mohoflow.report.figures.inset import MapInAxes
+from mohoflow.report.figures.main_map import Overlays, draw_map
+from mohoflow.report.figures.sections import draw_section
+from mohoflow.report.figures.sheet import MapSheet
+from mohoflow.report.figures.style import MM_PER_INCH, WIDTH, house_style
 from mohoflow.report.profile import bends_of
 from mohoflow.report.results import station_table
-from mohoflow.report.sections import draw_section
-from mohoflow.report.sheet import MapSheet
-from mohoflow.report.style import MM_PER_INCH, WIDTH, house_style
 
 
 def plot_map(

@@ -12,7 +12,6 @@ import xarray as xr
 
 from mohoflow.api.places import places_of
 from mohoflow.api.warning import warn
-from mohoflow.config.sources import Lengths, Table
 from mohoflow.core import limits
 from mohoflow.core.errors import InputError
 from mohoflow.earth.bodies import Law, Part, sliced, user_layer
@@ -21,6 +20,7 @@ from mohoflow.earth.constants import KM, RADIUS
 from mohoflow.earth.grid import Grid, described
 from mohoflow.earth.layer import MassLayer, height_range
 from mohoflow.earth.observable import UNITS, Functional, Observable
+from mohoflow.fetch.sources import Lengths, Table
 from mohoflow.files.netcdf import in_file_units
 from mohoflow.forward.spectral import layer_potential, spectral_field_at
 from mohoflow.read.formats.netcdf_grids import from_dataset

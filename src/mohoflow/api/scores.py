@@ -13,10 +13,10 @@ from mohoflow.api.arrays import on_cells
 from mohoflow.api.objects import with_files
 from mohoflow.api.study import Prepared
 from mohoflow.config.load import checked
-from mohoflow.config.sources import Lengths, Reference
 from mohoflow.core.errors import InputError
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.sites import DEPTH_NAME
+from mohoflow.fetch.sources import Lengths, Reference
 from mohoflow.plan.task import Task
 from mohoflow.read.lengths import metres_per_unit
 from mohoflow.validation.scores import as_table

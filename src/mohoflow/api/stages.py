@@ -23,7 +23,7 @@ from mohoflow.plan.reach import settings_reach
 from mohoflow.plan.runner import Runner
 from mohoflow.plan.stages import Stages
 from mohoflow.plan.task import CACHE
-from mohoflow.report.unheeded import setting_warnings
+from mohoflow.report.text.setting_warnings import setting_warnings
 
 
 def prepare(

@@ -21,7 +21,7 @@ def component_potential(values: np.ndarray, observable: Observable, area: Grid) 
         return np.zeros((2, 2, 2))
     from mohoflow.combine.weighing import weigh  # slow to import, and few jobs need it
 
-    samples = Samples(observable, area, values, np.ones(area.shape)).coarsened()
+    samples = Samples(observable, area, values, np.ones(area.shape)).on_coarser_cells()
     return weigh({"": samples}, 0.0).potential
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.harmonics import fade, field_on, max_degree_of, scaled
 from mohoflow.earth.observable import Observable, converged_degree
-from mohoflow.earth.raster import Raster
+from mohoflow.earth.raster import Raster, resample
 
 _FINEST = 0.25  # degrees
 _TOP_DEGREE = 720  # what those cells resolve. No Moho shows beyond.
@@ -111,19 +111,16 @@ class Samples:
         misfit = self.values - field_on(blurred, self.observable, self.cells)
         return misfit - self.has_offset * np.average(misfit, weights=self.share * self.cells.areas)
 
-    def coarsened(self) -> Samples:
+    def on_coarser_cells(self) -> Samples:
         """Average cells that are finer than the combination."""
         fine = self.cells
         if fine.spacing >= _FINEST:
             return self
         cells = fine.covering(_FINEST)
 
-        def summed(values: np.ndarray) -> np.ndarray:
-            (mean,), covered = Raster.on(fine, values).area_means(cells, [np.positive])
-            return np.nan_to_num(mean) * covered
-
-        share = summed(self.share)
-        values = summed(self.share * self.values) / np.maximum(share, 1e-30)
+        share = resample(Raster.on(fine, self.share), cells, "diluted")
+        total = resample(Raster.on(fine, self.share * self.values), cells, "diluted")
+        values = total / np.maximum(share, 1e-30)
         return replace(self, cells=cells, values=values, share=share, are_means=True)
 
 

@@ -39,7 +39,7 @@ def combine_fields(
     `measured` has the completed field of each member that is a user's own. The rest are the model.
     """
     data = _samples_of(measured, members, area)
-    coarse = {name: samples.coarsened() for name, samples in data.items()}
+    coarse = {name: samples.on_coarser_cells() for name, samples in data.items()}
     top = next((samples.top_degree for samples in coarse.values()), model_degree)
     from_model = {name: member for name, member in members.items() if name not in measured}
     of_model = _model_weights(from_model, area, model_degree, top)

@@ -4,7 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from mohoflow.config.base import Name, Number, Settings
+from mohoflow.core.settings import Name, Number, Settings
 
 
 class CalibrationSettings(Settings):

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 from mohoflow.config.fields import ObservableSettings
-from mohoflow.config.sources import ObservedGrid, Survey
 from mohoflow.earth.components import POWER_SHARE
 from mohoflow.earth.observable import Observable
+from mohoflow.fetch.sources import ObservedGrid, Survey
 
 Names = tuple[str, ...]
 Observables = Mapping[str, ObservableSettings]

@@ -4,9 +4,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, create_model
 
-from mohoflow.config.base import Number, Settings
-from mohoflow.config.masses import MASSES
-from mohoflow.config.sources import (
+from mohoflow.core.settings import Number, Settings
+from mohoflow.fetch.sources import (
     Ages,
     Basin,
     CrustModel,
@@ -18,6 +17,7 @@ from mohoflow.config.sources import (
     RiftAges,
     Thickness,
 )
+from mohoflow.model.known_masses import MASSES
 
 _GRID_KEYS: dict[str, Any] = {
     name: (mass.grid | None, None) for name, mass in MASSES.items() if mass.grid

@@ -4,7 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from mohoflow.config.base import Number, Settings
+from mohoflow.core.settings import Number, Settings
 
 Spread = Annotated[Number, Field(ge=0, le=300)]
 Length = Annotated[Number, Field(ge=10, le=5000)]

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from mohoflow.config.base import Count, Number, Positive, Settings
+from mohoflow.core.settings import Count, Number, Positive, Settings
 
 _DIGITS = 6  # of a drawn number, so that it can be read and typed again
 

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 from mohoflow.config.combination import Combination
 from mohoflow.config.fields import NOT_STEPS
-from mohoflow.config.masses import MASSES, STEPS
 from mohoflow.config.methods.base import CRUST1, Method
 from mohoflow.config.study import BASELINES, WITHOUT_GRAVITY, Study
 from mohoflow.fetch.catalogue import catalogue
+from mohoflow.model.known_masses import MASSES, STEPS
 
 
 def find_faults(study: Study) -> Iterator[str]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any, get_args
 
-from mohoflow.config.base import Settings
+from mohoflow.core.settings import Settings
 from mohoflow.core.spelling import nearest_spelling
 
 

@@ -12,11 +12,11 @@ from typing import Any, TypeVar
 import yaml
 from pydantic import ValidationError
 
-from mohoflow.config.base import Settings
 from mohoflow.config.faults import find_faults
 from mohoflow.config.hints import unknown_key
 from mohoflow.config.study import Study
 from mohoflow.core.errors import InputError
+from mohoflow.core.settings import Settings
 from mohoflow.files.text import open_text
 
 _NOT_OF_THE_FILE = {"max_degree", "epoch", "geometry", "sampling", "draw"}

@@ -9,11 +9,11 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import Discriminator, Field, Tag, model_validator
 
-from mohoflow.config.base import Number, Settings
-from mohoflow.config.sources import Source
+from mohoflow.core.settings import Number, Settings
 from mohoflow.earth.angles import parse_angle
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.polygon import Polygon, kept_to
+from mohoflow.fetch.sources import Source
 
 Latitude = Annotated[Number, Field(ge=-90, le=90)]
 Longitude = Annotated[Number, Field(ge=-360, le=540)]

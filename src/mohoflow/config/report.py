@@ -5,8 +5,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, field_validator
 
-from mohoflow.config.base import Count, Number, Positive, Settings, as_several
-from mohoflow.config.sources import Table
+from mohoflow.core.settings import Count, Number, Positive, Settings, as_several
+from mohoflow.fetch.sources import Table
 
 
 class Lines(Table):

@@ -6,25 +6,26 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
-from mohoflow.config.base import Name, Number, Settings, Spacing, as_several
 from mohoflow.config.calibration import CalibrationSettings
 from mohoflow.config.combination import Combination, combinations_of, field_name
 from mohoflow.config.data import Data
 from mohoflow.config.density_priors import DensityPriors
-from mohoflow.config.fields import Densities, Engine, Filter, Layer, ObservableSettings, Stripping
-from mohoflow.config.masses import MASSES, OWN_LAYER, Mass
+from mohoflow.config.fields import Engine, Layer, ObservableSettings, Stripping
 from mohoflow.config.methods.base import CRUST1, Method
 from mohoflow.config.methods.world import Joint
-from mohoflow.config.recipe import Constants, Recipe, Window
 from mohoflow.config.region import AnyRegion, Section
 from mohoflow.config.report import Report
 from mohoflow.config.solutions import METHODS, Solution
-from mohoflow.config.sources import Reference
 from mohoflow.config.sweep import Sweep
 from mohoflow.core import limits
+from mohoflow.core.settings import Name, Number, Settings, Spacing, as_several
 from mohoflow.earth.components import COMPONENTS
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.observable import UNITS, cut_shows
+from mohoflow.fetch.sources import Reference
+from mohoflow.model.known_masses import MASSES, OWN_LAYER, Mass
+from mohoflow.model.materials import Densities
+from mohoflow.model.recipes import Constants, Filter, Recipe, Window
 
 BASELINES = ("constant", "airy", "stations_only")
 SHIPPED_STATIONS = ("seiscrust", "usgs_gsc")  # what the shipped calibrations were fitted to

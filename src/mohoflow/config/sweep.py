@@ -6,9 +6,9 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
-from mohoflow.config.base import Count, Name, Settings
 from mohoflow.config.distributions import Distribution
 from mohoflow.core import limits
+from mohoflow.core.settings import Count, Name, Settings
 
 # The sections that cannot be swept, and why.
 _FIXED = {

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from mohoflow.config.fields import Densities
 from mohoflow.config.solutions import AnyMethod
 from mohoflow.config.study import Sources
+from mohoflow.model.materials import Densities
 
 
 @dataclass(frozen=True)

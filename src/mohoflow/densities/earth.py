@@ -9,7 +9,7 @@ from mohoflow.earth.constants import DEEPEST_MOHO
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.harmonics import analyse_smooth, resized, scaled
 from mohoflow.earth.layer import MassLayer
-from mohoflow.earth.raster import Raster, coarsened, resampled
+from mohoflow.earth.raster import Raster, resample
 from mohoflow.forward.spectral import layer_potential
 from mohoflow.inversion.physical import levelling
 from mohoflow.inversion.physical.estimate import cell_means
@@ -46,8 +46,8 @@ class Earth:
         area = self.inputs.area
         excess = self.solved - cell_means(self.inputs.world["moho"].values, area)
         level = broad_level(excess, self.inputs, self.world.physics)
-        (within,), share = Raster.on(area, excess).area_means(self.grid, [np.positive])
-        beyond = resampled(level, levelling.GRID, self.grid)
+        within, share = Raster.on(area, excess).area_mean(self.grid)
+        beyond = resample(Raster.on(levelling.GRID, level), self.grid)
         depth = self._first + share * np.nan_to_num(within) + (1 - share) * beyond
         return np.clip(depth, self.bed, DEEPEST_MOHO)
 
@@ -55,13 +55,13 @@ class Earth:
     def bed(self) -> np.ndarray:
         """The depth of the solid surface under any ice."""
         ground = self.inputs.ground
-        return coarsened(ground["basement"].values - ground["sediments"].values, self.grid)
+        return resample(ground["basement"] - ground["sediments"], self.grid)
 
     @cached_property
     def moho_potential(self) -> np.ndarray:
         """The potential of this Moho and of the rifts' heat, as far as the data hold it."""
         first = self.inputs.world["explained"].values - self.inputs.world["regional"].values
-        oceanic = coarsened(self.world.map("oceanic"), self.grid)
+        oceanic = resample(self.inputs.ground["oceanic"], self.grid)
         change = self.potential_of(self.world.relief(self.grid, self.moho, self._first, oceanic))
         return first + resized(scaled(change, self.passed), first.shape[-1] - 1)
 

@@ -6,13 +6,10 @@ import numpy as np
 import xarray as xr
 
 from mohoflow.config.density_priors import DensityPriors
-from mohoflow.config.physics import Physics
 from mohoflow.core.gathering import gathering
 from mohoflow.core.notes import with_notes
 from mohoflow.densities.earth import Earth
 from mohoflow.densities.reference import reference_column
-from mohoflow.densities.split import Split, Storey
-from mohoflow.earth.column import crust_storeys
 from mohoflow.earth.constants import (
     KM,
     MOST_CRUSTAL_ANOMALY,
@@ -30,6 +27,9 @@ from mohoflow.inversion.physical.world import World
 from mohoflow.inversion.problem import Inputs
 from mohoflow.inversion.residual import unexplained_share
 from mohoflow.inversion.solve import WITH_MARGIN
+from mohoflow.inversion.split import Split, Storey
+from mohoflow.model.earth_model import crust_storeys
+from mohoflow.model.physics import Physics
 
 _DENSITY = "kg m-3"
 _MOST: dict[Storey, float] = {"crust": MOST_CRUSTAL_ANOMALY, "mantle": MOST_MANTLE_ANOMALY}

@@ -6,18 +6,18 @@ import numpy as np
 import xarray as xr
 
 from mohoflow.config.density_priors import DensityPriors
-from mohoflow.config.recipe import Recipe
 from mohoflow.earth.constants import KM
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.layer import column_mass
-from mohoflow.earth.raster import resampled, resampled_map
-from mohoflow.forward.thermal import heat_mass
+from mohoflow.earth.raster import Raster, resample
 from mohoflow.inversion.physical.estimate import cell_means
 from mohoflow.inversion.physical.margins import thinning_of
 from mohoflow.inversion.physical.world import World
 from mohoflow.inversion.problem import Inputs
-from mohoflow.masses.mantle import roots
-from mohoflow.masses.sediments import mean_density
+from mohoflow.model.masses.mantle import roots
+from mohoflow.model.masses.sediments import mean_density
+from mohoflow.model.recipes import Recipe
+from mohoflow.model.thermal import heat_mass
 
 _OF_THE_CRUST = {"oceanic_density", "upper_crust_density", "lower_crust_density", "upper_crust_km"}
 
@@ -62,7 +62,7 @@ def _rift_mass(world: World, inputs: Inputs) -> np.ndarray:
     """Give the mass in kg/m² of the heat that the world's first Moho was found with."""
     grid = inputs.grid
     names = ("basement", "rift_age", "rifted")
-    basement, age, rifted = (resampled_map(inputs.ground[name], grid) for name in names)
+    basement, age, rifted = (resample(inputs.ground[name], grid) for name in names)
     thickness = cell_means(inputs.world["moho"].values, grid) - basement
     mass = heat_mass(thinning_of(thickness, world.physics), age, world.mantle)
     return world.physics.rift_heat * rifted * mass
@@ -75,9 +75,11 @@ def _plate_mass(
     mass = np.zeros(grid.shape)
     if "plate" in stripped:
         heat = heat_mass(np.ones(1), lithosphere["age"].values, world.mantle)
-        mass += resampled(lithosphere["oceanic"].values * heat, Grid.of(lithosphere), grid)
+        mass += resample(
+            Raster.on(Grid.of(lithosphere), lithosphere["oceanic"].values * heat), grid
+        )
     if "roots" in stripped:
         layers = roots(lithosphere, world.ground, world.mantle, world.physics.rift_heat)
         cells = layers[0].grid
-        mass += resampled(column_mass(layers, cells), cells, grid)
+        mass += resample(Raster.on(cells, column_mass(layers, cells)), grid)
     return mass

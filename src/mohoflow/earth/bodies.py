@@ -42,7 +42,7 @@ def user_layer(
     shares: dict[str, np.ndarray] = {}
     for name, part in parts.items():
         if isinstance(part, Raster):
-            (values[name],), shares[name] = part.area_means(grid, [np.positive])
+            values[name], shares[name] = part.area_mean(grid)
         elif not callable(part):
             values[name] = np.full(grid.shape, part)
     present = np.isfinite(values["top_km"]) & np.isfinite(values["bottom_km"])

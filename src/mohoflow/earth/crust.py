@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from mohoflow.earth.grid import Grid
-from mohoflow.earth.raster import regridded, resampled, resampled_map
+from mohoflow.earth.raster import Raster, resample
 from mohoflow.earth.sites import DEPTH_NAME
 
 SEDIMENTS = ("upper_sediments", "middle_sediments", "lower_sediments")
@@ -21,13 +21,13 @@ def layer_of(crust: xr.Dataset, name: str) -> tuple[np.ndarray, np.ndarray, np.n
 
 def crust_reference(crust: xr.Dataset, area: Grid) -> xr.Dataset:
     """Give CRUST1.0's own Moho as a reference."""
-    depth = regridded(crust["moho_depth"], area)
+    depth = resample(crust["moho_depth"], area, "mean")
     return xr.Dataset({"moho_depth": area.array(depth, "m", DEPTH_NAME)})
 
 
 def bed_depth(relief: xr.Dataset, grid: Grid) -> np.ndarray:
     """Give the depth in m of the solid surface under any ice."""
-    return resampled_map(relief["ice"] - relief["elevation"], grid)
+    return resample(relief["ice"] - relief["elevation"], grid)
 
 
 def basement_depth(
@@ -36,15 +36,15 @@ def basement_depth(
     """Give the depth in m of the base of the sediments."""
     top, base = layer_of(crust, SEDIMENTS[0])[0], layer_of(crust, SEDIMENTS[-1])[1]
     bed, tiles = bed_depth(relief, grid), Grid.of(crust)
-    depth = bed + resampled(top - base, tiles, grid)
+    depth = bed + resample(Raster.on(tiles, top - base), grid)
     if grid.spacing >= tiles.spacing:  # on finer cells the model's own base would show its tiles
-        depth = np.maximum(depth, resampled(-base, tiles, grid))
+        depth = np.maximum(depth, resample(Raster.on(tiles, -base), grid))
     if sediment_grids is None:
         return depth
     share = thickness = np.zeros(grid.shape)
     for given, coverage in sediment_covers(sediment_grids).values():
-        share = share + resampled_map(coverage, grid)
-        thickness = thickness + resampled_map(given * coverage, grid)
+        share = share + resample(coverage, grid)
+        thickness = thickness + resample(given * coverage, grid)
     return (1 - share) * depth + share * bed + thickness
 
 

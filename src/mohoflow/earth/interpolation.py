@@ -4,7 +4,7 @@ import numpy as np
 from scipy import ndimage
 
 from mohoflow.earth.grid import Grid
-from mohoflow.earth.raster import Raster, gaps_filled
+from mohoflow.earth.raster import Raster, gaps_filled, resample
 
 _RIM = 12  # nodes, beyond which a spline feels nothing of an edge
 _LOBES = 4  # of the low-pass filter, on each side
@@ -16,7 +16,7 @@ def at_centres_smoothly(raster: Raster, grid: Grid, finest: float = 0.0) -> np.n
 
     Detail finer than `finest` degrees, as a half wavelength, is first taken out as noise.
     """
-    plain = raster.at_centres(grid)
+    plain = resample(raster, grid, "linear")
     if np.isnan(plain).all():
         return plain
     steps = [float(np.median(np.diff(axis))) for axis in (raster.lat, raster.lon)]

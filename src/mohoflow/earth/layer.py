@@ -12,7 +12,7 @@ import xarray as xr
 
 from mohoflow.core.errors import InputError
 from mohoflow.earth.grid import Grid
-from mohoflow.earth.raster import Raster
+from mohoflow.earth.raster import Raster, resample
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,7 +136,7 @@ def in_place_of_rock(
 def column_mass(layers: list[MassLayer], grid: Grid) -> np.ndarray:
     """Average the layers' mass in kg/m² onto a grid."""
     columns = (Raster.on(layer.grid, next(layer.moments(0.0, 1.0))) for layer in layers)
-    return np.sum([np.nan_to_num(raster.area_mean(grid)) for raster in columns], axis=0)
+    return np.sum([resample(raster, grid, "diluted") for raster in columns], axis=0)
 
 
 def polynomial_terms(density: Callable[[float], np.ndarray], count: int) -> np.ndarray:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 import xarray as xr
@@ -34,6 +35,11 @@ class Raster:
     def on(cls, grid: Grid, values: np.ndarray) -> Raster:
         return cls(grid.lat, grid.lon, values.__getitem__)
 
+    def area_mean(self, grid: Grid) -> tuple[np.ndarray, np.ndarray]:
+        """Average the values that each cell has, and give the share of the cell that they cover."""
+        (mean,), coverage = self.area_means(grid, [np.positive])
+        return mean, coverage
+
     def area_means(
         self, grid: Grid, transforms: Sequence[Callable[[np.ndarray], np.ndarray]]
     ) -> tuple[list[np.ndarray], np.ndarray]:
@@ -58,11 +64,6 @@ class Raster:
         coverage = sums[-1] / (np.diff(target)[:, None] * grid.spacing)
         area = np.where(coverage > 1e-6, sums[-1], np.nan)
         return [total / area for total in sums[:-1]], np.clip(np.round(coverage, 6), 0, 1)
-
-    def area_mean(self, grid: Grid) -> np.ndarray:
-        """Average over each cell. The mean is NaN where data cover less than half of it."""
-        (mean,), coverage = self.area_means(grid, [np.positive])
-        return np.where(coverage >= 0.5, mean, np.nan)
 
     def sample(self, lat: np.ndarray, lon: np.ndarray, *, nearest: bool = False) -> np.ndarray:
         """Interpolate bilinearly at points.
@@ -122,9 +123,6 @@ class Raster:
         west = self._lon_edges[0] - _ROUNDING
         return (lon - west) % 360 + west
 
-    def at_centres(self, grid: Grid, *, nearest: bool = False) -> np.ndarray:
-        return self.sample(grid.lat[:, None], grid.lon[None, :], nearest=nearest)
-
     def scaled(self, factor: float) -> Raster:
         """Multiply the values by a factor, reading them once and for all."""
         return Raster(self.lat, self.lon, (self.read(slice(None)) * factor).__getitem__)
@@ -168,45 +166,59 @@ def _edges(centres: np.ndarray) -> np.ndarray:
     return np.r_[2 * centres[0] - middle[0], middle, 2 * centres[-1] - middle[-1]]
 
 
-def regridded(data: xr.DataArray, grid: Grid) -> np.ndarray:
-    """Average a gridded array over another grid's cells.
+def resample(
+    source: xr.DataArray | Raster,
+    grid: Grid,
+    method: Literal["auto", "mean", "diluted", "linear", "nearest", "spline"] = "auto",
+) -> np.ndarray:
+    """Bring a map onto the cells of a grid.
 
-    Cells stay blocks when they are divided.
+    `mean` averages by area, so cells stay blocks when they are divided. It leaves a gap where data
+    cover under half of a cell, whereas `diluted` counts gaps as zeros and so keeps the total.
+    `linear`, `nearest` and `spline` read the map at the centres, the last without creases. `auto`
+    is `mean` onto coarser cells, and `linear` onto finer ones so that no tiles show.
     """
-    if Grid.of(data) == grid:
-        return data.values.astype(float)
-    return Raster.of(data).area_mean(grid)
+    raster = source if isinstance(source, Raster) else Raster.of(source)
+    if method == "auto" and grid.spacing < 0.999 * np.median(np.diff(raster.lat)):
+        values = resample(raster, grid, "linear")
+        beside_gap = np.isnan(values)
+        if beside_gap.any():
+            values[beside_gap] = resample(raster, grid, "mean")[beside_gap]
+        return values
+    if method == "spline":
+        return _spline(raster, grid)
+    if method in ("linear", "nearest"):
+        return raster.sample(grid.lat[:, None], grid.lon, nearest=method == "nearest")
+    if (blocks := _block_means(raster, grid)) is not None:
+        return blocks
+    mean, coverage = raster.area_mean(grid)
+    if method == "diluted":
+        return np.nan_to_num(mean) * coverage
+    return np.where(coverage >= 0.5, mean, np.nan)
 
 
-def resampled(values: np.ndarray, source: Grid, grid: Grid) -> np.ndarray:
-    """Average onto a coarser grid, or interpolate onto a finer one, so that no tiles show."""
-    if source == grid:
-        return values.astype(float)
-    raster = Raster.on(source, values)
-    if grid.spacing >= source.spacing:
-        return raster.area_mean(grid)
-    return raster.at_centres(grid)
+def _block_means(raster: Raster, grid: Grid) -> np.ndarray | None:
+    """Average a map that has no gaps and whose cells divide the grid's, which is far quicker."""
+    parts = max(raster.lat.size // grid.rows, 1)
+    fine = grid.divided(parts)
+    if not (np.array_equal(raster.lat, fine.lat) and np.array_equal(raster.lon, fine.lon)):
+        return None
+    values = np.array(raster.read(slice(None)), float)
+    if np.isnan(values).any():
+        return None
+    if parts == 1:
+        return values
+    rows = (values * fine.areas).reshape(grid.rows, parts, -1).sum(axis=1)
+    return rows.reshape(*grid.shape, parts).sum(axis=2) / grid.areas
 
 
-def resampled_map(data: xr.DataArray, grid: Grid) -> np.ndarray:
-    """Resample an array that carries its own grid."""
-    return resampled(data.values, Grid.of(data), grid)
-
-
-def coarsened(values: np.ndarray, grid: Grid) -> np.ndarray:
-    """Average a map of the whole Earth over the cells of a grid that its own cells divide."""
-    return values.reshape(grid.rows, -1, grid.columns, len(values) // grid.rows).mean(axis=(1, 3))
-
-
-def splined(values: np.ndarray, source: Grid, grid: Grid) -> np.ndarray:
-    """Interpolate by cubic splines, which unlike bilinear values have no creases."""
+def _spline(raster: Raster, grid: Grid) -> np.ndarray:
     from scipy.ndimage import map_coordinates  # slow to import
 
-    rim = 12 if source.wraps else 0  # cells, beyond which a spline feels nothing of an edge
-    padded = np.pad(values.astype(float), ((0, 0), (rim, rim)), "wrap")
-    rows = (grid.lat - source.south) / source.spacing
-    columns = (source.unwrap(grid.lon) - source.west) / source.spacing + rim
-    return map_coordinates(padded, np.meshgrid(rows, columns, indexing="ij"), mode="nearest")
+    rim = 12 if raster.wraps else 0  # cells, beyond which a spline feels nothing of an edge
+    padded = np.pad(raster.read(slice(None)).astype(float), ((0, 0), (rim, rim)), "wrap")
+    rows, columns = raster.indices(grid.lat, grid.lon)
+    return map_coordinates(padded, np.meshgrid(rows, columns + rim, indexing="ij"), mode="nearest")
 
 
 def gaps_filled(values: np.ndarray) -> np.ndarray:

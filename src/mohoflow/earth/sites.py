@@ -88,7 +88,7 @@ class Sites:
         if self.binned and self.grid.spacing < 1:
             lat, lon = self.grid.lat_edges, self.grid.lon_edges
             cells = Grid.within(lat[0] - 1, lat[-1] + 1, lon[0] - 1, lon[-1] + 1, 1.0)
-            (means,), _ = raster.area_means(cells, [np.positive])
+            means, _ = raster.area_mean(cells)
             raster = Raster.on(cells, means)
         return (raster.sample_to_edge if self.grid.mask else raster.sample)(self.lat, self.lon)
 

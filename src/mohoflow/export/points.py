@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from mohoflow.config.sources import Table
 from mohoflow.core.errors import InputError
 from mohoflow.earth.raster import Raster
 from mohoflow.export.solution import stored_maps
+from mohoflow.fetch.sources import Table
 from mohoflow.files.csv import as_csv
 from mohoflow.read.formats.station_rows import read_point_rows
 from mohoflow.read.formats.tables import number

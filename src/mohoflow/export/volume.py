@@ -6,9 +6,9 @@ import numpy as np
 import xarray as xr
 
 from mohoflow.core.errors import InputError
-from mohoflow.earth.column import Storey, anomalous_storeys, storeys
 from mohoflow.earth.grid import described
 from mohoflow.export.solution import in_order
+from mohoflow.model.earth_model import Storey, anomalous_storeys, storeys
 
 _MOST_VOXELS = 50_000_000  # beyond, the depth's step doubles
 

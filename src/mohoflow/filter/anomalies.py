@@ -5,7 +5,6 @@ from collections.abc import Mapping
 import numpy as np
 import xarray as xr
 
-from mohoflow.config.fields import Densities
 from mohoflow.earth.constants import KM
 from mohoflow.earth.crs import with_crs
 from mohoflow.earth.grid import Grid
@@ -15,8 +14,9 @@ from mohoflow.earth.observable import Observable
 from mohoflow.earth.origin import Origin
 from mohoflow.filter.power import bouguer_spectrum
 from mohoflow.forward.spectral import sheet_gain, smooth_potential
-from mohoflow.masses.near_ground import BROAD_DEGREE, broad_part
-from mohoflow.masses.terrain import surface_load
+from mohoflow.model.masses.terrain import surface_load
+from mohoflow.model.materials import Densities
+from mohoflow.stripping.near_ground import BROAD_DEGREE, broad_part
 
 # The classical constants of Airy and Heiskanen (Heiskanen & Moritz 1967, section 3-4).
 _AIRY_DEPTH = 30 * KM

@@ -5,13 +5,13 @@ from collections.abc import Mapping
 import numpy as np
 import xarray as xr
 
-from mohoflow.config.fields import NOT_STEPS, Filter
-from mohoflow.config.recipe import Recipe
+from mohoflow.config.fields import NOT_STEPS
 from mohoflow.core.notes import notes_in, notes_of, with_notes
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.harmonics import field_on
 from mohoflow.earth.observable import Observable
 from mohoflow.earth.origin import Origin
+from mohoflow.model.recipes import Filter, Recipe
 
 # Attributes that all corrections have alike.
 _SHARED = ("functional", "height_m", "component", "engine")

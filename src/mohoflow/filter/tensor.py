@@ -7,13 +7,13 @@ import numpy as np
 import xarray as xr
 
 from mohoflow.combine.conversion import continued_up
-from mohoflow.config.recipe import Recipe, Window
 from mohoflow.earth.components import COMPONENTS
 from mohoflow.earth.crs import with_crs
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.harmonics import fields_on, max_degree_of, resized, scaled
 from mohoflow.earth.observable import Observable
-from mohoflow.masses.fields import total_potential
+from mohoflow.model.recipes import Recipe, Window
+from mohoflow.stripping.fields import total_potential
 from mohoflow.synthesis.disturbance import model_window
 
 

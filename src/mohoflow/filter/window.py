@@ -5,13 +5,13 @@ from collections.abc import Mapping
 import numpy as np
 import xarray as xr
 
-from mohoflow.config.recipe import Recipe, Window
 from mohoflow.core.notes import notes_in, notes_of, with_notes
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.harmonics import field_on, scaled
 from mohoflow.earth.observable import Observable
 from mohoflow.earth.origin import Origin
 from mohoflow.filter.refine import as_files, with_refined
+from mohoflow.model.recipes import Recipe, Window
 from mohoflow.synthesis.disturbance import model_window
 
 

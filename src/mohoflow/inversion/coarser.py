@@ -9,7 +9,7 @@ import xarray as xr
 
 from mohoflow.earth.grid import Grid, Mask
 from mohoflow.earth.origin import Origin
-from mohoflow.earth.raster import Raster, splined
+from mohoflow.earth.raster import Raster, resample
 from mohoflow.inversion.problem import Estimate, Problem
 
 Invert = Callable[[Problem, Any], Estimate]
@@ -36,7 +36,7 @@ def _coarsened(problem: Problem) -> Problem:
     area = inputs.area.covering(_SPACING)
 
     def means(values: np.ndarray) -> np.ndarray:
-        return Raster.on(inputs.area, values).area_means(area, [np.positive])[0][0]
+        return Raster.on(inputs.area, values).area_mean(area)[0]
 
     def averaged(maps: xr.Dataset) -> xr.Dataset:
         if "station" in maps.dims:
@@ -52,9 +52,8 @@ def _coarsened(problem: Problem) -> Problem:
     references = {name: averaged(reference) for name, reference in inputs.references.items()}
     grid = inputs.grid.covering(_SPACING)
     if inputs.grid.mask:
-        fine = Raster.on(inputs.grid, inputs.grid.inside)
-        (share,), coverage = fine.area_means(grid, [np.positive])
-        grid = replace(grid, mask=Mask.of(share * coverage >= 0.5 * np.nanmax(share * coverage)))
+        share = resample(Raster.on(inputs.grid, inputs.grid.inside), grid, "diluted")
+        grid = replace(grid, mask=Mask.of(share >= 0.5 * share.max()))
     coarse = replace(
         inputs, grid=grid, area=area, fields=fields, references=references, wanted=None
     )
@@ -63,7 +62,7 @@ def _coarsened(problem: Problem) -> Problem:
 
 def _refined(estimate: Estimate, coarse: Grid, fine: Grid) -> Estimate:
     def smooth(values: np.ndarray) -> np.ndarray:
-        return splined(values, coarse, fine)
+        return resample(Raster.on(coarse, values), fine, "spline")
 
     predicted = estimate.predicted
     if callable(predicted):

@@ -6,7 +6,7 @@ from mohoflow.config.methods.world import Given
 from mohoflow.core.notes import notes_of
 from mohoflow.earth.constants import KM, USUAL_MOHO_ERROR
 from mohoflow.earth.extension import faded_out
-from mohoflow.earth.raster import resampled
+from mohoflow.earth.raster import Raster, resample
 from mohoflow.inversion.physical import levelling
 from mohoflow.inversion.physical.estimate import cell_means
 from mohoflow.inversion.physical.fit import broad_level, explained_fields
@@ -55,5 +55,5 @@ def _filled(given: np.ndarray, inputs: Inputs, settings: Given) -> np.ndarray:
     area = inputs.area
     first = cell_means(inputs.world["moho"].values, area)
     level = broad_level(given - first, inputs, settings.physics)
-    levelled = first + resampled(level, levelling.GRID, area)
+    levelled = first + resample(Raster.on(levelling.GRID, level), area)
     return levelled + faded_out(given - levelled, area)

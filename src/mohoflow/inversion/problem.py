@@ -10,18 +10,17 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from mohoflow.config.fields import Densities
 from mohoflow.config.methods.base import CRUST1
 from mohoflow.core.errors import InputError
 from mohoflow.earth.crust import basement_depth, crust_reference
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.layer import MassLayer
 from mohoflow.earth.observable import Observable
-from mohoflow.earth.raster import regridded, resampled_map
+from mohoflow.earth.raster import resample
 from mohoflow.earth.sites import Sites, is_stations, without_fold
-from mohoflow.earth.slabs import slab_depth_on
 from mohoflow.filter.spectrum import refined_potential
 from mohoflow.forward.moho import levelled, moho_field
+from mohoflow.model.materials import Densities
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,23 +72,23 @@ class Inputs:
 
     @cached_property
     def elevation(self) -> np.ndarray:
-        return resampled_map(self.relief["elevation"], self.area)
+        return resample(self.relief["elevation"], self.area)
 
     @property
     def at_sea(self) -> np.ndarray:
-        return (self.elevation < 0) & (regridded(self.relief["sea"], self.area) < 0)
+        return (self.elevation < 0) & (resample(self.relief["sea"], self.area, "mean") < 0)
 
     @cached_property
     def oceanic(self) -> np.ndarray:
         """The share of oceanic crust, for a method that gets the `ground`."""
-        return resampled_map(self.ground["oceanic"], self.area)
+        return resample(self.ground["oceanic"], self.area)
 
     @cached_property
     def slab_depth(self) -> np.ndarray:
         """The depth of the shallowest slab's top, with NaN where none is known."""
         if self.slabs is None:
             return np.full(self.area.shape, np.nan)
-        return slab_depth_on(self.slabs["depth"], self.area)
+        return resample(self.slabs["depth"], self.area)
 
     @cached_property
     def basement(self) -> np.ndarray:

@@ -9,7 +9,6 @@ import numpy as np
 import xarray as xr
 
 from mohoflow.config.methods.base import Fit, Method
-from mohoflow.config.recipe import Recipe
 from mohoflow.config.solutions import AnyMethod
 from mohoflow.core.errors import DivergenceError
 from mohoflow.core.gathering import gathering
@@ -20,13 +19,14 @@ from mohoflow.earth.crust import bed_depth
 from mohoflow.earth.grid import described
 from mohoflow.earth.harmonics import wavelength
 from mohoflow.earth.origin import Origin
-from mohoflow.earth.raster import resampled_map
+from mohoflow.earth.raster import resample
 from mohoflow.earth.sites import DEPTH_NAME, is_stations
 from mohoflow.earth.slabs import TWO_MOHOS
 from mohoflow.inversion.coarser import on_fewer_cells
 from mohoflow.inversion.members import with_members
 from mohoflow.inversion.problem import Estimate, Inputs, Problem
 from mohoflow.inversion.residual import residual_density, unexplained_share
+from mohoflow.model.recipes import Recipe
 from mohoflow.parameters.resolve import resolve_parameters
 
 WITH_MARGIN = "depth_with_margin"  # for the stage of densities, which drops it
@@ -152,7 +152,7 @@ def _labelled(problem: Problem, estimate: Estimate) -> xr.Dataset:
 
 def _depths(depth: np.ndarray, held: np.ndarray, inputs: Inputs) -> xr.Dataset:
     grid = inputs.grid
-    elevation, sea = (resampled_map(inputs.relief[name], grid) for name in ("elevation", "sea"))
+    elevation, sea = (resample(inputs.relief[name], grid) for name in ("elevation", "sea"))
     water = np.where(sea < 0, np.maximum(-elevation, 0), 0.0)
     flags = {"flag_values": np.array([0, 1], np.int8), "flag_meanings": "free held"}
     return xr.Dataset(

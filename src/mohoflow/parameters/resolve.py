@@ -6,14 +6,14 @@ import numpy as np
 import xarray as xr
 
 from mohoflow.config.methods.base import CRUST1, Fit, MeanOf, Parameters
-from mohoflow.config.sources import DensityGrid
 from mohoflow.core.errors import InputError
 from mohoflow.core.notes import notes_of, with_notes
 from mohoflow.earth.constants import KM
 from mohoflow.earth.crust import CRYSTALLINE, crust_reference, layer_of
 from mohoflow.earth.grid import Grid, described
-from mohoflow.earth.raster import Raster
+from mohoflow.earth.raster import Raster, resample
 from mohoflow.earth.sites import Sites
+from mohoflow.fetch.sources import DensityGrid
 
 _STARTING_CONTRAST = 500.0  # kg/m³, from which a fit starts
 
@@ -82,7 +82,7 @@ def crust1_contrast(
 ) -> np.ndarray:
     """Give CRUST1.0's mantle, less the reference density or less its own lowest crust."""
     above = reference_density if rule == "mantle_minus_reference" else _lowest_crust(crust)
-    return Raster.on(Grid.of(crust), crust["density"].values[-1] - above).area_mean(grid)
+    return resample(Raster.on(Grid.of(crust), crust["density"].values[-1] - above), grid, "mean")
 
 
 def decorrelating_contrast(refined: np.ndarray, unit_field: np.ndarray, moho: np.ndarray) -> float:

@@ -7,7 +7,7 @@ from mohoflow.core.notes import notes_of, printable
 from mohoflow.core.taken import FACTS, taken_rows
 from mohoflow.plan.runner import Runner
 from mohoflow.plan.study import Plan
-from mohoflow.report.unheeded import setting_warnings
+from mohoflow.report.text.setting_warnings import setting_warnings
 
 
 def describe_inputs(study: Study) -> Iterator[str]:

@@ -4,11 +4,11 @@ from collections.abc import Iterable
 from functools import cache, cached_property
 
 from mohoflow.config.combination import Combination, Member
-from mohoflow.config.masses import SURFACE_STEPS
-from mohoflow.config.recipe import Recipe, Window
-from mohoflow.config.sources import Survey
 from mohoflow.config.study import Study
 from mohoflow.core.cost import Cost
+from mohoflow.fetch.sources import Survey
+from mohoflow.model.known_masses import SURFACE_STEPS
+from mohoflow.model.recipes import Recipe, Window
 from mohoflow.plan import costs
 from mohoflow.plan.masses import Masses
 from mohoflow.plan.task import Input, Task
@@ -47,7 +47,7 @@ class Fields(Masses):
             made = {"observable": field.observable, "settings": field.simulate}
             made["reference_density"] = study.stripping.reference_density  # type: ignore[assignment]
             inputs = {"truth": self.references[field.simulate.moho], **self.provinces}
-            function = "mohoflow.forward.simulate:simulate"
+            function = "mohoflow.synthesis.simulate:simulate"
             cost = Cost(seconds=2e-4 * self.area.size)
             return Task("simulate", "gravity", function, made, inputs, cost)
         settings = {"observable": field.observable, "area": self.area, "region": study.grid}

@@ -4,14 +4,14 @@ from functools import cached_property
 from typing import Any
 
 from mohoflow.config.fields import Engine
-from mohoflow.config.masses import UNIT_MOHO, Mass
-from mohoflow.config.physics import Physics
-from mohoflow.config.recipe import Constants, MassCall
 from mohoflow.config.study import SUMMITS_KM
 from mohoflow.core import limits
 from mohoflow.core.cost import Cost
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.observable import converged_degree, cut_shows
+from mohoflow.model.known_masses import UNIT_MOHO, Mass
+from mohoflow.model.physics import Physics
+from mohoflow.model.recipes import Constants, MassCall
 from mohoflow.plan import costs
 from mohoflow.plan.readings import WORLD_GRID, Readings
 from mohoflow.plan.task import Input, Task
@@ -51,7 +51,7 @@ class Masses(Readings):
         else:
             settings["max_degree"] = degree
             cost = costs.spectral(study.relief_grid, max(degree, 360))
-        function = "mohoflow.masses.fields:strip"
+        function = "mohoflow.stripping.fields:strip"
         label = f"{name}-{field.observable.quantity}"
         return Task("strip", label, function, settings, inputs, cost, (mass.function,))
 
@@ -78,7 +78,7 @@ class Masses(Readings):
             "smooth": smooth and mass.detail != "blocks",
         }
         cost = costs.spectral(self._fine_grid if smooth else self.study.relief_grid, degree)
-        function = "mohoflow.masses.fields:expand"
+        function = "mohoflow.stripping.fields:expand"
         return Task("expand", mass.name, function, settings, {"data": data}, cost, (mass.function,))
 
     def call_of(self, name: str, constants: Constants, among: Names = ()) -> MassCall:

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 
-from mohoflow.config.base import Settings
-from mohoflow.config.fields import Filter, ObservableSettings
-from mohoflow.config.sources import GravityModel, Thickness
+from mohoflow.config.fields import ObservableSettings
 from mohoflow.config.study import Study
+from mohoflow.core.settings import Settings
+from mohoflow.fetch.sources import GravityModel, Thickness
+from mohoflow.model.recipes import Filter
 from mohoflow.plan.stages import Stages
 
 _OF_AN_OBSERVABLE = ("skip", "noise", "engine", "filter")

@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 from mohoflow.config.data import Data
-from mohoflow.config.sources import Reference, Source, Survey
 from mohoflow.config.study import Study
 from mohoflow.core import limits
 from mohoflow.core.cost import Cost
@@ -13,6 +12,7 @@ from mohoflow.core.errors import InputError
 from mohoflow.earth.grid import Grid
 from mohoflow.fetch.catalogue import catalogue
 from mohoflow.fetch.locate import Located, locate
+from mohoflow.fetch.sources import Reference, Source, Survey
 from mohoflow.files.archives import is_workbook, unpacked
 from mohoflow.plan import costs
 from mohoflow.plan.task import Input, Task

@@ -4,14 +4,14 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
-from mohoflow.config.fields import Densities
 from mohoflow.config.methods.base import CRUST1, Method, Parameters
 from mohoflow.config.methods.world import Joint
-from mohoflow.config.sources import Source
 from mohoflow.core.cost import Cost
 from mohoflow.earth.grid import Grid
 from mohoflow.fetch.catalogue import catalogue
 from mohoflow.fetch.locate import locate, shipped
+from mohoflow.fetch.sources import Source
+from mohoflow.model.materials import Densities
 from mohoflow.plan import costs
 from mohoflow.plan.fields import Fields
 from mohoflow.plan.task import Input, Task

@@ -126,7 +126,7 @@ class Plan:
         if self.sweep:
             names = ["sweep", "sweep_spread", "sweep_keys"]
             groups["sweep"] = names, {**known, "sweep": self.sweep}
-        function = "mohoflow.report.figures:figure_files"
+        function = "mohoflow.report.figures.files:figure_files"
         cost = costs.figures(study)
         plots = {}
         for group, (names, inputs) in groups.items():
@@ -190,7 +190,7 @@ class Plan:
         inputs["bibliography"] = [shipped("resources/references.bib")]
         settings = {"config": self.config, "reach": settings_reach(stages), "previews": previews}
         settings |= self._drawing | {"user_files": self.user_files}
-        function = "mohoflow.report.page:report_files"
+        function = "mohoflow.report.page.html:report_files"
         cost = costs.loading(self.study)
         paragraphs = tuple(sorted({method.paragraph for method in self.study.solutions.values()}))
         report = Task("report", "page", function, settings, inputs, cost, paragraphs)

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from functools import reduce
 from typing import TypeVar
 
-from mohoflow.config.base import Settings
 from mohoflow.config.combination import Combination
 from mohoflow.config.methods.base import Method
 from mohoflow.config.study import Study
+from mohoflow.core.settings import Settings
 from mohoflow.plan.stages import Stages
 from mohoflow.plan.task import Task
 

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import numpy as np
 
-from mohoflow.config.sources import Survey
 from mohoflow.core.errors import InputError
 from mohoflow.earth.constants import MGAL
 from mohoflow.earth.normal import normal_gravity
+from mohoflow.fetch.sources import Survey
 
 _WHOLE_GRAVITY = (9.70, 9.85)  # m/s², from an aircraft at the equator to a pole
 _LARGEST_ANOMALY = 990 * MGAL  # Mauna Kea has 700

@@ -5,15 +5,15 @@ from pathlib import Path
 
 import numpy as np
 
-from mohoflow.config.sources import (
+from mohoflow.core.errors import InputError
+from mohoflow.core.taken import take
+from mohoflow.earth.constants import DEEPEST_MOHO, KM
+from mohoflow.fetch.sources import (
     Lengths,
     Quantity,
     Reference,
     Signed,
 )
-from mohoflow.core.errors import InputError
-from mohoflow.core.taken import take
-from mohoflow.earth.constants import DEEPEST_MOHO, KM
 from mohoflow.read.formats.statements import Statements
 from mohoflow.read.units import is_unit, metres_in, unit_in
 

@@ -15,7 +15,7 @@ from mohoflow.earth.constants import KM, MOST_MANTLE_ANOMALY, THINNEST_CRUST
 from mohoflow.earth.crust import SEDIMENTS, bed_depth, layer_of
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.layer import MassLayer
-from mohoflow.earth.raster import Raster, resampled
+from mohoflow.earth.raster import Raster, resample
 
 # CRUST1.0 is 5 km RMS off the world's stations, so a typical misfit of twice that is no geology.
 _FAR_FROM_CRUST1 = 10 * KM
@@ -108,7 +108,7 @@ def unlikely_thickness(
     modelled = layer_of(crust, SEDIMENTS[0])[0] - layer_of(crust, SEDIMENTS[-1])[1]
     weights = coverage * grid.areas
     given = np.average(thickness, weights=weights)
-    expected = np.average(resampled(modelled, Grid.of(crust), grid), weights=weights)
+    expected = np.average(resample(Raster.on(Grid.of(crust), modelled), grid), weights=weights)
     if not (expected - 200) / 10 < given < 3 * (expected + KM):
         yield (
             f"{path.name} has {given:,.0f} m of sediments on average, where CRUST1.0 has "

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
-from mohoflow.config.sources import ObservedGrid, Table
 from mohoflow.core.errors import InputError
 from mohoflow.earth.components import Component, in_esa_frame
+from mohoflow.fetch.sources import ObservedGrid, Table
 from mohoflow.read.component_names import axes_in_name
 from mohoflow.read.units import is_unit_word, si_factor, unit_in, words
 

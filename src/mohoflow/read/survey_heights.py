@@ -5,11 +5,11 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from mohoflow.config.sources import Lengths, Survey
 from mohoflow.core.errors import InputError
 from mohoflow.earth.constants import KM
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.raster import Raster
+from mohoflow.fetch.sources import Lengths, Survey
 from mohoflow.read.formats.points import NEVER_VALUES, PointTable, garbled
 from mohoflow.read.formats.statements import Statements
 from mohoflow.read.formats.station_rows import StationRows

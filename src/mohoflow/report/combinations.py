@@ -8,12 +8,12 @@ from matplotlib.figure import Figure
 
 from mohoflow.earth.grid import Grid
 from mohoflow.files.netcdf import in_file_units
-from mohoflow.report.charts import charts
+from mohoflow.report.figures.charts import charts
+from mohoflow.report.figures.sheet import MapSheet
+from mohoflow.report.figures.style import Scale
 from mohoflow.report.names import heading, listed, shown_units, spoken
+from mohoflow.report.page.tables import Table
 from mohoflow.report.results import Results
-from mohoflow.report.sheet import MapSheet
-from mohoflow.report.style import Scale
-from mohoflow.report.tables import Table
 
 _MODEL = "the global model"
 _LEAST_SHOWN = 0.01  # of the weight; the plot ends where all the members have less

@@ -10,12 +10,12 @@ from matplotlib.figure import Figure
 
 from mohoflow.config.study import BASELINES, WITHOUT_GRAVITY
 from mohoflow.earth.constants import KM
-from mohoflow.report.charts import charts, nothing_to_show
+from mohoflow.report.figures.charts import charts, nothing_to_show
+from mohoflow.report.figures.sheet import MapSheet
+from mohoflow.report.figures.style import Scale
 from mohoflow.report.names import heading, listed, spoken
+from mohoflow.report.page.tables import Table, number_text
 from mohoflow.report.results import Results
-from mohoflow.report.sheet import MapSheet
-from mohoflow.report.style import Scale
-from mohoflow.report.tables import Table, number_text
 from mohoflow.validation.ranking import coverage_table
 from mohoflow.validation.scores import as_table, statistics
 

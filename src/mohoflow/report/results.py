@@ -8,17 +8,17 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from mohoflow.config.fields import Densities
 from mohoflow.config.methods.base import CRUST1
 from mohoflow.config.region import Section
 from mohoflow.config.report import MapStyle
 from mohoflow.earth.constants import KM
 from mohoflow.earth.crust import crust_reference
 from mohoflow.earth.grid import Grid
-from mohoflow.earth.raster import regridded
+from mohoflow.earth.raster import resample
 from mohoflow.earth.sites import Sites, is_stations
 from mohoflow.files.netcdf import in_file_units
 from mohoflow.filter.refine import over_study_area
+from mohoflow.model.materials import Densities
 from mohoflow.report.names import spoken
 from mohoflow.validation.scores import baselines, sites_of
 
@@ -105,7 +105,7 @@ class Results:
 
     @cached_property
     def elevation_km(self) -> np.ndarray:
-        return self.grid.masked(regridded(self.relief["elevation"], self.grid)) / KM
+        return self.grid.masked(resample(self.relief["elevation"], self.grid, "mean")) / KM
 
     @cached_property
     def depths_km(self) -> dict[str, np.ndarray]:

@@ -9,12 +9,12 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from mohoflow.earth.constants import KM
-from mohoflow.report.charts import charts, nothing_to_show
+from mohoflow.report.figures.charts import charts, nothing_to_show
+from mohoflow.report.figures.sheet import MapSheet
+from mohoflow.report.figures.style import ERROR_COLOURS, WIDTH, Scale
 from mohoflow.report.names import heading, listed, spoken
+from mohoflow.report.page.tables import Table
 from mohoflow.report.results import Results
-from mohoflow.report.sheet import MapSheet
-from mohoflow.report.style import ERROR_COLOURS, WIDTH, Scale
-from mohoflow.report.tables import Table
 from mohoflow.sweep.collect import dimension_name, ranked_keys
 
 UNREACHED = "No swept key changes any of the swept solutions."

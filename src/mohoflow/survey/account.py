@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from mohoflow.config.sources import PLATFORMS
 from mohoflow.core.notes import Alarm
 from mohoflow.earth.constants import MGAL
+from mohoflow.fetch.sources import PLATFORMS
 from mohoflow.files.csv import as_csv
 
 _PLACES = {"ground": "on the ground", "air": "in the air", "sea": "at sea"}

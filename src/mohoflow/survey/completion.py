@@ -8,13 +8,13 @@ import xarray as xr
 from scipy.ndimage import gaussian_filter
 from scipy.spatial import KDTree
 
-from mohoflow.config.masses import SURFACE_STEPS
 from mohoflow.core.notes import notes_of, with_notes
 from mohoflow.earth.constants import KM, RADIUS
 from mohoflow.earth.grid import Grid, unit_vectors
 from mohoflow.earth.harmonics import field_on
 from mohoflow.earth.observable import Observable
 from mohoflow.earth.origin import Origin
+from mohoflow.model.known_masses import SURFACE_STEPS
 from mohoflow.survey.background import rim_median
 from mohoflow.survey.grid_mistakes import grid_mistakes
 from mohoflow.synthesis.disturbance import field_dataset

@@ -12,7 +12,7 @@ from mohoflow.earth.constants import KM, MGAL, RADIUS
 from mohoflow.earth.grid import Grid, geocentric_km
 from mohoflow.earth.observable import Observable
 from mohoflow.earth.origin import Origin
-from mohoflow.earth.raster import resampled
+from mohoflow.earth.raster import Raster, resample
 from mohoflow.survey.account import blunder_warnings, points_table, survey_account
 from mohoflow.survey.blunders import blunders
 from mohoflow.survey.collocation import Covariance, Points, predict
@@ -101,7 +101,7 @@ def _gridded(points: Points, area: Grid, region: Grid, height: float) -> xr.Data
         most = max(1, math.isqrt(_MOST_CELLS // area.size))
         cells = area.divided(min(math.ceil(area.spacing / _COARSEST), most))
     mean, variance, coverage, weight = maps = [
-        resampled(values, cells, area) for values in on(cells)
+        resample(Raster.on(cells, values), area) for values in on(cells)
     ]
     if area.spacing < _FINEST_MARGIN:
         for values, finer in zip(maps, on(region), strict=True):

@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from mohoflow.earth.grid import Grid
-from mohoflow.earth.raster import Raster, splined
+from mohoflow.earth.raster import Raster, resample
 
 # A station misses the relief by about this, and by a share of the relief's own range around it.
 _LEAST_SCATTER = 40.0
@@ -38,7 +38,7 @@ class Ground:
         local = {
             n: Raster.of(local_relief[n]).sample(lat, lon) for n in ("elevation", "sea", "ice")
         }
-        smooth = splined(relief["elevation"].values, Grid.of(relief), cells)
+        smooth = resample(relief["elevation"], cells, "spline")
         around = [
             Raster.of(relief["elevation"]).sample((lat + north).clip(-90, 90), lon + east)
             for north, east in product((-spacing, 0, spacing), repeat=2)

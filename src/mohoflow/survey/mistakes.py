@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
-from mohoflow.config.sources import Survey
 from mohoflow.core.notes import Alarm
 from mohoflow.earth.constants import MGAL
 from mohoflow.earth.observable import Observable
+from mohoflow.fetch.sources import Survey
 from mohoflow.forward.spectral import spectral_field_at
 from mohoflow.survey.diagnosis import Reading, diagnose, free_offset, simple_mistakes
 from mohoflow.survey.ground import Ground

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
-from mohoflow.config.sources import PLATFORMS
 from mohoflow.core.errors import InputError
 from mohoflow.earth.constants import KM, MGAL
+from mohoflow.fetch.sources import PLATFORMS
 from mohoflow.survey.ground import Ground
 
 GROUND, AIR, SEA = (PLATFORMS.index(name) for name in ("ground", "air", "sea"))

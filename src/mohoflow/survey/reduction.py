@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from mohoflow.config.recipe import MassCall
-from mohoflow.config.sources import Survey
 from mohoflow.core.notes import with_notes
 from mohoflow.earth.grid import described, unit_vectors
 from mohoflow.earth.harmonics import synthesise_points
 from mohoflow.earth.normal import atmospheric_correction, normal_gravity
+from mohoflow.fetch.sources import Survey
 from mohoflow.forward.spectral import spectral_field_at
+from mohoflow.model.recipes import MassCall
 from mohoflow.survey.ground import Ground
 from mohoflow.survey.heights import gravimeter_heights
 from mohoflow.survey.mistakes import height_unit_mistake, point_mistakes

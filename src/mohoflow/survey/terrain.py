@@ -9,14 +9,14 @@ import numpy as np
 import xarray as xr
 from scipy import fft
 
-from mohoflow.config.recipe import MassCall
 from mohoflow.earth.constants import ICE_DENSITY, KM, RADIUS, SEA_WATER_DENSITY, G
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.harmonics import synthesise_points
 from mohoflow.earth.raster import Raster
 from mohoflow.forward.plane import Plane
 from mohoflow.forward.spectral import spectral_field_at
-from mohoflow.masses.fields import sheets_of
+from mohoflow.model.recipes import MassCall
+from mohoflow.stripping.fields import sheets_of
 from mohoflow.survey.ground import Ground
 
 SLAB = 2 * np.pi * G  # m/s² for each kg/m²

@@ -7,7 +7,6 @@ import boule
 import numpy as np
 import xarray as xr
 
-from mohoflow.config.sources import ObservedGrid
 from mohoflow.core.errors import InputError
 from mohoflow.core.notes import with_notes
 from mohoflow.core.taken import take, take_range
@@ -15,7 +14,8 @@ from mohoflow.earth.constants import EOTVOS, KM, MGAL, RADIUS
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.interpolation import at_centres_smoothly
 from mohoflow.earth.observable import UNITS, Observable
-from mohoflow.earth.raster import Raster
+from mohoflow.earth.raster import Raster, resample
+from mohoflow.fetch.sources import ObservedGrid
 from mohoflow.read.field_units import field_scale
 from mohoflow.read.formats.grid_file import GridFile
 from mohoflow.read.formats.grids import open_grid
@@ -100,7 +100,7 @@ def _in_cells(raster: Raster, area: Grid, height: float) -> np.ndarray:
         return at_centres_smoothly(raster, area)
     height_degrees = np.degrees(height / RADIUS)
     if height_degrees < area.spacing:
-        return raster.area_mean(area)
+        return resample(raster, area, "mean")
     # At a half wavelength of a quarter of the height, the field has died away to under 10⁻⁵.
     return at_centres_smoothly(raster, area, min(height_degrees / 4, area.spacing))
 

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from mohoflow.config.fields import Densities
 from mohoflow.config.methods.base import CRUST1
 from mohoflow.earth.constants import KM
 from mohoflow.earth.grid import LATITUDE, LONGITUDE, Grid, described
-from mohoflow.earth.raster import Raster, regridded
+from mohoflow.earth.raster import Raster, resample
 from mohoflow.earth.sites import Sites, is_stations
+from mohoflow.model.materials import Densities
 from mohoflow.validation.scores import (
     as_dataset,
     as_table,
@@ -79,9 +79,9 @@ def ranking_files(
         ("distance", np.array(distances), "distance to the nearest station that was used"),
     ):
         ranking[name] = (("row", "site"), values[order], described("m", text))
-    elevation = sites.sample(regridded(relief["elevation"], grid))
+    elevation = sites.sample(resample(relief["elevation"], grid, "mean"))
     ranking["elevation"] = ("site", elevation, described("m", "elevation of the solid surface"))
-    at_sea = (elevation < 0) & (sites.sample(regridded(relief["sea"], grid)) < 0)
+    at_sea = (elevation < 0) & (sites.sample(resample(relief["sea"], grid, "mean")) < 0)
     ranking["at_sea"] = ("site", at_sea.astype(np.int8), described("1", "whether it is at sea"))
     ranking = ranking.assign_coords(
         lat=("site", sites.lat, LATITUDE),

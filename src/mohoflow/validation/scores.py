@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from mohoflow.config.fields import Densities
 from mohoflow.config.methods.base import CRUST1
 from mohoflow.config.methods.papers import Airy
 from mohoflow.config.study import Sources
@@ -16,7 +15,8 @@ from mohoflow.earth.crust import crust_reference
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.sites import Sites
 from mohoflow.files.csv import as_csv
-from mohoflow.masses.terrain import surface_load
+from mohoflow.model.masses.terrain import surface_load
+from mohoflow.model.materials import Densities
 from mohoflow.validation.seen import seen_sites
 
 STATISTICS = ("min_km", "max_km", "mean_km", "std_km", "rms_km")

@@ -18,16 +18,16 @@ from loops import (
     true_moho,
 )
 
-from mohoflow.config.fields import Filter
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.harmonics import scaled, synthesise
 from mohoflow.earth.layer import MassLayer
 from mohoflow.earth.observable import Observable
-from mohoflow.earth.raster import regridded
+from mohoflow.earth.raster import resample
 from mohoflow.filter.refine import refine
 from mohoflow.forward.spectral import layer_potential
 from mohoflow.inversion.linear.operator import SheetOperator
 from mohoflow.inversion.linear.system import System
+from mohoflow.model.recipes import Filter
 from mohoflow.parameters.resolve import decorrelating_contrast
 from mohoflow.synthesis.disturbance import field_dataset
 
@@ -62,7 +62,7 @@ def test_gcv_does_not_depend_on_the_spacing(loop, crust):
     def alpha(spacing):
         grid = Grid.within(28, 36, 80, 90, spacing)
         area = grid.widened(5, narrow=True)
-        depth = regridded(crust["moho_depth"], area)
+        depth = resample(crust["moho_depth"], area, "mean")
         return run(loop(depth=depth, area=area, grid=grid), alpha="gcv").attrs["alpha"]
 
     assert alpha(0.5) == pytest.approx(alpha(1.0), rel=0.15)
@@ -167,14 +167,14 @@ def test_the_iterative_solver_and_its_gcv_agree_with_the_dense_ones(loop):
 @pytest.mark.parametrize("noise", [0.01, 0.2])
 def test_the_default_alpha_is_near_the_best(loop, crust, functional, height, noise):
     observable = Observable(functional, height)
-    inputs = from_tesseroids(loop(depth=regridded(crust["moho_depth"], AREA)), observable)
+    inputs = from_tesseroids(loop(depth=resample(crust["moho_depth"], AREA, "mean")), observable)
     made = np.random.default_rng(0).normal(0, noise * inputs.refined.std(), AREA.shape)
     inputs = replace(inputs, fields=inputs.fields.assign(refined=inputs.fields["refined"] + made))
     assert miss(inputs) < 1.15 * miss(inputs, alpha={"fit": "truth"})
 
 
 def test_stated_noise_sets_the_damping_and_the_resolution_is_reported(loop, crust):
-    inputs = loop(depth=regridded(crust["moho_depth"], AREA))
+    inputs = loop(depth=resample(crust["moho_depth"], AREA, "mean"))
     little, much = (
         run(replace(inputs, fields=inputs.fields.assign_attrs(noise_si=noise))).attrs
         for noise in (1e-12, 5e-10)

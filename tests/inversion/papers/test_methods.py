@@ -19,7 +19,6 @@ from loops import (
     true_moho,
 )
 
-from mohoflow.config.fields import Filter
 from mohoflow.core.errors import DivergenceError
 from mohoflow.earth.constants import MGAL, RADIUS
 from mohoflow.earth.grid import Grid
@@ -29,6 +28,7 @@ from mohoflow.earth.observable import Observable
 from mohoflow.filter.refine import refine
 from mohoflow.forward.spectral import layer_potential, sheet_gain
 from mohoflow.inversion.papers import spectral
+from mohoflow.model.recipes import Filter
 from mohoflow.synthesis.disturbance import field_dataset
 
 

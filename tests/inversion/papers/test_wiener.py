@@ -5,13 +5,15 @@ import pytest
 import xarray as xr
 from loops import bump, miss, run
 
-from mohoflow.config.fields import Densities, Filter, Simulation
+from mohoflow.config.fields import Simulation
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.observable import Observable
 from mohoflow.filter.refine import refine
-from mohoflow.forward.simulate import simulate
 from mohoflow.inversion.problem import Inputs
+from mohoflow.model.materials import Densities
+from mohoflow.model.recipes import Filter
 from mohoflow.read.inputs.stations import station_dataset
+from mohoflow.synthesis.simulate import simulate
 
 
 @pytest.fixture(scope="module")

@@ -4,12 +4,12 @@ import pytest
 import xarray as xr
 from scipy.linalg import expm
 
-from mohoflow.config.fields import Mantle
-from mohoflow.config.physics import Physics
 from mohoflow.earth.constants import MGAL, RADIUS
 from mohoflow.earth.harmonics import synthesise
-from mohoflow.forward.thermal import heat_mass
 from mohoflow.inversion.physical.world import GRID, World
+from mohoflow.model.materials import Mantle
+from mohoflow.model.physics import Physics
+from mohoflow.model.thermal import heat_mass
 
 MANTLE, AGE_MYR, PLATE_LAYERS = Mantle(), 10.0, 10
 

@@ -7,14 +7,14 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field
 
-from mohoflow.config.base import Name, Number, Settings
 from mohoflow.config.fields import ObservableSettings
-from mohoflow.config.masses import ROCK, RecipeName
-from mohoflow.config.physics import Physics
-from mohoflow.config.sources import DensityGrid
 from mohoflow.core.cost import Cost
+from mohoflow.core.settings import Name, Number, Settings
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.observable import UNITS
+from mohoflow.fetch.sources import DensityGrid
+from mohoflow.model.known_masses import ROCK, RecipeName
+from mohoflow.model.physics import Physics
 
 CRUST1 = "crust1"  # the reference that every study has: the Moho of data.crust
 
@@ -69,7 +69,7 @@ class Method(Parameters):
     function: ClassVar[str]  # from a `Problem` and these settings to an `Estimate`
     title: ClassVar[str]  # as in "The Moho was found by …"
     citation: ClassVar[str]  # Authors (year): title
-    paragraph: ClassVar[str] = "mohoflow.report.paragraphs:linear"  # writes its sentences
+    paragraph: ClassVar[str] = "mohoflow.report.text.paragraphs:linear"  # writes its sentences
     recipe: ClassVar[RecipeName] = "papers"
     inputs: ClassVar[tuple[str, ...]] = ()  # the fields of `Inputs` that not every method gets
     own_figures: ClassVar[tuple[str, ...]] = ()

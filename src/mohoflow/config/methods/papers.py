@@ -5,10 +5,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from mohoflow.config.base import Count, Name, Number, Positive, Settings
 from mohoflow.config.fields import Column, ObservableSettings
 from mohoflow.config.methods.base import CRUST1, AnyContrast, Fit, Method
 from mohoflow.core.cost import MB, Cost
+from mohoflow.core.settings import Count, Name, Number, Positive, Settings
 from mohoflow.earth.grid import Grid
 
 _EUROPE = (
@@ -153,7 +153,7 @@ class Airy(Method):
 
 class Flexure(Method):
     function = "mohoflow.inversion.papers.flexure:invert"
-    paragraph = "mohoflow.report.paragraphs:flexure"
+    paragraph = "mohoflow.report.text.paragraphs:flexure"
     title = "the flexure of a thin elastic shell"
     citation = (
         "Turcotte, Willemann, Haxby & Norberry (1981): Role of membrane stresses in the support of "
@@ -213,7 +213,7 @@ class Wiener(Method):
     functionals = ("gravity",)
     planar = True
     function = "mohoflow.inversion.papers.wiener:invert"
-    paragraph = "mohoflow.report.paragraphs:wiener"
+    paragraph = "mohoflow.report.text.paragraphs:wiener"
     title = "a Wiener filter"
     citation = (
         "Reguzzoni, Sampietro & Rossi (2020): The gravimetric contribution to the Moho estimation "

@@ -5,12 +5,12 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from mohoflow.config.base import Name, Number
 from mohoflow.config.fields import ObservableSettings
 from mohoflow.config.methods.base import CRUST1, Contrast, Depth, Fit, MeanOf, Method
-from mohoflow.config.physics import Physics
 from mohoflow.core.cost import MB, Cost
+from mohoflow.core.settings import Name, Number
 from mohoflow.earth.grid import Grid
+from mohoflow.model.physics import Physics
 
 
 class WorldMethod(Method):
@@ -77,7 +77,7 @@ class WithPhysics(WorldMethod, Physics):
 
 class Given(WithPhysics):
     function = "mohoflow.inversion.given:invert"
-    paragraph = "mohoflow.report.paragraphs:given"
+    paragraph = "mohoflow.report.text.paragraphs:given"
     citation = (
         "Reguzzoni, Sampietro & Rossi (2020): The gravimetric contribution to the Moho estimation "
         "in the presence of vertical density variations"
@@ -111,7 +111,7 @@ class Given(WithPhysics):
 
 class Physical(StationMethod, WithPhysics):
     function = "mohoflow.inversion.physical.estimate:invert"
-    paragraph = "mohoflow.report.paragraphs:physical"
+    paragraph = "mohoflow.report.text.paragraphs:physical"
     own_figures = ("uncertainty", "margins")
     method: Literal["physical"]
     mean_depth_km: Depth | MeanOf | Fit | None = None  # type: ignore[assignment]
@@ -138,7 +138,7 @@ class Physical(StationMethod, WithPhysics):
 
 class Joint(StationMethod):
     function = "mohoflow.inversion.joint.estimate:invert"
-    paragraph = "mohoflow.report.paragraphs:joint"
+    paragraph = "mohoflow.report.text.paragraphs:joint"
     inputs = ("world", "ground", "predictors", "calibration", "provinces")
     own_figures = ("uncertainty",)
     has_level = False

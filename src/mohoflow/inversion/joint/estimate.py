@@ -14,7 +14,7 @@ from mohoflow.core import limits
 from mohoflow.core.notes import notes_of
 from mohoflow.earth.constants import KM, RADIUS
 from mohoflow.earth.grid import Grid, described
-from mohoflow.earth.raster import Raster
+from mohoflow.earth.raster import Raster, resample
 from mohoflow.earth.sites import degree_cells
 from mohoflow.earth.slabs import slab_nearness
 from mohoflow.filter.edits import CHANGE
@@ -172,8 +172,10 @@ class _Prior:
         raster = Raster.on(self.grid, values)
         area = self.inputs.area
         if area.spacing <= self.grid.spacing:
-            return raster.at_centres(area)
-        return Raster.on(self.grid, values * self._weight).area_mean(area) / self._mean_weight
+            return resample(raster, area, "linear")
+        return (
+            resample(Raster.on(self.grid, values * self._weight), area, "mean") / self._mean_weight
+        )
 
     @property
     def variance_within_cells(self) -> np.ndarray:
@@ -186,7 +188,7 @@ class _Prior:
 
     @cached_property
     def _mean_weight(self) -> np.ndarray:
-        return Raster.on(self.grid, self._weight).area_mean(self.inputs.area)
+        return resample(Raster.on(self.grid, self._weight), self.inputs.area, "mean")
 
     def at(self, lat: np.ndarray, lon: np.ndarray, maps: Maps) -> tuple[Places, Points]:
         places = Places.of(lat, lon, maps, self.variant)

@@ -8,7 +8,6 @@ from collections.abc import Mapping
 import numpy as np
 import xarray as xr
 
-from mohoflow.config.fields import Densities
 from mohoflow.core.notes import notes_of, with_notes
 from mohoflow.earth.constants import KM
 from mohoflow.earth.crust import CRYSTALLINE, layer_of
@@ -23,13 +22,14 @@ from mohoflow.earth.harmonics import (
 )
 from mohoflow.earth.layer import column_mass
 from mohoflow.earth.observable import Observable
-from mohoflow.earth.raster import Raster
+from mohoflow.earth.raster import Raster, resample
 from mohoflow.filter.spectrum import grid_potential
 from mohoflow.forward.spectral import sheet_gain
-from mohoflow.masses import sediments
-from mohoflow.masses.fields import total_potential
-from mohoflow.masses.mantle import oceanic_plate
-from mohoflow.masses.terrain import surface_load
+from mohoflow.model.masses import sediments
+from mohoflow.model.masses.mantle import oceanic_plate
+from mohoflow.model.masses.terrain import surface_load
+from mohoflow.model.materials import Densities
+from mohoflow.stripping.fields import total_potential
 from mohoflow.synthesis.disturbance import model_window
 
 CONTRAST = 450.0  # kg/m³, by which masses become km of Moho
@@ -89,7 +89,7 @@ def map_loads(
     }
     series = {name: analyse_blocks(*where, TOP_DEGREE) for name, where in loads.items()}
     maps = _kinds_of_place(relief, series, grid)
-    maps["oceanic"] = Raster.of(lithosphere["oceanic"]).at_centres(grid)
+    maps["oceanic"] = resample(lithosphere["oceanic"], grid, "linear")
     maps |= {name: grid.cut(ground[name]) / KM for name in ("basement", "surface")}
     maps |= {"dated": grid.cut(ground["oceanic"]), "age": grid.cut(ground["floor_age"])}
     for name, coefficients in series.items():
@@ -172,7 +172,7 @@ def _kinds_of_place(
     return {
         "height": smoothed(height, 250),
         "regional_height": smoothed(height, 60),
-        "land": Raster.on(earth, is_land).area_mean(grid),
+        "land": resample(Raster.on(earth, is_land), grid, "mean"),
         "ruggedness": np.maximum(variance, 1e-4) ** 0.25,
         "disagreement": np.maximum(smoothed(apart**2, 100), 1e-2) ** 0.25,
     }

@@ -2,7 +2,7 @@
 
 from mohoflow.config.methods.papers import Airy
 from mohoflow.inversion.problem import Estimate, Problem
-from mohoflow.masses.terrain import surface_load
+from mohoflow.model.masses.terrain import surface_load
 
 
 def invert(problem: Problem, settings: Airy) -> Estimate:

@@ -11,10 +11,10 @@ from mohoflow.config.methods.papers import Flexure
 from mohoflow.earth.constants import KM, RADIUS
 from mohoflow.earth.grid import Grid, described
 from mohoflow.earth.harmonics import analyse_blocks, scaled, synthesise
-from mohoflow.earth.raster import Raster
+from mohoflow.earth.raster import Raster, resample
 from mohoflow.inversion.problem import Estimate, Problem
-from mohoflow.masses import sediments
-from mohoflow.masses.terrain import surface_load
+from mohoflow.model.masses import sediments
+from mohoflow.model.masses.terrain import surface_load
 
 _GRAVITY = 9.81  # m/s²
 _THICKNESSES = np.r_[0, np.round(np.geomspace(2, 150, 39), 1)]  # km
@@ -64,7 +64,7 @@ def _bending(problem: Problem, settings: Flexure) -> Callable[[float], np.ndarra
         )
     degree = max(360, earth.rows)
     coefficients = analyse_blocks(load, earth, degree)
-    local = Raster.on(earth, load).area_mean(area)
+    local = resample(Raster.on(earth, load), area, "mean")
     contrast = inputs.in_region(problem.contrast).mean()
     young, poisson = settings.young_modulus_gpa * 1e9, settings.poisson_ratio
 
@@ -73,7 +73,7 @@ def _bending(problem: Problem, settings: Flexure) -> Callable[[float], np.ndarra
         # The degrees beyond the series get the share of its last, so a limp shell is Airy's.
         series = scaled(coefficients, share - share[-1])
         if area.spacing > earth.spacing:
-            regional = Raster.on(earth, synthesise(series, earth)).area_mean(area)
+            regional = resample(Raster.on(earth, synthesise(series, earth)), area, "mean")
         else:
             regional = synthesise(series, area)
         return problem.depth_from(regional + share[-1] * local, settings.anchor)

@@ -16,10 +16,10 @@ from mohoflow.earth.constants import KM, MGAL
 from mohoflow.earth.grid import described
 from mohoflow.earth.sites import Sites
 from mohoflow.forward.plane import Plane
-from mohoflow.forward.simulate import crust_profiles
 from mohoflow.inversion.linear.nonlinear import iterate
 from mohoflow.inversion.papers.wiener_filter import Matern, WienerFilter, estimate_signal
 from mohoflow.inversion.problem import Estimate, Problem
+from mohoflow.synthesis.simulate import crust_profiles
 
 _PRISM_HEIGHT = 1 * KM  # of the slices in which a prism's field is summed
 # How far a profile is expected to be off: 5% in scale, and about as much again in bias.

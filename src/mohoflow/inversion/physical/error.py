@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from mohoflow.config.fields import Mantle
 from mohoflow.config.methods.world import Physical
 from mohoflow.earth.constants import KM
-from mohoflow.forward.thermal import heat_mass
+from mohoflow.model.materials import Mantle
+from mohoflow.model.thermal import heat_mass
 
 # Gravity cannot show the mantle's own anomalies. Under the oceans they leave about the scatter of
 # ordinary crust. The figure for continents is what makes the intervals hold the world's stations.

@@ -16,8 +16,8 @@ from mohoflow.earth.harmonics import (
     synthesise,
     wavelength,
 )
-from mohoflow.earth.raster import resampled
-from mohoflow.earth.slabs import slab_depth_on, slab_nearness
+from mohoflow.earth.raster import Raster, resample
+from mohoflow.earth.slabs import slab_nearness
 from mohoflow.filter.edits import CHANGE
 from mohoflow.filter.spectrum import grid_potential
 from mohoflow.inversion.physical import margins
@@ -79,14 +79,14 @@ def cell_means(coefficients: np.ndarray, area: Grid) -> np.ndarray:
     """Evaluate a series in each cell: as its mean, or at its centre if the cell is fine."""
     if area.spacing <= GRID.spacing:
         return synthesise(coefficients, area)
-    return resampled(synthesise(coefficients, GRID), GRID, area)
+    return resample(Raster.on(GRID, synthesise(coefficients, GRID)), area)
 
 
 def _maps(
     world: World, moho: np.ndarray, depth: np.ndarray, inputs: Inputs
 ) -> dict[str, np.ndarray]:
     area = inputs.area
-    maps = {name: resampled(world.map(name), GRID, area) for name in _GROUND}
+    maps = {name: resample(inputs.ground[name], area) for name in _GROUND}
     maps["thickness"] = np.maximum(depth - inputs.basement, 0)
     maps["thinning"] = np.where(
         maps["dated"] > 0.5, 1.0, margins.thinning_of(maps["thickness"], world.physics)
@@ -101,7 +101,7 @@ def _unresolved(moho: np.ndarray, corner: int, area: Grid) -> np.ndarray:
     """Take the relief that the map lacks to be as strong as the finest that it shows, nearby."""
     degree = np.arange(max_degree_of(moho) + 1)
     finest = synthesise(scaled(moho, -np.expm1(-((3 * degree / corner) ** 2))), GRID)
-    return np.sqrt(resampled(smoothed(finest**2, GRID, corner / 3), GRID, area).clip(0))
+    return np.sqrt(resample(Raster.on(GRID, smoothed(finest**2, GRID, corner / 3)), area).clip(0))
 
 
 def _margin_maps(
@@ -113,7 +113,7 @@ def _margin_maps(
     classes = margins.crust_classes(maps["thickness"], thinning, maps["dated"] > 0.5, settings)
     names = list(margins.CLASSES)
     if inputs.slabs is not None:
-        is_arc = slab_nearness(slab_depth_on(inputs.slabs["arc_depth"], area)) > 0.5
+        is_arc = slab_nearness(resample(inputs.slabs["arc_depth"], area)) > 0.5
         names.append(margins.ARC)
         classes[is_arc] = names.index(margins.ARC)
         thinning, stretching = (np.where(is_arc, np.nan, part) for part in (thinning, stretching))

@@ -5,8 +5,6 @@ from collections.abc import Mapping
 import numpy as np
 import xarray as xr
 
-from mohoflow.config.fields import Mantle
-from mohoflow.config.physics import Physics
 from mohoflow.core.notes import notes_in, with_notes
 from mohoflow.earth.constants import KM
 from mohoflow.earth.grid import Grid, described
@@ -22,7 +20,9 @@ from mohoflow.earth.observable import Observable
 from mohoflow.earth.origin import Origin
 from mohoflow.filter.spectrum import grid_potential
 from mohoflow.inversion.physical.world import GRID, World
-from mohoflow.masses.fields import total_potential
+from mohoflow.model.materials import Mantle
+from mohoflow.model.physics import Physics
+from mohoflow.stripping.fields import total_potential
 from mohoflow.synthesis.disturbance import model_window
 
 

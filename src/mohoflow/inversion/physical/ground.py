@@ -5,7 +5,7 @@ import xarray as xr
 
 from mohoflow.earth.crust import basement_depth, bed_depth
 from mohoflow.earth.harmonics import smoothed
-from mohoflow.earth.raster import coarsened, resampled, resampled_map
+from mohoflow.earth.raster import Raster, resample
 from mohoflow.earth.slabs import slab_nearness
 from mohoflow.inversion.physical.margins import nearest_sea_floor, rift_ages
 from mohoflow.inversion.physical.world import GRID, HEAT_GRID
@@ -22,15 +22,16 @@ def map_ground(
 ) -> xr.Dataset:
     """Map where the crust begins, how far it is oceanic, and when it was stretched."""
     basement = basement_depth(relief, crust, sediment_grids, GRID)
-    dated = resampled_map(lithosphere["oceanic"], GRID)
+    dated = resample(lithosphere["oceanic"], GRID)
     floor_age, near_ocean = nearest_sea_floor(lithosphere)
-    age, applies = rift_ages(lithosphere, floor_age, near_ocean, coarsened(basement, HEAT_GRID))
+    coarse_basement = resample(Raster.on(GRID, basement), HEAT_GRID)
+    age, applies = rift_ages(lithosphere, floor_age, near_ocean, coarse_basement)
     rifted = applies * (1 - lithosphere["oceanic"].values)
     arc = np.zeros(GRID.shape) if slabs is None else slab_nearness(slabs["arc_depth"].values)
     rifted = np.kron(rifted, np.ones((2, 2))) * (1 - arc)  # an arc's crust was built, not thinned
     maps = {
         "surface": (
-            resampled_map(relief["elevation"], GRID),
+            resample(relief["elevation"], GRID),
             "m",
             "elevation of the solid surface",
         ),
@@ -38,7 +39,11 @@ def map_ground(
         "sediments": (basement - bed_depth(relief, GRID), "m", "thickness of the sediments"),
         "dated": (dated, "1", "share of sea floor that has an age"),
         "oceanic": (smoothed(dated, GRID, _TRANSITION_DEGREE).clip(0, 1), "1", "oceanic share"),
-        "floor_age": (resampled(floor_age, HEAT_GRID, GRID), "Myr", "age of the nearest sea floor"),
+        "floor_age": (
+            resample(Raster.on(HEAT_GRID, floor_age), GRID),
+            "Myr",
+            "age of the nearest sea floor",
+        ),
         "rift_age": (np.kron(age, np.ones((2, 2))), "Myr", "time since stretching"),
         "rifted": (rifted, "1", "share that may hold a rift's heat"),
     }

@@ -4,10 +4,10 @@ import numpy as np
 import xarray as xr
 from scipy.spatial import KDTree
 
-from mohoflow.config.physics import Physics
 from mohoflow.earth.constants import KM, RADIUS
 from mohoflow.earth.grid import Grid, unit_vectors
 from mohoflow.earth.harmonics import cosine_fade
+from mohoflow.model.physics import Physics
 
 CLASSES = ("continental", "thinned", "oceanic", "thickened_oceanic")
 ARC = "arc_or_forearc"  # a fifth class, where the slabs are known

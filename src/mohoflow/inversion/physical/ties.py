@@ -6,7 +6,7 @@ import xarray as xr
 
 from mohoflow.config.methods.world import Physical
 from mohoflow.earth.harmonics import smoothed
-from mohoflow.earth.raster import Raster, coarsened, regridded
+from mohoflow.earth.raster import Raster, resample
 from mohoflow.inversion.physical.levelling import GRID, TIE_SHARE, Tie
 from mohoflow.inversion.problem import Inputs
 
@@ -19,10 +19,10 @@ _CELLS_FOR_HALF = 4.0
 def ties_of(inputs: Inputs, settings: Physical, start: xr.DataArray) -> list[Tie]:
     """List the ties, with the stations last. `start` is the Moho before any of them."""
     on_continent = continent_reach(inputs.ground)
-    coarse = coarsened(start.values, GRID)
+    coarse = resample(start, GRID)
     ties = []
     if settings.follows_crust1:
-        depth = regridded(inputs.crust["moho_depth"], GRID)
+        depth = resample(inputs.crust["moho_depth"], GRID, "mean")
         ties.append(Tie(depth, _continent(inputs.ground), on_continent))
     lists = [inputs.references[name] for name in settings.station_lists]
     if any(stations.sizes["station"] for stations in lists):
@@ -42,9 +42,7 @@ def continent_reach(ground: xr.Dataset) -> np.ndarray:
 
 
 def _continent(ground: xr.Dataset) -> np.ndarray:
-    return coarsened(
-        (ground["surface"].values > _SHELF_EDGE) & (ground["dated"].values < 0.5), GRID
-    )
+    return resample((ground["surface"] > _SHELF_EDGE) & (ground["dated"] < 0.5), GRID)
 
 
 def _station_misfit(lists: list[xr.Dataset], start: xr.DataArray) -> tuple[np.ndarray, np.ndarray]:

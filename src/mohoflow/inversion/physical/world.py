@@ -10,19 +10,19 @@ import numpy as np
 import xarray as xr
 from threadpoolctl import threadpool_limits
 
-from mohoflow.config.fields import Mantle
-from mohoflow.config.physics import Physics
 from mohoflow.core.errors import DivergenceError, InputError
 from mohoflow.earth.constants import DEEPEST_MOHO, KM, SHALLOW_MOHO
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.harmonics import analyse_smooth, max_degree_of, resized, scaled, synthesise
 from mohoflow.earth.layer import MassLayer
-from mohoflow.earth.raster import coarsened
+from mohoflow.earth.raster import Raster, resample
 from mohoflow.forward.spectral import layer_potential, sheet_gain
-from mohoflow.forward.thermal import heat_potential
 from mohoflow.inversion.physical import levelling
 from mohoflow.inversion.physical.levelling import Tie
 from mohoflow.inversion.physical.margins import thinning_of
+from mohoflow.model.materials import Mantle
+from mohoflow.model.physics import Physics
+from mohoflow.model.thermal import heat_potential
 
 GRID = Grid.whole_earth(0.25)
 HEAT_GRID = Grid.whole_earth(0.5)
@@ -96,7 +96,8 @@ class World:
             [part.in_single() for part in layers], degree, analyse_smooth, _SERIES_ERROR
         )
         if physics.rift_heat:
-            thinning = coarsened(thinning_of(depth - self.map("basement"), physics), HEAT_GRID)
+            fine = thinning_of(depth - self.map("basement"), physics)
+            thinning = resample(Raster.on(GRID, fine), HEAT_GRID)
             heat = heat_potential(HEAT_GRID, thinning, *self._rifts, self.mantle)
             potential += resized(heat, degree)
         return potential
@@ -142,19 +143,19 @@ class World:
 
     @cached_property
     def _rifts(self) -> tuple[np.ndarray, np.ndarray]:
-        age, share = (coarsened(self.map(name), HEAT_GRID) for name in ("rift_age", "rifted"))
+        age, share = (resample(self.ground[name], HEAT_GRID) for name in ("rift_age", "rifted"))
         return age, share
 
     @cached_property
     def _coarse(self) -> dict[str, np.ndarray]:
         names = ("surface", "basement", "oceanic", "sediments")
-        return {name: coarsened(self.map(name), levelling.GRID) for name in names}
+        return {name: resample(self.ground[name], levelling.GRID) for name in names}
 
     def _level(self, moho: np.ndarray, ties: Sequence[Tie]) -> np.ndarray:
         grid = levelling.GRID
         corner = self.physics.levelling_degree
         maps = self._coarse
-        depth = coarsened(synthesise(moho, GRID), grid)
+        depth = resample(Raster.on(GRID, synthesise(moho, GRID)), grid)
         thickness = depth - maps["basement"]
         excess = thickness - self.physics.oceanic_thickness_km * KM
         ordinary = (maps["oceanic"] > 0.95) / (1 + (maps["sediments"] / _THICK_SEDIMENTS) ** 2)

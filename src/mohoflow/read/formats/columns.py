@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
 
-from mohoflow.config.sources import Survey, Table
 from mohoflow.core.errors import InputError
+from mohoflow.fetch.sources import Survey, Table
 from mohoflow.read.formats.tables import COMMENT, SPACES, Row, is_data, is_numeric
 from mohoflow.read.purposes import FILLER, QUANTITY_NAMES, choose, plain_words
 from mohoflow.read.units import factor_between, is_unit_word, unit_in, words

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from mohoflow.config.sources import Mask, Provinces, Table
 from mohoflow.core import limits
 from mohoflow.core.errors import InputError
+from mohoflow.fetch.sources import Mask, Provinces, Table
 from mohoflow.files.archives import first_bytes
 from mohoflow.files.formats import IMAGE
 from mohoflow.files.text import open_text, refuse_cut_off

@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from mohoflow.config.sources import Table
 from mohoflow.core.errors import InputError
 from mohoflow.earth.raster import Raster
+from mohoflow.fetch.sources import Table
 from mohoflow.read.formats.statements import Statements, undeclared_marks
 
 # Marks for a gap that files use without declaring them, and that are never values.

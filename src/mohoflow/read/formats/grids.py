@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
-from mohoflow.config.sources import Provinces, Table
 from mohoflow.core.taken import take
+from mohoflow.fetch.sources import Provinces, Table
 from mohoflow.files.archives import first_bytes, unpacked
 from mohoflow.files.formats import raster_format
 from mohoflow.read.formats.gis_grids import read_esri, read_geotiff, read_surfer

@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from mohoflow.config.sources import Table
 from mohoflow.core.errors import InputError
 from mohoflow.core.taken import take
+from mohoflow.fetch.sources import Table
 from mohoflow.files.archives import first_bytes
 from mohoflow.read.formats.columns import role_of
 from mohoflow.read.formats.grid_file import GridFile, for_scattered, in_order

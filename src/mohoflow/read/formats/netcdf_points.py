@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from mohoflow.config.sources import Table
 from mohoflow.core import limits
 from mohoflow.core.errors import InputError
+from mohoflow.fetch.sources import Table
 from mohoflow.read.formats.columns import role_of
 from mohoflow.read.formats.netcdf_grids import open_dataset, statements_of
 from mohoflow.read.formats.statements import Statements

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from mohoflow.config.sources import Table
 from mohoflow.core.errors import InputError
 from mohoflow.core.taken import take
 from mohoflow.earth.grid import Grid
+from mohoflow.fetch.sources import Table
 from mohoflow.read.formats.columns import Layout
 from mohoflow.read.formats.projected import crs_of, in_units_of, projection
 from mohoflow.read.formats.station_rows import StationRows, read_station_rows

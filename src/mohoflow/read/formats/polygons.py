@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from mohoflow.config.sources import Table
 from mohoflow.core.errors import InputError
+from mohoflow.fetch.sources import Table
 from mohoflow.files.archives import first_bytes, is_workbook, unpacked
 from mohoflow.files.formats import raster_format
 from mohoflow.files.text import open_text, refuse_cut_off

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from mohoflow.config.sources import Mask, Provinces, Table
 from mohoflow.core.errors import InputError
 from mohoflow.core.taken import take
 from mohoflow.earth.constants import RADIUS
 from mohoflow.earth.raster import Raster
+from mohoflow.fetch.sources import Mask, Provinces, Table
 from mohoflow.read.formats.grid_file import in_order
 from mohoflow.read.formats.tables import number
 from mohoflow.read.units import metres_in

@@ -7,9 +7,9 @@ from typing import Literal
 
 import numpy as np
 
-from mohoflow.config.sources import Quantity, Table
 from mohoflow.core.errors import InputError
 from mohoflow.earth.constants import KM
+from mohoflow.fetch.sources import Quantity, Table
 from mohoflow.read.formats.tables import number
 from mohoflow.read.purposes import is_unit_of
 from mohoflow.read.units import is_unit, is_unit_word

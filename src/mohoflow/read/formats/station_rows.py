@@ -8,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from mohoflow.config.sources import Table
 from mohoflow.core import limits
 from mohoflow.core.errors import InputError
+from mohoflow.fetch.sources import Table
 from mohoflow.files.archives import first_bytes, is_workbook, unpacked
 from mohoflow.files.formats import raster_format
 from mohoflow.files.text import ending_of

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from pathlib import Path
 
-from mohoflow.config.sources import Table
 from mohoflow.core.errors import InputError
 from mohoflow.earth.angles import parse_angle
+from mohoflow.fetch.sources import Table
 from mohoflow.files.archives import is_workbook
 from mohoflow.files.text import open_text
 

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from mohoflow.config.sources import Table
 from mohoflow.core import limits
 from mohoflow.core.errors import InputError
 from mohoflow.earth.raster import Raster
+from mohoflow.fetch.sources import Table
 from mohoflow.files.archives import is_workbook
 from mohoflow.files.formats import OTHER
 from mohoflow.files.text import open_text, refuse_cut_off

@@ -5,11 +5,11 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from mohoflow.config.sources import GravityModel
 from mohoflow.core.errors import InputError
 from mohoflow.core.notes import with_notes
 from mohoflow.core.taken import take
 from mohoflow.earth.harmonics import coefficient_array, resized
+from mohoflow.fetch.sources import GravityModel
 from mohoflow.files.archives import first_bytes
 from mohoflow.read.formats.icgem import Model, read_gfc
 

@@ -7,14 +7,14 @@ import numpy as np
 import xarray as xr
 
 from mohoflow.config.fields import Layer
-from mohoflow.config.sources import DensityGrid, Heights
 from mohoflow.core.errors import InputError
 from mohoflow.core.notes import with_notes
 from mohoflow.core.taken import take, take_range
 from mohoflow.earth.bodies import Part, user_layer
 from mohoflow.earth.constants import KM
 from mohoflow.earth.grid import Grid
-from mohoflow.earth.raster import Raster, gaps_filled
+from mohoflow.earth.raster import Raster, gaps_filled, resample
+from mohoflow.fetch.sources import DensityGrid, Heights
 from mohoflow.read.formats.grids import open_grid
 from mohoflow.read.lengths import direction, metres_per_unit
 from mohoflow.read.plausibility import unlikely_layer
@@ -56,7 +56,7 @@ def prepare_contrast(
     files: list[Path], settings: DensityGrid, area: Grid, region: Grid
 ) -> xr.Dataset:
     """Read `density_contrast`, which must cover the region and is carried on over its margin."""
-    contrast = _densities(files[0], settings).area_mean(area)
+    contrast = resample(_densities(files[0], settings), area, "mean")
     take_range(files[0], contrast, "kg/m³")
     if missing := int(np.isnan(contrast[region.index_in(area)]).sum()):
         raise InputError(

@@ -9,10 +9,10 @@ import numpy as np
 import xarray as xr
 
 from mohoflow.config.report import Lines
-from mohoflow.config.sources import Table
 from mohoflow.core.errors import InputError
 from mohoflow.core.taken import take
 from mohoflow.earth.grid import LATITUDE, LONGITUDE
+from mohoflow.fetch.sources import Table
 from mohoflow.files.archives import unpacked
 from mohoflow.files.text import open_text
 from mohoflow.read.formats.polygons import shapefile_members, shapefile_shapes

@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from mohoflow.config.sources import Relief
 from mohoflow.earth.grid import Grid
-from mohoflow.earth.raster import Raster, splined
+from mohoflow.earth.raster import resample
+from mohoflow.fetch.sources import Relief
 from mohoflow.read.inputs.relief import open_relief
 from mohoflow.read.lengths import direction, metres_per_unit
 
@@ -27,16 +27,17 @@ def prepare_local_relief(
         native = float(np.median(np.diff(file.raster.lat)))
         grid = _divided(area, min(native, earth.spacing))
         names = ("elevation", "ice", "hollow")
-        elevation, ice, hollow = (splined(relief[name].values, earth, grid) for name in names)
+        elevation, ice, hollow = (resample(relief[name], grid, "spline") for name in names)
         ice, hollow = ice.clip(0), hollow.clip(None, 0)
         if native < 0.9 * earth.spacing:
             scale = metres_per_unit(settings, file.unit, "m", files[0])
             scale *= 1 if direction(settings, file.positive, files[0]) == "up" else -1
-            fine = scale * _on_cells(file.raster, grid, native)
+            is_finer = native < 0.9 * grid.spacing
+            fine = scale * resample(file.raster, grid, "mean" if is_finer else "linear")
             fine += ice * (settings.surface == "bedrock")
             elevation = np.where(np.isnan(fine), elevation, fine)
     below = np.minimum(elevation, 0)
-    is_dry = Raster.of(relief["sea"]).at_centres(grid, nearest=True) == 0
+    is_dry = resample(relief["sea"], grid, "nearest") == 0
     hollow = np.where(is_dry & (hollow < 0), below, np.maximum(hollow, below))
     parts = {"elevation": elevation, "ice": ice, "hollow": hollow}
     parts |= {"land": np.maximum(elevation, 0), "sea": below - hollow}
@@ -48,7 +49,3 @@ def prepare_local_relief(
 def _divided(area: Grid, finest: float) -> Grid:
     most = max(1, math.isqrt(_MOST_CELLS // area.size))
     return area.divided(min(max(1, math.ceil(area.spacing / finest - 0.01)), most))
-
-
-def _on_cells(raster: Raster, grid: Grid, native: float) -> np.ndarray:
-    return raster.area_mean(grid) if native < 0.9 * grid.spacing else raster.at_centres(grid)

@@ -5,13 +5,13 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from mohoflow.config.sources import Ages, Lithosphere, RiftAges
 from mohoflow.core.errors import InputError
 from mohoflow.core.notes import with_notes
 from mohoflow.core.taken import take, take_range
 from mohoflow.earth.constants import KM
 from mohoflow.earth.grid import Grid
-from mohoflow.earth.raster import Raster
+from mohoflow.earth.raster import Raster, resample
+from mohoflow.fetch.sources import Ages, Lithosphere, RiftAges
 from mohoflow.read.formats.grids import open_grid
 from mohoflow.read.lengths import direction, metres_per_unit
 from mohoflow.read.plausibility import unlikely_lithosphere
@@ -33,7 +33,7 @@ def prepare_mantle(
 ) -> xr.Dataset:
     """Read `age` in Myr, the `oceanic` share of each cell, and the lithosphere's `base` in m."""
     with open_grid(age_files[0], ages) as file:
-        (age,), oceanic = file.raster.area_means(grid, [np.positive])
+        age, oceanic = file.raster.area_mean(grid)
     if grid.mean(oceanic) < 0.3 or not 0 <= np.nanmin(age) <= np.nanmax(age) < _OLDEST:
         raise InputError(
             f"{age_files[0]}: should give the age of all the world's sea floor, in Myr from 0 to "
@@ -63,7 +63,7 @@ def prepare_mantle(
 
 def _rift_ages(path: Path, settings: RiftAges, grid: Grid) -> np.ndarray:
     with open_grid(path, settings) as file:
-        (age,), _ = file.raster.area_means(grid, [np.positive])
+        age, _ = file.raster.area_mean(grid)
     if np.isnan(age).all() or not 0 <= np.nanmin(age) <= np.nanmax(age) <= _OLDEST_RIFT:
         raise InputError(
             f"{path}: should give the age of rifting in Myr, from 0 to {_OLDEST_RIFT:g}"
@@ -79,8 +79,7 @@ def _base(path: Path, settings: Lithosphere, grid: Grid) -> np.ndarray:
         raster: Raster = file.raster.scaled(
             scale if direction(settings, file.positive, path) == "down" else -scale
         )
-    coarse = np.median(np.diff(raster.lat)) >= grid.spacing
-    base = raster.at_centres(grid) if coarse else raster.area_mean(grid)
+    base = resample(raster, grid)
     if np.isnan(base).all() or not _BASES[0] < np.nanmedian(base) < _BASES[1]:
         raise InputError(
             f"{path}: does not put the lithosphere's base between {_BASES[0] / KM:g} and "

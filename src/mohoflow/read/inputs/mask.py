@@ -4,9 +4,9 @@ from pathlib import Path
 
 import numpy as np
 
-from mohoflow.config.sources import Mask
 from mohoflow.core.errors import InputError
 from mohoflow.earth.grid import Grid
+from mohoflow.fetch.sources import Mask
 from mohoflow.read.formats.grids import open_grid
 
 _SEA, _LAND, _LAKE = 0, 1, 2

@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from mohoflow.config.sources import Provinces
 from mohoflow.core.errors import InputError
 from mohoflow.core.notes import with_notes
 from mohoflow.core.taken import take, take_range
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.polygon import unwrapped
+from mohoflow.earth.raster import resample
+from mohoflow.fetch.sources import Provinces
 from mohoflow.read.formats.grids import open_grid
 from mohoflow.read.formats.polygons import Feature, read_polygons
 from mohoflow.read.formats.projected import projection
@@ -36,7 +37,7 @@ def prepare_provinces(files: list[Path], settings: Provinces, area: Grid) -> xr.
             numbers[_inside(feature, area, crs, path)] = class_number
     else:
         with open_grid(path, settings) as file:
-            numbers = np.nan_to_num(file.raster.at_centres(area, nearest=True))
+            numbers = np.nan_to_num(resample(file.raster, area, "nearest"))
             notes += file.notes
     if (numbers % 1).any() or np.unique(numbers).size > _MOST:
         raise InputError(

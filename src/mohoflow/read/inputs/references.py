@@ -6,15 +6,15 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from mohoflow.config.sources import Draw, Reference
 from mohoflow.core.errors import InputError
 from mohoflow.core.notes import with_notes
 from mohoflow.core.taken import take, take_range
 from mohoflow.earth.constants import DEEPEST_MOHO, KM
 from mohoflow.earth.crust import bed_depth
 from mohoflow.earth.grid import Grid, described
-from mohoflow.earth.raster import Raster, regridded
+from mohoflow.earth.raster import Raster, resample
 from mohoflow.earth.sites import DEPTH_NAME, degree_cells
+from mohoflow.fetch.sources import Draw, Reference
 from mohoflow.read.formats.grids import open_grid
 from mohoflow.read.inputs.stations import read_stations, station_dataset
 from mohoflow.read.lengths import DATUMS, moho_in_metres, quantity_of
@@ -62,14 +62,14 @@ def _take_stations(stations: xr.Dataset, path: Path) -> None:
 
 def _grid(path: Path, settings: Reference, area: Grid, relief: xr.Dataset) -> xr.Dataset:
     with open_grid(path, settings) as file:
-        sample = file.raster.area_mean if settings.sampling == "mean" else file.raster.at_centres
-        values = moho_in_metres(
-            sample(area), file.unit or file.label, settings, path, file.positive
-        )
+        cells = resample(file.raster, area, "mean" if settings.sampling == "mean" else "linear")
+        values = moho_in_metres(cells, file.unit or file.label, settings, path, file.positive)
         quantity = quantity_of(file.label, settings, path, file.said)
     wild = (values <= 0) | (values > DEEPEST_MOHO)
     is_under_ice = "without ice" in file.label  # as our own `crustal_thickness` is
-    surface = -bed_depth(relief, area) if is_under_ice else regridded(relief["elevation"], area)
+    surface = (
+        -bed_depth(relief, area) if is_under_ice else resample(relief["elevation"], area, "mean")
+    )
     depth = _depth(np.where(wild, np.nan, values), quantity, surface)
     take(path, datum=f"below {DATUMS[quantity]}")
     take_range(path, depth / KM, "km below sea level")
@@ -84,7 +84,9 @@ def _stations(path: Path, settings: Reference, area: Grid, relief: xr.Dataset) -
     stations = read_stations(path, settings, area)
     earth = Grid.whole_earth(1.0)
     cells = degree_cells(stations["lat"].values, stations["lon"].values)
-    of_cell = Raster.on(earth, regridded(relief["elevation"], earth)).sample(*cells, nearest=True)
+    of_cell = Raster.on(earth, resample(relief["elevation"], earth, "mean")).sample(
+        *cells, nearest=True
+    )
     stated = stations["elevation"].values
     if stations.attrs["quantity"] == "thickness_below_seabed":  # slopes are steep within 1°
         of_cell = Raster.of(relief["elevation"]).sample(

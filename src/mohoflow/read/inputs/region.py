@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from mohoflow.config.region import PolygonFile
-from mohoflow.config.sources import Table
 from mohoflow.core.errors import InputError
 from mohoflow.earth.polygon import Polygon
 from mohoflow.fetch.locate import Located, locate
+from mohoflow.fetch.sources import Table
 from mohoflow.files.checksums import checksum_line
 from mohoflow.read.formats.polygons import read_polygons
 from mohoflow.read.formats.projected import projection

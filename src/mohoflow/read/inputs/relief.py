@@ -8,7 +8,6 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from mohoflow.config.sources import Mask, Relief, Thickness
 from mohoflow.core.errors import InputError
 from mohoflow.core.notes import with_notes
 from mohoflow.core.taken import take, take_range
@@ -16,8 +15,9 @@ from mohoflow.earth.angles import geodetic
 from mohoflow.earth.constants import KM
 from mohoflow.earth.crust import layer_of
 from mohoflow.earth.grid import Grid
-from mohoflow.earth.raster import Raster, resampled
+from mohoflow.earth.raster import Raster, resample
 from mohoflow.fetch.catalogue import catalogue
+from mohoflow.fetch.sources import Mask, Relief, Thickness
 from mohoflow.read.formats.grid_file import GridFile
 from mohoflow.read.formats.grids import open_grid
 from mohoflow.read.formats.relief_coefficients import holds_coefficients, read_relief_coefficients
@@ -47,13 +47,8 @@ def prepare_relief(
     keeps both its rock and its water. `hollow` is what lies below sea level and holds only air.
     """
     top, bottom, _ = layer_of(crust, "ice")
-    thickness, tiles = top - bottom, Grid.of(crust)
     # With a bedrock grid, CRUST1.0 only says where the ice is. Else its tiles would be relief.
-    ice = (
-        Raster.on(tiles, thickness).area_mean(grid)
-        if bedrock
-        else resampled(thickness, tiles, grid)
-    )
+    ice = resample(Raster.on(Grid.of(crust), top - bottom), grid, "mean" if bedrock else "auto")
     notes: list[str] = []
     parts, coverage = _land_and_sea(files[0], settings, grid, ice, notes)
     if (coverage < 1).any() or settings.source not in catalogue():
@@ -102,7 +97,7 @@ def prepare_thickness(
     """
     with open_grid(files[0], settings) as file:
         scale = metres_per_unit(settings, file.unit, "m", files[0])
-        (mean,), coverage = file.raster.area_means(grid, [np.positive])
+        mean, coverage = file.raster.area_mean(grid)
     if not (settings.unit or file.unit) and 0 < np.nanmax(mean, initial=0) < 30:
         raise InputError(f"{files[0]}: the values could be m or km. Set `unit`.")
     take(files[0], datum="a thickness")

@@ -5,12 +5,12 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from mohoflow.config.sources import Basin
 from mohoflow.core.errors import InputError
 from mohoflow.core.notes import notes_of, with_notes
 from mohoflow.core.taken import take
 from mohoflow.earth.crust import bed_depth
 from mohoflow.earth.grid import Grid
+from mohoflow.fetch.sources import Basin
 from mohoflow.read.formats.grid_file import GridFile
 from mohoflow.read.formats.grids import open_grid
 from mohoflow.read.formats.statements import Statements
@@ -33,7 +33,7 @@ def prepare_sediments(
     path = files[0]
     grid = Grid.of(relief)
     with open_grid(path, settings) as file:
-        (mean,), coverage = file.raster.area_means(grid, [np.positive])
+        mean, coverage = file.raster.area_mean(grid)
     if not coverage.any():
         raise InputError(f"{path}: holds no values")
     scale = metres_per_unit(settings, file.unit, "m", path)

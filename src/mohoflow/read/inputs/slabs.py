@@ -5,14 +5,14 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from mohoflow.config.sources import Slabs
 from mohoflow.core.errors import InputError
 from mohoflow.core.notes import with_notes
 from mohoflow.core.taken import take, take_range
 from mohoflow.earth.constants import KM, RADIUS
 from mohoflow.earth.grid import Grid, described
-from mohoflow.earth.raster import Raster, gaps_filled
+from mohoflow.earth.raster import Raster, gaps_filled, resample
 from mohoflow.fetch.catalogue import catalogue
+from mohoflow.fetch.sources import Slabs
 from mohoflow.read.formats.grids import open_grid
 from mohoflow.read.lengths import direction, metres_per_unit
 
@@ -88,11 +88,9 @@ def _in_cells(top: Raster, earth: Grid) -> tuple[np.ndarray, ...]:
     lat, lon = top.edges
     rim = earth.spacing
     grid = Grid.within(lat[0] - rim, lat[-1] + rim, lon[0] - rim, lon[-1] + rim, earth.spacing)
-    (mean,), coverage = top.area_means(grid, [np.positive])
-    if np.median(np.diff(top.lat)) > grid.spacing:  # or the file's cells would be steps
-        between = top.at_centres(grid)
-        mean = np.where(np.isnan(between), mean, between)
-    (dip,), _ = Raster(top.lat, top.lon, _dip(top).__getitem__).area_means(grid, [np.positive])
+    mean, coverage = top.area_mean(grid)
+    mean = np.where(coverage < 0.5, mean, resample(top, grid))
+    dip, _ = Raster(top.lat, top.lon, _dip(top).__getitem__).area_mean(grid)
     present = np.isfinite(mean).ravel()
     # On the rim no dip can be told.
     dip = np.nan_to_num(gaps_filled(dip)).clip(max=_STEEPEST)

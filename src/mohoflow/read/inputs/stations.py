@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from mohoflow.config.sources import Lengths, Reference
 from mohoflow.core.notes import with_notes
 from mohoflow.earth.constants import DEEPEST_STATION, KM
 from mohoflow.earth.grid import LATITUDE, LONGITUDE, Grid, described
+from mohoflow.fetch.sources import Lengths, Reference
 from mohoflow.read.formats.points import (
     MARKS,
     NEVER_VALUES,

@@ -6,13 +6,13 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from mohoflow.config.sources import PLATFORMS, Survey
 from mohoflow.core.errors import InputError
 from mohoflow.core.notes import with_notes
 from mohoflow.core.taken import take, take_range
 from mohoflow.earth.constants import MGAL
 from mohoflow.earth.grid import LATITUDE, LONGITUDE, Grid, described
 from mohoflow.earth.observable import Observable
+from mohoflow.fetch.sources import PLATFORMS, Survey
 from mohoflow.read.field_units import field_scale
 from mohoflow.read.formats.points import NEVER_VALUES, PointTable, read_points
 from mohoflow.read.gaps import MARKS, too_frequent

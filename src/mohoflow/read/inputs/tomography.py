@@ -8,12 +8,12 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from mohoflow.config.sources import Table, Tomography
 from mohoflow.core.errors import InputError
 from mohoflow.core.taken import take, take_range
 from mohoflow.earth.constants import KM
 from mohoflow.earth.grid import Grid, described
-from mohoflow.earth.raster import Raster
+from mohoflow.earth.raster import Raster, resample
+from mohoflow.fetch.sources import Table, Tomography
 from mohoflow.files.archives import first_bytes, unpacked
 from mohoflow.files.formats import raster_format
 from mohoflow.read.formats.grid_file import in_order
@@ -218,8 +218,5 @@ def _in_storeys(anomaly: np.ndarray, edges: np.ndarray, like: Raster, grid: Grid
 
 def _on_cells(values: np.ndarray, like: Raster, grid: Grid) -> np.ndarray:
     raster = Raster(like.lat, like.lon, values.__getitem__)
-    (mean,), coverage = raster.area_means(grid, [np.positive])
-    if np.median(np.diff(like.lat)) > grid.spacing:  # or the file's cells would show
-        between = raster.at_centres(grid)
-        mean = np.where(np.isnan(between), mean, between)
-    return np.nan_to_num(mean) * coverage
+    mean, coverage = raster.area_mean(grid)
+    return np.nan_to_num(np.where(coverage < 0.5, mean, resample(raster, grid))) * coverage

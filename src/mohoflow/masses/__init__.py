@@ -1,1 +1,0 @@
-"""The known masses and their fields. `config/masses.py` lists them."""

@@ -1,0 +1,1 @@
+"""The layers of each known mass. `model/known_masses.py` lists the masses."""

@@ -1,0 +1,1 @@
+"""The maps, sections and charts of the report."""

@@ -1,0 +1,97 @@
+"""Figures by name."""
+
+from collections.abc import Callable
+from functools import partial
+from io import BytesIO
+
+import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from PIL import Image
+
+from mohoflow.config.report import Report, section_pages
+from mohoflow.core.gathering import gathering
+from mohoflow.report import combinations, held_out, spread
+from mohoflow.report.figures import curves, maps, sections, sensitivity
+from mohoflow.report.figures.charts import NOTHING_TO_SHOW
+from mohoflow.report.figures.png import as_png
+from mohoflow.report.figures.style import house_style
+from mohoflow.report.results import Results
+
+_PREVIEW_DPI = 150
+FIGURES: dict[str, Callable[[Results], Figure]] = {
+    "answer": maps.answer,
+    "thickness": maps.thickness,
+    "margins": maps.margins,
+    "anomalies": maps.anomalies,
+    "spectrum": curves.spectrum,
+    "moved": maps.moved,
+    "residual_density": maps.residual_density,
+    "densities": maps.densities,
+    "tensor_observed": partial(maps.tensor, field="observed"),
+    "tensor_refined": partial(maps.tensor, field="refined"),
+    "shares": combinations.shares,
+    "misfits": combinations.misfits,
+    "relief": maps.relief,
+    "moho": maps.moho,
+    "differences": maps.differences,
+    "residuals": maps.residuals,
+    "uncertainty": maps.uncertainty,
+    "held_out": held_out.maps,
+    "non_isostatic": maps.non_isostatic,
+    "kernel": curves.kernel,
+    "correlation": curves.correlation,
+    "isostatic_correlation": curves.isostatic_correlation,
+    "alpha": curves.alpha,
+    "ranking": held_out.bars,
+    "sweep": sensitivity.sweep,
+    "sweep_spread": spread.maps,
+    "sweep_keys": spread.bars,
+}
+
+
+@gathering
+def figure_files(results: Results, names: list[str], report: Report) -> dict[str, bytes | str]:
+    """Draw each figure that is named, in every format."""
+    files: dict[str, bytes | str] = {}
+    with house_style():
+        for name in names:
+            files |= _encoded(drawn(results, name), name, report)
+    if "sections" in names:
+        files["sections.csv"] = sections.sections_csv(results)
+    return files
+
+
+def drawn(results: Results, name: str) -> Figure:
+    """Draw one of `FIGURES`, a page of sections, or `stripping_OBSERVABLE`."""
+    if labels := section_pages(list(results.sections)).get(name):
+        return sections.sections(results, labels)
+    if name in FIGURES:
+        return FIGURES[name](results)
+    return maps.stripping(results, name.removeprefix("stripping_"))
+
+
+def _encoded(figure: Figure, name: str, report: Report) -> dict[str, bytes]:
+    """Give the figure's files, and a light copy for the page unless it shows nothing."""
+    files = {}
+    for kind in set(report.formats) - {"png"}:
+        undated = {"CreationDate" if kind == "pdf" else "Date": None}
+        figure.savefig(content := BytesIO(), format=kind, dpi=report.dpi, metadata=undated)
+        files[f"figures/{name}.{kind}"] = content.getvalue()
+    image = _rendered(figure, report.dpi if "png" in report.formats else _PREVIEW_DPI)
+    if "png" in report.formats:
+        files[f"figures/{name}.png"] = as_png(np.asarray(image), report.dpi)
+    if figure.get_label() == NOTHING_TO_SHOW:
+        return files | {f".previews/{name}.webp": b""}
+    if report.dpi < _PREVIEW_DPI:
+        image = _rendered(figure, _PREVIEW_DPI)
+    preview = image.reduce(max(round(figure.dpi / _PREVIEW_DPI), 1 + max(image.size) // 16000))
+    preview.save(content := BytesIO(), "webp", quality=88, method=0)
+    return files | {f".previews/{name}.webp": content.getvalue()}
+
+
+def _rendered(figure: Figure, dpi: int) -> Image.Image:
+    figure.set_dpi(dpi)
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")

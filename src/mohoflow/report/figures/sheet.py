@@ -1,0 +1,326 @@
+"""Maps of one region at a journal's width, placed by hand since automatic layout is slow."""
+
+import textwrap
+from collections.abc import Callable, Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.patches import Polygon, Rectangle
+from matplotlib.path import Path as Outline
+from matplotlib.patheffects import withStroke
+from matplotlib.ticker import MaxNLocator
+
+from mohoflow.core.errors import InputError
+from mohoflow.earth.grid import Grid
+from mohoflow.earth.raster import Raster, gaps_filled
+from mohoflow.earth.sites import Sites
+from mohoflow.report.figures.layout import Layout
+from mohoflow.report.figures.projection import Projection
+from mohoflow.report.figures.style import INK, Scale, panel_letter
+
+HALO = [withStroke(linewidth=1.6, foreground="white", alpha=0.8)]
+_LETTER_WIDTH = 0.56 / 72  # inches for each point of a title's size
+_CROWD = 3000  # stations, beyond which they would cover the map
+_BAR_STEPS = 48  # Matplotlib rasterizes a bar of more, which is most of a PDF's time
+_PIXELS = 110  # to the inch, of the coloured image under the lines
+
+
+def _densified(lat: np.ndarray, lon: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Add points to long segments, so that they bend with the map and reach its edge."""
+    north, east = np.diff(lat), (np.diff(lon) + 180) % 360 - 180
+    counts = np.nan_to_num(np.ceil(np.hypot(north, east) / 0.05), nan=1).clip(1).astype(int)
+    start = np.repeat(np.arange(counts.size), counts)
+    share = (np.arange(start.size) - np.repeat(np.cumsum(counts) - counts, counts)) / counts[start]
+    return (
+        np.r_[lat[start] + np.nan_to_num(north)[start] * share, lat[-1]],
+        np.r_[lon[start] + np.nan_to_num(east)[start] * share, lon[-1]],
+    )
+
+
+def _room_for_ticks(scale: Scale, inches: float) -> int:
+    """Count the intervals of a colour bar, so that its longest labels do not touch."""
+    low, high = scale.norm.vmin or 0, scale.norm.vmax or 0
+    decimals = max(-int(np.floor(np.log10((high - low) / 5 or 1))), 0)
+    letters = max(len(f"{end:.{decimals}f}") for end in (low, high))
+    return int(np.clip(inches / (0.07 * letters + 0.06), 2, 6))
+
+
+class MapSheet:
+    """`count` lettered maps in a new figure. `shared` ones have one colour bar.
+
+    `page` is the width of a lone map's figure, in inches.
+    """
+
+    def __init__(
+        self,
+        grid: Grid,
+        count: int,
+        columns: int | None = None,
+        *,
+        shared: bool = True,
+        page: float | None = None,
+        new_figure: Callable[..., Figure] = Figure,
+    ) -> None:
+        self.grid = grid
+        self.projection = Projection(grid)
+        self._layout = Layout.fitting(self.projection, count, columns, shared, page)
+        self._map = self._layout.map
+        self._size = self._layout.size
+        self._alone = count == 1
+        self._used = 0
+        self._last = np.empty(0), np.empty(0)
+        self.figure = new_figure(figsize=self._size)
+
+    def grid_map(
+        self, title: str, values: np.ndarray, scale: Scale, shade: np.ndarray | None = None
+    ) -> Axes:
+        """Draw a map, with any `shade` from `shade_of`."""
+        axes = self._next(title, scale)
+        image = scale.colours(scale.norm(self.resampled(values, blocks=bool(scale.classes))))
+        if shade is not None:
+            lit = shade[..., None]
+            image[..., :3] += np.where(lit > 0, 1 - image[..., :3], image[..., :3]) * lit
+        shown = axes.imshow(
+            np.uint8(255 * image),
+            origin="lower",
+            extent=self.projection.extent,
+            interpolation="none",
+        )
+        self.clipped(axes, shown)
+        return axes
+
+    def site_map(self, title: str, sites: Sites, values: np.ndarray, scale: Scale) -> Axes:
+        """Draw the cells of a gridded reference, or dots for stations."""
+        if sites.site_of_station is None:
+            cells = np.full(self.grid.shape, np.nan)
+            rows, columns = (
+                np.searchsorted(self.grid.lat, sites.lat),
+                np.searchsorted(self.grid.lon, sites.lon),
+            )
+            cells[rows, columns] = values
+            return self.grid_map(title, cells, scale)
+        axes = self._next(title, scale)
+        self.dots(axes, sites.lat, sites.lon, values, scale)
+        return axes
+
+    def dots(
+        self, axes: Axes, lat: np.ndarray, lon: np.ndarray, values: np.ndarray, scale: Scale
+    ) -> None:
+        """Draw stations, the smaller the more there are. A crowd is thinned, to show the map."""
+        x, y = self.projection.forward(lat, lon).T
+        room = 72 * np.sqrt(np.prod(self._map) / max(lat.size, 1))
+        size = float(np.clip(room / (3.5 if self._alone else 2.2), 1.1, 5.5))
+        if self._alone and lat.size > _CROWD:
+            left, right, *_ = self.projection.extent
+            apart = 3 * size / 72 * (right - left) / self._map[0]
+            shown = np.unique(np.floor(np.array([x, y]) / apart), axis=1, return_index=True)[1]
+            x, y, values = x[shown], y[shown], values[shown]
+        axes.scatter(
+            x, y, size**2, values, cmap=scale.colours, norm=scale.norm, edgecolors=INK, zorder=5,
+            linewidths=size / (12 if self._alone else 25), rasterized=x.size > 5000,
+        )  # fmt: skip
+
+    def line(self, axes: Axes, lat: np.ndarray, lon: np.ndarray, **style: Any) -> Artist:
+        """Draw a line, which NaN breaks, as far as it lies on the map."""
+        lat, lon = _densified(lat, lon)
+        lon = self.grid.unwrap(lon)
+        inside = self.grid.contains(lat, lon)
+        inside[1:] &= self.projection.is_cap | ~(np.abs(np.diff(lon)) > 180)
+        points = np.where(inside[:, None], self.projection.forward(lat, lon), np.nan)
+        return axes.plot(*points.T, **style)[0]
+
+    def resampled(self, values: np.ndarray, blocks: bool = False) -> np.ndarray:
+        """Give a map's value at each pixel. Gaps keep the edges of their cells."""
+        if values is not self._last[0]:  # a map's contours follow its colours
+            raster = Raster.on(self.grid, self.grid.masked(values))
+            pixels = self._pixels
+            image = raster.sample(*pixels, nearest=True) if blocks else raster.sample_cells(*pixels)
+            self._last = values, image
+        return self._last[1]
+
+    def shade_of(self, height: np.ndarray) -> np.ndarray:
+        """Light a surface from the north-west, from -1 to 1."""
+        north, east = np.gradient(gaps_filled(height))
+        slope = east / np.maximum(np.cos(np.radians(self.grid.lat)), 0.1)[:, None] - north
+        lit = Raster.on(self.grid, slope).sample(*self._pixels)
+        lit = np.nan_to_num(lit)  # a pixel on the frame may lie just beyond the cells
+        return 0.14 * np.tanh(lit / (np.percentile(np.abs(lit), 97) or 1))
+
+    def contours(self, axes: Axes, values: np.ndarray, interval: float | None = None) -> None:
+        low, high = np.nanmin(values), np.nanmax(values)
+        if interval:
+            if (high - low) / interval > 200:
+                raise InputError(f"contour_interval: {interval:g} would draw over 200 contours")
+            levels = interval * np.arange(np.floor(low / interval), high / interval + 1)
+        else:
+            usual = np.nanpercentile(values, [1, 99])
+            levels = np.array(MaxNLocator(7, steps=[1, 2, 5, 10]).tick_values(*usual))
+        if not np.any((low < levels) & (levels < high)):
+            return
+        image, extent = self._within_outline(values), self.projection.extent
+        lines = axes.contour(
+            image, levels, extent=extent, origin="lower", colors=INK, linewidths=0.35, alpha=0.7
+        )
+        rim = 0.1 * (extent[1] - extent[0]) / self._map[0]  # a label here would cross the frame
+        placed = np.full((1, 2), np.inf)
+        for text in axes.clabel(lines, fmt="%g", fontsize=6, inline=False):
+            x, y = text.get_position()
+            around = [(x + rim * i, y + rim * j) for i in (-1, 1) for j in (-1, 1)]
+            inside = Outline(self.projection.outline).contains_points(around).all()
+            shown = inside and np.hypot(*(placed - (x, y)).T).min() > 5 * rim
+            placed = np.vstack([placed, (x, y)]) if shown else placed
+            text.set(path_effects=HALO, alpha=1, visible=bool(shown), zorder=5.5)
+
+    def hatch(self, axes: Axes, excess: np.ndarray, pattern: str) -> bool:
+        """Hatch where `excess` is above zero, and tell whether it is anywhere."""
+        if np.any(excess > 0):
+            axes.contourf(
+                self._within_outline(excess), [0, np.inf], extent=self.projection.extent,
+                origin="lower", colors="none", hatches=[pattern],
+            )  # fmt: skip
+        return bool(np.any(excess > 0))
+
+    def scale_bar(self, axes: Axes) -> None:
+        """Draw one beside the colour bar. On a world map no one scale holds, so it gets none."""
+        if self.projection.parameters["proj"] == "eqearth":
+            return
+        left, right, *_ = self.projection.extent
+        per_inch = (right - left) / self._map[0] * self.projection.km_per_unit
+        most = per_inch * self._size[0] / 6
+        length = max(n * 10.0**p for n in (1, 2, 5) for p in range(-1, 5) if n * 10.0**p <= most)
+        bar = self._under(axes, 0.2, length / per_inch, 0.05)
+        for quarter in range(4):
+            bar.add_patch(
+                Rectangle((quarter / 4, 0), 0.25, 1, color="white" if quarter % 2 else INK, lw=0)
+            )
+        bar.set(yticks=[], xticks=[0, 1], xticklabels=["0", f"{length:g} km"])
+        bar.tick_params(length=0, labelsize=7)
+
+    def legend(self, axes: Axes, keys: Mapping[str, Artist]) -> None:
+        style = {"fontsize": 6.5, "handlelength": 1.3, "handletextpad": 0.4, "columnspacing": 1.2}
+        self._legend(axes, list(keys.values()), list(keys), ncols=3, **style)
+
+    def _legend(self, axes: Axes, *entries: list, **style: Any) -> None:
+        self.figure.legend(*entries, loc="lower center", borderaxespad=0.1, **style)
+
+    def _under(self, axes: Axes, left: float, width: float, height: float) -> Axes:
+        """Place a bar in the strip under all the maps, `left` inches from the page's edge."""
+        return self._place(left, 0.36 + self._layout.foot, width, height)
+
+    def clipped(self, axes: Axes, artist: object) -> None:
+        artist.set_clip_path(axes.patches[0])  # type: ignore[attr-defined]
+
+    @cached_property
+    def _pixels(self) -> tuple[np.ndarray, np.ndarray]:
+        return self.projection.pixels(round(self._map[0] * _PIXELS * (1.5 if self._alone else 1)))
+
+    @cached_property
+    def _lines(self) -> tuple[list, list, list]:
+        left, right, *_ = self.projection.extent
+        coasts = self.projection.coasts((right - left) / self._map[0] / 150)
+        return coasts, *self.projection.graticule(max(3, round(max(self._map) * 1.15)))
+
+    def _within_outline(self, values: np.ndarray) -> np.ndarray:
+        return np.where(self._inside, self.resampled(values), np.nan)
+
+    @cached_property
+    def _inside(self) -> np.ndarray:
+        left, right, bottom, top = self.projection.extent
+        lat, lon = self._pixels
+        x, y = np.moveaxis(self.projection.forward(lat, lon), -1, 0)
+        across = left + (np.arange(lat.shape[1]) + 0.5) * (pixel := (right - left) / lat.shape[1])
+        up = bottom + (np.arange(lat.shape[0])[:, None] + 0.5) * (top - bottom) / lat.shape[0]
+        return np.hypot(x - across, y - up) < pixel / 2
+
+    def _next(self, title: str, scale: Scale) -> Axes:
+        layout = self._layout
+        left, bottom = layout.corner(self._used)
+        axes = self._place(left, bottom, *self._map)
+        self._frame(axes, title if self._alone else f"{panel_letter(self._used)} {title}")
+        if layout.shared:
+            if self._used == 0:
+                width = self._size[0]
+                self._colour_bar(self._under(axes, 0.31 * width, 0.38 * width, 0.09), scale)
+        else:
+            width = min(max(0.75 * self._map[0], 1.1), 0.85 * layout.title_width)
+            left += (self._map[0] - width) / 2
+            self._colour_bar(self._place(left, bottom - layout.below - 0.12, width, 0.08), scale)
+        self._used += 1
+        return axes
+
+    def _frame(self, axes: Axes, title: str) -> None:
+        """Draw the outline, the graticule with its labels, and the coasts."""
+        projection = self.projection
+        axes.set_axis_off()
+        axes.set(xlim=projection.extent[:2], ylim=projection.extent[2:], autoscale_on=False)
+        self._title(axes, title)
+        # `add_patch` would spend long on data limits, which are set already.
+        axes.add_artist(Polygon(projection.outline, color="#ececec", lw=0, zorder=-1))
+        axes.add_artist(
+            Polygon(projection.outline, fill=False, ec=INK, lw=0.7, zorder=6, clip_on=False)
+        )
+        coasts, graticule, labels = self._lines
+        weight = 0.55 if self._alone else 0.35
+        for lines, style in (
+            (graticule, {"colors": INK, "linewidths": 0.25, "alpha": 0.4}),
+            (coasts, {"colors": "white", "linewidths": 2.2 * weight, "alpha": 0.55}),
+            (coasts, {"colors": INK, "linewidths": weight}),
+        ):
+            self.clipped(axes, axes.add_collection(LineCollection(lines, zorder=3, **style), False))  # type: ignore[arg-type]
+        for label in labels if self._used == 0 or not self._layout.is_crowded else ():
+            x, y = label.outward
+            if self._layout.is_crowded and x > -0.6:  # only the left has room outside the map
+                x, y = -x, -y
+            elif self._layout.is_crowded:  # the title stands close above
+                _, _, bottom, top = projection.extent
+                y = -0.61 if y > 0.2 and label.y > top - 0.04 * (top - bottom) else y
+            axes.annotate(
+                label.text, (label.x, label.y), (3 * x, 3 * y), textcoords="offset points",
+                ha="left" if x > 0.6 else "right" if x < -0.6 else "center",
+                va="bottom" if y > 0.6 else "top" if y < -0.6 else "center",
+                size=7 if self._alone else 6 if self._layout.is_crowded else 6.5,
+                annotation_clip=False, zorder=7,
+                path_effects=HALO if self._layout.is_crowded or not (x or y) else [],
+            )  # fmt: skip
+
+    def _title(self, axes: Axes, title: str) -> None:
+        layout = self._layout
+        size = 9 if self._alone else 6.5 if layout.is_crowded else 7.5
+        letters = int(layout.title_width / (size * _LETTER_WIDTH))
+        if layout.is_crowded:
+            title = textwrap.fill(title, max(letters, 12), max_lines=2, placeholder=" …")
+        elif len(title) > letters:
+            size = max(size * letters / len(title), 5.5)
+        axes.set_title(title, loc="left", y=1.0, pad=72 * layout.above, size=size, linespacing=1)
+
+    def _colour_bar(self, axes: Axes, scale: Scale) -> None:
+        inches = axes.get_position().width * self._size[0]
+        is_wide = inches > 1.6
+        ticks = MaxNLocator(_room_for_ticks(scale, inches), steps=[1, 2, 5, 10])
+        colours = scale.colours.resampled(min(scale.colours.N, _BAR_STEPS))
+        bar = self.figure.colorbar(
+            ScalarMappable(scale.norm, colours), axes, orientation="horizontal",
+            extend="neither" if scale.classes else "both", ticks=ticks,
+        )  # fmt: skip
+        if bar.solids:  # or a PDF shows white seams between the steps
+            bar.solids.set(edgecolor="face", linewidth=0.5)
+        if scale.classes:
+            names = [name.replace("_", " ") for name in scale.classes]
+            if inches / len(names) > 0.45:
+                names = ["\n".join(name.rsplit(" ", 1)) for name in names]
+                bar.set_ticks(range(len(names)), labels=names)
+            else:
+                bar.set_ticks(range(len(names)), labels=names, rotation=18, ha="right")
+        is_small = bool(scale.classes) or (self._layout.is_crowded and not is_wide)
+        bar.set_label(scale.label, labelpad=1.5, size=6.5 if is_small else 7.5)
+        bar.ax.tick_params(length=2, pad=1.5, labelsize=6 if is_small else 7)
+
+    def _place(self, left: float, bottom: float, width: float, height: float) -> Axes:
+        across, up = self._size
+        return self.figure.add_axes((left / across, bottom / up, width / across, height / up))

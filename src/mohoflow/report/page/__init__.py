@@ -1,0 +1,1 @@
+"""The HTML page of the report, with its tables and its explorer."""

@@ -1,0 +1,108 @@
+"""The HTML report: the answer first, then how good it is, then how it was made."""
+
+import base64
+import textwrap
+from pathlib import Path
+
+import jinja2
+import xarray as xr
+import yaml
+
+from mohoflow.config.study import Study
+from mohoflow.core.gathering import gathering
+from mohoflow.core.notes import Alarm, notes_in, printable
+from mohoflow.core.version import __version__
+from mohoflow.report import combinations, held_out, spread
+from mohoflow.report.names import heading, region_text, spoken
+from mohoflow.report.page import tables
+from mohoflow.report.page.explorer import explorer_data, explorer_drawing
+from mohoflow.report.results import Results
+from mohoflow.report.text import verdicts
+from mohoflow.report.text.credits import Credits
+from mohoflow.report.text.methods import methods_text
+from mohoflow.report.text.setting_warnings import setting_warnings
+from mohoflow.validation.scores import as_table
+
+_MOST_WARNINGS = 8  # in the terminal
+
+
+@gathering
+def report_files(
+    results: Results,
+    config: str,
+    reach: dict[str, list[str]],
+    previews: dict[str, str],
+    templates: list[Path],
+    bibliography: list[Path],
+    readings: dict[str, xr.Dataset],
+    user_files: list[str],
+) -> dict[str, str]:
+    """Make the report, the summary and the references.
+
+    `config` has every setting, and `reach` the solutions that depend on some of them.
+    `previews` has the path of each figure's light copy, with the key of its task.
+    `user_files` has the checksum of each of the user's own files.
+    """
+    study = Study.model_validate(yaml.safe_load(config))
+    assert results.validation is not None
+    headline = verdicts.headline(results)
+    scores = verdicts.verdicts(results)
+    notes = [*setting_warnings(study, reach, results.lead), *notes_in(readings)]
+    warnings = verdicts.warnings(results, notes)
+    credits = Credits(study, results)
+    methods = methods_text(credits)
+    bibtex = credits.bibtex(bibliography[0].read_text(encoding="utf-8"))
+    images = {Path(path).stem: Path(path).read_bytes() for path in previews}
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(templates[0].parent),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+    )
+    page = environment.get_template("report.html.j2").render(
+        study=study,
+        version=__version__,
+        region=region_text(study),
+        headline=headline,
+        heading=heading,
+        spoken=spoken,
+        alarms=[note for note in warnings if isinstance(note, Alarm)],
+        verdicts=scores,
+        warnings=[note for note in warnings if not isinstance(note, Alarm)],
+        images={name: base64.b64encode(image).decode() for name, image in images.items() if image},
+        data=explorer_data(results),
+        drawing=explorer_drawing(results),
+        stripping={name: tables.stripping(results, name) for name in results.fields},
+        combinations=combinations.member_tables(results),
+        inputs=tables.inputs(readings.values()),
+        contrasts=tables.contrasts(results),
+        depths=tables.depths(results),
+        scores=tables.scores(as_table(results.validation), results),
+        parameters=tables.parameters(results, study),
+        recipes=tables.recipes(results),
+        densities=tables.densities(results),
+        resolution=tables.resolution(results),
+        held_out=[held_out.score_tables(each, results.lead) for each in results.tested.values()],
+        failed=None if results.sweep is None else results.sweep["failed"].values,
+        swept_keys=None if results.sweep is None else spread.key_table(results),
+        settings=config,
+        credits=credits,
+        methods=methods,
+        bibtex=bibtex,
+        user_files=user_files,
+    )
+    return {
+        "report.html": page,
+        "summary.txt": _summary(headline, scores, warnings),
+        "references.bib": bibtex + "\n",
+        "user_files.sha256": "".join(f"{line}\n" for line in user_files),
+    }
+
+
+def _summary(headline: str, scores: list[str], warnings: list[str]) -> str:
+    """Wrap the answer and the first warnings for the terminal."""
+    shown = [f"Warning: {warning}" for warning in warnings[:_MOST_WARNINGS]]
+    if len(warnings) > _MOST_WARNINGS:
+        shown.append(f"The report has {len(warnings) - _MOST_WARNINGS} more warnings.")
+    lines = map(printable, (headline, *scores, *shown))
+    return "".join(textwrap.fill(line, 100, subsequent_indent="  ") + "\n" for line in lines)

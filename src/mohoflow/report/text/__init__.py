@@ -1,0 +1,1 @@
+"""The sentences of the report: its verdicts, warnings, methods and credits."""

@@ -1,0 +1,1 @@
+"""The field of each known mass, which a recipe takes off the observed field."""
