@@ -26,7 +26,7 @@ from mohoflow.earth.grid import Grid, geocentric_km
 from mohoflow.earth.observable import Observable
 from mohoflow.earth.raster import resample
 from mohoflow.fetch.download import fetched
-from mohoflow.survey.collocation import Covariance, Points, predict
+from mohoflow.survey.collocation import fit_field, predict_field, readings
 from mohoflow.survey.gridding import grid_surveys
 
 Value = TypeVar("Value")
@@ -61,13 +61,14 @@ def gridding() -> None:
         np.floor([lat, lon] / np.array(BLOCK_DEGREES)), axis=1, return_inverse=True
     )
     held = np.random.default_rng(0).random(block.max() + 1)[block] < 0.2
-    points = Points.of(geocentric_km(lat, lon), height / KM, value, 0)
+    points = readings(geocentric_km(lat, lon), height / KM, value, 0)
     east = RADIUS * np.radians(lon - lon.mean()) * np.cos(np.radians(lat))
     plane = np.array([east, RADIUS * np.radians(lat), height])
 
     def ours() -> np.ndarray:
-        known = points[~held]
-        return predict(known, Covariance.fitted(known), points[held].place, height[held] / KM)[0]
+        return predict_field(
+            fit_field(points[~held]), points[held].points.position, height[held] / KM
+        )[0]
 
     def theirs(depth: float, damping: float, every: int = 1) -> np.ndarray:
         sources = harmonica.EquivalentSourcesGB(

@@ -19,7 +19,7 @@ from mohoflow.forward.tesseroid import tesseroid_field
 from mohoflow.inversion.problem import Inputs
 from mohoflow.model.materials import Densities
 from mohoflow.model.recipes import Filter
-from mohoflow.survey.collocation import Points
+from mohoflow.survey.collocation import readings
 from mohoflow.survey.gridding import _gridded
 from mohoflow.synthesis.disturbance import field_dataset
 
@@ -156,7 +156,7 @@ def test_points_weigh_as_their_scatter_and_their_density_say():
     random = np.random.default_rng(3)
     area = Grid.within(-3, 3, 20, 28, 1.0)
     lat, lon = random.uniform((-3, 20), (3, 24), (24 * 40, 2)).T
-    points = Points.of(geocentric_km(lat, lon), 0 * lat, random.normal(0, 5e-5, lat.size), 0.0)
+    points = readings(geocentric_km(lat, lon), 0 * lat, random.normal(0, 5e-5, lat.size), 0.0)
     gridded = _gridded(points, area, area, 0.0).assign_attrs(
         GROUND.attrs, offset_si=0.0, taken_off=""
     )

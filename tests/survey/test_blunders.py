@@ -7,13 +7,13 @@ from hypothesis import strategies as st
 
 from mohoflow.earth.grid import geocentric_km
 from mohoflow.survey.blunders import blunders
-from mohoflow.survey.collocation import Points
+from mohoflow.survey.collocation import readings
 
 CENTRE = geocentric_km(np.array([1.5]), np.array([1.5]))
 
 
 def flagged(place, value):
-    return blunders(Points.of(place, 0 * value, value, 0), 10, hidden=0 * value)
+    return blunders(readings(place, 0 * value, value, 0), 10, hidden=0 * value)
 
 
 def scattered(random, count=400):

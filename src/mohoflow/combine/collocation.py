@@ -8,17 +8,15 @@ from collections.abc import Sequence
 
 import numpy as np
 from ducc0 import sht
-from scipy.sparse.linalg import LinearOperator, cg
 
 from mohoflow.combine.samples import Samples
 from mohoflow.earth.harmonics import resized, ring_layout
-from mohoflow.earth.packing import ducc_degrees, from_ducc
+from mohoflow.earth.packing import ducc_degrees
 from mohoflow.earth.spin import SpinField, terms_of
+from mohoflow.stats.spectral import SpectralProcess
 
 # Of signal power over noise. At this ratio the data are followed to 0.01%, and more costs steps.
 _CLEAREST = 1e4
-_TOLERANCE = 1e-4
-_MOST_STEPS = 1000  # about twice what that ratio and that tolerance can need
 
 
 def collocate(data: Sequence[Samples], signal: np.ndarray) -> np.ndarray:
@@ -29,17 +27,9 @@ def collocate(data: Sequence[Samples], signal: np.ndarray) -> np.ndarray:
     operator = _Operator(data)
     values = operator.whitened(np.array([samples.values for samples in data]))
     clearest = sum(d.power_gain * d.weight * np.median(d.share[d.share > 0]) for d in data)
-    prior = 4 * np.pi / (1 / signal + clearest / _CLEAREST)
-    prior = prior[ducc_degrees(operator.degree)]
-
-    def covariance(flat: np.ndarray) -> np.ndarray:
-        potential = prior * operator.adjoint(flat.reshape(values.shape))
-        return operator.forward(potential).ravel() + flat
-
-    system = LinearOperator((values.size, values.size), covariance, dtype=float)
-    weights, _ = cg(system, values.ravel(), rtol=_TOLERANCE, maxiter=_MOST_STEPS)
-    potential = prior * operator.adjoint(weights.reshape(values.shape))
-    return resized(from_ducc(potential, operator.degree), signal.size - 1)
+    spectrum = 1 / (1 / signal + clearest / _CLEAREST)
+    process = SpectralProcess(spectrum[: operator.degree + 1])
+    return resized(process.predict(operator, values), signal.size - 1)
 
 
 class _Operator:

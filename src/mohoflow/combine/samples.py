@@ -58,10 +58,15 @@ class Samples:
         return (self.cells.spacing / max(self.node_spacing, self.cells.spacing)) ** 2
 
     @property
+    def known_noise(self) -> float:
+        """The `noise`, once it is stated or estimated."""
+        assert self.noise is not None
+        return self.noise
+
+    @property
     def weight(self) -> float:
         """The inverse variance of one coefficient, where the share is 1."""
-        assert self.noise is not None
-        return 1 / (self.noise * self.copies)
+        return 1 / (self.known_noise * self.copies)
 
     @property
     def cell_weights(self) -> np.ndarray:

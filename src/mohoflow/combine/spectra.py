@@ -8,17 +8,18 @@ from dataclasses import replace
 
 import numpy as np
 from scipy.ndimage import gaussian_filter
-from scipy.optimize import minimize
 
 from mohoflow.combine.samples import Samples
 from mohoflow.earth.degree_power import area_taper, degree_power
+from mohoflow.stats.spectral import fit_spectra
 
 _DEPTHS = 2.0 ** np.arange(8)  # of the masses, in radii over the top degree
 _INDEPENDENT = 1 / 8  # of the coefficients: what the taper leaves of them in the upper degrees
-_LOG_RANGE = 25.0  # of a fitted variance, either way from its first guess
 
 
-def fit_spectra(data: Sequence[Samples], powers: np.ndarray) -> tuple[np.ndarray, list[Samples]]:
+def fit_signal_and_noise(
+    data: Sequence[Samples], powers: np.ndarray
+) -> tuple[np.ndarray, list[Samples]]:
     """Give the variance of one coefficient of the potential by degree, and all with a `noise`.
 
     `powers` has the `power_of` each.
@@ -31,14 +32,14 @@ def fit_spectra(data: Sequence[Samples], powers: np.ndarray) -> tuple[np.ndarray
     levels = levels.min(axis=1) / len(shapes)
     tails = [np.median(np.array_split(p[c > 0], 2)[1]) for p, c in zip(powers, counts, strict=True)]
     # Power within two standard errors of a known noise may be chance, and so is no signal.
-    wariness = 1 + 2 * np.sqrt(2 / (_INDEPENDENT * counts.sum(axis=1))).clip(max=1)
-    floors = wariness * [samples.noise or 0 for samples in data]
+    allowance = 1 + 2 * np.sqrt(2 / (_INDEPENDENT * counts.sum(axis=1))).clip(max=1)
+    floors = allowance * [samples.noise or 0 for samples in data]
     floors = np.where(floors > 0, floors, tails)
     noises = np.diag(floors)[..., None] * np.ones(top + 1)
     # terms[k, i] is the power that unknown k, at its first guess, gives the samples i.
     terms = np.concatenate([levels[:, None, None] * signals, noises])
     is_free = [True] * len(shapes) + [samples.noise is None for samples in data]
-    variances, factors = np.split(_likeliest(terms, powers, counts, is_free), [len(shapes)])
+    variances, factors = np.split(fit_spectra(terms, powers, counts, is_free), [len(shapes)])
     # More than the tail is no white noise, but a signal that other components are blind to.
     estimates = np.minimum(floors * factors, tails)
     fitted = [
@@ -75,19 +76,3 @@ def _counts_of(samples: Samples) -> np.ndarray:
     """Give how many independent coefficients the power of each degree rests on."""
     degree = np.arange(samples.top_degree + 1)
     return samples.coefficient_counts * (degree > 1) * (degree <= samples.resolved_degree)
-
-
-def _likeliest(
-    terms: np.ndarray, powers: np.ndarray, counts: np.ndarray, is_free: list[bool]
-) -> np.ndarray:
-    """Find the factors of the terms, by Whittle's likelihood."""
-
-    def cost(logs: np.ndarray) -> tuple[float, np.ndarray]:
-        parts = np.exp(logs)[:, None, None] * terms
-        expected = parts.sum(axis=0)
-        ratio = powers / expected
-        slopes = np.sum(parts / expected * counts * (1 - ratio), axis=(1, 2))
-        return np.sum(counts * (ratio - np.log(ratio))), slopes
-
-    bounds = [(-_LOG_RANGE * free, _LOG_RANGE * free) for free in is_free]
-    return np.exp(minimize(cost, np.zeros(len(terms)), jac=True, bounds=bounds).x)

@@ -147,7 +147,7 @@ def _combined(
 
 def _own_account(samples: Samples, member: Member, found: Weighed) -> dict[str, xr.DataArray]:
     area = samples.cells
-    noise = np.sqrt(np.divide(samples.noise, samples.noise_of(1.0)))  # type: ignore[arg-type]
+    noise = np.sqrt(samples.known_noise / samples.noise_of(1.0))
     how = "stated" if member.noise else "estimated"
     misfit = samples.misfit(found.potential)
     return _account(member.observable, area, misfit, samples.share > 0, noise, how)

@@ -7,7 +7,7 @@ import numpy as np
 
 from mohoflow.combine.collocation import collocate
 from mohoflow.combine.samples import Samples
-from mohoflow.combine.spectra import fit_spectra, power_of
+from mohoflow.combine.spectra import fit_signal_and_noise, power_of
 
 _MOST_ROUNDS = 4
 _SETTLED = 1.3  # a variance that changes by less has settled
@@ -27,14 +27,14 @@ class Weighed:
 def weigh(data: Mapping[str, Samples], model_weight: np.ndarray | float) -> Weighed:
     """Combine the data. The global model says that the potential is zero, with its own weight."""
     powers = np.array([power_of(samples) for samples in data.values()])
-    current = dict(zip(data, fit_spectra(list(data.values()), powers)[1], strict=True))
+    current = dict(zip(data, fit_signal_and_noise(list(data.values()), powers)[1], strict=True))
     for _ in range(_MOST_ROUNDS):
-        prior_weight = 1 / fit_spectra(list(current.values()), powers)[0] + model_weight
+        prior_weight = 1 / fit_signal_and_noise(list(current.values()), powers)[0] + model_weight
         weights = {name: d.power_gain * d.weight for name, d in current.items()}
         potential = collocate(list(current.values()), 1 / prior_weight)
         found = Weighed(potential, current, weights, prior_weight + sum(weights.values()))
         noises = {name: _noise_of(name, found) for name in data if data[name].noise is None}
-        changes = [noise / current[name].noise for name, noise in noises.items()]  # type: ignore[operator]
+        changes = [noise / current[name].known_noise for name, noise in noises.items()]
         if all(1 / _SETTLED < change < _SETTLED for change in changes):
             break
         current = current | {n: replace(current[n], noise=noise) for n, noise in noises.items()}

@@ -270,10 +270,3 @@ def unit_vectors(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
 def geocentric_km(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
     """Give Cartesian positions at sea level, in km."""
     return unit_vectors(lat, lon) * RADIUS / KM
-
-
-def split_in_two(position: np.ndarray) -> list[np.ndarray]:
-    """Split points into two equal parts across their longest extent, and give the indices."""
-    return np.array_split(
-        np.argsort(position[:, np.ptp(position, axis=0).argmax()], kind="stable"), 2
-    )

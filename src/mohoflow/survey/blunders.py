@@ -12,7 +12,9 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from mohoflow.survey.collocation import Covariance, Points
+from mohoflow.stats.points import Observations
+from mohoflow.stats.process import GaussianProcess
+from mohoflow.survey.collocation import fit_field
 
 _LINKS = 6  # of each point, to its nearest
 # Neighbours agree within this many times the step that a third of all pairs stay under. That step
@@ -34,44 +36,46 @@ _REFIT = 1.1  # times as many sound points
 _HILL_KM = 15.0  # beyond this from any sound point, nothing foretells a hidden hill's field
 
 
-def blunders(points: Points, least: float, hidden: np.ndarray) -> np.ndarray:
+def blunders(data: Observations, least: float, hidden: np.ndarray) -> np.ndarray:
     """Mark the points that miss what sound ones predict by far, and by over `least`.
 
     `hidden` is the size of a real field that each may have beyond the survey's usual one.
     """
-    points = replace(points, value=points.value - np.median(points.value))
-    size = points.value.size
-    near = KDTree(points.place).query(points.place, range(1, min(_LINKS + 2, size + 1)))[1]
-    steps = np.abs(points.value[near] - points.value[:, None])
+    data = replace(data, value=data.value - np.median(data.value))
+    size = data.value.size
+    near = KDTree(data.points.position).query(
+        data.points.position, range(1, min(_LINKS + 2, size + 1))
+    )[1]
+    steps = np.abs(data.value[near] - data.value[:, None])
     is_other = near != np.arange(size)[:, None]
     agreeing = max(_AGREEING * np.quantile(steps[is_other], 1 / 3), least / 2)
     linked = steps <= agreeing
-    sound = _trusted(_groups(near, linked), points.value, agreeing)
-    is_spike = _spikes(points, least)
+    sound = _trusted(_groups(near, linked), data.value, agreeing)
+    is_spike = _spikes(data, least)
     # Where the field is rough, a blunder may agree with some neighbour by chance.
     is_loose = is_spike & sound
     group = _groups(near, linked & ~is_loose[:, None] & ~is_loose[near])
-    core = sound & _trusted(group, points.value, agreeing) & ~is_spike
+    core = sound & _trusted(group, data.value, agreeing) & ~is_spike
     sound = core if core.sum() > _LINKS else sound  # a handful of points may have no core
     if sound.all():
         return ~sound
-    judge = _Judge(points, hidden, Covariance.fitted(points[sound]), near, group, least)
+    judge = _Judge(data, hidden, fit_field(data[sound]), near, group, least)
     if judge.is_dirty(sound, is_spike):
         return ~judge.widened(sound, lenient=False)
     widened = judge.widened(sound, lenient=True)
     if not widened.all() and widened.sum() > _REFIT * sound.sum():  # the first were the quietest
-        judge = replace(judge, covariance=Covariance.fitted(points[widened]))
+        judge = replace(judge, field=fit_field(data[widened]))
         widened = judge.widened(widened, lenient=True)
     return ~widened
 
 
-def _spikes(points: Points, least: float) -> np.ndarray:
+def _spikes(data: Observations, least: float) -> np.ndarray:
     """Mark the points that stand out from their neighbours, by Hampel's rule."""
-    ranks = range(2, min(_WITNESSES + 2, points.value.size + 1))
-    around = points.value[KDTree(points.place).query(points.place, ranks)[1]]
+    ranks = range(2, min(_WITNESSES + 2, data.value.size + 1))
+    around = data.value[KDTree(data.points.position).query(data.points.position, ranks)[1]]
     level = np.median(around, axis=1)
     spread = np.median(np.abs(around - level[:, None]), axis=1)
-    return np.abs(points.value - level) > np.maximum(_SPIKE * spread, least)
+    return np.abs(data.value - level) > np.maximum(_SPIKE * spread, least)
 
 
 def _groups(near: np.ndarray, linked: np.ndarray) -> np.ndarray:
@@ -93,9 +97,9 @@ def _trusted(group: np.ndarray, value: np.ndarray, agreeing: float) -> np.ndarra
 class _Judge:
     """Holds doubtful groups against sound points. `near` has each point's neighbours."""
 
-    points: Points
+    data: Observations
     hidden: np.ndarray
-    covariance: Covariance
+    field: GaussianProcess
     near: np.ndarray
     group: np.ndarray
     least: float
@@ -141,7 +145,7 @@ class _Judge:
 
     def _edges(self, sound: np.ndarray, waiting: np.ndarray) -> pd.DataFrame:
         """Score the points of each waiting group that lie nearest to sound ones."""
-        place = self.points.place
+        place = self.data.points.position
         index = np.flatnonzero(waiting)
         known = np.flatnonzero(sound)
         ranks = range(1, min(_WITNESSES, known.size) + 1)
@@ -149,9 +153,9 @@ class _Judge:
         edges = pd.DataFrame({"group": self.group[index], "apart": apart[:, 0]})
         edges = edges.sort_values("apart", kind="stable").groupby("group").head(_JUDGED)
         rows = np.column_stack([index, known[witnesses]])[edges.index]
-        parts = np.array_split(rows, 1 + len(rows) // 5000)
-        found = (_held_out(self.points[part], self.covariance) for part in parts)
-        misfit, variance, roughness, flank = np.hstack(list(found))
+        field = replace(self.field, data=self.data)
+        misfit, variance = field.leave_one_out(rows)
+        roughness, flank = _signs_of_anomaly(field, rows[:, 1:], misfit)
         unforeseen = self.hidden[rows[:, 0]] * (edges["apart"] / _HILL_KM).clip(upper=1)
         return edges.assign(
             misfit=misfit,
@@ -161,22 +165,22 @@ class _Judge:
         )
 
 
-def _held_out(rows: Points, covariance: Covariance) -> np.ndarray:
-    """Give each row's first point less what the others predict, and the variance of that.
+def _signs_of_anomaly(
+    field: GaussianProcess, witnesses: np.ndarray, misfit: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Give two signs that a misfit is a real anomaly, from each row of its witnesses.
 
-    Two signs of a real anomaly follow: how much rougher the others are than the survey, as a ratio
-    of variances, and how far the nearest of them already lean the same way.
+    One is how much rougher they are than the survey, as a ratio of variances. The other is how far
+    the nearest of them already lean the same way.
     """
-    squares = np.sum((rows.place[:, :, None] - rows.place[:, None]) ** 2, axis=-1)
-    matrix = covariance.between(squares, rows.height[:, :, None], rows.height[:, None])
-    matrix += (covariance.noise + rows.variance[:, :, None]) * np.eye(squares.shape[1])
-    cross = matrix[:, 0, 1:]
-    others = rows.value[:, 1:]
-    inverse = np.linalg.inv(matrix[:, 1:, 1:])
-    weights = np.einsum("rij,rj->ri", inverse, others)
-    misfit = rows.value[:, 0] - np.sum(cross * weights, axis=1)
-    variance = matrix[:, 0, 0] - np.einsum("ri,rij,rj->r", cross, inverse, cross)
-    precision = np.einsum("rii->ri", inverse)
-    lean = np.sign(misfit)[:, None] * weights / precision - 2 / np.sqrt(precision)
-    flank = np.sort(lean[:, :_FLANK], axis=1)[:, -2:].mean(axis=1)
-    return np.array([misfit, variance, np.mean(others * weights, axis=1), flank])
+    roughness, flank = np.empty((2, misfit.size))
+    for part in np.array_split(np.arange(misfit.size), 1 + misfit.size // 5000):
+        data = field.noisy_data[witnesses[part]]
+        noise = data.noise[:, :, None] * np.eye(witnesses.shape[1])
+        inverse = np.linalg.inv(field.covariance.within(data.points) + noise)
+        weights = np.einsum("rij,rj->ri", inverse, data.value)
+        precision = np.einsum("rii->ri", inverse)
+        lean = np.sign(misfit[part, None]) * weights / precision - 2 / np.sqrt(precision)
+        roughness[part] = np.mean(data.value * weights, axis=1)
+        flank[part] = np.sort(lean[:, :_FLANK], axis=1)[:, -2:].mean(axis=1)
+    return roughness, flank

@@ -13,9 +13,10 @@ from mohoflow.earth.grid import Grid, geocentric_km
 from mohoflow.earth.observable import Observable
 from mohoflow.earth.origin import Origin
 from mohoflow.earth.raster import Raster, resample
+from mohoflow.stats.points import Observations
 from mohoflow.survey.account import blunder_warnings, points_table, survey_account
 from mohoflow.survey.blunders import blunders
-from mohoflow.survey.collocation import Covariance, Points, predict
+from mohoflow.survey.collocation import fit_field, predict_field, readings
 from mohoflow.survey.levelling import levelled
 from mohoflow.survey.platforms import AIR
 
@@ -66,7 +67,7 @@ def _joined(surveys: list[xr.Dataset]) -> xr.Dataset:
     return xr.concat(named, "point", combine_attrs="drop")
 
 
-def _points(every: xr.Dataset) -> tuple[Points, float]:
+def _points(every: xr.Dataset) -> tuple[Observations, float]:
     """Give the residuals, and the level that their heights count from.
 
     Stations are laid on the smooth relief, and flights on a few levels. What is left of the hills
@@ -81,17 +82,19 @@ def _points(every: xr.Dataset) -> tuple[Points, float]:
     level = float(np.median(height))
     place = geocentric_km(every["lat"].values, every["lon"].values)
     residual = every["residual"].values
-    return Points.of(place, (height - level) / KM, residual, every["error"].values ** 2), level
+    return readings(place, (height - level) / KM, residual, every["error"].values ** 2), level
 
 
-def _gridded(points: Points, area: Grid, region: Grid, height: float) -> xr.Dataset:
-    covariance = Covariance.fitted(points)
+def _gridded(data: Observations, area: Grid, region: Grid, height: float) -> xr.Dataset:
+    field = fit_field(data)
 
     def on(cells: Grid) -> np.ndarray:
         place = geocentric_km(*cells.centres())
-        found = predict(points, covariance, place, np.full(cells.size, height))
-        density = _point_density(points, place, np.radians(cells.spacing) * RADIUS / KM)
-        weight = density / (covariance.noise + found[1])
+        found = predict_field(field, place, np.full(cells.size, height))
+        density = _point_density(
+            data.points.position, place, np.radians(cells.spacing) * RADIUS / KM
+        )
+        weight = density / (field.nugget + found[1])
         return np.reshape([*found, weight], (4, *cells.shape))
 
     if area.spacing < _FINEST_MARGIN:
@@ -116,11 +119,11 @@ def _gridded(points: Points, area: Grid, region: Grid, height: float) -> xr.Data
     )
 
 
-def _point_density(points: Points, place: np.ndarray, cell: float) -> np.ndarray:
+def _point_density(points: np.ndarray, place: np.ndarray, cell: float) -> np.ndarray:
     """Count the points per steradian around each place, or none if it lies beyond them."""
-    tree = KDTree(points.place)
+    tree = KDTree(points)
     count = min(_NEIGHBOURS, tree.n)
-    usual_reach = np.median(tree.query(points.place, [count])[0])
+    usual_reach = np.median(tree.query(points, [count])[0])
     nearest, furthest = tree.query(place, [1, count])[0].T
     angle = np.maximum(furthest, _LEAST_REACH) * KM / RADIUS
     return (nearest <= max(usual_reach / 2, cell)) * count / (np.pi * angle**2)

@@ -16,9 +16,8 @@ from mohoflow.earth.grid import Grid, unit_vectors
 from mohoflow.earth.raster import Raster
 from mohoflow.earth.sites import fold_of
 from mohoflow.fetch.download import at_hand
-from mohoflow.inversion.joint import collocation
 from mohoflow.inversion.joint.calibration import Calibration, calibrate
-from mohoflow.inversion.joint.covariance import Covariance, Places
+from mohoflow.inversion.joint.covariance import Places, TrendError
 from mohoflow.inversion.joint.stations import Stations
 from mohoflow.inversion.joint.trend import Variant
 from mohoflow.inversion.problem import Inputs
@@ -26,6 +25,9 @@ from mohoflow.inversion.solve import solve
 from mohoflow.plan.runner import Runner
 from mohoflow.plan.stages import Stages
 from mohoflow.read.inputs.stations import station_dataset
+from mohoflow.stats.points import Observations
+from mohoflow.stats.process import GaussianProcess
+from mohoflow.stats.tiles import Tiling
 from mohoflow.validation.cross_validation import cross_validate
 
 pytestmark = pytest.mark.xdist_group("joint")
@@ -252,19 +254,18 @@ def made_places(count, seed=0):
     return Places(position, sea, {"rugged": first}, {"gravity": 3 * second})
 
 
-def test_many_sites_are_solved_in_blocks_as_they_would_be_at_once(monkeypatch):
+def test_many_sites_are_solved_in_blocks_as_they_would_be_at_once():
     sites, places = made_places(2500), made_places(300, 1)
-    covariance = Covariance({name: centre for name, (centre, _) in sites.priors.items()})
-    points, random = covariance.points(sites), np.random.default_rng(2)
-    factor = np.linalg.cholesky(covariance.between(points, points) + 4 * np.eye(2500))
-    data = collocation.Observations(points, factor @ random.normal(size=2500), np.full(2500, 4.0))
-    lone, wanted = np.zeros(2500, bool), covariance.points(places)
-    in_blocks = collocation.Collocation(covariance, data, lone).predict(wanted)
-    monkeypatch.setattr(collocation, "_MOST_SEEN", 10_000)
-    mean, variance = collocation.Collocation(covariance, data, lone).predict(wanted)
-    assert 0 < rms(in_blocks[0] - mean) < 0.03 * rms(mean) and np.allclose(
-        in_blocks[1], variance, rtol=0.02
-    )
+    error = TrendError({name: centre for name, (centre, _) in sites.priors.items()})
+    points, wanted = error.points(sites), error.points(places)
+    factor = np.linalg.cholesky(error.covariance().between(points, points) + 4 * np.eye(2500))
+    values = factor @ np.random.default_rng(2).normal(size=2500)
+    data = Observations(points, values, np.full(2500, 4.0), sites.sea > 0.5)
+    in_blocks = GaussianProcess(error.covariance(), data).predict(wanted)
+    whole = GaussianProcess(error.covariance(), data, tiling=Tiling(most_seen=10_000))
+    mean, variance = whole.predict(wanted)
+    assert 0 < rms(in_blocks[0] - mean) < 0.03 * rms(mean)
+    assert np.allclose(in_blocks[1], variance, rtol=0.02)
 
 
 def test_the_date_line_is_no_edge():
@@ -290,7 +291,7 @@ def test_the_likelihoods_gradient_is_right():
     logs = np.log([centre for centre, _ in priors.values()]) + random.normal(0, 0.2, len(priors))
 
     def misfit(logs):
-        return Covariance(dict(zip(priors, np.exp(logs), strict=True))).misfit(places, *data)
+        return TrendError(dict(zip(priors, np.exp(logs), strict=True))).misfit(places, *data)
 
     assert np.allclose(
         misfit(logs)[1], approx_fprime(logs, lambda x: misfit(x)[0], 1e-6), atol=1e-3

@@ -1,11 +1,15 @@
 """A published grid as the prior of the joint solution."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 from bodies import rms
 
 import mohoflow
+from mohoflow.earth.grid import Grid
+from mohoflow.inversion.joint.starting_model import StartingModel
 
 pytestmark = [
     pytest.mark.xdist_group("joint"),
@@ -83,3 +87,32 @@ def test_the_scores_say_that_it_may_have_seen_the_stations(alone):
     scores = mohoflow.validate(study, {"s": alone}).set_index(["solution", "reference"])
     assert scores["may_have_seen"]["s", "on"] and not scores["independent"]["s", "on"]
     assert scores["independent"]["airy", "on"]
+
+
+def blend(departure, stated):
+    """A model over a trend of 40 km whose error is 4 km, with no station."""
+    area = Grid.within(50, 56, 60, 66, 1.0)
+    sites = pd.DataFrame({name: np.empty(0) for name in ("lat", "lon", "misfit", "noise")})
+    maps = (np.full(area.shape, value) for value in (departure, 40.0, 4.0**2))
+    return StartingModel("mine", area, *maps, sites, stated)
+
+
+@pytest.mark.parametrize(("stated", "error"), [(3.0, 3.0), (0.5, 0.5), (0.0, 0.12 * 40)])
+def test_two_maps_are_blended_by_the_inverses_of_their_variances(stated, error):
+    model = blend(2.0, stated)
+    assert np.allclose(model.change, 2 * error**-2 / (error**-2 + 4.0**-2))
+    if stated:
+        assert np.allclose(4 * model.kept, (error**-2 + 4.0**-2) ** -0.5)
+
+
+def test_a_departure_beyond_both_errors_is_put_down_to_the_trend():
+    """Two independent errors that differ by 13 km, of which one is 5 km, leave 12 for the other."""
+    assert np.allclose(blend(13.0, 5.0).weight, 12**2 / 13**2)
+
+
+@pytest.mark.parametrize(("misfit", "is_disproved"), [(9.9, False), (10.1, True)])
+def test_a_stated_error_is_disproved_at_twice_what_it_and_the_stations_allow(misfit, is_disproved):
+    model = blend(0.0, 3.0)
+    lat, lon = model.area.centres()
+    sites = pd.DataFrame({"lat": lat, "lon": lon, "misfit": misfit, "noise": 4.0**2})
+    assert bool(list(replace(model, sites=sites).notes())) == is_disproved

@@ -11,11 +11,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg
 from scipy.spatial.distance import cdist
 
 from mohoflow.earth.grid import geocentric_km
 from mohoflow.inversion.joint.trend import Maps, Variant, sea_share
+from mohoflow.stats.covariance import Covariance, Exponential
+from mohoflow.stats.likelihood import misfit_of
+from mohoflow.stats.points import Points
 
 FIELDS = ("rough", "smooth", "drift")
 # The most probable value of each parameter, before any data, and its logarithm's spread.
@@ -40,7 +42,8 @@ class Places:
 
     @classmethod
     def of(cls, lat: np.ndarray, lon: np.ndarray, maps: Maps, variant: Variant) -> Places:
-        bands, sea = variant.bands(maps), sea_share(maps) * variant.relief
+        bands = variant.bands(maps)
+        sea = sea_share(maps) * variant.relief
         setting = {}
         if variant.relief:
             setting["sea"] = sea
@@ -55,7 +58,7 @@ class Places:
             beyond_ordinary = np.clip(maps["trend"] - maps["basement"] - 7, 0, 15) / 10
             setting["unusual"] = maps["dated"] * beyond_ordinary
         drifting = {
-            name: sum(bands[f"{name}_{degree}"] for degree in (40, 100, 250))
+            name: np.sum([bands[f"{name}_{degree}"] for degree in (40, 100, 250)], axis=0)
             for name in ("gravity", "crust1", "relief")
             if getattr(variant, name)
         }
@@ -65,12 +68,11 @@ class Places:
         # Where physics sets the amplitude and the level, stations may change neither far away.
         drifting = {name: band * (1 - share) for name, band in drifting.items()}
         drifting |= {"margin": 40 * sea * (1 - sea)} if variant.relief else {}
-        return cls(geocentric_km(lat, lon), sea, setting, drifting)  # type: ignore[arg-type]
+        return cls(geocentric_km(lat, lon), sea, setting, drifting)
 
     def __getitem__(self, index: np.ndarray) -> Places:
-        setting, drifting = (
-            {n: v[index] for n, v in maps.items()} for maps in (self.setting, self.drifting)
-        )
+        setting = {name: values[index] for name, values in self.setting.items()}
+        drifting = {name: values[index] for name, values in self.drifting.items()}
         return Places(self.position[index], self.sea[index], setting, drifting)
 
     @property
@@ -89,43 +91,26 @@ class Places:
         return priors | {f"{part}_{name}": (1, 0.5) for part in parts for name in self.setting}
 
 
-@dataclass(frozen=True, eq=False)
-class Points:
-    """Places as the covariance sees them: four coordinates, and each field's amplitudes."""
-
-    position: np.ndarray
-    amplitudes: tuple[np.ndarray, ...]
-
-    def __getitem__(self, index: np.ndarray) -> Points:
-        return Points(
-            self.position[index], tuple(amplitude[index] for amplitude in self.amplitudes)
-        )
-
-    def scaled(self, factor: np.ndarray) -> Points:
-        """Multiply each point's standard error by its factor."""
-        return Points(self.position, tuple(factor[:, None] * part for part in self.amplitudes))
-
-    def with_drift(self, share: float) -> tuple[Points, np.ndarray]:
-        """Keep a share of the drift, and give the variance that is so taken from each point."""
-        *fields, drift = self.amplitudes
-        return Points(self.position, (*fields, share * drift)), (1 - share**2) * np.sum(
-            drift**2, axis=1
-        )
-
-    @property
-    def variance(self) -> np.ndarray:
-        return np.sum(np.hstack(self.amplitudes) ** 2, axis=1)
-
-
 @dataclass(frozen=True)
-class Covariance:
+class TrendError:
+    """The `value` of each parameter of the covariance, by its name."""
+
     value: Mapping[str, float]
 
+    def covariance(self, reach: float = 1.0) -> Covariance:
+        """Give the covariance of the fields, with a share of the smooth one's `reach`."""
+        return (
+            Exponential(self.value["rough_length"], "rough")
+            + Exponential(self.value["smooth_length"] * reach, "smooth")
+            + Exponential(self.value["drift_length"], "drift")
+        )
+
     def points(self, places: Places) -> Points:
+        """Give places as the covariance sees them: four coordinates and each field's amplitudes."""
         position = np.column_stack([places.position, self.value["coast"] * places.sea])
-        rough, smooth = (self.value[n] * self._strength(n, places)[:, None] for n in FIELDS[:2])
+        amplitudes = {n: self.value[n] * self._strength(n, places)[:, None] for n in FIELDS[:2]}
         drifts = [self.value[f"drift_{name}"] * band for name, band in places.drifting.items()]
-        return Points(position, (rough, smooth, np.reshape(drifts, (len(drifts), len(position))).T))
+        return Points(position, amplitudes | {"drift": np.column_stack(drifts)})
 
     def errors(self, places: Places) -> tuple[np.ndarray, np.ndarray]:
         """Give the error that a site's stations share, and that of each on its own."""
@@ -133,29 +118,9 @@ class Covariance:
         return self.value["site"] * strength, self.value["station"] * strength
 
     def noise(self, places: Places, count: np.ndarray, stated: np.ndarray) -> np.ndarray:
+        """Give the variance of sites that have `count` stations, and a `stated` variance."""
         shared, single = self.errors(places)
         return shared**2 + single**2 / count + stated
-
-    @property
-    def lengths(self) -> list[float]:
-        return [self.value[f"{field}_length"] for field in FIELDS]
-
-    def between(self, first: Points, second: Points, blur: float = 0.0) -> np.ndarray:
-        """Give the covariance between two sets of points.
-
-        `blur` is the mean distance within a cell, where the first points stand for cells.
-        """
-        distance = cdist(first.position, second.position, "sqeuclidean")
-        distance += blur**2
-        np.sqrt(distance, out=distance)
-        total, part = np.zeros_like(distance), np.empty_like(distance)
-        for length, one, other in zip(
-            self.lengths, first.amplitudes, second.amplitudes, strict=True
-        ):
-            np.exp(np.multiply(distance, -1 / length, out=part), out=part)
-            part *= one @ other.T
-            total += part
-        return total
 
     def misfit(
         self, places: Places, value: np.ndarray, count: np.ndarray, stated: np.ndarray
@@ -163,59 +128,33 @@ class Covariance:
         """Compute the negative log likelihood, and its gradient in the parameters' logarithms."""
         points = self.points(places)
         distance = cdist(points.position, points.position)
-        decays = [np.exp(distance / -length) for length in self.lengths]
-        matrix = np.diag(self.noise(places, count, stated))
-        for amplitude, decay in zip(points.amplitudes, decays, strict=True):
-            matrix += amplitude @ amplitude.T * decay
-        inverse, log_determinant = inverted(matrix)
-        weights = inverse @ value
-        slope = inverse - np.outer(weights, weights)  # twice the derivative by the covariance
-        gradient, shares = self._gradient_of_fields(places, points, distance, decays, slope)
-        shared, single = self.errors(places)
-        site, station = np.diag(slope) * shared**2, np.diag(slope) * single**2 / count
-        gradient |= {"site": site.sum(), "station": station.sum()}
-        for part, share in (*shares.items(), ("site", site + station)):
-            for name, measure in places.setting.items():
-                gradient[f"{part}_{name}"] = share.ravel() @ measure
-        return (value @ weights + log_determinant) / 2, np.array([gradient[n] for n in self.value])
-
-    def _gradient_of_fields(
-        self,
-        places: Places,
-        points: Points,
-        distance: np.ndarray,
-        decays: list[np.ndarray],
-        slope: np.ndarray,
-    ) -> tuple[dict[str, float], dict[str, np.ndarray]]:
-        """Differentiate by the fields' strengths and lengths, and give each site's share."""
         across = np.subtract.outer(points.position[:, 3], points.position[:, 3]) ** 2
         across /= np.maximum(distance, 1e-9)
-        gradient, shares = {"coast": 0.0}, {}
-        fields = zip(FIELDS, self.lengths, points.amplitudes, decays, strict=True)
-        for field, length, amplitude, decay in fields:
-            decay *= slope
-            shares[field] = amplitude * (decay @ amplitude)
-            gradient[f"{field}_length"] = _quadratic(amplitude, decay * distance) / length / 2
-            gradient["coast"] -= _quadratic(amplitude, decay * across) / length / 2
-        drifts = zip(places.drifting, shares.pop("drift").sum(axis=0), strict=True)
-        gradient |= {f"drift_{name}": total for name, total in drifts}
-        gradient |= {field: share.sum() for field, share in shares.items()}
-        return gradient, shares
+        parts = [term.at(distance, points, points) for term in self.covariance().terms]
+        misfit, slope = misfit_of(sum(parts, np.diag(self.noise(places, count, stated))), value)
+        shared, single = self.errors(places)
+        site = 2 * np.diag(slope) * shared**2
+        station = 2 * np.diag(slope) * single**2 / count
+        gradient = {"site": site.sum(), "station": station.sum(), "coast": 0.0}
+        shares = {"site": site + station}  # of each site in the derivative by a strength
+        for field, part in zip(FIELDS, parts, strict=True):
+            length = self.value[f"{field}_length"]
+            part *= slope
+            shares[field] = 2 * part.sum(axis=1)
+            gradient[field] = shares[field].sum()
+            gradient[f"{field}_length"] = np.vdot(part, distance) / length
+            gradient["coast"] -= np.vdot(part, across) / length
+        for field, share in shares.items():
+            gradient |= {f"{field}_{name}": share @ of for name, of in places.setting.items()}
+        drift = points.traits["drift"]
+        decay = np.exp(-distance / self.value["drift_length"])
+        of_drifts = 2 * np.sum(drift * ((slope * decay) @ drift), axis=0)
+        for name, derivative in zip(places.drifting, of_drifts, strict=True):
+            gradient[f"drift_{name}"] = derivative
+        return misfit, np.array([gradient[name] for name in self.value])
 
     def _strength(self, part: str, places: Places) -> np.ndarray:
         strength = np.ones(len(places.position))
         for name, measure in places.setting.items():
             strength *= self.value.get(f"{part}_{name}", 1.0) ** measure  # 0.2 lacked some
         return strength
-
-
-def _quadratic(columns: np.ndarray, matrix: np.ndarray) -> float:
-    return np.sum(columns * (matrix @ columns))
-
-
-def inverted(matrix: np.ndarray) -> tuple[np.ndarray, float]:
-    """Invert a covariance, which is overwritten, and give its log determinant too."""
-    factor = linalg.cholesky(matrix.T, lower=True, overwrite_a=True, check_finite=False)
-    log_determinant = 2 * float(np.log(np.diag(factor)).sum())
-    lower = linalg.lapack.dpotri(factor, lower=True, overwrite_c=True)[0]
-    return lower + np.tril(lower, -1).T, log_determinant

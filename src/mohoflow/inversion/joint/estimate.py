@@ -1,7 +1,7 @@
 """The joint solution: the calibrated trend, corrected by whatever stations are at hand."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -19,14 +19,16 @@ from mohoflow.earth.sites import degree_cells
 from mohoflow.earth.slabs import slab_nearness
 from mohoflow.filter.edits import CHANGE
 from mohoflow.inversion.joint.calibration import Calibration
-from mohoflow.inversion.joint.collocation import Collocation, Observations, excess_variance
-from mohoflow.inversion.joint.covariance import Covariance, Places, Points
+from mohoflow.inversion.joint.covariance import Places
+from mohoflow.inversion.joint.outliers import Screened, excess_variance, screen_sites
 from mohoflow.inversion.joint.predictors import BANDS, CONTRAST, bands_of, moho_of_field
 from mohoflow.inversion.joint.start import Start
 from mohoflow.inversion.joint.stations import Stations, lone_outliers, maps_at
 from mohoflow.inversion.joint.trend import Maps, Variant
 from mohoflow.inversion.physical.fit import explained_fields
 from mohoflow.inversion.problem import Estimate, Inputs, Problem
+from mohoflow.stats.points import Observations, Points
+from mohoflow.stats.process import GaussianProcess
 
 _MEAN_DISTANCE = 0.38  # from a square's centre, in sides
 _LARGEST_SITE = 1 / 3  # degrees
@@ -49,7 +51,7 @@ _GAINS = {
 def invert(problem: Problem, settings: Joint) -> Estimate:
     """Correct the calibrated trend by the stations, and state the error of the result."""
     inputs = problem.inputs
-    area = problem.inputs.area
+    area = inputs.area
     prior = _prior(inputs, settings)
     stations = Stations.of(inputs.references[name] for name in settings.station_lists)
     sites = stations.sites(min(_LARGEST_SITE, area.spacing))
@@ -57,16 +59,17 @@ def invert(problem: Problem, settings: Joint) -> Estimate:
     trust = _trust(stations)
     cells = {name: prior.on_area(values).ravel() for name, values in prior.maps.items()}
     places, points = prior.at(*area.centres(), cells)
-    trend, dispute = (cells[name].reshape(area.shape) for name in ("trend", "dispute"))
-    start = Start(trend, points, dispute**2, _observations(prior, sites))
+    # With only a handful of stations, the smooth error reaches half as far.
+    covariance = prior.calibration.error.covariance((1 + trust) / 2)
+    trend = cells["trend"].reshape(area.shape)
+    disputed = cells["dispute"].reshape(area.shape) ** 2
+    start = Start(trend, points, disputed, _observations(prior, sites), covariance)
     if settings.prior:
         start = start.blended_with(settings.prior, inputs, sites)
-    collocation = _collocation(prior, start.misfits, sites, trust)
-    change, variance = _corrections(collocation, start.cells, trust, inputs)
+    screened = _screened(start, sites, trust)
+    change, variance = _corrections(screened.process, start.cells, trust, inputs)
     depth = start.depth + change
-    site_error, station_error = (
-        error.reshape(area.shape) for error in prior.calibration.covariance.errors(places)
-    )
+    site_error, station_error = np.reshape(prior.calibration.error.errors(places), (2, *area.shape))
     # Stations of one site differ by their own errors and by real relief, which cannot be told
     # apart. Half of that scatter is taken for relief that the map misses.
     unresolved = prior.variance_within_cells + site_error**2 + station_error**2 / 2
@@ -82,7 +85,7 @@ def invert(problem: Problem, settings: Joint) -> Estimate:
             station_error * KM, "m", "error of one station, if it states none"
         ),
     }
-    notes = [*_notes(inputs, settings, stations), *lone_outliers(sites, collocation)]
+    notes = [*_notes(inputs, settings, stations), *lone_outliers(sites, screened)]
     if model := start.model:
         maps["prior_weight"] = area.array(np.nan_to_num(model.weight), "1", "weight of the prior")
         notes += model.notes()
@@ -97,7 +100,7 @@ def invert(problem: Problem, settings: Joint) -> Estimate:
         attrs={
             "crust1_prior": int(settings.crust1_prior),
             "sites": len(sites),
-            "outliers": collocation.outliers,
+            "outliers": screened.outliers,
             "calibrated_on": inputs.calibration.attrs["stations"],
         },
         notes=tuple(notes),
@@ -113,38 +116,43 @@ def _prior(inputs: Inputs, settings: Joint) -> "_Prior":
 
 def _observations(prior: "_Prior", sites: pd.DataFrame) -> Observations:
     """Give what the sites differ from the trend by."""
-    covariance = prior.calibration.covariance
+    error = prior.calibration.error
     at_sites = maps_at(prior.maps, prior.grid, sites)
     places, points = prior.at(sites["lat"].to_numpy(), sites["lon"].to_numpy(), at_sites)
-    noise = covariance.noise(places, sites["count"].to_numpy(), sites["stated"].to_numpy())
+    noise = error.noise(places, sites["count"].to_numpy(), sites["stated"].to_numpy())
     misfit = sites["depth"].to_numpy() - at_sites["trend"]
     # Neighbours cannot vouch for each other against physics: a whole profile may be wrong.
-    excess = excess_variance(misfit, points.variance + noise, _SUSPECT_AT_SEA)
-    return Observations(points, misfit, noise + prior.variant.physical_share(at_sites) * excess)
+    excess = excess_variance(misfit, error.covariance().variance(points) + noise, _SUSPECT_AT_SEA)
+    noise += prior.variant.physical_share(at_sites) * excess
+    return Observations(points, misfit, noise, places.sea > 0.5)
 
 
-def _collocation(
-    prior: "_Prior", data: Observations, sites: pd.DataFrame, trust: float
-) -> Collocation:
-    points, withheld = data.points.with_drift(trust)
-    trusted = Observations(points, data.value, data.noise + withheld)
-    covariance = _within_reach(prior.calibration.covariance, trust)
-    return Collocation(covariance, trusted, sites["count"].to_numpy() == 1)
+def _screened(start: Start, sites: pd.DataFrame, trust: float) -> Screened:
+    points, withheld = _with_less_drift(start.misfits.points, trust)
+    trusted = replace(start.misfits, points=points, noise=start.misfits.noise + withheld)
+    return screen_sites(GaussianProcess(start.covariance, trusted), sites["count"].to_numpy() == 1)
+
+
+def _with_less_drift(points: Points, share: float) -> tuple[Points, np.ndarray]:
+    """Keep a share of the drift, and give the variance that is so taken from each point."""
+    drift = points.traits["drift"]
+    kept = Points(points.position, {**points.traits, "drift": share * drift})
+    return kept, (1 - share**2) * np.sum(drift**2, axis=1)
 
 
 def _corrections(
-    collocation: Collocation, cells: Points, trust: float, inputs: Inputs
+    process: GaussianProcess, cells: Points, trust: float, inputs: Inputs
 ) -> tuple[np.ndarray, np.ndarray]:
     """Give the stations' change to each cell that will be looked at, and the variance left."""
     area = inputs.area
     wanted = np.full(area.shape, inputs.wanted is None)
     wanted[inputs.inner] = True if inputs.wanted is None else inputs.wanted
     index = np.flatnonzero(wanted)
-    cells, withheld = cells.with_drift(trust)
+    cells, withheld = _with_less_drift(cells, trust)
     change = np.zeros(area.size)
-    variance = cells.variance
+    variance = process.covariance.variance(cells)
     side = np.radians(area.spacing) * RADIUS / KM
-    change[index], variance[index] = collocation.predict(cells[index], _MEAN_DISTANCE * side)
+    change[index], variance[index] = process.predict(cells[index], _MEAN_DISTANCE * side)
     return change.reshape(area.shape), (variance + withheld).reshape(area.shape)
 
 
@@ -192,15 +200,13 @@ class _Prior:
 
     def at(self, lat: np.ndarray, lon: np.ndarray, maps: Maps) -> tuple[Places, Points]:
         places = Places.of(lat, lon, maps, self.variant)
-        points = self.calibration.covariance.points(places)
+        points = self.calibration.error.points(places)
         if (provinces := self.inputs.provinces) is None or not self.variant.relief:
             return places, points
         numbers = Raster.of(provinces["province"]).sample(lat, lon, nearest=True)
         members = numbers[:, None] == np.unique(provinces["province"].values)
-        *fields, drift = points.amplitudes
-        return places, Points(
-            points.position, (*fields, np.hstack([drift, _PROVINCE_KM * members]))
-        )
+        drift = np.hstack([points.traits["drift"], _PROVINCE_KM * members])
+        return places, Points(points.position, {**points.traits, "drift": drift})
 
 
 def _maps(inputs: Inputs, settings: Joint) -> dict[str, np.ndarray]:
@@ -222,12 +228,6 @@ def _trust(stations: Stations) -> float:
     """Say how far the stations may reweigh the maps. A handful would spread their quirks far."""
     cells = len(set(zip(*degree_cells(stations.lat, stations.lon), strict=True)))
     return cells**2 / (cells**2 + _HALF_TRUSTED**2)
-
-
-def _within_reach(covariance: Covariance, trust: float) -> Covariance:
-    """Halve the reach of the smooth error where there are only a handful of stations."""
-    length = covariance.value["smooth_length"] * (1 + trust) / 2
-    return Covariance({**covariance.value, "smooth_length": length})
 
 
 def _mean_below(floor: np.ndarray, mean: np.ndarray, std: np.ndarray) -> np.ndarray:

@@ -1,15 +1,15 @@
 """The map that the stations correct: the trend, or its blend with a published Moho."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from mohoflow.earth.constants import KM
-from mohoflow.inversion.joint.collocation import Observations
-from mohoflow.inversion.joint.covariance import Points
 from mohoflow.inversion.joint.starting_model import StartingModel
 from mohoflow.inversion.problem import Inputs
+from mohoflow.stats.covariance import Covariance
+from mohoflow.stats.points import Observations, Points
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +23,7 @@ class Start:
     cells: Points
     disputed: np.ndarray
     misfits: Observations
+    covariance: Covariance
     model: StartingModel | None = None
 
     def blended_with(self, name: str, inputs: Inputs, sites: pd.DataFrame) -> "Start":
@@ -33,9 +34,10 @@ class Start:
         misfits = self.misfits
         return Start(
             self.depth + model.change,
-            self.cells.scaled(model.kept.ravel()),
+            _scaled(self.cells, model.kept.ravel()),
             self.disputed * model.kept**2,
-            Observations(misfits.points.scaled(kept), misfits.value - change, misfits.noise),
+            replace(misfits, points=_scaled(misfits.points, kept), value=misfits.value - change),
+            self.covariance,
             model,
         )
 
@@ -44,6 +46,12 @@ class Start:
         reference = inputs.reference(name)
         departure = reference["moho_depth"].values / KM - self.depth
         stated = reference.attrs.get("uncertainty_m", 0) / KM
-        variance = self.cells.variance.reshape(self.depth.shape) + self.disputed
+        variance = self.covariance.variance(self.cells).reshape(self.depth.shape) + self.disputed
         tested = sites.assign(misfit=self.misfits.value, noise=self.misfits.noise)
         return StartingModel(name, inputs.area, departure, self.depth, variance, tested, stated)
+
+
+def _scaled(points: Points, factor: np.ndarray) -> Points:
+    """Multiply each point's standard error by its factor."""
+    amplitudes = {name: factor[:, None] * part for name, part in points.traits.items()}
+    return Points(points.position, amplitudes)

@@ -9,14 +9,13 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from scipy.spatial import KDTree
 
 from mohoflow.earth.constants import USUAL_MOHO_ERROR
 from mohoflow.earth.extension import faded_out
-from mohoflow.earth.grid import Grid, geocentric_km
+from mohoflow.earth.grid import Grid
 from mohoflow.earth.raster import Raster
+from mohoflow.inversion.joint.stations import cluster_shares
 
-_CLUSTER = 100.0  # the sites within this distance count as one
 _CLUSTERS_FOR_HALF = 5.0  # with so many, the stations have half the say on the weight
 _SHARES = (0.01, 0.95)  # the least and the most weight that stations can give
 # Stations that the model has seen flatter it. So they can take no more of the trend's variance.
@@ -114,8 +113,7 @@ class StartingModel:
 
     @cached_property
     def _clusters(self) -> np.ndarray:
-        position = geocentric_km(self._within["lat"].to_numpy(), self._within["lon"].to_numpy())
-        return 1 / KDTree(position).query_ball_point(position, _CLUSTER, return_length=True)
+        return cluster_shares(self._within)
 
     def _mean(self, values: np.ndarray | pd.Series) -> float:
         return float(np.average(values, weights=self._clusters))

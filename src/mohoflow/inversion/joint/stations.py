@@ -14,10 +14,13 @@ from mohoflow.earth.constants import KM
 from mohoflow.earth.grid import Grid, geocentric_km
 from mohoflow.earth.raster import Raster
 from mohoflow.earth.sites import station_label
-from mohoflow.inversion.joint.collocation import LONE_MISFIT, Collocation
+from mohoflow.inversion.joint.outliers import LONE_MISFIT, Screened
 
 # Compilations round positions to 0.1°, and convert between depth and thickness in their own ways.
-_SAME_PLACE, _SAME_DEPTH = 8.0, 1.0
+_SAME_PLACE = 8.0
+_SAME_DEPTH = 1.0
+_CLUSTER = 100.0  # the sites within this distance share one weight
+_TYPICAL_ERROR = 2.0  # a station's, beyond what it states. It only weighs those of one site.
 _NAMED = 3  # stations in a warning
 
 
@@ -49,11 +52,17 @@ class Stations:
             table = np.vstack([table, rows[new]])
             names = np.r_[names, listed["name"].values[new]]
             repeats += len(rows) - new.size
-        return cls(*table.T, names, repeats)  # type: ignore[call-arg, arg-type]
+        lat, lon, depth, uncertainty = table.T
+        return cls(lat, lon, depth, uncertainty, names, repeats)
 
     def __getitem__(self, index: np.ndarray) -> Stations:
-        columns = self.lat, self.lon, self.depth, self.uncertainty, self.name
-        return Stations(*(column[index] for column in columns))  # type: ignore[arg-type]
+        return Stations(
+            self.lat[index],
+            self.lon[index],
+            self.depth[index],
+            self.uncertainty[index],
+            self.name[index],
+        )
 
     def sites(self, spacing: float) -> pd.DataFrame:
         """Merge the stations of each cell of this size into a site, at their mean place.
@@ -66,7 +75,8 @@ class Stations:
         columns = {"lat": self.lat, "lon": self.lon, "weighted": self.depth}
         table = pd.DataFrame({name: column * weight for name, column in columns.items()})
         groups = table.assign(depth=self.depth, weight=weight).groupby(cell)
-        sums, count = groups.sum(), groups.size()
+        sums = groups.sum()
+        count = groups.size()
         alike = groups["weight"].min() == groups["weight"].max()
         sites = sums[list(columns)].div(sums["weight"], axis=0)
         sites["depth"] = groups["depth"].median().where(alike, sites.pop("weighted"))
@@ -76,13 +86,10 @@ class Stations:
         return sites.reset_index(drop=True)
 
 
-_TYPICAL_ERROR = 2.0  # km: a station's, beyond what it states. It only weighs those of one site.
-
-
-def lone_outliers(sites: pd.DataFrame, collocation: Collocation) -> Iterator[str]:
+def lone_outliers(sites: pd.DataFrame, screened: Screened) -> Iterator[str]:
     """Name the single stations that lie far from what the maps and the other stations predict."""
-    misfits = collocation.misfits
-    far = sites.assign(misfit=misfits)[collocation.lone & (np.abs(misfits) > LONE_MISFIT)]
+    misfits = screened.misfits
+    far = sites.assign(misfit=misfits)[screened.lone & (np.abs(misfits) > LONE_MISFIT)]
     if far.empty:
         return
     worst = far.sort_values("misfit", key=np.abs, ascending=False).head(_NAMED)
@@ -98,8 +105,15 @@ def lone_outliers(sites: pd.DataFrame, collocation: Collocation) -> Iterator[str
     )
 
 
+def cluster_shares(sites: pd.DataFrame) -> np.ndarray:
+    """Give each site a weight such that an array counts no more than a lone station."""
+    position = geocentric_km(sites["lat"].to_numpy(), sites["lon"].to_numpy())
+    return 1 / KDTree(position).query_ball_point(position, _CLUSTER, return_length=True)
+
+
 def maps_at(maps: dict[str, np.ndarray], grid: Grid, sites: pd.DataFrame) -> dict[str, np.ndarray]:
-    lat, lon = sites["lat"].to_numpy(), sites["lon"].to_numpy()
+    """Read each map at the sites."""
+    lat, lon = sites[["lat", "lon"]].to_numpy().T
     return {name: Raster.on(grid, values).sample(lat, lon) for name, values in maps.items()}
 
 

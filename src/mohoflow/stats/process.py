@@ -1,0 +1,179 @@
+"""A Gaussian process that is observed at scattered points, as in least-squares collocation."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+from scipy import linalg, sparse
+from scipy.spatial import KDTree
+from threadpoolctl import threadpool_limits
+
+from mohoflow.core.threads import threaded_map
+from mohoflow.stats.covariance import Covariance, Scaled, Sum
+from mohoflow.stats.likelihood import minimise, misfit_of
+from mohoflow.stats.points import Observations, Points
+from mohoflow.stats.tiles import Tiling
+
+_AT_ONCE = 3000  # places or small sets, which bounds the memory
+_PATCHES = 10  # of neighbours: enough to fit five variances within a second
+_SCATTERED_PATCHES = 3
+_PATCH_POINTS = 200
+# The logarithms of a fitted variance over the data's. The least keeps data with no noise solvable.
+_LEAST_LOG = np.log(1e-4)
+_MOST_LOG = 2.0
+_DRAWN_FROM = 30  # earlier points, given which a point's value is drawn
+
+
+@dataclass(frozen=True, eq=False)
+class GaussianProcess:
+    """A field with a mean of zero, and data of it. The `nugget` adds to each datum's noise."""
+
+    covariance: Covariance
+    data: Observations
+    nugget: float = 0.0
+    tiling: Tiling = Tiling()  # noqa: RUF009
+
+    def fit(self, absent: Sequence[Covariance] = ()) -> Self:
+        """Find the likeliest nugget and variance of each term. The `absent` ones get next to none.
+
+        Patches of neighbours show the short scales, and patches of scattered points the long ones.
+        """
+        terms = self.covariance.terms
+        patches = [self.data[patch] for patch in _patches(self.data.points.position)]
+        shapes = [
+            np.array([*(term.between(p.points, p.points) for term in terms), np.eye(p.value.size)])
+            for p in patches
+        ]
+        scale = max(np.mean(self.data.value**2), 1e-20)
+
+        def misfit(logs: np.ndarray) -> tuple[float, np.ndarray]:
+            variances = scale * np.exp(logs)
+            total = 0.0
+            gradient = np.zeros(logs.size)
+            for patch, shape in zip(patches, shapes, strict=True):
+                matrix = np.tensordot(variances, shape, 1) + np.diag(patch.noise)
+                part, slope = misfit_of(matrix, patch.value)
+                total += part
+                gradient += variances * np.tensordot(shape, slope)
+            return total, gradient
+
+        highest = [_LEAST_LOG if term in absent else _MOST_LOG for term in (*terms, None)]
+        bounds = [(_LEAST_LOG, bound) for bound in highest]
+        with threadpool_limits(1):  # on such small matrices, threads only wait for each other
+            best = minimise(misfit, np.minimum(np.log(0.2), highest), bounds, 1e-6)
+        *variances, nugget = scale * np.exp(best)
+        return replace(self, covariance=Sum(tuple(map(Scaled, terms, variances))), nugget=nugget)
+
+    def predict(self, points: Points, blur: float = 0.0) -> tuple[np.ndarray, np.ndarray]:
+        """Give the posterior mean and variance. If the points are cells, `blur` is their radius."""
+        mean = np.zeros((len(points), *self.data.value.shape[1:]))
+        variance = self.covariance.variance(points)
+        if not (len(points) and len(self.data.points)):
+            return mean, variance
+        every, tiles = self.tiling.tiles(self.noisy_data, self.covariance, points.position)
+
+        def fill(tile: tuple[np.ndarray, np.ndarray]) -> None:
+            places, index = tile
+            seen = every[index]
+            matrix = self.covariance.between(seen.points, seen.points)
+            matrix[np.diag_indices_from(matrix)] += seen.noise
+            factor = linalg.cholesky(matrix.T, lower=True, overwrite_a=True, check_finite=False)
+            whitened = linalg.solve_triangular(factor, seen.value, lower=True)
+            for part in _parts(places):
+                cross = self.covariance.between(points[part], seen.points, blur).T
+                cross = linalg.solve_triangular(
+                    factor, cross, lower=True, overwrite_b=True, check_finite=False
+                )
+                mean[part] = cross.T @ whitened
+                variance[part] -= np.einsum("ij,ij->j", cross, cross)
+
+        threaded_map(fill, tiles)
+        return mean, np.maximum(variance, 0)
+
+    def leave_one_out(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Give each row's first datum less what the others predict, and the variance of that."""
+        data = self.noisy_data
+        weights, variance = _first_given_rest(self.covariance, data.points, rows, data.noise[rows])
+        return np.sum(weights * data.value[rows], axis=1), variance
+
+    def sample(self, points: Points, members: int, seed: int) -> np.ndarray:
+        """Draw fields from the posterior, a column for each member.
+
+        Each is a draw from the prior, corrected by what that draw misses of the data.
+        """
+        random = np.random.default_rng(seed)
+        data = self.noisy_data
+        every = points + data.points
+        prior = np.zeros((len(every), members))
+        for term in self.covariance.terms:
+            prior += _draw(term, every, members, random)
+        wanted, observed = np.split(prior, [len(points)])
+        observed += np.sqrt(data.noise)[:, None] * random.normal(size=observed.shape)
+        missed = replace(self.data, value=data.value[:, None] - observed)
+        return wanted + replace(self, data=missed).predict(points)[0]
+
+    @property
+    def noisy_data(self) -> Observations:
+        """The data, with the nugget in their noise."""
+        return replace(self.data, noise=self.data.noise + self.nugget)
+
+
+def _parts(rows: np.ndarray) -> list[np.ndarray]:
+    return np.array_split(rows, 1 + len(rows) // _AT_ONCE)
+
+
+def _patches(position: np.ndarray) -> list[np.ndarray]:
+    random = np.random.default_rng(0)
+    count = len(position)
+    size = min(_PATCH_POINTS, count)
+    centres = position[random.choice(count, _PATCHES)]
+    scattered = [random.permutation(count)[:size] for _ in range(_SCATTERED_PATCHES)]
+    return [*KDTree(position).query(centres, size)[1], *scattered]
+
+
+def _first_given_rest(
+    covariance: Covariance, points: Points, rows: np.ndarray, noise: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Give the weights that take the rest's prediction off each row's first, and what is left."""
+    identity = np.eye(rows.shape[1])
+    precision = np.empty(rows.shape)
+    for part in _parts(np.arange(len(rows))):
+        matrices = covariance.within(points[rows[part]]) + noise[part, :, None] * identity
+        precision[part] = np.linalg.solve(matrices, identity[0])
+    return precision / precision[:, :1], 1 / precision[:, 0]
+
+
+def _draw(
+    covariance: Covariance, points: Points, members: int, random: np.random.Generator
+) -> np.ndarray:
+    """Draw the points in random order, each given its nearest earlier ones (Vecchia 1988)."""
+    count = len(points)
+    order = random.permutation(count)
+    points = points[order]
+    index = np.arange(count)[:, None]
+    rows = np.c_[index, _earlier_neighbours(points.position)]
+    variance = covariance.variance(points)[rows] + 1e-30
+    # A little noise lets points coincide, and a vast one takes a later point out of its row.
+    is_later = rows >= index
+    is_later[:, 0] = False
+    noise = variance * np.where(is_later, 1e12, 1e-8)
+    weights, left = _first_given_rest(covariance, points, rows, noise)
+    system = sparse.csr_array((weights[~is_later], (np.nonzero(~is_later)[0], rows[~is_later])))
+    steps = np.sqrt(left)[:, None] * random.normal(size=(count, members))
+    return sparse.linalg.spsolve_triangular(system, steps)[np.argsort(order)]
+
+
+def _earlier_neighbours(position: np.ndarray) -> np.ndarray:
+    """List each point's nearest among those before it. With too few, a row ends in later ones."""
+    count = len(position)
+    found = np.zeros((count, _DRAWN_FROM), int)
+    end = count
+    while end:  # at least half of the points in each tree come before those that ask
+        start = end // 2
+        near = KDTree(position[:end]).query(position[start:end], 2 * _DRAWN_FROM)[1]
+        near = np.minimum(near, end - 1)
+        earlier_first = np.argsort(near >= np.arange(start, end)[:, None], kind="stable")
+        found[start:end] = np.take_along_axis(near, earlier_first[:, :_DRAWN_FROM], 1)
+        end = start
+    return found
