@@ -88,8 +88,7 @@ def degree_2160() -> str:
     corrections = {}
     for name in steps:
         mass = MASSES[name]
-        read = {key: constants[key] for key in mass.constants}
-        call = MassCall(name=name, function=mass.function, constants=read)
+        call = MassCall.of(name, mass, constants)
         data = {key: offered[key] for key in mass.reads if key in offered}
         corrections[name] = strip(call, gravity, europe, "spectral", data, max_degree=2160)[
             "correction"

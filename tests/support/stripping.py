@@ -6,19 +6,17 @@ from mohoflow.earth.grid import Grid
 from mohoflow.model.known_masses import MASSES, UNIT_MOHO
 from mohoflow.model.materials import Densities
 from mohoflow.model.recipes import MassCall
-from mohoflow.stripping.fields import layers_of
 
 
 def call_of(name, densities=None, **data):
     """The `mass` and the `data` that its jobs take."""
     mass = MASSES.get(name, UNIT_MOHO)
-    constants = {key: getattr(densities or Densities(), key) for key in mass.constants}
     read = {key: value for key, value in data.items() if key in (*mass.reads, "grid")}
-    return {"mass": MassCall(name=name, function=mass.function, constants=constants), "data": read}
+    return {"mass": MassCall.of(name, mass, dict(densities or Densities())), "data": read}
 
 
 def layers(name, densities=None, **data):
-    return layers_of(**call_of(name, densities, **data))
+    return call_of(name, densities)["mass"].layers(data)
 
 
 def mass_of(layers):

@@ -10,6 +10,7 @@ rule densities:
         world=upstream("world"),
         ground=upstream("ground"),
         lithosphere=upstream("lithosphere"),
+        grids=upstream("grids"),
         relief=upstream("relief"),
         crust=upstream("crust"),
         sediment_grids=upstream("sediment_grids"),

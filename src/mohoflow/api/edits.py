@@ -11,7 +11,7 @@ from mohoflow.earth.observable import Observable
 from mohoflow.filter.edits import CHANGE, is_close, share_of, trace_edits
 from mohoflow.filter.refine import steps_in
 from mohoflow.filter.spectrum import grid_potential
-from mohoflow.model.recipes import Recipe, Window
+from mohoflow.model.recipes import Recipe
 
 
 def edited_synthesis(given: xr.Dataset | xr.DataArray, computed: xr.Dataset) -> xr.Dataset:
@@ -123,14 +123,14 @@ def for_recipe(
     """
     lacking = [mass for mass in steps_in(computed) if mass not in inverted]
     given = {mass: edited.get(mass, 0 * computed[mass]) for mass in lacking}
-    unheeded = [mass for mass in lacking if not is_close(given[mass].values, computed[mass].values)]
+    unused = [mass for mass in lacking if not is_close(given[mass].values, computed[mass].values)]
     change = edited["refined"] - computed["refined"]
     change -= sum(computed[mass] - given[mass] for mass in lacking)
     refined = inverted["refined"].copy(data=inverted["refined"] + change)
-    if isinstance(Recipe.of(inverted.attrs).filter, Window):
-        return inverted.assign({"refined": refined, CHANGE: change}), unheeded
+    if Recipe.of(inverted.attrs).is_worldwide:
+        return inverted.assign({"refined": refined, CHANGE: change}), unused
     kept = edited.drop_vars(lacking, errors="ignore").assign(refined=refined)
-    return trace_edits(kept.assign_attrs(recipe=inverted.attrs["recipe"]), inverted), unheeded
+    return trace_edits(kept.assign_attrs(recipe=inverted.attrs["recipe"]), inverted), unused
 
 
 def signature(values: np.ndarray) -> np.ndarray:

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, create_model
 
-from mohoflow.core.settings import Number, Settings
+from mohoflow.core.settings import Number, Settings, parsed
 from mohoflow.fetch.sources import (
     Ages,
     Basin,
@@ -26,26 +26,26 @@ _MassGrids = create_model("_MassGrids", __base__=Settings, **_GRID_KEYS)
 
 
 class Data(_MassGrids):  # type: ignore[misc, valid-type]
-    gravity: GravityModel = Field("egm2008_starter", validate_default=True)  # type: ignore[assignment]
-    relief: Relief = Field("etopo1_starter", validate_default=True)  # type: ignore[assignment]
-    background_relief: Relief = Field("etopo1_starter", validate_default=True)  # type: ignore[assignment]
+    gravity: GravityModel = parsed("egm2008_starter")
+    relief: Relief = parsed("etopo1_starter")
+    background_relief: Relief = parsed("etopo1_starter")
     """Fills what a regional relief grid leaves out."""
     bedrock: Relief | None = None
     """With an ice-surface relief, gives the ice's thickness in place of CRUST1.0's."""
-    crust: CrustModel = Field("crust1_starter", validate_default=True)  # type: ignore[assignment]
+    crust: CrustModel = parsed("crust1_starter")
     marine_sediments: Literal["auto"] | Thickness | None = Field("auto", union_mode="left_to_right")
     """With auto, the physical recipe takes the bundled GlobSed, and the papers' takes none."""
     sediments: Basin | None = None
     """Your own thickness or basement, which replaces the global sediments where it has values."""
     provinces: Provinces | None = None
-    seafloor_age: Ages = Field("seton2020_starter", validate_default=True)  # type: ignore[assignment]
-    lithosphere: Lithosphere | Annotated[tuple[Lithosphere, ...], Field(min_length=1)] = Field(
-        "litho1_starter", validate_default=True
-    )  # type: ignore[assignment]
+    seafloor_age: Ages = parsed("seton2020_starter")
+    lithosphere: Lithosphere | Annotated[tuple[Lithosphere, ...], Field(min_length=1)] = parsed(
+        "litho1_starter"
+    )
     """A map of the lithosphere's base, or a list of maps to average."""
     rift_age: Annotated[Number, Field(ge=0, le=1000)] | RiftAges | None = None
     """In Myr, for stretched continental crust. By default the age of the nearest sea floor."""
-    land_mask: Mask | None = Field("gshhg_starter", validate_default=True)  # type: ignore[assignment]
+    land_mask: Mask | None = parsed("gshhg_starter")
     """With none, all that lies below sea level is sea."""
 
     @property

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, create_model, model_validator
 
 from mohoflow.core.settings import Count, Density, Name, Number, Settings, Spacing, as_several
 from mohoflow.earth.components import Component, in_esa_frame
@@ -135,7 +135,13 @@ class ObservableSettings(Settings):
         return Observable(self.functional, self.height_km * KM, component)
 
 
-class Stripping(Densities):
+_OWN_CONSTANTS: dict[str, Any] = {
+    key: field for mass in MASSES.values() for key, field in mass.own_constants.items()
+}
+_Constants = create_model("_Constants", __base__=Densities, **_OWN_CONSTANTS)
+
+
+class Stripping(_Constants):  # type: ignore[misc, valid-type]
     engine: Engine | None = None
     """By default tesseroid, unless the cells or the height call for spectral."""
     order: Annotated[Count, Field(ge=2, le=8)] = 3

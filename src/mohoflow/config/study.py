@@ -18,14 +18,15 @@ from mohoflow.config.report import Report
 from mohoflow.config.solutions import METHODS, Solution
 from mohoflow.config.sweep import Sweep
 from mohoflow.core import limits
-from mohoflow.core.settings import Name, Number, Settings, Spacing, as_several
+from mohoflow.core.settings import Name, Number, Settings, Spacing, as_several, parsed
 from mohoflow.earth.components import COMPONENTS
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.observable import UNITS, cut_shows
-from mohoflow.fetch.sources import Reference
+from mohoflow.fetch.sources import Reference, Source
 from mohoflow.model.known_masses import MASSES, OWN_LAYER, Mass
 from mohoflow.model.materials import Densities
-from mohoflow.model.recipes import Constants, Filter, Recipe, Window
+from mohoflow.model.physics import Physics
+from mohoflow.model.recipes import Constants, Filter, PapersRecipe, PhysicalRecipe, Recipe, Window
 
 BASELINES = ("constant", "airy", "stations_only")
 SHIPPED_STATIONS = ("seiscrust", "usgs_gsc")  # what the shipped calibrations were fitted to
@@ -55,16 +56,14 @@ class Study(Settings):
     margin_rule: Literal["full", "narrow"] = "full"
     """`narrow` measures the margin at the row nearest the equator, and never across a pole."""
     data: Data = Data()
-    observables: dict[Name, ObservableSettings] = Field(
-        {"gradient": {}}, min_length=1, validate_default=True
-    )  # type: ignore[dict-item]
+    observables: dict[Name, ObservableSettings] = parsed({"gradient": {}}, min_length=1)
     stripping: Stripping = Stripping()
     layers: dict[Name, Layer] = {}
     """Further stripping steps."""
     filter: Filter = Filter()
     references: dict[Name, Reference] = {}
     """CRUST1.0 is always there too, as `crust1`."""
-    solutions: dict[Name, Solution] = Field({}, validate_default=True)
+    solutions: dict[Name, Solution] = parsed({})
     """By default `joint` and `gravimetric`, and with your own gravity `physical` before them."""
     answer: Annotated[tuple[Name, ...], BeforeValidator(as_several)] = ()
     """The solution that the report leads with; by default the first. Held-out stations choose
@@ -261,33 +260,50 @@ class Study(Settings):
         }
         return built_in | dict.fromkeys(self.layers, OWN_LAYER)
 
-    def papers_recipe(self, observable: str, drop: Sequence[str] = ()) -> Recipe:
+    def grid_of(self, mass: str) -> Source | None:
+        """Give the entry of `data` that a mass is made from, if it has one."""
+        return getattr(self.data, mass) if self.masses[mass].grid else None
+
+    @property
+    def constants(self) -> Constants:
+        """Every constant that a mass may read, where no solution has its own."""
+        return dict(Physics()) | dict(self.stripping)
+
+    def papers_recipe(self, observable: str, solution: Method | None = None) -> PapersRecipe:
         """Give the recipe that `stripping`, `filter` and the observable's own keys set."""
         field = self.fields[observable]
         if field.simulate:
-            return Recipe(filter=Filter(cutoff_degree=0))
-        wanted = {*self.stripping.steps, *self.layers} - {*field.skip, *drop}
-        return self._recipe(wanted, dict(self.densities), field.filter or self.filter)
+            return PapersRecipe(filter=Filter(cutoff_degree=0))
+        left_in = {*field.skip, *(solution.drop if solution else ())}
+        wanted = {*self.stripping.steps, *self.layers} - left_in
+        masses = {name: mass for name, mass in self.masses.items() if name in wanted}
+        return PapersRecipe.stripping(masses, self.constants, field.filter or self.filter)
 
-    def recipe_of(self, solution: Method, member: str | None = None) -> Recipe:
-        """Give the masses that a solution strips, and its filter; or the same for a `member`."""
-        observable = member or self.observable_of(solution)
-        if solution.recipe == "papers":
-            return self.papers_recipe(observable, solution.drop)
+    def physical_recipe(self, observable: str, solution: Method) -> PhysicalRecipe:
+        """Give the recipe that a solution's own constants set."""
         field = self.fields[observable]
-        wanted = {name for name, mass in self.masses.items() if "physical" in mass.recipes}
+        left_in = {*solution.drop}
         if not field.has_grid:  # around a grid that has lost a layer, the model must lose it too
-            wanted -= {*field.skip} & {*self.layers}
+            left_in |= {*field.skip} & {*self.layers}
+        masses = {
+            name: mass
+            for name, mass in self.masses.items()
+            if "physical" in mass.recipes and name not in left_in
+        }
         physics = solution.physics
-        constants = dict(self.densities) | dict(physics)
+        constants = self.constants | dict(physics)
         constants["reference_density"] = physics.upper_crust_density
         window = Window(model_degree=self.data.gravity.world_degree, top_degree=physics.top_degree)
-        return self._recipe(wanted - {*solution.drop}, constants, window)
+        return PhysicalRecipe.stripping(masses, constants, window)
 
-    def _recipe(self, wanted: set[str], constants: Constants, cut: Filter | Window) -> Recipe:
-        masses = {name: mass for name, mass in self.masses.items() if name in wanted}
-        read = {key: constants[key] for mass in masses.values() for key in mass.constants}
-        return Recipe(masses=tuple(masses), constants=read, filter=cut)
+    def recipe_of(
+        self, solution: Method, member: str | None = None, kind: type[Recipe] | None = None
+    ) -> Recipe:
+        """Give the recipe of a solution's field or of one `member`, or one of another `kind`."""
+        make = (
+            self.physical_recipe if (kind or solution.recipe).is_worldwide else self.papers_recipe
+        )
+        return make(member or self.observable_of(solution), solution)
 
     def engine_of(self, observable: str) -> Engine:
         """Give the engine that was asked for, or else one that suits the height and the cells."""
@@ -298,7 +314,7 @@ class Study(Settings):
             return asked
         is_buried = field.height_km == 0 or (field.is_measured and field.height_km < SUMMITS_KM)
         is_fine = self.spacing < 0.25 or self.shows_tiles(observable)
-        is_only_shown = all(solution.recipe != "papers" for solution in self.solutions.values())
+        is_only_shown = all(solution.recipe.is_worldwide for solution in self.solutions.values())
         return "spectral" if is_buried or is_fine or is_only_shown else "tesseroid"
 
     def shows_tiles(self, observable: str) -> bool:
@@ -309,8 +325,7 @@ class Study(Settings):
     def sources_of(self, solution: Method) -> Sources:
         """Name every reference that had a part in a solution, under whichever name."""
         used = solution.references
-        is_stripped = solution.uses_field and solution.recipe == "papers"
-        if is_stripped and {"sediments", "crust"} & set(self.recipe_of(solution).masses):
+        if solution.uses_field and self.recipe_of(solution).holds_crust1:
             used |= {CRUST1}
         sources = {self.references[name].source for name in used - {CRUST1}}
         used |= {name for name, other in self.references.items() if other.source in sources}

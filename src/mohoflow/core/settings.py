@@ -18,6 +18,11 @@ class Settings(BaseModel):
     )
 
 
+def parsed(default: object, **constraints: Any) -> Any:
+    """Declare a key whose default is written as a user would write it."""
+    return Field(default, validate_default=True, **constraints)
+
+
 def _safe_name(name: str) -> str:
     plain = name.isascii() and all(letter.isalnum() or letter in "_-." for letter in name)
     if not (plain and name[:1].isalnum() and len(name) <= 64 and ".." not in name):

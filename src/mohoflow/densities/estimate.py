@@ -1,6 +1,6 @@
 """The stage of densities: a solution, with the anomalies that explain the rest of its field."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import xarray as xr
@@ -9,7 +9,7 @@ from mohoflow.config.density_priors import DensityPriors
 from mohoflow.core.gathering import gathering
 from mohoflow.core.notes import with_notes
 from mohoflow.densities.earth import Earth
-from mohoflow.densities.reference import reference_column
+from mohoflow.densities.reference import body_maps, with_reference
 from mohoflow.earth.constants import (
     KM,
     MOST_CRUSTAL_ANOMALY,
@@ -28,8 +28,9 @@ from mohoflow.inversion.problem import Inputs
 from mohoflow.inversion.residual import unexplained_share
 from mohoflow.inversion.solve import WITH_MARGIN
 from mohoflow.inversion.split import Split, Storey
-from mohoflow.model.earth_model import crust_storeys
+from mohoflow.model.earth_model import EarthModel, horizons
 from mohoflow.model.physics import Physics
+from mohoflow.model.recipes import MassCall
 
 _DENSITY = "kg m-3"
 _MOST: dict[Storey, float] = {"crust": MOST_CRUSTAL_ANOMALY, "mantle": MOST_MANTLE_ANOMALY}
@@ -42,21 +43,28 @@ def add_densities(
     priors: DensityPriors,
     physics: Physics,
     solution: xr.Dataset,
+    masses: list[MassCall],
     lithosphere: xr.Dataset,
+    grids: Mapping[str, xr.Dataset],
 ) -> xr.Dataset:
-    """Add the densities, their errors and their field to a solution. Its Moho stays as it is."""
+    """Add the densities, their errors and their field to a solution. Its Moho stays as it is.
+
+    The `masses` were stripped. Some have one of the `grids` as their own.
+    """
     world = World(inputs.ground, physics, inputs.densities.mantle)
     earth = Earth(inputs, world, solution[WITH_MARGIN].values)
     split = Split(priors, earth.passed)
     unexplained = stripped_potential(inputs) - earth.moho_potential
     model = solution.drop_vars(WITH_MARGIN)
     model = model.assign(_anomalies(model, split, unexplained, world, inputs))
-    reference = reference_column(model, priors, world, inputs, lithosphere)
-    model = model.assign(reference).assign_attrs(reference.attrs)
-    model = model.assign(_crust_density(model, priors, inputs.grid))
+    data = vars(inputs) | {"lithosphere": lithosphere}
+    stripped = [(mass, mass.layers(data | {"grid": grids.get(mass.name)})) for mass in masses]
+    model = with_reference(model, priors, world, inputs, stripped)
+    bodies = body_maps(stripped, inputs.grid)
+    model = model.assign(_crust_density(model.assign(bodies), priors, inputs.grid))
     fit = _fit(earth, split, unexplained)
     model = model.assign(fit).assign_attrs(fit.attrs, density_priors=priors.model_dump_json())
-    model = inputs.grid.masked_maps(model)
+    model = inputs.grid.masked_maps(model.assign(bodies))
     return with_notes(with_crs(model), *_beyond_rock(model))
 
 
@@ -87,14 +95,16 @@ def _anomalies(
 
 
 def _crust_density(model: xr.Dataset, priors: DensityPriors, grid: Grid) -> dict[str, xr.DataArray]:
-    storeys = crust_storeys(in_file_units(model))
-    # A column with no crust left takes the mean of what would be there.
-    weights = [storey.thickness + 1e-6 for storey in storeys]
-    mass = sum(weight * storey.density for weight, storey in zip(weights, storeys, strict=True))
+    shown = in_file_units(model)
+    # A column with no crust left is given a metre of it.
+    extra = np.maximum(1e-3 - shown["crustal_thickness"], 0)
+    for name in ("moho_depth", "crustal_thickness", "crystalline_thickness"):
+        shown[name] = shown[name] + extra
+    density = EarthModel.of(shown).mean_density(horizons(shown)["bed"], shown["moho_depth"].values)
     error = np.hypot(model["crust_density_anomaly_std"].values, priors.level_std)
     label = "mean density of the crust with its sediments"
     return {
-        "crust_density": grid.array(mass / np.sum(weights, axis=0), _DENSITY, label),
+        "crust_density": grid.array(density, _DENSITY, label),
         "crust_density_std": grid.array(error, _DENSITY, f"standard error of the {label}"),
     }
 

@@ -90,6 +90,11 @@ class MassLayer:
         return MassLayer(self.grid, top, bottom, tuple(terms))
 
     @property
+    def mass(self) -> np.ndarray:
+        """Each block's mass in kg/m²."""
+        return next(self.moments(0.0, 1.0))
+
+    @property
     def occupied(self) -> np.ndarray:
         return (self.top > self.bottom) & np.any([term != 0 for term in self.density], axis=0)
 
@@ -135,7 +140,7 @@ def in_place_of_rock(
 
 def column_mass(layers: list[MassLayer], grid: Grid) -> np.ndarray:
     """Average the layers' mass in kg/m² onto a grid."""
-    columns = (Raster.on(layer.grid, next(layer.moments(0.0, 1.0))) for layer in layers)
+    columns = (Raster.on(layer.grid, layer.mass) for layer in layers)
     return np.sum([resample(raster, grid, "diluted") for raster in columns], axis=0)
 
 

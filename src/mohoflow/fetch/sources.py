@@ -213,6 +213,11 @@ class Tomography(Source):
             raise ValueError("top_km must be less than bottom_km: both are depths")
         return self
 
+    @property
+    def ratio(self) -> str:
+        """The `scaling` in words, for the methods text."""
+        return "a constant ratio" + (f" of {self.scaling:g}" if self.scaling else "")
+
 
 class Provinces(Table):
     holds = "provinces"

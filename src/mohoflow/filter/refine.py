@@ -11,14 +11,14 @@ from mohoflow.earth.grid import Grid
 from mohoflow.earth.harmonics import field_on
 from mohoflow.earth.observable import Observable
 from mohoflow.earth.origin import Origin
-from mohoflow.model.recipes import Filter, Recipe
+from mohoflow.model.recipes import Filter, PapersRecipe, Recipe
 
 # Attributes that all corrections have alike.
 _SHARED = ("functional", "height_m", "component", "engine")
 
 
 def refined_files(
-    recipe: Recipe,
+    recipe: PapersRecipe,
     grid: Grid,
     noise: float | None,
     synthesis: xr.Dataset,
@@ -26,7 +26,6 @@ def refined_files(
     expansions: Mapping[str, xr.Dataset] = {},
 ) -> dict[str, xr.Dataset]:
     """Refine a field by the papers' recipe. `noise` is that of each cell, in SI units."""
-    assert isinstance(recipe.filter, Filter)
     fields = refine(recipe.filter, synthesis, joined(corrections), joined(expansions))
     return as_files(fields.assign_attrs({"noise_si": noise} if noise else {}), recipe, grid)
 

@@ -12,7 +12,7 @@ from mohoflow.earth.crs import with_crs
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.harmonics import fields_on, max_degree_of, resized, scaled
 from mohoflow.earth.observable import Observable
-from mohoflow.model.recipes import Recipe, Window
+from mohoflow.model.recipes import Recipe
 from mohoflow.stripping.fields import total_potential
 from mohoflow.synthesis.disturbance import model_window
 
@@ -78,14 +78,14 @@ def _potentials(
 ) -> dict[str, np.ndarray]:
     observed = resized(model["potential"].values, max_degree)
     masses = total_potential(expansions, max_degree)
-    if isinstance(recipe.filter, Window):
-        window = model_window(max_degree, recipe.filter.model_degree)
+    if recipe.faded_degree:
+        window = model_window(max_degree, recipe.faded_degree)
         observed = scaled(observed, window)
         masses = scaled(masses, window)
-    elif recipe.filter and recipe.cutoff:
+    if recipe.cutoff:
         observed[:, : recipe.cutoff + 1] = 0
-        if recipe.filter.apply_to == "refined":
-            masses[:, : recipe.cutoff + 1] = 0
+    if recipe.masses_cutoff:
+        masses[:, : recipe.masses_cutoff + 1] = 0
     if combination is not None:
         departure = combination["potential"].values
         top = max(max_degree, max_degree_of(departure))

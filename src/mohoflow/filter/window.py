@@ -11,12 +11,12 @@ from mohoflow.earth.harmonics import field_on, scaled
 from mohoflow.earth.observable import Observable
 from mohoflow.earth.origin import Origin
 from mohoflow.filter.refine import as_files, with_refined
-from mohoflow.model.recipes import Recipe, Window
+from mohoflow.model.recipes import PhysicalRecipe
 from mohoflow.synthesis.disturbance import model_window
 
 
 def windowed_files(
-    recipe: Recipe,
+    recipe: PhysicalRecipe,
     observable: Observable,
     area: Grid,
     grid: Grid,
@@ -31,7 +31,6 @@ def windowed_files(
     `synthesis` is a user's own field. It was reduced with the fields of the `terrain`, whose
     expansions are `surface`, and where it has data it also holds the degrees beyond the model.
     """
-    assert isinstance(recipe.filter, Window)
     window = model_window(recipe.filter.top_degree, recipe.filter.model_degree)
 
     def field_of(expansion: xr.Dataset, gain: np.ndarray) -> np.ndarray:

@@ -2,31 +2,32 @@
 
 import numpy as np
 
-from mohoflow.earth.constants import KM, RADIUS
+from mohoflow.config.density_priors import DensityPriors
+from mohoflow.earth.constants import KM
 from mohoflow.earth.grid import Grid
-from mohoflow.earth.harmonics import fade, max_degree_of, scaled, synthesise
+from mohoflow.earth.harmonics import fade, max_degree_of, scaled
 from mohoflow.filter.spectrum import grid_potential
-from mohoflow.forward.spectral import sheet_gain
 from mohoflow.inversion.problem import Inputs
+from mohoflow.inversion.split import Split
 
-_MOST_AMPLIFIED = 10.0  # by the continuation from sea level to the middle of the crust
 _TOP_DEGREE = 720
+# With next to no noise, the anomaly explains all of the residual.
+_CRUST_ALONE = {"mantle": {"std": 0}, "deep_mantle": {"std": 0}, "noise_mgal": 0.1}
 _THINNEST = 5 * KM  # spread over less, any residual would ask for an impossible density
 
 
 def residual_density(residual: np.ndarray, depth: np.ndarray, inputs: Inputs) -> np.ndarray:
-    """Spread, from the basement to the Moho, the mass that has the residual's field, in kg/m³."""
-    area, observable = inputs.area, inputs.observable
-    middle = max(inputs.grid.mean((depth + inputs.basement)[inputs.inner]) / 2, KM)
-    top = min(int(np.log(_MOST_AMPLIFIED) * RADIUS / middle), _TOP_DEGREE)
-    field = area.array(residual, observable.units, "residual")
-    potential = grid_potential(field, observable, inputs.grid, top, level=False)
+    """Estimate the anomaly in kg/m³ that explains the residual, if the crust alone holds one."""
+    area = inputs.area
+    field = area.array(residual, inputs.observable.units, "residual")
+    potential = grid_potential(field, inputs.observable, inputs.grid, _TOP_DEGREE, level=False)
     top = max_degree_of(potential)
-    mass = synthesise(
-        scaled(potential, fade(top, top / 2, top + 1) / sheet_gain(top, -middle)), area
-    )
+    passed = fade(top, top / 2, top + 1)
+    split = Split(DensityPriors.model_validate(_CRUST_ALONE), passed)
+    thickness = np.maximum(depth - inputs.basement, _THINNEST)
+    mass = thickness * split.anomaly("crust", scaled(potential, passed), area, thickness)
     # A regional field cannot tell the mean, which the mean depth stands for.
-    return (mass - area.mean(mass)) / np.maximum(depth - inputs.basement, _THINNEST)
+    return (mass - area.mean(mass)) / thickness
 
 
 def unexplained_share(residual: np.ndarray, field: np.ndarray, grid: Grid) -> float:

@@ -4,18 +4,19 @@ A thin crust can hold less mass than a thick one. So the filter is worked out fo
 each place takes it from the two that are nearest in thickness.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
-from mohoflow.config.density_priors import DensityPriors
+from mohoflow.config.density_priors import CrustPrior, DensityPriors
 from mohoflow.earth.constants import KM, MGAL, RADIUS, G
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.harmonics import scaled, synthesise
 from mohoflow.earth.observable import Observable
 from mohoflow.forward.spectral import sheet_gain
+from mohoflow.stats.spectral import SpectralProcess, exponential_spectrum
 
 Storey = Literal["crust", "mantle"]
 # The thickness of each column's crust, and the depth at which such a crust usually begins.
@@ -50,67 +51,55 @@ class Split:
     def error(self, storey: Storey, thickness: np.ndarray, moho_mass: np.ndarray) -> np.ndarray:
         """Give the standard error at a point. `moho_mass` is the Moho's error in kg/m²."""
         gain = self._filter(storey) * self.passed
-        prior = getattr(self.priors, storey)
-        spectrum = self._spectrum(prior.std, prior.length_km * KM)
-        seen = gain**2 * (sum(self._powers.values()) + self._deep_power + self._noise_power)
-        known = 2 * gain * self._kernels[storey] * spectrum - seen
+        process = self._storeys[storey]
+        known = replace(process, noise=process.noise + self._deep.power).explained_by(gain)
         at_moho = np.array([sheet_gain(self._top, -depth) for depth in _TOPS + _THICKNESSES])
-        from_moho = (gain * at_moho) ** 2 * self._spectrum(1.0, _MOHO_ERROR_LENGTH)
-        orders = 2 * self._degree + 1
-        variance = prior.std**2 - np.interp(thickness, _THICKNESSES, known @ orders)
-        variance += moho_mass**2 * np.interp(thickness, _THICKNESSES, from_moho @ orders)
+        moho_error = exponential_spectrum(1.0, _MOHO_ERROR_LENGTH / RADIUS, self._degree)
+        from_moho = (gain * at_moho) ** 2 * moho_error @ (2 * self._degree + 1)
+        variance = getattr(self.priors, storey).std ** 2 - np.interp(thickness, _THICKNESSES, known)
+        variance += moho_mass**2 * np.interp(thickness, _THICKNESSES, from_moho)
         return np.sqrt(np.maximum(variance, 0))
 
     def _filter(self, storey: Storey) -> np.ndarray:
         """Give the anomaly per unit of potential, for each column and degree."""
-        shallow = sum(self._powers.values()) + self._noise_power
-        return (1 - self._deep_share) * self._powers[storey] / shallow / self._kernels[storey]
+        return (1 - self._deep_share) * self._storeys[storey].filter
 
     @cached_property
     def _deep_share(self) -> np.ndarray:
-        shallow = sum(power[_CONTINENT] for power in self._powers.values()) + self._noise_power
-        share = self._deep_power / (self._deep_power + shallow)
+        crust = self._storeys["crust"]
+        shallow = (crust.power + crust.noise)[_CONTINENT]
+        share = self._deep.power / (self._deep.power + shallow)
         share[:2] = 1  # these tell of the reference Earth, and of no anomaly
         return share
 
     @cached_property
-    def _kernels(self) -> dict[str, np.ndarray]:
+    def _storeys(self) -> dict[str, SpectralProcess]:
+        """The anomaly of each storey in each column, to which the other's field is noise."""
+        priors = self.priors
         moho = (_TOPS + _THICKNESSES)[:, None]
+        crust = self._layer(priors.crust, _TOPS[:, None], moho)
+        mantle = self._layer(priors.mantle, moho, priors.mantle.base_km * KM)
+        each = priors.noise_mgal * MGAL / _NOISE_DEGREE
+        noise = (each / Observable("gravity", 0).gain(self._top)) ** 2
         return {
-            "crust": self._layer_gain(_TOPS[:, None], moho),
-            "mantle": self._layer_gain(moho, self.priors.mantle.base_km * KM),
+            "crust": replace(crust, noise=noise + mantle.power),
+            "mantle": replace(mantle, noise=noise + crust.power),
         }
 
     @cached_property
-    def _powers(self) -> dict[str, np.ndarray]:
-        """The variance of one coefficient of each storey's potential, by column and degree."""
-        priors = {"crust": self.priors.crust, "mantle": self.priors.mantle}
-        return {
-            name: self._kernels[name] ** 2 * self._spectrum(prior.std, prior.length_km * KM)
-            for name, prior in priors.items()
-        }
-
-    @cached_property
-    def _deep_power(self) -> np.ndarray:
+    def _deep(self) -> SpectralProcess:
         prior = self.priors.deep_mantle
-        kernel = self._layer_gain(self.priors.mantle.base_km * KM, prior.base_km * KM)
-        return kernel**2 * self._spectrum(prior.std, prior.length_km * KM)
+        return self._layer(prior, self.priors.mantle.base_km * KM, prior.base_km * KM)
 
-    @cached_property
-    def _noise_power(self) -> np.ndarray:
-        each = self.priors.noise_mgal * MGAL / _NOISE_DEGREE
-        return (each / Observable("gravity", 0).gain(self._top)) ** 2
-
-    def _spectrum(self, std: float, length: float) -> np.ndarray:
-        """Give the variance of one coefficient of a field with an exponential covariance."""
-        angle = length / RADIUS
-        return (std * angle) ** 2 / 2 * (1 + ((self._degree + 0.5) * angle) ** 2) ** -1.5
-
-    def _layer_gain(self, top: np.ndarray | float, base: np.ndarray | float) -> np.ndarray:
-        """Give the potential per kg/m³ of a layer between two depths, by degree."""
+    def _layer(
+        self, prior: CrustPrior, top: np.ndarray | float, base: np.ndarray | float
+    ) -> SpectralProcess:
+        """Describe an anomaly between two depths, which is seen through its potential."""
         power = self._degree + 3
         between = (1 - top / RADIUS) ** power - (1 - base / RADIUS) ** power
-        return 4 * np.pi * G * RADIUS**2 / (2 * self._degree + 1) / power * between
+        gain = 4 * np.pi * G * RADIUS**2 / (2 * self._degree + 1) / power * between
+        angle = prior.length_km * KM / RADIUS
+        return SpectralProcess(exponential_spectrum(prior.std, angle, self._degree), gain)
 
     @property
     def _top(self) -> int:

@@ -1,25 +1,149 @@
-"""A solution's Earth as columns of storeys, for its mean density, its sections and its export."""
+"""A solution's whole Earth: its ground, its masses, its Moho and its density anomalies.
 
+The model is read from a result alone, or from a section of one, so depths here are in km as they
+are stored. Densities are in kg/m³.
+"""
+
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
 
 import numpy as np
 import xarray as xr
 
 from mohoflow.earth.constants import ICE_DENSITY, KM, SEA_WATER_DENSITY, SHALLOW_MOHO
+from mohoflow.earth.grid import Grid
+from mohoflow.earth.layer import MassLayer
+from mohoflow.earth.observable import Observable
+from mohoflow.forward.spectral import spectral_field
+
+Values = np.ndarray | float
+BODY = "body_"  # starts the name of each map of a body
+_CORE = 2891.0
 
 
 @dataclass(frozen=True, eq=False)
 class Storey:
-    """Matter between two depths in km, with its density in kg/m³."""
+    """Matter between two depths. Its density is `sum(terms[j] * u**j)`, as in a `MassLayer`."""
 
-    name: str
     top: np.ndarray
     base: np.ndarray
-    density: np.ndarray | float
+    terms: Sequence[Values]
+
+    @cached_property
+    def extent(self) -> tuple[float, float]:
+        """The least and the greatest depth at which it holds anything."""
+        is_filled = self.base > self.top
+        return self.top[is_filled].min(initial=_CORE), self.base[is_filled].max(initial=-_CORE)
+
+    def density_at(self, depth: Values) -> np.ndarray:
+        """Give the density at a depth, which is 0 beyond the storey."""
+        way_down = self._way_down(depth)
+        density = sum(term * way_down**j for j, term in enumerate(self.terms))
+        return density * ((self.top <= depth) & (depth < self.base))
+
+    def mass_above(self, depth: Values) -> np.ndarray:
+        """Give the mass in kg/m² that lies above a depth."""
+        way_down = self._way_down(depth)
+        parts = (term * way_down**j / j for j, term in enumerate(self.terms, 1))
+        return sum(parts) * (self.base - self.top) * KM
+
+    def _way_down(self, depth: Values) -> np.ndarray:
+        return np.clip((depth - self.top) / np.maximum(self.base - self.top, 1e-9), 0, 1)
+
+
+@dataclass(frozen=True, eq=False)
+class EarthModel:
+    """Storeys whose densities add where they overlap."""
+
+    storeys: Sequence[Storey]
+
+    @classmethod
+    def of(cls, result: xr.Dataset) -> Self:
+        """Read the whole model, from the surface of the sea or the land down to the core."""
+        tops = horizons(result)
+        moho = result["moho_depth"].values
+        return cls(
+            [
+                Storey(tops["water"], tops["surface"], SEA_WATER_DENSITY[:1]),
+                Storey(tops["surface"], tops["bed"], [ICE_DENSITY]),
+                Storey(tops["bed"], tops["basement"], [result["sediment_density"].values]),
+                *cls.of_rock(result, tops["basement"], moho).storeys,
+                Storey(moho, np.full(moho.shape, _CORE), [result.attrs["mantle_density"]]),
+                _in_lithosphere(result, "plate_density_anomaly"),
+                *cls.of_bodies(result).storeys,
+                *_anomalies(result),
+            ]
+        )
+
+    @classmethod
+    def of_rock(cls, result: xr.Dataset, top: np.ndarray, base: np.ndarray) -> Self:
+        """Fill the space between two depths with the model's crystalline crust."""
+        attrs = result.attrs
+        oceanic = result["oceanic_share"].values
+        basalt = oceanic * attrs["oceanic_density"]
+        sea_level = np.clip(0, top, base)
+        middle = np.clip(attrs["upper_crust_km"], top, base)
+        return cls(
+            [
+                Storey(top, sea_level, [attrs["topographic_density"]]),
+                Storey(sea_level, middle, [basalt + (1 - oceanic) * attrs["upper_crust_density"]]),
+                Storey(middle, base, [basalt + (1 - oceanic) * attrs["lower_crust_density"]]),
+            ]
+        )
+
+    @classmethod
+    def of_bodies(cls, result: xr.Dataset) -> Self:
+        """Read the contrasts of the stripped masses that lie at depths of their own."""
+        maps = {str(n): np.nan_to_num(m.values) for n, m in result.items() if BODY in str(n)}
+        storeys = []
+        for stem in (name.removesuffix("top") for name in maps if name.endswith("_top")):
+            terms = [maps[name] for name in maps if name.startswith(f"{stem}contrast")]
+            storeys.append(Storey(maps[f"{stem}top"], maps[f"{stem}base"], terms))
+        return cls(storeys)
+
+    @classmethod
+    def of_solution(cls, result: xr.Dataset) -> Self:
+        """Read what the Moho and the anomalies add to the stripped Earth, whose Moho is flat."""
+        moho = result["moho_depth"].values
+        level = SHALLOW_MOHO / KM
+        sign = np.where(moho > level, 1, -1)
+        relief = cls.of_rock(result, np.minimum(moho, level), np.maximum(moho, level))
+        contrasts = [
+            Storey(rock.top, rock.base, [sign * (rock.terms[0] - result.attrs["mantle_density"])])
+            for rock in relief.storeys
+        ]
+        return cls([*contrasts, *_anomalies(result)])
 
     @property
-    def thickness(self) -> np.ndarray:
-        return self.base - self.top
+    def deepest(self) -> float:
+        """The greatest depth at which it holds anything, or else sea level."""
+        return max((storey.extent[1] for storey in self.storeys), default=0.0)
+
+    def density_at(self, depth: Values) -> np.ndarray:
+        """Give the density at any depth."""
+        return sum((storey.density_at(depth) for storey in self.storeys), np.zeros(1))
+
+    def mass_between(self, top: Values, base: Values) -> np.ndarray:
+        """Give the mass in kg/m² of each column between two depths, which is its weight over g."""
+        mass = np.zeros(1)
+        for storey in self.storeys:
+            if storey.extent[0] < np.nanmax(base) and np.nanmin(top) < storey.extent[1]:
+                mass = mass + storey.mass_above(base) - storey.mass_above(top)
+        return mass
+
+    def mean_density(self, top: Values, base: Values) -> np.ndarray:
+        """Give the mean density between two depths."""
+        return self.mass_between(top, base) / (base - top) / KM
+
+    def field(self, grid: Grid, observable: Observable, max_degree: int) -> np.ndarray:
+        """Compute the field, in SI units, of a model that fills the cells of this grid."""
+        layers = [
+            MassLayer.between(grid, *map(np.nan_to_num, (-KM * s.top, -KM * s.base, *s.terms)))
+            for s in self.storeys
+        ]
+        return spectral_field(layers, grid, observable, max_degree)
 
 
 def horizons(result: xr.Dataset) -> dict[str, np.ndarray]:
@@ -36,68 +160,13 @@ def horizons(result: xr.Dataset) -> dict[str, np.ndarray]:
     return {name: depth.values for name, depth in depths.items()}
 
 
-def storeys(result: xr.Dataset) -> list[Storey]:
-    """List the whole model of a result in km, from the sea's surface down."""
-    water, surface = (horizons(result)[name] for name in ("water", "surface"))
-    crust = crust_storeys(result)
-    stripped = result.attrs["mantle_density"] + result["plate_density_anomaly"].values
-    mantle = stripped + _mantle_anomaly(result)
-    return [
-        Storey("water", water, surface, SEA_WATER_DENSITY[0]),
-        Storey("ice", surface, crust[0].top, ICE_DENSITY),
-        *crust,
-        Storey("mantle", crust[-1].base, _mantle_base(result), mantle),
-    ]
+def _anomalies(result: xr.Dataset) -> Iterator[Storey]:
+    bed = horizons(result)["bed"]
+    yield Storey(bed, result["moho_depth"].values, [result["crust_density_anomaly"].values])
+    yield _in_lithosphere(result, "mantle_density_anomaly")
+    yield _in_lithosphere(result, "rift_density_anomaly")
 
 
-def crust_storeys(result: xr.Dataset) -> list[Storey]:
-    """List the sediments and the crystalline crust, each with the crust's anomaly."""
-    tops = horizons(result)
+def _in_lithosphere(result: xr.Dataset, name: str) -> Storey:
     moho = result["moho_depth"].values
-    anomaly = result["crust_density_anomaly"].values
-    sediments = result["sediment_density"].values + anomaly
-    return [
-        Storey("sediments", tops["bed"], tops["basement"], sediments),
-        *(
-            Storey("crust", rock.top, rock.base, rock.density + anomaly)
-            for rock in _reference_rock(result, tops["basement"], moho)
-        ),
-    ]
-
-
-def anomalous_storeys(result: xr.Dataset) -> list[Storey]:
-    """List what the model adds to the stripped Earth, whose Moho is flat. Storeys may overlap."""
-    moho = result["moho_depth"].values
-    level = np.full(moho.shape, SHALLOW_MOHO / KM)
-    sign = np.where(moho > level, 1, -1)
-    relief = _reference_rock(result, np.minimum(moho, level), np.maximum(moho, level))
-    mantle = result.attrs["mantle_density"]
-    return [
-        *(Storey("relief", r.top, r.base, sign * (r.density - mantle)) for r in relief),
-        Storey("crust", horizons(result)["bed"], moho, result["crust_density_anomaly"].values),
-        Storey("mantle", moho, _mantle_base(result), _mantle_anomaly(result)),
-    ]
-
-
-def _reference_rock(result: xr.Dataset, top: np.ndarray, base: np.ndarray) -> list[Storey]:
-    """Cut crystalline crust at sea level and at the base of the upper crust."""
-    attrs = result.attrs
-    oceanic = result["oceanic_share"].values
-    upper, lower = (
-        oceanic * attrs["oceanic_density"] + (1 - oceanic) * attrs[f"{part}_crust_density"]
-        for part in ("upper", "lower")
-    )
-    sea_level, middle = (np.clip(depth, top, base) for depth in (0, attrs["upper_crust_km"]))
-    return [
-        Storey("crust", top, sea_level, attrs["topographic_density"]),
-        Storey("crust", sea_level, middle, upper),
-        Storey("crust", middle, base, lower),
-    ]
-
-
-def _mantle_anomaly(result: xr.Dataset) -> np.ndarray:
-    return result["mantle_density_anomaly"].values + result["rift_density_anomaly"].values
-
-
-def _mantle_base(result: xr.Dataset) -> np.ndarray:
-    return np.maximum(result["moho_depth"].values, result.attrs["mantle_base_km"])
+    return Storey(moho, np.maximum(moho, result.attrs["mantle_base_km"]), [result[name].values])

@@ -1,28 +1,43 @@
-"""The one list of the known masses. Their layers are made in `mohoflow.masses`."""
+"""The one list of the known masses.
 
-from dataclasses import dataclass
-from typing import Literal
+An entry only names the function that makes a mass's layers, since a run is planned from this list
+and must not wait for the libraries that those functions import.
+"""
 
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from mohoflow.earth.constants import ICE_DENSITY, SEA_WATER_DENSITY
 from mohoflow.fetch.sources import Slabs, Source, Thickness, Tomography
 
-RecipeName = Literal["papers", "physical"]
 Detail = Literal["relief", "blocks"]
+Place = Literal["body", "ground", "sediments", "mantle"]
 
 
 @dataclass(frozen=True)
 class Mass:
-    """A known mass. `function` gives its layers, from what it `reads` and its `constants`."""
+    """A known mass. `function` gives its layers, from what it `reads` and from its constants."""
 
     function: str
     reads: tuple[str, ...] = ()
     """Of relief, crust, sediment_grids, lithosphere and ground."""
     constants: tuple[str, ...] = ()
-    """Keys of `Densities` or of `Physics`."""
+    """The keys that it shares with others, from `stripping` or from `Physics`."""
     grid: type[Source] | None = None
     """If set, the mass exists where `data.NAME` gives such a grid, and gets it as `grid`."""
+    own_constants: dict[str, tuple[Any, Any]] = field(default_factory=dict)
+    """The type and the default of each key that it adds to `stripping`."""
+    sentence: str = ""
+    """For the methods text. Braces take a constant, the `grid`'s settings, or the `citation`."""
+    citation: str = ""
+    place: Place = "body"
+    """Where the Earth model holds it. A body lies at its own depths. The ground is the column's own
+    water, ice and rock. The rest is spread through the sediments or the lithospheric mantle."""
+    potential: str = ""
+    """A function that expands it exactly, if its layers only approximate it."""
     at_surface: bool = False
     """Whether it is part of the terrain, which a Bouguer field has lost. Else it is buried."""
-    recipes: tuple[RecipeName, ...] = ("papers", "physical")
+    recipes: tuple[Literal["papers", "physical"], ...] = ("papers", "physical")
     """The recipes that strip it by default."""
     detail: Detail | None = None
     """What gives it wavelengths under 100 km: the study's fine relief, or its own cells, which
@@ -32,25 +47,49 @@ class Mass:
     overlaps: tuple[str, ...] = ()
     """Masses that model a part of it. It gets those that are stripped with it, as `beside`."""
 
+    @property
+    def keys(self) -> tuple[str, ...]:
+        """The names of all its constants."""
+        return (*self.constants, *self.own_constants)
+
 
 ROCK = ("topographic_density", "reference_density")
-_RELIEF = ("relief",)
+
+
+def _terrain(function: str, constants: tuple[str, ...], sentence: str) -> Mass:
+    return Mass(
+        function,
+        ("relief",),
+        constants,
+        sentence=sentence,
+        place="ground",
+        at_surface=True,
+        detail="relief",
+    )
+
 
 MASSES = {
-    "topography": Mass(
-        "mohoflow.model.masses.terrain:topography", _RELIEF, ROCK, at_surface=True, detail="relief"
+    "topography": _terrain(
+        "mohoflow.model.masses.terrain:topography",
+        ROCK,
+        "The topography has {topographic_density:g} kg/m³.",
     ),
-    "lakes": Mass("mohoflow.model.masses.terrain:lakes", _RELIEF, ROCK, Thickness, at_surface=True),
-    "ice": Mass(
-        "mohoflow.model.masses.terrain:ice", _RELIEF, ROCK, at_surface=True, detail="relief"
+    "lakes": Mass(
+        "mohoflow.model.masses.terrain:lakes", ("relief",), ROCK, Thickness, at_surface=True
     ),
-    "bathymetry": Mass(
-        "mohoflow.model.masses.terrain:sea", _RELIEF, ROCK[1:], at_surface=True, detail="relief"
+    "ice": _terrain("mohoflow.model.masses.terrain:ice", ROCK, f"Ice has {ICE_DENSITY:g} kg/m³."),
+    "bathymetry": _terrain(
+        "mohoflow.model.masses.terrain:sea",
+        ("reference_density",),
+        f"Sea water has {SEA_WATER_DENSITY[0]:.0f} kg/m³ at the surface.",
     ),
     "sediments": Mass(
         "mohoflow.model.masses.sediments:layers",
         reads=("relief", "crust", "sediment_grids"),
         constants=(*ROCK, "sediments"),
+        sentence="Sediments have the crustal model's densities, or where a grid gives them, "
+        "{sediments.description}.",
+        place="sediments",
         in_regression=True,
     ),
     "crust": Mass("mohoflow.model.masses.crust:crystalline", ("crust",), ROCK, recipes=("papers",)),
@@ -61,6 +100,8 @@ MASSES = {
         "mohoflow.model.masses.crust:oceanic",
         reads=("ground",),
         constants=("oceanic_density", "reference_density"),
+        sentence="Oceanic crust has {oceanic_density:g} kg/m³.",
+        place="ground",
         recipes=("physical",),
         in_regression=True,
     ),
@@ -68,6 +109,8 @@ MASSES = {
         "mohoflow.model.masses.mantle:plate",
         reads=("lithosphere",),
         constants=("mantle",),
+        place="mantle",
+        potential="mohoflow.model.masses.mantle:plate_potential",
         recipes=("physical",),
         in_regression=True,
     ),
@@ -75,15 +118,25 @@ MASSES = {
         "mohoflow.model.masses.mantle:roots",
         reads=("lithosphere", "ground"),
         constants=("mantle", "rift_heat"),
+        place="mantle",
         recipes=("physical",),
         in_regression=True,
     ),
-    "slabs": Mass("mohoflow.model.masses.slabs:layers", constants=("mantle",), grid=Slabs),
+    "slabs": Mass(
+        "mohoflow.model.masses.slabs:layers",
+        constants=("mantle",),
+        grid=Slabs,
+        sentence="Slabs are {grid.thickness_km:g} km thick, with {grid.density:g} kg/m³ of excess.",
+    ),
     "tomography": Mass(
         "mohoflow.model.masses.tomography:layers",
         reads=("crust", "lithosphere"),
         constants=("mantle",),
         grid=Tomography,
+        sentence="The tomography's temperatures become densities by thermal expansion, and its "
+        "velocities by {grid.ratio} ({citation}).",
+        citation="Karato (1993): Importance of anelasticity in the interpretation of seismic "
+        "tomography",
         overlaps=("mantle", "plate", "roots"),
     ),
 }

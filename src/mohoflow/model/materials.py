@@ -45,6 +45,16 @@ class Sediments(Settings):
             raise ValueError(f"{changed[0]} belongs to law: porosity")
         return self
 
+    @property
+    def description(self) -> str:
+        """The law in words, for the methods text."""
+        if self.law != "porosity":
+            return "the density-depth law of Tenzer & Gladkikh"
+        return (
+            f"grains of {self.grain_density:g} kg/m³ and a porosity of {self.surface_porosity:g} "
+            f"that decays by {self.compaction_per_km:g} per km"
+        )
+
 
 class Densities(Settings):
     reference_density: Density = 2670.0

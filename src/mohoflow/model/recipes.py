@@ -1,12 +1,17 @@
 """What a solution takes off the observed field: masses, and long or short wavelengths."""
 
-from typing import Literal, Self
+from collections.abc import Collection, Mapping
+from functools import cache
+from pkgutil import resolve_name
+from typing import Any, ClassVar, Literal, Self
+
+from pydantic import TypeAdapter
 
 from mohoflow.core.settings import Count, Settings
-from mohoflow.model.known_masses import Detail
+from mohoflow.model.known_masses import Detail, Mass, Place
 from mohoflow.model.materials import Mantle, Sediments
 
-Constants = dict[str, bool | float | Mantle | Sediments | tuple[str, ...]]
+Constants = dict[str, bool | float | str | Mantle | Sediments | tuple[str, ...]]
 
 
 class Filter(Settings):
@@ -25,28 +30,127 @@ class Window(Settings):
 
 
 class Recipe(Settings):
-    """The masses that are stripped, in order, with the constants that they read."""
+    """The masses that are stripped, in order, with the constants that they read.
 
+    This class itself serves a solution that uses no gravity.
+    """
+
+    # Whether it strips the whole Earth's coefficients, and not a field on the study's cells. Then
+    # it has fine cells and marine sediments of its own, and a density moves more than its field.
+    is_worldwide: ClassVar[bool] = False
     masses: tuple[str, ...] = ()
     constants: Constants = {}
     filter: Filter | Window | None = None
-    """None for a solution that uses no gravity."""
+
+    @classmethod
+    def stripping(
+        cls, masses: Mapping[str, Mass], constants: Constants, filter: Filter | Window
+    ) -> Self:
+        """Make the recipe that strips these masses, with those of the constants that they read."""
+        read = {key: constants[key] for mass in masses.values() for key in mass.keys}
+        return cls(masses=tuple(masses), constants=read, filter=filter)
+
+    @staticmethod
+    def of(attrs: dict) -> "Recipe":
+        """Read the recipe that a result records."""
+        return _any_recipe().validate_json(attrs["recipe"])
 
     @property
     def cutoff(self) -> int:
-        """The degree up to which the long wavelengths are removed, or 0."""
-        return self.filter.cutoff_degree if isinstance(self.filter, Filter) else 0
+        """The degree up to which the observed field loses its long wavelengths, or 0."""
+        return 0
 
-    @classmethod
-    def of(cls, attrs: dict) -> Self:
-        """Read the recipe that a result records."""
-        return cls.model_validate_json(attrs["recipe"])
+    @property
+    def masses_cutoff(self) -> int:
+        """The same for the fields of the masses."""
+        return 0
+
+    @property
+    def faded_degree(self) -> int | None:
+        """The degree at which the model and the masses have faded out, if they do."""
+        return None
+
+    @property
+    def holds_crust1(self) -> bool:
+        """Whether the refined field is shaped by CRUST1.0, and so partly repeats its Moho."""
+        return False
+
+    @property
+    def sentence(self) -> str:
+        """What its filter does, for the report."""
+        return "The solution uses no gravity."
+
+
+class PapersRecipe(Recipe):
+    """The papers' recipe: CRUST1.0's crust comes off, and so do the low degrees."""
+
+    filter: Filter
+
+    @property
+    def cutoff(self) -> int:
+        return self.filter.cutoff_degree
+
+    @property
+    def masses_cutoff(self) -> int:
+        return self.cutoff if self.filter.apply_to == "refined" else 0
+
+    @property
+    def holds_crust1(self) -> bool:
+        return not {"sediments", "crust"}.isdisjoint(self.masses)
+
+    @property
+    def sentence(self) -> str:
+        if not self.cutoff:
+            return "No long wavelengths were removed."
+        field = "stripped" if self.masses_cutoff else "observed"
+        return f"Degrees up to {self.cutoff} were removed from the {field} field."
+
+
+class PhysicalRecipe(Recipe):
+    """The physical recipe: the lithosphere's heat comes off, and every low degree stays."""
+
+    is_worldwide = True
+    filter: Window
+
+    @property
+    def faded_degree(self) -> int:
+        return self.filter.model_degree
+
+    @property
+    def sentence(self) -> str:
+        return (
+            "The model and the masses were tapered over the last quarter of the model's "
+            f"{self.faded_degree} degrees, no low degree was removed, and the Moho was expanded to "
+            f"degree {self.filter.top_degree}."
+        )
+
+
+@cache
+def _any_recipe() -> TypeAdapter[Recipe]:
+    return TypeAdapter(PhysicalRecipe | PapersRecipe | Recipe)
 
 
 class MassCall(Settings):
-    """How a job makes the layers of one mass."""
+    """How a job makes the layers of one mass. The keys are those of `Mass`."""
 
     name: str
     function: str
+    reads: tuple[str, ...] = ()
     constants: Constants = {}
     detail: Detail | None = None
+    place: Place = "body"
+    potential: str = ""
+
+    @classmethod
+    def of(cls, name: str, mass: Mass, constants: Constants, among: Collection[str] = ()) -> Self:
+        """Describe a mass that is stripped `among` others, with the constants that it reads."""
+        read = {key: constants[key] for key in mass.keys}
+        if mass.overlaps:
+            read["beside"] = tuple(other for other in mass.overlaps if other in among)
+        shared = {key: value for key, value in vars(mass).items() if key in cls.model_fields}
+        return cls.model_validate(shared | {"name": name, "constants": read})
+
+    def layers(self, data: Mapping[str, Any]) -> list:
+        """Make the mass's layers. `data` has what it reads, and any `grid` of its own."""
+        read = {key: data[key] for key in (*self.reads, "grid") if data.get(key) is not None}
+        return resolve_name(self.function)(**self.constants, **read)

@@ -1,14 +1,14 @@
 """The tasks that make a study's fields: observed, and refined by a recipe."""
 
 from collections.abc import Iterable
-from functools import cache, cached_property
+from functools import cached_property, singledispatchmethod
+from typing import Any
 
 from mohoflow.config.combination import Combination, Member
 from mohoflow.config.study import Study
 from mohoflow.core.cost import Cost
 from mohoflow.fetch.sources import Survey
-from mohoflow.model.known_masses import SURFACE_STEPS
-from mohoflow.model.recipes import Recipe, Window
+from mohoflow.model.recipes import PhysicalRecipe, Recipe
 from mohoflow.plan import costs
 from mohoflow.plan.masses import Masses
 from mohoflow.plan.task import Input, Task
@@ -20,16 +20,13 @@ class Fields(Masses):
     def __init__(self, study: Study, model_only: bool = False) -> None:
         super().__init__(study)
         self.model_only = model_only
-        self.correction = cache(self.correction)  # type: ignore[method-assign]
-        self._data_of = cache(self._data_of)  # type: ignore[method-assign]
 
     def synthesis(self, name: str) -> Task:
         """Plan the unfiltered observed field, wherever it comes from."""
         field = self.study.fields[name]
         if not field.is_from_model:
             return self.measured(name) if field.simulate else self._completed(name)
-        settings = {"observable": field.observable, "area": self.area}
-        settings["geometry"] = self.data.gravity.geometry  # type: ignore[assignment]
+        settings = self._cells_of(name) | {"geometry": self.data.gravity.geometry}
         cost = costs.coefficients(self.data.gravity.degree)
         function = "mohoflow.synthesis.disturbance:synthesise_field"
         inputs = {"model": self.gravity}
@@ -44,13 +41,17 @@ class Fields(Masses):
         if field.grid:
             return self.observed(name)
         if field.simulate:
-            made = {"observable": field.observable, "settings": field.simulate}
-            made["reference_density"] = study.stripping.reference_density  # type: ignore[assignment]
+            rock = study.stripping.reference_density
+            made = {
+                "observable": field.observable,
+                "settings": field.simulate,
+                "reference_density": rock,
+            }
             inputs = {"truth": self.references[field.simulate.moho], **self.provinces}
             function = "mohoflow.synthesis.simulate:simulate"
             cost = Cost(seconds=2e-4 * self.area.size)
             return Task("simulate", "gravity", function, made, inputs, cost)
-        settings = {"observable": field.observable, "area": self.area, "region": study.grid}
+        settings = self._cells_of(name) | {"region": study.grid}
         surveys = {str(n): self._reduced(survey) for n, survey in enumerate(field.points)}
         reading = sum(self.survey(survey).cost.seconds for survey in field.points)
         cost = Cost(1000, 5 + 3 * reading, parallel=True)
@@ -61,9 +62,9 @@ class Fields(Masses):
         """Plan the stage that makes one field of several observables."""
         field = self.study.combinations[name]
         members = field.members
-        settings = {"observable": field.observable, "area": self.area}
-        settings["members"] = {n: Member(f.observable, f.noise_si) for n, f in members.items()}  # type: ignore[assignment]
-        settings["model_degree"] = self.data.gravity.world_degree  # type: ignore[assignment]
+        settings = self._cells_of(name)
+        settings["members"] = {n: Member(f.observable, f.noise_si) for n, f in members.items()}
+        settings["model_degree"] = self.data.gravity.world_degree
         own = Fields(self.study) if self.model_only else self
         measured = {n: own.synthesis(n) for n, f in members.items() if f.is_measured}
         cost = costs.combination(self.area, len(measured))
@@ -71,11 +72,10 @@ class Fields(Masses):
         return Task("combine", field.functional, function, settings, {"measured": measured}, cost)
 
     def _reduced(self, survey: Survey) -> Task:
-        densities = self.study.densities
-        calls = (self.call_of(name, dict(densities)) for name in self._surface)
+        calls = (self.call_of(name, self.study.constants) for name in self._surface)
         surface = [mass for mass in calls if mass.detail == "relief"]
         settings = {"settings": survey, "surface": surface}
-        settings["topographic_density"] = densities.topographic_density
+        settings["topographic_density"] = self.study.stripping.topographic_density
         inputs = {"survey": self.survey(survey), "background": self.background}
         inputs |= {"local_relief": self.local_relief, "relief": self.world_surfaces["relief"]}
         function = "mohoflow.survey.reduction:reduce_survey"
@@ -87,8 +87,13 @@ class Fields(Masses):
         """Plan a user's field, with the global model in its gaps."""
         field = self.study.fields[name]
         skipped = [mass for mass in self.study.masses if field.has_grid and mass in field.skip]
-        settings = {"skipped": skipped, "own_layers": [n for n in skipped if n in self.layers]}
-        settings |= {"region": self.study.grid, "model_only": self.model_only}  # type: ignore[dict-item]
+        own = [mass for mass in skipped if mass in self.layers]
+        settings = {
+            "skipped": skipped,
+            "own_layers": own,
+            "region": self.study.grid,
+            "model_only": self.model_only,
+        }
         inputs: dict[str, Input] = {"measured": self.measured(name), "background": self.background}
         inputs["known"] = self._terrain(name) | self.corrections(name, skipped)
         function = "mohoflow.survey.completion:complete_field"
@@ -113,10 +118,9 @@ class Fields(Masses):
     @cached_property
     def _surface(self) -> dict[str, Task]:
         """The expansions of the terrain's masses, as a user's gravity is reduced with them."""
-        densities = dict(self.study.densities)
-        names = (name for name in self.study.masses if name in SURFACE_STEPS)
+        names = (name for name, mass in self.study.masses.items() if mass.at_surface)
         degree = self.data.gravity.world_degree
-        return {name: self.world_expansion(name, densities, degree) for name in names}
+        return {name: self.world_expansion(name, self.study.constants, degree) for name in names}
 
     def _terrain(self, name: str) -> dict[str, Task]:
         is_real = not self.study.fields[name].simulate
@@ -127,9 +131,8 @@ class Fields(Masses):
         among = tuple(masses)
         return {mass: self.correction(mass, name, among) for mass in among}
 
-    def world_expansions(self, recipe: Recipe) -> dict[str, Task]:
+    def world_expansions(self, recipe: PhysicalRecipe) -> dict[str, Task]:
         """Plan the coefficients of each mass of a physical recipe."""
-        assert isinstance(recipe.filter, Window)
         degree = recipe.filter.top_degree
         masses = recipe.masses
         return {n: self.world_expansion(n, recipe.constants, degree, masses) for n in masses}
@@ -140,32 +143,49 @@ class Fields(Masses):
 
     def fields(self, name: str, recipe: Recipe | None = None) -> Task:
         """Plan an observable's refined field, by default with the papers' recipe."""
-        study = self.study
-        field = study.fields[name]
-        recipe = recipe or study.papers_recipe(name)
-        settings: dict[str, object] = {"recipe": recipe, "grid": study.grid}
-        inputs: dict[str, Input]
-        if isinstance(recipe.filter, Window):
-            function = "mohoflow.filter.window:windowed_files"
-            settings |= {"observable": field.observable, "area": self.area}
-            inputs = {"model": self.model_potential, "expansions": self.world_expansions(recipe)}
-            if self.has_own_gravity(name):
-                inputs["synthesis"] = self._completed(name)
-                inputs |= {"terrain": self._terrain(name), "surface": self._surface}
-        else:
-            function = "mohoflow.filter.refine:refined_files"
-            settings["noise"] = field.noise_si
-            masses = (*recipe.masses, "unit_moho")
-            inputs = {
-                "synthesis": self.synthesis(name),
-                "corrections": self.corrections(name, masses),
-            }
-            if recipe.filter and recipe.filter.apply_to == "refined" and recipe.cutoff:
-                inputs["expansions"] = {
-                    m: self.expansion(m, name, recipe.cutoff, masses) for m in masses
-                }
-        cost = costs.loading(study, spectrum=True)
-        return Task("filter", field.observable.quantity, function, settings, inputs, cost)
+        recipe = recipe or self.study.papers_recipe(name)
+        function, settings, inputs = self._refining(recipe, name)
+        settings |= {"recipe": recipe, "grid": self.study.grid}
+        label = self.study.fields[name].observable.quantity
+        cost = costs.loading(self.study, spectrum=True)
+        return Task("filter", label, function, settings, inputs, cost)
+
+    @singledispatchmethod
+    def _refining(self, recipe: Recipe, name: str) -> tuple[str, dict, dict]:
+        """Give the function that applies a recipe, with its own settings and its inputs."""
+        masses = (*recipe.masses, "unit_moho")
+        inputs = {"synthesis": self.synthesis(name), "corrections": self.corrections(name, masses)}
+        if recipe.masses_cutoff:
+            inputs["expansions"] = self.expansions(name, masses, recipe.masses_cutoff)
+        noise = self.study.fields[name].noise_si
+        return "mohoflow.filter.refine:refined_files", {"noise": noise}, inputs
+
+    @_refining.register
+    def _(self, recipe: PhysicalRecipe, name: str) -> tuple[str, dict, dict]:
+        inputs = self._potentials(recipe, name)[1]
+        if self.has_own_gravity(name):
+            inputs["synthesis"] = self._completed(name)
+            inputs |= {"terrain": self._terrain(name), "surface": self._surface}
+        return "mohoflow.filter.window:windowed_files", self._cells_of(name), inputs
+
+    @singledispatchmethod
+    def _potentials(self, recipe: Recipe, name: str) -> tuple[int, dict]:
+        """Give a recipe's last degree, and plan the coefficients of its model and its masses."""
+        degree = max(self.engine_and_degree(name)[1], recipe.cutoff)
+        expansions = self.expansions(name, recipe.masses, degree)
+        return degree, {"model": self.synthesis(name), "expansions": expansions}
+
+    @_potentials.register
+    def _(self, recipe: PhysicalRecipe, name: str) -> tuple[int, dict]:
+        inputs = {"model": self.model_potential, "expansions": self.world_expansions(recipe)}
+        return recipe.filter.top_degree, inputs
+
+    def expansions(self, name: str, masses: tuple[str, ...], degree: int) -> dict[str, Task]:
+        """Plan the coefficients that go with the corrections of these masses."""
+        return {mass: self.expansion(mass, name, degree, masses) for mass in masses}
+
+    def _cells_of(self, name: str) -> dict[str, Any]:
+        return {"observable": self.study.fields[name].observable, "area": self.area}
 
     @cached_property
     def tensor(self) -> Task | None:
@@ -176,15 +196,8 @@ class Fields(Masses):
         name = study.tensor_field
         solution = study.tensor_solution
         recipe = study.recipe_of(solution) if solution else study.papers_recipe(name)
-        inputs: dict[str, Input] = {"fields": self.fields(name, recipe)}
-        if isinstance(recipe.filter, Window):
-            degree = recipe.filter.top_degree
-            inputs |= {"model": self.model_potential, "expansions": self.world_expansions(recipe)}
-        else:
-            degree = max(self.engine_and_degree(name)[1], recipe.cutoff)
-            inputs["model"] = self.synthesis(name)
-            masses = recipe.masses
-            inputs["expansions"] = {m: self.expansion(m, name, degree, masses) for m in masses}
+        degree, inputs = self._potentials(recipe, name)
+        inputs["fields"] = self.fields(name, recipe)
         if name in study.combinations:
             inputs["combination"] = self.combination(name)
         settings = {"grid": study.grid, "max_degree": degree}

@@ -1,6 +1,6 @@
 """The tasks of each mass: its field on the study's cells, and its coefficients."""
 
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 from mohoflow.config.fields import Engine
@@ -24,15 +24,16 @@ _SMOOTH_DEGREE = Physics().top_degree  # the least, so that one expansion serves
 class Masses(Readings):
     """Plans each mass apart, so that a change of one leaves the others in the cache."""
 
+    @lru_cache(maxsize=512)  # noqa: B019
     def correction(self, name: str, observable: str, among: Names = ()) -> Task:
         """Plan a mass's field, with the densities of `stripping`. It is stripped `among` others."""
         study = self.study
         field = study.fields[observable]
-        mass = self.call_of(name, dict(study.densities), among)
+        mass = self.call_of(name, study.constants, among)
         engine, degree = self.engine_and_degree(observable)
         settings: dict[str, Any] = {"mass": mass, "observable": field.observable}
         settings |= {"area": self.area, "engine": engine}
-        inputs: dict[str, Input] = {"data": self._data_of(name, study.relief_grid)}
+        inputs: dict[str, Input] = {"data": self.data_of(name, study.relief_grid)}
         if field.grid and study.stripping.match_degree:
             inputs["observed"] = self.observed(observable)
         if engine == "tesseroid":
@@ -40,7 +41,7 @@ class Masses(Readings):
             cost = costs.tesseroids(study)
         elif self._is_smooth(observable):
             settings["max_degree"] = None if field.is_measured else degree
-            inputs["data"] = self._data_of(name, self._fine_grid) if mass.detail else {}
+            inputs["data"] = self.data_of(name, self._fine_grid) if mass.detail else {}
             inputs["expansion"] = self.expansion(name, observable, 0, among)
             inputs["local_relief"] = self.local_relief
             cost = Cost(1200, 3 + 5e-6 * self.area.size, parallel=True)
@@ -59,15 +60,15 @@ class Masses(Readings):
         """Plan the coefficients that go with a mass's `correction`."""
         is_smooth = self._is_smooth(observable)
         grid = self._fine_grid if is_smooth else self.study.relief_grid
-        data = self._data_of(name, grid)
-        mass = self.call_of(name, dict(self.study.densities), among)
+        data = self.data_of(name, grid)
+        mass = self.call_of(name, self.study.constants, among)
         return self._expansion(mass, degree, is_smooth, data)
 
     def world_expansion(
         self, name: str, constants: Constants, degree: int = 0, among: Names = ()
     ) -> Task:
         """Plan a mass's coefficients on the cells that the physical recipe and surveys share."""
-        data = self._data_of(name, WORLD_GRID, world=True)
+        data = self.data_of(name, WORLD_GRID, world=True)
         return self._expansion(self.call_of(name, constants, among), degree, True, data)
 
     def _expansion(self, mass: MassCall, degree: int, smooth: bool, data: dict[str, Task]) -> Task:
@@ -83,17 +84,15 @@ class Masses(Readings):
 
     def call_of(self, name: str, constants: Constants, among: Names = ()) -> MassCall:
         """Describe a mass for a job, with those of the constants that it reads."""
-        mass = self._masses[name]
-        read = {key: constants[key] for key in mass.constants}
-        if mass.overlaps:
-            read["beside"] = tuple(other for other in mass.overlaps if other in among)
-        return MassCall(name=name, function=mass.function, constants=read, detail=mass.detail)
+        return MassCall.of(name, self._masses[name], constants, among)
 
     @cached_property
     def _masses(self) -> dict[str, Mass]:
         return self.study.masses | {"unit_moho": UNIT_MOHO}
 
-    def _data_of(self, name: str, grid: Grid, world: bool = False) -> dict[str, Task]:
+    @lru_cache(maxsize=512)  # noqa: B019
+    def data_of(self, name: str, grid: Grid, world: bool = False) -> dict[str, Task]:
+        """Plan what a mass reads, on these cells."""
         mass = self._masses[name]
         offered = self.surfaces_on(grid, world)
         if {"lithosphere", "ground"} & set(mass.reads):

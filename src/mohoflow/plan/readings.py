@@ -1,6 +1,6 @@
 """The tasks that read a study's data. Planning them checks only their sizes."""
 
-from functools import cache, cached_property, lru_cache
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -73,8 +73,6 @@ class Readings:
         self.study = study
         self.data = study.data
         self.area = study.area
-        self.relief_on = cache(self.relief_on)  # type: ignore[method-assign]
-        self.surfaces_on = cache(self.surfaces_on)  # type: ignore[method-assign]
 
     @property
     def readings(self) -> list[Task]:
@@ -83,7 +81,7 @@ class Readings:
         tasks = [self.gravity, *(task for tasks in named for task in tasks.values())]
         rules = (solution.density_contrast for solution in self.study.solutions.values())
         tasks += [self.contrast(rule) for rule in rules if isinstance(rule, Source)]
-        grids = (getattr(self.data, name) for name, mass in self.study.masses.items() if mass.grid)
+        grids = filter(None, map(self.study.grid_of, self.study.masses))
         tasks += [self.mass_grid(source, self.study.relief_grid) for source in grids]
         keys = {"seafloor_age", "lithosphere", "rift_age"}
         if self.data.model_dump(include=keys) != Data().model_dump(include=keys):
@@ -117,6 +115,7 @@ class Readings:
     def relief(self) -> Task:
         return self.relief_on(self.study.relief_grid)
 
+    @lru_cache(maxsize=512)  # noqa: B019
     def relief_on(self, grid: Grid) -> Task:
         data = self.data
         settings = {"settings": data.relief, "grid": grid, "background": data.background_relief}
@@ -142,6 +141,7 @@ class Readings:
         """The same as the physical recipe takes them."""
         return self.surfaces_on(WORLD_GRID, world=True)
 
+    @lru_cache(maxsize=512)  # noqa: B019
     def surfaces_on(self, grid: Grid, world: bool) -> dict[str, Task]:
         """Plan the same on any cells, with the marine sediments of either recipe."""
         tasks = {"relief": self.relief_on(grid), "crust": self.crust}

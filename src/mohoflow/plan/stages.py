@@ -12,8 +12,10 @@ from mohoflow.fetch.catalogue import catalogue
 from mohoflow.fetch.locate import locate, shipped
 from mohoflow.fetch.sources import Source
 from mohoflow.model.materials import Densities
+from mohoflow.model.recipes import PhysicalRecipe, Recipe
 from mohoflow.plan import costs
 from mohoflow.plan.fields import Fields
+from mohoflow.plan.readings import WORLD_GRID
 from mohoflow.plan.task import Input, Task
 
 # The physical recipe strips to its own upper crust.
@@ -27,13 +29,13 @@ class Stages(Fields):
         """Plan the field that a solution inverts."""
         return self.fields(self.study.observable_of(solution), self.study.recipe_of(solution))
 
-    def members_of(self, solution: Method) -> dict[str, Task]:
-        """Plan the observables that were combined into that field, if any, with the same recipe."""
+    def members_of(self, solution: Method, recipe: type[Recipe] | None = None) -> dict[str, Task]:
+        """Plan the observables that were combined into that field, by its recipe or this one."""
         study = self.study
         if not (solution.uses_field and study.observable_of(solution) in study.combinations):
             return {}
         names = study.observables_of(solution)
-        return {name: self.fields(name, study.recipe_of(solution, name)) for name in names}
+        return {name: self.fields(name, study.recipe_of(solution, name, recipe)) for name in names}
 
     def parameters(self, solution: Method) -> Task:
         """Plan a solution's mean depth and density contrast."""
@@ -76,10 +78,7 @@ class Stages(Fields):
         masses = self.study.recipe_of(solution).masses
         planners: dict[str, Callable[[], Input | None]] = {
             "synthesis": lambda: self.synthesis(name),
-            "expansions": lambda: {
-                mass: self.expansion(mass, name, self.data.gravity.degree, masses)
-                for mass in masses
-            },
+            "expansions": lambda: self.expansions(name, masses, self.data.gravity.degree),
             "provinces": lambda: self.provinces.get("provinces"),
             "ground": lambda: self.ground,
             "world": lambda: self.world(solution),
@@ -87,7 +86,7 @@ class Stages(Fields):
             "calibration": lambda: self.calibration,
         }
         inputs: dict[str, Input] = {"references": self._among(references), **self.slabs}
-        inputs |= self.surfaces if solution.recipe == "papers" else self.world_surfaces
+        inputs |= self.world_surfaces if solution.recipe.is_worldwide else self.surfaces
         if solution.uses_field:
             inputs["fields"] = self.fields_of(solution)
         inputs |= {key: task for key in solution.inputs if (task := planners[key]())}
@@ -96,12 +95,14 @@ class Stages(Fields):
     def world(self, solution: Method) -> Task:
         """Plan the inversion of the whole Earth, which studies with the same data share."""
         study = self.study
-        settings = {"physics": solution.physics, "mantle": study.stripping.mantle}
+        name = study.observable_of(solution)
+        recipe = study.physical_recipe(name, solution)
+        settings: dict[str, Any] = {"physics": solution.physics, "mantle": study.stripping.mantle}
         inputs: dict[str, Input] = {"model": self.model_potential, "ground": self.ground}
-        inputs["expansions"] = self.world_expansions(study.recipe_of(solution))
-        if self.has_own_gravity(study.observable_of(solution)):
-            settings["region"] = study.grid  # type: ignore[assignment]
-            inputs["fields"] = self.fields_of(solution)
+        inputs["expansions"] = self.world_expansions(recipe)
+        if self.has_own_gravity(name):
+            settings["region"] = study.grid
+            inputs["fields"] = self.fields(name, recipe)
         function = "mohoflow.inversion.physical.first:invert_world"
         cost = Cost(900, 10)  # it gains little by threads
         return Task("invert_world", "moho", function, settings, inputs, cost)
@@ -116,10 +117,11 @@ class Stages(Fields):
         data = {**self.world_surfaces, "lithosphere": self.lithosphere, "ground": self.ground}
         function = "mohoflow.inversion.joint.predictors:map_loads"
         loads = Task("map_loads", "loads", function, settings, data, cost)
+        constants = study.constants | dict(usual)
         stripped = (name for name in masses if not study.masses[name].in_regression)
         inputs: dict[str, Input] = {"loads": loads, "model": self.model_potential}
         inputs["expansions"] = {
-            name: self.world_expansion(name, dict(usual), among=masses) for name in stripped
+            name: self.world_expansion(name, constants, among=masses) for name in stripped
         }
         inputs["world"] = self.world(solution)
         function = "mohoflow.inversion.joint.predictors:predictor_maps"
@@ -155,10 +157,10 @@ class Stages(Fields):
         }
         lists = {str(n): self.reference(source, earth) for n, source in enumerate(sources)}
         predictors = Stages(study, model_only=True).predictors(earth, Joint(method="joint"))
-        inputs = {"predictors": predictors, "references": lists}
+        inputs: dict[str, Input] = {"predictors": predictors, "references": lists}
         cost = Cost(1500, 6 * len(maps_used) * (6 if folds else 1))
         function = "mohoflow.inversion.joint.calibration:calibrate"
-        return Task("calibrate", "fitted", function, settings, inputs, cost)  # type: ignore[arg-type]
+        return Task("calibrate", "fitted", function, settings, inputs, cost)
 
     @cached_property
     def solutions(self) -> dict[str, Task]:
@@ -174,17 +176,30 @@ class Stages(Fields):
         }
 
     def _densities(self, solution: Method, solved: Task) -> Task:
+        """Plan the densities, which set any method's Moho into the physical recipe's Earth."""
         study = self.study
+        name = study.observable_of(solution)
+        recipe = study.physical_recipe(name, solution)
+        calls = (self.call_of(mass, recipe.constants, recipe.masses) for mass in recipe.masses)
+        masses = [mass for mass in calls if mass.place != "ground"]
         settings = self.settings_of(solution)
         settings["densities"] = study.densities_among(_BUT_THE_REFERENCE)
-        settings |= {"priors": study.density_priors, "physics": solution.physics}
-        inputs = {name: solved.inputs[name] for name in ("ground", "world", "fields")}
-        inputs |= {**self.world_surfaces, "lithosphere": self.lithosphere, "solution": solved}
-        inputs["members"] = self.members_of(solution)
+        settings |= {"priors": study.density_priors, "physics": solution.physics, "masses": masses}
+        data = {mass.name: self.data_of(mass.name, WORLD_GRID, world=True) for mass in masses}
+        inputs: dict[str, Input] = {
+            **self.world_surfaces,
+            "solution": solved,
+            "fields": self.fields(name, recipe),
+            "members": self.members_of(solution, PhysicalRecipe),
+            "world": self.world(solution),
+            "ground": self.ground,
+            "lithosphere": self.lithosphere,
+            "grids": {mass: read["grid"] for mass, read in data.items() if "grid" in read},
+        }
         function = "mohoflow.densities.estimate:add_densities"
-        return Task(
-            "densities", solution.method, function, settings, inputs, costs.densities(study)
-        )
+        reached = tuple(mass.function for mass in masses)
+        cost = costs.densities(study)
+        return Task("densities", solution.method, function, settings, inputs, cost, reached)
 
     @cached_property
     def unmoved_solutions(self) -> dict[str, Task]:

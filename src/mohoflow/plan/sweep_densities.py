@@ -1,7 +1,7 @@
 """The densities that a field is linear in. Any number of members needs one more field for each."""
 
 from collections.abc import Sequence
-from functools import reduce
+from operator import attrgetter
 from typing import TypeVar
 
 from mohoflow.config.combination import Combination
@@ -40,13 +40,13 @@ class LinearDensities:
         stepped = {}
         steps = {}
         for key, (start, end) in self._ends.items() if solution.uses_field else ():
-            inputs = self._planner(member, own | {key: end}).inputs_of(solution, set())
-            if inputs["fields"].key != base.fields_of(solution).key:  # type: ignore[union-attr]
+            inputs: dict = self._planner(member, own | {key: end}).inputs_of(solution, set())
+            if inputs["fields"].key != base.fields_of(solution).key:
                 stepped[key] = inputs["fields"]
                 expansions = inputs.get("expansions", {})
-                stepped |= {f"{key}/{mass}": task for mass, task in expansions.items()}  # type: ignore[union-attr]
+                stepped |= {f"{key}/{mass}": task for mass, task in expansions.items()}
                 steps[key] = (_densities_of(member)[key] - start) / (end - start)
-        return base, stepped, steps  # type: ignore[return-value]
+        return base, stepped, steps
 
     def _planner(self, member: Study, densities: dict[str, float]) -> Stages:
         """Give a planner for the member at other densities. Most members can share one."""
@@ -63,11 +63,11 @@ def _is_linear(member: Study, solution: Method) -> bool:
     """Tell whether it holds. Points and combinations are weighed by their own residuals."""
     field = member.fields[member.observable_of(solution)]
     is_weighed = field.points or (isinstance(field, Combination) and field.is_measured)
-    return solution.recipe == "papers" and not is_weighed
+    return not (solution.recipe.is_worldwide or is_weighed)
 
 
 def _densities_of(study: Study) -> dict[str, float]:
-    return {key: reduce(getattr, key.split("."), study.stripping) for key in _KEYS}  # type: ignore[misc]
+    return {key: attrgetter(key)(study.stripping) for key in _KEYS}
 
 
 def _with(settings: Model, path: list[str], value: float) -> Model:

@@ -10,7 +10,6 @@ from mohoflow.config.fields import Engine
 from mohoflow.core.notes import notes_in, notes_of, with_notes
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.harmonics import coefficient_array, field_on, resized
-from mohoflow.earth.layer import MassLayer
 from mohoflow.earth.observable import Observable, converged_degree, cut_shows
 from mohoflow.earth.origin import Origin
 from mohoflow.forward.spectral import layer_potential, smooth_potential, spectral_field
@@ -50,11 +49,11 @@ def strip(
         field = field_on(expansion["potential"].values, observable, area, max_degree)
     elif engine == "spectral":
         degree = max_degree or converged_degree(observable) or 180
-        field = spectral_field(layers_of(mass, data), area, observable, degree)
+        field = spectral_field(mass.layers(data), area, observable, degree)
     else:
         from mohoflow.forward.tesseroid import tesseroid_field  # numba is slow to import
 
-        field = tesseroid_field(layers_of(mass, data), area, observable, order)
+        field = tesseroid_field(mass.layers(data), area, observable, order)
     array = area.array(field, observable.units, f"{mass.name} correction")
     correction = xr.Dataset({"correction": array}, attrs={**observable.attrs, "engine": engine})
     return with_notes(correction, *notes_in(data), *notes_of(expansion or xr.Dataset()))
@@ -64,18 +63,12 @@ def expand(
     mass: MassCall, max_degree: int, smooth: bool, data: Mapping[str, xr.Dataset]
 ) -> xr.Dataset:
     """Compute the coefficients of a mass's potential, with its cells as blocks or as `smooth`."""
-    made = layers_of(mass, data)
-    if isinstance(made, np.ndarray):  # a mass that no polynomial layer follows expands itself
-        potential = resized(made, max_degree)
+    if mass.potential:
+        potential = resized(resolve_name(mass.potential)(**mass.constants, **data), max_degree)
     else:
-        potential = (smooth_potential if smooth else layer_potential)(made, max_degree)
+        potential = (smooth_potential if smooth else layer_potential)(mass.layers(data), max_degree)
     array = coefficient_array(potential, "m2 s-2", f"potential of the {mass.name}")
     return with_notes(xr.Dataset({"potential": array}), *notes_in(data))
-
-
-def layers_of(mass: MassCall, data: Mapping[str, xr.Dataset]) -> list[MassLayer]:
-    """Make a mass's layers from the data that it reads."""
-    return resolve_name(mass.function)(**mass.constants, **data)
 
 
 def sheets_of(
@@ -83,10 +76,10 @@ def sheets_of(
 ) -> Iterator[Sheet]:
     """Yield what the broad part of its expansion leaves out of a mass. Coarse ones have none."""
     if mass.detail == "relief":
-        local = layers_of(mass, {**data, "relief": local_relief})
-        yield relief_sheet(layers_of(mass, data), local, local_relief)
+        local = mass.layers({**data, "relief": local_relief})
+        yield relief_sheet(mass.layers(data), local, local_relief)
     elif mass.detail == "blocks":
-        yield from (layer_sheet(layer, Grid.of(local_relief)) for layer in layers_of(mass, data))
+        yield from (layer_sheet(layer, Grid.of(local_relief)) for layer in mass.layers(data))
 
 
 def total_potential(expansions: Mapping[str, xr.Dataset], max_degree: int) -> np.ndarray:

@@ -57,10 +57,11 @@ class Sheet:
         position = np.interp(clearance, _CLEARANCES, np.arange(_CLEARANCES.size))
         rim = [min(count, 64) for count in grid.shape]
         padded = np.pad(self.load, [(cells, cells) for cells in rim], "symmetric")
-        k = Plane(grid).wavenumbers(padded.shape)  # type: ignore[arg-type]
+        rows, columns = padded.shape
+        k = Plane(grid).wavenumbers((rows, columns))
         spectrum = fft.rfft2(padded) * 2 * np.pi * G
         spectrum *= np.maximum(k, BROAD_DEGREE / 2 / RADIUS) ** (derivative - 1)
-        spectrum *= Plane(grid).component_factor(padded.shape, component)  # type: ignore[arg-type]
+        spectrum *= Plane(grid).component_factor((rows, columns), component)
         spectrum *= k * RADIUS <= (max_degree or np.inf)
         field = np.zeros(position.shape)
         for index in range(int(position.min()), int(np.ceil(position.max())) + 1):
@@ -88,7 +89,7 @@ def relief_sheet(world: list[MassLayer], local: list[MassLayer], relief: xr.Data
 
 def layer_sheet(layer: MassLayer, grid: Grid) -> Sheet:
     """Give what a layer of blocks has beyond its own broad part."""
-    load = next(layer.moments(0.0, 1.0))
+    load = layer.mass
     broad = synthesise(broad_part(analyse_blocks(load, layer.grid, BROAD_DEGREE)), grid)
     middle = np.average((layer.top + layer.bottom) / 2, weights=np.abs(load) + 1e-9)
     mean = resample(Raster.on(layer.grid, load), grid, "diluted")

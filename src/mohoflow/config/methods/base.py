@@ -13,8 +13,9 @@ from mohoflow.core.settings import Name, Number, Settings
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.observable import UNITS
 from mohoflow.fetch.sources import DensityGrid
-from mohoflow.model.known_masses import ROCK, RecipeName
+from mohoflow.model.known_masses import ROCK
 from mohoflow.model.physics import Physics
+from mohoflow.model.recipes import PapersRecipe, Recipe
 
 CRUST1 = "crust1"  # the reference that every study has: the Moho of data.crust
 
@@ -70,7 +71,7 @@ class Method(Parameters):
     title: ClassVar[str]  # as in "The Moho was found by …"
     citation: ClassVar[str]  # Authors (year): title
     paragraph: ClassVar[str] = "mohoflow.report.text.paragraphs:linear"  # writes its sentences
-    recipe: ClassVar[RecipeName] = "papers"
+    recipe: ClassVar[type[Recipe]] = PapersRecipe
     inputs: ClassVar[tuple[str, ...]] = ()  # the fields of `Inputs` that not every method gets
     own_figures: ClassVar[tuple[str, ...]] = ()
     constants: ClassVar[tuple[str, ...]] = ROCK  # of `Densities`, which it reads itself

@@ -11,10 +11,11 @@ from mohoflow.core.cost import MB, Cost
 from mohoflow.core.settings import Name, Number
 from mohoflow.earth.grid import Grid
 from mohoflow.model.physics import Physics
+from mohoflow.model.recipes import PhysicalRecipe
 
 
 class WorldMethod(Method):
-    recipe = "physical"
+    recipe = PhysicalRecipe
     constants = ("mantle",)
     has_densities = True
     citation = (

@@ -10,7 +10,7 @@ from mohoflow.earth.grid import Grid
 from mohoflow.earth.layer import MassLayer, polynomial_terms
 from mohoflow.earth.raster import resample
 from mohoflow.model.materials import Mantle
-from mohoflow.model.thermal import heat_potential
+from mohoflow.model.thermal import PLATE_TOP, heat_mass, heat_potential
 
 # Fixed tops, since a real Moho here would put the answer into the correction.
 _OCEANIC_TOP = 10 * KM
@@ -24,13 +24,21 @@ def layers(lithosphere: xr.Dataset, mantle: Mantle) -> list[MassLayer]:
     parts = [*oceanic_plate(lithosphere, mantle), continental_root(lithosphere, mantle)]
     grid = Grid.of(lithosphere)
     base = mantle.plate_km * KM
-    mass = sum(grid.mean(next(layer.moments(0.0, 1.0))) for layer in parts)
+    mass = sum(grid.mean(layer.mass) for layer in parts)
     parts.append(MassLayer.between(grid, -_OCEANIC_TOP, -base, -mass / (base - _OCEANIC_TOP)))
     return [_times(layer, mantle.strength) for layer in parts]
 
 
-def plate(lithosphere: xr.Dataset, mantle: Mantle) -> np.ndarray:
-    """Expand the potential of the oceanic plate's heat, relative to the steady plate."""
+def plate(lithosphere: xr.Dataset, mantle: Mantle) -> list[MassLayer]:
+    """Make a layer with the mass of the oceanic plate's heat, relative to the steady plate."""
+    thickness = mantle.plate_km * KM
+    mass = lithosphere["oceanic"].values * heat_mass(np.ones(1), lithosphere["age"].values, mantle)
+    bounds = -PLATE_TOP, -PLATE_TOP - thickness
+    return [MassLayer.between(Grid.of(lithosphere), *bounds, mass / thickness)]
+
+
+def plate_potential(lithosphere: xr.Dataset, mantle: Mantle) -> np.ndarray:
+    """Expand the potential of that heat, which lies deeper the older the plate."""
     age = lithosphere["age"].values
     oceanic = lithosphere["oceanic"].values
     return heat_potential(Grid.of(lithosphere), np.ones(1), age, oceanic, mantle)

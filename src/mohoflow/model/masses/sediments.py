@@ -4,15 +4,14 @@ import numpy as np
 import xarray as xr
 
 from mohoflow.earth.constants import KM, SEA_WATER_DENSITY
-from mohoflow.earth.crust import SEDIMENTS, bed_depth, layer_of, sediment_covers
+from mohoflow.earth.crust import SEDIMENTS, bed_depth, sediment_covers
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.layer import MassLayer, column_mass, polynomial_terms
-from mohoflow.earth.raster import Raster, resample
+from mohoflow.earth.raster import resample
 from mohoflow.model.masses.crust import model_layers
 from mohoflow.model.materials import Densities, Sediments
 
 _TENZER_GRAINS = 2750.0  # kg/m³. Their law passes this at 1.7 km or so, and is held there.
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)  # at which a column's law is averaged
 
 
 def layers(
@@ -41,30 +40,6 @@ def layers(
         made.append(MassLayer.between(cells, *above, excess))
     covered = sum(resample(coverage, Grid.of(crust), "mean") for _, coverage in covers.values())
     return [*made, *model_layers(crust, SEDIMENTS, rock, 1 - covered)]
-
-
-def mean_density(
-    relief: xr.Dataset, crust: xr.Dataset, grids: xr.Dataset | None, law: Sediments, grid: Grid
-) -> np.ndarray:
-    """Give the mean density of each cell's sediments, or with none the law's at the surface."""
-    water = -resample(relief["sea"], grid)
-    parts = []
-    uncovered = np.ones(grid.shape)
-    for given, coverage in sediment_covers(grids).values():
-        share = resample(coverage, grid)
-        thickness = resample(given * coverage, grid)
-        depths = np.multiply.outer((_NODES + 1) / 2, thickness / np.maximum(share, 1e-6))
-        mean = np.average(sediment_density(depths, water, law), axis=0, weights=_WEIGHTS)
-        parts.append((thickness, mean))
-        uncovered -= share
-    tiles = Grid.of(crust)
-    for top, base, density in (layer_of(crust, name) for name in SEDIMENTS):
-        thickness = resample(Raster.on(tiles, top - base), grid)
-        mass = resample(Raster.on(tiles, np.nan_to_num((top - base) * density)), grid)
-        parts.append((thickness * uncovered.clip(0), mass / np.maximum(thickness, 1e-9)))
-    parts.append((np.full(grid.shape, 1e-3), sediment_density(0 * water, water, law)))
-    thicknesses, densities = zip(*parts, strict=True)
-    return np.average(densities, axis=0, weights=np.maximum(thicknesses, 0))
 
 
 def load(

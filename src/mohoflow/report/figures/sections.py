@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.patheffects import withStroke
@@ -16,7 +17,7 @@ from matplotlib.transforms import offset_copy
 
 from mohoflow.config.methods.base import CRUST1
 from mohoflow.files.csv import as_csv
-from mohoflow.model.earth_model import horizons
+from mohoflow.model.earth_model import EarthModel, horizons
 from mohoflow.report.figures.charts import add_letter
 from mohoflow.report.figures.section_densities import colour_by_density
 from mohoflow.report.figures.style import CLASS_COLOURS, INK, PAGE_HEIGHT, SLAB_COLOUR, WIDTH
@@ -45,7 +46,7 @@ _REFERENCE_COLOURS = ("#003f88", "#7a0177", "#005a32")
 _WITH_DENSITIES = "#c1121f"
 _EDGED = [withStroke(linewidth=1.9, foreground="white", alpha=0.7)]
 _LEGEND: dict[str, Any] = {"fontsize": 6.5, "labelspacing": 0.3, "columnspacing": 1.3}
-_DEEPEST_SHOWN = 160.0  # km, to which a slab deepens the section: the arc stands above that
+_DEEPEST_SHOWN = 160.0  # km, to which a body deepens the section: an arc stands above that
 _STRIP = 0.05  # of the section's height
 
 Line = tuple[xr.DataArray, dict[str, Any]]  # a Moho along the section, and how it is drawn
@@ -123,8 +124,8 @@ def draw_section(
     if near is not None:
         shown.append(near["depth_km"])
     floor = 1.08 * np.nanmax(np.concatenate(shown)) + 3
-    if np.isfinite(slab).any():
-        floor = max(floor, min(np.nanmax(slab) + 10, _DEEPEST_SHOWN))
+    deepest = np.nanmax([*slab, EarthModel.of_bodies(sampled).deepest])
+    floor = max(floor, min(deepest + 10, _DEEPEST_SHOWN))
     _layers(axes, sampled, [*tops.values(), moho, floor + 0 * moho], floor)
     axes.plot(distance, tops["surface"], color=INK, linewidth=0.5)
     axes.plot(distance, moho, color=INK, linewidth=1.6, label=label, zorder=3)
@@ -173,13 +174,13 @@ def _mark_points(axes: Axes, sampled: xr.Dataset, letters: tuple[str, str]) -> N
 class _Exaggeration(Text):
     """States the vertical exaggeration, which is known only once the figure is laid out."""
 
-    def draw(self, renderer: object) -> None:
+    def draw(self, renderer: RendererBase) -> None:
         assert self.axes is not None
         (across, _), (_, up) = self.axes.transData.get_matrix()[:2, :2]
         self.set_text(
             f"vertical exaggeration {abs(up / across):.{0 if abs(up / across) > 3 else 1}f}×"
         )
-        super().draw(renderer)  # type: ignore[arg-type]
+        super().draw(renderer)
 
 
 def _class_strip(axes: Axes, sampled: xr.Dataset) -> list[Patch]:
@@ -211,8 +212,10 @@ def _field(axes: Axes, line: xr.Dataset, name: str, colour: str) -> None:
     axes.plot(distance, observed, color="#b5b5b5", lw=3, label="observed, stripped")
     axes.plot(distance, predicted, color=colour, lw=1, label=f"field of the Moho of {spoken(name)}")
     if "predicted_with_densities" in line:
-        look = {"color": _WITH_DENSITIES, "lw": 1, "dashes": (3, 2)}
-        axes.plot(distance, line["predicted_with_densities"], label="with its densities", **look)  # type: ignore[arg-type]
+        whole = line["predicted_with_densities"]
+        axes.plot(
+            distance, whole, c=_WITH_DENSITIES, lw=1, dashes=(3, 2), label="with its densities"
+        )
     axes.set_ylabel(f"{line.attrs['functional'].capitalize()} ({predicted.attrs['units']})")
     axes.spines[["top", "right"]].set_visible(False)
     axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, borderaxespad=0, **_LEGEND)

@@ -12,7 +12,7 @@ from mohoflow.config.study import Study
 from mohoflow.core.taken import FACTS, taken_rows
 from mohoflow.earth.constants import KM
 from mohoflow.filter.refine import steps_in, stepwise
-from mohoflow.model.recipes import Recipe, Window
+from mohoflow.model.recipes import Recipe
 from mohoflow.parameters.resolve import crust1_contrast
 from mohoflow.report.names import heading, spoken
 from mohoflow.report.results import Results
@@ -154,13 +154,8 @@ def recipes(results: Results) -> Table:
     rows = []
     for name, solution in results.solutions.items():
         recipe = Recipe.of(solution.attrs)
-        if isinstance(recipe.filter, Window):
-            cut = f"the model to degree {recipe.filter.model_degree}; low degrees are levelled"
-        elif recipe.filter and recipe.cutoff:
-            cut = f"degrees up to {recipe.cutoff} come off the {recipe.filter.apply_to} field"
-        else:
-            cut = "none" if recipe.filter else "it uses no gravity"
-        rows.append([heading(name), ", ".join(map(spoken, recipe.masses)) or "none", cut])
+        masses = ", ".join(map(spoken, recipe.masses)) or "none"
+        rows.append([heading(name), masses, recipe.sentence])
     return Table("The recipe of each solution", ["", "Masses stripped", "Filter"], rows, 3)
 
 
