@@ -1,5 +1,7 @@
 include: "workflow/Snakefile"
 
 
-# Snakemake takes no default target from an included file.
-workflow.default_target = rules.all.rule.name
+# Snakemake takes no default target from an included file, but the first rule of this one.
+rule whole_study:
+    input:
+        rules.all.input,

@@ -52,7 +52,7 @@ def test_no_import_runs_against_the_flow_of_the_stages():
         for name in imported_names(path.read_text(encoding="utf-8")):
             root_name, *parts = name.split(".")
             assert name != "mohoflow", f"{path} imports {name}"
-            assert root_name != "snakemake" or path.name == "snakefile.py", path
+            assert root_name != "snakemake", path
             if root_name == "mohoflow":
                 assert flow.index(parts[0]) <= flow.index(package), f"{path} imports {name}"
                 assert parts[0] != "read" or package not in (

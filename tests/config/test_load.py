@@ -3,7 +3,7 @@ import re
 import pytest
 from configs import BASE, SHIPPED
 
-from mohoflow.config.load import load_study, schema, sweep_members
+from mohoflow.config.load import complete_config, load_study, schema, sweep_members
 from mohoflow.core.errors import InputError
 from mohoflow.core.project import PROJECT
 
@@ -130,6 +130,26 @@ def test_a_swept_model_keeps_the_studys_degree_and_geometry(load):
     )
     gravity = sweep_members(study)[0].data.gravity
     assert (gravity.source, gravity.max_degree, gravity.geometry) == ("goco06s", 250, "ellipsoid")
+
+
+def test_a_swept_source_changes_that_key_alone(load):
+    sweep = "sweep: {grid: {data.slabs.source: [slab2, own.nc]}}"
+    study = load(f"data: {{slabs: {{source: slab2, thickness_km: 40, unit: km}}}}\n{sweep}")
+    rewritten = load(complete_config(study), base="{}")
+    for members in (sweep_members(study), sweep_members(rewritten)):
+        slab2, own = (member.data.slabs for member in members)
+        assert slab2 == study.data.slabs and slab2.continental
+        # The catalogue's own options describe its files, and go with them.
+        assert (own.thickness_km, own.unit, own.continental) == (40, "km", ())
+
+
+def test_a_swept_key_of_a_survey_keeps_its_others_and_one_of_a_list_is_refused(load):
+    survey = "{source: a.csv, quantity: bouguer, density: 2300}"
+    text = "observables: {g: {points: %s}}\nsweep: {grid: {observables.g.points.source: [b.csv]}}"
+    (swept,) = sweep_members(load(text % survey))[0].observables["g"].points
+    assert (swept.source, swept.quantity, swept.density) == ("b.csv", "bouguer", 2300)
+    with pytest.raises(InputError, match=r"observables\.g\.points is a list"):
+        load(text % f"[{survey}, {survey}]")
 
 
 def test_a_swept_option_holds_whether_it_stands_before_or_after_the_source(load):

@@ -8,7 +8,7 @@ from bodies import box, columns, gravity_of, grid_of, rms
 
 import mohoflow
 from mohoflow.cli import main
-from mohoflow.model.earth_model import storeys
+from mohoflow.model.earth_model import EarthModel
 
 pytestmark = [
     pytest.mark.xdist_group("joint"),
@@ -40,31 +40,37 @@ def crust1():
     return solved(CRUST1)
 
 
-@pytest.mark.slow
-def test_a_body_in_the_crust_and_one_in_the_mantle_are_found(physical):
-    """The true Moho is that of gravity alone, so the Earth has next to no other anomaly."""
-    truth = physical["moho_depth"]
-    table = truth.to_dataframe().reset_index()[["lat", "lon", "moho_depth"]]
-    stations = {"source": pd.concat([table, table]).assign(lon=np.r_[table.lon, table.lon + 0.01])}
-    stations |= {"screen": False, "uncertainty_km": 0.1}
-    study = mohoflow.prepare(
-        **SIBERIA, references={"on": stations}, solutions={"s": {"method": "joint"}}
-    )
+def test_a_body_in_the_crust_and_one_in_the_mantle_are_found():
+    """Harmonica makes the field of two bodies, and of a root that the given Moho has."""
+    flat = grid_of(lambda lat, lon: 40, 30, 110, 40, 78, 0.5, units="km")
+    root = {"lat": slice(52, 55), "lon": slice(57, 63)}
+    moho = flat.copy()
+    moho.loc[root] = 46
+    bodies = box(58, 62, 62, 64, 0, 40, 100), box(68, 84, 52, 62, 45, 200, 20)
+    bodies = np.vstack([*bodies, box(57, 63, 52, 55, 40, 46, 2850 - 3300)])
+
+    def found_with(grid, rows):
+        reference = {"source": grid, "kind": "grid", "quantity": "depth", "uncertainty_km": 0.1}
+        solutions = {"s": {"method": "given", "moho": "mine"}}
+        study = mohoflow.prepare(**SIBERIA, references={"mine": reference}, solutions=solutions)
+        observed = mohoflow.synthesise(study)["observed"]
+        observed = observed.copy(data=observed.values + gravity_of(rows, observed, HEIGHT_KM))
+        return mohoflow.invert(study, mohoflow.refine(study, observed, mohoflow.strip(study)))
+
+    # The estimate is linear, so the real Earth's own anomalies drop out of the difference.
+    with_them = found_with(moho, bodies)
+    found = with_them - found_with(flat, box(0, 1, 0, 1, 0, 1, 1e-9))
     in_crust = {"lat": slice(62, 64), "lon": slice(58, 62)}
     in_mantle = {"lat": slice(55, 59), "lon": slice(73, 79)}
-    bodies = box(58, 62, 62, 64, 0, float(truth.sel(in_crust).mean()), 100)
-    bodies = np.vstack([bodies, box(68, 84, 52, 62, 45, 200, 20)])
-    observed = mohoflow.synthesise(study)["observed"]
-    observed = observed.copy(data=observed.values + gravity_of(bodies, observed, HEIGHT_KM))
-    found = mohoflow.invert(study, mohoflow.refine(study, observed, mohoflow.strip(study)))
-    for where, crust, mantle in ((in_crust, 100, 0), (in_mantle, 0, 20)):
+    for where, crust, mantle in ((in_crust, 100, 0), (in_mantle, 0, 20), (root, 0, 0)):
         for storey, true in (("crust", crust), ("mantle", mantle)):
-            part = found.sel(where)
-            missed = abs(part[f"{storey}_density_anomaly"] - true)
-            assert (missed < 1.96 * part[f"{storey}_density_anomaly_std"]).mean() >= 0.9, storey
+            missed = abs(found.sel(where)[f"{storey}_density_anomaly"] - true)
+            std = with_them.sel(where)[f"{storey}_density_anomaly_std"]
+            assert (missed < 1.96 * std).mean() >= 0.9, storey
     crust, mantle = (found.sel(where).mean() for where in (in_crust, in_mantle))
     assert 55 < crust["crust_density_anomaly"] < 100
     assert 160 * mantle["mantle_density_anomaly"] > 40 * mantle["crust_density_anomaly"]
+    assert abs(found["crust_density_anomaly"].sel(root).mean()) < 10  # 60 with no root given
 
 
 def test_a_moho_that_gravity_gave_needs_no_anomaly_and_another_does(physical, crust1):
@@ -93,10 +99,10 @@ def test_the_whole_models_mantle_is_as_light_under_a_ridge_as_the_sea_floor_is_h
     age = study._runner.result(study._stages.lithosphere)["age"].interp_like(pacific["moho_depth"])
     # Parsons & Sclater's depth in km, less that of the steady plate.
     depth = np.where(age < 70, 0.35 * np.sqrt(age) - 3.9, -3.2 * np.exp(-age / 62.8))
-    *_, mantle = storeys(pacific)
-    sunk = pacific["plate_density_anomaly"] * mantle.thickness / (3300 - 1030)
+    mantle = EarthModel.of(pacific).density_at(100)
+    sunk = pacific["plate_density_anomaly"] * (200 - pacific["moho_depth"]) / (3300 - 1030)
     assert np.ptp(depth) > 2 and rms(sunk - depth) < 0.15
-    assert mantle.density[age < 10].mean() < mantle.density[age > 60].mean() - 15
+    assert mantle[age < 10].mean() < mantle[age > 60].mean() - 15
     kept = solved(CRUST1 | {"drop": ["plate", "roots"]}, region=[-20, -4, 10, 14])  # sea and land
     assert not kept["plate_density_anomaly"].any()
 

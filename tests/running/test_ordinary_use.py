@@ -203,6 +203,21 @@ def test_a_second_run_of_a_study_is_refused_and_the_first_ends_well(snakemake, f
     assert "Traceback" not in said and "margin: 1" in (folder / "results/s/config.yaml").read_text()
 
 
+def test_another_study_that_needs_the_same_files_is_told_to_wait(snakemake, tmp_path):
+    waiting = "rule wait:\n    shell: 'touch begun; until [ -e go ]; do sleep 0.1; done'\n"
+    (tmp_path / "Snakefile").write_text(INCLUDED + waiting)
+    (tmp_path / "s.yaml").write_text(STUDY % SOUND)
+    first = command("results/s/moho/a.nc", "wait")
+    with subprocess.Popen(first, cwd=tmp_path, stderr=subprocess.DEVNULL) as running:
+        try:
+            wait_for((tmp_path / "begun").exists, 120)
+            said = snakemake(tmp_path, "--config", "name=other", project=tmp_path, fails=True)
+        finally:
+            (tmp_path / "go").touch()
+    assert not running.returncode and "LockException" not in said and "--unlock" not in said
+    assert "the study s is running in this folder" in said.splitlines()[-1]
+
+
 def test_the_written_config_gives_the_same_maps_in_an_empty_folder(snakemake, tmp_path):
     (tmp_path / "s.yaml").write_text("name: s\nregion: 5/11/44/48\nmargin: 1\n")
     maps = [f"results/s/moho/{name}.nc" for name in ("joint", "gravimetric")]

@@ -30,7 +30,12 @@ def folder(edited_project):
 
 
 def planned(output):
-    return set(re.findall(r"^(\w+) +\d+$", output, re.MULTILINE)) - {"all", "total", "publish"}
+    return set(re.findall(r"^(\w+) +\d+$", output, re.MULTILINE)) - {
+        "all",
+        "whole_study",
+        "total",
+        "publish",
+    }
 
 
 def test_a_run_makes_what_it_promises_and_says_where(run, folder):

@@ -68,4 +68,11 @@ def edited_project(tmp_path_factory, snakemake):
         )
 
     run.first = run()
-    return SimpleNamespace(folder=folder, results=folder / "results/fiji", run=run, station=STATION)
+    megabytes = sum(path.stat().st_size for path in folder.glob("results/**/*")) / 1e6
+    return SimpleNamespace(
+        folder=folder,
+        results=folder / "results/fiji",
+        run=run,
+        station=STATION,
+        megabytes=megabytes,
+    )

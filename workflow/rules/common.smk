@@ -3,13 +3,13 @@
 import re
 import sys
 
-from snakemake.logging import logger
-
+from mohoflow.core.internals import Internals
 from mohoflow.running import worker
 from mohoflow.running.terminal import Stops
 
-STOPS = Stops(logger)
-worker.start_for(workflow)
+STOPS = Stops()
+INTERNALS = Internals(workflow)
+worker.start_for(INTERNALS)
 
 from mohoflow.config.snakefile import configured_study
 from mohoflow.core.errors import MohoflowError
@@ -26,8 +26,8 @@ def plainly(action):
         sys.exit(f"Error: {error}")
 
 
-PLAN = plainly(lambda: Plan(configured_study(workflow, config)))
-RUN = plainly(lambda: Run(PLAN, workflow, logger, STOPS))
+PLAN = plainly(lambda: Plan(configured_study(INTERNALS, config)))
+RUN = plainly(lambda: Run(PLAN, INTERNALS, STOPS))
 ENVIRONMENT = str(PROJECT / "envs" / "mohoflow.yaml")
 # With `script:` each job would wait for an import of Snakemake, which is most of a small one.
 RUN_JOB = '"${{MOHOFLOW_PYTHON:-python}}" -P -m mohoflow.running.job {params.job:q} {log:q}'

@@ -19,7 +19,6 @@ from mohoflow.core.errors import InputError
 from mohoflow.core.settings import Settings
 from mohoflow.files.text import open_text
 
-_NOT_OF_THE_FILE = {"max_degree", "epoch", "geometry", "sampling", "draw"}
 Model = TypeVar("Model", bound=Settings)
 _DEEPEST = 20  # levels of nesting; a study has six
 
@@ -76,7 +75,7 @@ def read_config(path: str | Path) -> dict[str, Any]:
         raise InputError(f"{path}: is not YAML ({error})") from None
     if not isinstance(content, dict):
         raise InputError(f"{path}: should hold keys and values, such as `name: tibet`")
-    if stream.encoding == "cp1252" and not str(content).isascii():  # type: ignore[attr-defined]
+    if getattr(stream, "encoding", "") == "cp1252" and not str(content).isascii():
         raise InputError(
             f"{path}: is in a legacy code page, which can be misread. Save it as UTF-8."
         )
@@ -89,7 +88,7 @@ def load_study(files: Sequence[str | Path], overrides: Mapping[str, Any] | None 
     for layer in (*map(read_config, files), overrides or {}):
         if "region" in layer and (_has_polygon(merged) or _has_polygon(layer)):
             merged.pop("region", None)  # a polygon replaces bounds whole, and they replace it
-        _merge(merged, layer)
+        merge_config(merged, layer)
     study = _validated(merged, " + ".join(map(str, files)) or "the study")
     sweep_members(study)
     return study
@@ -113,7 +112,7 @@ def sweep_member(study: Study, changes: Mapping[str, Any]) -> Study:
     for section in ("observables", "solutions"):
         entries = getattr(study, section).items()
         settings[section] = {name: entry.model_dump(exclude_unset=True) for name, entry in entries}
-    for key, value in sorted(changes.items(), key=lambda item: not item[0].endswith(".source")):
+    for key, value in changes.items():
         *parents, last = key.split(".")
         if parents[:1] in (["solutions"], ["observables"], ["references"]):
             name = [*parents, last][1]
@@ -124,29 +123,31 @@ def sweep_member(study: Study, changes: Mapping[str, Any]) -> Study:
             if not isinstance(branch.get(part), dict):
                 branch[part] = _typed_branch(study, parents[:depth])
             branch = branch[part]
-        # Another data set must not be read with the options of the one that it replaces.
-        if last == "source":
-            for option in branch.keys() - _NOT_OF_THE_FILE:
-                del branch[option]
         branch[last] = copy.deepcopy(value)
     return _validated(settings, f"sweep member {changes}")
 
 
 def _typed_branch(study: Study, path: list[str]) -> dict[str, Any]:
+    """Give the settings that the user has typed under a path of keys."""
     value: Any = study
     for part in path:
         value = value.get(part) if isinstance(value, dict) else getattr(value, part, None)
+        if isinstance(value, tuple) and len(value) > 1:
+            raise InputError(f"sweep: {'.'.join(path)} is a list. Sweep it whole, not its keys.")
+        if isinstance(value, tuple) and value:  # one entry stands for a list of one
+            value = value[0]
     return value.model_dump(mode="json", exclude_unset=True) if isinstance(value, Settings) else {}
 
 
-def _merge(into: dict[str, Any], layer: Mapping[str, Any], level: int = 0) -> None:
+def merge_config(into: dict[str, Any], layer: Mapping[str, Any], level: int = 0) -> None:
+    """Lay settings over others, mapping by mapping."""
     for key, value in layer.items():
         if level > _DEEPEST:  # as from an alias that holds itself
             raise InputError(f"{key}: is nested over {_DEEPEST} levels deep, which no study is")
         if isinstance(value, Mapping):
             if not isinstance(into.get(key), dict):
                 into[key] = {}
-            _merge(into[key], value, level + 1)
+            merge_config(into[key], value, level + 1)
         else:
             into[key] = value
 

@@ -33,7 +33,7 @@ def solution_volume(result: xr.Dataset, origin: object) -> xr.Dataset:
     blank = 0 * result["moho_depth"].values  # with the gaps outside a polygon
     highest = [np.nanmin(horizons(result)["water"]), *(body.extent[0] for body in bodies.storeys)]
     top = math.floor(min(highest))
-    base = math.ceil(max(solution.deepest, bodies.deepest))
+    base = math.ceil(round(max(solution.deepest, bodies.deepest), 3))
     step = 2 ** max(math.ceil(math.log2((base - top) * blank.size / _MOST_VOXELS)), 0)
     edges = step * np.arange(math.floor(top / step), math.ceil(base / step) + 1, dtype=float)
     depth = described("km", "depth below sea level") | {"positive": "down"}

@@ -1,6 +1,7 @@
 """Settings that say which files to read, and how."""
 
 import codecs
+from collections.abc import Callable
 from datetime import date
 from pathlib import Path, PurePath
 from typing import Annotated, Any, ClassVar, Literal, Self, get_args
@@ -32,18 +33,21 @@ class Source(Settings):
     source: str = Field(min_length=1)
     """A name in the catalogue, or a path from the working folder."""
 
-    @model_validator(mode="before")
+    @model_validator(mode="wrap")
     @classmethod
-    def _with_catalogue_options(cls, given: Any) -> Any:
+    def _with_catalogue_options(cls, given: Any, validate: Callable[[Any], Self]) -> Self:
         if isinstance(given, str | PurePath):
             given = {"source": given}
         if not isinstance(given, dict) or "source" not in given:
-            return given
+            return validate(given)
         given = {**given, "source": str(given["source"] or "")}
         entry = catalogue().get(given["source"])
         if entry and entry.kind != cls.holds:
             raise ValueError(f"{given['source']} holds {entry.kind} data, not {cls.holds} data")
-        return {**entry.options, **given} if entry else given
+        source = validate({**entry.options, **given} if entry else given)
+        # The catalogue's options do not count as typed, so a swept source leaves them behind.
+        source.model_fields_set.intersection_update(given)
+        return source
 
     @property
     def short_name(self) -> str:

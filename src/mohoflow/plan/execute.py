@@ -14,10 +14,10 @@ from pydantic import TypeAdapter
 
 from mohoflow.core.notes import notes_of
 from mohoflow.core.taken import recording
-from mohoflow.files.atomic import sha256, write_bytes
+from mohoflow.files.atomic import sha256, write_bytes, write_text
 from mohoflow.files.checksums import with_checksums
 from mohoflow.files.netcdf import read_result, write_result
-from mohoflow.plan.call import Call, as_json
+from mohoflow.plan.call import Call, as_json, hash_file_of
 
 Outputs = dict[str, xr.Dataset | str | bytes]
 
@@ -71,29 +71,21 @@ def stored_inputs(call: Call) -> dict[str, Any]:
 
 
 def store(call: Call, outputs: Outputs, folder: Path = Path()) -> None:
-    """Write the outputs, each with how it was made.
+    """Write the outputs, each with how it was made, unless an input has changed meanwhile.
 
     The main file comes last, to show all is done.
     """
+    provenance = {
+        "parameters": as_json(call.settings),
+        "input_sha256": json.dumps({} if call.is_trial else call.input_hashes(folder)),
+        "code_digest": call.code,
+    }
     for ending in sorted(outputs, key=lambda ending: ending == ".nc"):
         content = outputs[ending]
         path = folder / f"{call.stem}{ending}"
         if isinstance(content, xr.Dataset):
-            write_result(content.assign_attrs(_provenance(call, folder)), path)
+            hash_file_of(path).unlink(missing_ok=True)
+            write_result(content.assign_attrs(provenance), path)
+            write_text(hash_file_of(path), sha256(path))
         else:
             write_bytes(path, content.encode() if isinstance(content, str) else content)
-
-
-def _provenance(call: Call, folder: Path) -> dict[str, str]:
-    hashes = {}
-    for name, value in call.inputs.items():
-        if isinstance(value, list):
-            hashes[name] = [digest for _, digest in value]
-        else:
-            paths = value.values() if isinstance(value, dict) else [value]
-            hashes[name] = [sha256(folder / path) for path in paths]
-    return {
-        "parameters": as_json(call.settings),
-        "input_sha256": json.dumps(hashes),
-        "code_digest": call.code,
-    }

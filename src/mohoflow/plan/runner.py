@@ -10,7 +10,8 @@ from mohoflow.core.notes import notes_of
 from mohoflow.fetch.download import at_hand
 from mohoflow.files.hdf5 import is_cut_off
 from mohoflow.files.netcdf import read_result
-from mohoflow.plan.execute import compute, store
+from mohoflow.plan.call import cached_hash
+from mohoflow.plan.execute import Outputs, compute, store
 from mohoflow.plan.task import Task
 
 _REMEMBERED = 64  # results
@@ -46,7 +47,7 @@ class Runner:
             return given[task.key]
         if given and _follows_from(task, given):
             inputs = task.mapped(lambda earlier: self.result(earlier, given), at_hand)
-            return compute(task.call(), inputs)[".nc"]  # type: ignore[return-value]
+            return _dataset(compute(task.call(), inputs))
         if task.key not in self._known:
             self._known[task.key] = self._stored_or_made(task)
             if len(self._known) > _REMEMBERED:
@@ -56,13 +57,20 @@ class Runner:
 
     def _stored_or_made(self, task: Task) -> xr.Dataset:
         if self.folder and (path := self.folder / task.path).is_file() and not is_cut_off(path):
-            return read_result(path)
+            result = read_result(path)
+            cached_hash(path)
+            return result
         call = task.call()
         outputs = compute(call, task.mapped(self.result, at_hand))
         earlier = [source.path for source in task.sources if isinstance(source, Task)]
         if self.folder and all((self.folder / path).is_file() for path in earlier):
             store(call, outputs, self.folder)
-        return outputs[".nc"]  # type: ignore[return-value]
+        return _dataset(outputs)
+
+
+def _dataset(outputs: Outputs) -> xr.Dataset:
+    assert isinstance(outputs[".nc"], xr.Dataset)
+    return outputs[".nc"]
 
 
 def _follows_from(task: Task, given: Mapping[str, xr.Dataset]) -> bool:

@@ -79,12 +79,15 @@ class Plan:
         return {name: task.beside(ending) for name, (task, ending) in self._copies.items()}
 
     @cached_property
+    def makers(self) -> dict[str, Task]:
+        """For every file of the study's folder, the task that makes it."""
+        drawn = {name: task for rule, task in self.pages.items() for name in self.files_of(rule)}
+        return {name: task for name, (task, _) in self._copies.items()} | drawn
+
+    @property
     def result_keys(self) -> dict[str, str]:
-        """For every file of the study's folder, the key of the task that makes it."""
-        drawn = {
-            name: task.key for rule, task in self.pages.items() for name in self.files_of(rule)
-        }
-        return {name: task.key for name, (task, _) in self._copies.items()} | drawn
+        """The same, with the tasks' keys."""
+        return {name: task.key for name, task in self.makers.items()}
 
     @cached_property
     def plots(self) -> dict[str, Task]:

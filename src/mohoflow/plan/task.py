@@ -99,8 +99,9 @@ class Task:
     def paths_of(self, name: str) -> list[str]:
         """List the files of one input, or none if the task lacks it."""
         value = self.inputs.get(name, [])
-        sources = value.values() if isinstance(value, Mapping) else value
-        return [value.path] if isinstance(value, Task) else [str(item.path) for item in sources]  # type: ignore[union-attr]
+        if isinstance(value, Task):
+            return [value.path]
+        return [str(item.path) for item in (value if isinstance(value, list) else value.values())]
 
     def call(self, stem: str | None = None) -> Call:
         """Describe the task for a job.

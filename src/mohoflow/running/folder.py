@@ -44,14 +44,12 @@ class StudyFolder:
 
     def claim(self) -> bool:
         """Lock the study until this process ends, and tell whether no other run had it."""
-        lock = _STAMPS / f"{self.path.name}.lock"
-        with contextlib.suppress(OSError):  # some clusters' file systems have no locks
-            lock.parent.mkdir(parents=True, exist_ok=True)
-            try:
-                fcntl.flock(os.open(lock, os.O_CREAT | os.O_WRONLY), fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                return False
-        return True
+        return _take_lock(_STAMPS / f"{self.path.name}.lock", fcntl.LOCK_EX)
+
+    def others_running(self) -> list[str]:
+        """Name the other studies that are running in the same working folder."""
+        others = (lock for lock in _STAMPS.glob("*.lock") if lock.stem != self.path.name)
+        return [lock.stem for lock in others if not _take_lock(lock, fcntl.LOCK_SH)]
 
     def is_current(self, name: str) -> bool:
         """Tell whether a result is there, and of the present config."""
@@ -124,3 +122,13 @@ class StudyFolder:
         target = first if not first.exists() else next(p for p in others if not p.exists())
         target.parent.mkdir(parents=True, exist_ok=True)
         return (self.path / name).rename(target)
+
+
+def _take_lock(lock: Path, kind: int) -> bool:
+    with contextlib.suppress(OSError):  # some clusters' file systems have no locks
+        lock.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            fcntl.flock(os.open(lock, os.O_CREAT | os.O_RDWR), kind | fcntl.LOCK_NB)
+        except BlockingIOError:
+            return False
+    return True

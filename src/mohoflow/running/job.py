@@ -20,6 +20,7 @@ from typing import NamedTuple, Self
 
 from mohoflow.core.errors import MohoflowError
 from mohoflow.files.atomic import atomic_path
+from mohoflow.plan.call import Call, ChangedInput, cached_hash
 from mohoflow.running.folder import StudyFolder
 
 RUN_FOLDER = "MOHOFLOW_RUN"  # has the workers' sockets and the lock that Snakemake holds
@@ -57,19 +58,28 @@ def checksum(call: dict) -> str:
 def run_by_hand(path: Path) -> None:
     """Do a job in this process, where a debugger and any traceback reach it.
 
-    After an edit of the file or of the code, the outputs go under `trial/`, since the cache's
-    names would be wrong for them.
+    After an edit of the file, of the code or of an input, the outputs go under `trial/`, since the
+    cache's names would be wrong for them.
     """
     from mohoflow.plan.code import job_digest
 
     job = Job.read(path)
     call = job.call | {"code": job_digest(*job.modules)}
-    if job.call and checksum(call) != job.checksum:
-        job = job._replace(call=call | {"stem": f"trial/{call['stem']}"}, results={})
+    if job.call and (checksum(call) != job.checksum or _has_changed_input(Call(**call))):
+        trial = {"stem": f"trial/{call['stem']}", "is_trial": True}
+        job = job._replace(call=call | trial, results={})
     _make_room(job)
     _carry_out(job)
     job.part.record()
     print("Made", f"{job.call['stem']}*" if job.call else job.part.path / next(iter(job.results)))
+
+
+def _has_changed_input(call: Call) -> bool:
+    try:
+        call.input_hashes()
+    except ChangedInput:
+        return True
+    return False
 
 
 def run(path: Path) -> int:
@@ -165,10 +175,10 @@ def work(path: Path) -> int:
 
 def _carry_out(job: Job) -> None:
     if job.copy:
+        cached_hash(Path(job.copy))
         with atomic_path(job.part.path / next(iter(job.results))) as scratch:
             shutil.copyfile(job.copy, scratch)
         return
-    from mohoflow.plan.call import Call
     from mohoflow.plan.execute import carry_out
 
     carry_out(Call(**job.call))

@@ -8,20 +8,20 @@ import contextlib
 import gc
 import hashlib
 import json
-import logging
 import os
 import sys
 import time
 from pathlib import Path
-from typing import Any
 
 from mohoflow.core.errors import InputError
+from mohoflow.core.internals import Internals
 from mohoflow.files.atomic import write_text
 from mohoflow.files.hdf5 import is_cut_off
 from mohoflow.plan.call import as_json
 from mohoflow.plan.study import Plan
 from mohoflow.plan.task import Task
 from mohoflow.running import worker
+from mohoflow.running.budget import Budget
 from mohoflow.running.environment import run_folder, share_library
 from mohoflow.running.folder import StudyFolder
 from mohoflow.running.job import COMMAND, Job, checksum, error_in
@@ -35,13 +35,13 @@ _CONFIG_HEAD = "# Every setting of this study. Paths start from the working fold
 class Run:
     """Made as the Snakefile is read, which is also for a dry run or a listing."""
 
-    def __init__(self, plan: Plan, workflow: Any, logger: logging.Logger, stops: Stops) -> None:
+    def __init__(self, plan: Plan, snakemake: Internals, stops: Stops) -> None:
         self._plan = plan
-        self._workflow = workflow
+        self._snakemake = snakemake
         self._stops = stops
         self._start = time.time()
         self._home = Path.cwd()
-        self._configfiles = len(workflow.configfiles)
+        self._configfiles = snakemake.declared_files
         self._logs = [Path(f"results/cache/fetch/{name}.log") for name in plan.downloads]
         self._wanted = set[str]()
         config_key = hashlib.sha256(plan.config.encode()).hexdigest()[:16]
@@ -49,25 +49,30 @@ class Run:
         self._was_current = set(filter(self.folder.is_current, self.folder.keys))
         self._lend_environment()
         atexit.register(gc.freeze)  # spares the collector's last passes, a second of each run
-        settings = workflow.output_settings
-        is_real = workflow.is_main_process and not settings.dryrun
-        self._is_second = is_real and not self.folder.claim()
-        if is_real and not self._is_second:
+        self._budget = Budget(plan, plan.makers.keys() - self._was_current)
+        self._is_second = snakemake.is_real and not self.folder.claim()
+        if snakemake.is_real and not self._is_second:
             self._prepare_folder()
             atexit.register(self._finish)
-            asked = settings.verbose, settings.quiet, settings.printshellcmds, settings.debug_dag
-            if not (any(asked) or os.environ.get("MOHOFLOW_PLAIN")):
-                for screen in (h for h in logger.handlers if h.name == "DefaultStreamHandler"):
-                    screen.addFilter(Terminal(self._is_running, self._causes))
+            if not (snakemake.wants_own_output or os.environ.get("MOHOFLOW_PLAIN")):
+                Terminal(snakemake, self._causes).install()
         self._stamps = {name: self.folder.stamp(name, self._is_second) for name in plan.result_keys}
 
     def stamps(self, *names: str) -> list[str]:
         """Give the inputs by which these results are remade when the config has changed."""
-        if len(self._workflow.configfiles) > self._configfiles:
+        if self._snakemake.declared_files != self._configfiles:
             raise InputError("configfile: must come before mohoflow is included, or it is not seen")
-        if self._is_second and self._is_running():
+        if self._is_second and self._snakemake.is_running:
             name = self._plan.study.name
             sys.exit(f"Error: another run of the study {name} is going on here. Let it end first.")
+        if self._snakemake.is_main and self._budget.tasks:
+            if not self._wanted:
+                say(self._budget.statement)
+            if self._snakemake.is_running and (
+                cause := self._budget.refusal({*self._wanted, *names})
+            ):
+                atexit.unregister(self._finish)
+                sys.exit(f"Error: {cause}")
         self._wanted.update(names)
         return [self._stamps[name] for name in names]
 
@@ -93,13 +98,15 @@ class Run:
         path = Path(name)
         self._logs.append(path.with_suffix(".log"))
         text = as_json({key: value for key, value in job._asdict().items() if value}, indent=1)
-        if self._is_running() and not (path.is_file() and path.read_bytes() == text.encode()):
+        if self._snakemake.is_running and not (
+            path.is_file() and path.read_bytes() == text.encode()
+        ):
             write_text(path, text)
         return name
 
     def _lend_environment(self) -> None:
         run_folder()
-        methods = {method.name for method in self._workflow.deployment_settings.deployment_method}
+        methods = self._snakemake.deployments
         os.environ["MOHOFLOW_PYTHON"] = "python" if "CONDA" in methods else sys.executable
         if methods:
             share_library()
@@ -115,14 +122,8 @@ class Run:
         for damaged in (*self._plan.cut_off_files(), *cut_off):
             say(f"{damaged} is damaged, and is removed to be made again.")
             damaged.unlink()
-        if self._was_current != set(self.folder.keys):
-            missing = (task for task in self._plan.tasks.values() if not Path(task.path).exists())
-            worker.expect(list(dict.fromkeys(name for task in missing for name in task.modules)))
-
-    def _is_running(self) -> bool:
-        """Tell a run from a dry run, a listing, a report or `--touch`."""
-        workflow = self._workflow
-        return workflow.execution_settings is not None and not (workflow.touch or workflow.dryrun)
+        modules = (name for task in self._budget.tasks for name in task.modules)
+        worker.expect(list(dict.fromkeys(modules)))
 
     def _causes(self) -> dict[str, Path]:
         """Give each error that a job of this run has written, with its log."""
@@ -131,7 +132,7 @@ class Run:
 
     def _finish(self) -> None:
         launch = Path.cwd()  # with --directory, Snakemake has changed back by now
-        if self._is_running():
+        if self._snakemake.is_running:
             with contextlib.chdir(self._home):
                 self._close_folder(Path() if launch == self._home else self._home)
 
@@ -158,8 +159,8 @@ class Run:
                 say(f"  {COMMAND} {log.with_suffix('.json')}", f"Error: {cause}")
         elif not is_whole:
             say("", f"The study {self._plan.study.name} is not finished, since Snakemake stopped.")
-            if any(Path(".snakemake/locks").glob("*")):
-                say("The folder is locked. If no other run is going on, run `snakemake --unlock`.")
+            if self._stops.is_locked_out:
+                say(_way_past_lock(folder.others_running()))
         elif self._wanted:
             if not has_started:
                 say("Nothing to be done for mohoflow: its results are up to date.")
@@ -179,6 +180,15 @@ class Run:
             say(
                 f"{len(moved)} files of an earlier config are now in {home / config.path}/previous."
             )
+
+
+def _way_past_lock(others: list[str]) -> str:
+    if not others:
+        return "The folder is locked. If no other run is going on, run `snakemake --unlock`."
+    return (
+        f"Error: the study {others[0]} is running in this folder, and is making cached files that "
+        "this one needs too. Let it end and run again, or run this one elsewhere with --directory."
+    )
 
 
 def _job_of(task: Task, stem: str | None = None) -> Job:

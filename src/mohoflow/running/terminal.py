@@ -7,8 +7,11 @@ import re
 import signal
 import sys
 from collections.abc import Callable
-from typing import Any
 
+from mohoflow.core.internals import Internals
+
+# If Snakemake renames this logger or its events, its own account is shown in place of ours.
+_LOGGER = logging.getLogger("snakemake.logging")
 _STAGES = {
     "fetch": "Downloading",
     "prepare|map_ground": "Reading the data",
@@ -33,10 +36,11 @@ class Stops(logging.Filter):
 
     has_error = False
     is_interrupted = False
+    is_locked_out = False
 
-    def __init__(self, logger: logging.Logger) -> None:
+    def __init__(self) -> None:
         super().__init__()
-        logger.addFilter(self)
+        _LOGGER.addFilter(self)
         atexit.register(self._say_if_interrupted)
         if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
             with contextlib.suppress(ValueError):  # off the main thread
@@ -44,6 +48,9 @@ class Stops(logging.Filter):
 
     def filter(self, record: logging.LogRecord) -> bool:
         self.has_error |= record.levelno >= logging.ERROR
+        if record.levelno >= logging.ERROR and "LockException" in str(record.msg):
+            self.is_locked_out = True
+            return False  # the run ends with a plainer message
         return not self.is_interrupted  # else each job that it ends is reported as a failure
 
     def _say_if_interrupted(self) -> None:
@@ -57,19 +64,26 @@ class Stops(logging.Filter):
 
 
 class Terminal(logging.Filter):
-    """Hides records from the screen while `is_running`. Snakemake's log file gets them all."""
+    """Hides records from the screen while jobs run. Snakemake's log file gets them all."""
 
-    def __init__(self, is_running: Callable[[], bool], causes: Callable[[], dict]) -> None:
+    def __init__(self, snakemake: Internals, causes: Callable[[], dict]) -> None:
         super().__init__()
-        self._is_running = is_running
+        self._snakemake = snakemake
         self._causes = causes
         self._begun = {""}
 
-    def filter(self, record: Any) -> bool:
-        if not self._is_running():
+    def install(self) -> None:
+        """Filter what Snakemake prints."""
+        for handler in _LOGGER.handlers:
+            if handler.name == "DefaultStreamHandler":
+                handler.addFilter(self)
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        if not self._snakemake.is_running:
             return True
         if (event := str(getattr(record, "event", ""))) == "job_info":
-            stages = (text for rules, text in _STAGES.items() if re.match(rules, record.rule_name))
+            rule = str(getattr(record, "rule_name", ""))
+            stages = (text for rules, text in _STAGES.items() if re.match(rules, rule))
             if (stage := next(stages, "")) not in self._begun:
                 self._begun.add(stage)
                 say(stage)
@@ -78,5 +92,5 @@ class Terminal(logging.Filter):
         # A job of ours has said why it failed, and Snakemake adds only its command line.
         explained = self._causes().values()
         if event == "job_error":
-            return not any(str(log) in str(record.log) for log in explained)
+            return not any(str(log) in str(getattr(record, "log", "")) for log in explained)
         return not explained

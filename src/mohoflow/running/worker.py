@@ -19,8 +19,9 @@ import tempfile
 from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
-from typing import Any, TextIO
+from typing import TextIO
 
+from mohoflow.core.internals import Internals
 from mohoflow.running.environment import run_folder
 from mohoflow.running.job import Job, end_after, start_quickly, work
 
@@ -31,13 +32,13 @@ _KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(32 << 20), "MALLOC_TRIM_THRESHOLD_
 _pipes: list[int] = []  # by which each worker hears what is coming, and that the run has ended
 
 
-def start_for(workflow: Any) -> None:
+def start_for(snakemake: Internals) -> None:
     """Start the workers. That is before the config is read, so that imports run side by side."""
     gc.set_threshold(50_000)  # Snakemake's own process makes many objects, and little garbage
     # Off Linux, the system's own libraries do not survive a fork.
-    possible = sys.platform == "linux" and not workflow.deployment_settings.deployment_method
+    possible = sys.platform == "linux" and not snakemake.deployments
     possible &= not (_pipes or os.environ.get("MOHOFLOW_PLAIN"))
-    if possible and workflow.is_main_process and not workflow.output_settings.dryrun:
+    if possible and snakemake.is_real:
         with contextlib.suppress(OSError):  # such as from too long a path
             _start()
 

@@ -2,9 +2,12 @@
 
 import numpy as np
 import pytest
+import xarray as xr
 from bodies import grid_of
+from stripping import layers, mass_of
 
 import mohoflow
+from mohoflow.earth.grid import Grid
 from mohoflow.report.text.setting_warnings import setting_warnings
 
 pytestmark = pytest.mark.filterwarnings("ignore::mohoflow.MohoflowWarning")
@@ -83,3 +86,12 @@ def test_a_basin_replaces_the_global_sediments_on_land_and_at_sea():
     sediments = found["crustal_thickness"] - found["crystalline_thickness"]
     assert np.allclose(sediments.sel(lat=slice(-22, -18)), 2.5)
     assert sediments.sel(lat=-24.5, lon=-75.5) < 0.5
+
+
+def test_a_slab_is_an_excess_of_mass_that_grows_down_to_the_plates_base():
+    earth = Grid.whole_earth(60.0)
+    blocks = {"cell": [0, 0, 1], "top": [200e3, 400e3, 0], "base": [280e3, 450e3, 125e3]}
+    blocks["density"] = [20.0, 20, 20]
+    grid = xr.Dataset({n: ("block", v) for n, v in blocks.items()}, earth.array(0, "", "").coords)
+    mass = mass_of(layers("slabs", grid=grid)).ravel()
+    assert np.allclose(mass[:3], [20 * 130e3, 10 * 125e3, 0])
