@@ -20,7 +20,7 @@ import xarray as xr
 import mohoflow
 from mohoflow.core.project import PROJECT
 
-BASE = os.environ.get("BASE", "d70a1f4")
+BASE = os.environ.get("BASE", "bb3e16d")
 ROUNDS = int(os.environ.get("ROUNDS", 3))
 LAYER = "layers: {sill: {top_km: -2, bottom_km: sill.nc, density: 200}}\n"
 DRAWS = """

@@ -7,6 +7,7 @@ import pytest
 import xarray as xr
 from edited_project import copy_project
 
+import mohoflow
 from mohoflow.core.project import PROJECT
 
 pytestmark = pytest.mark.slow
@@ -42,7 +43,7 @@ def run(snakemake, folder, config, *targets):
     return snakemake(folder, *targets, "--configfile", "a.yaml", project=folder, env=env)
 
 
-def test_a_new_mass_moves_every_kind_of_method(snakemake, tmp_path):
+def test_a_new_mass_shows_in_every_kind_of_method_the_densities_and_the_export(snakemake, tmp_path):
     follow("A new mass", tmp_path)
     cells = {"lat": np.arange(58.125, 62, 0.25), "lon": np.arange(66.125, 74, 0.25)}
     salt = xr.DataArray(np.full((16, 32), 2000.0), cells, name="z", attrs={"units": "m"})
@@ -55,23 +56,38 @@ def test_a_new_mass_moves_every_kind_of_method(snakemake, tmp_path):
         found = (xr.load_dataset(tmp_path / path)["moho_depth"] for path in maps)
         return np.array([depth.interp(lat=60, lon=70) for depth in found])
 
+    def reference_density():
+        model = xr.load_dataset(tmp_path / maps[2]).sel(lat=60.5, lon=70.5)
+        return model["crust_density"] - model["crust_density_anomaly"], model["crustal_thickness"]
+
     run(snakemake, tmp_path, config, *maps)
-    before = depths()
-    run(snakemake, tmp_path, config + "data: {salt: salt.nc}", *maps)
+    before, without = depths(), reference_density()
+    salted = "data: {salt: salt.nc}\nstripping: {salt_density: 2200}"
+    run(snakemake, tmp_path, config + salted, *maps)
     tikhonov, physical, joint = before - depths()
-    # As a slab, 2 km of salt stand for 2.6 km of Moho. tikhonov has a larger contrast and holds its
+    # As a slab, 2 km of salt stand for 2.4 km of Moho. tikhonov has a larger contrast and holds its
     # mean, and on land joint follows only a part of gravity.
     assert 0.6 < tikhonov < 1.6 and 1.5 < physical < 3 and 0.15 < joint < physical
     assert len(list(tmp_path.glob("results/cache/strip/salt-gravity-*.nc"))) == 1
+    density, thickness = reference_density()
+    assert float((density - without[0]) * thickness) == pytest.approx(2 * (2200 - 2750), rel=0.05)
+    mohoflow.export_result(tmp_path / maps[2], tmp_path / "model.nc", three_d=True)
+    column = xr.load_dataset(tmp_path / "model.nc")["drho_bodies"].sel(
+        latitude=60.5, longitude=70.5
+    )
+    assert column.sel(depth=2.5) == pytest.approx(2200 - 2750) and column.sel(depth=4.5) == 0
 
 
 def test_a_new_method_is_solved_scored_and_reported(snakemake, tmp_path):
     follow("A new method", tmp_path)
+    with (tmp_path / "src/mohoflow/config/methods/papers.py").open("a") as declaration:
+        declaration.write("    has_densities = True\n")
     solutions = "{mine: {method: slab, density_contrast: 500}}"
     assert "in the solution mine" in run(snakemake, tmp_path, f"solutions: {solutions}")
     results = tmp_path / "results/a"
     refined = xr.load_dataset(results / "fields/gravity.nc")["refined"]
     depth = xr.load_dataset(results / "moho/mine.nc")["moho_depth"]
     assert np.ptp((depth + refined / (41.94 * 0.5)).values) < 0.01
+    assert 2600 < xr.load_dataset(results / "moho/mine.nc")["crust_density"].mean() < 2900
     page = (results / "report.html").read_text(encoding="utf-8")
     assert "the Bouguer slab formula (Heiskanen &amp; Moritz, 1967)" in page

@@ -55,13 +55,13 @@ class Earth:
     def bed(self) -> np.ndarray:
         """The depth of the solid surface under any ice."""
         ground = self.inputs.ground
-        return resample(ground["basement"] - ground["sediments"], self.grid)
+        return resample(ground["basement"] - ground["sediments"], self.grid, "plain")
 
     @cached_property
     def moho_potential(self) -> np.ndarray:
         """The potential of this Moho and of the rifts' heat, as far as the data hold it."""
         first = self.inputs.world["explained"].values - self.inputs.world["regional"].values
-        oceanic = resample(self.inputs.ground["oceanic"], self.grid)
+        oceanic = resample(self.inputs.ground["oceanic"], self.grid, "plain")
         change = self.potential_of(self.world.relief(self.grid, self.moho, self._first, oceanic))
         return first + resized(scaled(change, self.passed), first.shape[-1] - 1)
 

@@ -35,6 +35,20 @@ class Raster:
     def on(cls, grid: Grid, values: np.ndarray) -> Raster:
         return cls(grid.lat, grid.lon, values.__getitem__)
 
+    @property
+    def values(self) -> np.ndarray:
+        """The whole raster, read at once."""
+        return self.read(slice(None))
+
+    @property
+    def steps(self) -> list[float]:
+        """The usual distance between two rows and between two columns, in degrees."""
+        return [float(np.median(np.diff(axis))) for axis in (self.lat, self.lon)]
+
+    def with_values(self, values: np.ndarray) -> Raster:
+        """Give a raster of other values at the same points."""
+        return Raster(self.lat, self.lon, values.__getitem__)
+
     def area_mean(self, grid: Grid) -> tuple[np.ndarray, np.ndarray]:
         """Average the values that each cell has, and give the share of the cell that they cover."""
         (mean,), coverage = self.area_means(grid, [np.positive])
@@ -169,17 +183,24 @@ def _edges(centres: np.ndarray) -> np.ndarray:
 def resample(
     source: xr.DataArray | Raster,
     grid: Grid,
-    method: Literal["auto", "mean", "diluted", "linear", "nearest", "spline"] = "auto",
+    method: Literal["auto", "mean", "diluted", "plain", "linear", "nearest", "spline"] = "auto",
 ) -> np.ndarray:
     """Bring a map onto the cells of a grid.
 
     `mean` averages by area, so cells stay blocks when they are divided. It leaves a gap where data
     cover under half of a cell, whereas `diluted` counts gaps as zeros and so keeps the total.
+    `plain` averages whole blocks of a worldwide map with equal weights, which is far quicker.
     `linear`, `nearest` and `spline` read the map at the centres, the last without creases. `auto`
     is `mean` onto coarser cells, and `linear` onto finer ones so that no tiles show.
     """
     raster = source if isinstance(source, Raster) else Raster.of(source)
-    if method == "auto" and grid.spacing < 0.999 * np.median(np.diff(raster.lat)):
+    if np.array_equal(raster.lat, grid.lat) and np.array_equal(raster.lon, grid.lon):
+        values = raster.values.astype(float)
+        return np.nan_to_num(values) if method == "diluted" else values
+    if method == "plain":
+        blocks = raster.values.reshape(grid.rows, -1, grid.columns, raster.lat.size // grid.rows)
+        return blocks.mean(axis=(1, 3))
+    if method == "auto" and grid.spacing < 0.999 * raster.steps[0]:
         values = resample(raster, grid, "linear")
         beside_gap = np.isnan(values)
         if beside_gap.any():
@@ -189,27 +210,10 @@ def resample(
         return _spline(raster, grid)
     if method in ("linear", "nearest"):
         return raster.sample(grid.lat[:, None], grid.lon, nearest=method == "nearest")
-    if (blocks := _block_means(raster, grid)) is not None:
-        return blocks
     mean, coverage = raster.area_mean(grid)
     if method == "diluted":
         return np.nan_to_num(mean) * coverage
     return np.where(coverage >= 0.5, mean, np.nan)
-
-
-def _block_means(raster: Raster, grid: Grid) -> np.ndarray | None:
-    """Average a map that has no gaps and whose cells divide the grid's, which is far quicker."""
-    parts = max(raster.lat.size // grid.rows, 1)
-    fine = grid.divided(parts)
-    if not (np.array_equal(raster.lat, fine.lat) and np.array_equal(raster.lon, fine.lon)):
-        return None
-    values = np.array(raster.read(slice(None)), float)
-    if np.isnan(values).any():
-        return None
-    if parts == 1:
-        return values
-    rows = (values * fine.areas).reshape(grid.rows, parts, -1).sum(axis=1)
-    return rows.reshape(*grid.shape, parts).sum(axis=2) / grid.areas
 
 
 def _spline(raster: Raster, grid: Grid) -> np.ndarray:

@@ -40,7 +40,7 @@ def explained_fields(
     explained += spectral_field([relief], area, observable, degree)
 
     coarse = cell_means(inputs.world["moho"].values, GRID)
-    contrast = world.contrast(coarse, resample(inputs.ground["oceanic"], GRID))
+    contrast = world.contrast(coarse, resample(inputs.ground["oceanic"], GRID, "plain"))
     broad = MassLayer.of_moho(GRID, coarse + level, coarse, contrast)
     regional = field_on(inputs.world["regional"].values, observable, area)
     return explained, regional - spectral_field([broad], area, observable, _BROAD_DEGREE)

@@ -24,7 +24,7 @@ def map_ground(
     basement = basement_depth(relief, crust, sediment_grids, GRID)
     dated = resample(lithosphere["oceanic"], GRID)
     floor_age, near_ocean = nearest_sea_floor(lithosphere)
-    coarse_basement = resample(Raster.on(GRID, basement), HEAT_GRID)
+    coarse_basement = resample(Raster.on(GRID, basement), HEAT_GRID, "plain")
     age, applies = rift_ages(lithosphere, floor_age, near_ocean, coarse_basement)
     rifted = applies * (1 - lithosphere["oceanic"].values)
     arc = np.zeros(GRID.shape) if slabs is None else slab_nearness(slabs["arc_depth"].values)

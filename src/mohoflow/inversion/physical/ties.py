@@ -19,7 +19,7 @@ _CELLS_FOR_HALF = 4.0
 def ties_of(inputs: Inputs, settings: Physical, start: xr.DataArray) -> list[Tie]:
     """List the ties, with the stations last. `start` is the Moho before any of them."""
     on_continent = continent_reach(inputs.ground)
-    coarse = resample(start, GRID)
+    coarse = resample(start, GRID, "plain")
     ties = []
     if settings.follows_crust1:
         depth = resample(inputs.crust["moho_depth"], GRID, "mean")
@@ -42,7 +42,7 @@ def continent_reach(ground: xr.Dataset) -> np.ndarray:
 
 
 def _continent(ground: xr.Dataset) -> np.ndarray:
-    return resample((ground["surface"] > _SHELF_EDGE) & (ground["dated"] < 0.5), GRID)
+    return resample((ground["surface"] > _SHELF_EDGE) & (ground["dated"] < 0.5), GRID, "plain")
 
 
 def _station_misfit(lists: list[xr.Dataset], start: xr.DataArray) -> tuple[np.ndarray, np.ndarray]:

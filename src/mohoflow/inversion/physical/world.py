@@ -97,7 +97,7 @@ class World:
         )
         if physics.rift_heat:
             fine = thinning_of(depth - self.map("basement"), physics)
-            thinning = resample(Raster.on(GRID, fine), HEAT_GRID)
+            thinning = resample(Raster.on(GRID, fine), HEAT_GRID, "plain")
             heat = heat_potential(HEAT_GRID, thinning, *self._rifts, self.mantle)
             potential += resized(heat, degree)
         return potential
@@ -143,19 +143,21 @@ class World:
 
     @cached_property
     def _rifts(self) -> tuple[np.ndarray, np.ndarray]:
-        age, share = (resample(self.ground[name], HEAT_GRID) for name in ("rift_age", "rifted"))
+        age, share = (
+            resample(self.ground[name], HEAT_GRID, "plain") for name in ("rift_age", "rifted")
+        )
         return age, share
 
     @cached_property
     def _coarse(self) -> dict[str, np.ndarray]:
         names = ("surface", "basement", "oceanic", "sediments")
-        return {name: resample(self.ground[name], levelling.GRID) for name in names}
+        return {name: resample(self.ground[name], levelling.GRID, "plain") for name in names}
 
     def _level(self, moho: np.ndarray, ties: Sequence[Tie]) -> np.ndarray:
         grid = levelling.GRID
         corner = self.physics.levelling_degree
         maps = self._coarse
-        depth = resample(Raster.on(GRID, synthesise(moho, GRID)), grid)
+        depth = resample(Raster.on(GRID, synthesise(moho, GRID)), grid, "plain")
         thickness = depth - maps["basement"]
         excess = thickness - self.physics.oceanic_thickness_km * KM
         ordinary = (maps["oceanic"] > 0.95) / (1 + (maps["sediments"] / _THICK_SEDIMENTS) ** 2)

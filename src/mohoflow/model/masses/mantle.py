@@ -53,7 +53,7 @@ def roots(
     """
     grid = Grid.whole_earth(1.0)
     steady_base = mantle.plate_km * KM
-    rifted = rift_heat * resample(ground["rifted"], Grid.of(lithosphere))
+    rifted = rift_heat * resample(ground["rifted"], Grid.of(lithosphere), "plain")
     base = lithosphere["base"] + rifted * np.maximum(steady_base - lithosphere["base"], 0)
     maps = {
         "base": resample(base, grid, "mean"),
