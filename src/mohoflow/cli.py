@@ -90,9 +90,15 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _data(given: Namespace) -> None:
-    if given.names or given.configfile:
-        _fetch(given.names, given.configfile)
-    else:
+    for name in given.names:
+        degree = catalogue()[name].max_degree if name in catalogue() else 0
+        print(name, *fetched(name, max_degree=degree))
+    if given.configfile:
+        for file in Plan(load_study(given.configfile)).downloads.values():
+            if not (DOWNLOADS / file.name).exists():
+                download(file, DOWNLOADS / file.name)
+        print("All the study's data are at hand.")
+    elif not given.names:
         _list()
 
 
@@ -104,32 +110,25 @@ def _check(given: Namespace) -> None:
 
 
 def _export(given: Namespace) -> None:
-    from mohoflow.export.grids import export, export_volume
-    from mohoflow.export.solution import stored_maps
-    from mohoflow.export.volume import solution_volume
+    from mohoflow.export.grids import export
+    from mohoflow.export.solution import refuse_overwriting
     from mohoflow.files.netcdf import in_file_units, read_result
 
     if bare := [pair for pair in given.attribute if not re.match(r"[A-Za-z]\w*=", pair, re.ASCII)]:
         raise InputError(f"--attribute {bare[0]}: should be KEY=TEXT")
-    if given.out.resolve() == given.result.resolve():
-        raise InputError(f"{given.out}: is the result itself; choose another name")
+    refuse_overwriting(given.result, given.out)
     attributes = dict(pair.split("=", 1) for pair in given.attribute)
-    if not given.three_d:
-        export(stored_maps(given.result), given.out, attributes, given.legacy)
-    elif given.legacy:
-        raise InputError("--legacy: there is no earlier form of the 3-D model")
-    else:
-        result = in_file_units(read_result(given.result))
-        export_volume(solution_volume(result, given.result), given.out, attributes)
+    result = in_file_units(read_result(given.result))
+    export(result, given.result, given.out, attributes, given.three_d, given.legacy)
 
 
 def _sample(given: Namespace) -> None:
     from mohoflow.export.points import sampled
+    from mohoflow.export.solution import refuse_overwriting
 
     table, notes = sampled(given.result, given.points, given.columns)
     if out := given.out or given.output:
-        if out.resolve() == given.result.resolve():
-            raise InputError(f"{out}: is the result itself; choose another name")
+        refuse_overwriting(given.result, out)
         write_text(out, table)
     else:
         sys.stdout.flush()
@@ -175,16 +174,3 @@ def _list() -> None:
         except InputError:
             state = "damaged"
         print(f"{name:<21}{entry.kind:<13}{state:<10}{entry.title}")
-
-
-def _fetch(names: Sequence[str], configfiles: Sequence[str]) -> None:
-    for name in names:
-        print(
-            name,
-            *fetched(name, max_degree=catalogue()[name].max_degree if name in catalogue() else 0),
-        )
-    if configfiles:
-        for file in Plan(load_study(configfiles)).downloads.values():
-            if not (DOWNLOADS / file.name).exists():
-                download(file, DOWNLOADS / file.name)
-        print("All the study's data are at hand.")

@@ -7,12 +7,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mohoflow.earth.grid import Grid
-from mohoflow.earth.polygon import Polygon, kept_to
+from mohoflow.earth.polygon import Polygon, mask_grid
 
 
 def cells_of(*parts, spacing=1.0):
     polygon = Polygon([[np.array(ring, float) for ring in part] for part in parts])
-    return kept_to(Grid.within(*polygon.bounds, spacing), polygon)
+    return mask_grid(Grid.within(*polygon.bounds, spacing), polygon)
 
 
 def box(west, east, south, north):

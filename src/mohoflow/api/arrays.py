@@ -1,7 +1,5 @@
 """A user's arrays, brought into the study's layout or refused with what differs."""
 
-from pathlib import Path
-
 import numpy as np
 import xarray as xr
 
@@ -9,8 +7,8 @@ from mohoflow.config.fields import RESERVED
 from mohoflow.core.errors import InputError
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.observable import Observable
-from mohoflow.read.field_units import field_scale
 from mohoflow.read.formats.netcdf_grids import find_axis
+from mohoflow.read.scales import field_scale
 
 _SLACK = 1e-3  # of a cell; lets single precision pass
 
@@ -43,7 +41,7 @@ def on_cells(data: xr.DataArray, grid: Grid, what: str, cells: str) -> np.ndarra
 
 def axes_of(data: xr.DataArray | xr.Dataset, what: str) -> tuple[xr.Variable, xr.Variable]:
     coordinates = data.coords.to_dataset()
-    return find_axis(coordinates, "lat", Path(what)), find_axis(coordinates, "lon", Path(what))
+    return find_axis(coordinates, "lat", what), find_axis(coordinates, "lon", what)
 
 
 def as_fields(given: xr.Dataset, observable: Observable, area: Grid, what: str) -> xr.Dataset:

@@ -105,9 +105,7 @@ def plot_map(
     colours, name = (cmap, None) if isinstance(cmap, Colormap) else (None, cmap)
     keys = {"cmap": name, "range": range, "contour_interval": contour_interval, "title": title}
     with tempfile.TemporaryDirectory() as folder:
-        sources = with_files(
-            list(lines) if isinstance(lines, tuple) else lines, Path(folder), "lines"
-        )
+        sources = with_files(lines, Path(folder), "lines")
         keys |= {"shading": shading, "width_mm": width_mm, "lines": sources}
         style = checked(MapStyle, keys, "plot_map")
         drawn = [prepare_lines(fetched(source.source), source) for source in style.lines]

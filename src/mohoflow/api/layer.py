@@ -20,13 +20,12 @@ from mohoflow.earth.constants import KM, RADIUS
 from mohoflow.earth.grid import Grid, described
 from mohoflow.earth.layer import MassLayer, height_range
 from mohoflow.earth.observable import UNITS, Functional, Observable
-from mohoflow.fetch.sources import Lengths, Table
+from mohoflow.fetch.sources import Table
 from mohoflow.files.netcdf import in_file_units
 from mohoflow.forward.spectral import layer_potential, spectral_field_at
 from mohoflow.read.formats.netcdf_grids import from_dataset
-from mohoflow.read.inputs.layers import density_scale
-from mohoflow.read.lengths import metres_per_unit
 from mohoflow.read.plausibility import too_deep
+from mohoflow.read.scales import density_scale, metres_per_unit
 
 _OMITTED_SIGNAL = 1e-5  # the share of the shortest wave that may be left at the points
 _TOP_DEGREE = 2160
@@ -99,7 +98,8 @@ def layer_field(
     engine = engine or ("tesseroid" if component == "zz" else "spectral")
     _check_choices(functional, component, engine, max_degree)
     law: Part | Law = _law(density) if callable(density) else _part(density, "density")
-    top, bottom = _part(top_km, "top_km"), _part(bottom_km, "bottom_km")
+    top = _part(top_km, "top_km")
+    bottom = _part(bottom_km, "bottom_km")
     layer, notes = user_layer(top, bottom, law, density_per_km / KM)
     notes += [f"layer_field: {note}" for note in too_deep(layer)]
     slices = sliced(layer, law, density_per_km / KM) if callable(law) else [layer]
@@ -147,15 +147,12 @@ def _check_choices(functional: str, component: str, engine: str, max_degree: int
 def _part(given: Any, name: str) -> Part:
     """Convert one of a layer's bounds or its density to SI units."""
     is_array = isinstance(given, xr.DataArray)
-    unit, where = str(given.attrs.get("units", "")) if is_array else "", Path(name)
-    if name == "density":
-        scale = density_scale(unit, name)
-    else:
-        scale = metres_per_unit(Lengths(source=name), unit, "km", where)
+    unit = str(given.attrs.get("units", "")) if is_array else ""
+    scale = density_scale(unit, name) if name == "density" else metres_per_unit(unit, "km", name)
     if is_array and given.ndim:
         dataset = given.to_dataset(name="z")
         scale *= -1 if name != "density" and given.attrs.get("positive") == "down" else 1
-        return from_dataset(dataset, Table(source=name), where).raster.scaled(scale)
+        return from_dataset(dataset, Table(source=name), Path(name)).raster.scaled(scale)
     if not (is_array or isinstance(given, Real)) or not math.isfinite(given):
         raise InputError(f"{name}: should be a finite number, or a DataArray on lat and lon")
     return float(given) * scale

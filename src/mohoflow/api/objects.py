@@ -22,7 +22,8 @@ def with_files(settings: Any, folder: Path, key: str = "") -> Any:
     A file is named after its key.
     """
     if hasattr(settings, "__geo_interface__"):
-        ending, content = "geojson", json.dumps(settings.__geo_interface__, default=str).encode()
+        ending = "geojson"
+        content = json.dumps(settings.__geo_interface__, default=str).encode()
     elif isinstance(settings, pd.DataFrame):
         ending, content = _table(settings)
     elif isinstance(settings, xr.DataArray | xr.Dataset):
@@ -56,11 +57,7 @@ def _table(table: pd.DataFrame) -> tuple[str, bytes]:
 def _array(data: xr.DataArray | xr.Dataset, key: str) -> tuple[str, bytes]:
     if isinstance(data, xr.DataArray):
         data = data.to_dataset(name=str(data.name or "z").replace("/", "_"))
-    roles = {
-        role[0]: variable.dims
-        for name, variable in data.variables.items()
-        if (role := role_of(str(name)))
-    }
+    roles = {role_of(name): variable.dims for name, variable in data.variables.items()}
     if len(roles.get("lat", ())) == 1 and roles["lat"] == roles.get("lon"):  # points, not a grid
         labels = {
             n: f"{n} ({array.attrs['units']})"

@@ -18,7 +18,7 @@ _HEIGHT_WORDS = (["height"], ["elevation"], ["upward"])
 def places_of(at: Any, height_km: Any) -> tuple[xr.DataArray, np.ndarray, np.ndarray, np.ndarray]:
     """Give an array shaped like the result, and each point's place and height in m."""
     at = _as_dataset(at)
-    at = at.set_coords([n for n in at.data_vars if (role_of(str(n)) or [""])[0] in ("lat", "lon")])
+    at = at.set_coords([n for n in at.data_vars if role_of(n) in ("lat", "lon")])
     lat, lon = axes_of(at, "at")
     target = _blank(at, lat.dims + lon.dims)
     heights = _heights(at, height_km, target)

@@ -13,10 +13,9 @@ from mohoflow.api.warning import warn
 from mohoflow.config.load import checked
 from mohoflow.config.region import Section
 from mohoflow.core.errors import InputError
-from mohoflow.export.grids import export, export_volume
+from mohoflow.export.grids import export
 from mohoflow.export.points import values_at
-from mohoflow.export.solution import solution_maps
-from mohoflow.export.volume import solution_volume
+from mohoflow.export.solution import refuse_overwriting, solution_maps
 from mohoflow.files.netcdf import as_result, read_result
 from mohoflow.read.formats.columns import role_of
 from mohoflow.report.profile import profile
@@ -41,7 +40,7 @@ def positions_of(points: pd.DataFrame, what: str) -> tuple[np.ndarray, np.ndarra
     """Find a table's latitudes and longitudes by their usual names."""
     found = []
     for role in ("lat", "lon"):
-        named = [name for name in points if (role_of(str(name)) or ("", 0)) == (role, 0)]
+        named = [name for name in points if role_of(name, surely=True) == role]
         if len(named) != 1:
             raise InputError(f"{what}: needs one column named {role}, but has {list(points)}")
         found.append(pd.to_numeric(points[named[0]], errors="coerce").to_numpy(float))
@@ -80,7 +79,7 @@ def section(
     """
     line = checked(Section, {"start": start, "end": end, "via": via}, "section")
     sampled = profile(maps_of(result), line)
-    outside = float(np.mean(np.all([data.isnull() for data in sampled.values()], axis=0)))
+    outside = np.all([data.isnull() for data in sampled.values()], axis=0).mean()
     if outside == 1:
         raise InputError("section: lies wholly outside the map. Check the lat and lon of its ends.")
     if outside > 0.1:
@@ -116,7 +115,7 @@ def sample(result: Result, points: pd.DataFrame | Mapping[str, Sequence[float]])
     values = values_at(
         solution_maps(maps_of(result), "result"), *positions_of(table, "points"), table
     )
-    if missing := int(np.isnan(next(iter(values.values()))).sum()):
+    if missing := np.isnan(next(iter(values.values()))).sum():
         warn(f"{missing} points lie outside the map, or have no position.")
     return table.assign(**values)
 
@@ -154,9 +153,5 @@ def export_result(
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     mohoflow.export_result(moho, f"{folder}/alps.xyz")
     """
-    if isinstance(result, str | Path) and Path(result).resolve() == Path(path).resolve():
-        raise InputError(f"{path}: is the result itself; choose another name")
-    if three_d:
-        export_volume(solution_volume(maps_of(result), "result"), Path(path), attributes)
-    else:
-        export(solution_maps(maps_of(result), "result"), Path(path), attributes)
+    refuse_overwriting(result, Path(path))
+    export(maps_of(result), "result", Path(path), attributes, three_d)

@@ -16,9 +16,9 @@ from mohoflow.config.load import checked
 from mohoflow.core.errors import InputError
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.sites import DEPTH_NAME
-from mohoflow.fetch.sources import Lengths, Reference
+from mohoflow.fetch.sources import Reference
 from mohoflow.plan.task import Task
-from mohoflow.read.lengths import metres_per_unit
+from mohoflow.read.scales import metres_per_unit
 from mohoflow.validation.scores import as_table
 
 
@@ -50,7 +50,8 @@ def validate(study: Prepared, solutions: Mapping[str, Any]) -> pd.DataFrame:
     ['gravimetric', 'constant', 'airy']
     """
     stages = study._stages
-    tasks, given = {}, {}
+    tasks = {}
+    given = {}
     for name, solution in solutions.items():
         if name in stages.study.solutions:
             depth = _depth_on_cells(solution, name, stages.study.grid)
@@ -66,7 +67,7 @@ def _depth_on_cells(solution: xr.Dataset | xr.DataArray, name: str, grid: Grid) 
     if not isinstance(solution, xr.DataArray) and "moho_depth" not in solution:
         raise InputError(f"{name}: has no `moho_depth`")
     depth = solution if isinstance(solution, xr.DataArray) else solution["moho_depth"]
-    scale = metres_per_unit(Lengths(source=name), depth.attrs.get("units", ""), "km", Path(name))
+    scale = metres_per_unit(depth.attrs.get("units", ""), "km", name)
     return on_cells(depth, grid, name, "the region") * scale
 
 

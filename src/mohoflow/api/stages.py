@@ -165,9 +165,10 @@ def refine(
     >>> "crust" in mohoflow.refine(study, mohoflow.synthesise(study), corrections)
     False
     """
-    task = study._stages.fields(_observable(study, observable))
+    name = _observable(study, observable)
+    task = study._stages.fields(name)
     computed = refining.joined(_results(study, task.inputs["corrections"]))
-    observed = edits.edited_synthesis(observed, study._runner.result(task.inputs["synthesis"]))  # type: ignore[arg-type]
+    observed = edits.edited_synthesis(observed, study._runner.result(study._stages.synthesis(name)))
     corrections = edits.edited_corrections(corrections, computed)
     expansions = refining.joined(_results(study, task.inputs.get("expansions", {})))
     if expansions:

@@ -12,7 +12,7 @@ from pydantic import Discriminator, Field, Tag, model_validator
 from mohoflow.core.settings import Number, Settings
 from mohoflow.earth.angles import parse_angle
 from mohoflow.earth.grid import Grid
-from mohoflow.earth.polygon import Polygon, kept_to
+from mohoflow.earth.polygon import Polygon, mask_grid
 from mohoflow.fetch.sources import Source
 
 Latitude = Annotated[Number, Field(ge=-90, le=90)]
@@ -135,7 +135,7 @@ class PolygonRegion(Settings):
 
     def cells(self, spacing: float, nodes: bool) -> Grid:
         box = Grid.within(*self.bounds, spacing, nodes=nodes)
-        return kept_to(box, self.shape) if min(box.shape) > 0 else box
+        return mask_grid(box, self.shape) if min(box.shape) > 0 else box
 
 
 @lru_cache(maxsize=4)

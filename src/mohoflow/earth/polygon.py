@@ -21,7 +21,7 @@ class Polygon:
 
     @cached_property
     def rings(self) -> list[np.ndarray]:
-        return [unwrapped(ring) for part in self.parts for ring in part]
+        return [_unwrapped(ring) for part in self.parts for ring in part]
 
     @cached_property
     def bounds(self) -> tuple[float, float, float, float]:
@@ -31,7 +31,8 @@ class Polygon:
         width = np.array([np.ptp(ring[:, 0]) for ring in self.rings])
         spans = [np.max((west - start) % 360 + width) for start in west]
         first = int(np.argmin(spans))
-        south, north = float(lat.min()), float(lat.max())
+        south = float(lat.min())
+        north = float(lat.max())
         if spans[first] >= 360:
             return south, north, -180.0, 180.0
         return south, north, float(west[first]), float(west[first] + spans[first])
@@ -45,30 +46,41 @@ class Polygon:
 
 
 @lru_cache(maxsize=8)
-def kept_to(grid: Grid, polygon: Polygon) -> Grid:
+def mask_grid(grid: Grid, polygon: Polygon) -> Grid:
     """Give the grid with a mask of the cells whose centres lie within the polygon."""
     inside = np.zeros(grid.shape, bool)
     for part in polygon.parts:
-        inside |= np.logical_xor.reduce([_within(unwrapped(ring), grid) for ring in part])
+        inside |= within_rings(part, grid.lon, grid.lat[:, None])
     return replace(grid, mask=Mask.of(inside, polygon.files))
 
 
-def _within(ring: np.ndarray, grid: Grid) -> np.ndarray:
-    """Count along each row the edges that lie west of each centre. An odd number is inside."""
-    lon, lat = ring.T
-    next_lon, next_lat = np.roll(ring, -1, axis=0).T
-    centres = (grid.lon - lon.min()) % 360 + lon.min()
-    parallels = grid.lat
-    inside = np.zeros(grid.shape, bool)
-    for row in np.flatnonzero((lat.min() <= parallels) & (parallels <= lat.max())):
-        crosses = (lat <= parallels[row]) != (next_lat <= parallels[row])
-        share = (parallels[row] - lat[crosses]) / (next_lat - lat)[crosses]
-        crossings = np.sort(lon[crosses] + share * (next_lon - lon)[crosses])
-        inside[row] = np.searchsorted(crossings, centres, "right") % 2
+def within_rings(
+    rings: list[np.ndarray], x: np.ndarray, y: np.ndarray, in_degrees: bool = True
+) -> np.ndarray:
+    """Mark the points that have an odd number of edges to their west, and so lie inside.
+
+    A point on a southern or a western edge is inside, so neighbouring polygons share none.
+    """
+    inside = np.zeros(np.broadcast(x, y).shape, bool)
+    for ring in map(_unwrapped, rings) if in_degrees else rings:
+        west, south = ring.min(axis=0)
+        east, north = ring.max(axis=0)
+        turned = (x - west) % 360 + west if in_degrees else x
+        is_near = (west <= turned) & (turned <= east) & ((south <= y) & (y <= north))
+        near = np.flatnonzero(is_near)
+        near_x = np.broadcast_to(turned, inside.shape)[is_near]
+        near_y = np.broadcast_to(y, inside.shape)[is_near]
+        order = np.argsort(near_y, kind="stable")
+        ends = np.searchsorted(near_y[order], ring[:, 1])
+        for edge in np.flatnonzero(ends != np.roll(ends, 1)):
+            beside = order[slice(*sorted(ends[[edge - 1, edge]]))]
+            (x0, y0), (x1, y1) = ring[[edge - 1, edge]]
+            crossing = x0 + (near_y[beside] - y0) / (y1 - y0) * (x1 - x0)
+            inside.flat[near[beside]] ^= crossing <= near_x[beside]
     return inside
 
 
-def unwrapped(ring: np.ndarray) -> np.ndarray:
+def _unwrapped(ring: np.ndarray) -> np.ndarray:
     """Take a ring's jump at the date line out. A ring round a pole is closed there."""
     steps = np.diff(ring[:, 0], append=ring[0, 0])
     jumps = -np.sign(steps) * ((np.abs(steps) > 180) & (np.abs(steps) < 359.999))

@@ -4,7 +4,6 @@ They follow "EMC Model Files Standards and Conventions" and release 3.0 of its t
 forms are NetCDF-3 with a `crs`, and GeoCSV whose keys have the variables' own names.
 """
 
-from collections.abc import Mapping
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -15,7 +14,6 @@ from mohoflow.earth.crs import with_crs
 from mohoflow.earth.grid import LATITUDE, LONGITUDE
 from mohoflow.export.solution import as_rows
 
-_AXES = ("latitude", "longitude")
 _NOT_IN_GEOCSV = ("actual_range", "grid_mapping")
 
 
@@ -51,58 +49,31 @@ def volume_attributes(volume: xr.Dataset) -> dict[str, object]:
     }
 
 
-def write_netcdf(maps: xr.Dataset, path: Path) -> None:
-    model = _with_sources(_model(maps))
+def write_netcdf(maps: xr.Dataset, path: Path, legacy: bool) -> None:
+    """Write maps or a 3-D model as NetCDF."""
+    model = _model(with_crs(maps.copy()).reset_coords() if legacy else maps, legacy)
     encoding: dict = {name: {"_FillValue": None} for name in model.coords}
-    encoding |= {name: {"zlib": True} for name in maps}
-    model.to_netcdf(path, format="NETCDF4_CLASSIC", engine="netcdf4", encoding=encoding)
+    encoding |= {} if legacy else {name: {"zlib": True} for name in maps}
+    model.to_netcdf(
+        path,
+        format="NETCDF3_CLASSIC" if legacy else "NETCDF4_CLASSIC",
+        engine="netcdf4",
+        encoding=encoding,
+    )
 
 
-def write_geocsv(maps: xr.Dataset, path: Path) -> None:
+def write_geocsv(maps: xr.Dataset, path: Path, legacy: bool) -> None:
     """Write the maps as GeoCSV.
 
     EMC's reader splits a key at its first underscore, so a variable's tag has hyphens.
     """
+    model = _model(maps, legacy)
     tags = {"latitude": "y", "longitude": "x"} | {str(n): str(n).replace("_", "-") for n in maps}
-    _write_geocsv(_with_sources(_model(maps)), maps, tags, {}, path)
-
-
-def write_legacy_netcdf(maps: xr.Dataset, path: Path) -> None:
-    model = _model(with_crs(maps.copy()).reset_coords())
-    unfilled = {name: {"_FillValue": None} for name in _AXES}
-    model.to_netcdf(path, format="NETCDF3_CLASSIC", engine="netcdf4", encoding=unfilled)
-
-
-def write_legacy_geocsv(maps: xr.Dataset, path: Path) -> None:
-    tags = {str(name): str(name) for name in (*_AXES, *maps)}
-    _write_geocsv(_model(maps), maps, tags, {"y_column": "latitude", "x_column": "longitude"}, path)
-
-
-def _model(maps: xr.Dataset) -> xr.Dataset:
-    model = maps.rename(lat="latitude", lon="longitude")
-    for name in [name for name, data in model.items() if data.ndim]:
-        data, text = model[name].astype(np.float32), model[name].attrs["long_name"]
-        mapping = {"grid_mapping": "crs"} if "crs" in model else {}
-        units = data.attrs["units"] if "depth" in data.dims else "km"
-        data.attrs = {"long_name": text, "display_name": f"{text} ({units})", "units": units}
-        ends = np.array([data.min(), data.max()], np.float32)
-        model[name] = data.assign_attrs(actual_range=ends, **mapping)
-    model["latitude"].attrs = LATITUDE | {"long_name": "Latitude; positive north"}
-    model["longitude"].attrs = LONGITUDE | {"long_name": "Longitude; positive east"}
-    for axis in _AXES:  # or GMT must guess whether these are centres or nodes
-        model[axis].attrs["actual_range"] = model[axis].values[[0, -1]]
-    return model
-
-
-def _with_sources(model: xr.Dataset) -> xr.Dataset:
-    return model.assign({n: data.assign_attrs(source="data-derived") for n, data in model.items()})
-
-
-def _write_geocsv(
-    model: xr.Dataset, maps: xr.Dataset, tags: Mapping[str, str], more: dict[str, str], path: Path
-) -> None:
     header: dict[str, object] = {"dataset": "GeoCSV2.0", "delimiter": "|"}
-    header |= {f"global_{key}": value for key, value in model.attrs.items()} | more
+    header |= {f"global_{key}": value for key, value in model.attrs.items()}
+    if legacy:
+        tags = {name: name for name in tags}
+        header |= {"y_column": "latitude", "x_column": "longitude"}
     for name, tag in tags.items():
         told = {key: value for key, value in model[name].attrs.items() if key not in _NOT_IN_GEOCSV}
         facts = {"column": name, "variable": name, "dimensions": model[name].ndim, **told}
@@ -111,3 +82,20 @@ def _write_geocsv(
     with path.open("w", encoding="utf-8", newline="") as stream:
         stream.writelines(f"# {key}: {' '.join(str(v).split())}\n" for key, v in header.items())
         table.to_csv(stream, sep="|", index=False, lineterminator="\n")
+
+
+def _model(maps: xr.Dataset, legacy: bool) -> xr.Dataset:
+    model = maps.rename(lat="latitude", lon="longitude")
+    for name in [name for name, data in model.items() if data.ndim]:
+        data = model[name].astype(np.float32)
+        text = model[name].attrs["long_name"]
+        units = data.attrs["units"] if "depth" in data.dims else "km"
+        data.attrs = {"long_name": text, "display_name": f"{text} ({units})", "units": units}
+        data.attrs["actual_range"] = np.array([data.min(), data.max()], np.float32)
+        data.attrs |= {"grid_mapping": "crs"} if "crs" in model else {}
+        model[name] = data if legacy else data.assign_attrs(source="data-derived")
+    model["latitude"].attrs = LATITUDE | {"long_name": "Latitude; positive north"}
+    model["longitude"].attrs = LONGITUDE | {"long_name": "Longitude; positive east"}
+    for axis in ("latitude", "longitude"):  # or GMT must guess if these are centres or nodes
+        model[axis].attrs["actual_range"] = model[axis].values[[0, -1]]
+    return model

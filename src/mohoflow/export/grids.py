@@ -1,6 +1,5 @@
 """A solution as GeoTIFF, as text, or for EarthScope's model repository, by the file's ending."""
 
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +10,8 @@ from mohoflow.core.version import __version__
 from mohoflow.earth.crs import WGS84
 from mohoflow.earth.grid import LATITUDE, LONGITUDE, Grid
 from mohoflow.export import emc
-from mohoflow.export.solution import as_rows
+from mohoflow.export.solution import as_rows, solution_maps
+from mohoflow.export.volume import solution_volume
 from mohoflow.files import checksums
 from mohoflow.files.atomic import atomic_path
 
@@ -19,35 +19,43 @@ from mohoflow.files.atomic import atomic_path
 _AUTHORS = ("reference", "author_name", "author_email", "author_institution", "author_url")
 
 
-def export(maps: xr.Dataset, out: Path, attributes: dict[str, str], legacy: bool = False) -> None:
-    """Write a solution's maps in the format of `out`'s ending. `legacy` is EMC's earlier form."""
+def export(
+    result: xr.Dataset,
+    origin: object,
+    out: Path,
+    attributes: dict[str, str],
+    three_d: bool,
+    legacy: bool = False,
+) -> None:
+    """Write a result in km in the format of `out`'s ending: its maps, or its whole model.
+
+    `origin` names the result in messages, and `legacy` is EMC's earlier form.
+    """
+    if three_d and legacy:
+        raise InputError("--legacy: there is no earlier form of the 3-D model")
+    maps = solution_volume(result, origin) if three_d else solution_maps(result, origin)
     ending = out.suffix.lower()
-    if ending not in _WRITERS:
-        raise InputError(f"{out}: its ending must be one of {', '.join(_WRITERS)}")
+    if three_d and ending != ".nc":
+        raise InputError(f"{out}: the 3-D model is written as NetCDF, so its ending must be .nc")
+    if ending not in (endings := [*_WRITERS, *_EMC_WRITERS]):
+        raise InputError(f"{out}: its ending must be one of {', '.join(endings)}")
     if attributes and ending in (".xyz", ".csv"):
         raise InputError(f"--attribute: a {ending} file has no place for it")
-    if legacy and ending not in _LEGACY_WRITERS:
-        raise InputError(f"--legacy: applies only to {', '.join(_LEGACY_WRITERS)}")
-    standard = emc.required_attributes() if ending in _LEGACY_WRITERS and not legacy else {}
-    described = maps.copy()
-    described.attrs = _description(maps, out) | standard | attributes
+    if legacy and ending in _WRITERS:
+        raise InputError(f"--legacy: applies only to {', '.join(_EMC_WRITERS)}")
+    standard = {} if legacy or ending in _WRITERS else emc.required_attributes()
+    volume = emc.volume_attributes(maps) if three_d else {}
+    maps.attrs = _description(maps, out) | standard | volume | attributes
     with atomic_path(out) as scratch:
-        (_LEGACY_WRITERS if legacy else _WRITERS)[ending](described, scratch)
-
-
-def export_volume(volume: xr.Dataset, out: Path, attributes: dict[str, str]) -> None:
-    """Write a solution's whole model as a 3-D file of EMC's."""
-    if out.suffix.lower() != ".nc":
-        raise InputError(f"{out}: the 3-D model is written as NetCDF, so its ending must be .nc")
-    described = volume.copy()
-    standard = emc.required_attributes() | emc.volume_attributes(volume)
-    described.attrs = _description(volume, out) | standard | attributes
-    with atomic_path(out) as scratch:
-        emc.write_netcdf(described, scratch)
+        if ending in _WRITERS:
+            _WRITERS[ending](maps, scratch)
+        else:
+            _EMC_WRITERS[ending](maps, scratch, legacy)
 
 
 def _description(maps: xr.Dataset, out: Path) -> dict:
-    grid, method = Grid.of(maps), maps.attrs.get("method", "unknown")
+    grid = Grid.of(maps)
+    method = maps.attrs.get("method", "unknown")
     attrs = {
         "title": "Depth of the Moho",
         "id": out.stem,
@@ -106,17 +114,5 @@ def _csv(maps: xr.Dataset, path: Path) -> None:
     table.to_csv(path, index=False, lineterminator="\n")
 
 
-_WRITERS: dict[str, Callable[[xr.Dataset, Path], None]] = {
-    ".tif": _geotiff,
-    ".tiff": _geotiff,
-    ".xyz": _xyz,
-    ".csv": _csv,
-    ".nc": emc.write_netcdf,
-    ".geocsv": emc.write_geocsv,
-    ".gcsv": emc.write_geocsv,
-}
-_LEGACY_WRITERS = {
-    ".nc": emc.write_legacy_netcdf,
-    ".geocsv": emc.write_legacy_geocsv,
-    ".gcsv": emc.write_legacy_geocsv,
-}
+_WRITERS = {".tif": _geotiff, ".tiff": _geotiff, ".xyz": _xyz, ".csv": _csv}
+_EMC_WRITERS = {".nc": emc.write_netcdf, ".geocsv": emc.write_geocsv, ".gcsv": emc.write_geocsv}

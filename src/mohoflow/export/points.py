@@ -9,16 +9,17 @@ import xarray as xr
 
 from mohoflow.core.errors import InputError
 from mohoflow.earth.raster import Raster
-from mohoflow.export.solution import stored_maps
+from mohoflow.export.solution import solution_maps
 from mohoflow.fetch.sources import Table
 from mohoflow.files.csv import as_csv
+from mohoflow.files.netcdf import in_file_units, read_result
 from mohoflow.read.formats.station_rows import read_point_rows
 from mohoflow.read.formats.tables import number
 
 
 def sampled(result: Path, points: Path, columns: Sequence[str] | None) -> tuple[str, list[str]]:
     """Add bilinear values to a user's table, and give it as CSV with any warnings."""
-    maps = stored_maps(result)
+    maps = solution_maps(in_file_units(read_result(result)), result)
     if not points.is_file():
         raise InputError(f"{points}: no such file")
     given = {
@@ -28,7 +29,8 @@ def sampled(result: Path, points: Path, columns: Sequence[str] | None) -> tuple[
     if 0 in given.values():
         raise InputError("--columns: are counted from 1")
     rows = read_point_rows(points, Table.model_validate({"source": points, "columns": given}))
-    lat, lon = rows.degrees("lat"), rows.degrees("lon")
+    lat = rows.degrees("lat")
+    lon = rows.degrees("lon")
     placed = (np.abs(lat) <= 90) & (np.abs(lon) <= 720) & ~np.isin(rows.lines, rows.misfits)
     table = pd.DataFrame([[_as_written(cell) for cell in cells] for _, cells in rows.rows]).fillna(
         ""
@@ -38,7 +40,8 @@ def sampled(result: Path, points: Path, columns: Sequence[str] | None) -> tuple[
     }
     labels = [named.get(index, f"column_{index + 1}") for index in table]
     added = values_at(maps, np.where(placed, lat, np.nan), lon, labels)
-    table, labels = table.assign(**added), [*labels, *added]
+    table = table.assign(**added)
+    labels = [*labels, *added]
     outside = placed & np.isnan(next(iter(added.values())))
     notes = [
         f"{points}: {which.sum()} rows {why}, first on line {rows.lines[which][0]}, "
@@ -60,7 +63,8 @@ def values_at(
     maps: xr.Dataset, lat: np.ndarray, lon: np.ndarray, taken: Container[str]
 ) -> dict[str, np.ndarray]:
     """Give each map's bilinear values, under a column's name that is not yet `taken`."""
-    placed, columns = np.isfinite(lat + lon), {}
+    placed = np.isfinite(lat + lon)
+    columns = {}
     for name, data in maps.items():
         values = np.full(lat.size, np.nan)
         values[placed] = Raster.of(data).sample_cells(lat[placed], lon[placed])

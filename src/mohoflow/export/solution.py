@@ -6,7 +6,6 @@ import pandas as pd
 import xarray as xr
 
 from mohoflow.core.errors import InputError
-from mohoflow.files.netcdf import in_file_units, read_result
 
 _MAPS = ("moho_depth", "moho_depth_std", "crustal_thickness")
 
@@ -25,8 +24,10 @@ def in_order(result: xr.Dataset) -> xr.Dataset:
     return maps.assign_coords(lon=maps["lon"] - 360 * ((maps["lon"].values[0] + 180) // 360))
 
 
-def stored_maps(path: Path) -> xr.Dataset:
-    return solution_maps(in_file_units(read_result(path)), path)
+def refuse_overwriting(result: object, out: Path) -> None:
+    """Refuse to write over the file of the result that is being read."""
+    if isinstance(result, str | Path) and Path(result).resolve() == out.resolve():
+        raise InputError(f"{out}: is the result itself; choose another name")
 
 
 def as_rows(maps: xr.Dataset) -> pd.DataFrame:

@@ -14,7 +14,7 @@ from typing import IO
 
 from mohoflow.core import limits
 from mohoflow.core.errors import InputError
-from mohoflow.files.formats import refuse_foreign
+from mohoflow.files.formats import raster_format, refuse_foreign
 
 _STREAMS: dict[bytes, Callable] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
 _DAMAGE = (
@@ -38,6 +38,11 @@ def is_workbook(path: Path) -> bool:
     with zipfile.ZipFile(path) as archive:
         limits.UNPACKED_BYTES.check(sum(item.file_size for item in archive.infolist()), path)
         return "xl/workbook.xml" in archive.namelist()
+
+
+def format_of(plain: Path) -> str:
+    """Name an unpacked file's format: one of those of `raster_format`, `workbook` or `text`."""
+    return raster_format(first_bytes(plain)) or ("workbook" if is_workbook(plain) else "text")
 
 
 def is_archive(path: Path) -> bool:
@@ -76,7 +81,9 @@ def copy_member(archive: Path, name: str | None, target: Path) -> None:
         else:
             with tarfile.open(archive) as tarred:
                 sizes = {item.name: item.size for item in tarred if item.isfile()}
-                _copy(tarred.extractfile(_chosen(sizes, name, archive)), target, archive)  # type: ignore[arg-type]
+                member = tarred.extractfile(_chosen(sizes, name, archive))
+                assert member  # Only regular files were offered.
+                _copy(member, target, archive)
 
 
 def _chosen(sizes: dict[str, int], name: str | None, archive: Path) -> str:

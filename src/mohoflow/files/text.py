@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import IO, Literal
 
 from mohoflow.core.errors import InputError
+from mohoflow.files.archives import first_bytes, is_workbook
 from mohoflow.files.formats import OTHER, refuse_foreign
 
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?"
@@ -25,8 +26,7 @@ def open_text(path: Path, shown_as: Path | None = None, encoding: str | None = N
     Bytes that are not Unicode are read as `encoding`, or else as Windows-1252. A wrong code page
     can garble names, but leaves digits and signs alone.
     """
-    with path.open("rb") as stream:
-        start = stream.read(1 << 20)
+    start = first_bytes(path, 1 << 20)
     refuse_foreign(start, shown_as or path)
     return path.open(encoding=_encoding(start, shown_as or path, encoding), errors="replace")
 
@@ -36,7 +36,8 @@ def _encoding(start: bytes, path: Path, legacy: str | None) -> str:
         if start.startswith(mark):
             return name
     if b"\0" in start.rstrip(b"\0"):
-        even, odd = start[::2].count(0), start[1::2].count(0)
+        even = start[::2].count(0)
+        odd = start[1::2].count(0)
         if max(even, odd) < len(start) / 4 or min(even, odd) > len(start) / 40:
             raise InputError(
                 f"{path}: is a binary file of a format that mohoflow does not read. {OTHER}"
@@ -55,7 +56,7 @@ def ending_of(plain: Path, path: Path) -> Literal["whole", "doubtful", "cut"]:
     """Tell whether a last line with no line end looks like the start of a line above it."""
     with plain.open("rb") as stream:
         stream.seek(max(0, plain.stat().st_size - 8))
-        if stream.read().rstrip(b"\0\x1a").endswith((b"\n", b"\r")):
+        if stream.read().rstrip(b"\0\x1a").endswith((b"\n", b"\r")) or is_workbook(plain):
             return "whole"
     with open_text(plain, path) as stream:
         lines = deque((line.strip() for line in stream if re.search(r"\d", line)), 40)
@@ -71,7 +72,8 @@ def ending_of(plain: Path, path: Path) -> Literal["whole", "doubtful", "cut"]:
         return "cut"
     if not lines[-1].rstrip("eEdD+-").endswith(last[-1]):
         return "whole"
-    final, others = _shape(last[-1]), [_shape(row[-1]) for row in above if len(row) >= len(last)]
+    final = _shape(last[-1])
+    others = [_shape(row[-1]) for row in above if len(row) >= len(last)]
     if len(others) < 2:
         return "whole"
     digits, decimals, exponent = (min(shape[part] for shape in others) for part in range(3))

@@ -9,7 +9,6 @@ from typing import TypeVar
 from mohoflow.core.errors import InputError
 from mohoflow.earth.components import Component, in_esa_frame
 from mohoflow.fetch.sources import ObservedGrid, Table
-from mohoflow.read.component_names import axes_in_name
 from mohoflow.read.units import is_unit_word, si_factor, unit_in, words
 
 Key = TypeVar("Key")
@@ -21,7 +20,10 @@ class Purpose:
 
     name: str
     may: str
-    units: tuple[str, ...]
+    units: tuple[str, ...] = ("m",)
+
+    def is_measured_in(self, unit: str) -> bool:
+        return any(si_factor(unit, si) for si in self.units)
 
 
 _ANY = r"z|value|data|band \d"
@@ -42,17 +44,15 @@ _MOHO = (
     r"(moho|crust|crustal) ?(depth|thickness|thick|h|z)|(depth|thickness|thick|h|z) ?(moho|crust)"
 )
 _PURPOSES = {
-    "reference": Purpose(
-        rf"^({_MOHO}|moho)$", rf"depth|thick(ness)?|h|crust|.*\bmoho\b.*|{_ANY}", ("m",)
-    ),
+    "reference": Purpose(rf"^({_MOHO}|moho)$", rf"depth|thick(ness)?|h|crust|.*\bmoho\b.*|{_ANY}"),
     "observed": Purpose(_GRAVITY, _ANY, ("m s-2", "s-2", "m2 s-2")),
     "survey": Purpose(_GRAVITY, "value|data", ("m s-2",)),
-    "relief": Purpose(_HEIGHTS, f"depth|h|{_ANY}", ("m",)),
-    "heights": Purpose(r"$^", f"{_HEIGHTS}|depth|h|{_ANY}", ("m",)),
-    "lithosphere": Purpose(r"\b(lab|litho\w*)\b", f"depth|thickness|{_ANY}", ("m",)),
-    "thickness": Purpose(r"\b(sed\w*|lakes?)\b", f"depth|thick(ness)?|h|{_ANY}", ("m",)),
-    "basin": Purpose(r"\b(sed\w*|basement)\b", f"depth|thick(ness)?|h|{_ANY}", ("m",)),
-    "slabs": Purpose(r"\bslabs?\b", f"depth|dep|top|{_ANY}", ("m",)),
+    "relief": Purpose(_HEIGHTS, f"depth|h|{_ANY}"),
+    "heights": Purpose(r"$^", f"{_HEIGHTS}|depth|h|{_ANY}"),
+    "lithosphere": Purpose(r"\b(lab|litho\w*)\b", f"depth|thickness|{_ANY}"),
+    "thickness": Purpose(r"\b(sed\w*|lakes?)\b", f"depth|thick(ness)?|h|{_ANY}"),
+    "basin": Purpose(r"\b(sed\w*|basement)\b", f"depth|thick(ness)?|h|{_ANY}"),
+    "slabs": Purpose(r"\bslabs?\b", f"depth|dep|top|{_ANY}"),
     "density": Purpose(r"\b(rho|drho|dens\w*|contrast)\b", _ANY, ("kg m-3",)),
     "age": Purpose(r"\bage\b", _ANY, ("s",)),
     "rift_age": Purpose(r"\bage\b", _ANY, ("s",)),
@@ -63,21 +63,14 @@ _ABOUT = r"\b(err\w*|unc\w*|std\w*|sd|sigma|min|max|vp|vs|time|normal|corr\w*|fl
 _LENGTHS = rf"{_HEIGHTS}|depth|thick|basement|\b(top|base|bottom|lab|values?|z)\b"
 _OTHER_LENGTHS = r"\b(x|y|easting|northing|spacing|resolution|coordinates|err\w*|unc\w*|water)\b"
 FILLER = {
-    "deg",
-    "degree",
-    "degrees",
-    "dd",
-    "decimal",
-    "unit",
-    "wgs",
-    "84",
-    "bsl",
-    "asl",
-    "in",
-    "of",
-}
-FILLER |= {"to", "below", "beneath", "from", "the", "surface", "sea", "level", "floor", "seafloor"}
-FILLER |= {"seabed", "ground", "msl", "bsf", "above"}
+    "deg", "degree", "degrees", "dd", "decimal", "unit", "wgs", "84", "bsl", "asl", "in", "of",
+    "to", "below", "beneath", "from", "the", "surface", "sea", "level", "floor", "seafloor",
+    "seabed", "ground", "msl", "bsf", "above",
+}  # fmt: skip
+_WITH_SYMBOL = r"\b[tvg] ?([xyz]{2}|rr)\b|\b([xyz]{2}) (?:component|gradient)"
+# A variable's own name may also be a bare xy, or count in north, east, west, up and down.
+_WHOLE_NAME = r"(?:[tvgu] ?)?([xyz]{2}|rr|[new]{2}|[new][udz]|dd|uu)"
+_RADIAL = "radial|vertical"
 
 
 class WantedComponent(ObservedGrid):
@@ -90,6 +83,19 @@ class WantedComponent(ObservedGrid):
         return axes is not None and in_esa_frame(axes, self.frame)[0] == self.component
 
 
+def axes_in_name(label: str) -> str | None:
+    """Give the two axes that a variable's name, the first word of its label, stands for."""
+    name = " ".join(words(label.strip().partition(" ")[0]))
+    found = re.fullmatch(_WHOLE_NAME, name)
+    return found[1] if found else None
+
+
+def axes_in_text(text: str) -> set[str]:
+    """Find each pair of axes that a title or a long name speaks of."""
+    found = {"".join(groups) for groups in re.findall(_WITH_SYMBOL, " ".join(words(text)))}
+    return found | ({"zz"} if re.search(_RADIAL, text.lower()) else set())
+
+
 def choose(labels: Mapping[Key, str], settings: Table, key: str, path: Path) -> Key | None:
     """Pick the label that fits an input's purpose, or None if none says so.
 
@@ -98,8 +104,9 @@ def choose(labels: Mapping[Key, str], settings: Table, key: str, path: Path) -> 
     purpose = _PURPOSES.get(settings.holds, _UNSTATED)
     fits = {which: _fit(label, purpose) for which, label in labels.items()}
     if isinstance(settings, WantedComponent):
-        named = (which for which in labels if settings.is_named_by(axes_in_name(labels[which])))
-        fits |= {which: 3 for which in named if not _is_about(labels[which], purpose)}
+        for which, label in labels.items():
+            if settings.is_named_by(axes_in_name(label)) and not _is_about(label, purpose):
+                fits[which] = 3
     best = max(fits.values(), default=0)
     chosen = [which for which, fit in fits.items() if fit == best]
     if best and len(chosen) > 1:
@@ -111,7 +118,7 @@ def choose(labels: Mapping[Key, str], settings: Table, key: str, path: Path) -> 
 def is_unit_of(unit: str, subject: str, holds: str) -> bool:
     """Tell whether a unit that prose gives for a `subject` is that of an input's values."""
     purpose = _PURPOSES.get(holds, _UNSTATED)
-    if not any(si_factor(unit, si) for si in purpose.units):
+    if not purpose.is_measured_in(unit):
         return False
     if "m" not in purpose.units:
         return True
@@ -123,7 +130,7 @@ def is_unit_of(unit: str, subject: str, holds: str) -> bool:
 def plain_words(label: str) -> str:
     """Give a label without its unit and its filler."""
     unit = unit_in(label)
-    bare = label.replace(f"({unit})", "").replace(f"[{unit}]", "")
+    bare = label.replace(f"({unit})", "").replace(f"[{unit}]", "") if unit else label
     kept = [word for word in words(bare) if not (is_unit_word(word) or word in FILLER)]
     return " ".join(kept or words(bare)).removesuffix(" station")
 
@@ -131,14 +138,13 @@ def plain_words(label: str) -> str:
 def _fit(label: str, purpose: Purpose) -> int:
     """Rate a label: 2 if it names the thing, 1 if it may be it, and else 0."""
     unit = unit_in(label)
-    if unit and purpose.units and not any(si_factor(unit, si) for si in purpose.units):
-        return 0
-    if _is_about(label, purpose):
+    has_unit = bool(unit and purpose.units)
+    if (has_unit and not purpose.is_measured_in(unit)) or _is_about(label, purpose):
         return 0
     text = plain_words(label)
     if re.search(purpose.name, text):
         return 2
-    is_telling = bool(unit and purpose.units and "m" not in purpose.units)
+    is_telling = has_unit and "m" not in purpose.units
     return int(is_telling or bool(re.fullmatch(purpose.may, text)))
 
 

@@ -11,7 +11,8 @@ _SPELLINGS = {
     r"(?i)^g\.?u\.?$": "(1e-6 m s-2)",
     r"(?i)^(e|e[oö]tv[oö]s)$": "(1e-9 s-2)",
     r"(?i)^me$": "(1e-12 s-2)",
-    r"(?i)^k?m$": lambda found: found[0].lower(),
+    r"^M$": "m",
+    r"(?i)^km$": "km",
     r"(?i)\bcc\b": "cm3",
     r"^(Ma|Myr|My|m\.y\.)$": "(1e6 year)",
 }
@@ -30,7 +31,7 @@ def si_factor(unit: str, si: str) -> float | None:
 
     text = unit.strip().translate(_SUPERSCRIPTS)
     for pattern, meaning in _SPELLINGS.items():
-        text = re.sub(pattern, meaning, text)  # type: ignore[call-overload]
+        text = re.sub(pattern, meaning, text)
     try:
         with suppress_errors():
             parsed = Unit(text)
@@ -63,14 +64,14 @@ def is_unit(text: str) -> bool:
     return any(si_factor(text, si) for si in _KNOWN)
 
 
-def unit_in(label: str) -> str | None:
-    """Find the unit in a label such as `Moho (km)`, `g [um/s2]` or `depth_km`."""
+def unit_in(label: str) -> str:
+    """Find the unit in a label such as `Moho (km)`, `g [um/s2]` or `depth_km`; else give ""."""
     for bracketed in reversed(re.findall(r"[(\[]([^)\]]+)[)\]]", label)):
         if (len(bracketed) > 1 or bracketed in "mME") and is_unit(bracketed):
             return bracketed
-    return next((word for word in reversed(words(label)) if is_unit_word(word)), None)
+    return next((word for word in reversed(words(label)) if is_unit_word(word)), "")
 
 
 def metres_in(label: str) -> float | None:
     """Give the metres in the length unit that a label or a unit's name states, if it does."""
-    return si_factor(label, "m") or si_factor(unit_in(label) or "", "m")
+    return si_factor(label, "m") or si_factor(unit_in(label), "m")

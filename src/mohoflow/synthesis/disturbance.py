@@ -1,8 +1,8 @@
 """The disturbing potential of a gravity model, and its functionals."""
 
-import boule
 import numpy as np
 import xarray as xr
+from boule import GRS80
 
 from mohoflow.core.notes import notes_of, with_notes
 from mohoflow.earth.constants import RADIUS
@@ -63,16 +63,17 @@ def disturbing_potential(model: xr.Dataset, geometry: str = "sphere") -> np.ndar
         return gm / RADIUS * (radius / RADIUS) ** degree
 
     potential = scaled(stokes, to_sphere(model.attrs["gm"], model.attrs["radius_m"]))
-    normal = to_sphere(boule.GRS80.geocentric_grav_const, boule.GRS80.semimajor_axis)
+    normal = to_sphere(GRS80.geocentric_grav_const, GRS80.semimajor_axis)
     potential[0, :, 0] -= normal * normal_zonals(degree.size - 1)
     return _from_ellipsoid(potential) if geometry == "ellipsoid" else potential
 
 
 def normal_zonals(max_degree: int) -> np.ndarray:
     """Give GRS80's fully normalised zonal coefficients (Heiskanen & Moritz 1967, section 2-9)."""
-    e2, second = boule.GRS80.first_eccentricity**2, boule.GRS80.second_eccentricity
-    spin = boule.GRS80.angular_velocity**2 * boule.GRS80.semimajor_axis**2
-    m = spin * boule.GRS80.semiminor_axis / boule.GRS80.geocentric_grav_const
+    e2 = GRS80.first_eccentricity**2
+    second = GRS80.second_eccentricity
+    spin = GRS80.angular_velocity**2 * GRS80.semimajor_axis**2
+    m = spin * GRS80.semiminor_axis / GRS80.geocentric_grav_const
     q0 = ((1 + 3 / second**2) * np.arctan(second) - 3 / second) / 2
     j2 = e2 / 3 * (1 - 2 * m * second / (15 * q0))
     zonals = np.zeros(max_degree + 1)
@@ -89,11 +90,13 @@ def _from_ellipsoid(potential: np.ndarray) -> np.ndarray:
     """
     max_degree = max_degree_of(potential)
     grid = Grid.whole_earth(180 / (max_degree + 20))
-    _, lat, radius = boule.GRS80.geodetic_to_spherical((0.0, grid.lat, 0.0))
+    _, lat, radius = GRS80.geodetic_to_spherical((0.0, grid.lat, 0.0))
     # (RADIUS / r) ** (n + 1) as a series in the logarithm, which differs from ring to ring.
     logarithm = np.log(RADIUS / radius)[:, None]
-    power, gain = np.arange(1.0, max_degree + 2), np.ones(max_degree + 1)
-    values, k = np.zeros(grid.shape), 0
+    power = np.arange(1.0, max_degree + 2)
+    gain = np.ones(max_degree + 1)
+    values = np.zeros(grid.shape)
+    k = 0
     while gain[-1] * np.abs(logarithm).max() ** k > 1e-7:
         values += logarithm**k * synthesise_rings(
             scaled(potential, gain), lat, grid.west, grid.circle

@@ -10,19 +10,19 @@ import xarray as xr
 from mohoflow.core.errors import InputError
 from mohoflow.core.notes import with_notes
 from mohoflow.core.taken import take, take_range
+from mohoflow.earth.components import FRAMES, in_esa_frame
 from mohoflow.earth.constants import EOTVOS, KM, MGAL, RADIUS
 from mohoflow.earth.grid import Grid
-from mohoflow.earth.interpolation import at_centres_smoothly
+from mohoflow.earth.interpolation import at_centres_smoothly, node_steps
 from mohoflow.earth.observable import UNITS, Observable
 from mohoflow.earth.raster import Raster, resample
 from mohoflow.fetch.sources import ObservedGrid
-from mohoflow.read.field_units import field_scale
 from mohoflow.read.formats.grid_file import GridFile
 from mohoflow.read.formats.grids import open_grid
 from mohoflow.read.formats.tables import number
-from mohoflow.read.purposes import WantedComponent
+from mohoflow.read.purposes import WantedComponent, axes_in_name, axes_in_text
+from mohoflow.read.scales import field_scale, reconcile
 from mohoflow.synthesis.disturbance import field_dataset
-from mohoflow.synthesis.frames import checked_sign
 
 # The least and the most that a disturbing field reaches in any region, in SI units.
 _PLAUSIBLE = {"potential": (0.1, 1e5), "gravity": (0.1 * MGAL, 3000 * MGAL)}
@@ -55,17 +55,21 @@ def read_observed(
     if observable.functional == "gradient":
         settings = WantedComponent(**dict(settings), component=observable.component)
     with open_grid(path, settings) as file:
-        notes = [*file.notes, *_check_functional(file, observable, path)]
-        notes += _check_height(file, observable, path)
-        sign = checked_sign(file, settings, path) if isinstance(settings, WantedComponent) else 1
+        stated = next(iter(file.header.get("functional", "").split()), "")
+        notes = [*file.notes, *_check_functional(file, observable, stated)]
+        notes += _check_height(file, observable, stated)
+        sign = _checked_sign(file, settings) if isinstance(settings, WantedComponent) else 1
         if strips_topography:
-            _refuse_bouguer(file, path)
-        raster, scale = file.raster, field_scale(file.unit, settings.unit, observable, path)
-        if file.header.get("functional", "").startswith("gravity_ell"):
-            raster = _less_normal_gravity(file, observable, scale)
+            _refuse_bouguer(file)
+        raster = file.raster
+        scale = field_scale(file.unit, settings.unit, observable, path)
+        if stated.startswith("gravity_ell"):
+            raster = _less_normal_gravity(raster, observable.height, scale)
             notes.append(f"{path.name} holds whole gravity, so normal gravity is removed.")
         values = _in_cells(raster, area, observable.height) * scale
-        _check_reach(values[(region or area).index_in(area)], file, region or area, path)
+        region = region or area
+        if not np.isfinite(values[region.index_in(area)]).any():
+            raise _out_of_reach(file, region)
     least, most = _PLAUSIBLE[observable.functional]
     if not least < (peak := np.nanmax(np.abs(values))) < most:
         raise InputError(
@@ -77,9 +81,17 @@ def read_observed(
     dataset = field_dataset(sign * values, None, observable, area)
     if model := file.header.get("modelname"):
         dataset.attrs["model"] = model
-    dataset.attrs |= {"file_frame": settings.frame, "file_sign": sign}
-    dataset.attrs["node_spacing"] = max(_steps(raster))
-    dataset.attrs |= {"origin": "grid", "file": path.name, **_last_degree(file, settings, path)}
+    dataset.attrs |= {
+        "file_frame": settings.frame,
+        "file_sign": sign,
+        "node_spacing": max(node_steps(raster)),
+        "origin": "grid",
+        "file": path.name,
+    }
+    last = int(number(file.header.get("max_used_degree", "")) or 0)
+    conflict = f"{path}: ends at degree {last}, but max_degree is {settings.max_degree}"
+    if degree := reconcile(last, settings.max_degree, conflict):
+        dataset.attrs["max_degree"] = degree
     return with_notes(dataset, *notes)
 
 
@@ -90,13 +102,9 @@ def _datum(observable: Observable, sign: int) -> str:
     return f"{height}; {'minus ' if sign < 0 else ''}{observable.component} of ESA's frame"
 
 
-def _steps(raster: Raster) -> list[float]:
-    return [float(np.median(np.diff(axis))) for axis in (raster.lat, raster.lon)]
-
-
 def _in_cells(raster: Raster, area: Grid, height: float) -> np.ndarray:
     """Give the field at the cells' centres, or its means where that would alias it."""
-    if min(_steps(raster)) >= 0.7 * area.spacing:
+    if min(node_steps(raster)) >= 0.7 * area.spacing:
         return at_centres_smoothly(raster, area)
     height_degrees = np.degrees(height / RADIUS)
     if height_degrees < area.spacing:
@@ -105,20 +113,18 @@ def _in_cells(raster: Raster, area: Grid, height: float) -> np.ndarray:
     return at_centres_smoothly(raster, area, min(height_degrees / 4, area.spacing))
 
 
-def _check_reach(in_region: np.ndarray, file: GridFile, region: Grid, path: Path) -> None:
-    if np.isfinite(in_region).any():
-        return
-    lat, lon = file.raster.lat, (file.raster.lon + 180) % 360 - 180
-    swapped = region.contains(lon[None, :], lat[:, None]).any()
-    raise InputError(
-        f"{path}: has no value in the region. It lies at latitude {lat[0]:g} to {lat[-1]:g}, "
-        f"longitude {lon[0]:g} to {lon[-1]:g}."
-        + " Its axes look swapped: exchange latitude and longitude."
-        * bool(swapped)
+def _out_of_reach(file: GridFile, region: Grid) -> InputError:
+    lat = file.raster.lat
+    lon = (file.raster.lon + 180) % 360 - 180
+    is_swapped = region.contains(lon, lat[:, None]).any()
+    hint = " Its axes look swapped: exchange latitude and longitude." if is_swapped else ""
+    return InputError(
+        f"{file.path}: has no value in the region. It lies at latitude {lat[0]:g} to {lat[-1]:g}, "
+        f"longitude {lon[0]:g} to {lon[-1]:g}.{hint}"
     )
 
 
-def _refuse_bouguer(file: GridFile, path: Path) -> None:
+def _refuse_bouguer(file: GridFile) -> None:
     """Refuse a Bouguer field that would be stripped again.
 
     A file's title counts only if the variable's own names do not say what it is.
@@ -128,41 +134,33 @@ def _refuse_bouguer(file: GridFile, path: Path) -> None:
     titled = named if is_unstripped else f"{named} {file.said.title.lower()}"
     if re.search("_bg|bouguer", titled):
         raise InputError(
-            f"{path}: holds a Bouguer field, which has had its topography stripped. Set "
+            f"{file.path}: holds a Bouguer field, which has had its topography stripped. Set "
             "skip: [topography, ice, bathymetry] for this observable."
         )
 
 
-def _last_degree(file: GridFile, settings: ObservedGrid, path: Path) -> dict[str, int]:
-    stated = int(number(file.header.get("max_used_degree", "")) or 0)
-    if stated and settings.max_degree not in (None, stated):
-        raise InputError(
-            f"{path}: ends at degree {stated}, but max_degree is {settings.max_degree}"
-        )
-    degree = stated or settings.max_degree
-    return {"max_degree": degree} if degree else {}
-
-
-def _check_functional(file: GridFile, observable: Observable, path: Path) -> list[str]:
+def _check_functional(file: GridFile, observable: Observable, stated: str) -> list[str]:
     """Check a file's functional.
 
     By ICGEM's definitions: Barthelmes (2013), Definition of functionals of the geopotential.
     """
-    stated = next(iter(file.header.get("functional", "").split()), "")
     if stated in UNITS and stated != observable.functional:
-        raise InputError(f"{path}: holds a {stated}, but functional is {observable.functional}")
+        raise InputError(
+            f"{file.path}: holds a {stated}, but functional is {observable.functional}"
+        )
     if stated.startswith(("gravity_earth", "gravitation_", "potential_ell", "geoid", "height_a")):
-        raise InputError(f"{path}: holds {stated}, which is no disturbing field. {_ICGEM_ADVICE}")
+        raise InputError(
+            f"{file.path}: holds {stated}, which is no disturbing field. {_ICGEM_ADVICE}"
+        )
     if not stated.startswith("gravity_anomaly"):
         return []
     return [
-        f"{path.name} holds {stated}, an anomaly, which is taken for a disturbance. The two differ "
-        "by 0.31 mGal for each metre of geoid height: up to 30 mGal, at long wavelengths."
+        f"{file.path.name} holds {stated}, an anomaly, which is taken for a disturbance. The two "
+        "differ by 0.31 mGal for each metre of geoid height: up to 30 mGal, at long wavelengths."
     ]
 
 
-def _check_height(file: GridFile, observable: Observable, path: Path) -> list[str]:
-    stated = next(iter(file.header.get("functional", "").split()), "")
+def _check_height(file: GridFile, observable: Observable, stated: str) -> list[str]:
     if not (heights := file.heights or _ICGEM_HEIGHTS.get(stated)):
         return []
     low, high = heights
@@ -172,15 +170,37 @@ def _check_height(file: GridFile, observable: Observable, path: Path) -> list[st
         span = f"{low / KM:g}" if low == high else f"{low / KM:g} to {high / KM:g}"
         advice = f" {_ICGEM_ADVICE}" if "modelname" in file.header else ""
         raise InputError(
-            f"{path}: lies at {span} km, but height_km is {observable.height / KM:g}.{advice}"
+            f"{file.path}: lies at {span} km, but height_km is {observable.height / KM:g}.{advice}"
         )
-    draped = f"{path.name} lies at {low / KM:g} to {high / KM:g} km, and is taken as level."
+    draped = f"{file.path.name} lies at {low / KM:g} to {high / KM:g} km, and is taken as level."
     return [draped] if file.heights and low != high else []
 
 
-def _less_normal_gravity(file: GridFile, observable: Observable, scale: float) -> Raster:
-    raster = file.raster
-    normal = (
-        boule.GRS80.normal_gravity((None, raster.lat, observable.height), si_units=True) / scale
-    )
+def _less_normal_gravity(raster: Raster, height: float, scale: float) -> Raster:
+    normal = boule.GRS80.normal_gravity((None, raster.lat, height), si_units=True) / scale
     return Raster(raster.lat, raster.lon, lambda rows: raster.read(rows) - normal[rows, None])
+
+
+def _checked_sign(file: GridFile, wanted: WantedComponent) -> int:
+    """Give the sign that turns the grid into ESA's frame. Refuse one that is named otherwise."""
+    frame = file.header.get("frame", "").lower()
+    if frame in FRAMES and frame != wanted.frame:
+        raise InputError(f"{file.path}: is in the frame {frame}. Set frame: {frame} for this grid.")
+    # An exchange of x and y undoes itself, so this also turns ESA's axes into the grid's.
+    configured, _ = in_esa_frame(wanted.component, wanted.frame)
+    named = _named_axes(file) or {configured}
+    if fitting := sorted(filter(wanted.is_named_by, named)):
+        return in_esa_frame(fitting[0], wanted.frame)[1]
+    held, _ = in_esa_frame(in_esa_frame(min(named), wanted.frame)[0], wanted.frame)
+    raise InputError(
+        f"{file.path}: by its name it holds the {held} component, but component is {configured}. "
+        f"Set component: {held} for this observable."
+    )
+
+
+def _named_axes(file: GridFile) -> set[str]:
+    """Find the axes that a file names. What it says of the variable comes before its title."""
+    if file.header.get("functional", "").startswith("second_r"):
+        return {"rr"}
+    own = axes_in_name(file.label) or axes_in_name(file.header.get("component", ""))
+    return {own} if own else axes_in_text(file.label) or axes_in_text(file.said.title)

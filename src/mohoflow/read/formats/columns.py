@@ -1,9 +1,8 @@
 """Which column of a table is which, from the config, the header, or the numbers themselves."""
 
 import re
-from collections import Counter
-from dataclasses import dataclass, replace
-from itertools import pairwise
+from collections import Counter, defaultdict
+from itertools import pairwise, zip_longest
 from pathlib import Path
 
 from mohoflow.core.errors import InputError
@@ -12,7 +11,7 @@ from mohoflow.read.formats.tables import COMMENT, SPACES, Row, is_data, is_numer
 from mohoflow.read.purposes import FILLER, QUANTITY_NAMES, choose, plain_words
 from mohoflow.read.units import factor_between, is_unit_word, unit_in, words
 
-ANGLE_PART = r"deg(rees?)?|min(ute)?s?|sec(ond)?s?"
+_ANGLE_PART = r"deg(rees?)?|min(ute)?s?|sec(ond)?s?"
 _MOST_TITLES = 60  # rows above a header
 _DEPTH = "(moho|crust|crustal)?(depth|thickness|thick)(moho|crust)?|moho"
 _ERROR = "uncertainty|uncert|unc|error|err|sigma|sig|std|stdev|stddev|sdev|sd|stderr|pm|plusminus"
@@ -43,50 +42,45 @@ _SURVEY_NAMES = {
 }
 
 
-@dataclass(frozen=True)
 class Layout:
-    """Each role's column, counted from 0, and its label in the header if there is one."""
+    """Each role's column, counted from 0, and its label, which is empty if the header has none."""
 
-    index: dict[str, int]
-    labels: dict[str, str]
-    header: list[str]
-    axes_known: bool  # False when only the numbers can tell latitude from longitude
+    def __init__(self, index: dict[str, int], header: list[str], axes_known: bool = True) -> None:
+        self.index = index
+        self.header = header
+        self.width = len(header)
+        self.axes_known = axes_known  # False if only the numbers can tell latitude from longitude
+        self.labels = defaultdict(str, {r: header[i] for r, i in index.items() if i < len(header)})
 
-    @property
-    def width(self) -> int:
-        return len(self.header)
-
-    def with_units(self, units: dict[int, str], path: Path) -> "Layout":
+    def add_units(self, units: dict[int, str], path: Path) -> None:
         """Add to the labels the units that stood in the columns' cells."""
-        labels = dict(self.labels)
         for role, column in self.index.items():
             if unit := units.get(column):
-                label = labels.get(role, "")
+                label = self.labels[role]
                 if (stated := unit_in(label)) and factor_between(stated, unit) != 1:
                     raise InputError(f"{path}: the cells under {label!r} are in {unit}")
-                labels[role] = f"{label} ({unit})".strip()
-        return replace(self, labels=labels)
+                self.labels[role] = f"{label} ({unit})".strip()
 
     def sign(self, role: str) -> int:
         """Give -1 for longitudes that are counted to the west, or latitudes to the south."""
-        sides = set(words(self.labels.get(role, "")))
+        sides = set(words(self.labels[role]))
         backward = sides & {"w", "west", "s", "south"} and not sides & {"e", "east", "n", "north"}
         return -1 if backward else 1
 
 
-def role_of(label: str) -> tuple[str, int] | None:
-    """Give the role that a label names, if not the value's, with 0 for surely or 1 for probably."""
-    spelt = re.sub(r"±|\+/-|σ", " sigma ", label)
+def role_of(label: object, surely: bool = False) -> str:
+    """Give the role that a label probably or `surely` names, if not the value's; else give ""."""
+    spelt = re.sub(r"±|\+/-|σ", " sigma ", str(label))
     key = "".join(word for word in words(spelt) if not is_unit_word(word) and word not in FILLER)
     for role, patterns in _NAMES.items():
-        for doubt, pattern in enumerate(patterns):
-            if re.fullmatch(pattern, key):
-                return role, doubt
-    return None
+        if re.fullmatch(patterns[0] if surely else "|".join(patterns), key):
+            return role
+    return ""
 
 
 def names_axes(cells: list[str]) -> bool:
-    return {"lon", "lat"} <= {match[0] for cell in cells if (match := role_of(cell))}
+    """Tell whether a row is a header that names both coordinates."""
+    return {"lon", "lat"} <= set(map(role_of, cells))
 
 
 def first_data_row(rows: list[Row], least: int = 3) -> int | None:
@@ -94,9 +88,10 @@ def first_data_row(rows: list[Row], least: int = 3) -> int | None:
     data = [i for i, (_, cells) in enumerate(rows[:_MOST_TITLES]) if is_data(cells, least)]
     headers = (i for i, (_, cells) in enumerate(rows[:_MOST_TITLES]) if names_axes(cells))
     header = next((i for i in headers if i not in data), 0)
-    above, below = ([i for i in data if (i > header) == after] for after in (False, True))
-    if above and below and all(_pattern(rows[i]) != _pattern(rows[below[0]]) for i in above):
-        return below[0] if header else above[0]
+    above = [i for i in data if i <= header]
+    below = data[len(above) :]
+    if header and below and all(_pattern(rows[i]) != _pattern(rows[below[0]]) for i in above):
+        return below[0]
     return next((i for i, (_, cells) in enumerate(rows) if is_data(cells, least)), None)
 
 
@@ -110,18 +105,19 @@ def find_layout(
     """Find each role's column. `preamble` stands above the data, and `sample` is some of them."""
     width = Counter(map(len, sample)).most_common(1)[0][0]
     header = _header(preamble, delimiter, width, settings, sample)
-    index: dict[str, int] = {
-        role: _given(column, header, role, path) for role, column in settings.columns.items()
-    }
-    numeric = [
-        i
-        for i in range(max(map(len, sample)))
-        if any(is_numeric(cell) for row in sample for cell in row[i : i + 1])
-    ]
+    index = _given_columns(header, settings, path)
+    columns = zip_longest(*sample, fillvalue="")
+    numeric = [i for i, cells in enumerate(columns) if any(map(is_numeric, cells))]
     index |= _named_roles(header, index, numeric, settings, path)
-    numbered: set[str] = {role for role, key in settings.columns.items() if isinstance(key, int)}
     if delimiter == SPACES and len(header) > width:
-        _check_placed(header, width, index, numbered, path)
+        # Labels of several words shift those after them, unless all before are known.
+        numbered = [role for role, key in settings.columns.items() if isinstance(key, int)]
+        last = max((i for role, i in index.items() if role not in numbered), default=0)
+        if not all(role_of(header[i]) or i in index.values() for i in range(last)):
+            raise InputError(
+                f"{path}: the header has {len(header)} words over {width} columns, so its labels "
+                "cannot be placed. Number the columns, as in columns: {lon: 1, lat: 2, value: 3}."
+            )
     if header and not settings.is_numbered:
         refuse_crowded(header, sample, delimiter, path)
     axes_known = {"lon", "lat"} <= index.keys()
@@ -138,8 +134,7 @@ def find_layout(
             f"{path}: cannot tell the columns of {', '.join(missing)}; {seen}. Set them in the "
             f"config by number or name, in the form columns: {{lon: 1, lat: 2{height}}}."
         )
-    labels = {role: header[i] for role, i in index.items() if i < len(header)}
-    return Layout(index, labels, header, axes_known)
+    return Layout(index, header, axes_known)
 
 
 def is_crowded(cells: list[str], width: int, delimiter: str) -> bool:
@@ -184,31 +179,19 @@ def _named_roles(
     if isinstance(settings, Survey):
         for role, pattern in _SURVEY_NAMES.items():
             named_so = (i for i in free if re.fullmatch(pattern, plain_words(free[i])))
-            roles |= {i: (role, 1) for i in named_so if not roles[i]}
-    for role in (_NAMES | _SURVEY_NAMES).keys() - given.keys():
-        matches = [i for i, match in roles.items() if match == (role, 0)]
-        matches = matches or [i for i, match in roles.items() if match == (role, 1)]
+            roles |= {i: role for i in named_so if not roles[i]}
+    for role in sorted(set(roles.values()) - {"", *given}):
+        matches = _surest([i for i in roles if roles[i] == role], header)
         if len(matches) > 1 and role not in ("name", "source"):
             choices = " or ".join(repr(header[i]) for i in matches)
             raise InputError(f"{path}: columns.{role} could be {choices}. Set it in the config.")
-        if matches:
-            index[role] = matches[0]
+        index[role] = matches[0]
     return index
 
 
-def _check_placed(
-    header: list[str], width: int, index: dict[str, int], numbered: set[str], path: Path
-) -> None:
-    """Refuse a column whose place under a spaced header is in doubt.
-
-    Labels of several words shift those after them, unless all before are known.
-    """
-    last = max((i for role, i in index.items() if role not in numbered), default=0)
-    if not all(role_of(header[i]) or i in index.values() for i in range(last)):
-        raise InputError(
-            f"{path}: the header has {len(header)} words over {width} columns, so its labels "
-            "cannot be placed. Number the columns, as in columns: {lon: 1, lat: 2, value: 3}."
-        )
+def _surest(columns: list[int], header: list[str]) -> list[int]:
+    """Keep the columns whose labels leave no doubt of their role, if there are any."""
+    return [i for i in columns if role_of(header[i], surely=True)] or columns
 
 
 def find_positions(
@@ -216,27 +199,19 @@ def find_positions(
 ) -> Layout:
     """Find longitude and latitude alone. With no header they are the first columns of numbers."""
     header = _header(preamble, delimiter, len(sample[0]), settings, sample)
-    index: dict[str, int] = {
-        role: _given(column, header, role, path) for role, column in settings.columns.items()
-    }
+    index = _given_columns(header, settings, path)
     for role, place in (("lon", 0), ("lat", 1)):
-        named = sorted(
-            (match[1], i)
-            for i, label in enumerate(header)
-            if (match := role_of(label)) and match[0] == role
-        )
+        named = _surest([i for i, label in enumerate(header) if role_of(label) == role], header)
         if role not in index and (named or not preamble):
             numeric = [i for i, cell in enumerate(sample[0]) if is_numeric(cell)]
-            index[role] = named[0][1] if named else numeric[min(place, len(numeric) - 1)]
+            index[role] = named[0] if named else numeric[min(place, len(numeric) - 1)]
     if len(set(index.values())) < 2:
         raise InputError(
             f"{path}: cannot tell its longitudes and latitudes. Give --columns LON LAT."
         )
     if not header and preamble and len(preamble[-1][1]) == len(sample[0]):
         header = preamble[-1][1]
-    return Layout(
-        index, {role: header[i] for role, i in index.items() if i < len(header)}, header, True
-    )
+    return Layout(index, header)
 
 
 def _header(
@@ -265,7 +240,7 @@ def _header(
 
 
 def _is_unit_cell(cell: str) -> bool:
-    return bool(unit_in(cell) or unit_in(f"({cell})") or re.fullmatch(ANGLE_PART, cell.lower()))
+    return bool(unit_in(cell) or unit_in(f"({cell})") or re.fullmatch(_ANGLE_PART, cell.lower()))
 
 
 def _has_row_names(sample: list[list[str]]) -> bool:
@@ -289,7 +264,7 @@ def _joined(tokens: list[str]) -> list[str]:
         )
         phrase = known and " " not in last
         is_named = role_of(last) or re.match(_DEPTH, "".join(words(last)))
-        datum = token.lower() in FILLER and bool(is_named)
+        datum = token.lower() in FILLER and is_named
         if labels and (datum or still_open or unit or phrase):
             labels[-1] = f"{last} {token}"
         else:
@@ -297,13 +272,18 @@ def _joined(tokens: list[str]) -> list[str]:
     return labels
 
 
-def _given(column: int | str, header: list[str], role: str, path: Path) -> int:
-    if isinstance(column, int):
-        return column - 1
+def _given_columns(header: list[str], settings: Table, path: Path) -> dict[str, int]:
+    """Place the roles that the config gives by number or by label."""
     labels = list(map(_plain, header))
-    if labels.count(_plain(column)) != 1:
-        raise InputError(f"{path}: columns.{role} is {column!r}, but the header is {header}")
-    return labels.index(_plain(column))
+    index: dict[str, int] = {}
+    for role, column in settings.columns.items():
+        if isinstance(column, int):
+            index[role] = column - 1
+        elif labels.count(_plain(column)) == 1:
+            index[role] = labels.index(_plain(column))
+        else:
+            raise InputError(f"{path}: columns.{role} is {column!r}, but the header is {header}")
+    return index
 
 
 def _plain(label: str) -> str:

@@ -28,12 +28,14 @@ def read_geotiff(plain: Path, path: Path, settings: Table) -> GridFile:
         ) from None
     try:
         with warnings.catch_warnings(action="ignore"), rasterio.open(plain, driver="GTiff") as file:
-            if {"red", "green", "blue"} <= {kind.name for kind in file.colorinterp}:
+            colours = {kind.name for kind in file.colorinterp}
+            if {"red", "green", "blue"} <= colours:
                 raise InputError(f"{path}: is a colour image. {IMAGE}")
             is_classes = isinstance(settings, Provinces | Mask)  # whose indices are the values
-            if "palette" in {kind.name for kind in file.colorinterp} and not is_classes:
+            if "palette" in colours and not is_classes:
                 raise InputError(f"{path}: is an image with a colour palette. {IMAGE}")
-            band, place = _band(file.descriptions, settings, path), file.transform
+            band = _band(file.descriptions, settings, path)
+            place = file.transform
             if place.is_identity or place.b or place.d:
                 raise InputError(f"{path}: has no position, or is rotated. Use gdalwarp on it.")
             limits.RASTER_CELLS.check(file.width * file.height, path)
@@ -42,20 +44,28 @@ def read_geotiff(plain: Path, path: Path, settings: Table) -> GridFile:
             values = file.read(band + 1, masked=True).astype(float).filled(np.nan)
             values[np.isin(values, said.missing(settings, path, file.nodata))] = np.nan
             values = values * file.scales[band] + file.offsets[band]
-            crs = crs_of(file.crs.to_wkt() if file.crs else None, settings, path)
-            label, unit = file.descriptions[band] or "", file.units[band] or tags.get("units", "")
+            crs = crs_of(settings, path, file.crs.to_wkt() if file.crs else None)
+            label = file.descriptions[band] or ""
+            unit = file.units[band] or tags.get("units", "")
     except rasterio.errors.RasterioError as error:
         raise InputError(f"{path}: the GeoTIFF is damaged or cut off ({error})") from None
     y = place.f + place.e * (np.arange(values.shape[0]) + 0.5)
     x = place.c + place.a * (np.arange(values.shape[1]) + 0.5)
     raster = raster_from(y, x, values, crs, settings, path, ())
     return GridFile(
-        raster, label, unit, heights=said.heights, said=said, positive=tags.get("positive", "")
+        path,
+        raster,
+        label,
+        unit,
+        heights=said.heights,
+        said=said,
+        positive=tags.get("positive", ""),
     )
 
 
 def read_esri(plain: Path, path: Path, settings: Table) -> GridFile:
-    cells, header = _cells(plain, path), {}
+    cells = _cells(plain, path)
+    header = {}
     while len(cells) > 1 and cells[0][0].isalpha() and not is_missing(cells[0]):
         header[cells[0].lower()] = _values(cells[1:2], 1, path)[0]
         del cells[:2]
@@ -67,15 +77,15 @@ def read_esri(plain: Path, path: Path, settings: Table) -> GridFile:
         return first + step * np.arange(count)
 
     try:
-        rows, columns = int(header["nrows"]), int(header["ncols"])
+        rows = int(header["nrows"])
+        columns = int(header["ncols"])
         values = _values(cells, rows * columns, path).reshape(rows, columns)[::-1]
-        y, x = axis("y", rows), axis("x", columns)
+        y = axis("y", rows)
+        x = axis("x", columns)
     except KeyError as error:
         raise InputError(f"{path}: is an ESRI ASCII grid with no {error.args[0]}") from None
     marks = Statements().missing(settings, path, header.get("nodata_value"))
-    return GridFile(
-        raster_from(y, x, values, crs_of(None, settings, path), settings, path, marks), "", ""
-    )
+    return GridFile(path, raster_from(y, x, values, crs_of(settings, path), settings, path, marks))
 
 
 def read_surfer(plain: Path, path: Path, settings: Table) -> GridFile:
@@ -96,18 +106,19 @@ def read_surfer(plain: Path, path: Path, settings: Table) -> GridFile:
         raise
     except (struct.error, ValueError):
         raise InputError(f"{path}: the Surfer grid is damaged or cut off") from None
-    y, x = np.linspace(south, north, int(rows)), np.linspace(west, east, int(columns))
-    crs = crs_of(None, settings, path)
-    return GridFile(
-        raster_from(y, x, values.reshape(y.size, x.size), crs, settings, path, marks), "", ""
-    )
+    y = np.linspace(south, north, int(rows))
+    x = np.linspace(west, east, int(columns))
+    values = values.reshape(y.size, x.size)
+    return GridFile(path, raster_from(y, x, values, crs_of(settings, path), settings, path, marks))
 
 
 def _surfer_7(content: bytes, marks: list[float]) -> tuple[tuple, np.ndarray]:
-    at, starts = 0, {}
+    at = 0
+    starts = {}
     while b"DATA" not in starts:
         tag, size = struct.unpack_from("<4sI", content, at)
-        starts[tag], at = at + 8, at + 8 + size
+        starts[tag] = at + 8
+        at = at + 8 + size
     layout = struct.unpack_from("<2i8d", content, starts.get(b"GRID", len(content)))
     rows, columns, west, south, across, up, *_, blank = layout
     marks.append(blank)

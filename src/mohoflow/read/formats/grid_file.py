@@ -1,6 +1,6 @@
 """What every reader of grids gives: a raster in rising order, and what its file says of it."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -10,11 +10,9 @@ import xarray as xr
 from mohoflow.core.errors import InputError
 from mohoflow.earth.raster import Raster
 from mohoflow.fetch.sources import Table
-from mohoflow.read.formats.statements import Statements, undeclared_marks
+from mohoflow.read.formats.statements import Statements
+from mohoflow.read.gaps import undeclared_marks, with_gaps
 
-# Marks for a gap that files use without declaring them, and that are never values.
-_GAPS = (-99999.0, 99999.0, -32768.0, -32767.0, 9999999.0, -999999.0)
-_MOHO_MARKS = np.array([99, 99.9, 99.99], np.float32)
 _MOST_SEARCHED = 4_000_000  # values; a larger grid is a publisher's, and declares its gaps
 _FOR_SCATTERED = {
     "reference": "For stations, set kind: stations.",
@@ -24,9 +22,12 @@ _FOR_SCATTERED = {
 
 @dataclass(frozen=True, eq=False)
 class GridFile:
+    """A raster with what its file says of it. `path` names the file in messages."""
+
+    path: Path
     raster: Raster
-    label: str  # the variable's names, which may say what it holds
-    unit: str  # as the file gives it; may be empty
+    label: str = ""  # the variable's names, which may say what it holds
+    unit: str = ""  # as the file gives it
     header: dict[str, str] = field(default_factory=dict)  # of an ICGEM grid, or like attributes
     heights: tuple[float, float] | None = None  # m: the lowest and highest that it says it lies at
     notes: tuple[str, ...] = ()
@@ -39,18 +40,16 @@ def for_scattered(settings: Table) -> str:
     return _FOR_SCATTERED.get(settings.holds, "Grid them, as with gmt surface.")
 
 
-def without_marks(file: GridFile, settings: Table, path: Path) -> GridFile:
+def without_marks(file: GridFile, settings: Table) -> GridFile:
     """Make gaps of values such as -999 that stand far from all the others."""
     raster = file.raster
     if raster.lat.size * raster.lon.size > _MOST_SEARCHED:
         return file
     values = raster.read(slice(None))
-    marks = undeclared_marks(values)
-    if settings.holds == "reference":  # in km no Moho is that deep, and in m none that shallow
-        is_mark = np.isin(np.abs(values).astype(np.float32), _MOHO_MARKS)
-        marks += np.unique(values[is_mark]).tolist()
+    marks = undeclared_marks(values, settings.holds == "reference")
     notes = [
-        f"{path.name}: {(values == mark).sum()} values of {mark:g} count as gaps." for mark in marks
+        f"{file.path.name}: {(values == mark).sum()} values of {mark:g} count as gaps."
+        for mark in marks
     ]
     values = np.where(np.isin(values, marks), np.nan, values)
     return replace(
@@ -63,8 +62,8 @@ def in_order(
     lon: np.ndarray,
     data: xr.Variable,
     path: Path,
-    lat_dim: str = "lat",
-    marks: Sequence[float] = (),
+    lat_dim: Hashable,
+    marks: Sequence[float],
 ) -> Raster:
     """Sort a grid to rising latitudes, and rising longitudes that start after the widest gap."""
     # Through text, so that single-precision 27.1 becomes 27.1.
@@ -80,7 +79,8 @@ def in_order(
     gaps = np.diff(lon, append=lon[0] + 360)
     if gaps.max() > 1.5 * np.median(gaps):
         start = (int(gaps.argmax()) + 1) % lon.size
-        lon, columns = np.r_[lon[start:], lon[:start] + 360], np.roll(columns, -start)
+        lon = np.r_[lon[start:], lon[:start] + 360]
+        columns = np.roll(columns, -start)
     falling = lat[0] > lat[-1]
 
     def read(rows: slice) -> np.ndarray:
@@ -90,12 +90,6 @@ def in_order(
             values = data.isel({lat_dim: stored}).load().transpose(lat_dim, ...).values
         except (OSError, RuntimeError) as error:
             raise InputError(f"{path}: the file is damaged ({error})") from error
-        values = values[:: -1 if falling else 1, columns].astype(float)
-        with np.errstate(over="ignore"):
-            values[
-                np.isin(values.astype(np.float32), np.array([*_GAPS, *marks], np.float32))
-                | (np.abs(values) > 1e30)
-            ] = np.nan
-        return values
+        return with_gaps(values[:: -1 if falling else 1, columns], marks)
 
     return Raster(np.sort(lat), lon, read)

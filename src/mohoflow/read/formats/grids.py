@@ -6,26 +6,25 @@ from pathlib import Path
 
 from mohoflow.core.taken import take
 from mohoflow.fetch.sources import Provinces, Table
-from mohoflow.files.archives import first_bytes, unpacked
-from mohoflow.files.formats import raster_format
+from mohoflow.files.archives import format_of, unpacked
 from mohoflow.read.formats.gis_grids import read_esri, read_geotiff, read_surfer
 from mohoflow.read.formats.grid_file import GridFile, without_marks
 from mohoflow.read.formats.netcdf_grids import open_netcdf
 from mohoflow.read.formats.text_grids import read_text_grid
 
-_READERS = {"geotiff": read_geotiff, "esri": read_esri, "surfer": read_surfer, None: read_text_grid}
+_READERS = {"geotiff": read_geotiff, "esri": read_esri, "surfer": read_surfer}
 
 
 @contextmanager
 def open_grid(path: Path, settings: Table) -> Iterator[GridFile]:
     with unpacked(path) as plain:
-        kind = raster_format(first_bytes(plain))
+        kind = format_of(plain)
         with (
             open_netcdf(plain, path, settings)
             if kind == "netcdf"
-            else nullcontext(_READERS[kind](plain, path, settings))
+            else nullcontext(_READERS.get(kind, read_text_grid)(plain, path, settings))
         ) as file:
-            clean = file if isinstance(settings, Provinces) else without_marks(file, settings, path)
+            clean = file if isinstance(settings, Provinces) else without_marks(file, settings)
             nodes = f"{file.raster.lat.size:,} × {file.raster.lon.size:,} nodes"
             take(path, column=file.label.strip(), count=nodes, projection="degrees")
             take(path, dropped=" ".join(n.removeprefix(f"{path.name}: ") for n in clean.notes))

@@ -48,12 +48,9 @@ def from_dataset(dataset: xr.Dataset, settings: Table, path: Path) -> GridFile:
     mapping = next(
         (variable.attrs for variable in dataset.variables.values() if _is_mapping(variable)), None
     )
-    crs = crs_of(mapping or dataset.attrs.get("proj4") or None, settings, path)
-    y, x = (
-        (_projected_axis(dataset, n, crs, path) for n in "yx")
-        if crs
-        else (find_axis(dataset, role, path) for role in ("lat", "lon"))
-    )
+    crs = crs_of(settings, path, mapping or dataset.attrs.get("proj4"))
+    y = _projected_axis(dataset, "y", crs, path) if crs else find_axis(dataset, "lat", path)
+    x = _projected_axis(dataset, "x", crs, path) if crs else find_axis(dataset, "lon", path)
     dims = (y.dims[0], x.dims[0])
     if dims[0] == dims[1]:
         raise InputError(f"{path}: holds scattered points, not a grid. {for_scattered(settings)}")
@@ -64,16 +61,18 @@ def from_dataset(dataset: xr.Dataset, settings: Table, path: Path) -> GridFile:
         raise InputError(f"{path}: {name} is not one grid: it also runs along {others}")
     data, attrs = data.isel(dict.fromkeys(others, 0)), dataset.attrs | data.attrs
     said = statements_of(attrs)
-    marks, valid = said.missing(settings, path), _valid_range(data)
+    marks = said.missing(settings, path)
+    valid = _valid_range(data)
     if crs:
         values = _within(data.transpose(*dims).values, valid)
         raster = raster_from(y.values, x.values, values, crs, settings, path, marks)
     else:
-        stored = in_order(y.values, x.values, data, path, str(dims[0]), marks)
+        stored = in_order(y.values, x.values, data, path, dims[0], marks)
         raster = replace(stored, read=lambda rows: _within(stored.read(rows), valid))
-    take(path, column=str(name))
+    take(path, column=name)
     label = f"{name} {data.attrs.get('long_name', '')}"
     return GridFile(
+        path,
         raster,
         label,
         str(data.attrs.get("units", "")) or unit_in(label) or said.unit_for(settings),
@@ -96,7 +95,7 @@ def statements_of(attrs: dict) -> Statements:
 def _with_plain_axes(dataset: xr.Dataset) -> xr.Dataset:
     """Reduce latitudes and longitudes that were stored as meshes to the axes that they repeat."""
     for name, mesh in dict(dataset.variables).items():
-        if mesh.ndim != 2 or role_of(str(name)) not in (("lat", 0), ("lon", 0)):
+        if mesh.ndim != 2 or role_of(name, surely=True) not in ("lat", "lon"):
             continue
         repeated = [dim for dim in mesh.dims if abs(mesh - mesh.isel({dim: 0})).max() < 1e-6]
         if repeated:
@@ -151,7 +150,8 @@ def _heights(dataset: xr.Dataset, attrs: dict) -> tuple[float, float] | None:
     }
     stated |= {name: (value, value) for name, value in attrs.items()}
     for name, (value, unit) in stated.items():
-        if not (_HEIGHTS & set(words(name)) and set(words(name)) <= _HEIGHTS | _HEIGHT_WORDS):
+        named = set(words(name)) - _HEIGHT_WORDS
+        if not (named and named <= _HEIGHTS):
             continue
         try:
             values = np.asarray(value.split()[0] if isinstance(value, str) else value, float)
@@ -211,19 +211,23 @@ def _modern(dataset: xr.Dataset) -> xr.Dataset:
     return xr.Dataset({"z": (("lat", "lon"), dataset["z"].values.reshape(rows, columns))}, coords)
 
 
-def find_axis(dataset: xr.Dataset, role: str, path: Path) -> xr.Variable:
+def find_axis(dataset: xr.Dataset, role: str, path: object) -> xr.Variable:
+    """Find the one-dimensional coordinate in degrees that has the `role` lat or lon."""
     direction = {"lat": "north", "lon": "east"}[role]
-    ranked = []
+    sure = []
+    probable = []
     for name, data in dataset.variables.items():
+        if data.ndim != 1:
+            continue
         units = str(data.attrs.get("units", "")).lower()
-        named = [role_of(str(text)) for text in (name, data.attrs.get("standard_name", ""))]
-        if data.ndim == 1 and ((role, 0) in named or units.endswith(f"_{direction}")):
-            ranked.append((0, data))
-        elif data.ndim == 1 and (role, 1) in named and not metres_in(units):
+        names = [text for text in (name, data.attrs.get("standard_name")) if role_of(text) == role]
+        if any(role_of(text, surely=True) for text in names) or units.endswith(f"_{direction}"):
+            sure.append(data)
+        elif names and not metres_in(units):
             _refuse_projected(data, path)
-            ranked.append((1, data))
-    if not ranked:
-        if any(role_of(str(name)) == (role, 0) for name in dataset.variables):
+            probable.append(data)
+    if not (found := sure + probable):
+        if any(role_of(name, surely=True) == role for name in dataset.variables):
             raise InputError(
                 f"{path}: its rows and columns do not follow parallels and meridians. If it is "
                 "projected and has x and y, set crs. Else resample it, as with gdalwarp -geoloc."
@@ -232,10 +236,10 @@ def find_axis(dataset: xr.Dataset, role: str, path: Path) -> xr.Variable:
             f"{path}: has no one-dimensional {role} coordinate in degrees among "
             f"{list(dataset.variables)}. For a projected grid, set crs."
         )
-    return min(ranked, key=lambda pair: pair[0])[1]
+    return found[0]
 
 
-def _refuse_projected(axis: xr.Variable, path: Path) -> None:
+def _refuse_projected(axis: xr.Variable, path: object) -> None:
     """Refuse a grid from GMT's img2grd, whose Mercator y only looks like degrees."""
     told = " ".join(str(axis.attrs.get(key, "")) for key in ("long_name", "standard_name"))
     if "mercator" in told.lower() and not metres_in(told):

@@ -26,7 +26,7 @@ def netcdf_rows(plain: Path, path: Path, settings: Table) -> Iterator[Row]:
         columns = {
             str(name): variable.set_dims({dim: dataset.sizes[dim]}).load()
             for name, variable in dataset.variables.items()
-            if variable.dims == (dim,) or (not variable.dims and role_of(str(name)))
+            if variable.dims == (dim,) or (not variable.dims and role_of(name))
         }
         prose = [statements_of(dataset.attrs).text]
     if settings.variable:
@@ -46,11 +46,11 @@ def netcdf_rows(plain: Path, path: Path, settings: Table) -> Iterator[Row]:
 
 def _dimension(dataset: xr.Dataset, path: Path) -> str:
     dims = {
-        role: variable.dims
+        _AXIS_UNITS.get(str(variable.attrs.get("units")), role_of(name)): variable.dims
         for name, variable in dataset.variables.items()
-        if (role := _axis(str(name), variable)) and variable.ndim == 1
+        if variable.ndim == 1
     }
-    if len(dims) < 2:
+    if not {"lat", "lon"} <= dims.keys():
         listed = list(dataset.variables)
         raise InputError(f"{path}: has no latitude and longitude of points among {listed}")
     if dims["lat"] != dims["lon"]:
@@ -59,11 +59,6 @@ def _dimension(dataset: xr.Dataset, path: Path) -> str:
             "kind: grid."
         )
     return str(dims["lat"][0])
-
-
-def _axis(name: str, variable: xr.Variable) -> str | None:
-    role = _AXIS_UNITS.get(str(variable.attrs.get("units")), (role_of(name) or ("",))[0])
-    return role if role in _AXIS_UNITS.values() else None
 
 
 def _without_rivals(columns: dict[str, xr.Variable], chosen: str) -> dict[str, xr.Variable]:

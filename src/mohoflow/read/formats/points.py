@@ -1,5 +1,6 @@
 """The rows of a table of points. Each is either kept, or counted with the reason why not."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,16 +10,12 @@ from mohoflow.core.errors import InputError
 from mohoflow.core.taken import take
 from mohoflow.earth.grid import Grid
 from mohoflow.fetch.sources import Table
-from mohoflow.read.formats.columns import Layout
-from mohoflow.read.formats.projected import crs_of, in_units_of, projection
+from mohoflow.read.formats.projected import crs_of, in_units_of, to_degrees
 from mohoflow.read.formats.station_rows import StationRows, read_station_rows
-from mohoflow.read.formats.tables import is_missing
+from mohoflow.read.gaps import NEVER_A_MOHO
 from mohoflow.read.units import metres_in
 
-NEVER_VALUES = (-99999, -32768, -9999, 9999, 99999)
-# Each of these could be an elevation, and some a longitude, but none a Moho or its error.
-MARKS = (*NEVER_VALUES, -999.9, -999, -99.99, -99.9, -99, 999, 999.9)
-_SUMMARIES = {
+_SUMMARIES: dict[str, Callable] = {
     "total": np.sum,
     "sum": np.sum,
     "mean": np.mean,
@@ -27,52 +24,54 @@ _SUMMARIES = {
 }
 
 
-class Faults:
-    """The first reason for dropping each row."""
+@dataclass(eq=False)
+class PointTable(StationRows):
+    """Every row of a file, with its place in degrees. `kept` marks the sound ones."""
 
-    def __init__(self, table: StationRows) -> None:
-        self._table, self._dropped = table, dict[str, np.ndarray]()
-        self.kept = np.ones(len(table.rows), bool)
+    path: Path
+    area: Grid
+    marks: list[float]  # for a gap, as the file or the config states them
 
-    def add(self, reason: str, which: np.ndarray) -> None:
-        self._dropped[reason], self.kept = self.kept & which, self.kept & ~which
+    def __post_init__(self) -> None:
+        self.lat = self.degrees("lat")
+        self.lon = self.degrees("lon")
+        self.value = self.numbers("value")
+        self.kept = np.ones(len(self.rows), bool)
+        self.notes: list[str] = []
+        self._dropped: dict[str, np.ndarray] = {}
 
-    def account(self, concerning: np.ndarray) -> str:
-        """Say which of the rows that are `concerning` were dropped, and why."""
-        lines = {"the cells do not fit the columns": self._table.misfits}
-        lines |= {
-            why: self._table.lines[which & concerning].tolist()
-            for why, which in self._dropped.items()
-        }
-        reasons = [
+    @property
+    def inside(self) -> np.ndarray:
+        """Whether each row lies in the area."""
+        return self.area.contains(self.lat, self.lon)
+
+    @property
+    def on_earth(self) -> np.ndarray:
+        """Whether each row's position is a possible one."""
+        return (np.abs(self.lat) <= 90) & (np.abs(self.lon) <= 360)
+
+    def drop(self, reason: str, which: np.ndarray) -> None:
+        """Drop these rows. Each is counted under the first reason that it has."""
+        self._dropped[reason] = self.kept & which
+        self.kept = self.kept & ~which
+
+    def account(self, everywhere: bool = False) -> str:
+        """Say which rows were dropped, by default of those that are not known to lie elsewhere."""
+        concerning = self.inside | ~self.on_earth | everywhere
+        lines = {"the cells do not fit the columns": self.misfits}
+        for why, which in self._dropped.items():
+            lines[why] = self.lines[which & concerning].tolist()
+        reasons = ", ".join(
             f"{len(numbers)} ({why}; first on line {min(numbers)})"
             for why, numbers in lines.items()
             if numbers
-        ]
-        return "Rows dropped: " + ", ".join(reasons) + "." if reasons else ""
+        )
+        return f"Rows dropped: {reasons}." if reasons else ""
 
-
-@dataclass(frozen=True, eq=False)
-class PointTable:
-    """Every row of a file, with its place in degrees. `faults.kept` marks the sound ones."""
-
-    rows: StationRows
-    lat: np.ndarray
-    lon: np.ndarray
-    value: np.ndarray
-    marks: list[float]  # for a gap, as the file or the config states them
-    faults: Faults
-    notes: list[str]
-
-    def account(self, area: Grid) -> list[str]:
-        """Say which rows were dropped, of those that are not known to lie elsewhere."""
-        concerning = area.contains(self.lat, self.lon) | ~_on_earth(self.lat, self.lon)
-        return list(filter(None, [self.faults.account(concerning)]))
-
-    def whereabouts(self, area: Grid) -> str:
+    def whereabouts(self) -> str:
         """Say where the sound rows lie, and if another sign would bring them into the area."""
-        lat = self.lat[self.faults.kept]
-        lon = (self.lon[self.faults.kept] + 180) % 360 - 180
+        lat = self.lat[self.kept]
+        lon = (self.lon[self.kept] + 180) % 360 - 180
         if not lat.size:
             return ""
         told = (
@@ -85,19 +84,23 @@ class PointTable:
             "latitudes and longitudes": (-lat, -lon),
         }
         for axes, places in mirrored.items():
-            if area.contains(*places).sum() > 2 * area.contains(lat, lon).sum():
+            if self.area.contains(*places).sum() > 2 * self.area.contains(lat, lon).sum():
                 return (
                     f"{told} With the other sign, their {axes} would fit the region: west and "
                     "south are negative, unless the column's name says so, as in lon (°W)."
                 )
         return told
 
-    def left_out(self, area: Grid) -> str:
+    def left_out(self) -> str:
         """Say which rows were dropped, and how many sound ones lie outside the area."""
-        outside = int((self.faults.kept & ~area.contains(self.lat, self.lon)).sum())
-        return " ".join(
-            [*self.account(area), *[f"{outside:,} rows lie elsewhere."] * bool(outside)]
-        )
+        outside = np.sum(self.kept & ~self.inside)
+        elsewhere = f"{outside:,} rows lie elsewhere." if outside else ""
+        return f"{self.account()} {elsewhere}".strip()
+
+    def warnings(self, *more: str) -> list[str]:
+        """List the notes, the account of dropped rows and any `more`, under the file's name."""
+        notes = (*self.notes, self.account(), *more)
+        return [f"{self.path.name}: {note}" for note in notes if note]
 
 
 def read_points(
@@ -105,95 +108,74 @@ def read_points(
 ) -> PointTable:
     """Read the places and the values. `never_values` mark gaps without being declared."""
     rows = read_station_rows(path, settings)
-    marks, faults = rows.said.missing(settings, path), Faults(rows)
-    read = {"lat": rows.degrees("lat"), "lon": rows.degrees("lon"), "value": rows.numbers("value")}
-    faults.add("a summary row", _summaries(rows, read["value"]))
-    faults.add("the file is cut off here", (rows.lines == rows.lines[-1]) & (rows.ending == "cut"))
-    undeclared = {
-        "lat": [mark for mark in MARKS if abs(mark) > 90],
-        "lon": [mark for mark in MARKS if abs(mark) > 360],
-        "value": list(never_values),
-    }
-    for role, values in read.items():
-        faults.add(f"{role} is not a number", garbled(rows, role, values))
-        values[np.isin(values, [*undeclared[role], *marks])] = np.nan
-        faults.add(f"{role} is missing", np.isnan(values))
-    if not faults.kept.any():
-        raise InputError(f"{path}: no row can be used. {faults.account(faults.kept | True)}")
-    lat, lon = _in_degrees(read["lat"], read["lon"], rows.layout, settings, path)
-    lat, lon, notes = _axes(lat, lon, faults.kept, rows.layout, area, path)
-    faults.add("the position is not on Earth", ~_on_earth(lat, lon))
-    if not faults.kept.any():
+    points = PointTable(**vars(rows), path=path, area=area, marks=rows.said.missing(settings, path))
+    points.drop("a summary row", _summaries(points))
+    points.drop("the file is cut off here", (rows.lines == rows.lines[-1]) & (rows.ending == "cut"))
+    for role, values, undeclared in (
+        ("lat", points.lat, NEVER_A_MOHO),
+        ("lon", points.lon, [mark for mark in NEVER_A_MOHO if abs(mark) > 360]),
+        ("value", points.value, never_values),
+    ):
+        points.drop(f"{role} is not a number", rows.garbled(role, values))
+        values[np.isin(values, [*undeclared, *points.marks])] = np.nan
+        points.drop(f"{role} is missing", np.isnan(values))
+    if not points.kept.any():
+        raise InputError(f"{path}: no row can be used. {points.account(everywhere=True)}")
+    if crs := crs_of(settings, path):
+        x = in_units_of(crs, points.lon, rows.label("lon"))
+        y = in_units_of(crs, points.lat, rows.label("lat"))
+        points.lon, points.lat = to_degrees(crs, x, y)
+    elif metres_in(rows.label("lat")) or metres_in(rows.label("lon")):
+        raise InputError(f"{path}: its positions are lengths, not degrees. Set crs.")
+    _order_axes(points)
+    points.drop("the position is not on Earth", ~points.on_earth)
+    if not points.kept.any():
         raise InputError(f"{path}: no position is in degrees. If they are projected, set crs.")
-    take(path, column=_columns(rows.layout), projection="degrees")
-    return PointTable(rows, lat, lon, read["value"], marks, faults, notes)
+    named = (f"{role}: {rows.label(role) or i + 1}" for role, i in rows.layout.index.items())
+    take(path, column=", ".join(named), projection="degrees")
+    return points
 
 
-def _columns(layout: Layout) -> str:
-    named = (f"{role}: {layout.labels.get(role) or i + 1}" for role, i in layout.index.items())
-    return ", ".join(named)
-
-
-def _on_earth(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
-    return (np.abs(lat) <= 90) & (np.abs(lon) <= 360)
-
-
-def _in_degrees(
-    y: np.ndarray, x: np.ndarray, layout: Layout, settings: Table, path: Path
-) -> tuple[np.ndarray, np.ndarray]:
-    if not (crs := crs_of(None, settings, path)):
-        if any(metres_in(layout.labels.get(role, "")) for role in ("lat", "lon")):
-            raise InputError(f"{path}: its positions are lengths, not degrees. Set crs.")
-        return y, x
-    y = in_units_of(crs, y, layout.labels.get("lat", ""))
-    x = in_units_of(crs, x, layout.labels.get("lon", ""))
-    lon, lat = projection(crs).transform(x, y, direction="INVERSE")
-    return lat, lon
-
-
-def _summaries(table: StationRows, value: np.ndarray) -> np.ndarray:
+def _summaries(points: PointTable) -> np.ndarray:
     """Mark the rows that are a table's sum or mean.
 
     A station may be named SUM. A summary holds that figure, or is a plain word at the end.
     """
-    labels = [cells[0].rstrip(":") for _, cells in table.rows]
+    labels = [cells[0].rstrip(":") for _, cells in points.rows]
     named = np.array([label.lower() in _SUMMARIES for label in labels])
     found = np.zeros(named.size, bool)
     for row in np.flatnonzero(named):
         figure = _SUMMARIES[labels[row].lower()]
-        others = (column[~named & np.isfinite(column)] for column in (value, table.degrees("lat")))
-        figures = [figure(column) if column.size else np.nan for column in others]  # type: ignore[operator]
-        close = np.isclose([value[row], table.degrees("lat")[row]], figures, atol=0.06, rtol=0)
-        found[row] = close.all() or (named[row:].all() and not labels[row].isupper())
+        holds_figure = all(
+            (others := column[~named & np.isfinite(column)]).size
+            and abs(column[row] - figure(others)) <= 0.06
+            for column in (points.value, points.lat)
+        )
+        found[row] = holds_figure or (named[row:].all() and not labels[row].isupper())
     return found
 
 
-def garbled(table: StationRows, role: str, values: np.ndarray) -> np.ndarray:
-    return np.isnan(values) & ~np.array([is_missing(cell) for cell in table.text(role)])
-
-
-def _axes(
-    lat: np.ndarray, lon: np.ndarray, kept: np.ndarray, layout: Layout, area: Grid, path: Path
-) -> tuple[np.ndarray, np.ndarray, list[str]]:
+def _order_axes(points: PointTable) -> None:
     """Check the order of latitude and longitude against the Earth and against the region."""
-    as_read = (kept & area.contains(lat, lon)).sum()
-    swapped = (kept & area.contains(lon, lat)).sum()
-    impossible = (np.abs(lat[kept]) > 90).mean() > 0.1
-    swap_impossible = (np.abs(lon[kept]) > 90).mean() > 0.1
-    fits_swapped = swapped >= as_read if impossible else (swapped > 0 and as_read == 0)
-    looks_swapped = fits_swapped and not swap_impossible
-    if layout.axes_known:
+    lat = points.lat[points.kept]
+    lon = points.lon[points.kept]
+    as_read = points.area.contains(lat, lon).sum()
+    swapped = points.area.contains(lon, lat).sum()
+    if (np.abs(lon) > 90).mean() > 0.1:  # These cannot be latitudes.
+        return
+    impossible = (np.abs(lat) > 90).mean() > 0.1
+    looks_swapped = swapped >= as_read if impossible else (swapped > 0 and as_read == 0)
+    if points.layout.axes_known:
         if looks_swapped:
             raise InputError(
-                f"{path}: latitude and longitude look swapped: {as_read} lie in the region "
+                f"{points.path}: latitude and longitude look swapped: {as_read} lie in the region "
                 f"as read, and {swapped} the other way round. Set columns.lat and columns.lon."
             )
-        return lat, lon, []
-    if looks_swapped:
-        return lon, lat, ["It has no header; only the order latitude, longitude fits the region."]
-    if swapped and not swap_impossible:
+    elif looks_swapped:
+        points.lat, points.lon = points.lon, points.lat
+        points.notes.append("It has no header; only the order latitude, longitude fits the region.")
+    elif swapped:
         raise InputError(
-            f"{path}: has no header, and its first two columns fit the region in either order. "
-            "Set them in the config, such as columns: {lon: 1, lat: 2, value: 3}."
+            f"{points.path}: has no header, and its first two columns fit the region in either "
+            "order. Set them in the config, such as columns: {lon: 1, lat: 2, value: 3}."
         )
-    return lat, lon, []

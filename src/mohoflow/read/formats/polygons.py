@@ -6,7 +6,8 @@ import re
 import shlex
 import struct
 import zipfile
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -14,8 +15,7 @@ import numpy as np
 
 from mohoflow.core.errors import InputError
 from mohoflow.fetch.sources import Table
-from mohoflow.files.archives import first_bytes, is_workbook, unpacked
-from mohoflow.files.formats import raster_format
+from mohoflow.files.archives import first_bytes, format_of, is_workbook, unpacked
 from mohoflow.files.text import open_text, refuse_cut_off
 from mohoflow.read.formats.projected import crs_of
 from mohoflow.read.formats.tables import angle, number
@@ -26,16 +26,15 @@ class Feature:
     """A point is inside if it is inside an odd number of the rings, which allows for holes."""
 
     properties: dict[str, Any]
-    rings: list = field(default_factory=list)
+    rings: list
 
 
 def read_polygons(path: Path, settings: Table) -> tuple[list[Feature], Any] | None:
     """Read the features and their projection, or None if the file holds no polygons."""
-    if members := shapefile_members(path):
-        projection = members.get(".prj", b"").decode(errors="replace") or None
-        return shapefile_shapes(members, path, settings), crs_of(projection, settings, path)
+    if found := read_shapefile(path, settings, ("POLYGON",)):
+        return found
     with unpacked(path) as plain:
-        if raster_format(first_bytes(plain)) or is_workbook(plain):
+        if format_of(plain) != "text":
             return None
         with open_text(plain, path, settings.encoding) as stream:
             text = stream.read().rstrip("\x1a")
@@ -45,7 +44,7 @@ def read_polygons(path: Path, settings: Table) -> tuple[list[Feature], Any] | No
             return None
         refuse_cut_off(plain, path)
     stated = re.search(r'@Jp"([^"]*)"', text)
-    return _gmt(text, path), crs_of(stated and stated[1], settings, path)
+    return _gmt(text, path), crs_of(settings, path, stated and stated[1])
 
 
 def _geojson(text: str, path: Path, settings: Table) -> tuple[list[Feature], Any]:
@@ -56,34 +55,34 @@ def _geojson(text: str, path: Path, settings: Table) -> tuple[list[Feature], Any
             geometry = feature.get("geometry", feature)
             if geometry["type"] not in ("Polygon", "MultiPolygon"):
                 raise InputError(f"{path}: holds a {geometry['type']}, where polygons are needed")
-            rings = geometry["coordinates"]
-            rings = (
-                rings
-                if geometry["type"] == "Polygon"
-                else [r for polygon in rings for r in polygon]
-            )
+            parts = geometry["coordinates"]
+            rings = parts if geometry["type"] == "Polygon" else chain(*parts)
             outlines = [np.array(ring, float)[:, :2] for ring in rings]
             features.append(Feature(feature.get("properties") or {}, outlines))
-        stated = (document.get("crs") or {}).get("properties", {}).get("name")
+        stated = geojson_crs(document)
     except json.JSONDecodeError as error:
         raise InputError(f"{path}, line {error.lineno}: is not JSON, or is cut off") from None
     except InputError:
         raise
     except (ValueError, KeyError, TypeError, IndexError, AttributeError, RecursionError):
         raise InputError(f"{path}: feature {len(features) + 1} is no GeoJSON polygon") from None
-    return features, crs_of(stated, settings, path)
+    return features, crs_of(settings, path, stated)
 
 
-def shapefile_members(path: Path) -> dict[str, bytes]:
+def geojson_crs(document: dict) -> str | None:
+    """Give the projection that a GeoJSON document names, as its first standard allowed."""
+    return (document.get("crs") or {}).get("properties", {}).get("name")
+
+
+def _shapefile_members(path: Path) -> dict[str, bytes]:
     """Gather a shapefile's parts by their endings, from beside the `.shp` or from a zip."""
     endings = (".shp", ".dbf", ".prj", ".cpg")
     if first_bytes(path).startswith(b"\x00\x00\x27\x0a"):
         beside = (
             path.with_suffix(case(ending)) for ending in endings for case in (str.upper, str.lower)
         )
-        return {file.suffix.lower(): file.read_bytes() for file in beside if file.is_file()} | {
-            ".shp": path.read_bytes()
-        }
+        found = {file.suffix.lower(): file.read_bytes() for file in beside if file.is_file()}
+        return found | {".shp": path.read_bytes()}
     if not zipfile.is_zipfile(path) or is_workbook(path):
         return {}
     with zipfile.ZipFile(path) as archive:
@@ -97,28 +96,31 @@ def shapefile_members(path: Path) -> dict[str, bytes]:
     return members
 
 
-def shapefile_shapes(
-    members: dict[str, bytes], path: Path, settings: Table, kinds: tuple[str, ...] = ("POLYGON",)
-) -> list[Feature]:
+def read_shapefile(
+    path: Path, settings: Table, kinds: tuple[str, ...]
+) -> tuple[list[Feature], Any] | None:
+    """Read the shapes of these `kinds` and their projection, or None if it is no shapefile."""
+    if not (members := _shapefile_members(path)):
+        return None
     import shapefile
 
     if len(members[".shp"]) < max(100, 2 * int.from_bytes(members[".shp"][24:28], "big")):
         raise InputError(f"{path}: the shapefile is cut off")
-    streams = {name[1:]: io.BytesIO(members[name]) for name in (".shp", ".dbf") if name in members}
+    streams: dict = {
+        name[1:]: io.BytesIO(members[name]) for name in (".shp", ".dbf") if name in members
+    }
     page = members.get(".cpg", b"utf-8").decode(errors="replace").strip()
     encoding = settings.encoding or (f"cp{page}" if page.isdecimal() else page)
     try:
-        reader = shapefile.Reader(**streams, encoding=encoding, encodingErrors="replace")  # type: ignore[arg-type]
+        reader = shapefile.Reader(**streams, encoding=encoding, encodingErrors="replace")
         if not reader.shapeTypeName.startswith(kinds):
             wanted = f"{kinds[0].lower()}s"
             raise InputError(f"{path}: holds shapes of type {reader.shapeTypeName}, not {wanted}")
         shapes = list(reader.iterShapes())
-        records = (
-            [record.as_dict() for record in reader.records()]
-            if "dbf" in streams
-            else [{}] * len(shapes)
-        )  # type: ignore[union-attr]
-        return [
+        records: list[dict] = [{}] * len(shapes)
+        if "dbf" in streams:
+            records = [record.as_dict() for record in reader.records() if record is not None]
+        features = [
             Feature(record, np.split(np.array(shape.points)[:, :2], shape.parts[1:]))
             for shape, record in zip(shapes, records, strict=True)
             if shape and shape.points
@@ -129,6 +131,7 @@ def shapefile_shapes(
         raise InputError(
             f"{path}: the shapefile or its .dbf is damaged or cut off ({error})"
         ) from None
+    return features, crs_of(settings, path, members.get(".prj", b"").decode(errors="replace"))
 
 
 def _gmt(text: str, path: Path) -> list[Feature]:
@@ -153,23 +156,19 @@ def _gmt(text: str, path: Path) -> list[Feature]:
                 raise InputError(f"{path}, line {line_number}: expected longitude and latitude")
             features = features or [Feature({}, [[]])]
             features[-1].rings[0].append(point)
-    closed = [
-        feature.rings[0][0] == feature.rings[0][-1] for feature in features if feature.rings[0]
-    ]
-    short = any(len(feature.rings[0]) < 3 for feature in features)
-    if not closed or short or (len(closed) > 1 and all(closed[:-1]) and not closed[-1]):
+    rings = [feature.rings[0] for feature in features]
+    closed = [ring[0] == ring[-1] for ring in rings if ring]
+    if not closed or min(map(len, rings)) < 3 or (set(closed[:-1]) == {True} and not closed[-1]):
         raise InputError(
             f"{path}: a polygon has under three points, or is left open. Is it cut off?"
         )
     merged: list[Feature] = []
-    for feature in features:
+    for feature, ring in zip(features, map(np.array, rings), strict=True):
         if feature.properties.pop("hole", False) and merged:
-            merged[-1].rings.append(np.array(feature.rings[0]))
+            merged[-1].rings.append(ring)
         else:
-            inherited = (
-                merged[-1].properties if fields and merged and not feature.properties else {}
-            )
-            merged.append(Feature(feature.properties or inherited, [np.array(feature.rings[0])]))
+            inherited = merged[-1].properties if fields and merged else {}
+            merged.append(Feature(feature.properties or inherited, [ring]))
     return merged
 
 

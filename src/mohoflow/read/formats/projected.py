@@ -14,12 +14,13 @@ from mohoflow.earth.raster import Raster
 from mohoflow.fetch.sources import Mask, Provinces, Table
 from mohoflow.read.formats.grid_file import in_order
 from mohoflow.read.formats.tables import number
+from mohoflow.read.gaps import with_gaps
 from mohoflow.read.units import metres_in
 
 _MOST_VALUES = 30_000_000
 
 
-def crs_of(stated: str | dict | None, settings: Table, path: Path) -> Any:
+def crs_of(settings: Table, path: Path, stated: str | dict | None = None) -> Any:
     """Find the projection that the file, its `.prj` or the config states; None for degrees."""
     beside = [file for file in map(path.with_suffix, (".prj", ".PRJ")) if file.is_file()]
     stated = stated or (beside[0].read_text(errors="replace").lstrip("\ufeff") if beside else None)
@@ -65,6 +66,11 @@ def projection(crs: Any) -> Any:
     return Transformer.from_crs(crs.geodetic_crs, crs, always_xy=True)
 
 
+def to_degrees(crs: Any, x: Any, y: Any) -> tuple[np.ndarray, np.ndarray]:
+    """Give the longitudes and latitudes of projected points."""
+    return projection(crs).transform(x, y, direction="INVERSE")
+
+
 def raster_from(
     y: np.ndarray,
     x: np.ndarray,
@@ -76,55 +82,62 @@ def raster_from(
 ) -> Raster:
     """Make a raster of `values[y, x]`, whether the axes are degrees or those of a projection."""
     if crs is None:
-        return in_order(y, x, xr.Variable(("lat", "lon"), values), path, marks=marks)
+        return in_order(y, x, xr.Variable(("lat", "lon"), values), path, "lat", marks)
     from scipy.ndimage import map_coordinates
 
-    # Read through a stand-in geographic grid, for its handling of gaps.
-    lat, lon = (np.linspace(0, 1, axis.size) for axis in (y, x))
-    values = in_order(lat, lon, xr.Variable(("lat", "lon"), values), path, marks=marks).read(
-        slice(None)
-    )  # type: ignore[call-arg, misc]
+    values = with_gaps(values, marks)
     project = projection(crs)
-    lat, lon = _geographic_axes(y, x, project, crs.axis_info[0].unit_conversion_factor, path)
+    lat, lon = _geographic_axes(y, x, crs, path)
     order = 0 if isinstance(settings, Provinces | Mask) else 1
 
     def read(rows: slice) -> np.ndarray:
-        places = project.transform(*np.meshgrid(lon, lat[rows]))[::-1]
-        index = [
-            (place - axis[0]) / (axis[1] - axis[0])
-            for place, axis in zip(places, (y, x), strict=True)
-        ]
-        inside = (np.abs(index[0] - (y.size - 1) / 2) <= y.size / 2) & (
-            np.abs(index[1] - (x.size - 1) / 2) <= x.size / 2
-        )
+        east, north = project.transform(*np.meshgrid(lon, lat[rows]))
+        index = np.array([_index_on(y, north), _index_on(x, east)])
+        inside = np.isfinite(index).all(axis=0)
         found = map_coordinates(values, np.where(inside, index, 0), order=order, mode="nearest")
         return np.where(inside, found, np.nan)
 
     return Raster(lat, lon, read)
 
 
+def _index_on(axis: np.ndarray, places: np.ndarray) -> np.ndarray:
+    """Give fractional indices on an even axis, and NaN beyond its outer cells."""
+    index = (places - axis[0]) / (axis[1] - axis[0])
+    return np.where(np.abs(index - (axis.size - 1) / 2) <= axis.size / 2, index, np.nan)
+
+
 def _geographic_axes(
-    y: np.ndarray, x: np.ndarray, project: Any, metres: float, path: Path
+    y: np.ndarray, x: np.ndarray, crs: Any, path: Path
 ) -> tuple[np.ndarray, np.ndarray]:
     """Choose cell centres that cover the grid, at twice its own resolution if memory allows."""
+    if min(y.size, x.size) < 2:
+        raise InputError(f"{path}: needs two or more rows and columns, with latitudes in order")
     if any(np.ptp(np.diff(axis)) > 1e-2 * abs(axis[1] - axis[0]) for axis in (y, x)):
         raise InputError(f"{path}: its projected axes are not evenly spaced")
     mesh = np.meshgrid(*(np.linspace(axis[0], axis[-1], 200) for axis in (x, y)))
-    lon, lat = project.transform(*mesh, direction="INVERSE")
+    lon, lat = to_degrees(crs, *mesh)
     known = np.isfinite(lat) & np.isfinite(lon)
     if not known.any():
         raise InputError(f"{path}: its coordinates do not fit its projection")
-    lat, lon = lat[known], np.sort(lon[known] % 360)
+    lat = lat[known]
+    lon = np.sort(lon[known] % 360)
+    metres = crs.axis_info[0].unit_conversion_factor
     step = np.degrees(min(abs(x[1] - x[0]), abs(y[1] - y[0])) * metres / RADIUS) / 2
     gaps = np.diff(lon, append=lon[0] + 360)
-    west, width = lon[(gaps.argmax() + 1) % lon.size], 360 - gaps.max()
-    south, north = max(lat.min() - 2 * step, -90), min(lat.max() + 2 * step, 90)
+    west = lon[(gaps.argmax() + 1) % lon.size]
+    width = 360 - gaps.max()
+    south = max(lat.min() - 2 * step, -90)
+    north = min(lat.max() + 2 * step, 90)
     if width > 340:  # round a pole, or the whole Earth
-        west, width, reach = 0.0, 360.0, np.ptp(lat) / 50
-        south, north = (-90 if south < reach - 90 else south), (90 if north > 90 - reach else north)
+        west = 0.0
+        width = 360.0
+        reach = np.ptp(lat) / 50
+        south = -90 if south < reach - 90 else south
+        north = 90 if north > 90 - reach else north
     else:
         rim = min(2 * step / np.cos(np.radians(np.abs(lat).max())), 5)
-        west, width = west - rim, width + 2 * rim
+        west = west - rim
+        width = width + 2 * rim
     step = max(step, np.sqrt(width * (north - south) / _MOST_VALUES))
     rows, columns = (max(2, round(span / step)) for span in (north - south, width))
     return (
@@ -137,11 +150,6 @@ def _alike(first: Any, second: Any) -> bool:
     """Compare two projections at a point, since their descriptions seldom match to the letter."""
     if first.is_projected != second.is_projected:
         return False
-    place = (
-        projection(first).transform(5e5, 1e6, direction="INVERSE") if first.is_projected else (0, 0)
-    )
-    return bool(
-        np.allclose(
-            projection(first).transform(*place), projection(second).transform(*place), atol=500
-        )
-    )
+    place = to_degrees(first, 5e5, 1e6) if first.is_projected else (0, 0)
+    by_first = projection(first).transform(*place)
+    return np.allclose(by_first, projection(second).transform(*place), atol=500)

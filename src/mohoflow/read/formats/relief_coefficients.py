@@ -11,8 +11,7 @@ from mohoflow.earth.angles import geocentric
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.harmonics import max_degree_of, resized, synthesise_rings
 from mohoflow.earth.raster import Raster
-from mohoflow.files.archives import first_bytes, is_workbook, unpacked
-from mohoflow.files.formats import raster_format
+from mohoflow.files.archives import first_bytes, format_of, unpacked
 from mohoflow.files.text import open_text, refuse_cut_off
 from mohoflow.read.formats.tables import coefficient_row
 
@@ -21,9 +20,9 @@ _SAMPLES = 4  # along each side of a working cell
 
 def holds_coefficients(path: Path) -> bool:
     with unpacked(path) as plain:
-        if _is_bshc(plain):
+        if _bshc_degree(plain):
             return True
-        if raster_format(first_bytes(plain)) or is_workbook(plain):
+        if format_of(plain) != "text":
             return False
         with open_text(plain, path) as stream:
             rows = [row[:2] for line in islice(stream, 300) if (row := coefficient_row(line))]
@@ -33,7 +32,8 @@ def holds_coefficients(path: Path) -> bool:
 def read_relief_coefficients(path: Path, grid: Grid, latitudes: str) -> Raster:
     """Synthesise the relief at geodetic latitudes, finely enough to average onto `grid`."""
     with unpacked(path) as plain:
-        coefficients = _binary(plain, path) if _is_bshc(plain) else _text(plain, path)
+        degree = _bshc_degree(plain)
+        coefficients = _binary(plain, path, degree) if degree else _text(plain, path)
     fine = Grid.whole_earth(grid.spacing / _SAMPLES)
     coefficients = resized(coefficients, min(max_degree_of(coefficients), fine.rows - 1))
 
@@ -44,16 +44,15 @@ def read_relief_coefficients(path: Path, grid: Grid, latitudes: str) -> Raster:
     return Raster(fine.lat, fine.lon, read)
 
 
-def _is_bshc(plain: Path) -> bool:
-    start = first_bytes(plain, 16)
-    first, last = np.frombuffer(start.ljust(16, b"\xff"), "<f8")
-    return bool(first == 0 and 1 <= last < 1e6 and last % 1 == 0)
+def _bshc_degree(plain: Path) -> int:
+    """Read the last degree of a `.bshc` file, or give 0 for any other."""
+    first, last = np.frombuffer(first_bytes(plain, 16).ljust(16, b"\xff"), "<f8")
+    return int(last) if first == 0 and 1 <= last < 1e6 and last % 1 == 0 else 0
 
 
-def _binary(plain: Path, path: Path) -> np.ndarray:
+def _binary(plain: Path, path: Path, degree: int) -> np.ndarray:
     from pyshtools.shio import read_bshc  # slow to import
 
-    degree = int(np.frombuffer(first_bytes(plain, 16), "<f8")[1])
     if plain.stat().st_size != 16 + 8 * (degree + 1) * (degree + 2):
         raise InputError(f"{path}: its size does not fit degree {degree}. Is it cut off?")
     return read_bshc(str(plain), lmax=min(degree, limits.DEGREE.most))[0]
@@ -72,10 +71,7 @@ def _text(plain: Path, path: Path) -> np.ndarray:
     degree, order = table[:, :2].astype(int).T
     limits.DEGREE.check(degree.max(), path)
     size = degree.max() + 1
-    if (
-        len(set(zip(degree, order, strict=True))) != len(rows)
-        or len(rows) != size * (size + 1) // 2
-    ):
+    if not len(set(zip(degree, order, strict=True))) == len(rows) == size * (size + 1) // 2:
         raise InputError(f"{path}: has {len(rows)} rows, not one for each degree and order")
     coefficients = np.zeros((2, size, size))
     coefficients[:, degree, order] = table[:, 2:].T

@@ -1,15 +1,15 @@
 """What a file says of itself in its titles, comments and attributes."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
 
 import numpy as np
 
 from mohoflow.core.errors import InputError
 from mohoflow.earth.constants import KM
-from mohoflow.fetch.sources import Quantity, Table
+from mohoflow.fetch.sources import Table, Tomography
 from mohoflow.read.formats.tables import number
 from mohoflow.read.purposes import is_unit_of
 from mohoflow.read.units import is_unit, is_unit_word
@@ -27,31 +27,17 @@ _HEIGHT = (
     rf"\bat (?:an? )?{_VALUE}\s*(km|m) (?:height|altitude|above)",
 )
 _BELOW = r"(?:below|beneath|under|from|relative to|w\.?r\.?t\.?) ?(?:the )?"
-_DATUMS: dict[Quantity, str] = {
+_DATUMS = {
     "thickness_below_seabed": rf"{_BELOW}(?:sea|ocean)[ -]?(?:floor|bed|bottom)|\bbsf\b"
     r"|(?:without|excluding|excludes|less) (?:the )?(?:ice (?:or|and) )?water",
     "depth": rf"{_BELOW}(?:mean )?(?:sea[ -]?(?:level|surface)|msl|geoid)|\bb\.?m?s\.?l\b",
     "thickness": rf"{_BELOW}(?:earth'?s |land |free |topographic )?(?:surface|ground|topography)"
     r"|(?:below|beneath) ?(?:the |each )?station",
 }
-_HEIGHT_DATUMS: dict[Literal["sea_level", "ellipsoid"], str] = {
+_HEIGHT_DATUMS = {
     "ellipsoid": r"ellips|\b(ell|hell|hae)\b|(above|over) (the )?(wgs|grs)",
     "sea_level": r"orthometric|sea[ -]?level|geoid|\b(a?msl|m?asl|a\.s\.l|navd ?88|ahd)\b",
 }
-# Marks for a gap that files use without declaring them, and that could also be real values.
-_MARKS = (
-    -9999.99,
-    -9999.9,
-    -9999.0,
-    -999.99,
-    -999.9,
-    -999.25,
-    -999.0,
-    999.0,
-    999.9,
-    999.99,
-    9999.0,
-)
 
 
 @dataclass(frozen=True)
@@ -65,7 +51,9 @@ class Statements:
         spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", self.text)
         return spaced.lower().replace("_", " ").replace("−", "-")
 
-    def missing(self, settings: Table, path: Path, declared: float | None = None) -> list[float]:
+    def missing(
+        self, settings: Table | Tomography, path: Path, declared: float | None = None
+    ) -> list[float]:
         """List the marks for a gap that the file and the config state."""
         found = [number(text) for pattern in _MISSING for text in re.findall(pattern, self._plain)]
         stated = [mark for mark in (*found, declared) if mark is not None and np.isfinite(mark)]
@@ -104,29 +92,24 @@ class Statements:
         return stated.pop() if len(stated) == 1 else ""
 
     @property
-    def height_datum(self) -> Literal["sea_level", "ellipsoid"] | None:
+    def height_datum(self) -> str:
         """What heights are above, if a clause about them says so."""
-        clauses = re.split(r"[\n;,|]|\. ", self._plain)
-        about = "\n".join(c for c in clauses if re.search(r"height|elev|alt|\b(h|z|hae|hell)\b", c))
-        found = [name for name, pattern in _HEIGHT_DATUMS.items() if re.search(pattern, about)]
-        return found[0] if len(found) == 1 else None
+        about = r"height|elev|alt|\b(h|z|hae|hell)\b"
+        return self._only_match(_HEIGHT_DATUMS, lambda clause: re.search(about, clause))
 
     @property
-    def datum(self) -> Quantity | None:
+    def datum(self) -> str:
         """What a depth is measured from, as the quantity that it then is."""
         # "Elevation relative to sea level" is about another column.
-        clauses = re.split(r"[\n;,|]|\. ", self._plain)
-        about = [clause for clause in clauses if not re.search("elevation|altitude|height", clause)]
-        found = [name for name, pattern in _DATUMS.items() if re.search(pattern, "\n".join(about))]
-        return found[0] if len(found) == 1 else None
+        other = "elevation|altitude|height"
+        return self._only_match(_DATUMS, lambda clause: not re.search(other, clause))
 
+    def datum_of(self, label: str) -> str:
+        """Give the datum that a label names, or else the file's unless the label is a thickness."""
+        return Statements(label).datum or ("" if "thick" in label.lower() else self.datum)
 
-def undeclared_marks(values: np.ndarray) -> list[float]:
-    """Find those of the usual marks that stand far apart from all the other values."""
-    likely = np.isin(values.astype(np.float32), np.array(_MARKS, np.float32))
-    others = values[~likely & np.isfinite(values)]
-    if not (likely.any() and others.size):
-        return []
-    low, high = others.min(), others.max()
-    apart = max((high - low) / 2, 200)
-    return [mark for mark in np.unique(values[likely]) if not low - apart <= mark <= high + apart]
+    def _only_match(self, patterns: dict[str, str], is_about: Callable[[str], object]) -> str:
+        """Name the pattern that the clauses about a thing match, unless none or several do."""
+        text = "\n".join(filter(is_about, re.split(r"[\n;,|]|\. ", self._plain)))
+        found = [name for name, pattern in patterns.items() if re.search(pattern, text)]
+        return found[0] if len(found) == 1 else ""

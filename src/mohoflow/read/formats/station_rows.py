@@ -11,10 +11,9 @@ import numpy as np
 from mohoflow.core import limits
 from mohoflow.core.errors import InputError
 from mohoflow.fetch.sources import Table
-from mohoflow.files.archives import first_bytes, is_workbook, unpacked
+from mohoflow.files.archives import first_bytes, unpacked
 from mohoflow.files.formats import raster_format
 from mohoflow.files.text import ending_of
-from mohoflow.read.formats.cell_units import without_units
 from mohoflow.read.formats.columns import (
     Layout,
     find_layout,
@@ -37,14 +36,16 @@ from mohoflow.read.formats.tables import (
     is_missing,
     is_numeric,
     number,
-    plus_minus,
     read_rows,
+    without_units,
 )
 from mohoflow.read.units import words
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class StationRows:
+    """The rows of a table, from which each role's column is read as text or as numbers."""
+
     rows: list[Row]
     layout: Layout
     misfits: list[int]  # the lines of rows that do not fit the columns
@@ -55,6 +56,10 @@ class StationRows:
     def lines(self) -> np.ndarray:
         return np.array([line for line, _ in self.rows])
 
+    def label(self, role: str) -> str:
+        """Give a role's label in the header, or "" if it has none."""
+        return self.layout.labels[role]
+
     def text(self, role: str, further: int = 0) -> list[str]:
         """Give a role's cells, or those of a column further right."""
         i = self.layout.index[role] + further if role in self.layout.index else None
@@ -63,13 +68,15 @@ class StationRows:
     def numbers(self, role: str, further: int = 0) -> np.ndarray:
         return np.array([number(cell) for cell in self.text(role, further)], float)
 
-    def plus_minus(self, role: str) -> np.ndarray:
-        return np.array([plus_minus(cell) for cell in self.text(role)], float)
+    def garbled(self, role: str, values: np.ndarray) -> np.ndarray:
+        """Mark the cells that gave none of the `values`, though they are no mark for a gap."""
+        return np.isnan(values) & ~np.array([is_missing(cell) for cell in self.text(role)])
 
     def degrees(self, role: str) -> np.ndarray:
         """Read angles, with the minutes, seconds and hemisphere if the next columns hold them."""
         values = np.array([angle(cell, role) for cell in self.text(role)], float)
-        following, further = self.layout.header[self.layout.index[role] + 1 :], 1
+        following = self.layout.header[self.layout.index[role] + 1 :]
+        further = 1
         for label, part, size in zip(
             following, ("min(ute)?s?", "sec(ond)?s?"), (60, 3600), strict=False
         ):
@@ -81,7 +88,7 @@ class StationRows:
         forward, backward = "NS" if role == "lat" else "EW"
         if np.isin(sides, [forward, backward]).mean() > 0.9:
             return np.where(sides == backward, -np.abs(values), values)
-        marked = np.array([number(cell) is None for cell in self.text(role)])
+        marked = np.isnan(self.numbers(role))
         # A label such as "Lon (°W)" cannot turn a value that has its own sign or letter.
         return values if marked.any() or (values < 0).any() else values * self.layout.sign(role)
 
@@ -97,7 +104,8 @@ def read_station_rows(path: Path, settings: Table) -> StationRows:
     if delimiter == SPACES:
         rows, misfits = _aligned(rows)
     sample = [cells for _, cells in rows[:600] if is_data(cells)]
-    layout = find_layout(every[:first], sample, delimiter, settings, path).with_units(units, path)
+    layout = find_layout(every[:first], sample, delimiter, settings, path)
+    layout.add_units(units, path)
     # Broken rows between the header and the first sound one count too.
     header = max((i for i, (_, cells) in enumerate(every[:first]) if names_axes(cells)), default=0)
     above = [
@@ -128,7 +136,7 @@ def _rows_of(path: Path, settings: Table) -> tuple[list[Row], str, str]:
             stream = mgd77_rows(plain, path)
         else:
             stream, delimiter = read_rows(plain, path, settings)
-            ending = "whole" if is_workbook(plain) else ending_of(plain, path)
+            ending = ending_of(plain, path)
         every = list(islice(stream, limits.STATIONS.most + 1000))
         limits.STATIONS.check(len(every) + sum(1 for _ in stream), path)
     return every, delimiter, ending
@@ -138,7 +146,8 @@ def read_point_rows(path: Path, settings: Table) -> StationRows:
     """Read every row below the header of a table that need hold no more than positions."""
     with unpacked(path) as plain:
         stream, delimiter = read_rows(plain, path, settings, least=2)
-        every, ending = list(stream), "whole" if is_workbook(plain) else ending_of(plain, path)
+        every = list(stream)
+        ending = ending_of(plain, path)
     first = first_data_row(every, 2)
     if first is None:
         raise InputError(f"{path}: has no row with a longitude and a latitude")
@@ -160,20 +169,16 @@ def read_point_rows(path: Path, settings: Table) -> StationRows:
 def _aligned(rows: list[Row]) -> tuple[list[Row], list[int]]:
     """Line up space-separated rows on their run of numbers, since names may be absent or long."""
     runs = [_run_of_numbers(cells) for _, cells in rows]
-    start, length = (
-        Counter(run for run in runs if run[1]).most_common(1)[0][0]
-        if any(r[1] for r in runs)
-        else (0, 0)
-    )
-    aligned, misfits = [], []
+    start, length = Counter([run for run in runs if run[1]] or [(0, 0)]).most_common(1)[0][0]
+    aligned = []
+    misfits = []
     for (line, cells), (begins, count) in zip(rows, runs, strict=True):
-        if begins == start and count >= length:
+        is_named_by_number = begins < start and begins + count == start + length
+        if (begins == start and count >= length) or is_named_by_number:
             aligned.append((line, cells))
         elif count == length:
             name = [" ".join(cells[:begins]), *[""] * (start - 1)] if start else []
             aligned.append((line, name + cells[begins:]))
-        elif begins < start and begins + count == start + length:  # a name that is a number
-            aligned.append((line, cells))
         else:
             misfits.append(line)
     return aligned, misfits

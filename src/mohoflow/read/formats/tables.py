@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from pathlib import Path
@@ -12,6 +13,7 @@ from mohoflow.earth.angles import parse_angle
 from mohoflow.fetch.sources import Table
 from mohoflow.files.archives import is_workbook
 from mohoflow.files.text import open_text
+from mohoflow.read.units import factor_between, is_unit_word
 
 Row = tuple[int, list[str]]  # the line's number, and its cells
 SPACES = " "
@@ -47,6 +49,8 @@ _TIDY = str.maketrans(
 )
 _AFTER_NUMBER = re.compile(r"(?<=\d) ?(k?m|mgal|ft)\b", re.IGNORECASE)  # a unit within a cell
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
+_WITH_UNIT = re.compile(r"([-+]?[\d.,]*\d)(\s*±\s*[\d.,]+)?\s*([A-Za-z]+)")
+_SAMPLED = 600  # rows
 
 
 def number(cell: str) -> float | None:
@@ -118,7 +122,7 @@ def read_rows(
     if is_workbook(plain):
         return _ungrouped(_workbook_rows(plain, path, settings.variable, least)), ""
     with open_text(plain, path, settings.encoding) as stream:
-        sample = [_AFTER_NUMBER.sub("", line) for line in islice(stream, 600)]
+        sample = [_AFTER_NUMBER.sub("", line) for line in islice(stream, _SAMPLED)]
 
     def fit(delimiter: str) -> int:
         rows = (next(_split([line], delimiter, path), (0, [""])) for line in sample)
@@ -135,7 +139,7 @@ def read_rows(
 
 def _ungrouped(rows: Iterator[Row]) -> Iterator[Row]:
     """Read 4,800 as 4800 if the table's other numbers have decimal points, and so the other way."""
-    head = list(islice(rows, 600))
+    head = list(islice(rows, _SAMPLED))
     cells = [cell for _, row in head if is_data(row) for cell in row if _NUMBER.fullmatch(cell)]
     grouping = {mark: re.compile(_THOUSANDS.format(mark)) for mark in ".,"}
     used = {mark for mark in ".," if any(mark in cell for cell in cells)}
@@ -146,6 +150,35 @@ def _ungrouped(rows: Iterator[Row]) -> Iterator[Row]:
     (mark,) = used - decimal
     for line, row in chain(head, rows):
         yield line, [c.replace(mark, "") if grouping[mark].fullmatch(c) else c for c in row]
+
+
+def without_units(rows: list[Row]) -> tuple[list[Row], dict[int, str]]:
+    """Leave bare numbers in each column that has units, and give each such column's unit.
+
+    It is the column's commonest, and cells in any other are converted to it.
+    """
+    seen: dict[int, Counter[str]] = {}
+    for _, cells in rows[:_SAMPLED]:
+        for column, cell in enumerate(cells):
+            if (found := _WITH_UNIT.fullmatch(cell)) and is_unit_word(found[3].lower()):
+                seen.setdefault(column, Counter())[found[3]] += 1
+    least = min(len(rows), _SAMPLED) / 4
+    units = {i: found.most_common(1)[0][0] for i, found in seen.items() if found.total() >= least}
+    if not units:
+        return rows, units
+
+    def bare(cells: list[str]) -> list[str]:
+        return [_in_unit(cell, units[i]) if i in units else cell for i, cell in enumerate(cells)]
+
+    return [(line, bare(cells)) for line, cells in rows], units
+
+
+def _in_unit(cell: str, unit: str) -> str:
+    found = _WITH_UNIT.fullmatch(cell)
+    if not (found and (factor := factor_between(found[3], unit))):
+        return cell
+    parts = (number(part.strip()) for part in found.group(1, 2) if part)
+    return "±".join("?" if part is None else repr(part * factor) for part in parts)
 
 
 def _split(lines: Iterable[str], delimiter: str, path: Path) -> Iterator[Row]:

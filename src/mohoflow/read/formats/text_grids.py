@@ -21,8 +21,6 @@ from mohoflow.read.formats.statements import Statements
 from mohoflow.read.formats.tables import angle, is_comment, is_data, is_missing, number, read_rows
 from mohoflow.read.units import metres_in, unit_in
 
-_Points = tuple[np.ndarray, np.ndarray, np.ndarray]
-
 
 def read_text_grid(plain: Path, path: Path, settings: Table) -> GridFile:
     icgem = False
@@ -52,9 +50,9 @@ def _read_gdf(plain: Path, path: Path, settings: Table) -> GridFile:
     if table.shape[1] > 3:
         heights = table[:, 2].min(), table[:, 2].max()
     lon, lat = table.T[1::-1] if header.get("grid_format", "").startswith("lat") else table.T[:2]
-    points, marks = (lat, lon, table[:, -1]), Statements().missing(settings, path, gap)
-    raster, notes = _raster(points, None, settings, path, marks)
-    return GridFile(raster, functional, header.get("unit", ""), header, heights, notes)
+    marks = Statements().missing(settings, path, gap)
+    raster, notes = _raster(lat, lon, table[:, -1], None, settings, path, marks)
+    return GridFile(path, raster, functional, header.get("unit", ""), header, heights, notes)
 
 
 def _read_xyz(plain: Path, path: Path, settings: Table) -> GridFile:
@@ -69,10 +67,11 @@ def _read_xyz(plain: Path, path: Path, settings: Table) -> GridFile:
     layout = find_layout(head[:first], sample, delimiter, settings, path)
     said = Statements("\n".join(" ".join(cells) for _, cells in head[:first]))
     roles = [role for role in ("lat", "lon", "value", "elevation") if role in layout.index]
-    wanted, width = [layout.index[role] for role in roles], min(map(len, sample[:20]))
+    wanted = [layout.index[role] for role in roles]
+    width = min(map(len, sample[:20]))
     while first and _is_broken_point(head[first - 1][1], len(sample[0])):
         first -= 1
-    flat = array("d")
+    flat: array = array("d")
     for line, cells in chain(head[first:], rows):
         if is_comment(cells):
             continue
@@ -82,41 +81,62 @@ def _read_xyz(plain: Path, path: Path, settings: Table) -> GridFile:
         point += [np.nan if is_missing(cell) else number(cell) for cell in picked[2:]]
         if None in point or any(cells[max(width, layout.width, len(sample[0])) :]):
             raise InputError(f"{path}, line {line}: expected {width} numbers, found {cells[:6]}")
-        flat.extend(point)  # type: ignore[arg-type]
+        flat.extend(point)
     lat, lon, values, *height = np.array(flat).reshape(-1, len(roles)).T
-    crs, heights = crs_of(None, settings, path), said.heights
+    crs = crs_of(settings, path)
+    heights = said.heights
     # Without a header the order is xyz, unless only the other order is possible.
     if not (layout.axes_known or crs) and np.abs(lat).max() > 90 >= np.abs(lon).max():
         lat, lon = lon, lat
     if height and np.isfinite(height).any():
-        scale = metres_in(layout.labels.get("elevation", "")) or 1
+        scale = metres_in(layout.labels["elevation"]) or 1
         heights = np.nanmin(height) * scale, np.nanmax(height) * scale
     if crs:
-        lat, lon = (
-            in_units_of(crs, a, layout.labels.get(r, "")) for r, a in (("lat", lat), ("lon", lon))
-        )
-    points = lat * layout.sign("lat"), lon * layout.sign("lon"), values
-    raster, notes = _raster(points, crs, settings, path, [-9999, *said.missing(settings, path)])
-    label = layout.labels.get("value", "")
+        lat = in_units_of(crs, lat, layout.labels["lat"])
+        lon = in_units_of(crs, lon, layout.labels["lon"])
+    lat *= layout.sign("lat")
+    lon *= layout.sign("lon")
+    marks = [-9999, *said.missing(settings, path)]
+    raster, notes = _raster(lat, lon, values, crs, settings, path, marks)
+    label = layout.labels["value"]
     unit = unit_in(label) or said.unit_for(settings)
-    return GridFile(raster, label, unit, {}, heights, notes, said)
+    return GridFile(path, raster, label, unit, {}, heights, notes, said)
 
 
 def _raster(
-    points: _Points, crs: object, settings: Table, path: Path, marks: list[float]
+    lat: np.ndarray,
+    lon: np.ndarray,
+    values: np.ndarray,
+    crs: object,
+    settings: Table,
+    path: Path,
+    marks: list[float],
 ) -> tuple[Raster, tuple[str, ...]]:
-    if (lattice := _on_lattice(*points, path, crs is None)) is None:
+    """Put the points on their lattice, with a warning if they stop short of its end."""
+    wide = crs is None and 180 < np.ptp(lon) <= 360
+    turned = lon
+    if wide and np.ptp((lon + 180) % 360) < 180:  # across Greenwich, in 0 to 360
+        turned = (lon + 180) % 360 - 180
+    elif wide and np.ptp(lon % 360) < 180:  # across the date line
+        turned = lon % 360
+    is_full = np.unique(lat).size * np.unique(turned).size <= 1.25 * values.size
+    y, rows = _axis(lat, is_full)
+    x, columns = _axis(turned, is_full)
+    if not 0 < y.size * x.size <= 20 * values.size:
         advice = for_scattered(settings)
         raise InputError(f"{path}: the points do not lie on a regular grid. {advice}")
-    y, x, values, filled = lattice
+    grid = np.full((y.size, x.size), np.nan)
+    grid[rows, columns] = values
+    if not np.array_equal(grid[rows, columns], values, equal_nan=True):
+        raise InputError(f"{path}: gives two different values for the same point")
+    absent = np.ones(grid.shape, bool)
+    absent[rows, columns] = False
     # Rows that fill the lattice in order, and stop within its last line, were cut off.
-    lines = [np.count_nonzero(~filled.all(axis=axis)) for axis in (0, 1)]
-    last = [np.count_nonzero(axis == axis[-1]) for axis in points[:2]]
-    notes: tuple[str, ...] = ()
-    if (lines[1] == 1 and last[0] < x.size) or (lines[0] == 1 and last[1] < y.size):
-        absent = filled.size - np.count_nonzero(filled)
-        notes = (f"{path.name} stops {absent} points short of a whole grid. Is it cut off?",)
-    return raster_from(y, x, values, crs, settings, path, marks), notes
+    stops_in_row = absent.any(axis=1).sum() == 1 and np.sum(lat == lat[-1]) < x.size
+    stops_in_column = absent.any(axis=0).sum() == 1 and np.sum(lon == lon[-1]) < y.size
+    note = f"{path.name} stops {absent.sum()} points short of a whole grid. Is it cut off?"
+    raster = raster_from(y, x, grid, crs, settings, path, marks)
+    return raster, (note,) if stops_in_row or stops_in_column else ()
 
 
 def _is_broken_point(cells: list[str], width: int) -> bool:
@@ -125,39 +145,16 @@ def _is_broken_point(cells: list[str], width: int) -> bool:
     return len(cells) == width and numbers >= 2 and not is_comment(cells)
 
 
-def _on_lattice(
-    lat: np.ndarray, lon: np.ndarray, values: np.ndarray, path: Path, degrees: bool
-) -> tuple[np.ndarray, ...] | None:
-    """Give the axes, the values, and which points the file has; None if they are scattered."""
-    wide = degrees and 180 < np.ptp(lon) <= 360
-    if wide and np.ptp((lon + 180) % 360) < 180:  # across Greenwich, in 0 to 360
-        lon = (lon + 180) % 360 - 180
-    elif wide and np.ptp(lon % 360) < 180:  # across the date line
-        lon = lon % 360
-    rows, columns = np.unique(lat).size, np.unique(lon).size
-    is_full = rows * columns <= 1.25 * values.size
-    found = [_axis(coordinate, is_full) for coordinate in (lat, lon)]
-    if found[0] is None or found[1] is None:
-        return None
-    axes, indices = zip(found[0], found[1], strict=True)
-    if axes[0].size * axes[1].size > 20 * values.size:
-        return None
-    grid = np.full((axes[0].size, axes[1].size), np.nan)
-    grid[*indices] = values
-    if not np.array_equal(grid[*indices], values, equal_nan=True):
-        raise InputError(f"{path}: gives two different values for the same point")
-    filled = np.zeros(grid.shape, bool)
-    filled[*indices] = True
-    return axes[0], axes[1], grid, filled
+def _axis(coordinate: np.ndarray, is_full: bool) -> tuple[np.ndarray, np.ndarray]:
+    """Give an axis and each point's index on it. The axis is empty if they are scattered.
 
-
-def _axis(coordinate: np.ndarray, is_full: bool) -> tuple[np.ndarray, np.ndarray] | None:
-    """Give an axis and each point's index on it. A full grid may be uneven, as Mercator's is."""
+    A full grid may be uneven, as Mercator's is.
+    """
     distinct, index = np.unique(coordinate, return_inverse=True)
     if not (steps := np.diff(distinct)).size:
-        return None
+        return np.empty(0), index
     count = round(np.ptp(coordinate) / steps[steps < 1.5 * np.median(steps)].mean())
     position = (coordinate - distinct[0]) / np.ptp(coordinate) * count
     if count <= 20 * coordinate.size and np.abs(position - position.round()).max() <= 0.1:
         return np.linspace(distinct[0], distinct[-1], count + 1), position.round().astype(int)
-    return (distinct, index) if is_full and distinct.size > 2 else None
+    return distinct if is_full and distinct.size > 2 else np.empty(0), index

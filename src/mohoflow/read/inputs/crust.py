@@ -61,9 +61,7 @@ def prepare_crust(files: list[Path]) -> xr.Dataset:
 def _stored(path: Path) -> list[np.ndarray]:
     stored = in_si_units(xr.load_dataset(path, engine="netcdf4"))
     wanted = {"layer": len(LAYERS), "lat": _GRID.rows, "lon": _GRID.columns}
-    if not all(
-        name in stored and dict(stored[name].sizes) == wanted for name in ("top", "density")
-    ):
+    if not all(name in stored and stored[name].sizes == wanted for name in ("top", "density")):
         raise InputError(f"{path}: should hold `top` and `density`, each of the sizes {wanted}")
     stored = stored.assign_coords(lon=(stored["lon"] + 180) % 360 - 180).sortby(["lat", "lon"])
     top, density = (np.round(stored[name].transpose(*wanted).values) for name in ("top", "density"))

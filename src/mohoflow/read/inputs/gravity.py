@@ -19,17 +19,17 @@ _FLATTENING_TERM = -4.8417e-4
 
 def prepare_gravity(files: list[Path], settings: GravityModel) -> xr.Dataset:
     """Read `coefficients(part, degree, order)`, with the model's own `gm` and `radius_m`."""
-    if first_bytes(files[0]).startswith(b"\x89HDF"):
-        model = _stored(files[0], settings)
+    path = files[0]
+    if first_bytes(path).startswith(b"\x89HDF"):
+        model = _stored(path, settings)
     else:
-        constants = settings.gm, settings.radius_m
-        model = read_gfc(files[0], settings.degree, settings.epoch, *constants)
+        model = read_gfc(path, settings.degree, settings.epoch, settings.gm, settings.radius_m)
     if abs(model.coefficients[0, 2, 0] / _FLATTENING_TERM - 1) > 1e-3:
         raise InputError(
-            f"{files[0]}: C20 is {model.coefficients[0, 2, 0]:.4g}, not the Earth's "
+            f"{path}: C20 is {model.coefficients[0, 2, 0]:.4g}, not the Earth's "
             f"{_FLATTENING_TERM}. The model must be the whole field, normalised as its header says."
         )
-    take(files[0], column=model.name, count=f"degrees 0 to {settings.degree}")
+    take(path, column=model.name, count=f"degrees 0 to {settings.degree}")
     return with_notes(model_dataset(model), *model.notes)
 
 

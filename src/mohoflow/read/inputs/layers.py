@@ -16,9 +16,8 @@ from mohoflow.earth.grid import Grid
 from mohoflow.earth.raster import Raster, gaps_filled, resample
 from mohoflow.fetch.sources import DensityGrid, Heights
 from mohoflow.read.formats.grids import open_grid
-from mohoflow.read.lengths import direction, metres_per_unit
 from mohoflow.read.plausibility import unlikely_layer
-from mohoflow.read.units import si_factor
+from mohoflow.read.scales import density_scale, signed_metres
 
 Files = Sequence[Path]
 _CONTRASTS = (10.0, 2000.0)  # kg/m³
@@ -33,10 +32,9 @@ def prepare_layer(
         if not isinstance(bound, Heights):
             return bound * KM
         with open_grid(files[0], bound) as file:
-            scale = metres_per_unit(bound, file.unit, "km", files[0])
-            is_up = direction(bound, file.positive, files[0]) == "up"
-            raster = file.raster.scaled(scale if is_up else -scale)
-        take(files[0], datum=f"{'above' if is_up else 'below'} sea level")
+            scale = signed_metres(file, bound, "km")
+            raster = file.raster.scaled(scale)
+        take(files[0], datum="above sea level" if scale > 0 else "below sea level")
         take_range(files[0], raster.read(slice(None)) / KM, "km above sea level")
         return raster
 
@@ -56,32 +54,26 @@ def prepare_contrast(
     files: list[Path], settings: DensityGrid, area: Grid, region: Grid
 ) -> xr.Dataset:
     """Read `density_contrast`, which must cover the region and is carried on over its margin."""
-    contrast = resample(_densities(files[0], settings), area, "mean")
-    take_range(files[0], contrast, "kg/m³")
-    if missing := int(np.isnan(contrast[region.index_in(area)]).sum()):
+    path = files[0]
+    contrast = resample(_densities(path, settings), area, "mean")
+    take_range(path, contrast, "kg/m³")
+    if missing := np.isnan(contrast[region.index_in(area)]).sum():
         raise InputError(
-            f"{files[0]}: has no density contrast in {missing} of the region's {region.size} cells"
+            f"{path}: has no density contrast in {missing} of the region's {region.size} cells"
         )
-    low, high = np.nanmin(contrast), np.nanmax(contrast)
+    low = np.nanmin(contrast)
+    high = np.nanmax(contrast)
     if low < _CONTRASTS[0] or high > _CONTRASTS[1]:
         raise InputError(
-            f"{files[0]}: runs from {low:g} to {high:g} kg/m³, but a Moho's density contrast lies "
+            f"{path}: runs from {low:g} to {high:g} kg/m³, but a Moho's density contrast lies "
             f"within {_CONTRASTS[0]:g} and {_CONTRASTS[1]:g}. Check its sign and `unit`."
         )
     notes = []
-    if gaps := int(np.isnan(contrast).sum()):
+    if gaps := np.isnan(contrast).sum():
         contrast = gaps_filled(contrast)
-        notes.append(f"{files[0].name}: {gaps} cells of the margin take the nearest contrast.")
+        notes.append(f"{path.name}: {gaps} cells of the margin take the nearest contrast.")
     values = area.array(contrast, "kg m-3", "density contrast at the Moho")
     return with_notes(xr.Dataset({"density_contrast": values}), *notes)
-
-
-def density_scale(unit: str, where: object) -> float:
-    """Give the kg/m³ in a unit of density. No unit counts as kg/m³."""
-    if not (scale := si_factor(unit or "kg m-3", "kg m-3")):
-        raise InputError(f"{where}: its unit, {unit}, is no density, such as kg/m³ or g/cm³")
-    take(where, unit=unit or "kg/m³, assumed")
-    return scale
 
 
 def _densities(path: Path, settings: DensityGrid) -> Raster:

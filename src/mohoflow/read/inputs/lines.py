@@ -12,23 +12,22 @@ from mohoflow.config.report import Lines
 from mohoflow.core.errors import InputError
 from mohoflow.core.taken import take
 from mohoflow.earth.grid import LATITUDE, LONGITUDE
-from mohoflow.fetch.sources import Table
 from mohoflow.files.archives import unpacked
 from mohoflow.files.text import open_text
-from mohoflow.read.formats.polygons import shapefile_members, shapefile_shapes
-from mohoflow.read.formats.projected import crs_of, projection
+from mohoflow.read.formats.polygons import geojson_crs, read_shapefile
+from mohoflow.read.formats.projected import crs_of, to_degrees
 from mohoflow.read.formats.tables import angle
 
 
 def prepare_lines(files: list[Path], settings: Lines) -> xr.Dataset:
     """Give `lat` and `lon` along `vertex`, with NaN between one line and the next."""
     path = files[0]
-    lines, stated = _lines(path, settings)
+    lines, crs = _lines(path, settings)
     if not (lines := [line for line in lines if len(line) > 1]):
         raise InputError(f"{path}: holds no line of two or more points")
     x, y = np.concatenate([np.vstack([line, [np.nan, np.nan]]) for line in lines]).T
-    if crs := crs_of(stated, settings, path):
-        x, y = np.where(np.isnan(x), np.nan, projection(crs).transform(x, y, direction="INVERSE"))
+    if crs:
+        x, y = np.where(np.isnan(x), np.nan, to_degrees(crs, x, y))
     if np.nanmax(np.abs(y)) > 90 or np.nanmax(np.abs(x)) > 720:
         raise InputError(
             f"{path}: should give longitude, then latitude, in degrees. If projected, set crs."
@@ -37,22 +36,22 @@ def prepare_lines(files: list[Path], settings: Lines) -> xr.Dataset:
     return xr.Dataset({"lat": ("vertex", y, LATITUDE), "lon": ("vertex", x, LONGITUDE)})
 
 
-def _lines(path: Path, settings: Table) -> tuple[list[np.ndarray], str | None]:
-    """Give the lines, and the projection that the file states."""
-    if members := shapefile_members(path):
-        features = shapefile_shapes(members, path, settings, ("POLYLINE", "POLYGON"))
-        stated = members.get(".prj", b"").decode(errors="replace") or None
-        return [line for feature in features for line in feature.rings], stated
+def _lines(path: Path, settings: Lines) -> tuple[list[np.ndarray], object]:
+    """Give the lines and their projection."""
+    if found := read_shapefile(path, settings, ("POLYLINE", "POLYGON")):
+        features, crs = found
+        return [line for feature in features for line in feature.rings], crs
     with unpacked(path) as plain, open_text(plain, path, settings.encoding) as stream:
         text = stream.read().rstrip("\x1a")
     if not text.lstrip().startswith("{"):
-        return _segments(text, path), None
+        return _segments(text, path), crs_of(settings, path)
     try:
         document = json.loads(text)
-        stated = (document.get("crs") or {}).get("properties", {}).get("name")
-        return list(_geojson_lines(document)), stated
+        stated = geojson_crs(document)
+        lines = list(_geojson_lines(document))
     except (ValueError, TypeError, IndexError, AttributeError, RecursionError):
         raise InputError(f"{path}: is not GeoJSON, or is cut off") from None
+    return lines, crs_of(settings, path, stated)
 
 
 def _geojson_lines(node: object) -> Iterator[np.ndarray]:
@@ -70,7 +69,8 @@ def _geojson_lines(node: object) -> Iterator[np.ndarray]:
 def _segments(text: str, path: Path) -> list[np.ndarray]:
     """Split rows of longitude and latitude at each `>`, blank or NaN row. A header may lead."""
     segments: list[list] = [[]]
-    roles, headers = ["lon", "lat"], 0
+    roles = ["lon", "lat"]
+    headers = 0
     for number, row in enumerate(map(str.strip, text.replace("−", "-").splitlines()), 1):
         cells = re.split(r"\s*[;|]\s*|,?\s+", row)
         cells = [cell.strip('"') for cell in (cells if len(cells) > 1 else row.split(","))]

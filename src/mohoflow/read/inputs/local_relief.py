@@ -10,7 +10,7 @@ from mohoflow.earth.grid import Grid
 from mohoflow.earth.raster import resample
 from mohoflow.fetch.sources import Relief
 from mohoflow.read.inputs.relief import open_relief
-from mohoflow.read.lengths import direction, metres_per_unit
+from mohoflow.read.scales import signed_metres
 
 _MOST_CELLS = 2_500_000
 
@@ -25,13 +25,13 @@ def prepare_local_relief(
     earth = Grid.of(relief)
     with open_relief(files[0], settings, earth) as file:
         native = float(np.median(np.diff(file.raster.lat)))
-        grid = _divided(area, min(native, earth.spacing))
-        names = ("elevation", "ice", "hollow")
-        elevation, ice, hollow = (resample(relief[name], grid, "spline") for name in names)
-        ice, hollow = ice.clip(0), hollow.clip(None, 0)
+        wanted = math.ceil(area.spacing / min(native, earth.spacing) - 0.01)
+        grid = area.divided(max(1, min(wanted, math.isqrt(_MOST_CELLS // area.size))))
+        elevation = resample(relief["elevation"], grid, "spline")
+        ice = resample(relief["ice"], grid, "spline").clip(0)
+        hollow = resample(relief["hollow"], grid, "spline").clip(None, 0)
         if native < 0.9 * earth.spacing:
-            scale = metres_per_unit(settings, file.unit, "m", files[0])
-            scale *= 1 if direction(settings, file.positive, files[0]) == "up" else -1
+            scale = signed_metres(file, settings, "m")
             is_finer = native < 0.9 * grid.spacing
             fine = scale * resample(file.raster, grid, "mean" if is_finer else "linear")
             fine += ice * (settings.surface == "bedrock")
@@ -44,8 +44,3 @@ def prepare_local_relief(
     return xr.Dataset(
         {name: grid.array(part, **relief[name].attrs) for name, part in parts.items()}
     )
-
-
-def _divided(area: Grid, finest: float) -> Grid:
-    most = max(1, math.isqrt(_MOST_CELLS // area.size))
-    return area.divided(min(max(1, math.ceil(area.spacing / finest - 0.01)), most))

@@ -1,5 +1,6 @@
 """What the mantle's density is modelled from: the sea floor's age and the lithosphere's base."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -10,11 +11,11 @@ from mohoflow.core.notes import with_notes
 from mohoflow.core.taken import take, take_range
 from mohoflow.earth.constants import KM
 from mohoflow.earth.grid import Grid
-from mohoflow.earth.raster import Raster, resample
+from mohoflow.earth.raster import resample
 from mohoflow.fetch.sources import Ages, Lithosphere, RiftAges
 from mohoflow.read.formats.grids import open_grid
-from mohoflow.read.lengths import direction, metres_per_unit
 from mohoflow.read.plausibility import unlikely_lithosphere
+from mohoflow.read.scales import signed_metres
 
 _OLDEST, _OLDEST_RIFT = 400.0, 1000.0  # Myr
 _BASES = (20 * KM, 450 * KM)  # what a map of the lithosphere's base typically lies within
@@ -28,26 +29,25 @@ def prepare_mantle(
     lithosphere_files: list[Path],
     background_files: list[Path],
     rift_age: RiftAges | float | None = None,
-    rift_files: list[Path] | None = None,
-    files_beside: list[Path] | None = None,
+    rift_files: Sequence[Path] = (),
+    files_beside: Sequence[Path] = (),
 ) -> xr.Dataset:
     """Read `age` in Myr, the `oceanic` share of each cell, and the lithosphere's `base` in m."""
-    with open_grid(age_files[0], ages) as file:
-        age, oceanic = file.raster.area_mean(grid)
+    age, oceanic = _read_ages(age_files[0], ages, grid)
     if grid.mean(oceanic) < 0.3 or not 0 <= np.nanmin(age) <= np.nanmax(age) < _OLDEST:
         raise InputError(
             f"{age_files[0]}: should give the age of all the world's sea floor, in Myr from 0 to "
             f"{_OLDEST:g}, with gaps on the continents"
         )
-    take(age_files[0], unit="Myr")
-    take_range(age_files[0], age, "Myr")
     bundled = _base(background_files[0], Lithosphere(source="litho1_starter"), grid)
-    bases, notes = [], list[str]()
+    bases = []
+    notes = list[str]()
     for path, settings in zip(lithosphere_files, lithospheres, strict=True):
         base = _base(path, settings, grid)
         notes += unlikely_lithosphere(base, bundled, path)
         if (gaps := np.isnan(base)).any():
-            base, share = np.where(gaps, bundled, base), grid.mean(~gaps)
+            base = np.where(gaps, bundled, base)
+            share = grid.mean(~gaps)
             notes.append(f"{path.name} covers {share:.2%} of the Earth, and is laid over LITHO1.0.")
         bases.append(base)
     mantle = {
@@ -55,31 +55,31 @@ def prepare_mantle(
         "oceanic": grid.array(oceanic, "1", "share of the cell with oceanic crust"),
         "base": grid.array(np.mean(bases, axis=0), "m", "depth of the lithosphere's base"),
     }
+    if isinstance(rift_age, RiftAges):
+        rifted, coverage = _read_ages(rift_files[0], rift_age, grid)
+        if not (coverage.any() and 0 <= np.nanmin(rifted) <= np.nanmax(rifted) <= _OLDEST_RIFT):
+            raise InputError(
+                f"{rift_files[0]}: should give the age of rifting in Myr, from 0 to "
+                f"{_OLDEST_RIFT:g}"
+            )
     if rift_age is not None:
-        stated = _rift_ages(rift_files[0], rift_age, grid) if rift_files else rift_age  # type: ignore[arg-type]
-        mantle["rift_age"] = grid.array(stated, "Myr", "time since stretching")  # type: ignore[arg-type]
+        stated = rifted if isinstance(rift_age, RiftAges) else rift_age
+        mantle["rift_age"] = grid.array(stated, "Myr", "time since stretching")
     return with_notes(xr.Dataset(mantle), *notes)
 
 
-def _rift_ages(path: Path, settings: RiftAges, grid: Grid) -> np.ndarray:
+def _read_ages(path: Path, settings: Ages | RiftAges, grid: Grid) -> tuple[np.ndarray, np.ndarray]:
+    """Give each cell's mean age in Myr, and the share of it that has one."""
     with open_grid(path, settings) as file:
-        age, _ = file.raster.area_mean(grid)
-    if np.isnan(age).all() or not 0 <= np.nanmin(age) <= np.nanmax(age) <= _OLDEST_RIFT:
-        raise InputError(
-            f"{path}: should give the age of rifting in Myr, from 0 to {_OLDEST_RIFT:g}"
-        )
+        age, coverage = file.raster.area_mean(grid)
     take(path, unit="Myr")
     take_range(path, age, "Myr")
-    return age
+    return age, coverage
 
 
 def _base(path: Path, settings: Lithosphere, grid: Grid) -> np.ndarray:
     with open_grid(path, settings) as file:
-        scale = metres_per_unit(settings, file.unit, "km", path)
-        raster: Raster = file.raster.scaled(
-            scale if direction(settings, file.positive, path) == "down" else -scale
-        )
-    base = resample(raster, grid)
+        base = resample(file.raster.scaled(signed_metres(file, settings, "km")), grid)
     if np.isnan(base).all() or not _BASES[0] < np.nanmedian(base) < _BASES[1]:
         raise InputError(
             f"{path}: does not put the lithosphere's base between {_BASES[0] / KM:g} and "

@@ -3,7 +3,6 @@
 import json
 import re
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -12,7 +11,7 @@ from mohoflow.core.errors import InputError
 from mohoflow.core.notes import with_notes
 from mohoflow.core.taken import take, take_range
 from mohoflow.earth.grid import Grid
-from mohoflow.earth.polygon import unwrapped
+from mohoflow.earth.polygon import within_rings
 from mohoflow.earth.raster import resample
 from mohoflow.fetch.sources import Provinces
 from mohoflow.read.formats.grids import open_grid
@@ -28,13 +27,21 @@ def prepare_provinces(files: list[Path], settings: Provinces, area: Grid) -> xr.
 
     Named classes are numbered from 1 in alphabetical order, and the attribute `names` has them.
     """
-    path, names, notes = files[0], dict[int, str](), list[str]()
+    path = files[0]
+    names = dict[int, str]()
+    notes = list[str]()
     if polygons := read_polygons(path, settings):
         features, crs = polygons
         classes, names = _classes(features, settings.variable, path)
+        lat, lon = area.centres()
+        x, y = projection(crs).transform(lon, lat) if crs else (lon, lat)
         numbers = np.zeros(area.size)
         for feature, class_number in zip(features, classes, strict=True):
-            numbers[_inside(feature, area, crs, path)] = class_number
+            if not crs and any(np.abs(ring[:, 1]).max() > 90.01 for ring in feature.rings):
+                raise InputError(
+                    f"{path}: coordinates must be longitude, latitude in degrees, or set crs"
+                )
+            numbers[within_rings(feature.rings, x, y, in_degrees=not crs)] = class_number
     else:
         with open_grid(path, settings) as file:
             numbers = np.nan_to_num(resample(file.raster, area, "nearest"))
@@ -80,24 +87,3 @@ def _classes(
         return [number(text) or 0 for text in texts], {}
     names = sorted(set(texts) - {""})
     return [names.index(text) + 1 if text else 0 for text in texts], dict(enumerate(names, 1))
-
-
-def _inside(feature: Feature, area: Grid, crs: Any, path: Path) -> np.ndarray:
-    from matplotlib.path import Path as Outline
-
-    lat, lon = area.centres()
-    projected = np.column_stack(projection(crs).transform(lon, lat)) if crs else None
-    inside = np.zeros(area.size, bool)
-    for ring in feature.rings:
-        points = projected
-        if points is None:
-            if np.abs(ring[:, 1]).max() > 90.01:
-                raise InputError(
-                    f"{path}: coordinates must be longitude, latitude in degrees, or set crs"
-                )
-            ring = unwrapped(ring)
-            west = ring[:, 0].min()
-            points = np.column_stack([(lon - west) % 360 + west, lat])
-        near = np.all((points >= ring.min(axis=0)) & (points <= ring.max(axis=0)), axis=1)
-        inside[near] ^= Outline(ring).contains_points(points[near])
-    return inside

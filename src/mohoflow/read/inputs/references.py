@@ -17,8 +17,8 @@ from mohoflow.earth.sites import DEPTH_NAME, degree_cells
 from mohoflow.fetch.sources import Draw, Reference
 from mohoflow.read.formats.grids import open_grid
 from mohoflow.read.inputs.stations import read_stations, station_dataset
-from mohoflow.read.lengths import DATUMS, moho_in_metres, quantity_of
 from mohoflow.read.plausibility import unlikely_moho, unlikely_moho_grid
+from mohoflow.read.scales import DATUMS, moho_in_metres, quantity_of
 from mohoflow.read.screening import screened
 
 
@@ -40,24 +40,17 @@ def prepare_reference(
         if settings.draw:
             return _drawn(depth, area, settings.draw, path)
         return with_notes(grid, *unlikely_moho_grid(depth, area, ground, path)) if ground else grid
-    stations = _stations(path, settings, area, ground["relief"] if ground else relief).assign_attrs(
-        binning=settings.binning
-    )
+    stations = _stations(path, settings, area, ground["relief"] if ground else relief)
     if ground:
         lat, lon, depth = (stations[name].values for name in ("lat", "lon", "moho_depth"))
         stations = with_notes(stations, *unlikely_moho(lat, lon, depth, ground, path))
         stations = screened(stations, ground, path.name) if settings.screen else stations
-    _take_stations(stations, path)
-    return stations
-
-
-def _take_stations(stations: xr.Dataset, path: Path) -> None:
-    impossible = stations.attrs.get("dropped")
-    dropped = [stations.attrs["rows_dropped"]]
-    dropped += [f"{impossible} stations have an impossible Moho."] if impossible else []
-    take(path, datum=f"below {DATUMS[stations.attrs['quantity']]}")
-    take(path, count=f"{stations.sizes['station']:,} stations", dropped=" ".join(dropped).strip())
+    dropped = stations.attrs["rows_dropped"]
+    if impossible := stations.attrs.get("dropped"):
+        dropped += f" {impossible} stations have an impossible Moho."
+    take(path, count=f"{stations.sizes['station']:,} stations", dropped=dropped.strip())
     take_range(path, stations["moho_depth"].values / KM, "km below sea level")
+    return stations
 
 
 def _grid(path: Path, settings: Reference, area: Grid, relief: xr.Dataset) -> xr.Dataset:
@@ -70,8 +63,7 @@ def _grid(path: Path, settings: Reference, area: Grid, relief: xr.Dataset) -> xr
     surface = (
         -bed_depth(relief, area) if is_under_ice else resample(relief["elevation"], area, "mean")
     )
-    depth = _depth(np.where(wild, np.nan, values), quantity, surface)
-    take(path, datum=f"below {DATUMS[quantity]}")
+    depth = _depth(np.where(wild, np.nan, values), quantity, surface, path)
     take_range(path, depth / KM, "km below sea level")
     grid = xr.Dataset({"moho_depth": area.array(depth, "m", DEPTH_NAME)})
     if settings.uncertainty_km:
@@ -82,25 +74,27 @@ def _grid(path: Path, settings: Reference, area: Grid, relief: xr.Dataset) -> xr
 
 def _stations(path: Path, settings: Reference, area: Grid, relief: xr.Dataset) -> xr.Dataset:
     stations = read_stations(path, settings, area)
-    earth = Grid.whole_earth(1.0)
-    cells = degree_cells(stations["lat"].values, stations["lon"].values)
-    of_cell = Raster.on(earth, resample(relief["elevation"], earth, "mean")).sample(
-        *cells, nearest=True
-    )
+    lat = stations["lat"].values
+    lon = stations["lon"].values
+    quantity = stations.attrs["quantity"]
+    if quantity == "thickness_below_seabed":  # Slopes are steep within 1°.
+        surface = Raster.of(relief["elevation"]).sample(lat, lon)
+    else:
+        earth = Grid.whole_earth(1.0)
+        means = Raster.on(earth, resample(relief["elevation"], earth, "mean"))
+        surface = means.sample(*degree_cells(lat, lon), nearest=True)
     stated = stations["elevation"].values
-    if stations.attrs["quantity"] == "thickness_below_seabed":  # slopes are steep within 1°
-        of_cell = Raster.of(relief["elevation"]).sample(
-            stations["lat"].values, stations["lon"].values
-        )
-    elevation = np.where(np.isfinite(stated), stated, of_cell)
-    depth = _depth(stations["value"].values, stations.attrs["quantity"], elevation)
+    elevation = np.where(np.isfinite(stated), stated, surface)
+    depth = _depth(stations["value"].values, quantity, elevation, path)
     stations["moho_depth"] = ("station", depth, described("m", DEPTH_NAME))
     if settings.uncertainty_km:
         stations["uncertainty"] = stations["uncertainty"].fillna(settings.uncertainty_km * KM)
-    return stations.drop_vars(["value", "elevation"])
+    return stations.drop_vars(["value", "elevation"]).assign_attrs(binning=settings.binning)
 
 
-def _depth(values: np.ndarray, quantity: str, elevation: np.ndarray) -> np.ndarray:
+def _depth(values: np.ndarray, quantity: str, elevation: np.ndarray, path: Path) -> np.ndarray:
+    """Turn a quantity's values into depths below sea level, and note their datum."""
+    take(path, datum=f"below {DATUMS[quantity]}")
     if quantity == "depth":
         return values
     return values - (np.maximum(elevation, 0) if quantity == "thickness" else elevation)

@@ -13,7 +13,7 @@ from mohoflow.fetch.locate import Located, locate
 from mohoflow.fetch.sources import Table
 from mohoflow.files.checksums import checksum_line
 from mohoflow.read.formats.polygons import read_polygons
-from mohoflow.read.formats.projected import projection
+from mohoflow.read.formats.projected import to_degrees
 from mohoflow.read.formats.station_rows import read_point_rows
 
 _POINTS_OF_A_RING = 2000  # at least, so that a projection's straight edges can bend
@@ -59,7 +59,7 @@ def _in_degrees(ring: np.ndarray, crs: Any, path: Path) -> np.ndarray:
         closed = np.vstack([ring, ring[:1]])
         steps = -(-_POINTS_OF_A_RING // len(ring))
         x, y = np.linspace(closed[:-1], closed[1:], steps, endpoint=False, axis=1).reshape(-1, 2).T
-        ring = np.column_stack(projection(crs).transform(x, y, direction="INVERSE"))
+        ring = np.column_stack(to_degrees(crs, x, y))
     if not np.all(np.abs(ring) <= (540, 90.01)):
         raise InputError(f"{path}: coordinates must be longitude, latitude in degrees, or set crs")
     return ring

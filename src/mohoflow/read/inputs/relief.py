@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -21,12 +22,15 @@ from mohoflow.fetch.sources import Mask, Relief, Thickness
 from mohoflow.read.formats.grid_file import GridFile
 from mohoflow.read.formats.grids import open_grid
 from mohoflow.read.formats.relief_coefficients import holds_coefficients, read_relief_coefficients
-from mohoflow.read.inputs.mask import dry_hollows
-from mohoflow.read.lengths import direction, metres_per_unit
 from mohoflow.read.plausibility import unlikely_relief, unlikely_thickness
+from mohoflow.read.scales import metres_per_unit, signed_metres
 
 _HIGHEST = 12 * KM
 _ICE_SHEET = -60.0  # the latitude beyond which all land bears ice
+_SEA_LAND_LAKE = (0, 1, 2)  # in a mask
+_CASPIAN = Grid.within(36, 51, 44, 57, 1.0)  # with the lowland around it
+_CASPIAN_LEVEL = -28.0  # m
+_LARGE_LAKE = 0.15  # of a cell
 
 
 def prepare_relief(
@@ -58,7 +62,7 @@ def prepare_relief(
         notes += unlikely_relief(parts.sum(axis=0), fill.sum(axis=0), coverage, files[0])
     if (coverage < 1).any():
         parts = np.nan_to_num(parts) * coverage + fill * (1 - coverage)
-        share = np.average(coverage, weights=grid.areas)
+        share = grid.mean(coverage)
         notes.append(
             f"{files[0].name} covers {share:.2%} of the Earth, and is laid over "
             f"{background.source}."
@@ -71,11 +75,12 @@ def prepare_relief(
         ice = np.where((ice > 0) & np.isfinite(difference), difference, ice)
     hollow = np.zeros(grid.shape)
     if mask and mask_files:
-        hollow = dry_hollows(mask_files[0], mask, grid, sea)
+        hollow = _dry_hollows(mask_files[0], mask, grid, sea)
         sea = sea - hollow
         # Where the ice is said to end below sea level, it is the ice that is too thin.
         glaciated = (ice > 0) | (grid.lat[:, None] < _ICE_SHEET)
-        ice, hollow = ice - hollow * glaciated, hollow * ~glaciated
+        ice = ice - hollow * glaciated
+        hollow = hollow * ~glaciated
     relief = xr.Dataset(
         {
             "elevation": grid.array(land + sea + hollow, "m", "elevation of the solid surface"),
@@ -95,13 +100,14 @@ def prepare_thickness(
 
     Sediments come with the `crust` that they are held against, and lakes without.
     """
-    with open_grid(files[0], settings) as file:
-        scale = metres_per_unit(settings, file.unit, "m", files[0])
+    path = files[0]
+    with open_grid(path, settings) as file:
+        scale = metres_per_unit(file.unit, "m", path, settings.unit)
         mean, coverage = file.raster.area_mean(grid)
     if not (settings.unit or file.unit) and 0 < np.nanmax(mean, initial=0) < 30:
-        raise InputError(f"{files[0]}: the values could be m or km. Set `unit`.")
-    take(files[0], datum="a thickness")
-    return with_notes(thickness_cover(mean * scale, coverage, grid, crust, files[0]), *file.notes)
+        raise InputError(f"{path}: the values could be m or km. Set `unit`.")
+    take(path, datum="a thickness")
+    return with_notes(thickness_cover(mean * scale, coverage, grid, crust, path), *file.notes)
 
 
 def thickness_cover(
@@ -132,9 +138,8 @@ def thickness_cover(
 @contextmanager
 def open_relief(path: Path, settings: Relief, grid: Grid) -> Iterator[GridFile]:
     if holds_coefficients(path):
-        yield GridFile(
-            read_relief_coefficients(path, grid, settings.latitudes or "geocentric"), "relief", ""
-        )
+        raster = read_relief_coefficients(path, grid, settings.latitudes or "geocentric")
+        yield GridFile(path, raster, "relief")
     else:
         with open_grid(path, settings) as file:
             if settings.latitudes == "geocentric":
@@ -146,8 +151,7 @@ def _land_and_sea(
     path: Path, settings: Relief, grid: Grid, ice: np.ndarray, notes: list[str]
 ) -> tuple[np.ndarray, np.ndarray]:
     with open_relief(path, settings, grid) as file:
-        scale = metres_per_unit(settings, file.unit, "m", path)
-        scale *= 1 if direction(settings, file.positive, path) == "up" else -1
+        scale = signed_metres(file, settings, "m")
         (land, sea), coverage = file.raster.area_means(
             grid, [lambda h: np.maximum(h * scale, 0), lambda h: np.minimum(h * scale, 0)]
         )
@@ -162,8 +166,7 @@ def _land_and_sea(
             f"{path}: its relief reaches {extreme:g} m. Set `unit` to m or km, and check for an "
             "undeclared mark for gaps."
         )
-    whole = np.average(coverage, weights=grid.areas) > 0.9
-    if whole and np.nansum((land + sea) * grid.areas) > 0:
+    if grid.mean(coverage) > 0.9 and np.nansum((land + sea) * grid.areas) > 0:
         raise InputError(
             f"{path}: puts the Earth's mean surface above sea level. Check `positive`."
         )
@@ -172,3 +175,20 @@ def _land_and_sea(
         land = np.where(ice > 0, np.maximum(surface, 0), land)
         sea = np.where(ice > 0, np.minimum(surface, 0), sea)
     return np.array([np.maximum(land, 0), np.minimum(sea, 0)]), coverage
+
+
+def _dry_hollows(path: Path, settings: Mask, grid: Grid, below: np.ndarray) -> np.ndarray:
+    """Find the part of `below`, each cell's mean height under sea level, that holds no water.
+
+    A mask and a relief never agree on a coast, so a cell with any sea in it keeps all its water.
+    So does a large lake, other than the Caspian, whose surface is itself below sea level.
+    """
+    with open_grid(path, settings) as file:
+        kinds = [partial(np.equal, kind) for kind in _SEA_LAND_LAKE]
+        (sea, land, lake), coverage = file.raster.area_means(grid, kinds)
+    if not coverage.any() or np.nanmin(sea + land + lake) < 1 - 1e-6:
+        raise InputError(f"{path}: a mask holds 0 for sea, 1 for land and 2 for lakes, and no more")
+    inland = (coverage == 1) & (sea < 1e-6)
+    caspian = _CASPIAN.contains(*grid.centres()).reshape(grid.shape) & (lake > 1e-6)
+    dry = np.where(caspian, np.maximum(below, _CASPIAN_LEVEL), below * (lake < _LARGE_LAKE))
+    return np.where(inland, dry, 0.0)

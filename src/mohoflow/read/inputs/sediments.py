@@ -1,5 +1,6 @@
 """A user's own sediments, from their thickness or the basement, laid over the marine ones."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -13,9 +14,8 @@ from mohoflow.earth.grid import Grid
 from mohoflow.fetch.sources import Basin
 from mohoflow.read.formats.grid_file import GridFile
 from mohoflow.read.formats.grids import open_grid
-from mohoflow.read.formats.statements import Statements
 from mohoflow.read.inputs.relief import thickness_cover
-from mohoflow.read.lengths import direction, metres_per_unit
+from mohoflow.read.scales import reconcile, signed_metres
 
 _DEEPEST_IN_KM = 30  # no basin is deeper, so larger values are metres
 # A basement that crops out misses the relief's mean by some hundred metres, in either direction.
@@ -36,50 +36,42 @@ def prepare_sediments(
         mean, coverage = file.raster.area_mean(grid)
     if not coverage.any():
         raise InputError(f"{path}: holds no values")
-    scale = metres_per_unit(settings, file.unit, "m", path)
+    scale = signed_metres(file, settings, "m")
     if not (settings.unit or file.unit) and np.nanmax(np.abs(mean)) < _DEEPEST_IN_KM:
         raise InputError(f"{path}: the values could be m or km. Set `unit`.")
-    is_basement = _quantity(file, settings, path) == "basement"
+    is_basement = _quantity(file, settings) == "basement"
     take(path, datum="the basement below sea level" if is_basement else "a thickness")
-    mean = mean * (scale if direction(settings, file.positive, path) == "down" else -scale)
-    thickness = _above_basement(mean, bed_depth(relief, grid), path) if is_basement else mean
+    thickness = mean * scale
+    if is_basement:
+        thickness -= bed_depth(relief, grid)
+        if (above := np.mean(thickness[np.isfinite(thickness)] < -_OUTCROP)) > 0.25:
+            raise InputError(
+                f"{path}: puts the basement above the ground or the sea floor in "
+                f"{above:.0%} of its cells. Check `positive` and `quantity`."
+            )
+        thickness = np.maximum(thickness, 0)
     own = thickness_cover(thickness, coverage, grid, crust, path)
     grids = own.rename(thickness="own_thickness", coverage="own_coverage")
+    notes = list(file.notes)
     if marine is not None:
+        notes += notes_of(marine)
         left = marine["coverage"].copy(data=marine["coverage"].values * (1 - coverage))
         grids = grids.assign(thickness=marine["thickness"], coverage=left)
-    return with_notes(grids, *file.notes, *notes_of(xr.Dataset() if marine is None else marine))
+    return with_notes(grids, *notes)
 
 
-def _quantity(file: GridFile, settings: Basin, path: Path) -> str:
+def _quantity(file: GridFile, settings: Basin) -> str:
     """Tell a thickness from the basement's depth. On high ground or at sea they differ by km."""
     label = file.label.lower()
-    datum = Statements(label).datum or (None if "thick" in label else file.said.datum)
-    said = None
-    if datum:
-        said = "basement" if datum == "depth" else "thickness"
-    elif "thick" in label:
-        said = "thickness"
-    if said and settings.quantity not in (None, said):
-        raise InputError(
-            f"{path}: says that it holds a {said}, but quantity is {settings.quantity}"
-        )
-    if stated := said or settings.quantity:
+    datum = file.said.datum_of(label)
+    said = "basement" if datum == "depth" else "thickness" if datum or "thick" in label else None
+    conflict = f"{file.path}: says that it holds a {said}, but quantity is {settings.quantity}"
+    if stated := reconcile(said, settings.quantity, conflict):
         return stated
-    if any(word in label for word in ("base", "depth", "elev", "height")):
+    if re.search("base|depth|elev|height", label):
         raise InputError(
-            f"{path}: does not say what {file.label.strip()!r} is measured from. Set quantity: "
-            "basement if from sea level, or quantity: thickness if from the ground or sea floor."
+            f"{file.path}: does not say what {file.label.strip()!r} is measured from. Set "
+            "quantity: basement if from sea level, or quantity: thickness if from the ground or "
+            "sea floor."
         )
     return "thickness"
-
-
-def _above_basement(basement: np.ndarray, bed: np.ndarray, path: Path) -> np.ndarray:
-    thickness = basement - bed
-    known = thickness[np.isfinite(thickness)]
-    if np.mean(known < -_OUTCROP) > 0.25:
-        raise InputError(
-            f"{path}: puts the basement above the ground or the sea floor in "
-            f"{np.mean(known < -_OUTCROP):.0%} of its cells. Check `positive` and `quantity`."
-        )
-    return np.maximum(thickness, 0)

@@ -14,7 +14,7 @@ from mohoflow.earth.raster import Raster, gaps_filled, resample
 from mohoflow.fetch.catalogue import catalogue
 from mohoflow.fetch.sources import Slabs
 from mohoflow.read.formats.grids import open_grid
-from mohoflow.read.lengths import direction, metres_per_unit
+from mohoflow.read.scales import metres_per_unit, sign_of
 
 _DEPTHS = (5 * KM, 1000 * KM)  # within which the deepest part of a slab's top lies
 _MOST_ABOVE = 0.1  # of the values may lie above sea level, as Slab2's splines do at some trenches
@@ -33,11 +33,11 @@ def prepare_slabs(files: list[Path], settings: Slabs, grid: Grid) -> xr.Dataset:
     for path in files if settings.source in catalogue() else files[:1]:
         top = _top(path, settings, notes)
         cells, mean, dip, coverage = _in_cells(top, grid)
-        covered = cells[coverage >= 0.5]
-        depth.flat[covered] = np.fmin(depth.flat[covered], mean[coverage >= 0.5])
+        covered = np.where(coverage >= 0.5, mean, np.nan)
+        depth.flat[cells] = np.fmin(depth.flat[cells], covered)
         if path.name.startswith(settings.continental):
             continue
-        arc_depth.flat[covered] = np.fmin(arc_depth.flat[covered], mean[coverage >= 0.5])
+        arc_depth.flat[cells] = np.fmin(arc_depth.flat[cells], covered)
         thickness = settings.thickness_km * KM
         base = np.minimum(mean + thickness / np.cos(dip), mean.max() + thickness)
         blocks.append(np.array([cells, mean, base, coverage * settings.density]))
@@ -62,9 +62,9 @@ def _top(path: Path, settings: Slabs, notes: list[str]) -> Raster:
     notes += file.notes
     if not np.isfinite(values).any():
         raise InputError(f"{path}: holds no values")
-    values = values * metres_per_unit(settings, file.unit, "km", path)
+    values = values * metres_per_unit(file.unit, "km", path, settings.unit)
     if settings.positive or file.positive:
-        is_up = direction(settings, file.positive, path) == "up"
+        is_up = sign_of(file.positive, settings, path) > 0
     else:
         is_up = bool(np.nansum(values) < 0)
     values = -values if is_up else values
@@ -74,7 +74,7 @@ def _top(path: Path, settings: Slabs, notes: list[str]) -> Raster:
             f"{path}: puts the slab's top from {np.nanmin(values) / KM:g} to "
             f"{np.nanmax(values) / KM:g} km deep. Check `unit`, `positive` and `missing`."
         )
-    if high := int(np.sum(values <= 0)):
+    if high := np.sum(values <= 0):
         note = f"{path.name}: {high} values at or above sea level count as gaps."
         notes += [] if settings.source in catalogue() else [note]
         values = np.where(values > 0, values, np.nan)

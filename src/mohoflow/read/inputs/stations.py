@@ -9,17 +9,12 @@ import xarray as xr
 from mohoflow.core.notes import with_notes
 from mohoflow.earth.constants import DEEPEST_STATION, KM
 from mohoflow.earth.grid import LATITUDE, LONGITUDE, Grid, described
-from mohoflow.fetch.sources import Lengths, Reference
-from mohoflow.read.formats.points import (
-    MARKS,
-    NEVER_VALUES,
-    PointTable,
-    garbled,
-    read_points,
-)
-from mohoflow.read.formats.station_rows import StationRows
+from mohoflow.fetch.sources import Reference
+from mohoflow.read.formats.points import PointTable, read_points
+from mohoflow.read.formats.tables import plus_minus
+from mohoflow.read.gaps import NEVER_A_MOHO, NEVER_IN_TABLES
 from mohoflow.read.lattices import on_lattices
-from mohoflow.read.lengths import credible, metres_per_unit, moho_in_metres, quantity_of
+from mohoflow.read.scales import credible, metres_per_unit, moho_in_metres, quantity_of
 from mohoflow.read.units import unit_in
 
 
@@ -28,71 +23,68 @@ def read_stations(path: Path, settings: Reference, area: Grid) -> xr.Dataset:
 
     `quantity` in the attributes says whether `value` is a depth or a thickness.
     """
-    points = read_points(path, settings, area, MARKS)
-    table = points.rows
-    lat = points.lat
-    lon = points.lon
-    faults = points.faults
-    notes = points.notes
-    label = table.layout.labels.get("value", "")
-    with_unit = label if unit_in(label) else f"{label} {table.said.unit_for(settings)}"
+    points = read_points(path, settings, area, NEVER_A_MOHO)
+    label = points.label("value")
+    with_unit = label if unit_in(label) else f"{label} {points.said.unit_for(settings)}"
     stated = credible(with_unit, points.value, settings)
-    value = moho_in_metres(np.where(faults.kept, points.value, np.nan), stated, settings, path)
+    value = moho_in_metres(np.where(points.kept, points.value, np.nan), stated, settings, path)
     impossible = (value <= 0) | (value > DEEPEST_STATION)
-    faults.add(f"the value is not between 0 and {DEEPEST_STATION / KM:g} km", impossible)
-    names, sources = np.array(table.text("name"), object), np.array(table.text("source"), object)
+    points.drop(f"the value is not between 0 and {DEEPEST_STATION / KM:g} km", impossible)
+    names = np.array(points.text("name"), object)
+    sources = np.array(points.text("source"), object)
     for source, spacing in settings.gridded_sources.items():
-        on_nodes = (lat % spacing == 0) & (lon % spacing == 0)
-        faults.add(f"grid values of {source}", on_nodes & (sources == source))
+        on_nodes = (points.lat % spacing == 0) & (points.lon % spacing == 0)
+        points.drop(f"grid values of {source}", on_nodes & (sources == source))
     if settings.screen:
-        notes += _drop_grid_values(points, value, sources, area)
-    inside = area.contains(lat, lon)
-    kept, outside = faults.kept & inside, int((faults.kept & ~inside).sum())
-    metres = metres_per_unit(settings, stated, "km", path)
+        points.notes += _drop_grid_values(points, value, sources)
+    kept = points.kept & points.inside
+    outside = int(np.sum(points.kept & ~kept))
+    metres = metres_per_unit(stated, "km", path, settings.unit)
     lengths = {
         "value": value,
-        "uncertainty": _uncertainties(points, kept, value, metres, path),
-        "elevation": _elevations(table, kept, points.marks, notes, path),
+        "uncertainty": _uncertainties(points, kept, value, metres),
+        "elevation": _elevations(points, kept),
     }
     if not kept.any():
         none = f"none of its {outside} stations lies in the region or its margin."
-        notes.append(f"{none} {points.whereabouts(area)}")
-    notes += _remarks(lat[kept], lon[kept], table.ending)
-    notes += points.account(area)
+        points.notes.append(f"{none} {points.whereabouts()}")
+    if points.ending == "doubtful":
+        points.notes.append("Its last number is short, and no line break follows. Is it cut off?")
+    lat = points.lat[kept]
+    lon = points.lon[kept]
+    if repeats := lat.size - len(set(zip(lat, np.round(lon % 360, 8), strict=True))):
+        points.notes.append(f"{repeats} rows repeat the position of another. All are kept.")
 
-    stations = station_dataset(lat[kept], area.unwrap(lon[kept]), names[kept], sources[kept])
+    stations = station_dataset(lat, area.unwrap(lon), names[kept], sources[kept])
     for name, values in lengths.items():
         stations[name] = ("station", values[kept], described("m", name))
-    quantity = quantity_of(label, settings, path, table.said)
-    stations.attrs.update(quantity=quantity, rows_outside=outside)
-    stations.attrs["rows_dropped"] = points.left_out(area)
-    return with_notes(stations, *(f"{path.name}: {note}" for note in notes))
+    quantity = quantity_of(label, settings, path, points.said)
+    stations.attrs.update(quantity=quantity, rows_outside=outside, rows_dropped=points.left_out())
+    return with_notes(stations, *points.warnings())
 
 
 def _uncertainties(
-    points: PointTable, kept: np.ndarray, value: np.ndarray, metres: float, path: Path
+    points: PointTable, kept: np.ndarray, value: np.ndarray, metres: float
 ) -> np.ndarray:
     """Read them in m. With no unit of their own they have the value's, `metres`."""
-    table, notes = points.rows, points.notes
-    uncertainty = _optional(table, "uncertainty", kept, [*MARKS, *points.marks], notes)
-    if unit_in(label := table.layout.labels.get("uncertainty", "")):
-        uncertainty *= metres_per_unit(Lengths(source=path.name), label, "km", path)
+    uncertainty = _optional(points, "uncertainty", kept, NEVER_A_MOHO)
+    if unit_in(label := points.label("uncertainty")):
+        uncertainty *= metres_per_unit(label, "km", points.path)
     else:
         uncertainty *= value / 100 if "%" in label else metres
-    uncertainty = np.where(np.isnan(uncertainty), table.plus_minus("value") * metres, uncertainty)
+    beside_value = np.array([plus_minus(cell) for cell in points.text("value")], float)
+    uncertainty = np.where(np.isnan(uncertainty), beside_value * metres, uncertainty)
     usable = (uncertainty > 0) & (uncertainty < value)
-    if unusable := int((kept & ~usable & np.isfinite(uncertainty)).sum()):
-        notes.append(
+    if unusable := np.sum(kept & ~usable & np.isfinite(uncertainty)):
+        points.notes.append(
             f"{unusable} uncertainties are not between 0 and the value, and count as unknown."
         )
     return np.where(usable, uncertainty, np.nan)
 
 
-def _drop_grid_values(
-    points: PointTable, depth: np.ndarray, sources: np.ndarray, area: Grid
-) -> Iterator[str]:
+def _drop_grid_values(points: PointTable, depth: np.ndarray, sources: np.ndarray) -> Iterator[str]:
     """Drop the rows of a grid, unless the list has no others, and yield what is to be said."""
-    kept = points.faults.kept
+    kept = points.kept
     gridded, doubtful = np.zeros((2, kept.size), bool)
     columns = points.lat, points.lon, depth, sources
     gridded[kept], doubtful[kept] = on_lattices(*(column[kept] for column in columns))
@@ -101,14 +93,13 @@ def _drop_grid_values(
         return
     for source in dict.fromkeys(sources[gridded]):
         reason = f"grid values of {source}" if source else "grid values"
-        points.faults.add(reason, gridded & (sources == source))
-    inside = area.contains(points.lat, points.lon)
-    if (gridded & inside).any():
+        points.drop(reason, gridded & (sources == source))
+    if (gridded & points.inside).any():
         yield (
             "Rows that fill a lattice smoothly are values of a grid, not stations. "
             "screen: false keeps them."
         )
-    if (doubtful := doubtful & inside).any():
+    if (doubtful := doubtful & points.inside).any():
         named = ", ".join(filter(None, dict.fromkeys(sources[doubtful])))
         yield (
             f"{doubtful.sum()} rows{f' of {named}' if named else ''} fill a lattice, but scatter "
@@ -117,45 +108,38 @@ def _drop_grid_values(
 
 
 def _optional(
-    table: StationRows, role: str, kept: np.ndarray, marks: list[float], notes: list[str]
+    points: PointTable, role: str, kept: np.ndarray, never_values: tuple[float, ...]
 ) -> np.ndarray:
-    values = table.numbers(role)
-    if (unread := np.flatnonzero(kept & garbled(table, role, values))).size:
-        notes.append(
+    """Read a column that a station can do without, with NaN for its gaps."""
+    values = points.numbers(role)
+    if (unread := np.flatnonzero(kept & points.garbled(role, values))).size:
+        points.notes.append(
             f"{unread.size} values of {role} are not numbers and count as unknown, first "
-            f"{table.text(role)[unread[0]]!r:.30} on line {table.lines[unread[0]]}."
+            f"{points.text(role)[unread[0]]!r:.30} on line {points.lines[unread[0]]}."
         )
-    return np.where(np.isin(values, marks), np.nan, values)
+    return np.where(np.isin(values, [*never_values, *points.marks]), np.nan, values)
 
 
-def _elevations(
-    table: StationRows, kept: np.ndarray, marks: list[float], notes: list[str], path: Path
-) -> np.ndarray:
-    label = table.layout.labels.get("elevation", "")
-    values = _optional(table, "elevation", kept, [*NEVER_VALUES, *marks], notes)
+def _elevations(points: PointTable, kept: np.ndarray) -> np.ndarray:
+    label = points.label("elevation")
+    values = _optional(points, "elevation", kept, NEVER_IN_TABLES)
     if not np.isfinite(values).any():
         return values
-    elevation = values * metres_per_unit(Lengths(source=path.name), label, "m", path)
-    if doubtful := int((kept & (wild := (values == -999) | (np.abs(elevation) > 11 * KM))).sum()):
-        notes.append(f"{doubtful} elevations are -999 or beyond the Earth's, and count as unknown.")
+    elevation = values * metres_per_unit(label, "m", points.path)
+    wild = (values == -999) | (np.abs(elevation) > 11 * KM)
+    if doubtful := np.sum(kept & wild):
+        points.notes.append(
+            f"{doubtful} elevations are -999 or beyond the Earth's, and count as unknown."
+        )
     elevation[wild] = np.nan
     known = np.abs(elevation[np.isfinite(elevation)])
-    if (
-        not unit_in(label)
-        and 0 < known.max(initial=0) < 10
-        and (known.size > 5 or (known % 1).any())
-    ):
-        notes.append("The elevations look like km, not m, so the relief is used in their place.")
+    looks_like_km = 0 < known.max(initial=0) < 10 and (known.size > 5 or (known % 1).any())
+    if looks_like_km and not unit_in(label):
+        points.notes.append(
+            "The elevations look like km, not m, so the relief is used in their place."
+        )
         elevation[:] = np.nan
     return elevation
-
-
-def _remarks(lat: np.ndarray, lon: np.ndarray, ending: str) -> Iterator[str]:
-    if ending == "doubtful":
-        yield "Its last number is short, and no line break follows. Is it cut off?"
-    places = len(set(zip(lat, np.round(lon % 360, 8), strict=True)))
-    if repeats := lat.size - places:
-        yield f"{repeats} rows repeat the position of another. All are kept."
 
 
 def station_dataset(

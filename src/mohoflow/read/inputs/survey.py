@@ -9,20 +9,24 @@ import xarray as xr
 from mohoflow.core.errors import InputError
 from mohoflow.core.notes import with_notes
 from mohoflow.core.taken import take, take_range
-from mohoflow.earth.constants import MGAL
+from mohoflow.earth.constants import KM, MGAL
 from mohoflow.earth.grid import LATITUDE, LONGITUDE, Grid, described
 from mohoflow.earth.observable import Observable
+from mohoflow.earth.raster import Raster
 from mohoflow.fetch.sources import PLATFORMS, Survey
-from mohoflow.read.field_units import field_scale
-from mohoflow.read.formats.points import NEVER_VALUES, PointTable, read_points
-from mohoflow.read.gaps import MARKS, too_frequent
+from mohoflow.read.formats.points import PointTable, read_points
+from mohoflow.read.formats.statements import Statements
+from mohoflow.read.gaps import DEEP_NINES, NEVER_IN_TABLES, NINES, too_frequent
 from mohoflow.read.gravity_size import is_possible, refuse_wrong_size
 from mohoflow.read.purposes import QUANTITY_NAMES, plain_words
-from mohoflow.read.survey_heights import drop_heightless, height_datum, heights_and_depths
-from mohoflow.read.units import si_factor, unit_in
+from mohoflow.read.scales import field_scale, metres_per_unit, reconcile
+from mohoflow.read.units import si_factor, unit_in, words
 
 _LEAST_POINTS = 10
 _LARGEST_CORRECTION = 200 * MGAL  # for the terrain; Everest's is less
+_DEEPEST_SEA = 11 * KM
+_HIGHEST_FLIGHT = 20 * KM
+_MOST_DRY = 0.1  # of a ship's points, which the coarse relief may put on land
 _PLATFORM_WORDS = {
     "ground": "ground|land|terrestrial",
     "air": "air|airborne|aircraft|flight|flown|aero|helicopter",
@@ -38,33 +42,33 @@ def prepare_survey(
     `platform` is a place in `PLATFORMS`, or -1 where it is still to be decided.
     """
     path = files[0]
-    points = read_points(path, settings, area, NEVER_VALUES)
-    label = points.rows.layout.labels.get("value", "")
-    stated = unit_in(label) or points.rows.said.unit_for(settings)
+    points = read_points(path, settings, area, NEVER_IN_TABLES)
+    label = points.label("value")
+    stated = unit_in(label) or points.said.unit_for(settings)
     scale = field_scale(stated, settings.unit, Observable("gravity", 0), path)
     value = points.value * scale
-    height, depth = heights_and_depths(points, path)
-    platform = _platforms(points, settings, path)
+    height, depth = _heights_and_depths(points)
+    platform = _platforms(points, settings)
     if not settings.is_bouguer:  # which holds at any height
         is_afloat = np.isfinite(depth) | (platform == PLATFORMS.index("sea"))
-        drop_heightless(points, np.isnan(height) & ~is_afloat, area, relief, path)
-    points.faults.add("the value marks a gap", _gap_marks(points, scale, settings))
-    kept = _usable(points, area, path)
+        _drop_heightless(points, np.isnan(height) & ~is_afloat, relief)
+    points.drop("the value marks a gap", _gap_marks(points, scale, settings))
+    kept = _usable(points)
     refuse_wrong_size(value[kept], points.lat[kept], height[kept], settings, path)
-    points.faults.add("no gravity has such a value", ~is_possible(value, settings))
-    kept = _usable(points, area, path)
+    points.drop("no gravity has such a value", ~is_possible(value, settings))
+    kept = _usable(points)
     columns = {
         "value": (value, "m s-2"),
         "height": (height, "m"),
         "depth": (depth, "m"),
-        "terrain_correction": (_terrain_corrections(points, scale, path), "m s-2"),
+        "terrain_correction": (_terrain_corrections(points, scale), "m s-2"),
         "uncertainty": (_uncertainties(points, scale, settings), "m s-2"),
         "platform": (platform, "1"),
-        "line": (points.rows.lines, "1"),
+        "line": (points.lines, "1"),
     }
-    datum = height_datum(points.rows, settings, path)
+    datum = _height_datum(points, settings)
     take(path, datum=f"{settings.quantity}, at heights above {datum}".replace("_", " "))
-    take(path, count=f"{kept.sum():,} points", dropped=points.left_out(area))
+    take(path, count=f"{kept.sum():,} points", dropped=points.left_out())
     take_range(path, value[kept] / MGAL, "mGal")
     survey = xr.Dataset(
         {
@@ -77,72 +81,132 @@ def prepare_survey(
         },
         {"featureType": "point", "file": path.name, "heights": datum},
     )
-    notes = [*points.notes, *points.account(area), *_other_bouguer(label, settings)]
-    return with_notes(survey, *(f"{path.name}: {note}" for note in notes))
+    # A complete anomaly differs too little for the model to show it, so its name must tell.
+    is_complete = re.search(QUANTITY_NAMES["complete_bouguer"], plain_words(label))
+    note = f"{label} looks like a complete anomaly. If so, set quantity: complete_bouguer."
+    is_misnamed = is_complete and settings.quantity == "bouguer"
+    return with_notes(survey, *points.warnings(note if is_misnamed else ""))
 
 
-def _usable(points: PointTable, area: Grid, path: Path) -> np.ndarray:
-    inside = area.contains(points.lat, points.lon)
-    kept = points.faults.kept & inside
+def _usable(points: PointTable) -> np.ndarray:
+    inside = points.inside
+    kept = points.kept & inside
     if kept.sum() >= _LEAST_POINTS:
         return kept
     needs = f"the region and its margin, but a survey needs {_LEAST_POINTS}."
     if inside.sum() < min(_LEAST_POINTS, inside.size):
         fault = f"{inside.sum()} of its {inside.size} points lie in {needs}"
-        raise InputError(f"{path}: {fault} {points.whereabouts(area)}")
+        raise InputError(f"{points.path}: {fault} {points.whereabouts()}")
     fault = f"{kept.sum()} of its {kept.size} points can be used in {needs}"
-    raise InputError(f"{path}: {fault} {' '.join(points.account(area))}")
+    raise InputError(f"{points.path}: {fault} {points.account()}")
+
+
+def _heights_and_depths(points: PointTable) -> tuple[np.ndarray, np.ndarray]:
+    """Give the gravimeter's height and the water's depth in m, each NaN where there is none."""
+    height = _lengths(points, "elevation")
+    depth = _lengths(points, "depth")
+    if {"depth", "bathymetry"} & set(words(points.label("elevation"))):
+        depth = height
+        height = np.full(depth.size, np.nan)
+    if np.sum(depth < 0) > np.sum(depth > 0):  # files give depths with either sign
+        depth = -depth
+    is_above_sea = (depth < 0) & (depth > -_HIGHEST_FLIGHT)
+    height = np.where(np.isnan(height) & is_above_sea, -depth, height)
+    impossible = (height < -_DEEPEST_SEA) | (height > _HIGHEST_FLIGHT)
+    points.drop("the height is impossible", impossible)
+    return height, np.where((depth > 0) & (depth < _DEEPEST_SEA), depth, np.nan)
+
+
+def _lengths(points: PointTable, role: str) -> np.ndarray:
+    values = points.numbers(role)
+    if role not in points.layout.index:
+        return values
+    points.drop("the height is not a number", points.garbled(role, values))
+    # No ground lies 999 m under the sea's level, and a ship does without its depth.
+    is_gap = np.isin(values, [*NEVER_IN_TABLES, *points.marks, *DEEP_NINES])
+    values[is_gap | too_frequent(values, NINES)] = np.nan
+    return values * metres_per_unit(unit_in(points.label(role)), "m", points.path)
+
+
+def _drop_heightless(points: PointTable, lacking: np.ndarray, relief: xr.Dataset) -> None:
+    """Drop the points on land that are `lacking` a height. Those at sea are a ship's."""
+    lacking = lacking & points.kept & points.inside
+    is_dry = lacking.copy()
+    places = points.lat[lacking], points.lon[lacking]
+    is_dry[lacking] = Raster.of(relief["sea"]).sample(*places) == 0
+    if "elevation" in points.layout.index:  # A gap beside a coast may then be a station's.
+        is_dry[lacking] |= Raster.of(relief["elevation"]).sample(*places) > 0
+    elif is_dry.sum() > _MOST_DRY * lacking.sum():
+        raise InputError(
+            f"{points.path}: has no column of heights, but {is_dry.sum():,} of its points lie on "
+            "land. Name it in columns.height; or if they are a ship's, set platform: sea."
+        )
+    points.drop("the height is missing", is_dry)
+
+
+def _height_datum(points: PointTable, settings: Survey) -> str:
+    """Tell what the heights are above, by their label, the file's prose and the config."""
+    label = points.label("elevation")
+    stated = Statements(f"height {label}").height_datum or points.said.height_datum
+    conflict = (
+        f"{points.path}: says that its heights are above the {stated.replace('_', ' ')}, but "
+        f"heights is {settings.heights}. Leave `heights` out."
+    )
+    # Heights "in WGS84" are mostly ellipsoidal, but not surely, so the config comes first.
+    implied = "ellipsoid" if "wgs" in words(label) else "sea_level"
+    return reconcile(stated, settings.heights, conflict) or implied
 
 
 def _gap_marks(points: PointTable, scale: float, settings: Survey) -> np.ndarray:
     """Mark values such as 0 and 999.9, where they are impossible or stand out by their number."""
     impossible = ~is_possible(points.value * scale, settings)
-    is_mark = np.isin(points.value.round(4), MARKS)
-    if impossible[points.faults.kept & ~is_mark].all():  # the unit is at fault, and is named
+    marks = np.r_[0, NINES]
+    is_mark = np.isin(points.value.round(4), marks)
+    if impossible[points.kept & ~is_mark].all():  # the unit is at fault, and is named
         return np.zeros(is_mark.size, bool)
-    return (is_mark & impossible) | too_frequent(points.value, MARKS)
+    return (is_mark & impossible) | too_frequent(points.value, marks)
 
 
 def _further_gravity(points: PointTable, role: str, scale: float) -> np.ndarray:
     """Read a column in its own unit, or else in the value's."""
-    values = points.rows.numbers(role)
-    values[np.isin(values, [*points.marks, *NEVER_VALUES, *MARKS[MARKS != 0]])] = np.nan
-    unit = unit_in(points.rows.layout.labels.get(role, ""))
+    values = points.numbers(role)
+    values[np.isin(values, [*points.marks, *NEVER_IN_TABLES, *NINES])] = np.nan
+    unit = unit_in(points.label(role))
     return values * (si_factor(unit, "m s-2") or np.nan if unit else scale)
 
 
-def _terrain_corrections(points: PointTable, scale: float, path: Path) -> np.ndarray:
+def _terrain_corrections(points: PointTable, scale: float) -> np.ndarray:
     corrections = _further_gravity(points, "terrain_correction", scale)
-    if "terrain_correction" not in points.rows.layout.index:
+    if "terrain_correction" not in points.layout.index:
         return corrections
     known = corrections[np.isfinite(corrections)]
     if not known.size or not -MGAL < np.median(known) < _LARGEST_CORRECTION / 3:
         found = f"are about {np.median(known) / MGAL:.3g} mGal" if known.size else "are not gravity"
         raise InputError(
-            f"{path}: its terrain corrections {found}. They are what is added to a simple Bouguer "
-            "anomaly, and mostly 0 to 30 mGal. Check columns.terrain_correction."
+            f"{points.path}: its terrain corrections {found}. They are what is added to a simple "
+            "Bouguer anomaly, and mostly 0 to 30 mGal. Check columns.terrain_correction."
         )
     return np.where(np.abs(corrections) < _LARGEST_CORRECTION, corrections, np.nan)
 
 
 def _uncertainties(points: PointTable, scale: float, settings: Survey) -> np.ndarray:
     """Read them if they are surely the gravity's, since a survey's heights have errors too."""
-    has_unit = unit_in(points.rows.layout.labels.get("uncertainty", ""))
+    has_unit = unit_in(points.label("uncertainty"))
     if not (has_unit or "uncertainty" in settings.columns):
         return np.full(points.value.size, np.nan)
     return np.abs(_further_gravity(points, "uncertainty", scale))
 
 
-def _platforms(points: PointTable, settings: Survey, path: Path) -> np.ndarray:
-    cells = np.char.lower(points.rows.text("platform"))
+def _platforms(points: PointTable, settings: Survey) -> np.ndarray:
+    cells = np.char.lower(points.text("platform"))
     codes = np.full(cells.size, -1, np.int32)
-    for word in np.unique(cells[points.faults.kept & (cells != "")]):
+    for word in np.unique(cells[points.kept & (cells != "")]):
         named = [name for name in PLATFORMS if re.fullmatch(_PLATFORM_WORDS[name], word)]
         if named:
             codes[cells == word] = PLATFORMS.index(named[0])
         elif "platform" in settings.columns:  # unasked, such a column may hold a vessel's name
             raise InputError(
-                f"{path}, line {points.rows.lines[cells == word][0]}: its platform is "
+                f"{points.path}, line {points.lines[cells == word][0]}: its platform is "
                 f"{str(word)!r:.30}, but should be {', '.join(PLATFORMS)} or empty"
             )
     if settings.platform == "auto":
@@ -150,15 +214,7 @@ def _platforms(points: PointTable, settings: Survey, path: Path) -> np.ndarray:
     code = PLATFORMS.index(settings.platform)
     if (others := codes[(codes >= 0) & (codes != code)]).size:
         raise InputError(
-            f"{path}: says that {others.size} points are of the {PLATFORMS[others[0]]}, but "
-            f"platform is {settings.platform}"
+            f"{points.path}: says that {others.size} points are of the {PLATFORMS[others[0]]}, "
+            f"but platform is {settings.platform}"
         )
     return np.full_like(codes, code)
-
-
-def _other_bouguer(label: str, settings: Survey) -> list[str]:
-    """Tell a complete anomaly by its name. It differs too little for the model to show it."""
-    is_complete = re.search(QUANTITY_NAMES["complete_bouguer"], plain_words(label))
-    if settings.quantity == "bouguer" and is_complete:
-        return [f"{label} looks like a complete anomaly. If so, set quantity: complete_bouguer."]
-    return []

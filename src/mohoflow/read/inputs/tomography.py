@@ -13,9 +13,8 @@ from mohoflow.core.taken import take, take_range
 from mohoflow.earth.constants import KM
 from mohoflow.earth.grid import Grid, described
 from mohoflow.earth.raster import Raster, resample
-from mohoflow.fetch.sources import Table, Tomography
-from mohoflow.files.archives import first_bytes, unpacked
-from mohoflow.files.formats import raster_format
+from mohoflow.fetch.sources import Tomography
+from mohoflow.files.archives import format_of, unpacked
 from mohoflow.read.formats.grid_file import in_order
 from mohoflow.read.formats.netcdf_grids import find_axis, open_dataset, statements_of
 from mohoflow.read.units import metres_in, si_factor, words
@@ -51,12 +50,11 @@ def prepare_tomography(files: list[Path], settings: Tomography) -> xr.Dataset:
     """
     path = files[0]
     with unpacked(path) as plain:
-        if raster_format(first_bytes(plain)) != "netcdf":
+        if format_of(plain) != "netcdf":
             raise InputError(f"{path}: should be NetCDF, on depth, latitude and longitude")
         with open_dataset(plain, path) as dataset:
             depth, levels, data = _levels(dataset, settings, path)
             name = _quantity(data, settings, path)
-            grid = _cells_for(levels[0])
             edges = _edges(depth).clip(settings.top_km * KM, settings.bottom_km * KM)
             used = np.flatnonzero(np.diff(edges) > 0)
             values = np.array([levels[level].read(slice(None)) for level in used])
@@ -67,11 +65,11 @@ def prepare_tomography(files: list[Path], settings: Tomography) -> xr.Dataset:
     take(path, count=" × ".join(f"{size:,}" for size in values.shape) + " nodes")
     take_range(path, values, unit)
     anomaly = _anomalies(values, name, unit, settings, path)
-    if dropped := int(np.isnan(anomaly).sum() - np.isnan(values).sum()):
+    if dropped := np.isnan(anomaly).sum() - np.isnan(values).sum():
         take(path, dropped=f"{dropped:,} values are not those of mantle rock.")
     if np.isnan(anomaly).all():
         raise InputError(f"{path}: none of {data.name} is a {name} of the mantle. Check `unit`.")
-    storeys = _in_storeys(anomaly, edges[used[0] : used[-1] + 2], levels[0], grid)
+    storeys = _in_storeys(anomaly, edges[used[0] : used[-1] + 2], levels[0])
     return storeys.assign_attrs(quantity=name, file=path.name)
 
 
@@ -79,15 +77,17 @@ def _levels(
     dataset: xr.Dataset, settings: Tomography, path: Path
 ) -> tuple[np.ndarray, list[Raster], xr.DataArray]:
     """Give the depths in m from the top down, a raster for each, and the variable."""
-    lat, lon = (find_axis(dataset, role, path) for role in ("lat", "lon"))
-    data = _variable(dataset, {*lat.dims, *lon.dims}, settings, path)
-    (vertical,) = set(data.dims) - {*lat.dims, *lon.dims}
+    lat = find_axis(dataset, "lat", path)
+    lon = find_axis(dataset, "lon", path)
+    across = {*lat.dims, *lon.dims}
+    data = _variable(dataset, across, settings, path)
+    (vertical,) = set(data.dims) - across
     depth = _depths(dataset, str(vertical), path)
     said = statements_of(dataset.attrs | data.attrs)
-    marks = said.missing(Table(source=str(path), missing=settings.missing), path)
+    marks = said.missing(settings, path)
     order = np.argsort(depth)
     slices = (data.variable.isel({vertical: level}) for level in order)
-    rasters = [in_order(lat.values, lon.values, s, path, str(lat.dims[0]), marks) for s in slices]
+    rasters = [in_order(lat.values, lon.values, s, path, lat.dims[0], marks) for s in slices]
     return depth[order], rasters, data
 
 
@@ -187,21 +187,24 @@ def _cells_for(raster: Raster) -> Grid:
     return Grid.within(lat[0] - rim, lat[-1] + rim, lon[0] - rim, lon[-1] + rim, spacing)
 
 
-def _in_storeys(anomaly: np.ndarray, edges: np.ndarray, like: Raster, grid: Grid) -> xr.Dataset:
+def _in_storeys(anomaly: np.ndarray, edges: np.ndarray, like: Raster) -> xr.Dataset:
     """Average thin levels into storeys, each with the `coverage` of its cells."""
+    grid = _cells_for(like)
     starts = [0]
     for level, top in enumerate(edges[:-1]):
         start = edges[starts[-1]]
         if top - start >= max(_THINNEST_STOREY, _STOREY_SHARE * start):
             starts.append(level)
     starts.append(edges.size - 1)
-    means, shares = [], []
+    means = []
+    shares = []
     for first, end in pairwise(starts):
         weights = np.diff(edges[first : end + 1])
         part = anomaly[first:end]
         filled = np.average(np.nan_to_num(part), axis=0, weights=weights)
         known = np.average(np.isfinite(part), axis=0, weights=weights)
-        mean, share = (_on_cells(values, like, grid) for values in (filled, known))
+        mean = _on_cells(filled, like, grid)
+        share = _on_cells(known, like, grid)
         means.append(mean / np.maximum(share, 1e-6))
         shares.append(share)
     dims = ("storey", "lat", "lon")
