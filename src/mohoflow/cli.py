@@ -37,6 +37,7 @@ _COPIED = ("config", "envs", "workflow/profiles", "workflow/schemas")
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    """Run a command, and end with one line of text if it fails for a known cause."""
     given = _parser().parse_args(arguments)
     try:
         given.run(given)

@@ -40,6 +40,7 @@ def on_cells(data: xr.DataArray, grid: Grid, what: str, cells: str) -> np.ndarra
 
 
 def axes_of(data: xr.DataArray | xr.Dataset, what: str) -> tuple[xr.Variable, xr.Variable]:
+    """Find an array's latitudes and longitudes, whatever they are named."""
     coordinates = data.coords.to_dataset()
     return find_axis(coordinates, "lat", what), find_axis(coordinates, "lon", what)
 

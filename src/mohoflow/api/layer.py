@@ -103,13 +103,9 @@ def layer_field(
     layer, notes = user_layer(top, bottom, law, density_per_km / KM)
     notes += [f"layer_field: {note}" for note in too_deep(layer)]
     slices = sliced(layer, law, density_per_km / KM) if callable(law) else [layer]
-    grids = [
-        part
-        for part in (top_km, bottom_km, density)
-        if isinstance(part, xr.DataArray) and part.ndim
-    ]
     if at is None:
-        at = grids[0] if grids else layer.grid.array(0.0, "1", "")
+        arrays = (part for part in (top_km, bottom_km, density) if isinstance(part, xr.DataArray))
+        at = next((array for array in arrays if array.ndim), layer.grid.array(0.0, "1", ""))
         at = xr.Dataset(coords=at.coords).assign(cells=(at.dims, np.zeros(at.shape)))
     target, lat, lon, heights = places_of(at, height_km)
     if engine == "spectral":

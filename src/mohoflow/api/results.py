@@ -121,6 +121,7 @@ def sample(result: Result, points: pd.DataFrame | Mapping[str, Sequence[float]])
 
 
 def as_frame(points: Any, what: str) -> pd.DataFrame:
+    """Make a DataFrame of a user's points, or refuse them by the name `what`."""
     try:
         return pd.DataFrame(points)
     except (ValueError, TypeError):

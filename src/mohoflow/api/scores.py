@@ -52,21 +52,25 @@ def validate(study: Prepared, solutions: Mapping[str, Any]) -> pd.DataFrame:
     stages = study._stages
     tasks = {}
     given = {}
+    grid = stages.study.grid
     for name, solution in solutions.items():
         if name in stages.study.solutions:
-            depth = _depth_on_cells(solution, name, stages.study.grid)
+            depth = _depth_on_cells(solution, name, grid)
         else:
             depth = _other_grid(study, solution, name)
         tasks[name] = Task("given", name, "", {}, {})
-        array = stages.study.grid.array(depth, "m", DEPTH_NAME)
+        array = grid.array(depth, "m", DEPTH_NAME)
         given[tasks[name].key] = xr.Dataset({"moho_depth": array})
     return as_table(study._runner.result(stages.validation(tasks), given))
 
 
 def _depth_on_cells(solution: xr.Dataset | xr.DataArray, name: str, grid: Grid) -> np.ndarray:
-    if not isinstance(solution, xr.DataArray) and "moho_depth" not in solution:
+    if isinstance(solution, xr.DataArray):
+        depth = solution
+    elif "moho_depth" in solution:
+        depth = solution["moho_depth"]
+    else:
         raise InputError(f"{name}: has no `moho_depth`")
-    depth = solution if isinstance(solution, xr.DataArray) else solution["moho_depth"]
     scale = metres_per_unit(depth.attrs.get("units", ""), "km", name)
     return on_cells(depth, grid, name, "the region") * scale
 

@@ -127,7 +127,7 @@ def strip(study: Prepared, observable: str | None = None) -> xr.Dataset:
     name = _observable(study, observable)
     tasks: Any = study._stages.fields(name).inputs["corrections"]
     files = merged_lines(task.user_files for task in tasks.values())
-    return as_result(with_checksums(refining.joined(_results(study, tasks)), files))
+    return as_result(with_checksums(_joined_results(study, tasks), files))
 
 
 def refine(
@@ -167,10 +167,10 @@ def refine(
     """
     name = _observable(study, observable)
     task = study._stages.fields(name)
-    computed = refining.joined(_results(study, task.inputs["corrections"]))
+    computed = _joined_results(study, task.inputs["corrections"])
     observed = edits.edited_synthesis(observed, study._runner.result(study._stages.synthesis(name)))
     corrections = edits.edited_corrections(corrections, computed)
-    expansions = refining.joined(_results(study, task.inputs.get("expansions", {})))
+    expansions = _joined_results(study, task.inputs.get("expansions", {}))
     if expansions:
         expansions = edits.edited_expansion(
             corrections, computed, expansions, task.settings["grid"]
@@ -286,5 +286,5 @@ def _observable(study: Prepared, name: str | None) -> str:
     return _among(study._stages.study.fields, name, "observable")
 
 
-def _results(study: Prepared, tasks: Any) -> dict[str, xr.Dataset]:
-    return {name: study._runner.result(task) for name, task in tasks.items()}
+def _joined_results(study: Prepared, tasks: Any) -> xr.Dataset:
+    return refining.joined({name: study._runner.result(task) for name, task in tasks.items()})

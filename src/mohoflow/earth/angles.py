@@ -34,8 +34,10 @@ def parse_angle(text: str, hemispheres: str = "NSEW") -> float | None:
 
 
 def geocentric(lat: np.ndarray) -> np.ndarray:
+    """Convert geodetic latitudes to geocentric ones."""
     return np.degrees(np.arctan((1 - FLATTENING) ** 2 * np.tan(np.radians(lat))))
 
 
 def geodetic(lat: np.ndarray) -> np.ndarray:
+    """Convert geocentric latitudes to geodetic ones."""
     return np.degrees(np.arctan(np.tan(np.radians(lat)) / (1 - FLATTENING) ** 2))

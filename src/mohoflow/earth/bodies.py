@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
 from itertools import pairwise
@@ -16,7 +16,8 @@ from mohoflow.earth.layer import MassLayer, polynomial_terms
 from mohoflow.earth.raster import Raster
 
 _MOST_CELLS = 4_000_000
-_HIGHEST, _LOWEST = 100 * KM, -2900 * KM
+_HIGHEST = 100 * KM
+_LOWEST = -2900 * KM
 _DENSEST = 15_000.0  # kg/m³
 _TERMS = 5  # of the polynomial that stands for a smooth density law
 _TABULATED = 2**14  # heights at which a density law is examined, which places a step well enough
@@ -36,19 +37,20 @@ def user_layer(
     the top.
     """
     parts = {"top_km": top, "bottom_km": bottom, "density": density}
-    rasters = {name: part for name, part in parts.items() if isinstance(part, Raster)}
-    grid = common_grid(rasters)
-    values: dict[str, np.ndarray] = {}
-    shares: dict[str, np.ndarray] = {}
+    grid = _common_grid([part for part in parts.values() if isinstance(part, Raster)])
+    values = {}
+    share = np.ones(grid.shape)
     for name, part in parts.items():
         if isinstance(part, Raster):
-            values[name], shares[name] = part.area_mean(grid)
+            values[name], coverage = part.area_mean(grid)
+            share = np.minimum(share, coverage)
         elif not callable(part):
             values[name] = np.full(grid.shape, part)
     present = np.isfinite(values["top_km"]) & np.isfinite(values["bottom_km"])
     if not present.any():
         raise InputError("top_km and bottom_km have no cell in which both have a value")
-    upper, lower = (np.where(present, values[name], 0.0) for name in ("top_km", "bottom_km"))
+    upper = np.where(present, values["top_km"], 0.0)
+    lower = np.where(present, values["bottom_km"], 0.0)
     if upper.max() > _HIGHEST or lower.min() < _LOWEST:
         raise InputError(
             f"the layer runs from {upper.max() / KM:g} to {lower.min() / KM:g} km. Its bounds are "
@@ -68,7 +70,6 @@ def user_layer(
         terms[1] = terms[1] + growth * thickness
     if (unknown := ~(np.abs(terms[0]) < _DENSEST) & (thickness > 0)).any():
         raise InputError(f"density has a gap, or is no density in kg/m³, {_where(unknown, grid)}")
-    share = np.min([np.ones(grid.shape), *shares.values()], axis=0)
     weighted = (np.where(thickness > 0, term * share, 0.0) for term in terms)
     note = (
         f"The bounds have gaps in {(~present).mean():.1%} of the grid; the layer is absent there."
@@ -86,34 +87,35 @@ def sliced(layer: MassLayer, law: Law, growth: float) -> list[MassLayer]:
     cuts = heights[_polynomial_runs(law((heights[1:] + heights[:-1]) / 2))]
     if cuts.size == 2:
         return [layer]
-    whole = _law_terms(law, layer.top, layer.bottom, growth, layer.top)[0]
+
+    def terms_between(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
+        def density(u: float) -> np.ndarray:
+            height = top - u * (top - bottom)
+            return law(height) + growth * (layer.top - height)
+
+        return np.nan_to_num(polynomial_terms(density, _TERMS))
+
+    whole = terms_between(layer.top, layer.bottom)[0]
     # A cell that the grids cover only in part holds that share of the density.
     share = np.divide(layer.density[0], whole, out=np.ones_like(whole), where=whole != 0)
     slices = []
     for upper, lower in pairwise(cuts):
-        top, bottom = (np.clip(bound, lower, upper) for bound in (layer.top, layer.bottom))
-        terms = _law_terms(law, top, bottom, growth, layer.top)
-        slices.append(MassLayer.between(layer.grid, top, bottom, *(terms * share)))
+        top = layer.top.clip(lower, upper)
+        bottom = layer.bottom.clip(lower, upper)
+        terms = terms_between(top, bottom) * share
+        slices.append(MassLayer.between(layer.grid, top, bottom, *terms))
     return slices
-
-
-def _law_terms(
-    law: Law, top: np.ndarray, bottom: np.ndarray, growth: float, grown_from: np.ndarray
-) -> np.ndarray:
-    def density(u: float) -> np.ndarray:
-        height = top - u * (top - bottom)
-        return law(height) + growth * (grown_from - height)
-
-    return np.nan_to_num(polynomial_terms(density, _TERMS))
 
 
 def _polynomial_runs(table: np.ndarray) -> list[int]:
     """Give the ends of the longest runs of a tabulated law that one polynomial follows."""
-    table, ends = np.nan_to_num(table), [0]
+    table = np.nan_to_num(table)
+    ends = [0]
     tolerance = _LAW_ERROR * np.abs(table).max()
 
     def fails(first: int, end: int) -> bool:
-        x, run = np.linspace(-1, 1, end - first), table[first:end]
+        x = np.linspace(-1, 1, end - first)
+        run = table[first:end]
         if run.size <= _TERMS:
             return bool(np.ptp(run) > tolerance)
         return np.abs(np.polyval(np.polyfit(x, run, _TERMS - 1), x) - run).max() > tolerance
@@ -126,34 +128,35 @@ def _polynomial_runs(table: np.ndarray) -> list[int]:
     return ends
 
 
-def common_grid(rasters: Mapping[str, Raster]) -> Grid:
+def _common_grid(rasters: list[Raster]) -> Grid:
     """Choose square cells over the first raster: its own, or ones that divide them."""
     if not rasters:
         return Grid.whole_earth(1.0)
-    lat, lon = next(iter(rasters.values())).edges
-    steps = [np.diff(axis) for raster in rasters.values() for axis in (raster.lat, raster.lon)]
+    lat, lon = rasters[0].edges
+    steps = [np.diff(axis) for raster in rasters for axis in (raster.lat, raster.lon)]
     fractions = [Fraction(float(np.median(step))).limit_denominator(3600) for step in steps]
     denominator = math.lcm(*(fraction.denominator for fraction in fractions))
-    spacing = math.gcd(360 * denominator, *(int(fraction * denominator) for fraction in fractions))
-    spacing_degrees = spacing / denominator
-    finest = min(float(step.min()) for step in steps)
+    numerators = (int(fraction * denominator) for fraction in fractions)
+    spacing = math.gcd(360 * denominator, *numerators) / denominator
+    finest = min(step.min() for step in steps)
     even = all(np.ptp(step) < 1e-3 * step.min() for step in steps)
-    if not even or spacing_degrees < finest / 10:
-        spacing_degrees = 360 / math.ceil(360 / (finest / 3))
-    least = math.sqrt((lat[-1] - lat[0]) * (lon[-1] - lon[0]) / _MOST_CELLS)
-    while spacing_degrees < least:
-        spacing_degrees = 360 / (round(360 / spacing_degrees) // 2)
-    rows, columns = (
-        math.ceil((axis[-1] - axis[0]) / spacing_degrees - 1e-3) for axis in (lat, lon)
-    )
-    half, circle = spacing_degrees / 2, round(360 / spacing_degrees)
-    centres = lat[0] + half + spacing_degrees * np.arange(rows)
+    if not even or spacing < finest / 10:
+        spacing = 360 / math.ceil(360 / (finest / 3))
+    least = math.sqrt(np.ptp(lat) * np.ptp(lon) / _MOST_CELLS)
+    while spacing < least:
+        spacing = 360 / (round(360 / spacing) // 2)
+    rows = math.ceil(np.ptp(lat) / spacing - 1e-3)
+    columns = min(math.ceil(np.ptp(lon) / spacing - 1e-3), round(360 / spacing))
+    half = spacing / 2
+    centres = lat[0] + half + spacing * np.arange(rows)
     centres = centres[np.abs(centres) < 90 + half * 0.999]
-    south, west = round(float(centres[0]), 9), round(float(lon[0]) + half, 9)
-    return Grid(south, west, spacing_degrees, centres.size, min(columns, circle))
+    south = round(float(centres[0]), 9)
+    west = round(float(lon[0]) + half, 9)
+    return Grid(south, west, spacing, centres.size, columns)
 
 
 def _where(marked: np.ndarray, grid: Grid) -> str:
     row, column = np.argwhere(marked)[0]
-    lat, lon = grid.lat[row], (grid.lon[column] + 180) % 360 - 180
+    lat = grid.lat[row]
+    lon = (grid.lon[column] + 180) % 360 - 180
     return f"in {marked.sum()} cells, first at latitude {lat:g}, longitude {lon:g}"

@@ -20,6 +20,7 @@ _MAPPING = {
 
 
 def with_crs(dataset: xr.Dataset) -> xr.Dataset:
+    """State in a dataset that its maps are on WGS 84."""
     dataset = dataset.assign_coords(crs=((), np.int32(0), _MAPPING))
     for data in dataset.values():
         if data.dims == ("lat", "lon"):

@@ -20,15 +20,18 @@ class Footprint:
 
     @classmethod
     def around(cls, lat: np.ndarray, lon: np.ndarray) -> Footprint:
+        """Mark the cells that hold any of these stations."""
         occupied = np.zeros(_CELLS.size, bool)
         occupied[_CELLS.cell_of(lat, lon)] = True
         return cls(occupied)
 
     @classmethod
     def unpacked(cls, stored: xr.DataArray) -> Footprint:
+        """Restore a footprint that `packed` stored."""
         return cls(np.unpackbits(stored.values.astype(np.int8).view(np.uint8)).astype(bool))
 
     def packed(self) -> xr.Variable:
+        """Store the footprint with one bit for each cell."""
         label = "cells of 0.2° with a station: a bit each, by rows from 90°S and 180°W"
         return xr.Variable("byte", np.packbits(self.occupied).view(np.int8), described("1", label))
 

@@ -32,9 +32,7 @@ def sampled(result: Path, points: Path, columns: Sequence[str] | None) -> tuple[
     lat = rows.degrees("lat")
     lon = rows.degrees("lon")
     placed = (np.abs(lat) <= 90) & (np.abs(lon) <= 720) & ~np.isin(rows.lines, rows.misfits)
-    table = pd.DataFrame([[_as_written(cell) for cell in cells] for _, cells in rows.rows]).fillna(
-        ""
-    )
+    table = pd.DataFrame([map(_as_written, cells) for _, cells in rows.rows]).fillna("")
     named = dict(enumerate(rows.layout.header)) or {
         i: role for role, i in rows.layout.index.items()
     }
@@ -74,8 +72,5 @@ def values_at(
 
 def _as_written(cell: str) -> str:
     """Give numbers decimal points, since commas now part the cells."""
-    return (
-        cell.replace(",", ".")
-        if cell.count(",") == 1 and "." not in cell and number(cell) is not None
-        else cell
-    )
+    has_decimal_comma = cell.count(",") == 1 and "." not in cell and number(cell) is not None
+    return cell.replace(",", ".") if has_decimal_comma else cell

@@ -32,6 +32,7 @@ class DataSet:
 
 @cache
 def catalogue() -> dict[str, DataSet]:
+    """Give the data sets by their names."""
     text = (PROJECT / "resources" / "catalogue.yaml").read_text(encoding="utf-8")
     entries = yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
     for entry in entries.values():

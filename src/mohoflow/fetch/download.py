@@ -56,6 +56,7 @@ def fetched(source: str, *, max_degree: int = 0) -> list[Path]:
 
 
 def at_hand(file: Located) -> Path:
+    """Give a file's path, and download it first if it is missing."""
     if file.download and not file.path.exists():
         download(file.download, file.path)
     return file.path

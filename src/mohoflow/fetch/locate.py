@@ -64,6 +64,7 @@ def shipped(name: str | Path) -> Located:
 
 
 def search_folders() -> list[Path]:
+    """List the folders that `MOHOFLOW_DATA` names."""
     folders = os.environ.get("MOHOFLOW_DATA", "").split(os.pathsep)
     return [Path(folder).expanduser() for folder in folders if folder]
 

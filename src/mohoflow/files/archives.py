@@ -28,11 +28,13 @@ _DAMAGE = (
 
 
 def first_bytes(path: Path, count: int = 512) -> bytes:
+    """Read the start of a file, which tells its format."""
     with path.open("rb") as stream:
         return stream.read(count)
 
 
 def is_workbook(path: Path) -> bool:
+    """Tell whether a file is an Excel workbook."""
     if not zipfile.is_zipfile(path):
         return False
     with zipfile.ZipFile(path) as archive:
@@ -46,6 +48,7 @@ def format_of(plain: Path) -> str:
 
 
 def is_archive(path: Path) -> bool:
+    """Tell whether a file is a zip or tar archive."""
     with _naming_damage(path):
         if first_bytes(path).startswith(b"PK\x03\x04"):
             return not is_workbook(path)

@@ -30,14 +30,17 @@ def atomic_path(target: str | Path) -> Iterator[Path]:
 
 
 def write_bytes(target: str | Path, content: bytes) -> None:
+    """Write a file whole or not at all."""
     with atomic_path(target) as scratch:
         scratch.write_bytes(content)
 
 
 def write_text(target: str | Path, text: str) -> None:
+    """Write a UTF-8 file whole or not at all."""
     write_bytes(target, text.encode())
 
 
 def sha256(path: str | Path) -> str:
+    """Hash a file's content."""
     with Path(path).open("rb") as stream:
         return hashlib.file_digest(stream, "sha256").hexdigest()

@@ -39,10 +39,12 @@ _BY_ENDING = {
     ".adf": ("an ArcInfo binary grid", _GRID),
 }
 _ZMAP = re.compile(rb"^@[^\n]*,\s*GRID\s*,", re.MULTILINE | re.IGNORECASE)
-_GEOTIFF, _SURFER = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"), (b"DSAA", b"DSBB", b"DSRB")
+_GEOTIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+_SURFER = (b"DSAA", b"DSBB", b"DSRB")
 
 
 def refuse_foreign(start: bytes, path: Path) -> None:
+    """Refuse a file whose first bytes or name show a format that is not read, with a way out."""
     found = [kind for magic, kind in _BY_START.items() if start.startswith(magic)]
     found += [_BY_ENDING[".zmap"]] if _ZMAP.search(start[:20_000]) else []
     found += [kind for ending, kind in _BY_ENDING.items() if path.suffix.lower() == ending]

@@ -29,10 +29,12 @@ _TO_SI[_EOTVOS_IN_FILES] = _TO_SI["E"]
 
 
 def in_file_units(dataset: xr.Dataset) -> xr.Dataset:
+    """Convert a dataset from SI units to km, mGal and E."""
     return _converted(dataset, _TO_FILE)
 
 
 def in_si_units(dataset: xr.Dataset) -> xr.Dataset:
+    """Convert a dataset from km, mGal and E to SI units."""
     return _converted(dataset, _TO_SI)
 
 
@@ -54,6 +56,7 @@ def as_result(dataset: xr.Dataset) -> xr.Dataset:
 
 
 def write_result(dataset: xr.Dataset, path: str | Path) -> None:
+    """Write a dataset that is in SI units as a result file."""
     stored = in_file_units(dataset).drop_encoding()
     described = {"title": "A result of mohoflow", "history": f"Made by mohoflow {__version__}"}
     stored.attrs = described | stored.attrs | _STAMP

@@ -85,6 +85,7 @@ def ending_of(plain: Path, path: Path) -> Literal["whole", "doubtful", "cut"]:
 
 
 def refuse_cut_off(plain: Path, path: Path) -> None:
+    """Refuse a text file whose last line may be incomplete."""
     if ending_of(plain, path) != "whole":
         raise InputError(
             f"{path}: is cut off in its last line. If that line is whole, end it with a line break."

@@ -35,6 +35,8 @@ def refuse_wrong_size(
 
 
 def _cause(value: np.ndarray, normal: np.ndarray, settings: Survey) -> str:
+    from scipy.stats import median_abs_deviation  # slow to import, and needed only for a refusal
+
     typical = np.median(value)
     if _is_whole(typical):
         return "That is whole gravity: set quantity: absolute."
@@ -42,7 +44,7 @@ def _cause(value: np.ndarray, normal: np.ndarray, settings: Survey) -> str:
         return "Its sign is flipped: gravity is positive downward."
     # Only whole gravity follows normal gravity from place to place.
     lacking = normal - value
-    is_cut = _spread(lacking) < 0.7 * _spread(value)
+    is_cut = median_abs_deviation(lacking) < 0.7 * median_abs_deviation(value)
     factor = 10 ** np.round(np.log10(max(abs(typical), MGAL) / np.median(normal)))
     if not is_cut and _is_whole(typical / factor):
         size = (
@@ -61,7 +63,3 @@ def _cause(value: np.ndarray, normal: np.ndarray, settings: Survey) -> str:
             "quantity to disturbance, free_air, bouguer or complete_bouguer."
         )
     return "No anomaly is that large. Check `unit`."
-
-
-def _spread(values: np.ndarray) -> float:
-    return float(np.median(np.abs(values - np.median(values))))

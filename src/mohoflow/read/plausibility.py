@@ -80,7 +80,8 @@ def unlikely_relief(
 ) -> Iterator[str]:
     """Hold a relief against the background's, which shows if it is upside down or misplaced."""
     covered = coverage > 0.9
-    relief, background = relief[covered], background[covered]
+    relief = relief[covered]
+    background = background[covered]
     if relief.size < 4:
         return
     apart = relief - background
@@ -117,6 +118,7 @@ def unlikely_thickness(
 
 
 def unlikely_lithosphere(base: np.ndarray, bundled: np.ndarray, path: Path) -> Iterator[str]:
+    """Hold a map of the lithosphere's base against the bundled one."""
     if not 0.4 < np.nanmedian(base / bundled) < 3:
         yield (
             f"{path.name} puts the lithosphere's base at about {np.nanmedian(base) / KM:.0f} km, "

@@ -51,11 +51,13 @@ def factor_between(unit: str, other: str) -> float | None:
 
 
 def words(label: str) -> list[str]:
+    """Split a label into its words and numbers, in lower case."""
     spaced = re.sub(r"(?<=[a-z])(?=K[mM]\b)", " ", label).lower()
     return re.findall(r"[^\W\d_]+|\d+", re.sub(_GEODETIC_DATUM, " wgs84", spaced))
 
 
 def is_unit_word(word: str) -> bool:
+    """Tell whether a word counts as a unit when it stands bare in a label."""
     return bool(_BARE.fullmatch(word))
 
 

@@ -44,6 +44,7 @@ def model_window(max_degree: int, model_degree: int) -> np.ndarray:
 def field_dataset(
     values: np.ndarray, potential: np.ndarray | None, observable: Observable, area: Grid
 ) -> xr.Dataset:
+    """Give an observable's values as `observed`, with any coefficients as `potential`."""
     observed = area.array(values, observable.units, f"disturbing {observable.quantity}")
     dataset = xr.Dataset({"observed": observed}, attrs=observable.attrs)
     if potential is not None:

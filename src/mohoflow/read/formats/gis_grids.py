@@ -20,6 +20,7 @@ from mohoflow.read.purposes import choose
 
 
 def read_geotiff(plain: Path, path: Path, settings: Table) -> GridFile:
+    """Read one band of a GeoTIFF."""
     try:
         import rasterio
     except ImportError:
@@ -64,6 +65,7 @@ def read_geotiff(plain: Path, path: Path, settings: Table) -> GridFile:
 
 
 def read_esri(plain: Path, path: Path, settings: Table) -> GridFile:
+    """Read an ESRI ASCII grid."""
     cells = _cells(plain, path)
     header = {}
     while len(cells) > 1 and cells[0][0].isalpha() and not is_missing(cells[0]):

@@ -17,6 +17,7 @@ _READERS = {"geotiff": read_geotiff, "esri": read_esri, "surfer": read_surfer}
 
 @contextmanager
 def open_grid(path: Path, settings: Table) -> Iterator[GridFile]:
+    """Open a user's grid, whose rows can be read until the context ends."""
     with unpacked(path) as plain:
         kind = format_of(plain)
         with (

@@ -6,7 +6,7 @@ validity intervals. It needs no xarray, so a run can check a model's degree befo
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from itertools import chain, islice
 from pathlib import Path
@@ -26,6 +26,8 @@ _KEYS = ("gfc", "gfct", "trnd", "dot", "acos", "asin")
 
 @dataclass(frozen=True, eq=False)
 class Model:
+    """A gravity model's Stokes coefficients, with the GM and the radius that scale them."""
+
     coefficients: np.ndarray  # fully normalised, [cosine or sine, degree, order]
     gm: float
     radius: float
@@ -56,15 +58,12 @@ def _header_and_rows(stream: IO[str], path: Path) -> tuple[dict[str, str], _Line
         return read_header(lines, path), lines
 
     def as_gfc(line: str) -> str:
-        row = coefficient_row(line)
-        return f"gfc {row[0]:.0f} {row[1]:.0f} {row[2]} {row[3]}" if row else _unread(line)
+        if row := coefficient_row(line):
+            return f"gfc {row[0]:.0f} {row[1]:.0f} {row[2]} {row[3]}"
+        # A line that is no row is restated too, so that it fails with the right cause.
+        return line if line.lstrip()[:1] in "#\x1a" else f"gfc {line}"
 
     return {}, ((number, as_gfc(line)) for number, line in islice(lines, first, None))
-
-
-def _unread(line: str) -> str:
-    """Restate a bare table's line that is no row, so that it fails with the right cause."""
-    return line if not line.strip() or line.lstrip()[0] in "#\x1a" else f"gfc {line}"
 
 
 def check_degree(path: Path, max_degree: int) -> None:
@@ -94,8 +93,7 @@ def read_gfc(
     with unpacked(path) as plain, open_text(plain, path) as stream:
         header, lines = _header_and_rows(stream, path)
         gm, radius = _constants(header, path, gm, radius)
-        when = datetime(epoch.year, epoch.month, epoch.day) if epoch else None
-        terms = _Terms(max_degree, when, "2." in header.get("format", ""))
+        terms = _Terms(max_degree, epoch, "2." in header.get("format", ""))
         for number, line in lines:
             try:
                 terms.add(line.split())
@@ -108,7 +106,7 @@ def read_gfc(
         raise _too_short(path, max_degree, terms.highest, header)
     missing = np.argwhere(np.tril(~terms.seen))
     if (missing := missing[missing[:, 0] >= 2]).size:
-        if span := terms.spans.get((missing[0, 0], missing[0, 1])):
+        if span := terms.spans.get(tuple(missing[0])):
             raise InputError(
                 f"data.gravity.epoch is {epoch}, but {path} has no row for that day. It is valid "
                 f"from {min(span):%Y-%m-%d} to {max(span):%Y-%m-%d}."
@@ -117,35 +115,29 @@ def read_gfc(
             f"{path}: {len(missing)} coefficients have no row, first degree "
             f"{missing[0, 0]}, order {missing[0, 1]}. Is the file cut off?"
         )
-    coefficients = terms.coefficients
     if not terms.seen[0, 0]:
-        coefficients[0, 0, 0] = 1.0
-    notes = []
-    if terms.undated:
-        notes.append(
-            f"{path.name}: no epoch is set, so {terms.undated} trend and periodic terms are left "
-            "out, and the model stands at its reference epoch."
-        )
+        terms.coefficients[0, 0, 0] = 1.0
+    note = (
+        f"{path.name}: no epoch is set, so {terms.undated} trend and periodic terms are left "
+        "out, and the model stands at its reference epoch."
+    )
     name = header.get("modelname", path.name)
-    return Model(_normalised(coefficients, header, path), gm, radius, name, tuple(notes))
+    coefficients = _normalised(terms.coefficients, header, path)
+    return Model(coefficients, gm, radius, name, (note,) if terms.undated else ())
 
 
-@dataclass
 class _Terms:
     """The sum of a file's rows at one epoch."""
 
-    max_degree: int
-    epoch: datetime | None
-    intervals: bool
-    highest: int = 0
-    undated: int = 0
-    starts: dict[tuple[int, int], datetime] = field(default_factory=dict)
-    spans: dict[tuple[int, int], list[datetime]] = field(
-        default_factory=dict
-    )  # that miss the epoch
-
-    def __post_init__(self) -> None:
-        self.coefficients = np.zeros((2, self.max_degree + 1, self.max_degree + 1))
+    def __init__(self, max_degree: int, epoch: date | None, intervals: bool) -> None:
+        self.max_degree = max_degree
+        self.epoch = datetime(epoch.year, epoch.month, epoch.day) if epoch else None
+        self.intervals = intervals
+        self.highest = 0
+        self.undated = 0
+        self.starts: dict[tuple[int, int], datetime] = {}
+        self.spans: dict[tuple[int, int], list[datetime]] = {}  # that miss the epoch
+        self.coefficients = np.zeros((2, max_degree + 1, max_degree + 1))
         self.seen = np.zeros(self.coefficients.shape[1:], bool)
 
     def add(self, cells: list[str]) -> None:
@@ -160,7 +152,8 @@ class _Terms:
         self.highest = max(self.highest, degree)
         if degree > self.max_degree:
             return
-        cosine, sine = _number(cells[3]), _number(cells[4])
+        cosine = _number(cells[3])
+        sine = _number(cells[4])
         weight = 1.0 if key == "gfc" else self._weight(key, index, cells[5:])
         if weight is None:
             return

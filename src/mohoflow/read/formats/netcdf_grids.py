@@ -28,6 +28,7 @@ _HEIGHT_WORDS = {"m", "km", "over", "ell", "geoid", "observation", "satellite"}
 
 @contextmanager
 def open_netcdf(plain: Path, path: Path, settings: Table) -> Iterator[GridFile]:
+    """Open a NetCDF grid, whose rows can be read until the context ends."""
     with open_dataset(plain, path) as dataset:
         yield from_dataset(_with_plain_axes(_modern(dataset)), settings, path)
 
@@ -45,10 +46,10 @@ def open_dataset(plain: Path, path: Path) -> Iterator[xr.Dataset]:
 
 
 def from_dataset(dataset: xr.Dataset, settings: Table, path: Path) -> GridFile:
-    mapping = next(
-        (variable.attrs for variable in dataset.variables.values() if _is_mapping(variable)), None
-    )
-    crs = crs_of(settings, path, mapping or dataset.attrs.get("proj4"))
+    """Take from a dataset the grid that an input is for, and what is said of it."""
+    mappings = (variable.attrs for variable in dataset.variables.values())
+    mapping = next(filter(_is_projection, mappings), dataset.attrs.get("proj4"))
+    crs = crs_of(settings, path, mapping)
     y = _projected_axis(dataset, "y", crs, path) if crs else find_axis(dataset, "lat", path)
     x = _projected_axis(dataset, "x", crs, path) if crs else find_axis(dataset, "lon", path)
     dims = (y.dims[0], x.dims[0])
@@ -59,7 +60,8 @@ def from_dataset(dataset: xr.Dataset, settings: Table, path: Path) -> GridFile:
     others = [dim for dim in data.dims if dim not in dims]
     if any(data.sizes[dim] > 1 for dim in others):
         raise InputError(f"{path}: {name} is not one grid: it also runs along {others}")
-    data, attrs = data.isel(dict.fromkeys(others, 0)), dataset.attrs | data.attrs
+    data = data.isel(dict.fromkeys(others, 0))
+    attrs = dataset.attrs | data.attrs
     said = statements_of(attrs)
     marks = said.missing(settings, path)
     valid = _valid_range(data)
@@ -162,10 +164,9 @@ def _heights(dataset: xr.Dataset, attrs: dict) -> tuple[float, float] | None:
     return None
 
 
-def _is_mapping(variable: xr.Variable) -> bool:
-    return bool({"grid_mapping_name", "crs_wkt", "spatial_ref"} & set(variable.attrs)) and (
-        variable.attrs.get("grid_mapping_name") != "latitude_longitude"
-    )
+def _is_projection(attrs: dict) -> bool:
+    is_mapping = {"grid_mapping_name", "crs_wkt", "spatial_ref"} & attrs.keys()
+    return bool(is_mapping) and attrs.get("grid_mapping_name") != "latitude_longitude"
 
 
 def _projected_axis(dataset: xr.Dataset, axis: str, crs: object, path: Path) -> xr.Variable:

@@ -19,6 +19,7 @@ _SAMPLES = 4  # along each side of a working cell
 
 
 def holds_coefficients(path: Path) -> bool:
+    """Tell whether a file holds spherical harmonic coefficients, and not a grid."""
     with unpacked(path) as plain:
         if _bshc_degree(plain):
             return True

@@ -72,6 +72,7 @@ class Statements:
 
     @property
     def heights(self) -> tuple[float, float] | None:
+        """The lowest and the highest height in m at which the values are said to lie."""
         for pattern in _HEIGHT:
             if found := re.search(pattern, self._plain):
                 height = float(number(found[1]) or 0) * (KM if found[2] == "km" else 1)

@@ -54,6 +54,7 @@ class StationRows:
 
     @property
     def lines(self) -> np.ndarray:
+        """Each row's line in the file."""
         return np.array([line for line, _ in self.rows])
 
     def label(self, role: str) -> str:
@@ -66,6 +67,7 @@ class StationRows:
         return [cells[i] if i is not None and i < len(cells) else "" for _, cells in self.rows]
 
     def numbers(self, role: str, further: int = 0) -> np.ndarray:
+        """Read the cells of `text` as numbers, with NaN for those that are none."""
         return np.array([number(cell) for cell in self.text(role, further)], float)
 
     def garbled(self, role: str, values: np.ndarray) -> np.ndarray:
@@ -94,6 +96,7 @@ class StationRows:
 
 
 def read_station_rows(path: Path, settings: Table) -> StationRows:
+    """Read a table that has a position and a value in each row, and find its columns."""
     every, delimiter, ending = _rows_of(path, settings)
     every, units = without_units(every)
     first = first_data_row(every)

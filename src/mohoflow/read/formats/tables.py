@@ -98,10 +98,12 @@ def coefficient_row(line: str) -> list[float] | None:
 
 
 def is_missing(cell: str) -> bool:
+    """Tell whether a cell is empty, or is a word or a sign for no value."""
     return cell.lower() in _MISSING
 
 
 def is_comment(cells: list[str]) -> bool:
+    """Tell whether a row is a comment, or the heading of a flight line."""
     if len(cells) <= 2 and _FLIGHT_LINE.fullmatch(" ".join(cells)):
         return True
     failed_formula = re.fullmatch(r"#[A-Z/0]+[!?]", cells[0])  # such as #DIV/0! or #WERT!

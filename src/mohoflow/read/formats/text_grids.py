@@ -23,6 +23,7 @@ from mohoflow.read.units import metres_in, unit_in
 
 
 def read_text_grid(plain: Path, path: Path, settings: Table) -> GridFile:
+    """Read a grid from a text file or a workbook that has a row for each point."""
     icgem = False
     if not is_workbook(plain):
         with open_text(plain, path) as stream:

@@ -61,6 +61,7 @@ def _stored(path: Path, settings: GravityModel) -> Model:
 
 
 def model_dataset(model: Model) -> xr.Dataset:
+    """Give a gravity model in the form that the stages take."""
     values = coefficient_array(model.coefficients, "1", "fully normalised Stokes coefficients")
     attrs = {"model": model.name, "gm": model.gm, "radius_m": model.radius}
     return xr.Dataset({"coefficients": values}, attrs=attrs)

@@ -17,7 +17,8 @@ from mohoflow.read.formats.grids import open_grid
 from mohoflow.read.plausibility import unlikely_lithosphere
 from mohoflow.read.scales import signed_metres
 
-_OLDEST, _OLDEST_RIFT = 400.0, 1000.0  # Myr
+_OLDEST = 400.0  # Myr
+_OLDEST_RIFT = 1000.0  # Myr
 _BASES = (20 * KM, 450 * KM)  # what a map of the lithosphere's base typically lies within
 
 
@@ -55,15 +56,12 @@ def prepare_mantle(
         "oceanic": grid.array(oceanic, "1", "share of the cell with oceanic crust"),
         "base": grid.array(np.mean(bases, axis=0), "m", "depth of the lithosphere's base"),
     }
-    if isinstance(rift_age, RiftAges):
-        rifted, coverage = _read_ages(rift_files[0], rift_age, grid)
-        if not (coverage.any() and 0 <= np.nanmin(rifted) <= np.nanmax(rifted) <= _OLDEST_RIFT):
-            raise InputError(
-                f"{rift_files[0]}: should give the age of rifting in Myr, from 0 to "
-                f"{_OLDEST_RIFT:g}"
-            )
     if rift_age is not None:
-        stated = rifted if isinstance(rift_age, RiftAges) else rift_age
+        stated = (
+            _rift_ages(rift_files[0], rift_age, grid)
+            if isinstance(rift_age, RiftAges)
+            else rift_age
+        )
         mantle["rift_age"] = grid.array(stated, "Myr", "time since stretching")
     return with_notes(xr.Dataset(mantle), *notes)
 
@@ -75,6 +73,15 @@ def _read_ages(path: Path, settings: Ages | RiftAges, grid: Grid) -> tuple[np.nd
     take(path, unit="Myr")
     take_range(path, age, "Myr")
     return age, coverage
+
+
+def _rift_ages(path: Path, settings: RiftAges, grid: Grid) -> np.ndarray:
+    age, _ = _read_ages(path, settings, grid)
+    if np.isnan(age).all() or not 0 <= np.nanmin(age) <= np.nanmax(age) <= _OLDEST_RIFT:
+        raise InputError(
+            f"{path}: should give the age of rifting in Myr, from 0 to {_OLDEST_RIFT:g}"
+        )
+    return age
 
 
 def _base(path: Path, settings: Lithosphere, grid: Grid) -> np.ndarray:

@@ -137,6 +137,7 @@ def thickness_cover(
 
 @contextmanager
 def open_relief(path: Path, settings: Relief, grid: Grid) -> Iterator[GridFile]:
+    """Open a relief, from a grid or from coefficients, on geodetic latitudes."""
     if holds_coefficients(path):
         raster = read_relief_coefficients(path, grid, settings.latitudes or "geocentric")
         yield GridFile(path, raster, "relief")

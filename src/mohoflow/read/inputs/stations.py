@@ -145,6 +145,7 @@ def _elevations(points: PointTable, kept: np.ndarray) -> np.ndarray:
 def station_dataset(
     lat: np.ndarray, lon: np.ndarray, names: np.ndarray, sources: np.ndarray
 ) -> xr.Dataset:
+    """Make a dataset of stations that has their places, names and sources."""
     return xr.Dataset(
         {
             "name": ("station", names.astype(object), {"long_name": "station name"}),
