@@ -215,6 +215,16 @@ def test_provinces_from_polygons_with_holes_across_the_date_line(tmp_path):
     assert found["province"][1].values.tolist() == [7, 0, 7, 7, 7, 0, 0]
 
 
+@pytest.mark.parametrize("turn", [1, -1])
+def test_a_province_holds_the_nodes_on_its_southern_and_western_edges(tmp_path, turn):
+    ring = [[1, 1], [3, 1], [3, 3], [1, 3], [1, 1]][::turn]
+    path = tmp_path / "own.geojson"
+    path.write_text(json.dumps({"type": "Polygon", "coordinates": [ring]}))
+    nodes = Grid.within(0, 4, 0, 4, 1.0, nodes=True)
+    found = prepare_provinces([path], Provinces(source=path), nodes)["province"]
+    assert np.argwhere(found.values).tolist() == [[1, 1], [1, 2], [2, 1], [2, 2]]
+
+
 def test_crust1_from_its_archive_equals_the_bundled_copy(tmp_path, real_data, crust):
     with tarfile.open(tmp_path / "crust1.0.tar.gz", "w:gz", compresslevel=1) as archive:
         archive.add(real_data / "SHA256SUMS", "./._crust1.bnds")

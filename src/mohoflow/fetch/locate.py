@@ -28,7 +28,8 @@ _ENDINGS_BESIDE = (
     ".aux.xml",
     ".msk",
 )
-_SMALL, _LARGE = 100_000, 20_000_000  # bytes
+_SMALL = 100_000  # bytes
+_LARGE = 20_000_000  # bytes
 
 
 @dataclass(frozen=True)
