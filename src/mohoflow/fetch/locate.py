@@ -28,7 +28,8 @@ _ENDINGS_BESIDE = (
     ".aux.xml",
     ".msk",
 )
-_SMALL, _LARGE = 100_000, 20_000_000  # bytes
+_SMALL = 100_000  # bytes
+_LARGE = 20_000_000  # bytes
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,7 @@ def shipped(name: str | Path) -> Located:
 
 
 def search_folders() -> list[Path]:
+    """List the folders that `MOHOFLOW_DATA` names."""
     folders = os.environ.get("MOHOFLOW_DATA", "").split(os.pathsep)
     return [Path(folder).expanduser() for folder in folders if folder]
 

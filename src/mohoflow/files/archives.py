@@ -14,7 +14,7 @@ from typing import IO
 
 from mohoflow.core import limits
 from mohoflow.core.errors import InputError
-from mohoflow.files.formats import refuse_foreign
+from mohoflow.files.formats import raster_format, refuse_foreign
 
 _STREAMS: dict[bytes, Callable] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
 _DAMAGE = (
@@ -28,11 +28,13 @@ _DAMAGE = (
 
 
 def first_bytes(path: Path, count: int = 512) -> bytes:
+    """Read the start of a file, which tells its format."""
     with path.open("rb") as stream:
         return stream.read(count)
 
 
 def is_workbook(path: Path) -> bool:
+    """Tell whether a file is an Excel workbook."""
     if not zipfile.is_zipfile(path):
         return False
     with zipfile.ZipFile(path) as archive:
@@ -40,7 +42,13 @@ def is_workbook(path: Path) -> bool:
         return "xl/workbook.xml" in archive.namelist()
 
 
+def format_of(plain: Path) -> str:
+    """Name an unpacked file's format: one of those of `raster_format`, `workbook` or `text`."""
+    return raster_format(first_bytes(plain)) or ("workbook" if is_workbook(plain) else "text")
+
+
 def is_archive(path: Path) -> bool:
+    """Tell whether a file is a zip or tar archive."""
     with _naming_damage(path):
         if first_bytes(path).startswith(b"PK\x03\x04"):
             return not is_workbook(path)
@@ -76,7 +84,9 @@ def copy_member(archive: Path, name: str | None, target: Path) -> None:
         else:
             with tarfile.open(archive) as tarred:
                 sizes = {item.name: item.size for item in tarred if item.isfile()}
-                _copy(tarred.extractfile(_chosen(sizes, name, archive)), target, archive)  # type: ignore[arg-type]
+                member = tarred.extractfile(_chosen(sizes, name, archive))
+                assert member  # Only regular files were offered.
+                _copy(member, target, archive)
 
 
 def _chosen(sizes: dict[str, int], name: str | None, archive: Path) -> str:
