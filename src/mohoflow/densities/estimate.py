@@ -9,7 +9,7 @@ from mohoflow.config.density_priors import DensityPriors
 from mohoflow.core.gathering import gathering
 from mohoflow.core.notes import with_notes
 from mohoflow.densities.earth import Earth
-from mohoflow.densities.reference import body_maps, with_reference
+from mohoflow.densities.reference import reference_maps
 from mohoflow.earth.constants import (
     KM,
     MOST_CRUSTAL_ANOMALY,
@@ -28,7 +28,7 @@ from mohoflow.inversion.problem import Inputs
 from mohoflow.inversion.residual import unexplained_share
 from mohoflow.inversion.solve import WITH_MARGIN
 from mohoflow.inversion.split import Split, Storey
-from mohoflow.model.earth_model import EarthModel, horizons
+from mohoflow.model.earth_model import BODY, EarthModel, horizons
 from mohoflow.model.physics import Physics
 from mohoflow.model.recipes import MassCall
 
@@ -58,13 +58,14 @@ def add_densities(
     model = solution.drop_vars(WITH_MARGIN)
     model = model.assign(_anomalies(model, split, unexplained, world, inputs))
     data = vars(inputs) | {"lithosphere": lithosphere}
-    stripped = [(mass, mass.layers(data | {"grid": grids.get(mass.name)})) for mass in masses]
-    model = with_reference(model, priors, world, inputs, stripped)
-    bodies = body_maps(stripped, inputs.grid)
-    model = model.assign(_crust_density(model.assign(bodies), priors, inputs.grid))
+    stripped = [(mass, data | {"grid": grids.get(mass.name)}) for mass in masses]
+    reference = reference_maps(model, priors, world, inputs, stripped)
+    bodies = [name for name in reference if str(name).startswith(BODY)]
+    model = model.assign(reference.drop_vars(bodies)).assign_attrs(reference.attrs)
+    model = model.assign(_crust_density(model.assign(reference), priors, inputs.grid))
     fit = _fit(earth, split, unexplained)
     model = model.assign(fit).assign_attrs(fit.attrs, density_priors=priors.model_dump_json())
-    model = inputs.grid.masked_maps(model.assign(bodies))
+    model = inputs.grid.masked_maps(model.assign(reference))  # the bodies come last in tables
     return with_notes(with_crs(model), *_beyond_rock(model))
 
 

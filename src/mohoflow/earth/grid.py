@@ -249,6 +249,18 @@ class Grid:
         full = np.array(np.broadcast_to(values, self.shape))
         return xr.DataArray(full, coords, ("lat", "lon"), attrs=described(units, long_name))
 
+    def dataset(self, **maps: tuple[np.ndarray | float, str, str]) -> xr.Dataset:
+        """Put maps together, each given with its units and its long name."""
+        import xarray as xr
+
+        return xr.Dataset({name: self.array(*parts) for name, parts in maps.items()})
+
+    def flags(self, values: np.ndarray, long_name: str, *meanings: str) -> xr.DataArray:
+        """Make a map of classes, which are numbered from 0."""
+        numbers = np.arange(len(meanings), dtype=np.int8)
+        array = self.array(values.astype(np.int8), "1", long_name)
+        return array.assign_attrs(flag_values=numbers, flag_meanings=" ".join(meanings))
+
 
 def _on_lattice(angle: float, origin: float, spacing: float) -> float:
     """Undo the rounding of a stored coordinate, if it is a centre or an edge of the lattice."""

@@ -11,7 +11,7 @@ from mohoflow.earth.constants import ICE_DENSITY, SEA_WATER_DENSITY
 from mohoflow.fetch.sources import Slabs, Source, Thickness, Tomography
 
 Detail = Literal["relief", "blocks"]
-Place = Literal["body", "ground", "sediments", "mantle"]
+Place = Literal["body", "ground", "mantle"]
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,9 @@ class Mass:
     citation: str = ""
     place: Place = "body"
     """Where the Earth model holds it. A body lies at its own depths. The ground is the column's own
-    water, ice and rock. The rest is spread through the sediments or the lithospheric mantle."""
+    water, ice, sediments and rock. The rest is spread through the lithospheric mantle."""
+    cover: str = ""
+    """If it is what lies above the basement, a function that gives its density on any `cells`."""
     potential: str = ""
     """A function that expands it exactly, if its layers only approximate it."""
     at_surface: bool = False
@@ -89,7 +91,8 @@ MASSES = {
         constants=(*ROCK, "sediments"),
         sentence="Sediments have the crustal model's densities, or where a grid gives them, "
         "{sediments.description}.",
-        place="sediments",
+        place="ground",
+        cover="mohoflow.model.masses.sediments:mean_density",
         in_regression=True,
     ),
     "crust": Mass("mohoflow.model.masses.crust:crystalline", ("crust",), ROCK, recipes=("papers",)),

@@ -139,6 +139,7 @@ class MassCall(Settings):
     constants: Constants = {}
     detail: Detail | None = None
     place: Place = "body"
+    cover: str = ""
     potential: str = ""
 
     @classmethod
@@ -152,5 +153,9 @@ class MassCall(Settings):
 
     def layers(self, data: Mapping[str, Any]) -> list:
         """Make the mass's layers. `data` has what it reads, and any `grid` of its own."""
+        return self.call(self.function, data)
+
+    def call(self, function: str, data: Mapping[str, Any], **more: object) -> Any:
+        """Call any of the mass's functions in the same way."""
         read = {key: data[key] for key in (*self.reads, "grid") if data.get(key) is not None}
-        return resolve_name(self.function)(**self.constants, **read)
+        return resolve_name(function)(**self.constants, **read, **more)

@@ -180,8 +180,7 @@ class Stages(Fields):
         study = self.study
         name = study.observable_of(solution)
         recipe = study.physical_recipe(name, solution)
-        calls = (self.call_of(mass, recipe.constants, recipe.masses) for mass in recipe.masses)
-        masses = [mass for mass in calls if mass.place != "ground"]
+        masses = [self.call_of(mass, recipe.constants, recipe.masses) for mass in recipe.masses]
         settings = self.settings_of(solution)
         settings["densities"] = study.densities_among(_BUT_THE_REFERENCE)
         settings |= {"priors": study.density_priors, "physics": solution.physics, "masses": masses}

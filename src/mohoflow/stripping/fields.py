@@ -1,7 +1,6 @@
 """The two jobs of a mass: its field on a study's cells, and its potential's coefficients."""
 
 from collections.abc import Iterator, Mapping
-from pkgutil import resolve_name
 
 import numpy as np
 import xarray as xr
@@ -64,7 +63,7 @@ def expand(
 ) -> xr.Dataset:
     """Compute the coefficients of a mass's potential, with its cells as blocks or as `smooth`."""
     if mass.potential:
-        potential = resized(resolve_name(mass.potential)(**mass.constants, **data), max_degree)
+        potential = resized(mass.call(mass.potential, data), max_degree)
     else:
         potential = (smooth_potential if smooth else layer_potential)(mass.layers(data), max_degree)
     array = coefficient_array(potential, "m2 s-2", f"potential of the {mass.name}")

@@ -7,11 +7,12 @@ from mohoflow.earth.constants import KM, SEA_WATER_DENSITY
 from mohoflow.earth.crust import SEDIMENTS, bed_depth, sediment_covers
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.layer import MassLayer, column_mass, polynomial_terms
-from mohoflow.earth.raster import resample
+from mohoflow.earth.raster import Raster, resample
 from mohoflow.model.masses.crust import model_layers
 from mohoflow.model.materials import Densities, Sediments
 
 _TENZER_GRAINS = 2750.0  # kg/m³. Their law passes this at 1.7 km or so, and is held there.
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)  # at which a column's law is averaged
 
 
 def layers(
@@ -40,6 +41,34 @@ def layers(
         made.append(MassLayer.between(cells, *above, excess))
     covered = sum(resample(coverage, Grid.of(crust), "mean") for _, coverage in covers.values())
     return [*made, *model_layers(crust, SEDIMENTS, rock, 1 - covered)]
+
+
+def mean_density(
+    cells: Grid,
+    relief: xr.Dataset,
+    crust: xr.Dataset,
+    sediments: Sediments,
+    sediment_grids: xr.Dataset | None = None,
+    **_: float,
+) -> np.ndarray:
+    """Give the mean density of each cell's sediments, or with none the law's at the surface."""
+    water = -resample(relief["sea"], cells)
+    volume = np.full(cells.shape, 1e-3)
+    mass = volume * sediment_density(0 * water, water, sediments)
+    uncovered = np.ones(cells.shape)
+    for given, coverage in sediment_covers(sediment_grids).values():
+        share = resample(coverage, cells)
+        thickness = resample(given * coverage, cells)
+        depths = np.multiply.outer((_NODES + 1) / 2, thickness / np.maximum(share, 1e-6))
+        mass += thickness * np.average(sediment_density(depths, water, sediments), 0, _WEIGHTS)
+        volume += thickness
+        uncovered -= share
+    tiles = Raster.of(crust["moho_depth"])
+    for top, base, density in (layer_of(crust, name) for name in SEDIMENTS):
+        layer_mass = np.nan_to_num((top - base) * density)
+        mass += uncovered.clip(0) * resample(tiles.with_values(layer_mass), cells)
+        volume += uncovered.clip(0) * resample(tiles.with_values(top - base), cells)
+    return mass / volume
 
 
 def load(
