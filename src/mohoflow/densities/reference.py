@@ -37,7 +37,7 @@ def reference_maps(
     # Sediments that were not stripped count as rock, and the anomaly has their deficit.
     cover = world.physics.upper_crust_density
     in_mantle = np.zeros(grid.shape)
-    bodies = {}
+    bodies: dict[str, tuple] = {}
     for mass, data in stripped:
         if mass.cover:
             cover = mass.call(mass.cover, data, cells=grid)

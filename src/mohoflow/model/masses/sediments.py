@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from mohoflow.earth.constants import KM, SEA_WATER_DENSITY
-from mohoflow.earth.crust import SEDIMENTS, bed_depth, sediment_covers
+from mohoflow.earth.crust import SEDIMENTS, bed_depth, layer_of, sediment_covers
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.layer import MassLayer, column_mass, polynomial_terms
 from mohoflow.earth.raster import Raster, resample
