@@ -62,6 +62,14 @@ def test_no_import_runs_against_the_flow_of_the_stages():
                 )
 
 
+def test_the_reports_text_needs_no_figures_and_no_page():
+    report = PROJECT / "src/mohoflow/report"
+    barred = ("matplotlib", "mohoflow.report.figures", "mohoflow.report.page")
+    for path in (*report.glob("*.py"), *report.glob("text/*.py")):
+        for name in imported_names(path.read_text(encoding="utf-8")):
+            assert not name.startswith(barred), f"{path} imports {name}"
+
+
 def test_the_manuals_api_reference_has_every_public_name():
     page = (PROJECT / "docs/api.md").read_text(encoding="utf-8")
     named = re.findall(r"^\.\. (?:autofunction|autoexception|data):: (\w+)", page, re.MULTILINE)

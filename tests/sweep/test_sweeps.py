@@ -9,9 +9,9 @@ import mohoflow
 from mohoflow.config.sweep import Sweep
 from mohoflow.plan.sweep import plan_sweep
 from mohoflow.plan.task import with_earlier
-from mohoflow.report import spread
 from mohoflow.report.figures import sensitivity
 from mohoflow.report.results import Results
+from mohoflow.report.text import spread
 from mohoflow.sweep.influence import influences
 
 ALPS = {"name": "alps", "region": [5, 15, 43, 49], "margin": 2, "stripping": {"engine": "spectral"}}
@@ -127,4 +127,5 @@ def test_the_report_names_only_keys_that_reach_and_does_not_magnify_metres():
     assert unreached == "No swept key changes c."
     figure = sensitivity.sweep(results)
     assert len(figure.axes) == 4 and min(np.ptp(axes.get_ylim()) for axes in figure.axes) > 0.49
-    assert all(isinstance(draw(results), Figure) for draw in (spread.maps, spread.bars))
+    for draw in (sensitivity.spread, sensitivity.key_ranking):
+        assert isinstance(draw(results), Figure)

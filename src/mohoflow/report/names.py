@@ -1,5 +1,6 @@
 """How maps, lists and variables are named for a reader."""
 
+import math
 from collections.abc import Sequence
 
 import xarray as xr
@@ -56,6 +57,7 @@ def listed(items: Sequence[str]) -> str:
 
 
 def capitalised(text: str) -> str:
+    """Begin a text with a capital, unless it begins with a component such as xz."""
     is_component = text.partition(" ")[0] in COMPONENTS
     return text if is_component else text[:1].upper() + text[1:]
 
@@ -70,6 +72,19 @@ def shown_units(data: xr.DataArray) -> str:
     """Spell a variable's unit for a reader."""
     units = str(data.attrs.get("units", ""))
     return _UNITS.get(units, units)
+
+
+def number_text(value: float, digits: int) -> str:
+    """Spell a number, or a dash for none."""
+    return f"{value:z.{digits}f}".replace("-", "−") if math.isfinite(value) else "–"
+
+
+def sites_text(name: str, ranking: xr.Dataset) -> str:
+    """Count a list's held-out sites, on land and at sea."""
+    count = ranking.sizes["site"]
+    at_sea = int(ranking["at_sea"].sum())
+    where = f"{count - at_sea:,} on land and {at_sea:,} at sea"
+    return f"{count:,} held-out site{'s' if count > 1 else ''} of {spoken(name)} ({where})"
 
 
 def place_text(lat: float, lon: float) -> str:

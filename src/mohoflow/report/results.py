@@ -20,7 +20,38 @@ from mohoflow.files.netcdf import in_file_units
 from mohoflow.filter.refine import over_study_area
 from mohoflow.model.materials import Densities
 from mohoflow.report.names import spoken
-from mohoflow.validation.scores import baselines, sites_of
+from mohoflow.sweep.collect import ranked_keys
+from mohoflow.validation.scores import as_table, sites_of
+
+TOO_SMALL_KM = 0.1  # a tenth of the best seismic depth's error
+LEAST_SHARE = 0.01  # of the weight in a combined field, below which a share is not shown
+
+
+class CombinedField:
+    """The observables that make one field, and the first solution that inverts them, if any."""
+
+    def __init__(self, data: xr.Dataset, solutions: Mapping[str, xr.Dataset]) -> None:
+        self.data = data
+        self.members = list(data["member"].values)
+        self.from_model = [
+            name
+            for name in self.members
+            if data[f"noise_of_{name}"].attrs["source"].endswith("the global model")
+        ]
+        self.has_own_data = self.from_model != self.members
+        self.solution = None
+        wanted = {f"residual_of_{name}" for name in self.members}
+        for name, solution in solutions.items():
+            if wanted == {key for key in solution if str(key).startswith("residual_of_")}:
+                self.solution = name
+                break
+
+    def contributions(self) -> dict[str, float]:
+        """Give each member's share of the coefficients that the data resolve over the area."""
+        data = self.data
+        counts = data["share"].values @ (2 * data["degree"].values + 1.0)
+        counts *= [Grid.of(data).mean(data[f"coverage_of_{name}"].values) for name in self.members]
+        return dict(zip(self.members, counts / max(counts.sum(), 1e-300), strict=True))
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,11 +73,11 @@ class Results:
     contenders: Mapping[str, str] = field(default_factory=dict)  # each with its observable
     answer_fields: Mapping[str, xr.Dataset] = field(default_factory=dict)  # that each inverted
     combinations: Mapping[str, xr.Dataset] = field(default_factory=dict)
-    tensor: xr.Dataset | None = None
-    validation: xr.Dataset | None = None
+    tensor: xr.Dataset = field(default_factory=xr.Dataset)
+    validation: xr.Dataset = field(default_factory=xr.Dataset)
     rankings: Mapping[str, xr.Dataset] = field(default_factory=dict)  # on each list of stations
     outline: Sequence[Sequence[Sequence[float]]] = ()  # a polygon's rings of lon and lat
-    sweep: xr.Dataset | None = None
+    sweep: xr.Dataset = field(default_factory=xr.Dataset)
 
     def __post_init__(self) -> None:
         """Put the answer first, and the fields that it inverted."""
@@ -68,14 +99,35 @@ class Results:
         return {name: ranking for name, ranking in self.rankings.items() if ranking.sizes["site"]}
 
     @cached_property
+    def held_out_scores(self) -> dict[str, pd.DataFrame]:
+        """The scores of those rankings in km, by solution."""
+        return {name: as_table(each).set_index("solution") for name, each in self.tested.items()}
+
+    @cached_property
     def shown(self) -> dict[str, xr.Dataset]:
         """The solutions in km, mGal and E."""
         return {name: in_file_units(result) for name, result in self.solutions.items()}
 
+    def having(self, variable: str) -> dict[str, xr.Dataset]:
+        """Give the solutions that have a variable, in km, mGal and E."""
+        return {name: result for name, result in self.shown.items() if variable in result}
+
     @cached_property
-    def with_densities(self) -> dict[str, xr.Dataset]:
-        """Those of them that have densities."""
-        return {name: result for name, result in self.shown.items() if "crust_density" in result}
+    def combined_lists(self) -> dict[str, CombinedField]:
+        """The fields that combine several observables."""
+        return {
+            name: CombinedField(data, self.solutions)
+            for name, data in self.combinations.items()
+            if data.sizes["member"] > 1
+        }
+
+    @cached_property
+    def swept_keys(self) -> pd.DataFrame:
+        """The sweep's keys by rank, with those that only change together in one row."""
+        table = ranked_keys(self.sweep)
+        for _, rows in table[table["confounded"]].groupby("solution"):
+            table.loc[rows.index, "key"] = " + ".join(rows["key"])
+        return table.drop_duplicates(["solution", "key"]).reset_index(drop=True)
 
     @cached_property
     def moved_km(self) -> dict[str, np.ndarray]:
@@ -110,10 +162,6 @@ class Results:
     @cached_property
     def depths_km(self) -> dict[str, np.ndarray]:
         return {name: data["moho_depth"].values / KM for name, data in self.solutions.items()}
-
-    @cached_property
-    def airy_km(self) -> np.ndarray:
-        return baselines(self.grid, self.densities, self.relief, self.crust)["airy"] / KM
 
     @cached_property
     def stations(self) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """Figures of ordinary plots, at a journal's width and within its page."""
 
 import math
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -8,7 +9,12 @@ from matplotlib.figure import Figure
 from mohoflow.report.figures.style import PAGE_HEIGHT, WIDE_COLUMN, WIDTH, panel_letter
 
 NOTHING_TO_SHOW = "nothing to show"  # the label of a figure that the report leaves out
-_LEFT, _RIGHT, _BELOW, _ABOVE = 0.62, 0.12, 0.42, 0.26  # inches around each plain plot
+NO_SITE = "No station lies in the region."
+# The inches around each plain plot.
+_LEFT = 0.62
+_RIGHT = 0.12
+_BELOW = 0.42
+_ABOVE = 0.26
 
 
 def charts(
@@ -48,8 +54,15 @@ def charts(
 
 def add_letter(axes: Axes, index: int) -> None:
     """Put a panel's letter above its top left corner, before any title."""
-    place = {"xycoords": "axes fraction", "xytext": (-5, 6), "textcoords": "offset points"}
-    axes.annotate(panel_letter(index), (0, 1), ha="right", weight="bold", size=8.5, **place)  # type: ignore[arg-type]
+    axes.annotate(
+        panel_letter(index), (0, 1), (-5, 6), "axes fraction", "offset points",
+        ha="right", weight="bold", size=8.5,
+    )  # fmt: skip
+
+
+def add_side_legend(axes: Axes, *labels: list[str], **style: Any) -> None:
+    """Put a plot's legend to its right."""
+    axes.legend(*labels, loc="center left", bbox_to_anchor=(1, 0.5), **style)
 
 
 def nothing_to_show(reason: str) -> Figure:

@@ -5,15 +5,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullLocator
 
+from mohoflow.config.study import BASELINES
 from mohoflow.earth.constants import KM, RADIUS
 from mohoflow.earth.observable import Observable
-from mohoflow.files.netcdf import in_file_units
 from mohoflow.filter.refine import stepwise
 from mohoflow.forward.spectral import sheet_gain
-from mohoflow.report.figures.charts import charts, nothing_to_show
+from mohoflow.report.figures.charts import NO_SITE, add_side_legend, charts, nothing_to_show
 from mohoflow.report.figures.style import INK, PLAIN
-from mohoflow.report.names import capitalised, heading
-from mohoflow.report.results import Results
+from mohoflow.report.names import capitalised, heading, spoken
+from mohoflow.report.results import LEAST_SHARE, Results
 
 
 def kernel(results: Results) -> Figure:
@@ -44,71 +44,55 @@ def kernel(results: Results) -> Figure:
 
 
 def correlation(results: Results) -> Figure:
-    name = next(iter(results.fields))
-    fields = results.shown_fields(name)
-    stages, units = stepwise(fields), fields["observed"].attrs["units"]
-    shown = dict(list(stages.items())[:2]) | {"refined": fields["refined"].values}
-    figure, panels = charts(len(shown) + 1, 1.8, 4, plain=True)
-    for axes, (stage, values) in zip(panels, shown.items(), strict=False):
-        _scatter(
-            axes, values, results.crust1_km, f"{stage.capitalize()} ({units})", "CRUST1.0 Moho (km)"
-        )
-    _scatter(
-        panels[-1], results.elevation_km, results.crust1_km, "Elevation (km)", "CRUST1.0 Moho (km)"
-    )
+    """Plot CRUST1.0's Moho against the field before and after stripping, and against the relief."""
+    fields = results.shown_fields(next(iter(results.fields)))
+    units = fields["observed"].attrs["units"]
+    stages = [*list(stepwise(fields).items())[:2], ("refined", fields["refined"].values)]
+    shown = {f"{stage.capitalize()} ({units})": values for stage, values in stages}
+    shown["Elevation (km)"] = results.elevation_km
+    figure, panels = charts(len(shown), 1.8, 4, plain=True)
+    for axes, (label, values) in zip(panels, shown.items(), strict=True):
+        _scatter(axes, values, label, results.crust1_km, "CRUST1.0 Moho (km)")
     return figure
 
 
 def isostatic_correlation(results: Results) -> Figure:
-    rows = {
-        name: in_file_units(data)
-        for name, data in results.solutions.items()
-        if "non_isostatic_depth" in data
-    }
-    figure, panels = charts(5 * len(rows), 1.9, 3)
-    for start, (name, data) in zip(range(0, len(panels), 5), rows.items(), strict=True):
+    """Plot each Moho against the fields, before and after its non-isostatic correction."""
+    pairs = []
+    for name, data in results.having("non_isostatic_depth").items():
         units = data["residual"].attrs["units"]
         refined = (data["predicted"] + data["residual"]).values, f"Refined field ({units})"
         field = data["non_isostatic_field"].values, f"Non-isostatic field ({units})"
         change = data["non_isostatic_depth"].values, "Non-isostatic depth (km)"
         after = data["moho_depth"].values, f"{heading(name)} (km)"
         before = after[0] - change[0], "Uncorrected Moho (km)"
-        pairs = (
-            (refined, before),
-            (refined, after),
-            (field, before),
-            (field, after),
-            (field, change),
-        )
-        for axes, ((x, x_label), (y, y_label)) in zip(panels[start:], pairs, strict=False):
-            _scatter(axes, x, y, x_label, y_label)
+        pairs += [refined + before, refined + after, field + before, field + after, field + change]
+    figure, panels = charts(len(pairs), 1.9, 3)
+    for axes, pair in zip(panels, pairs, strict=True):
+        _scatter(axes, *pair)
     return figure
 
 
 def alpha(results: Results) -> Figure:
-    shown = {
-        name: in_file_units(data) for name, data in results.solutions.items() if "criterion" in data
-    }
+    """Plot the criterion by which each damping was chosen, and the L-curves."""
+    shown = results.having("criterion")
     if not shown:
         return nothing_to_show("The field is constant, so no damping was chosen.")
     kinds = list(dict.fromkeys(data["criterion"].attrs["long_name"] for data in shown.values()))
-    has_norms = any("residual_norm" in data for data in shown.values())
+    has_norms = bool(results.having("residual_norm"))
     count = len(kinds) + has_norms
     figure, panels = charts(count, 2.2, 3 if count == 3 else 2, plain=True)
     for index, (name, data) in enumerate(shown.items()):
-        criterion, at = (
-            data["criterion"],
-            int(np.abs(np.log(data["alpha"].values / data.attrs["alpha"])).argmin()),
-        )
-        axes = panels[kinds.index(criterion.attrs["long_name"])]
-        marked = {"marker": "o", "markevery": [at], "color": f"C{index}"}
-        axes.semilogx(data["alpha"], criterion, label=heading(name), **marked)
+        criterion = data["criterion"]
+        kind = criterion.attrs["long_name"]
         units = criterion.attrs["units"]
-        axes.set(
-            xlabel="Damping α",
-            ylabel=capitalised(criterion.attrs["long_name"])
-            + ("" if units == "1" else f" ({units})"),
-        )
+        chosen = np.abs(np.log(data["alpha"].values / data.attrs["alpha"])).argmin()
+        marked = {"marker": "o", "markevery": [chosen], "color": f"C{index}"}
+        axes = panels[kinds.index(kind)]
+        axes.semilogx(data["alpha"], criterion, label=heading(name), **marked)
+        label = capitalised(kind) + ("" if units == "1" else f" ({units})")
+        axes.set(xlabel="Damping α", ylabel=label)
+        axes.legend()
         if "residual_norm" in data:
             panels[-1].loglog(data["residual_norm"], data["solution_norm"], **marked)
     if has_norms:
@@ -122,8 +106,6 @@ def alpha(results: Results) -> Figure:
                 if decades < 2:
                     axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
                 axis.set_minor_locator(NullLocator())
-    for axes in panels[: len(kinds)]:
-        axes.legend()
     return figure
 
 
@@ -156,7 +138,8 @@ def spectrum(results: Results) -> Figure:
 
 def _filters(axes: Axes, results: Results, observable: dict) -> None:
     for index, (name, solution) in enumerate(results.solutions.items()):
-        attrs, colour = solution.attrs, f"C{index + 3}"
+        attrs = solution.attrs
+        colour = f"C{index + 3}"
         if "half_amplitude_km" not in attrs or Observable.of(attrs) != Observable.of(observable):
             continue
         label = f"{heading(name)}: half passes at {attrs['half_amplitude_km']:.0f} km"
@@ -166,9 +149,50 @@ def _filters(axes: Axes, results: Results, observable: dict) -> None:
             axes.axvspan(*ends, color=colour, alpha=0.15, lw=0)
 
 
-def _scatter(axes: Axes, x: np.ndarray, y: np.ndarray, x_label: str, y_label: str) -> None:
+def shares(results: Results) -> Figure:
+    """Plot each member's share of the weight by degree, until all have next to none."""
+    fields = [field for field in results.combined_lists.values() if field.has_own_data]
+    figure, panels = charts(len(fields), 2.6, 1)
+    for axes, field in zip(panels, fields, strict=True):
+        share = 100 * field.data["share"].isel(degree=slice(2, None))
+        counts = share.sum("member").values > 100 * LEAST_SHARE
+        share = share.isel(degree=slice(max(np.flatnonzero(counts).max(initial=0) + 1, 30)))
+        names = [
+            spoken(name) + (" (the global model)" if name in field.from_model else "")
+            for name in field.members
+        ]
+        axes.stackplot(share["degree"], share.values, labels=names)
+        rest = "none: the model stays as it is"
+        axes.fill_between(share["degree"], share.sum("member"), 100, fc="#e4e4e4", label=rest)
+        axes.set(xlabel="Degree", ylabel="Share of the weight (%)", ylim=(0, 100))
+        axes.margins(x=0)
+        add_side_legend(axes)
+    return figure
+
+
+def ranking(results: Results) -> Figure:
+    """Rank the maps that cover all the held-out sites, on each list."""
+    tables = results.held_out_scores
+    if not tables:
+        return nothing_to_show(NO_SITE)
+    figure, panels = charts(len(tables), 0.8 + 0.2 * max(map(len, tables.values())), 2)
+    for axes, (stations, table) in zip(panels, tables.items(), strict=True):
+        count = results.rankings[stations].sizes["site"]
+        rms = table["rms_km"][table["n"] == count]
+        colours = np.where(rms.index.isin([*BASELINES, *results.sites]), "#999999", "C0")
+        drawn = axes.barh(rms.index.map(heading), rms, color=colours)
+        axes.bar_label(drawn, fmt="%.2f", padding=3)
+        axes.invert_yaxis()
+        axes.margins(x=0.15)
+        axes.set_title(f"{heading(stations)}: {count:,} sites", loc="left")
+        axes.set_xlabel("Held-out RMS error (km)")
+    return figure
+
+
+def _scatter(axes: Axes, x: np.ndarray, x_label: str, y: np.ndarray, y_label: str) -> None:
     known = np.isfinite(x + y)
-    x, y = x[known], y[known]
+    x = x[known]
+    y = y[known]
     step = max(1, x.size // 8000)
     axes.plot(x[::step], y[::step], ".", markersize=2, alpha=0.5)
     if x.std() > 0 and y.std() > 0:

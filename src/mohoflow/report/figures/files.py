@@ -11,7 +11,6 @@ from PIL import Image
 
 from mohoflow.config.report import Report, section_pages
 from mohoflow.core.gathering import gathering
-from mohoflow.report import combinations, held_out, spread
 from mohoflow.report.figures import curves, maps, sections, sensitivity
 from mohoflow.report.figures.charts import NOTHING_TO_SHOW
 from mohoflow.report.figures.png import as_png
@@ -30,23 +29,23 @@ FIGURES: dict[str, Callable[[Results], Figure]] = {
     "densities": maps.densities,
     "tensor_observed": partial(maps.tensor, field="observed"),
     "tensor_refined": partial(maps.tensor, field="refined"),
-    "shares": combinations.shares,
-    "misfits": combinations.misfits,
+    "shares": curves.shares,
+    "misfits": maps.misfits,
     "relief": maps.relief,
     "moho": maps.moho,
     "differences": maps.differences,
     "residuals": maps.residuals,
     "uncertainty": maps.uncertainty,
-    "held_out": held_out.maps,
+    "held_out": maps.held_out,
     "non_isostatic": maps.non_isostatic,
     "kernel": curves.kernel,
     "correlation": curves.correlation,
     "isostatic_correlation": curves.isostatic_correlation,
     "alpha": curves.alpha,
-    "ranking": held_out.bars,
+    "ranking": curves.ranking,
     "sweep": sensitivity.sweep,
-    "sweep_spread": spread.maps,
-    "sweep_keys": spread.bars,
+    "sweep_spread": sensitivity.spread,
+    "sweep_keys": sensitivity.key_ranking,
 }
 
 

@@ -14,18 +14,28 @@ from mohoflow.earth.observable import Observable
 from mohoflow.files.netcdf import in_file_units
 from mohoflow.filter.refine import steps_in, stepwise
 from mohoflow.model.recipes import Recipe
+from mohoflow.report.figures.charts import NO_SITE, nothing_to_show
 from mohoflow.report.figures.main_map import Overlays, draw_map, scale_of
-from mohoflow.report.figures.sheet import MapSheet
+from mohoflow.report.figures.sheet import MapSheet, Panel, draw_panels
 from mohoflow.report.figures.style import DIFFERENCE_COLOURS, ERROR_COLOURS, MM_PER_INCH, Scale
 from mohoflow.report.names import heading, shown_units, spoken
 from mohoflow.report.results import Results
+from mohoflow.validation.scores import baselines
 
 _ANOMALY = "Density anomaly (kg/m³)"
+_ANOMALY_TITLES = {
+    "free_air": "Free-air anomaly",
+    "bouguer": "Bouguer anomaly",
+    "isostatic": "Isostatic anomaly (Airy)",
+    "departure": "Your data less the model",
+    "gridding_error": "Standard error of the gridding",
+}
 _LEAST_THINNING = 0.05  # under 2 km of crust, which is within its error
 _LEAST_STEP = 0.01  # of the largest step's range; a far ice sheet gives only a level
 
 
 def answer(results: Results) -> Figure:
+    """Map the depth of the leading solution, with the stations."""
     style = results.style
     if style.title is None:
         title = f"Moho depth below sea level: {spoken(results.lead)}"
@@ -34,6 +44,7 @@ def answer(results: Results) -> Figure:
 
 
 def thickness(results: Results) -> Figure:
+    """Map the crustal thickness of the leading solution."""
     title = f"Thickness of the crust with its sediments: {spoken(results.lead)}"
     style = results.style.model_copy(update={"title": title, "range": None})
     return _main_map(results, "crustal_thickness", style, None)
@@ -51,202 +62,207 @@ def _main_map(
 
 def margins(results: Results) -> Figure:
     """Map each physical solution's crystalline crust, and its type and thinning if they vary."""
-    panels = {}
-    for name, result in results.shown.items():
-        if "crust_class" not in result:
-            continue
+    panels = []
+    for name, result in results.having("crust_class").items():
         solution = heading(name)
-        panels[f"{solution}: crystalline crust"] = result["crystalline_thickness"]
-        if _span(result["crust_class"].values):
-            panels[f"{solution}: crustal type"] = result["crust_class"]
-        if _span(result["thinning_factor"].values) > _LEAST_THINNING:
+        panels.append(_panel(f"{solution}: crystalline crust", result["crystalline_thickness"]))
+        if _span(result["crust_class"]):
+            panels.append(_panel(f"{solution}: crustal type", result["crust_class"]))
+        if _span(thinning := result["thinning_factor"]) > _LEAST_THINNING:
             initial = f"{result.attrs['initial_thickness_km']:g} km"
-            stretching = result["stretching_factor"]
-            panels[f"{solution}: thinning of {initial}, 1 − 1/β"] = result["thinning_factor"]
-            if _span(clipped := stretching.values.clip(1, 5)):
-                panels[f"{solution}: stretching β, up to 5"] = stretching.copy(data=clipped)
-    return _variables(results, panels)
+            panels.append(_panel(f"{solution}: thinning of {initial}, 1 − 1/β", thinning))
+            if _span(stretching := result["stretching_factor"].clip(1, 5)):
+                panels.append(_panel(f"{solution}: stretching β, up to 5", stretching))
+    return draw_panels(results.grid, panels)
 
 
-def _span(values: np.ndarray) -> float:
-    return float(np.nanmax(values) - np.nanmin(values))
+def _span(data: xr.DataArray) -> float:
+    return float(data.max() - data.min())
+
+
+def _panel(title: str, data: xr.DataArray) -> Panel:
+    """Show a variable in the colours that suit it."""
+    return Panel(title, data.values, scale_of(data))
+
+
+def _signed_panel(title: str, data: xr.DataArray, quantity: str) -> Panel:
+    """Show a variable on a scale of its own that is centred on zero."""
+    label = f"{quantity} ({shown_units(data)})"
+    return Panel(title, data.values, Scale.centred([data.values], label))
 
 
 def anomalies(results: Results) -> Figure:
-    titles = {"free_air": "Free-air anomaly", "bouguer": "Bouguer anomaly"}
-    titles |= {"isostatic": "Isostatic anomaly (Airy)", "departure": "Your data less the model"}
-    titles |= {"gridding_error": "Standard error of the gridding"}
-    panels: dict[str, xr.DataArray] = {}
+    """Map the anomalies of each observable, and what a user's data add to the model."""
+    panels = []
     for name, maps in results.anomalies.items():
         shown = in_file_units(maps)
         prefix = f"{heading(name)}: " if len(results.anomalies) > 1 else ""
-        panels |= {
-            prefix + title: shown[key].assign_attrs(long_name="gravity")
-            for key, title in titles.items()
+        panels += [
+            _panel(prefix + title, shown[key].assign_attrs(long_name="gravity"))
+            for key, title in _ANOMALY_TITLES.items()
             if key in shown
-        }
-    return _variables(results, panels)
+        ]
+    return draw_panels(results.grid, panels)
 
 
 def residual_density(results: Results) -> Figure:
-    panels = {
-        heading(name): result["residual_density"]
-        for name, result in results.shown.items()
-        if "residual_density" in result
-    }
-    return _variables(results, panels)
+    """Map the density anomaly that would explain each residual."""
+    solutions = results.having("residual_density").items()
+    panels = [_panel(heading(name), data["residual_density"]) for name, data in solutions]
+    return draw_panels(results.grid, panels)
 
 
 def densities(results: Results) -> Figure:
     """Map the first model's densities and its fit, and the others' anomalies on its scales."""
-    (first, model), *others = results.with_densities.items()
-    anomalies = {"crust_density_anomaly": "crust", "mantle_density_anomaly": "lithospheric mantle"}
+    models = results.having("crust_density")
+    storeys = {"crust_density_anomaly": "crust", "mantle_density_anomaly": "lithospheric mantle"}
     scales = {
-        key: Scale.centred([m[key].values for m in results.with_densities.values()], _ANOMALY)
-        for key in anomalies
+        key: Scale.centred([model[key].values for model in models.values()], _ANOMALY)
+        for key in storeys
     }
-    titles = {key: f"{heading(first)}: {storey}" for key, storey in anomalies.items()}
-    titles["crust_density"] = "Mean density of the crust"
-    titles["crust_density_anomaly_std"] = "Standard error, crust"
-    titles["deep_mantle_field"] = "Deep mantle, less its mean"
-    titles["residual_with_densities"] = "Residual of the whole model"
-    deep = model["deep_mantle_field"]  # its mean tells only of the reference Earth
-    model = model.assign(deep_mantle_field=deep.copy(data=deep.values - np.nanmean(deep.values)))
-    sheet = MapSheet(results.grid, len(titles) + len(anomalies) * len(others), shared=False)
-    for key, title in titles.items():
-        sheet.grid_map(title, model[key].values, scales.get(key) or scale_of(model[key]))
-    for name, other in others:
-        for key, storey in anomalies.items():
-            sheet.grid_map(f"{heading(name)}: {storey}", other[key].values, scales[key])
-    return sheet.figure
+    panels = [
+        Panel(f"{heading(name)}: {storey}", model[key].values, scales[key])
+        for name, model in models.items()
+        for key, storey in storeys.items()
+    ]
+    first = next(iter(models.values()))
+    deep = first["deep_mantle_field"]  # its mean tells only of the reference Earth
+    of_first = [
+        _panel("Mean density of the crust", first["crust_density"]),
+        _panel("Standard error, crust", first["crust_density_anomaly_std"]),
+        _panel("Deep mantle, less its mean", deep.copy(data=deep.values - np.nanmean(deep))),
+        _panel("Residual of the whole model", first["residual_with_densities"]),
+    ]
+    return draw_panels(results.grid, panels[:2] + of_first + panels[2:])
 
 
 def moved(results: Results) -> Figure:
+    """Map how far a user's own gravity has moved each solution."""
     scale = Scale.centred(results.moved_km.values(), "Deepening by your own gravity (km)")
-    sheet = MapSheet(results.grid, len(results.moved_km))
-    for name, change in results.moved_km.items():
-        sheet.grid_map(heading(name), change, scale)
-    return sheet.figure
-
-
-def _variables(results: Results, panels: dict[str, xr.DataArray]) -> Figure:
-    sheet = MapSheet(results.grid, len(panels), shared=False)
-    for title, data in panels.items():
-        sheet.grid_map(title, data.values, scale_of(data))
-    return sheet.figure
+    panels = [Panel(heading(name), change, scale) for name, change in results.moved_km.items()]
+    return draw_panels(results.grid, panels)
 
 
 def relief(results: Results) -> Figure:
+    """Map the relief and CRUST1.0's Moho."""
     height = results.elevation_km
     reach = max(np.nanmax(np.abs(height)), 0.1)
     scale = Scale(cm.oleron, TwoSlopeNorm(0, -reach, reach), "Elevation (km)")
-    sheet = MapSheet(results.grid, 2, shared=False)
-    sheet.grid_map("Relief, averaged by area", height, scale)
-    sheet.grid_map("Moho of CRUST1.0", results.crust1_km, Scale.depths([results.crust1_km]))
-    return sheet.figure
+    crust1 = Panel("Moho of CRUST1.0", results.crust1_km, Scale.depths([results.crust1_km]))
+    return draw_panels(results.grid, [Panel("Relief, averaged by area", height, scale), crust1])
 
 
 def stripping(results: Results, observable: str) -> Figure:
     """Map each correction beside what is left after it, but none that hardly varies."""
     fields = results.shown_fields(observable)
     left = stepwise(fields)
-    label = f"{heading(Observable.of(fields.attrs).quantity)} ({fields['observed'].attrs['units']})"
-    observed = (
-        "Observed, long wavelengths removed" if Recipe.of(fields.attrs).cutoff else "Observed"
-    )
-    panels = {observed: left["observed"]}
-    panels["Refined: the input of the inversion"] = fields["refined"].values
-    spans = {step: _span(fields[step].values) for step in steps_in(fields)}
-    for step in (step for step, span in spans.items() if span > _LEAST_STEP * max(spans.values())):
-        panels |= {
-            f"Field of the {spoken(step)}": fields[step].values,
-            f"Left after the {spoken(step)}": left[f"less {step}"],
-        }
-    sheet = MapSheet(results.grid, len(panels), 2, shared=False)
-    for title, values in panels.items():
-        sheet.grid_map(title, values, Scale.of_field(values, label))
-    return sheet.figure
+    label = f"{heading(Observable.of(fields.attrs).quantity)} ({shown_units(fields['observed'])})"
+    removed = ", long wavelengths removed" if Recipe.of(fields.attrs).cutoff else ""
+    maps = {f"Observed{removed}": left["observed"]}
+    maps["Refined: the input of the inversion"] = fields["refined"].values
+    spans = {step: _span(fields[step]) for step in steps_in(fields)}
+    for step, span in spans.items():
+        if span > _LEAST_STEP * max(spans.values()):
+            maps[f"Field of the {spoken(step)}"] = fields[step].values
+            maps[f"Left after the {spoken(step)}"] = left[f"less {step}"]
+    panels = [Panel(title, values, Scale.of_field(values, label)) for title, values in maps.items()]
+    return draw_panels(results.grid, panels, 2)
 
 
 def tensor(results: Results, field: str) -> Figure:
     """Map the six components of the `observed` or the `refined` field, and its invariants."""
-    assert results.tensor is not None
     shown = in_file_units(results.tensor)
     components = {component: shown[f"{field}_{component}"].values for component in COMPONENTS}
     scale = Scale.centred(components.values(), "Gradient (E)")
-    sheet = MapSheet(results.grid, len(components) + 3, shared=False)
-    for component, values in components.items():
-        sheet.grid_map(f"{heading(field)} {component}", values, scale)
-    first, second = shown[f"{field}_i1"], shown[f"{field}_i2"]
-    label = f"I₁ ({shown_units(first)})"
-    sheet.grid_map("First invariant", first.values, Scale.spanning([first.values], label, cm.lapaz))
-    label = f"I₂ ({shown_units(second)})"
-    sheet.grid_map("Second invariant", second.values, Scale.centred([second.values], label))
+    panels = [Panel(f"{heading(field)} {key}", values, scale) for key, values in components.items()]
+    first = shown[f"{field}_i1"]
+    of_first = Scale.spanning([first.values], f"I₁ ({shown_units(first)})", cm.lapaz)
     shapes = Scale(DIFFERENCE_COLOURS, Normalize(-1, 1), "From bowl to dome")
-    sheet.grid_map("Shape index", shown[f"{field}_shape_index"].values, shapes)
-    return sheet.figure
+    panels += [
+        Panel("First invariant", first.values, of_first),
+        _signed_panel("Second invariant", shown[f"{field}_i2"], "I₂"),
+        Panel("Shape index", shown[f"{field}_shape_index"].values, shapes),
+    ]
+    return draw_panels(results.grid, panels)
 
 
 def moho(results: Results) -> Figure:
-    maps = {heading(name): depth for name, depth in results.depths_km.items()}
-    maps["Airy isostasy (no gravity)"] = results.airy_km
+    """Map every solution, Airy isostasy and the references on one scale."""
     scale = Scale.depths([*results.depths_km.values(), results.crust1_km])
     scale = scale.restyled(results.style.cmap, results.style.range)
-    sheet = MapSheet(results.grid, len(maps) + len(results.sites))
-    for name, depth in maps.items():
-        sheet.grid_map(name, depth, scale)
+    panels = [Panel(heading(name), depth, scale) for name, depth in results.depths_km.items()]
+    airy = baselines(results.grid, results.densities, results.relief, results.crust)["airy"]
+    panels.append(Panel("Airy isostasy (no gravity)", airy / KM, scale))
     for name, sites in results.sites.items():
-        sheet.site_map(f"{heading(name)} (reference)", sites, sites.depth / KM, scale)
-    return sheet.figure
+        panels.append(Panel(f"{heading(name)} (reference)", sites.depth / KM, scale, sites))
+    return draw_panels(results.grid, panels)
 
 
 def differences(results: Results) -> Figure:
-    panels = {
+    """Map each solution minus each reference."""
+    maps = {
         f"{heading(name)} − {heading(reference)}": (sites, sites.sample(depth) - sites.depth / KM)
         for name, depth in results.depths_km.items()
         for reference, sites in results.sites.items()
     }
-    scale = Scale.centred([values for _, values in panels.values()], "Solution − reference (km)")
-    columns = len(results.sites) if 2 <= len(results.sites) <= 4 else None
-    sheet = MapSheet(results.grid, len(panels), columns)
-    for title, (sites, values) in panels.items():
-        sheet.site_map(title, sites, values, scale)
-    return sheet.figure
+    scale = Scale.centred([values for _, values in maps.values()], "Solution − reference (km)")
+    panels = [Panel(title, values, scale, sites) for title, (sites, values) in maps.items()]
+    count = len(results.sites)
+    return draw_panels(results.grid, panels, count if 2 <= count <= 4 else None)
+
+
+def held_out(results: Results) -> Figure:
+    """Map each solution's error at the held-out sites of the first list."""
+    if not results.tested:
+        return nothing_to_show(NO_SITE)
+    stations, ranking = next(iter(results.tested.items()))
+    residuals = ranking["residual"].values / KM
+    scale = Scale.centred(residuals[:4], f"Predicted − {spoken(stations)} (km)")
+    panels = [
+        Panel(heading(name), values, scale, results.sites[stations])
+        for name, values in zip(ranking["solution"].values, residuals, strict=True)
+        if np.isfinite(values).any()
+    ]
+    return draw_panels(results.grid, panels)
 
 
 def residuals(results: Results) -> Figure:
     """Map each residual on its own scale, since they differ a hundredfold."""
-    shown = {name: data["residual"] for name, data in results.shown.items() if "residual" in data}
-    sheet = MapSheet(results.grid, len(shown), shared=False)
-    for name, data in shown.items():
-        label = f"Refined − predicted ({shown_units(data)})"
-        sheet.grid_map(heading(name), data.values, Scale.of_field(data.values, label))
-    return sheet.figure
+    panels = []
+    for name, result in results.having("residual").items():
+        data = result["residual"]
+        scale = Scale.of_field(data.values, f"Refined − predicted ({shown_units(data)})")
+        panels.append(Panel(heading(name), data.values, scale))
+    return draw_panels(results.grid, panels)
+
+
+def misfits(results: Results) -> Figure:
+    """Map what the first solution of each list of observables leaves of each member."""
+    panels = []
+    for field in results.combined_lists.values():
+        if solution := field.solution:
+            for name in field.members:
+                title = f"{heading(solution)}: {spoken(name)}"
+                residual = results.shown[solution][f"residual_of_{name}"]
+                panels.append(_signed_panel(title, residual, "Refined − predicted"))
+    return draw_panels(results.grid, panels)
 
 
 def uncertainty(results: Results) -> Figure:
-    shown = {
-        name: data["moho_depth_std"].values / KM
-        for name, data in results.solutions.items()
-        if "moho_depth_std" in data
-    }
-    scale = Scale.spanning(shown.values(), "Standard error (km)", ERROR_COLOURS)
-    sheet = MapSheet(results.grid, len(shown))
-    for name, values in shown.items():
-        sheet.grid_map(heading(name), values, scale)
-    return sheet.figure
+    """Map the standard error of each solution that has one."""
+    solutions = results.having("moho_depth_std").items()
+    maps = {name: data["moho_depth_std"].values for name, data in solutions}
+    scale = Scale.spanning(maps.values(), "Standard error (km)", ERROR_COLOURS)
+    return draw_panels(results.grid, [Panel(heading(name), maps[name], scale) for name in maps])
 
 
 def non_isostatic(results: Results) -> Figure:
-    shown = {
-        name: in_file_units(data)
-        for name, data in results.solutions.items()
-        if "non_isostatic_depth" in data
-    }
-    sheet = MapSheet(results.grid, 2 * len(shown), 2, shared=False)
-    for name, data in shown.items():
-        for part in ("field", "depth"):
-            values = data[f"non_isostatic_{part}"]
-            scale = Scale.centred([values.values], f"Correction ({values.attrs['units']})")
-            sheet.grid_map(f"{heading(name)}: to the {part}", values.values, scale)
-    return sheet.figure
+    """Map each non-isostatic correction, to the field and to the depth."""
+    panels = [
+        _signed_panel(
+            f"{heading(name)}: to the {part}", data[f"non_isostatic_{part}"], "Correction"
+        )
+        for name, data in results.having("non_isostatic_depth").items()
+        for part in ("field", "depth")
+    ]
+    return draw_panels(results.grid, panels, 2)

@@ -22,10 +22,11 @@ _STEPS = np.array([0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 20, 30, 60])
 
 @dataclass(frozen=True)
 class Label:
-    x: float
-    y: float
+    """The text at one end of a line of the graticule."""
+
+    point: np.ndarray
     text: str
-    outward: tuple[float, float]  # the unit vector along which it is set off
+    outward: np.ndarray  # the unit vector along which it is set off
 
 
 @dataclass(frozen=True)
@@ -33,9 +34,9 @@ class Projection:
     grid: Grid
 
     @cached_property
-    def bounds(self) -> tuple[float, float, float, float]:
+    def bounds(self) -> list[float]:
         """The bounds to the south, north, west and east."""
-        return (*self.grid.lat_edges[[0, -1]], *self.grid.lon_edges[[0, -1]])  # type: ignore[return-value]
+        return [*self.grid.lat_edges[[0, -1]], *self.grid.lon_edges[[0, -1]]]
 
     @cached_property
     def parameters(self) -> dict:
@@ -64,7 +65,7 @@ class Projection:
     def _proj(self) -> Proj:
         return Proj(**self.parameters, R=RADIUS / KM)
 
-    def forward(self, lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
+    def forward(self, lat: np.ndarray | float, lon: np.ndarray | float) -> np.ndarray:
         """Project to `[point, x or y]`. The east edge of a world map stays in the east."""
         lat, lon = np.broadcast_arrays(lat, lon)
         centre = self.parameters["lon_0"]
@@ -88,9 +89,9 @@ class Projection:
         south, north, west, east = self.bounds
         lat, lon = np.linspace(south, north, 91), np.linspace(west, east, 181)
         if self.is_cap:
-            return self.forward(np.array(min(south, north, key=abs)), lon)
+            return self.forward(min(south, north, key=abs), lon)
         sides = (south, lon), (lat, east), (north, lon[::-1]), (lat[::-1], west)
-        return np.concatenate([self.forward(*map(np.asarray, side)) for side in sides])
+        return np.concatenate([self.forward(*side) for side in sides])
 
     @cached_property
     def extent(self) -> tuple[float, float, float, float]:
@@ -130,10 +131,9 @@ class Projection:
         if self.is_cap:
             inner = parallels[(np.abs(parallels) < 90) & (parallels != labelled_edge)]
             labels = [
-                Label(x, y, angle_text(parallel, "NS"), (0, 0))
+                Label(self.forward(parallel, 165), angle_text(parallel, "NS"), np.zeros(2))
                 for parallel in inner
-                for x, y in [self.forward(parallel, np.array(165))]
-            ]  # type: ignore[call-arg]
+            ]
         for meridian in meridians:
             lines.append(line := self.forward(lat, meridian))
             ends = line[:2] if labelled_edge == south else line[:-3:-1]
@@ -180,5 +180,5 @@ def _multiples(low: float, high: float, least_step: float) -> np.ndarray:
 
 def _label(ends: np.ndarray, text: str, along: bool = True) -> Label:
     away = ends[0] - ends[1]
-    x, y = away / max(np.hypot(*away), 1e-9) if along else (0, -1)
-    return Label(ends[0, 0], ends[0, 1], text, (x, y))
+    outward = away / max(np.hypot(*away), 1e-9) if along else np.array([0, -1])
+    return Label(ends[0], text, outward)

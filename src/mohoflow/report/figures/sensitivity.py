@@ -1,6 +1,7 @@
-"""How a sweep's scores move with its settings."""
+"""How a sweep's Moho and its scores move with its settings."""
 
 import re
+import textwrap
 from collections.abc import Hashable
 from itertools import product
 
@@ -10,13 +11,17 @@ from cmcrameri import cm
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from mohoflow.earth.constants import KM
 from mohoflow.files.netcdf import in_file_units
-from mohoflow.report.figures.charts import charts, nothing_to_show
-from mohoflow.report.names import heading
-from mohoflow.report.results import Results
-from mohoflow.report.spread import LEAST_SPAN_KM, UNREACHED, reached_solutions
+from mohoflow.report.figures.charts import add_side_legend, charts, nothing_to_show
+from mohoflow.report.figures.sheet import Panel, draw_panels
+from mohoflow.report.figures.style import ERROR_COLOURS, WIDTH, Scale
+from mohoflow.report.names import heading, number_text
+from mohoflow.report.results import TOO_SMALL_KM, Results
 from mohoflow.sweep.collect import dimension_name
 
+_UNREACHED = "No swept key changes any of the swept solutions."
+_LEAST_SPAN_KM = 5 * TOO_SMALL_KM  # of an axis or a colour bar, so that such a change looks small
 _MOST_LINES = 6
 _MOST_ROWS = 6  # that fit a page
 _LABELS = {"rms_km": "RMS (km)", "mean_km": "Mean (km)"}
@@ -29,16 +34,49 @@ _UNITS = {
 }
 
 
+def spread(results: Results) -> Figure:
+    """Map the mean and the spread of each solution over the members."""
+    cube = results.sweep
+    names = _reached_solutions(cube) or list(cube["solution"].values)
+    means = cube["moho_depth_mean"].sel(solution=names).values / KM
+    stds = cube["moho_depth_std"].sel(solution=names).values / KM
+    depths = Scale.depths(means)
+    errors = Scale.spanning(stds, "Standard deviation (km)", ERROR_COLOURS)
+    errors = errors.restyled(None, (0, max(errors.norm.vmax or 0, _LEAST_SPAN_KM)))
+    panels = []
+    for name, mean, std in zip(names, means, stds, strict=True):
+        panels.append(Panel(f"{heading(name)}: mean", mean, depths))
+        panels.append(Panel(f"{heading(name)}: spread", std, errors))
+    return draw_panels(results.grid, panels, 2 if len(names) < 4 else 4)
+
+
+def key_ranking(results: Results) -> Figure:
+    """Rank the keys by how far they move each solution."""
+    table = results.swept_keys
+    if table.empty:
+        return nothing_to_show(_UNREACHED)
+    figure, (axes,) = charts(1, 0.8 + 0.2 * len(table), width=WIDTH)
+    for index, (name, std) in enumerate(table.groupby("solution", sort=False)["std_km"]):
+        drawn = axes.barh(std.index, std.fillna(0), color=f"C{index}", label=heading(name))
+        axes.bar_label(drawn, [number_text(value, 2) for value in std], padding=3)
+    labels = [textwrap.shorten(key, 60, placeholder=" …") for key in table["key"]]
+    axes.set_yticks(table.index, labels)
+    axes.invert_yaxis()
+    axes.set_xlim(0, 1.15 * max(table["std_km"].fillna(0).max(), _LEAST_SPAN_KM))
+    axes.set_xlabel("Spread of the Moho that the key causes (km RMS)")
+    add_side_legend(axes)
+    return figure
+
+
 def sweep(results: Results) -> Figure:
     """Plot the scores of each solution and reference, over the first settings that reach it.
 
     Along any further settings, the member of least RMS is shown.
     """
-    assert results.sweep is not None
     cube = in_file_units(results.sweep.drop_dims(["lat", "lon"]))
-    pairs = list(product(reached_solutions(cube), cube["reference"].values))[:_MOST_ROWS]
+    pairs = list(product(_reached_solutions(cube), cube["reference"].values))[:_MOST_ROWS]
     if not pairs:
-        return nothing_to_show(UNREACHED)
+        return nothing_to_show(_UNREACHED)
     figure, panels = charts(2 * len(pairs), 2.3, 2)
     for row, (solution, reference) in enumerate(pairs):
         scores, keys = _by_reaching_keys(cube.sel(solution=solution, reference=reference))
@@ -50,6 +88,11 @@ def sweep(results: Results) -> Figure:
         for axes in pair:
             axes.set_title(f"{heading(solution)} − {heading(reference)}", loc="left")
     return figure
+
+
+def _reached_solutions(cube: xr.Dataset) -> list[str]:
+    """Name the solutions that some swept key reaches."""
+    return list(cube["solution"].values[cube["key_reaches"].any("key").values])
 
 
 def _by_reaching_keys(members: xr.Dataset) -> tuple[xr.Dataset, list[str]]:
@@ -86,7 +129,7 @@ def _grid(panels: list[Axes], scores: xr.Dataset) -> None:
 
 def _widened(low: float, high: float) -> tuple[float, float]:
     """Keep a range wide enough that a change too small to matter looks small."""
-    lacking = max(LEAST_SPAN_KM - (high - low), 0)
+    lacking = max(_LEAST_SPAN_KM - (high - low), 0)
     return low - lacking / 2, high + lacking / 2
 
 
@@ -95,18 +138,13 @@ def _lines(axes: Axes, values: xr.DataArray, label: str) -> None:
     numeric = first.dtype.kind in "if"
     x = first.values if numeric else np.arange(first.size)
     order = np.argsort(x)
-    axes.plot(
-        x[order],
-        values.values[order],
-        "o-" if numeric else "o",
-        markersize=4,
-    )
+    axes.plot(x[order], values.values[order], "o-" if numeric else "o", markersize=4)
     if not numeric:
         axes.set_xticks(x, _texts(first), rotation=20, ha="right")
     axes.set(xlabel=_name(first), ylabel=label, ylim=_widened(*axes.get_ylim()))
     if second:
-        beside = {"loc": "center left", "bbox_to_anchor": (1, 0.5), "title_fontsize": 7}
-        axes.legend(_texts(second[0]), title=_name(second[0]).replace(" (", "\n("), **beside)  # type: ignore[call-overload]
+        title = _name(second[0]).replace(" (", "\n(")
+        add_side_legend(axes, _texts(second[0]), title=title, title_fontsize=7)
 
 
 def _surface(axes: Axes, values: xr.DataArray, label: str) -> None:
@@ -116,7 +154,8 @@ def _surface(axes: Axes, values: xr.DataArray, label: str) -> None:
     colours = cm.batlow
     if values.name == "mean_km":
         high = max(-low, high)
-        low, colours = -high, cm.vik
+        low = -high
+        colours = cm.vik
     image = axes.imshow(
         values.values.T, colours, origin="lower", aspect="auto", vmin=low, vmax=high
     )

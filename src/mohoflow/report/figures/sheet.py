@@ -1,9 +1,9 @@
 """Maps of one region at a journal's width, placed by hand since automatic layout is slow."""
 
 import textwrap
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -51,6 +51,24 @@ def _room_for_ticks(scale: Scale, inches: float) -> int:
     return int(np.clip(inches / (0.07 * letters + 0.06), 2, 6))
 
 
+class Panel(NamedTuple):
+    """One map of a figure. Its values are on the grid, or else at its `sites`."""
+
+    title: str
+    values: np.ndarray
+    scale: Scale
+    sites: Sites | None = None
+
+
+def draw_panels(grid: Grid, panels: Sequence[Panel], columns: int | None = None) -> Figure:
+    """Draw maps side by side. If all have the very same scale, they share one colour bar."""
+    shared = all(panel.scale is panels[0].scale for panel in panels)
+    sheet = MapSheet(grid, len(panels), columns, shared=shared)
+    for panel in panels:
+        sheet.add(panel)
+    return sheet.figure
+
+
 class MapSheet:
     """`count` lettered maps in a new figure. `shared` ones have one colour bar.
 
@@ -95,19 +113,17 @@ class MapSheet:
         self.clipped(axes, shown)
         return axes
 
-    def site_map(self, title: str, sites: Sites, values: np.ndarray, scale: Scale) -> Axes:
-        """Draw the cells of a gridded reference, or dots for stations."""
-        if sites.site_of_station is None:
+    def add(self, panel: Panel) -> None:
+        """Draw a map, the cells of a gridded reference, or dots for stations."""
+        title, values, scale, sites = panel
+        if sites is None:
+            self.grid_map(title, values, scale)
+        elif sites.site_of_station is None:
             cells = np.full(self.grid.shape, np.nan)
-            rows, columns = (
-                np.searchsorted(self.grid.lat, sites.lat),
-                np.searchsorted(self.grid.lon, sites.lon),
-            )
-            cells[rows, columns] = values
-            return self.grid_map(title, cells, scale)
-        axes = self._next(title, scale)
-        self.dots(axes, sites.lat, sites.lon, values, scale)
-        return axes
+            cells.flat[self.grid.cell_of(sites.lat, sites.lon)] = values
+            self.grid_map(title, cells, scale)
+        else:
+            self.dots(self._next(title, scale), sites.lat, sites.lon, values, scale)
 
     def dots(
         self, axes: Axes, lat: np.ndarray, lon: np.ndarray, values: np.ndarray, scale: Scale
@@ -279,9 +295,9 @@ class MapSheet:
                 x, y = -x, -y
             elif self._layout.is_crowded:  # the title stands close above
                 _, _, bottom, top = projection.extent
-                y = -0.61 if y > 0.2 and label.y > top - 0.04 * (top - bottom) else y
+                y = -0.61 if y > 0.2 and label.point[1] > top - 0.04 * (top - bottom) else y
             axes.annotate(
-                label.text, (label.x, label.y), (3 * x, 3 * y), textcoords="offset points",
+                label.text, tuple(label.point), (3 * x, 3 * y), textcoords="offset points",
                 ha="left" if x > 0.6 else "right" if x < -0.6 else "center",
                 va="bottom" if y > 0.6 else "top" if y < -0.6 else "center",
                 size=7 if self._alone else 6 if self._layout.is_crowded else 6.5,

@@ -31,14 +31,16 @@ _UNITS = 1000  # across the drawing of coasts and graticule
 
 
 def explorer_data(results: Results) -> dict[str, Any]:
-    grid, projection = results.grid, Projection(results.grid)
+    """Gather the maps, horizons, stations and colours for the script."""
+    grid = results.grid
+    projection = Projection(grid)
     maps: list[dict[str, Any]] = []
     for name, depth in results.depths_km.items():
         std = results.solutions[name].get("moho_depth_std")
         error = None if std is None else _packed(std.values / KM)
         maps.append({"name": spoken(name), "depth": _packed(depth), "std": error})
-        if (model := results.with_densities.get(name)) is not None:
-            maps[-1]["densities"] = _densities(model)
+        if "crust_density" in results.shown[name]:
+            maps[-1]["densities"] = _densities(results.shown[name])
     maps.append({"name": "CRUST1.0", "depth": _packed(results.crust1_km), "std": None})
     # Horizons are drawn only in sections, for which a few hundred cells across are plenty.
     step = 1 + grid.size // 300_000
@@ -92,12 +94,7 @@ def explorer_drawing(results: Results) -> dict[str, Any]:
         "coasts": path(projection.coasts(1.2 * unit)),
         "graticule": path(graticule),
         "labels": [
-            (
-                *(
-                    placed(np.array([label.x, label.y])) + np.multiply(label.outward, (30, -16))
-                ).round(1),
-                label.text,
-            )
+            (*(placed(label.point) + label.outward * (30, -16)).round(1), label.text)
             for label in labels
         ],
         "projection": projection.name,

@@ -12,7 +12,6 @@ from mohoflow.config.study import Study
 from mohoflow.core.gathering import gathering
 from mohoflow.core.notes import Alarm, notes_in, printable
 from mohoflow.core.version import __version__
-from mohoflow.report import combinations, held_out, spread
 from mohoflow.report.names import heading, region_text, spoken
 from mohoflow.report.page import tables
 from mohoflow.report.page.explorer import explorer_data, explorer_drawing
@@ -21,7 +20,6 @@ from mohoflow.report.text import verdicts
 from mohoflow.report.text.credits import Credits
 from mohoflow.report.text.methods import methods_text
 from mohoflow.report.text.setting_warnings import setting_warnings
-from mohoflow.validation.scores import as_table
 
 _MOST_WARNINGS = 8  # in the terminal
 
@@ -44,7 +42,6 @@ def report_files(
     `user_files` has the checksum of each of the user's own files.
     """
     study = Study.model_validate(yaml.safe_load(config))
-    assert results.validation is not None
     headline = verdicts.headline(results)
     scores = verdicts.verdicts(results)
     notes = [*setting_warnings(study, reach, results.lead), *notes_in(readings)]
@@ -73,18 +70,18 @@ def report_files(
         data=explorer_data(results),
         drawing=explorer_drawing(results),
         stripping={name: tables.stripping(results, name) for name in results.fields},
-        combinations=combinations.member_tables(results),
+        combinations=tables.combinations(results),
         inputs=tables.inputs(readings.values()),
         contrasts=tables.contrasts(results),
         depths=tables.depths(results),
-        scores=tables.scores(as_table(results.validation), results),
+        scores=tables.scores(results),
         parameters=tables.parameters(results, study),
         recipes=tables.recipes(results),
         densities=tables.densities(results),
         resolution=tables.resolution(results),
-        held_out=[held_out.score_tables(each, results.lead) for each in results.tested.values()],
-        failed=None if results.sweep is None else results.sweep["failed"].values,
-        swept_keys=None if results.sweep is None else spread.key_table(results),
+        held_out=[tables.held_out(each, results.lead) for each in results.tested.values()],
+        failed=results.sweep["failed"].values if results.sweep else None,
+        swept_keys=tables.swept_keys(results) if results.sweep else None,
         settings=config,
         credits=credits,
         methods=methods,

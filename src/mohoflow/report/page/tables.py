@@ -5,18 +5,19 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
 from mohoflow.config.study import Study
 from mohoflow.core.taken import FACTS, taken_rows
 from mohoflow.earth.constants import KM
+from mohoflow.files.netcdf import in_file_units
 from mohoflow.filter.refine import steps_in, stepwise
 from mohoflow.model.recipes import Recipe, Window
 from mohoflow.parameters.resolve import crust1_contrast
-from mohoflow.report.names import heading, spoken
+from mohoflow.report.names import heading, number_text, shown_units, sites_text, spoken
 from mohoflow.report.results import Results
-from mohoflow.validation.scores import STATISTICS, statistics
+from mohoflow.validation.ranking import coverage_table
+from mohoflow.validation.scores import STATISTICS, as_table, statistics
 
 _DETAILS = (
     "max_degree",
@@ -26,6 +27,7 @@ _DETAILS = (
     "outliers",
     "elastic_thickness_km",
 )
+_HELD_OUT_HEADER = ["", "RMS (km)", "Mean (km)", "n", "Within the 95% interval (%)"]
 
 
 @dataclass(frozen=True)
@@ -44,11 +46,6 @@ def _summary(caption: str, maps: dict[str, np.ndarray], digits: int) -> Table:
         for name, values in maps.items()
     ]
     return Table(caption, ["", "Min", "Max", "Mean", "Std"], rows)
-
-
-def number_text(value: float, digits: int) -> str:
-    """Spell a number for a table, or a dash for none."""
-    return f"{value:z.{digits}f}".replace("-", "−") if np.isfinite(value) else "–"
 
 
 def inputs(readings: Iterable[xr.Dataset]) -> Table:
@@ -89,13 +86,13 @@ def depths(results: Results) -> Table:
     return _summary("Moho depth (km), unweighted", results.depths_km | references, 1)
 
 
-def scores(table: pd.DataFrame, results: Results) -> list[Table]:
+def scores(results: Results) -> list[Table]:
     """Tabulate the solutions against each reference. The RMS comes first, for narrow screens."""
     columns = {"rms_km": "RMS", "unseen_rms_km": "RMS, unseen", "mean_km": "Mean", "std_km": "Std"}
     columns |= {"min_km": "Min", "max_km": "Max"}
     header = ["", *columns.values(), "n", "The reference was"]
     tables = []
-    for reference, group in table.groupby("reference", sort=False):
+    for reference, group in as_table(results.validation).groupby("reference", sort=False):
         rows = []
         for row in group.sort_values("rms_km").itertuples():
             figures = (number_text(getattr(row, key), 2) for key in columns)
@@ -114,6 +111,90 @@ def _standing(row: Any, results: Results) -> str:
     if np.isnan(row.seen_share):
         return "perhaps seen"
     return f"{row.seen_share:.0%} used" if row.seen_share < 1 else "used as input"
+
+
+def held_out(ranking: xr.Dataset, first: str) -> list[Table]:
+    """Tabulate all maps on the same sites, those that cover only some, and errors by class."""
+    table = as_table(ranking)
+    residuals = ranking["residual"].values / KM
+    of_first = residuals[list(table["solution"]).index(first)]
+    whole = []
+    partial = []
+    for row, residual in zip(table.itertuples(), residuals, strict=True):
+        name = heading(row.solution)
+        rms, mean, count, coverage = _held_out_cells(row)
+        if row.n == residual.size:
+            caveat = " (may have seen them)" if getattr(row, "may_have_seen", False) else ""
+            whole.append([name + caveat, rms, mean, count, coverage])
+        else:
+            there = statistics(of_first[np.isfinite(residual)])["rms_km"]
+            partial.append([name, rms, number_text(there, 2), mean, count])
+    classes = coverage_table(ranking).set_index("class").itertuples()
+    return [
+        Table(
+            f"Prediction minus {sites_text(ranking.attrs['stations'], ranking)}, best first",
+            _HELD_OUT_HEADER,
+            whole,
+        ),
+        Table(
+            "Maps that cover only some of the sites",
+            ["", "RMS (km)", f"RMS of {spoken(first)} there", "Mean (km)", "n"],
+            partial,
+        ),
+        Table(
+            f"{heading(first)}, by the kind of place and the distance to a station that it used",
+            _HELD_OUT_HEADER,
+            [[row.Index, *_held_out_cells(row)] for row in classes if row.solution == first],
+        ),
+    ]
+
+
+def _held_out_cells(row: Any) -> list[str]:
+    errors = number_text(row.rms_km, 2), number_text(row.mean_km, 2)
+    return [*errors, f"{row.n:,}", number_text(100 * row.coverage95, 1)]
+
+
+def combinations(results: Results) -> list[Table]:
+    """Tabulate the members of each list of observables."""
+    grid = results.grid
+    header = ["", "Its noise is", "Unit", "Covers (%)", "Contributes (%)", "Noise"]
+    header += ["Misfit to the field", "Misfit to the Moho"]
+    tables = []
+    for name, field in results.combined_lists.items():
+        solution = field.solution
+        shown = in_file_units(field.data)
+        rows = []
+        for member, contribution in field.contributions().items():
+            noise = shown[f"noise_of_{member}"]
+            coverage = grid.cut(shown[f"coverage_of_{member}"]) * grid.inside
+            misfit = grid.cut(shown[f"misfit_of_{member}"])
+            left = results.shown[solution][f"residual_of_{member}"].values if solution else np.nan
+            sizes = float(noise), _rms(misfit, coverage), _rms(left, coverage)
+            rows.append(
+                [spoken(member), noise.attrs["source"], shown_units(noise)]
+                + [f"{100 * share:.0f}" for share in (grid.mean(coverage), contribution)]
+                + [f"{size:.2g}" if np.isfinite(size) else "–" for size in sizes]
+            )
+        caption = f"The observables in {spoken(name)}. The misfits are RMS."
+        if solution:
+            caption += f" The Moho is that of the solution {spoken(solution)}."
+        tables.append(Table(caption, header, rows, 3))
+    return tables
+
+
+def _rms(values: np.ndarray | float, coverage: np.ndarray) -> float:
+    squares = np.where(coverage > 0, values, 0) ** 2
+    return float(np.sqrt(np.sum(squares * coverage) / max(coverage.sum(), 1e-300)))
+
+
+def swept_keys(results: Results) -> Table:
+    """Tabulate how far each key of the sweep moves each solution."""
+    rows = [
+        [heading(row.solution), row.key, number_text(row.std_km, 2), number_text(row.range_km, 2)]
+        for row in results.swept_keys.itertuples()
+    ]
+    header = ["", "Key", "Spread, RMS over the map (km)", "Most in any cell (km)"]
+    return Table("How far each key moves each solution", header, rows, 2)
 
 
 def resolution(results: Results) -> Table:
@@ -139,7 +220,7 @@ def resolution(results: Results) -> Table:
 def densities(results: Results) -> Table:
     """Tabulate how large an anomaly each Moho needs. A smaller one fits gravity better."""
     rows = []
-    for name, model in results.with_densities.items():
+    for name, model in results.having("crust_density").items():
         anomalies = (model[f"{storey}_density_anomaly"].values for storey in ("crust", "mantle"))
         sizes = [number_text(np.sqrt(results.grid.mean(values**2)), 1) for values in anomalies]
         mean = number_text(results.grid.mean(model["crust_density"].values), 0)

@@ -5,7 +5,6 @@ from pkgutil import resolve_name
 
 from mohoflow.config.density_priors import DensityPriors
 from mohoflow.core.version import __version__
-from mohoflow.earth.constants import KM
 from mohoflow.model.recipes import Recipe
 from mohoflow.report.names import listed, region_text
 from mohoflow.report.text import preparation
@@ -100,10 +99,9 @@ def _densities(attrs: dict, same_as: str | None) -> Iterator[str]:
 
 def _held_out(credits: Credits, name: str) -> Iterator[str]:
     scores = []
-    for stations, ranking in credits.results.tested.items():
-        row = ranking.isel(row=list(ranking["solution"].values).index(name))
-        if count := int(row["n"]):
+    for stations, table in credits.results.held_out_scores.items():
+        if count := table["n"][name]:
             source = credits.cite_data([credits.study.references[stations]])
-            scores.append(f"{float(row['rms_km']) / KM:.2f} km on {count:,} sites ({source})")
+            scores.append(f"{table['rms_km'][name]:.2f} km on {count:,} sites ({source})")
     if scores:
         yield f"Its held-out RMS error is {listed(scores)}."

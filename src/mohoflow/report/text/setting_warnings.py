@@ -9,7 +9,8 @@ from mohoflow.report.profile import path_of
 
 def setting_warnings(study: Study, reach: Mapping[str, Sequence[str]], answer: str) -> list[str]:
     """Word the warnings. `reach` names the solutions that depend on each key."""
-    warnings = [*_unheeded(reach, answer), *_unused_lists(study), *_sections_outside(study)]
+    warnings = list(_settings_without_effect(reach, answer))
+    warnings += [*_unused_lists(study), *_sections_outside(study)]
     warnings += [
         f"observables.{name} is the zz component, whatever its name. Set component: {name}."
         for name, field in study.observables.items()
@@ -24,7 +25,7 @@ def setting_warnings(study: Study, reach: Mapping[str, Sequence[str]], answer: s
     return warnings
 
 
-def _unheeded(reach: Mapping[str, Sequence[str]], answer: str) -> Iterator[str]:
+def _settings_without_effect(reach: Mapping[str, Sequence[str]], answer: str) -> Iterator[str]:
     if nowhere := [key for key, names in reach.items() if not names]:
         yield f"No solution depends on {', '.join(nowhere)}."
     elsewhere = [key for key, names in reach.items() if names and answer not in names]

@@ -9,9 +9,9 @@ from mohoflow.config.methods.base import CRUST1
 from mohoflow.core.notes import Alarm, notes_of
 from mohoflow.earth.constants import KM
 from mohoflow.earth.origin import Origin
-from mohoflow.report import combinations, held_out, spread
 from mohoflow.report.names import spoken
 from mohoflow.report.results import Results
+from mohoflow.report.text import combinations, held_out, spread
 from mohoflow.validation.scores import as_table
 
 
@@ -28,7 +28,7 @@ def verdicts(results: Results) -> list[str]:
     """Say how good the answer is, the strongest evidence first."""
     return [
         *held_out.sentences(results),
-        *_error_and_resolution(bool(results.tested), results),
+        *_error_and_resolution(results),
         *_densities(results),
         *_user_gravity(results),
         *dict.fromkeys(combinations.sentences(results)),
@@ -46,11 +46,11 @@ def warnings(results: Results, others: list[str]) -> list[str]:
     return sorted(dict.fromkeys(notes), key=lambda note: not isinstance(note, Alarm))
 
 
-def _error_and_resolution(tested: bool, results: Results) -> Iterator[str]:
+def _error_and_resolution(results: Results) -> Iterator[str]:
     solution = results.solutions[results.lead]
     if "moho_depth_std" in solution:
         low, middle, high = np.nanpercentile(solution["moho_depth_std"].values / KM, [5, 50, 95])
-        untested = "" if tested else " There is no station here to test that."
+        untested = "" if results.tested else " There is no station here to test that."
         yield (
             f"Its standard error is typically {middle:.1f} km, and from {low:.1f} to {high:.1f} km "
             f"over most of the map.{untested}"
@@ -67,12 +67,10 @@ def _error_and_resolution(tested: bool, results: Results) -> Iterator[str]:
 
 def _densities(results: Results) -> Iterator[str]:
     """Describe the first solution that has densities."""
-    for name, model in list(results.with_densities.items())[:1]:
+    for name, model in list(results.having("crust_density").items())[:1]:
         low, high = np.nanpercentile(model["crust_density"], [5, 95])
-        crust, mantle = (
-            np.nanpercentile(np.abs(model[f"{storey}_density_anomaly"].values), 95)
-            for storey in ("crust", "mantle")
-        )
+        crust = np.nanpercentile(abs(model["crust_density_anomaly"]), 95)
+        mantle = np.nanpercentile(abs(model["mantle_density_anomaly"]), 95)
         crust_error = np.nanmedian(model["crust_density_anomaly_std"])
         mantle_error = np.nanmedian(model["mantle_density_anomaly_std"])
         yield (
@@ -101,7 +99,6 @@ def _user_gravity(results: Results) -> Iterator[str]:
 
 
 def _against_references(results: Results) -> Iterator[str]:
-    assert results.validation is not None
     scores = as_table(results.validation)
     fitted_to = results.solutions[results.lead].attrs["fitted_to"].split()
     for reference, group in scores[scores["n"] > 0].groupby("reference", sort=False):
