@@ -5,7 +5,6 @@ from typing import Any
 from matplotlib.axes import Axes
 
 from mohoflow.earth.grid import Grid
-from mohoflow.report.figures.projection import Projection
 from mohoflow.report.figures.sheet import MapSheet
 from mohoflow.report.figures.style import Scale
 
@@ -14,18 +13,19 @@ class MapInAxes(MapSheet):
     """The bars and the legend are children of the axes, and so follow any later layout."""
 
     def __init__(self, grid: Grid, axes: Axes) -> None:
-        box, aspect = axes.get_window_extent(), Projection(grid).aspect
         figure: Any = axes.get_figure()
         super().__init__(grid, 1, new_figure=lambda figsize: figure)
-        width = min(box.width / figure.dpi, box.height / figure.dpi / aspect)
-        self._axes, self._map, self._size = axes, (width, width * aspect), (width, width * aspect)
+        box = axes.get_window_extent()
+        aspect = self.projection.aspect
+        width = min(box.width, box.height / aspect) / figure.dpi
+        self._axes = axes
+        self._map = self._size = width, width * aspect
 
     def _next(self, title: str, scale: Scale) -> Axes:
         self._frame(self._axes, title)
         self._axes.set_aspect("equal")
-        self._colour_bar(
-            self._under(self._axes, 0.42 * self._size[0], 0.55 * self._size[0], 0.09), scale
-        )
+        width = self._size[0]
+        self._colour_bar(self._under(self._axes, 0.42 * width, 0.55 * width, 0.09), scale)
         return self._axes
 
     def _title(self, axes: Axes, title: str) -> None:

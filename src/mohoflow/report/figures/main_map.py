@@ -1,7 +1,7 @@
 """One variable of a result as a finished map, for the report and for a notebook alike."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -34,21 +34,22 @@ class Overlays:
 
     stations: pd.DataFrame | None = None
     lines: Sequence[xr.Dataset] = ()
-    sections: Sequence[Section] = field(default_factory=list)
+    sections: Sequence[Section] = ()
     outline: Sequence[Sequence[Sequence[float]]] = ()  # the region's rings of lon and lat
 
 
 def scale_of(data: xr.DataArray) -> Scale:
     """Choose the colours that suit a variable."""
-    label, name = axis_label(data), str(data.name)
+    label = axis_label(data)
+    name = str(data.name)
     if "flag_meanings" in data.attrs:
         return Scale.of_classes(data.attrs["flag_meanings"].split())
     if name in _SIGNED:
         return Scale.centred([data.values], label)
-    if name == "crust_density":
-        return Scale.spanning([data.values], label, CRUST_COLOURS)
-    is_error = name.endswith(("_std", "_error"))
-    return Scale.spanning([data.values], label, ERROR_COLOURS if is_error else DEPTH_COLOURS)
+    colours = CRUST_COLOURS if name == "crust_density" else DEPTH_COLOURS
+    if name.endswith(("_std", "_error")):
+        colours = ERROR_COLOURS
+    return Scale.spanning([data.values], label, colours)
 
 
 def draw_map(
@@ -106,9 +107,10 @@ def _stations(
     sheet: MapSheet, axes: Axes, stations: pd.DataFrame, variable: str, scale: Scale
 ) -> Artist:
     """Draw the stations. On a map of depth they take its colours, so that a misfit stands out."""
-    lat, lon, depth = (stations[name].to_numpy() for name in ("lat", "lon", "depth_km"))
+    lat, lon, depth = stations[["lat", "lon", "depth_km"]].to_numpy(float).T
     if variable != "moho_depth" or np.isnan(depth).any():
-        scale, depth = scale.restyled("binary", (0, 1)), np.zeros(lat.size)
+        scale = scale.restyled("binary", (0, 1))
+        depth = np.zeros(lat.size)
     inside = sheet.grid.contains(lat, lon)
     sheet.dots(axes, lat[inside], sheet.grid.unwrap(lon[inside]), depth[inside], scale)
     return Line2D([], [], ls="", marker="o", ms=4, mfc="white", mec=INK, mew=0.4)

@@ -1,5 +1,6 @@
 """The projection that suits a region, and its outline, graticule and coasts in map units (km)."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 
@@ -31,6 +32,8 @@ class Label:
 
 @dataclass(frozen=True)
 class Projection:
+    """The map of a grid's region."""
+
     grid: Grid
 
     @cached_property
@@ -41,7 +44,8 @@ class Projection:
     @cached_property
     def parameters(self) -> dict:
         south, north, west, east = map(float, self.bounds)
-        middle, centre, sixth = (south + north) / 2, (west + east) / 2, (north - south) / 6
+        middle = (south + north) / 2
+        centre = (west + east) / 2
         poleward = min(abs(south), abs(north)) if south * north > 0 else 0
         if poleward >= 30 and (east - west > 150 or max(-south, north) > 85):
             turn = 0.0 if self.grid.wraps else centre
@@ -50,6 +54,7 @@ class Projection:
             return {"proj": "eqearth", "lon_0": centre}
         if abs(middle) < 15 or not poleward:
             return {"proj": "laea", "lat_0": middle, "lon_0": centre}
+        sixth = (north - south) / 6
         parallels = {"lat_1": south + sixth, "lat_2": north - sixth}
         return {"proj": "aea", "lat_0": middle, "lon_0": centre, **parallels}
 
@@ -69,25 +74,35 @@ class Projection:
         """Project to `[point, x or y]`. The east edge of a world map stays in the east."""
         lat, lon = np.broadcast_arrays(lat, lon)
         centre = self.parameters["lon_0"]
-        apart = np.where(
-            np.abs(lon - centre) <= 180, lon - centre, (lon - centre + 180) % 360 - 180
-        )
+        apart = lon - centre
+        apart = np.where(np.abs(apart) <= 180, apart, (apart + 180) % 360 - 180)
         return np.stack(self._proj(centre + np.clip(apart, -179.999, 179.999), lat), axis=-1)
 
     def pixels(self, width: int) -> tuple[np.ndarray, np.ndarray]:
         """Give the latitude and longitude of an image over the extent, held within the region."""
-        left, right, bottom, top = self.extent
-        height = max(2, round(width * (top - bottom) / (right - left)))
-        x = left + (np.arange(width) + 0.5) * (right - left) / width
-        y = bottom + (np.arange(height) + 0.5) * (top - bottom) / height
-        lon, lat = np.nan_to_num(self._proj(*np.meshgrid(x, y), inverse=True), posinf=0, neginf=0)
+        x, y = self._pixel_centres(width)
+        lon, lat = np.nan_to_num(self._proj(x, y, inverse=True), posinf=0, neginf=0)
         south, north, west, east = self.bounds
         return np.clip(lat, south, north), np.clip(self.grid.unwrap(lon), west, east - 1e-6)
+
+    def within_outline(self, lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
+        """Mark those of the `pixels` that did not have to be held within the region."""
+        width = lat.shape[1]
+        moved = self.forward(lat, lon) - np.dstack(self._pixel_centres(width))
+        return np.linalg.norm(moved, axis=-1) < self.width / width / 2
+
+    def _pixel_centres(self, width: int) -> Sequence[np.ndarray]:
+        left, _, bottom, top = self.extent
+        height = max(2, round(width * self.aspect))
+        x = left + (np.arange(width) + 0.5) * self.width / width
+        y = bottom + (np.arange(height) + 0.5) * (top - bottom) / height
+        return np.meshgrid(x, y)
 
     @cached_property
     def outline(self) -> np.ndarray:
         south, north, west, east = self.bounds
-        lat, lon = np.linspace(south, north, 91), np.linspace(west, east, 181)
+        lat = np.linspace(south, north, 91)
+        lon = np.linspace(west, east, 181)
         if self.is_cap:
             return self.forward(min(south, north, key=abs), lon)
         sides = (south, lon), (lat, east), (north, lon[::-1]), (lat[::-1], west)
@@ -95,13 +110,16 @@ class Projection:
 
     @cached_property
     def extent(self) -> tuple[float, float, float, float]:
-        (left, bottom), (right, top) = self.outline.min(axis=0), self.outline.max(axis=0)
-        return left, right, bottom, top
+        x, y = self.outline.T
+        return x.min(), x.max(), y.min(), y.max()
+
+    @property
+    def width(self) -> float:
+        return self.extent[1] - self.extent[0]
 
     @property
     def aspect(self) -> float:
-        left, right, bottom, top = self.extent
-        return (top - bottom) / (right - left)
+        return (self.extent[3] - self.extent[2]) / self.width
 
     @property
     def km_per_unit(self) -> float:
@@ -112,8 +130,7 @@ class Projection:
     def graticule(self, most: int) -> tuple[list[np.ndarray], list[Label]]:
         """Choose up to about `most` lines along the map's longer side."""
         south, north, west, east = self.bounds
-        left, right, bottom, top = self.extent
-        apart = np.degrees(max(right - left, top - bottom) / most * KM / RADIUS)
+        apart = np.degrees(self.width * max(self.aspect, 1) / most * KM / RADIUS)
         labelled_edge = min(south, north, key=abs) if south * north > 0 else south
         is_world = self.parameters["proj"] == "eqearth" and abs(labelled_edge) > 60
         width = max(np.cos(np.radians(labelled_edge)), 0.6 if is_world else 0.05)
@@ -121,7 +138,8 @@ class Projection:
         meridians = _multiples(
             west, east - self.grid.wraps * 1e-3, min(apart * 0.8 / width, (east - west) / 2)
         )
-        lat, lon = np.linspace(south, north, 61), np.linspace(west, east, 181)
+        lat = np.linspace(south, north, 61)
+        lon = np.linspace(west, east, 181)
         lines = [self.forward(parallel, lon) for parallel in parallels]
         labels = [
             _label(line[:2], angle_text(parallel, "NS"))
@@ -143,7 +161,8 @@ class Projection:
     def coasts(self, finest_km: float) -> list[np.ndarray]:
         """Give GSHHG's shores within the region, without what is smaller than can be seen."""
         points, ring, area = _shores()
-        lon, lat = self.grid.unwrap(points[:, 0]), points[:, 1]
+        lon = self.grid.unwrap(points[:, 0])
+        lat = points[:, 1]
         south, north, west, east = self.bounds
         near = (south - 2 < lat) & (lat < north + 2) & (west - 4 < lon) & (lon < east + 4)
         index = np.flatnonzero(near & (area[ring] > (3 * finest_km) ** 2))

@@ -33,7 +33,8 @@ _PIXELS = 110  # to the inch, of the coloured image under the lines
 
 def _densified(lat: np.ndarray, lon: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Add points to long segments, so that they bend with the map and reach its edge."""
-    north, east = np.diff(lat), (np.diff(lon) + 180) % 360 - 180
+    north = np.diff(lat)
+    east = (np.diff(lon) + 180) % 360 - 180
     counts = np.nan_to_num(np.ceil(np.hypot(north, east) / 0.05), nan=1).clip(1).astype(int)
     start = np.repeat(np.arange(counts.size), counts)
     share = (np.arange(start.size) - np.repeat(np.cumsum(counts) - counts, counts)) / counts[start]
@@ -45,7 +46,8 @@ def _densified(lat: np.ndarray, lon: np.ndarray) -> tuple[np.ndarray, np.ndarray
 
 def _room_for_ticks(scale: Scale, inches: float) -> int:
     """Count the intervals of a colour bar, so that its longest labels do not touch."""
-    low, high = scale.norm.vmin or 0, scale.norm.vmax or 0
+    low = scale.norm.vmin or 0
+    high = scale.norm.vmax or 0
     decimals = max(-int(np.floor(np.log10((high - low) / 5 or 1))), 0)
     letters = max(len(f"{end:.{decimals}f}") for end in (low, high))
     return int(np.clip(inches / (0.07 * letters + 0.06), 2, 6))
@@ -104,13 +106,10 @@ class MapSheet:
         if shade is not None:
             lit = shade[..., None]
             image[..., :3] += np.where(lit > 0, 1 - image[..., :3], image[..., :3]) * lit
-        shown = axes.imshow(
-            np.uint8(255 * image),
-            origin="lower",
-            extent=self.projection.extent,
+        axes.imshow(
+            np.uint8(255 * image), origin="lower", extent=self.projection.extent,
             interpolation="none",
-        )
-        self.clipped(axes, shown)
+        ).set_clip_path(axes.patches[0])  # fmt: skip
         return axes
 
     def add(self, panel: Panel) -> None:
@@ -133,10 +132,11 @@ class MapSheet:
         room = 72 * np.sqrt(np.prod(self._map) / max(lat.size, 1))
         size = float(np.clip(room / (3.5 if self._alone else 2.2), 1.1, 5.5))
         if self._alone and lat.size > _CROWD:
-            left, right, *_ = self.projection.extent
-            apart = 3 * size / 72 * (right - left) / self._map[0]
+            apart = 3 * size / 72 * self._units_per_inch
             shown = np.unique(np.floor(np.array([x, y]) / apart), axis=1, return_index=True)[1]
-            x, y, values = x[shown], y[shown], values[shown]
+            x = x[shown]
+            y = y[shown]
+            values = values[shown]
         axes.scatter(
             x, y, size**2, values, cmap=scale.colours, norm=scale.norm, edgecolors=INK, zorder=5,
             linewidths=size / (12 if self._alone else 25), rasterized=x.size > 5000,
@@ -169,7 +169,9 @@ class MapSheet:
         return 0.14 * np.tanh(lit / (np.percentile(np.abs(lit), 97) or 1))
 
     def contours(self, axes: Axes, values: np.ndarray, interval: float | None = None) -> None:
-        low, high = np.nanmin(values), np.nanmax(values)
+        """Draw labelled contours, by default about seven."""
+        low = np.nanmin(values)
+        high = np.nanmax(values)
         if interval:
             if (high - low) / interval > 200:
                 raise InputError(f"contour_interval: {interval:g} would draw over 200 contours")
@@ -179,11 +181,11 @@ class MapSheet:
             levels = np.array(MaxNLocator(7, steps=[1, 2, 5, 10]).tick_values(*usual))
         if not np.any((low < levels) & (levels < high)):
             return
-        image, extent = self._within_outline(values), self.projection.extent
         lines = axes.contour(
-            image, levels, extent=extent, origin="lower", colors=INK, linewidths=0.35, alpha=0.7
-        )
-        rim = 0.1 * (extent[1] - extent[0]) / self._map[0]  # a label here would cross the frame
+            self._within_outline(values), levels, extent=self.projection.extent, origin="lower",
+            colors=INK, linewidths=0.35, alpha=0.7,
+        )  # fmt: skip
+        rim = 0.1 * self._units_per_inch  # a label here would cross the frame
         placed = np.full((1, 2), np.inf)
         for text in axes.clabel(lines, fmt="%g", fontsize=6, inline=False):
             x, y = text.get_position()
@@ -195,19 +197,18 @@ class MapSheet:
 
     def hatch(self, axes: Axes, excess: np.ndarray, pattern: str) -> bool:
         """Hatch where `excess` is above zero, and tell whether it is anywhere."""
-        if np.any(excess > 0):
+        if is_anywhere := bool(np.any(excess > 0)):
             axes.contourf(
                 self._within_outline(excess), [0, np.inf], extent=self.projection.extent,
                 origin="lower", colors="none", hatches=[pattern],
             )  # fmt: skip
-        return bool(np.any(excess > 0))
+        return is_anywhere
 
     def scale_bar(self, axes: Axes) -> None:
         """Draw one beside the colour bar. On a world map no one scale holds, so it gets none."""
         if self.projection.parameters["proj"] == "eqearth":
             return
-        left, right, *_ = self.projection.extent
-        per_inch = (right - left) / self._map[0] * self.projection.km_per_unit
+        per_inch = self._units_per_inch * self.projection.km_per_unit
         most = per_inch * self._size[0] / 6
         length = max(n * 10.0**p for n in (1, 2, 5) for p in range(-1, 5) if n * 10.0**p <= most)
         bar = self._under(axes, 0.2, length / per_inch, 0.05)
@@ -219,6 +220,7 @@ class MapSheet:
         bar.tick_params(length=0, labelsize=7)
 
     def legend(self, axes: Axes, keys: Mapping[str, Artist]) -> None:
+        """Draw a legend under the map, from each label and its symbol."""
         style = {"fontsize": 6.5, "handlelength": 1.3, "handletextpad": 0.4, "columnspacing": 1.2}
         self._legend(axes, list(keys.values()), list(keys), ncols=3, **style)
 
@@ -229,8 +231,9 @@ class MapSheet:
         """Place a bar in the strip under all the maps, `left` inches from the page's edge."""
         return self._place(left, 0.36 + self._layout.foot, width, height)
 
-    def clipped(self, axes: Axes, artist: object) -> None:
-        artist.set_clip_path(axes.patches[0])  # type: ignore[attr-defined]
+    @property
+    def _units_per_inch(self) -> float:
+        return self.projection.width / self._map[0]
 
     @cached_property
     def _pixels(self) -> tuple[np.ndarray, np.ndarray]:
@@ -238,8 +241,7 @@ class MapSheet:
 
     @cached_property
     def _lines(self) -> tuple[list, list, list]:
-        left, right, *_ = self.projection.extent
-        coasts = self.projection.coasts((right - left) / self._map[0] / 150)
+        coasts = self.projection.coasts(self._units_per_inch / 150)
         return coasts, *self.projection.graticule(max(3, round(max(self._map) * 1.15)))
 
     def _within_outline(self, values: np.ndarray) -> np.ndarray:
@@ -247,12 +249,7 @@ class MapSheet:
 
     @cached_property
     def _inside(self) -> np.ndarray:
-        left, right, bottom, top = self.projection.extent
-        lat, lon = self._pixels
-        x, y = np.moveaxis(self.projection.forward(lat, lon), -1, 0)
-        across = left + (np.arange(lat.shape[1]) + 0.5) * (pixel := (right - left) / lat.shape[1])
-        up = bottom + (np.arange(lat.shape[0])[:, None] + 0.5) * (top - bottom) / lat.shape[0]
-        return np.hypot(x - across, y - up) < pixel / 2
+        return self.projection.within_outline(*self._pixels)
 
     def _next(self, title: str, scale: Scale) -> Axes:
         layout = self._layout
@@ -283,26 +280,28 @@ class MapSheet:
         )
         coasts, graticule, labels = self._lines
         weight = 0.55 if self._alone else 0.35
-        for lines, style in (
-            (graticule, {"colors": INK, "linewidths": 0.25, "alpha": 0.4}),
-            (coasts, {"colors": "white", "linewidths": 2.2 * weight, "alpha": 0.55}),
-            (coasts, {"colors": INK, "linewidths": weight}),
+        for lines, colour, width, alpha in (
+            (graticule, INK, 0.25, 0.4),
+            (coasts, "white", 2.2 * weight, 0.55),
+            (coasts, INK, weight, None),
         ):
-            self.clipped(axes, axes.add_collection(LineCollection(lines, zorder=3, **style), False))  # type: ignore[arg-type]
-        for label in labels if self._used == 0 or not self._layout.is_crowded else ():
+            drawn = LineCollection(lines, colors=colour, linewidths=width, alpha=alpha, zorder=3)
+            axes.add_collection(drawn, autolim=False).set_clip_path(axes.patches[0])
+        is_crowded = self._layout.is_crowded
+        for label in labels if self._used == 0 or not is_crowded else ():
             x, y = label.outward
-            if self._layout.is_crowded and x > -0.6:  # only the left has room outside the map
-                x, y = -x, -y
-            elif self._layout.is_crowded:  # the title stands close above
+            if is_crowded and x > -0.6:  # only the left has room outside the map
+                x, y = -label.outward
+            elif is_crowded:  # the title stands close above
                 _, _, bottom, top = projection.extent
                 y = -0.61 if y > 0.2 and label.point[1] > top - 0.04 * (top - bottom) else y
             axes.annotate(
                 label.text, tuple(label.point), (3 * x, 3 * y), textcoords="offset points",
                 ha="left" if x > 0.6 else "right" if x < -0.6 else "center",
                 va="bottom" if y > 0.6 else "top" if y < -0.6 else "center",
-                size=7 if self._alone else 6 if self._layout.is_crowded else 6.5,
+                size=7 if self._alone else 6 if is_crowded else 6.5,
                 annotation_clip=False, zorder=7,
-                path_effects=HALO if self._layout.is_crowded or not (x or y) else [],
+                path_effects=HALO if is_crowded or not (x or y) else [],
             )  # fmt: skip
 
     def _title(self, axes: Axes, title: str) -> None:
@@ -317,7 +316,6 @@ class MapSheet:
 
     def _colour_bar(self, axes: Axes, scale: Scale) -> None:
         inches = axes.get_position().width * self._size[0]
-        is_wide = inches > 1.6
         ticks = MaxNLocator(_room_for_ticks(scale, inches), steps=[1, 2, 5, 10])
         colours = scale.colours.resampled(min(scale.colours.N, _BAR_STEPS))
         bar = self.figure.colorbar(
@@ -333,7 +331,7 @@ class MapSheet:
                 bar.set_ticks(range(len(names)), labels=names)
             else:
                 bar.set_ticks(range(len(names)), labels=names, rotation=18, ha="right")
-        is_small = bool(scale.classes) or (self._layout.is_crowded and not is_wide)
+        is_small = bool(scale.classes) or (self._layout.is_crowded and inches <= 1.6)
         bar.set_label(scale.label, labelpad=1.5, size=6.5 if is_small else 7.5)
         bar.ax.tick_params(length=2, pad=1.5, labelsize=6 if is_small else 7)
 

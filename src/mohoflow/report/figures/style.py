@@ -40,9 +40,11 @@ _STYLE: dict[Any, Any] = {
         ]
     ),
 }
-# The widths of one column, of one and a half, and of two in most journals: 90, 140 and 190 mm.
-COLUMN, WIDE_COLUMN, WIDTH = 90 / 25.4, 140 / 25.4, 190 / 25.4
 MM_PER_INCH = 25.4
+# The widths of one column, of one and a half, and of two in most journals: 90, 140 and 190 mm.
+COLUMN = 90 / MM_PER_INCH
+WIDE_COLUMN = 140 / MM_PER_INCH
+WIDTH = 190 / MM_PER_INCH
 PAGE_HEIGHT = 230 / MM_PER_INCH  # which leaves room for a caption
 INK = "#1a1a1a"
 # Without their darkest ends, on which lines would vanish.
@@ -72,18 +74,19 @@ class Scale:
     classes: tuple[str, ...] = ()  # the names of whole values, in place of a range
 
     @classmethod
-    def spanning(
-        cls, maps: Iterable[np.ndarray], label: str, colours: Colormap = cm.batlow
-    ) -> "Scale":
+    def spanning(cls, maps: Iterable[np.ndarray], label: str, colours: Colormap) -> "Scale":
+        """Span all but the most extreme values of some maps."""
         low, high = np.nanpercentile(_pooled(maps), [0.2, 99.8])
         return cls(colours, Normalize(low, max(high, low + 1e-6)), label)
 
     @classmethod
     def depths(cls, maps: Iterable[np.ndarray]) -> "Scale":
+        """Span some maps of the Moho's depth in km."""
         return cls.spanning(maps, "Moho depth (km)", DEPTH_COLOURS)
 
     @classmethod
     def centred(cls, maps: Iterable[np.ndarray], label: str) -> "Scale":
+        """Span some maps alike on either side of zero."""
         reach = np.nanpercentile(np.abs(_pooled(maps)), 99.5) or 1.0
         return cls(DIFFERENCE_COLOURS, Normalize(-reach, reach), label)
 
@@ -97,11 +100,13 @@ class Scale:
         )
 
     def restyled(self, cmap: str | Colormap | None, ends: tuple[float, float] | None) -> "Scale":
+        """Put in other colours or another range, where they are given."""
         colours = colour_map(cmap) if isinstance(cmap, str) else cmap or self.colours
         return Scale(colours, Normalize(*ends) if ends else self.norm, self.label, self.classes)
 
     @classmethod
     def of_classes(cls, names: Sequence[str]) -> "Scale":
+        """Give each class a colour."""
         colours = ListedColormap(CLASS_COLOURS[: len(names)])
         return cls(colours, Normalize(-0.5, len(names) - 0.5), "", tuple(names))
 

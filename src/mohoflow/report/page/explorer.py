@@ -35,12 +35,12 @@ def explorer_data(results: Results) -> dict[str, Any]:
     grid = results.grid
     projection = Projection(grid)
     maps: list[dict[str, Any]] = []
-    for name, depth in results.depths_km.items():
-        std = results.solutions[name].get("moho_depth_std")
+    for name, solution in results.solutions.items():
+        std = solution.get("moho_depth_std")
         error = None if std is None else _packed(std.values / KM)
-        maps.append({"name": spoken(name), "depth": _packed(depth), "std": error})
-        if "crust_density" in results.shown[name]:
-            maps[-1]["densities"] = _densities(results.shown[name])
+        maps.append({"name": spoken(name), "depth": _packed(results.depths_km[name]), "std": error})
+        if "crust_density" in solution:
+            maps[-1]["densities"] = _densities(solution)
     maps.append({"name": "CRUST1.0", "depth": _packed(results.crust1_km), "std": None})
     # Horizons are drawn only in sections, for which a few hundred cells across are plenty.
     step = 1 + grid.size // 300_000
@@ -75,8 +75,8 @@ def explorer_data(results: Results) -> dict[str, Any]:
 def explorer_drawing(results: Results) -> dict[str, Any]:
     """Make paths and labels for an SVG that lies over the map."""
     projection = Projection(results.grid)
-    left, right, _, top = projection.extent
-    unit = (right - left) / _UNITS
+    left, _, _, top = projection.extent
+    unit = projection.width / _UNITS
 
     def placed(line: np.ndarray) -> np.ndarray:
         return (line - [left, top]) / [unit, -unit]
@@ -122,7 +122,7 @@ def _packed(values: np.ndarray, width: int = 2) -> dict[str, Any]:
 def _stations(results: Results) -> dict[str, list]:
     """List the stations, with each map's depth at each as `model`."""
     table = results.stations.iloc[:: 1 + len(results.stations) // _MOST_STATIONS]
-    lat, lon = table["lat"].to_numpy(), table["lon"].to_numpy()
+    lat, lon = table[["lat", "lon"]].to_numpy().T
     depths = (*results.depths_km.values(), results.crust1_km)
     columns = {key: table[key].round(4).tolist() for key in ("lat", "lon", "depth_km")}
     columns |= {key: table[key].astype(str).tolist() for key in ("name", "list")}

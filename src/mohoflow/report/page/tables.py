@@ -16,6 +16,7 @@ from mohoflow.model.recipes import Recipe, Window
 from mohoflow.parameters.resolve import crust1_contrast
 from mohoflow.report.names import heading, number_text, shown_units, sites_text, spoken
 from mohoflow.report.results import Results
+from mohoflow.report.text.verdicts import independence
 from mohoflow.validation.ranking import coverage_table
 from mohoflow.validation.scores import STATISTICS, as_table, statistics
 
@@ -96,21 +97,11 @@ def scores(results: Results) -> list[Table]:
         rows = []
         for row in group.sort_values("rms_km").itertuples():
             figures = (number_text(getattr(row, key), 2) for key in columns)
-            rows.append([heading(row.solution), *figures, f"{row.n:,}", _standing(row, results)])
+            standing, _ = independence(row, results)
+            rows.append([heading(row.solution), *figures, f"{row.n:,}", standing])
         caption = f"Solution minus {spoken(str(reference))} (km), best first"
         tables.append(Table(caption, header, rows))
     return tables
-
-
-def _standing(row: Any, results: Results) -> str:
-    solution = results.solutions.get(row.solution)
-    if solution is not None and row.reference in solution.attrs["fitted_to"].split():
-        return "fitted to"
-    if row.independent:
-        return "not used"
-    if np.isnan(row.seen_share):
-        return "perhaps seen"
-    return f"{row.seen_share:.0%} used" if row.seen_share < 1 else "used as input"
 
 
 def held_out(ranking: xr.Dataset, first: str) -> list[Table]:

@@ -34,14 +34,13 @@ def bibtex_entries(citations: Iterable[str], bibliography: str) -> list[str]:
     entries = []
     for citation in citations:
         if parts := _CITATION.match(citation):
-            key = _key(_authors(parts["authors"])[0].removeprefix("The ")) + parts["year"]
-            fields = {
-                "year": parts["year"],
-                "title": f"{{{parts['title']}}}",
-                "note": parts["note"],
-            }
-            authors = " and ".join(f"{{{name}}}" for name in _authors(parts["authors"]))
-            entries.append(known.get(key) or _misc(key, author=authors, **fields))
+            names = _authors(parts["authors"])
+            year = parts["year"]
+            key = _key(names[0].removeprefix("The ")) + year
+            authors = " and ".join(f"{{{name}}}" for name in names)
+            title = f"{{{parts['title']}}}"
+            made = _misc(key, author=authors, year=year, title=title, note=parts["note"])
+            entries.append(known.get(key, made))
         else:
             author, _, title = citation.partition(": ")
             entries.append(_misc(_key(author)[:20], author=f"{{{author}}}", title=f"{{{title}}}"))

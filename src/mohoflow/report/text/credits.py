@@ -35,20 +35,17 @@ class Credits:
         self._cited.add(citation)
         return bibliography.in_short(citation)
 
-    def data(self, source: Source | str) -> str:
-        """Name a data set and cite it, or name its file."""
+    def data(self, source: Source | str, *, titled: bool = True) -> str:
+        """Cite a data set, after its title if `titled`, or name its file."""
         name = source if isinstance(source, str) else source.source
         if not (entry := catalogue().get(name)):
             return f"the file {name.rpartition('/')[2]}"
-        return f"{re.split(r',| to degree| [(]', entry.title)[0]} ({self.cite(entry.citation)})"
+        cited = self.cite(entry.citation)
+        return f"{re.split(r',| to degree| [(]', entry.title)[0]} ({cited})" if titled else cited
 
     def cite_data(self, sources: Sequence[Source | str]) -> str:
         """Cite data sets in short, or name their files."""
-        names = (source if isinstance(source, str) else source.source for source in sources)
-        known = catalogue()
-        return "; ".join(
-            self.cite(known[n].citation) if n in known else self.data(n) for n in names
-        )
+        return "; ".join(self.data(source, titled=False) for source in sources)
 
     @property
     def source_studies(self) -> dict[str, str]:

@@ -82,7 +82,9 @@ def _fit(attrs: dict) -> Iterator[str]:
 
 def _densities(attrs: dict, same_as: str | None) -> Iterator[str]:
     priors = DensityPriors.model_validate_json(attrs["density_priors"])
-    crust, mantle, deep = priors.crust, priors.mantle, priors.deep_mantle
+    crust = priors.crust
+    mantle = priors.mantle
+    deep = priors.deep_mantle
     left = f"{attrs['unexplained_with_densities']:.1%} of the field less its deep part"
     if same_as:
         yield f"Density anomalies, estimated as for {same_as}, leave {left}."

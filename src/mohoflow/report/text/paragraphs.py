@@ -27,9 +27,8 @@ _DETAILS = {
 
 def linear(credits: Credits, settings: Method, attrs: dict) -> Iterator[str]:
     """Describe a method by its title, its mean depth, its contrast and any damping."""
-    alpha = attrs.get("alpha")
     damping = ""
-    if alpha:
+    if alpha := attrs.get("alpha"):
         choice = _ALPHA_CHOICES.get(attrs["alpha_choice"], attrs["alpha_choice"])
         if "alpha_aim" in attrs:
             choice = f"chosen {attrs['alpha_aim']}"

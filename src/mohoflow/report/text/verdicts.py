@@ -100,29 +100,33 @@ def _user_gravity(results: Results) -> Iterator[str]:
 
 def _against_references(results: Results) -> Iterator[str]:
     scores = as_table(results.validation)
-    fitted_to = results.solutions[results.lead].attrs["fitted_to"].split()
     for reference, group in scores[scores["n"] > 0].groupby("reference", sort=False):
-        rows = group.set_index("solution")
+        rows = group.set_index("solution", drop=False)
         name = spoken(str(reference))
         lead = rows.loc[results.lead]
         yield (
             f"It differs from {name} by {lead.rms_km:.1f} km RMS (mean {lead.mean_km:+z.1f}). Airy "
             f"isostasy gives {rows.rms_km['airy']:.1f} km, and a constant depth "
-            f"{rows.rms_km['constant']:.1f}. {_caveat(lead, str(reference), fitted_to)}"
+            f"{rows.rms_km['constant']:.1f}. {independence(lead, results)[1]}"
         )
 
 
-def _caveat(row: Any, reference: str, fitted_to: list[str]) -> str:
-    if reference in fitted_to:
-        return "The solution was fitted to these depths, so this is not a test."
+def independence(row: Any, results: Results) -> tuple[str, str]:
+    """Say how far a row of the scores is a test: in a few words, and in a sentence."""
+    solution = results.solutions.get(row.solution)
+    if solution is not None and row.reference in solution.attrs["fitted_to"].split():
+        return "fitted to", "The solution was fitted to these depths, so this is not a test."
     if row.independent:
-        return "None of these depths was used, so this is an independent test."
+        return "not used", "None of these depths was used, so this is an independent test."
     if np.isnan(row.seen_share):
-        return "It starts from a grid that may have seen these depths, so this may be no test."
+        return "perhaps seen", (
+            "It starts from a grid that may have seen these depths, so this may be no test."
+        )
     if row.seen_share < 1:
-        return (
+        return f"{row.seen_share:.0%} used", (
             f"At {row.seen_share:.0%} of these sites the solution or its calibration was given a "
             f"station. On the rest it differs by {row.unseen_rms_km:.1f} km."
         )
-    used = "CRUST1.0 is also an input" if reference == CRUST1 else "These depths were also inputs"
-    return f"{used}, so this is not an independent test."
+    is_crust1 = row.reference == CRUST1
+    used = "CRUST1.0 is also an input" if is_crust1 else "These depths were also inputs"
+    return "used as input", f"{used}, so this is not an independent test."
