@@ -25,13 +25,13 @@ def on_fewer_cells(invert: Invert) -> Invert:
         fine = problem.inputs.area
         if fine.spacing >= _SPACING or fine.size <= _MOST_CELLS:
             return invert(problem, settings)
-        coarse = _coarsened(problem)
-        return _refined(invert(coarse, settings), coarse.inputs.area, fine)
+        coarse = _coarsen_problem(problem)
+        return _interpolate_estimate(invert(coarse, settings), coarse.inputs.area, fine)
 
     return wrapped
 
 
-def _coarsened(problem: Problem) -> Problem:
+def _coarsen_problem(problem: Problem) -> Problem:
     inputs = problem.inputs
     area = inputs.area.covering(_SPACING)
 
@@ -60,7 +60,7 @@ def _coarsened(problem: Problem) -> Problem:
     return replace(problem, inputs=coarse, contrast=means(problem.contrast))
 
 
-def _refined(estimate: Estimate, coarse: Grid, fine: Grid) -> Estimate:
+def _interpolate_estimate(estimate: Estimate, coarse: Grid, fine: Grid) -> Estimate:
     def smooth(values: np.ndarray) -> np.ndarray:
         return resample(Raster.on(coarse, values), fine, "spline")
 

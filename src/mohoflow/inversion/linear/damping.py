@@ -1,7 +1,8 @@
 """The linear problem that the spatial methods share, and the choice of its α."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import numpy as np
 import xarray as xr
@@ -11,13 +12,16 @@ from mohoflow.config.methods.papers import Regularised
 from mohoflow.earth.constants import RADIUS
 from mohoflow.earth.grid import Grid, described
 from mohoflow.earth.harmonics import wavelength
+from mohoflow.earth.layer import MassLayer
 from mohoflow.earth.observable import Observable
 from mohoflow.earth.origin import Origin
 from mohoflow.forward.moho import levelled
-from mohoflow.inversion.linear.expected_error import kernel_gain, spectra_of
+from mohoflow.forward.tesseroid import tesseroid_field
+from mohoflow.inversion.linear.expected_error import expected_regret, kernel_gain
+from mohoflow.inversion.linear.nonlinear import iterate
 from mohoflow.inversion.linear.operator import SheetOperator
 from mohoflow.inversion.linear.system import ITERATIVE_FLOOR, Expansion, System
-from mohoflow.inversion.problem import Problem
+from mohoflow.inversion.problem import Estimate, Problem
 
 _ALPHAS = 10 ** (np.arange(-60, 11) / 20)
 _FLAT = 1.02  # errors within this factor of the least count as equal
@@ -28,90 +32,129 @@ FALLBACK_ALPHA = 0.1  # passes what arrives with over a tenth of the strongest s
 
 @dataclass(frozen=True)
 class Choice:
+    """A damping, how it was chosen, and the curves that it was chosen on."""
+
     alpha: float
     how: str
     curve: xr.Dataset
     notes: tuple[str, ...] = ()
     aim: str = ""  # which of its rules `auto` followed
 
-    @property
-    def attrs(self) -> dict[str, float | str]:
-        aim = {"alpha_aim": self.aim} if self.aim else {}
-        return {"alpha": self.alpha, "alpha_choice": self.how, **aim}
 
-
-@dataclass(frozen=True, eq=False)
 class Linearised:
     """The Moho's relief as a thin sheet at the mean depth.
 
     Damping acts on the relief itself, or with `condensed` on its surface density.
     """
 
-    problem: Problem
-    settings: Regularised
-    condensed: bool = False
+    def __init__(self, problem: Problem, settings: Regularised, condensed: bool = False) -> None:
+        self.problem = problem
+        self.inputs = inputs = problem.inputs
+        self.settings = settings
+        # This is the contrast apart from its size, so that uniform ones share one decomposition.
+        contrast = problem.contrast
+        self._shape = np.ones_like(contrast) if condensed else contrast / contrast.max()
+        self._operator = _operator(inputs.area, inputs.observable, problem.mean_depth)
+        self._is_unknown = self._mask(settings.unknowns)
+        self.system = self._system(self._is_unknown)
+        self.choice = self._choose_alpha()
 
-    @cached_property
-    def system(self) -> System:
-        return self._system(self.settings.unknowns)
+    def solve(self, data: np.ndarray) -> np.ndarray:
+        """Solve the linear problem for some data, with the chosen damping."""
+        return self.system.solve(data, self.choice.alpha)
 
-    @property
-    def operator(self) -> SheetOperator:
-        inputs = self.problem.inputs
-        return _operator(inputs.area, inputs.observable, self.problem.mean_depth)
+    def solve_exactly(
+        self, data: np.ndarray, solve: Callable[[np.ndarray], np.ndarray]
+    ) -> tuple[np.ndarray, int]:
+        """Solve it again and again, each time less what the thin sheet gets wrong."""
+
+        def update(depth: np.ndarray) -> np.ndarray:
+            thick = self.exact_field(depth) - self.field(np.maximum(depth, 1.0))
+            return self.depth(solve(data - thick))
+
+        advice = "Raise alpha or density_contrast."
+        return iterate(update, self.depth(solve(data)), self.problem.mean_depth, advice)
 
     def depth(self, solution: np.ndarray) -> np.ndarray:
         """Give the Moho, from a solution of one of this problem's systems."""
         return self.problem.depth_from(-solution * self._shape, self.settings.anchor)
 
     def field(self, depth: np.ndarray) -> np.ndarray:
-        return -self.operator.apply(
-            self.confined(depth - self.problem.mean_depth) * self.problem.contrast
+        """Compute the field of a Moho as a thin sheet, where it is solved for."""
+        relief = (depth - self.problem.mean_depth) * self._is_unknown
+        return -self._operator.apply(relief * self.problem.contrast)
+
+    def exact_field(self, depth: np.ndarray) -> np.ndarray:
+        """Compute the field of tesseroids between the mean depth and a Moho kept below the sea."""
+        area = self.inputs.area
+        level = self.problem.mean_depth
+        relief = (np.maximum(depth, 1.0) - level) * self._is_unknown
+        layer = MassLayer.of_moho(area, level + relief, level, self.problem.contrast)
+        return tesseroid_field([layer], area, self.inputs.observable)
+
+    def levelled(self, predicted: np.ndarray) -> np.ndarray:
+        """Add to a predicted field the offset that anchoring allows it."""
+        if not self.settings.anchor:
+            return predicted
+        return levelled(predicted, self.inputs.refined, self.inputs.area)
+
+    def estimate(
+        self, depth: np.ndarray, field: Callable[[np.ndarray], np.ndarray], **attrs: int
+    ) -> Estimate:
+        """Give a Moho with the record of its damping. `field` predicts the data from a Moho."""
+        choice = self.choice
+        aim = {"alpha_aim": choice.aim} if choice.aim else {}
+        return Estimate(
+            depth,
+            lambda final: self.levelled(field(final)),
+            half_amplitude=self.half_amplitude(choice.alpha),
+            curves=choice.curve,
+            attrs={"alpha": choice.alpha, "alpha_choice": choice.how, **aim, **attrs},
+            notes=choice.notes,
         )
 
-    def confined(self, relief: np.ndarray) -> np.ndarray:
-        """Set the relief to zero where the Moho is not solved for."""
-        return relief * self._mask(self.settings.unknowns)
+    def sheet_estimate(self) -> Estimate:
+        """Give the Moho that one linear solution finds."""
+        return self.estimate(self.depth(self.solve(self.inputs.refined)), self.field)
 
-    def levelled(self, predicted: np.ndarray, data: np.ndarray) -> np.ndarray:
-        """Add to a predicted field the offset that anchoring allows it."""
-        area = self.problem.inputs.area
-        return levelled(predicted, data, area) if self.settings.anchor else predicted
-
-    def choose_alpha(self, data: np.ndarray) -> Choice:
+    def _choose_alpha(self) -> Choice:
+        inputs = self.inputs
         rule = self.settings.alpha
         if isinstance(rule, float):
             return Choice(rule, "given", xr.Dataset())
-        if not np.ptp(data):
+        if not np.ptp(inputs.refined):
             return Choice(FALLBACK_ALPHA, "fallback, since the field is constant", xr.Dataset())
-        if rule == "auto" and self._sees_upper_crust:
-            return self._against_upper_crust()
         if rule == "auto":
-            return self._least_expected_error(data)
+            origin = Origin.of(inputs.fields.attrs)
+            # The short wavelengths of a field that was measured this low are not the Moho's.
+            is_low = inputs.observable.height < self.problem.mean_depth
+            if origin.is_measured and is_low and not origin.noise_si:
+                return self._against_upper_crust()
+            return self._least_expected_error()
         # With unknowns under every datum, smooth noise-free data can be fitted exactly and both
         # GCV and the L-curve run to α = 0. So they judge the system without the margin's unknowns.
-        system = self._system("study_area") if rule in ("gcv", "l_curve") else self.system
+        system = self.system if isinstance(rule, Fit) else self._system(self._mask("study_area"))
         dense = system.is_small
         alphas = _ALPHAS if dense else _ALPHAS[_ALPHAS >= ITERATIVE_FLOOR]
-        expansion = system.expand(data, alphas[0], dense=dense)
+        expansion = system.expand(inputs.refined, alphas[0], dense=dense)
         residual, size = expansion.norms(alphas)
-        curve = _curves(alphas, expansion)
         if isinstance(rule, Fit):
-            sites, inner = self.problem.inputs.sites(rule.fit), self.problem.inputs.inner
-            cost = np.array([sites.rms(self.depth(expansion.solution(a))[inner]) for a in alphas])
-            curve["criterion"] = _along(cost, "m", f"RMS against {rule.fit}")
+            sites = inputs.sites(rule.fit)
+            depths = (self.depth(expansion.solution(alpha)) for alpha in alphas)
+            cost = np.array([sites.rms(depth[inputs.inner]) for depth in depths])
+            criterion = _along(cost, "m", f"RMS against {rule.fit}")
         elif rule == "gcv":
             left = np.maximum(1 - system.traces(alphas, dense=dense) / self._independent_data, 1e-9)
             cost = (residual / expansion.data_norm / left) ** 2
-            curve["criterion"] = _along(cost, "1", "GCV")
+            criterion = _along(cost, "1", "GCV")
         else:
             cost = -_curvature(np.log(residual), np.log(size))
-            curve["criterion"] = _along(-cost, "1", "curvature of the L-curve")
-        return _best(alphas, cost, rule, curve)
+            criterion = _along(-cost, "1", "curvature of the L-curve")
+        return _best(alphas, cost, rule, _curves(alphas, criterion, expansion))
 
     def half_amplitude(self, alpha: float) -> float:
         """Give the wavelength in m below which the damping takes over half of the Moho's relief."""
-        inputs = self.problem.inputs
+        inputs = self.inputs
         gain = kernel_gain(inputs.observable, self.problem.mean_depth, inputs.area.circle // 2)
         passing = np.flatnonzero(gain >= alpha * self._largest_gain)
         return wavelength(passing[-1] if passing.size else 0)
@@ -120,48 +163,31 @@ class Linearised:
     def _largest_gain(self) -> float:
         return self.system.largest / self.problem.mean(self._shape)
 
-    @property
-    def _sees_upper_crust(self) -> bool:
-        """Whether the field was measured so low that its short wavelengths are not the Moho's."""
-        inputs = self.problem.inputs
-        origin = Origin.of(inputs.fields.attrs)
-        is_low = inputs.observable.height < self.problem.mean_depth
-        return origin.is_measured and is_low and not origin.noise_si
-
     def _against_upper_crust(self) -> Choice:
         depth = self.problem.mean_depth
         degree = round(2 * np.pi * RADIUS / (_SHORTEST_MOHO_WAVE * depth))
-        gain = kernel_gain(self.problem.inputs.observable, depth, degree)[-1]
+        gain = kernel_gain(self.inputs.observable, depth, degree)[-1]
         alpha = float(np.clip(gain / self._largest_gain, ITERATIVE_FLOOR, 0.5))
         alphas = alpha * np.geomspace(0.2, 1.9, 21)
         alphas[np.abs(np.log(alphas / alpha)).argmin()] = alpha
         halved = np.array([self.half_amplitude(each) for each in alphas])
-        curve = xr.Dataset(coords={"alpha": _along(alphas, "1", "damping α / σ₁")})
-        curve["criterion"] = _along(halved, "m", "half-amplitude wavelength")
+        curve = _curves(alphas, _along(halved, "m", "half-amplitude wavelength"))
         aim = (
             f"to keep out the upper crust's wavelengths, under {_SHORTEST_MOHO_WAVE:g} Moho depths"
         )
         return Choice(alpha, "auto", curve, aim=aim)
 
-    def _least_expected_error(self, data: np.ndarray) -> Choice:
-        problem, inputs, system = self.problem, self.problem.inputs, self.system
-        doubtful = [
-            inputs.fields[n].values for n in ("sediments", "crust", "mantle") if n in inputs.fields
-        ]
-        contrast = problem.mean(problem.contrast)
-        origin = Origin.of(inputs.fields.attrs)
-        relief = self.depth(system.solve(data, FALLBACK_ALPHA)) - problem.mean_depth
-        spectra = spectra_of(
-            data, relief, doubtful, inputs.area, inputs.observable, problem.mean_depth, contrast,
-            origin.noise_si, origin.max_degree,
-        )  # fmt: skip
+    def _least_expected_error(self) -> Choice:
+        data = self.inputs.refined
+        first_guess = self.depth(self.system.solve(data, FALLBACK_ALPHA))
         alphas = _ALPHAS[np.clip(_ALPHAS, ITERATIVE_FLOOR, 1) == _ALPHAS]
-        regret = spectra.regret(alphas * self._largest_gain)
+        regret = expected_regret(self.problem, first_guess, alphas * self._largest_gain)
         # Where the curve is flat, the most damping that costs nothing is the safest.
         alpha = float(alphas[regret <= _FLAT * regret.min()][-1])
         shown = alphas >= alpha / 3  # each smaller α costs more steps
-        curve = _curves(alphas[shown], system.expand(data, alphas[shown][0], dense=False))
-        curve["criterion"] = _along(regret[shown], "1", "expected error, over the least")
+        expansion = self.system.expand(data, alphas[shown][0], dense=False)
+        criterion = _along(regret[shown], "1", "expected error, over the least")
+        curve = _curves(alphas[shown], criterion, expansion)
         return Choice(alpha, "auto", curve, aim="for the least expected error")
 
     @property
@@ -173,24 +199,17 @@ class Linearised:
         Its signal at twice that length is damped ten thousandfold. Counted in full, they would
         make α fall with the spacing.
         """
-        inputs = self.problem.inputs
+        inputs = self.inputs
         finest = (inputs.observable.height + self.problem.mean_depth) / 3 / RADIUS
         return float(np.minimum(inputs.area.areas / finest**2, 1).sum()) - self.settings.anchor
 
-    @cached_property
-    def _shape(self) -> np.ndarray:
-        """The contrast apart from its size, so that uniform contrasts share one decomposition."""
-        contrast = self.problem.contrast
-        return np.ones_like(contrast) if self.condensed else contrast / contrast.max()
-
     def _mask(self, unknowns: str) -> np.ndarray:
         mask = np.full(self._shape.shape, unknowns == "data_area")
-        mask[self.problem.inputs.inner] = True
+        mask[self.inputs.inner] = True
         return mask
 
-    def _system(self, unknowns: str) -> System:
-        scale = self._shape * self._mask(unknowns)
-        return _system(self.operator, scale.tobytes(), self.settings.anchor)
+    def _system(self, is_unknown: np.ndarray) -> System:
+        return _system(self._operator, (self._shape * is_unknown).tobytes(), self.settings.anchor)
 
 
 # Sweeps and cross-validation solve many problems in a row that differ only in their data.
@@ -205,17 +224,20 @@ def _system(operator: SheetOperator, scale: bytes, offset: bool) -> System:
     return System(operator, np.frombuffer(scale), offset)
 
 
-def _curves(alphas: np.ndarray, expansion: Expansion) -> xr.Dataset:
-    residual, size = (norm / expansion.data_norm for norm in expansion.norms(alphas))
-    curve = xr.Dataset(coords={"alpha": ("alpha", alphas, described("1", "damping α / σ₁"))})
-    curve["residual_norm"] = _along(residual, "1", "residual, share of data")
-    curve["solution_norm"] = _along(size, "1", "solution norm, scaled")
-    return curve
+def _curves(alphas: np.ndarray, criterion: tuple, expansion: Expansion | None = None) -> xr.Dataset:
+    """Gather the criterion over α, and the L-curve of any expansion."""
+    curve = xr.Dataset(coords={"alpha": _along(alphas, "1", "damping α / σ₁")})
+    if expansion:
+        residual, size = np.divide(expansion.norms(alphas), expansion.data_norm)
+        curve["residual_norm"] = _along(residual, "1", "residual, share of data")
+        curve["solution_norm"] = _along(size, "1", "solution norm, scaled")
+    return curve.assign(criterion=criterion)
 
 
 def _best(alphas: np.ndarray, cost: np.ndarray, rule: str | Fit, curve: xr.Dataset) -> Choice:
     best = int(np.argmin(cost))
-    alpha, how = float(alphas[best]), f"fitted to {rule.fit}" if isinstance(rule, Fit) else rule
+    alpha = float(alphas[best])
+    how = f"fitted to {rule.fit}" if isinstance(rule, Fit) else rule
     no_corner = rule == "l_curve" and cost[best] >= 0
     if 0 < best < alphas.size - 1 and not no_corner:
         return Choice(alpha, how, curve)
@@ -230,7 +252,8 @@ def _best(alphas: np.ndarray, cost: np.ndarray, rule: str | Fit, curve: xr.Datas
 
 
 def _curvature(x: np.ndarray, y: np.ndarray) -> np.ndarray:
-    dx, dy = np.gradient(x), np.gradient(y)
+    dx = np.gradient(x)
+    dy = np.gradient(y)
     return (dx * np.gradient(dy) - dy * np.gradient(dx)) / ((dx**2 + dy**2) ** 1.5 + 1e-12)
 
 

@@ -4,15 +4,14 @@ On the sphere the kernel acts on each degree alone, so damping is a filter. It l
 the kernel is weak, and lets in noise where it is barely strong enough.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from mohoflow.earth.constants import RADIUS
 from mohoflow.earth.degree_power import degree_power
-from mohoflow.earth.grid import Grid
 from mohoflow.earth.observable import Observable
+from mohoflow.earth.origin import Origin
 from mohoflow.forward.spectral import sheet_gain
+from mohoflow.inversion.problem import Inputs, Problem
 
 # The spectra that are tried. These and the constants below were set on the closed loops of
 # benchmarks/damping.py, so that the chosen α errs little more than the best one in any.
@@ -21,134 +20,88 @@ _LEVELS = 10 ** np.arange(-2, 2, 0.125)
 _TAILS = 2.0 ** np.arange(-3, 0.6, 0.25)
 _ROUGH_SHARES = np.array([0, 0.2, 0.4, 0.6, 0.75, 0.9, 0.99])  # of the tail, that are not noise
 _FITTED_RANGE = 30.0  # times the tail's power
-_WARINESS = 12  # a power, so that a spectrum under which an α does badly weighs heavily
+_REGRET_POWER = 12  # so that a spectrum under which an α does badly weighs heavily
 _KEPT = 300  # spectra
 _DOUBT = 0.5  # the share of the sediment, crust and mantle corrections that is taken to be wrong
 # Of the coefficients: the taper leaves a quarter, and the law is not to be trusted that far.
 _INDEPENDENT = 0.075
 
 
-@dataclass(frozen=True, eq=False)
-class Spectra:
-    """A row for each pair of spectra that fits the field: mean squares of one coefficient.
-
-    The signal is a surface density, and the error is the data's.
-    """
-
-    degree: np.ndarray
-    gain: np.ndarray
-    signal: np.ndarray
-    error: np.ndarray
-    weight: np.ndarray
-
-    def regret(self, damping: np.ndarray) -> np.ndarray:
-        """Give for each damping, in the units of the gain, its error over that of the best one.
-
-        Near the ground a rough Moho cannot be told from noise, so all the spectra have a say.
-        """
-        passed = self.gain**2 / (self.gain**2 + damping[:, None] ** 2)
-        count = 2 * self.degree + 1
-        lost, let_in = count * (1 - passed) ** 2, count * (passed / self.gain) ** 2
-        errors = np.sqrt(self.signal @ lost.T + self.error @ let_in.T)
-        ratios = errors / errors.min(axis=1, keepdims=True)
-        return (self.weight @ ratios**_WARINESS) ** (1 / _WARINESS)
-
-
 def kernel_gain(observable: Observable, depth: float, max_degree: int) -> np.ndarray:
+    """Give, for each degree, the observable per kg/m² of a thin sheet at a depth."""
     return np.maximum(observable.gain(max_degree) * sheet_gain(max_degree, -depth), 1e-100)
 
 
-def spectra_of(
-    data: np.ndarray,
-    relief: np.ndarray,
-    doubtful: list[np.ndarray],
-    area: Grid,
-    observable: Observable,
-    depth: float,
-    contrast: float,
-    noise: float | None,
-    top_degree: int | None = None,
-) -> Spectra:
-    """Find the spectra of signal and noise that fit a field.
+def expected_regret(problem: Problem, first_guess: np.ndarray, damping: np.ndarray) -> np.ndarray:
+    """Give for each damping, in the units of the gain, its error over that of the best one.
 
-    The Moho's power is a law plus a rough, white part. The noise is white, and may be given.
-
-    `relief` is a first guess at the Moho's, in m.
-    `doubtful` are corrections whose errors count as noise too.
+    Near the ground a rough Moho cannot be told from noise, so all the spectra that fit the field
+    count. `first_guess` is a depth of the Moho, in m.
     """
-    degree, gain = _degrees_and_gain(area, observable, depth)
-    field = _Field(degree, degree_power(data, area, degree), gain, top_degree or degree[-1])
-    smooth = field.smooth_laws()
-    rough, floor = field.tails()
-    if noise is not None:
-        floor[:] = noise**2 * area.mean(area.areas) / (4 * np.pi)
-    independent = _INDEPENDENT * area.areas.sum() / (4 * np.pi)
-    cost = field.whittle_cost(smooth, rough, floor, independent)
-    laws, tails = np.unravel_index(np.argsort(cost, axis=None)[:_KEPT], cost.shape)
-    weight = np.exp(cost.min() - cost[laws, tails])
-    is_strong = degree < degree[field.fitted][0]
-    signal = np.where(is_strong, field.power / gain**2, smooth[laws] + rough[tails, None])
-    # A thin sheet misses the second order of the relief.
-    error = degree_power(contrast * relief**2, area, degree)
-    error *= (gain * (degree + 2) / (2 * RADIUS)) ** 2
-    error += sum(_DOUBT**2 * degree_power(correction, area, degree) for correction in doubtful)
-    return Spectra(degree, gain, signal, floor[tails, None] + error, weight / weight.sum())
-
-
-def _degrees_and_gain(
-    area: Grid, observable: Observable, depth: float
-) -> tuple[np.ndarray, np.ndarray]:
-    """List the degrees that the area resolves, with the gain of a cell's mass at each."""
+    inputs = problem.inputs
+    area = inputs.area
     extent = min(np.ptp(area.lat_edges), np.degrees(area.areas.sum() ** 0.5))
     top = min(area.circle // 2, 1500)
     degree = np.arange(min(max(2, round(360 / extent)), top // 2), top + 1)
-    return degree, kernel_gain(observable, depth, top)[degree] * np.sinc(degree / area.circle)
+    gain = kernel_gain(inputs.observable, problem.mean_depth, top)[degree]
+    gain *= np.sinc(degree / area.circle)  # the mass fills a cell
+    signal, noise, weight = _fit_spectra(inputs, degree, gain)
+
+    # A thin sheet misses the second order of the relief.
+    relief = first_guess - problem.mean_depth
+    error = degree_power(problem.mean(problem.contrast) * relief**2, area, degree)
+    error *= (gain * (degree + 2) / (2 * RADIUS)) ** 2
+    for name in ("sediments", "crust", "mantle"):
+        if name in inputs.fields:
+            error += _DOUBT**2 * degree_power(inputs.fields[name].values, area, degree)
+
+    passed = gain**2 / (gain**2 + damping[:, None] ** 2)
+    lost = (2 * degree + 1) * (1 - passed) ** 2
+    let_in = (2 * degree + 1) * (passed / gain) ** 2
+    errors = np.sqrt(signal @ lost.T + (noise[:, None] + error) @ let_in.T)
+    ratios = errors / errors.min(axis=1, keepdims=True)
+    return np.average(ratios**_REGRET_POWER, axis=0, weights=weight) ** (1 / _REGRET_POWER)
 
 
-@dataclass(frozen=True, eq=False)
-class _Field:
-    """A field's power by degree, and the spectra that are tried on it."""
+def _fit_spectra(
+    inputs: Inputs, degree: np.ndarray, gain: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Give the signal, the noise and the likelihood of each pair of spectra that fits the field.
 
-    degree: np.ndarray
-    power: np.ndarray
-    gain: np.ndarray
-    top_degree: int
+    They are mean squares of one coefficient. The signal is a surface density, whose power is a law
+    plus a rough, white part. The noise is white, and the user may have stated it.
+    """
+    area = inputs.area
+    origin = Origin.of(inputs.fields.attrs)
+    power = degree_power(inputs.refined, area, degree)
+    # Beyond the degrees of the model, the field is empty and says nothing of the Moho.
+    seen = np.count_nonzero(degree <= max(origin.max_degree or degree[-1], degree[0] + 5))
+    tail = slice(4 * seen // 5, seen)
+    # A law need hold only where the signal fades into the noise.
+    first = min(np.count_nonzero(power > _FITTED_RANGE * power[tail].mean()), seen // 2)
+    fitted = np.arange(first, seen)
 
-    @property
-    def _seen(self) -> np.ndarray:
-        """The degrees of the model. Beyond, the field is empty and says nothing of the Moho."""
-        return self.degree <= max(self.top_degree, self.degree[0] + 5)
+    # The power laws that are tried lie about the level of the field.
+    law = (degree / degree[first]) ** -_SLOPES[:, None]
+    law *= np.mean((power / gain**2 / law)[:, fitted[:4]], axis=1, keepdims=True)
+    smooth = (_LEVELS[:, None, None] * law).reshape(-1, degree.size)
 
-    def _tail_of(self, values: np.ndarray) -> float:
-        return values[self._seen][-self._seen.sum() // 5 :].mean()
+    # The tail is shared between a rough Moho and a floor of noise in several ways.
+    levels = power[tail].mean() * _TAILS
+    rough = np.outer(levels, _ROUGH_SHARES).ravel() / np.mean(gain[tail] ** 2)
+    floor = np.outer(levels, 1 - _ROUGH_SHARES).ravel()
+    if origin.noise_si is not None:
+        floor[:] = origin.noise_si**2 * area.mean(area.areas) / (4 * np.pi)
 
-    @property
-    def fitted(self) -> np.ndarray:
-        """The degrees where the signal fades into the noise. Only there need a law hold."""
-        strong = np.count_nonzero(self.power > _FITTED_RANGE * self._tail_of(self.power))
-        return self._seen & (self.degree >= self.degree[min(strong, self._seen.sum() // 2)])
+    # The cost is Whittle's negative log likelihood of each [law, tail], in bins of degrees.
+    bins = np.array_split(fitted, min(40, fitted.size))
+    mean = np.array([np.isin(np.arange(degree.size), members) / members.size for members in bins]).T
+    of_tails = (np.outer(rough, gain**2) + floor[:, None]) @ mean
+    expected = (smooth * gain**2 @ mean)[:, None] + of_tails
+    independent = _INDEPENDENT * area.areas.sum() / (4 * np.pi)
+    counts = independent * np.array([degree[members].sum() for members in bins])
+    cost = (np.log(expected) + power @ mean / expected) @ counts
 
-    def smooth_laws(self) -> np.ndarray:
-        """Give a row for each power law of the Moho's mass, about the level of the field."""
-        law = (self.degree / self.degree[self.fitted][0]) ** -_SLOPES[:, None]
-        ratios = (self.power / self.gain**2 / law)[:, self.fitted]
-        law *= np.mean(ratios[:, :4], axis=1, keepdims=True)
-        return (_LEVELS[:, None, None] * law).reshape(-1, self.degree.size)
-
-    def tails(self) -> tuple[np.ndarray, np.ndarray]:
-        """Give each way to share the tail between a rough Moho and a floor of noise."""
-        levels = self._tail_of(self.power) * _TAILS
-        rough = np.outer(levels, _ROUGH_SHARES).ravel() / self._tail_of(self.gain**2)
-        return rough, np.outer(levels, 1 - _ROUGH_SHARES).ravel()
-
-    def whittle_cost(
-        self, smooth: np.ndarray, rough: np.ndarray, floor: np.ndarray, independent: float
-    ) -> np.ndarray:
-        """Give the negative log likelihood of each `[law, tail]`, in up to 40 bins of degrees."""
-        bins = np.array_split(np.flatnonzero(self.fitted), min(40, self.fitted.sum()))
-        index = np.arange(self.degree.size)
-        mean = np.array([np.isin(index, members) / members.size for members in bins]).T
-        of_tails = (np.outer(rough, self.gain**2) + floor[:, None]) @ mean
-        expected = (smooth * self.gain**2 @ mean)[:, None] + of_tails
-        counts = independent * np.array([self.degree[members].sum() for members in bins])
-        return (np.log(expected) + self.power @ mean / expected) @ counts
+    laws, tails = np.unravel_index(np.argsort(cost, axis=None)[:_KEPT], cost.shape)
+    signal = np.where(degree < degree[first], power / gain**2, smooth[laws] + rough[tails, None])
+    return signal, floor[tails], np.exp(cost.min() - cost[laws, tails])

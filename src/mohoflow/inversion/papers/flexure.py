@@ -1,7 +1,6 @@
 """Regional isostasy: the relief bends a thin elastic shell (Turcotte et al. 1981)."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -21,24 +20,24 @@ _THICKNESSES = np.r_[0, np.round(np.geomspace(2, 150, 39), 1)]  # km
 
 
 def invert(problem: Problem, settings: Flexure) -> Estimate:
-    moho, rule = _bending(problem, settings), settings.elastic_thickness_km
-    attrs: dict[str, Any] = {"elastic_thickness_km": rule}
-    curves, notes = xr.Dataset(), tuple[str, ...]()
-    if not isinstance(rule, float):
-        misfit = np.array([_misfit(problem, moho(thickness), rule) for thickness in _THICKNESSES])
-        best = int(misfit.argmin())
-        attrs["elastic_thickness_km"] = float(_THICKNESSES[best])
-        units = "m" if isinstance(rule, Fit) else problem.inputs.observable.units
-        curves["misfit"] = ("elastic_thickness", misfit, described(units, "RMS misfit"))
-        label = described("km", "elastic thickness")
-        curves.coords["elastic_thickness"] = ("elastic_thickness", _THICKNESSES, label)
-        if best in (0, misfit.size - 1):
-            notes = (
-                f"The elastic thickness lies on a bound of its range, {_THICKNESSES[best]} km.",
-            )
-    depth = moho(attrs["elastic_thickness_km"])
+    """Bend the shell, with its elastic thickness fitted if none is given."""
+    moho = _bending(problem, settings)
     predicted = problem.field_of if settings.uses_field else None
-    return Estimate(depth, predicted, curves=curves, attrs=attrs, notes=notes)
+    rule = settings.elastic_thickness_km
+    if isinstance(rule, float):
+        return Estimate(moho(rule), predicted, attrs={"elastic_thickness_km": rule})
+    misfit = [_misfit(problem, moho(thickness), rule) for thickness in _THICKNESSES]
+    best = float(_THICKNESSES[np.argmin(misfit)])
+    units = "m" if isinstance(rule, Fit) else problem.inputs.observable.units
+    along = "elastic_thickness"
+    curves = xr.Dataset(
+        {"misfit": (along, misfit, described(units, "RMS misfit"))},
+        {along: (along, _THICKNESSES, described("km", "elastic thickness"))},
+    )
+    note = f"The elastic thickness lies on a bound of its range, {best} km."
+    notes = (note,) if best in _THICKNESSES[[0, -1]] else ()
+    attrs = {"elastic_thickness_km": best}
+    return Estimate(moho(best), predicted, curves=curves, attrs=attrs, notes=notes)
 
 
 def compensation(
@@ -55,7 +54,8 @@ def compensation(
 
 def _bending(problem: Problem, settings: Flexure) -> Callable[[float], np.ndarray]:
     """Give the Moho as a function of the elastic thickness in km. The whole globe's load counts."""
-    inputs, area = problem.inputs, problem.inputs.area
+    inputs = problem.inputs
+    area = inputs.area
     earth = Grid.of(inputs.relief)
     load = surface_load(inputs.relief, inputs.densities, earth)
     if settings.sediment_load:
@@ -66,10 +66,10 @@ def _bending(problem: Problem, settings: Flexure) -> Callable[[float], np.ndarra
     coefficients = analyse_blocks(load, earth, degree)
     local = resample(Raster.on(earth, load), area, "mean")
     contrast = inputs.in_region(problem.contrast).mean()
-    young, poisson = settings.young_modulus_gpa * 1e9, settings.poisson_ratio
+    young = settings.young_modulus_gpa * 1e9
 
     def moho(thickness_km: float) -> np.ndarray:
-        share = compensation(degree, thickness_km * KM, contrast, young, poisson)
+        share = compensation(degree, thickness_km * KM, contrast, young, settings.poisson_ratio)
         # The degrees beyond the series get the share of its last, so a limp shell is Airy's.
         series = scaled(coefficients, share - share[-1])
         if area.spacing > earth.spacing:

@@ -20,14 +20,17 @@ _MOST_E_FOLDS = 2.0  # of amplification at the filter's middle, beyond which the
 
 
 def invert(problem: Problem, settings: ParkerOldenburg) -> Estimate:
-    inputs, level = problem.inputs, problem.mean_depth
+    """Invert on the plane, through a low-pass filter."""
+    inputs = problem.inputs
+    level = problem.mean_depth
     rows, columns = inputs.area.shape
     shape = (2 * rows, 2 * columns)
     k = Plane(inputs.area).wavenumbers(shape)
     pass_km, stop_km = (
         _from_spectrum(problem) if settings.filter else (settings.pass_km, settings.stop_km)
     )
-    passed, stopped = 2 * np.pi / (pass_km * KM), 2 * np.pi / (stop_km * KM)
+    passed = 2 * np.pi / (pass_km * KM)
+    stopped = 2 * np.pi / (stop_km * KM)
     window = cosine_fade(k, passed, stopped) * (k < stopped)
     k_kept = np.minimum(k, stopped)
     response = 2 * np.pi * G * np.exp(-k_kept * (inputs.observable.height + level))
@@ -43,9 +46,12 @@ def invert(problem: Problem, settings: ParkerOldenburg) -> Estimate:
     def higher_terms(depth: np.ndarray) -> np.ndarray:
         """Sum the series from its second term, as a missing surface density at the mean depth."""
         rise = (level - depth) * stopped
-        power, factor, total = problem.contrast * (depth - level), np.ones_like(k), 0j * k
+        power = problem.contrast * (depth - level)
+        factor = np.ones_like(k)
+        total = 0j * k
         for n in range(2, _MOST_TERMS):
-            power, factor = power * rise / n, factor * k_kept / stopped
+            power = power * rise / n
+            factor = factor * k_kept / stopped
             total += factor * transform(power)
             if np.abs(power).max() < 1e-3 * problem.contrast.min():  # a millimetre
                 break

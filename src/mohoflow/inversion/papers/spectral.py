@@ -5,7 +5,14 @@ import numpy as np
 from mohoflow.config.methods.papers import CondensationSpectral, Spectral, VmmDirect, VmmSpectral
 from mohoflow.earth.constants import DEEPEST_MOHO, RADIUS
 from mohoflow.earth.grid import Grid
-from mohoflow.earth.harmonics import analyse_samples, max_degree_of, scaled, synthesise, wavelength
+from mohoflow.earth.harmonics import (
+    analyse_samples,
+    fade,
+    max_degree_of,
+    scaled,
+    synthesise,
+    wavelength,
+)
 from mohoflow.earth.layer import MassLayer
 from mohoflow.earth.raster import Raster
 from mohoflow.forward.spectral import sheet_gain
@@ -22,7 +29,8 @@ def condensation(problem: Problem, settings: CondensationSpectral) -> Estimate:
 
 def vmm(problem: Problem, settings: VmmSpectral) -> Estimate:
     """Invert by Rathnayake & Tenzer (2019), Eq. 13, or with `beta` Eq. 14 and 15."""
-    window, area = _window(problem, settings), problem.inputs.area
+    window = _window(problem, settings)
+    area = problem.inputs.area
     at_surface = window / sheet_gain(window.size - 1, 0.0)
 
     def continued(times: int) -> np.ndarray:
@@ -56,14 +64,16 @@ def vmm_direct(problem: Problem, settings: VmmDirect) -> Estimate:
     The integral multiplies degree n by -16πn, so the two terms are Σ (n+2)/2R (D₁²)ₙ, which is
     global and has no singularity.
     """
-    window, inputs = _window(problem, settings), problem.inputs
+    window = _window(problem, settings)
+    inputs = problem.inputs
     degree = window.size - 1
     deficit = _deficit(problem, window / sheet_gain(degree, 0.0))
-    first = problem.depth_from(synthesise(deficit, inputs.area), settings.anchor)
+    in_area = synthesise(deficit, inputs.area)
+    first = problem.depth_from(in_area, settings.anchor)
     # The square is taken in surface density, for which the contrast need not be known globally.
     contrast = inputs.in_region(problem.contrast).mean()
     earth = Grid.whole_earth(180 / (2 * degree + 2))
-    level = inputs.in_region(first - synthesise(deficit, inputs.area) / contrast).mean()
+    level = inputs.in_region(first - in_area / contrast).mean()
     square = analyse_samples((level + synthesise(deficit, earth) / contrast) ** 2, earth, degree)
     gain = window * (np.arange(degree + 1) + 2) / (2 * RADIUS)
     second = synthesise(scaled(square, gain), inputs.area) * contrast / problem.contrast
@@ -76,8 +86,8 @@ def vmm_direct(problem: Problem, settings: VmmDirect) -> Estimate:
 def _window(problem: Problem, settings: Spectral) -> np.ndarray:
     available = max_degree_of(problem.inputs.potential)
     top = min(settings.max_degree or problem.inputs.area.circle // 2, available)
-    into_taper = (np.arange(top + 1) - top * (1 - settings.taper)) / max(top * settings.taper, 1e-9)
-    return np.cos(np.pi / 2 * np.clip(into_taper, 0, 1)) ** 2
+    start = top * (1 - settings.taper)
+    return fade(top, start, max(top, start + 1e-9))
 
 
 def _deficit(problem: Problem, gain: np.ndarray) -> np.ndarray:
@@ -93,12 +103,13 @@ def _estimate(
     """
 
     def predicted(final: np.ndarray) -> np.ndarray:
-        area, level = problem.inputs.area, problem.mean_depth
-        earth, contrast = Grid.whole_earth(1.0), problem.mean(problem.contrast)
+        area = problem.inputs.area
+        earth = Grid.whole_earth(1.0)
+        contrast = problem.mean(problem.contrast)
         shift = problem.mean(depth - synthesise(deficit, area) / contrast)
         far = np.clip(shift + synthesise(deficit, earth) / contrast, 0, DEEPEST_MOHO)
         outside = 1 - Raster.on(area, final).area_means(earth, [])[1]
-        beyond = MassLayer.of_moho(earth, far, level, contrast * outside)
+        beyond = MassLayer.of_moho(earth, far, problem.mean_depth, contrast * outside)
         return problem.field_of(final, settings.anchor, [beyond])
 
     half = int(np.count_nonzero(window >= 0.5)) - 1

@@ -5,6 +5,7 @@ shell down to the mean depth, and a residual part from the Moho's relief about i
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from scipy.linalg import solve_triangular
@@ -16,7 +17,7 @@ from mohoflow.earth.constants import KM, RADIUS, G
 from mohoflow.earth.raster import gaps_filled
 from mohoflow.earth.sites import is_stations
 from mohoflow.inversion.linear.damping import Linearised
-from mohoflow.inversion.linear.nonlinear import TOLERANCE, exact_field, solve_exactly
+from mohoflow.inversion.linear.nonlinear import TOLERANCE
 from mohoflow.inversion.linear.system import DENSE_LIMIT, System
 from mohoflow.inversion.problem import Estimate, Problem
 
@@ -24,48 +25,38 @@ _MOST_SWEEPS = 50_000
 
 
 def invert(problem: Problem, settings: Vmm) -> Estimate:
-    inputs, linear = problem.inputs, Linearised(problem, settings)
-    area, units, data = inputs.area, inputs.observable.units, inputs.refined
-    choice = linear.choose_alpha(data)
-    notes = choice.notes
-    if settings.solver == "gauss_seidel" and linear.system.is_small:
-        solve = gauss_seidel(linear.system, choice.alpha)
-    else:
-        if settings.solver == "gauss_seidel":
+    """Invert for the Moho whose compensation cancels the refined field."""
+    area = problem.inputs.area
+    units = problem.inputs.observable.units
+    data = problem.inputs.refined
+    linear = Linearised(problem, settings)
+    solve: Callable[[np.ndarray], np.ndarray] = linear.solve
+    notes = linear.choice.notes
+    if settings.solver == "gauss_seidel":
+        if linear.system.is_small:
+            solve = gauss_seidel(linear.system, linear.choice.alpha)
+        else:
             notes += (
                 f"Gauss-Seidel needs a matrix; above {DENSE_LIMIT} unknowns Lanczos is used.",
             )
-
-        def solve(values: np.ndarray) -> np.ndarray:
-            return linear.system.solve(values, choice.alpha)
-
-    depth, steps = solve_exactly(linear, data, solve)
+    depth, steps = linear.solve_exactly(data, solve)
     maps = {}
     correction = np.zeros(area.shape)
     if settings.non_isostatic:
         correction = _non_isostatic(linear, settings.non_isostatic)
         isostatic_depth = depth
-        depth, steps = solve_exactly(linear, data - correction, solve)
+        depth, steps = linear.solve_exactly(data - correction, solve)
         maps["non_isostatic_field"] = area.array(correction, units, "non-isostatic correction")
         maps["non_isostatic_depth"] = area.array(
             depth - isostatic_depth, "m", "non-isostatic correction to the depth"
         )
-    relief, nominal = exact_field(linear, depth), nominal_compensation(problem)
+    relief = linear.exact_field(depth)
+    nominal = nominal_compensation(problem)
     maps["nominal_compensation"] = area.array(nominal, units, "nominal compensation")
     maps["residual_compensation"] = area.array(-relief, units, "residual compensation")
     maps["isostatic_field"] = area.array(data + nominal, units, "refined + nominal compensation")
-    predicted = linear.levelled(relief + correction, data)
-    half = linear.half_amplitude(choice.alpha)
-    attrs = {**choice.attrs, "iterations": steps}
-    return Estimate(
-        depth,
-        predicted,
-        maps=maps,
-        curves=choice.curve,
-        half_amplitude=half,
-        attrs=attrs,
-        notes=notes,
-    )
+    estimate = linear.estimate(depth, lambda _: relief + correction, iterations=steps)
+    return replace(estimate, maps=maps, notes=notes)
 
 
 def nominal_compensation(problem: Problem) -> float:
@@ -82,17 +73,20 @@ def gauss_seidel(system: System, alpha: float) -> Callable[[np.ndarray], np.ndar
     distance still to go, as the rate of convergence shows it.
     """
     matrix = system.normal_matrix + alpha**2 * np.eye(len(system.normal_matrix))
-    lower, upper = np.asfortranarray(np.tril(matrix)), np.triu(matrix, 1)
+    lower = np.asfortranarray(np.tril(matrix))
+    upper = np.triu(matrix, 1)
     unknowns = np.zeros(len(matrix))
 
     def solve(data: np.ndarray) -> np.ndarray:
         nonlocal unknowns
-        right, last = system.right_side(data)[1], 0.0
+        right = system.right_side(data)[1]
+        last = 0.0
         for _ in range(_MOST_SWEEPS):
             swept = solve_triangular(
                 lower, right - upper @ unknowns, lower=True, check_finite=False
             )
-            change, unknowns = float(np.linalg.norm(swept - unknowns)), swept
+            change = float(np.linalg.norm(swept - unknowns))
+            unknowns = swept
             remaining = change * last / (last - change) if change < last else np.inf
             if change == 0 or remaining < TOLERANCE / 10 * np.linalg.norm(unknowns):
                 return system.to_map(unknowns)
@@ -104,7 +98,7 @@ def gauss_seidel(system: System, alpha: float) -> Callable[[np.ndarray], np.ndar
 
 def _non_isostatic(linear: Linearised, settings: NonIsostatic) -> np.ndarray:
     """Give what is left of the refined field when a seismic Moho does the compensating."""
-    inputs = linear.problem.inputs
+    inputs = linear.inputs
     reference = inputs.reference(settings.reference)
     if is_stations(reference) or np.isnan(inputs.grid.cut(reference["moho_depth"])).any():
         raise InputError(
@@ -112,7 +106,7 @@ def _non_isostatic(linear: Linearised, settings: NonIsostatic) -> np.ndarray:
             "region"
         )
     seismic = gaps_filled(reference["moho_depth"].values)  # in the margin
-    left = inputs.refined - linear.levelled(exact_field(linear, seismic), inputs.refined)
+    left = inputs.refined - linear.levelled(linear.exact_field(seismic))
     cells = settings.smoothing_km * KM / (RADIUS * np.radians(inputs.area.spacing))
     across = cells / np.cos(np.radians(inputs.area.lat)).mean()
     return gaussian_filter(

@@ -6,6 +6,7 @@ province's density profile from seismic points.
 """
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import xarray as xr
@@ -23,13 +24,15 @@ from mohoflow.synthesis.simulate import crust_profiles
 
 _PRISM_HEIGHT = 1 * KM  # of the slices in which a prism's field is summed
 # How far a profile is expected to be off: 5% in scale, and about as much again in bias.
-_SCALE_STD, _BIAS_STD = 0.05, 135.0
+_SCALE_STD = 0.05
+_BIAS_STD = 135.0
 _OFFSET_STD = 1e8  # kg/m²: all but free
 _STATION_STD = 2 * KM  # where a station gives none
 _SETTLED = 50.0  # m, between one reference depth and the next
 
 
 def invert(problem: Problem, settings: Wiener) -> Estimate:
+    """Filter the field, about a reference depth that may follow the Moho's mean."""
     for _ in range(20):
         estimate = _TwoLayers(problem, settings).estimate()
         mean = problem.mean(estimate.depth)
@@ -56,20 +59,22 @@ class _TwoLayers:
     """Crust of density `scale × profile + bias` over a uniform mantle, about one depth."""
 
     def __init__(self, problem: Problem, settings: Wiener) -> None:
-        self.problem, self.settings, inputs = problem, settings, problem.inputs
-        self.level, self.plane = problem.mean_depth, Plane(inputs.area)
+        self.problem = problem
+        self.inputs = inputs = problem.inputs
+        self.settings = settings
+        self.level = problem.mean_depth
+        self.plane = Plane(inputs.area)
+        self.prisms = partial(
+            self.plane.prism_gravity, inputs.observable.height, step=_PRISM_HEIGHT
+        )
         self.surface, self.gradient = crust_profiles(
             settings.densities, inputs.provinces, inputs.area
         )
-        provinces = (
-            np.zeros(inputs.area.shape)
-            if inputs.provinces is None
-            else inputs.provinces["province"].values
-        )
-        self.numbers, province = np.unique(provinces, return_inverse=True)
-        self.members = np.array(
-            [province.reshape(provinces.shape) == i for i in range(self.numbers.size)], float
-        )
+        provinces = np.zeros(inputs.area.shape)
+        if inputs.provinces is not None:
+            provinces = inputs.provinces["province"].values
+        self.numbers, index = np.unique(provinces, return_inverse=True)
+        self.members = np.array([index == i for i in range(self.numbers.size)], float)
         # Each province's change of scale, then each one's bias, then an offset of the field.
         self.changes = np.zeros(2 * self.numbers.size + 1)
         self.extra_variance: np.ndarray | float = 0.0
@@ -82,7 +87,8 @@ class _TwoLayers:
             self.column_terms += [self._column(m, 0.0) for m in self.members]
 
     def estimate(self) -> Estimate:
-        depth, steps = np.full(self.surface.shape, self.level), 0
+        depth = np.full(self.surface.shape, self.level)
+        steps = 0
         # Version 3 starts from a field that wrong densities distort, so it takes a second spectrum.
         for _ in range(2 if self.settings.version == 3 and not self.settings.signal else 1):
             self._set_filter(self._reduced(depth))
@@ -92,7 +98,6 @@ class _TwoLayers:
                 advice = "Check the densities, or raise noise_mgal."
                 depth, steps = iterate(self._update, depth, self.level, advice)
         contrast = self._contrast(depth)
-        data, anchor = self.problem.inputs.refined, self.settings.anchor
         residual = self._reduced(depth) + self.filter.field(contrast * (depth - self.level))
         signal = self.filter.signal
         attrs = {
@@ -106,14 +111,10 @@ class _TwoLayers:
         if self.settings.version == 3:
             scale, bias = np.split(self.changes[:-1], 2)
             curves.coords["province"] = self.numbers.astype(np.int32)
-            curves["scale"] = (
-                "province",
-                1 + scale,
-                described("1", "scale of the density profile"),
-            )
+            curves["scale"] = "province", 1 + scale, described("1", "scale of the density profile")
             curves["bias"] = ("province", bias, described("kg m-3", "bias of the density profile"))
         std = np.sqrt((self.filter.error_std / contrast) ** 2 + self.extra_variance)
-        predicted = data - residual + anchor * residual.mean()
+        predicted = self.inputs.refined - residual + self.settings.anchor * residual.mean()
         return Estimate(
             depth,
             predicted,
@@ -125,9 +126,9 @@ class _TwoLayers:
         )
 
     def _set_filter(self, gravity: np.ndarray) -> None:
-        distance = self.problem.inputs.observable.height + self.level
-        noise, given = self.settings.noise_mgal * MGAL, self.settings.signal
-        if given:
+        distance = self.inputs.observable.height + self.level
+        noise = self.settings.noise_mgal * MGAL
+        if given := self.settings.signal:
             contrast = self._contrast(np.full(gravity.shape, self.level)).mean()
             signal = Matern(given.std_km * KM * contrast, given.length_km * KM, given.smoothness)
         else:
@@ -144,9 +145,9 @@ class _TwoLayers:
 
     def _calibrated(self, deficit: np.ndarray, depth: np.ndarray) -> np.ndarray:
         """Fit the scales and biases of Eq. 27 to the stations, by Gauss-Newton steps."""
-        inputs, name = self.problem.inputs, str(self.settings.stations)
-        stations = inputs.reference(name)
-        sites = Sites.of(stations, inputs.area)
+        name = str(self.settings.stations)
+        stations = self.inputs.reference(name)
+        sites = Sites.of(stations, self.inputs.area)
         if sites.depth.size < 2:
             raise InputError(f"wiener version 3 needs two or more stations, and {name} has fewer")
         terms = np.array([*self.filtered_terms, np.ones(depth.shape)])
@@ -183,9 +184,7 @@ class _TwoLayers:
         return self.surface + self.gradient * middle
 
     def _calibration(self) -> tuple[np.ndarray, np.ndarray]:
-        scale, bias = (
-            np.tensordot(part, self.members, 1) for part in np.split(self.changes[:-1], 2)
-        )
+        scale, bias = np.tensordot(self.changes[:-1].reshape(2, -1), self.members, 1)
         return 1 + scale, bias
 
     def _contrast(self, depth: np.ndarray) -> np.ndarray:
@@ -195,13 +194,14 @@ class _TwoLayers:
 
     def _reduced(self, depth: np.ndarray) -> np.ndarray:
         """Compute the field of the Moho's relief alone, as if density were even with depth."""
-        gravity = self.problem.inputs.refined - self.column
+        gravity = self.inputs.refined - self.column
         for change, term in zip(self.changes, self.column_terms, strict=False):
             gravity = gravity - change * term
         if self.settings.version == 1:
             return gravity
-        slope, below_sea = self._calibration()[0] * self.gradient, np.maximum(depth, 0)
-        return gravity - self._prisms(
+        slope = self._calibration()[0] * self.gradient
+        below_sea = np.maximum(depth, 0)
+        return gravity - self.prisms(
             self.level, below_sea, -slope * (self.level + below_sea) / 2, slope
         )
 
@@ -211,10 +211,6 @@ class _TwoLayers:
         Anchored, only its changes count.
         """
         if self.settings.anchor:
-            surface, gradient = surface - surface.mean(), gradient - float(np.mean(gradient))
-        return self._prisms(0.0, self.level, surface, gradient)
-
-    def _prisms(self, *bounds_and_density: np.ndarray | float) -> np.ndarray:
-        start, end, surface, gradient = bounds_and_density
-        height = self.problem.inputs.observable.height
-        return self.plane.prism_gravity(height, start, end, surface, gradient, _PRISM_HEIGHT)
+            surface = surface - surface.mean()
+            gradient = gradient - float(np.mean(gradient))
+        return self.prisms(0.0, self.level, surface, gradient)

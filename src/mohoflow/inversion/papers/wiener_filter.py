@@ -1,10 +1,7 @@
 """The Wiener filter from gravity to a sheet's surface density, on a grid that does not repeat."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy import fft
@@ -47,7 +44,6 @@ def estimate_signal(plane: Plane, gravity: np.ndarray, distance: float, noise: f
     return Matern(*np.exp(minimize(misfit, start, bounds=bounds, method="L-BFGS-B").x))
 
 
-@dataclass(frozen=True, eq=False)
 class WienerFilter:
     """Reguzzoni et al. (2020), Eq. 13 and 14.
 
@@ -55,10 +51,20 @@ class WienerFilter:
     and conjugate gradients find the same least-error estimate for masses that end with the grid.
     """
 
-    plane: Plane
-    distance: float  # m, from the points down to the sheet
-    signal: Matern
-    noise: float  # m/s²
+    def __init__(self, plane: Plane, distance: float, signal: Matern, noise: float) -> None:
+        """The sheet lies `distance` m under the points, whose `noise` is in m/s²."""
+        self.plane = plane
+        self.signal = signal
+        self.noise = noise
+        k = plane.wavenumbers(plane.padded)
+        self._response = plane.sheet_response(distance)
+        self._power = signal.power(k, plane)
+        self._data_power = self._power * self._response**2 + noise**2
+        # This is the error of the surface density away from the rim, in kg/m².
+        self.error_std = np.sqrt(plane.restore(self._power * noise**2 / self._data_power)[0, 0])
+        # Below this wavelength in m, the filter takes over half of the signal.
+        passing = k[self._data_power >= 2 * noise**2]
+        self.half_amplitude = 2 * np.pi / max(passing.max(initial=0), k[k > 0].min())
 
     def __call__(self, gravity: np.ndarray) -> np.ndarray:
         def as_operator(function: Callable[[np.ndarray], np.ndarray]) -> LinearOperator:
@@ -76,32 +82,8 @@ class WienerFilter:
         return self._spread(weights.reshape(gravity.shape))
 
     def field(self, surface_density: np.ndarray) -> np.ndarray:
+        """Compute the gravity of the sheet."""
         return self._convolved(surface_density, self._response)
-
-    @property
-    def error_std(self) -> float:
-        """The error of the surface density away from the rim, in kg/m²."""
-        error = self._power * self.noise**2 / self._data_power
-        return float(np.sqrt(fft.irfft2(error, self.plane.padded)[0, 0]))
-
-    @property
-    def half_amplitude(self) -> float:
-        """The wavelength in m below which the filter takes over half of the signal."""
-        k = self.plane.wavenumbers(self.plane.padded)
-        passing = k[self._data_power >= 2 * self.noise**2]
-        return float(2 * np.pi / max(passing.max(initial=0), k[k > 0].min()))
-
-    @cached_property
-    def _response(self) -> np.ndarray:
-        return self.plane.sheet_response(self.distance)
-
-    @cached_property
-    def _power(self) -> np.ndarray:
-        return self.signal.power(self.plane.wavenumbers(self.plane.padded), self.plane)
-
-    @cached_property
-    def _data_power(self) -> np.ndarray:
-        return self._power * self._response**2 + self.noise**2
 
     def _spread(self, weights: np.ndarray) -> np.ndarray:
         return self._convolved(self.field(weights), self._power)
