@@ -36,4 +36,4 @@ def in_esa_frame(axes: str, frame: Frame = "nwu") -> tuple[Component, int]:
     """
     directions = dict(zip("xyz", frame, strict=True))
     first, second = sorted(_AXES[directions.get(axis, axis)] for axis in axes)
-    return first[0] + second[0], first[1] * second[1]  # type: ignore[return-value]
+    return COMPONENTS[COMPONENTS.index(first[0] + second[0])], first[1] * second[1]

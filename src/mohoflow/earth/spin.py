@@ -6,6 +6,7 @@ spin 2. Since xx + yy = -zz, three transforms give the whole tensor, at a pole t
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -52,10 +53,8 @@ def from_spin_fields(
     observables: Sequence[Observable], evaluate: Callable[[SpinField], np.ndarray]
 ) -> list[np.ndarray]:
     """Add up observables from their fields. `evaluate` is asked once for the parts of each."""
-    terms = [terms_of(observable) for observable in observables]
-    needed = dict.fromkeys(field for listed in terms for field, _, _ in listed)
-    values = {field: evaluate(field) for field in needed}
+    parts = cache(evaluate)
     return [
-        np.add.reduce([factor * values[field][part] for field, part, factor in listed])
-        for listed in terms
+        np.add.reduce([factor * parts(field)[part] for field, part, factor in terms_of(observable)])
+        for observable in observables
     ]

@@ -1,7 +1,5 @@
 """A grid laid flat about its centre, for the planar methods, and the gravity of prisms on it."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -45,9 +43,11 @@ class Plane:
         return fft.fftfreq(shape[0], north)[:, None], fft.rfftfreq(shape[1], east)
 
     def transform(self, values: np.ndarray) -> np.ndarray:
+        """Give the spectrum of a map, padded with zeros."""
         return fft.rfft2(values, self.padded)
 
     def restore(self, spectrum: np.ndarray) -> np.ndarray:
+        """Give the map of a spectrum, without its padding."""
         return fft.irfft2(spectrum, self.padded)[: self.grid.rows, : self.grid.columns]
 
     def sheet_response(self, distance: float) -> np.ndarray:
@@ -69,13 +69,15 @@ class Plane:
         Where `end` is the shallower the mass counts as negative. Each column is a stack of prisms
         (Nagy et al. 2000) `step` thick, and each storey of them is a convolution.
         """
-        shallow, deep = np.minimum(start, end), np.maximum(start, end)
-        levels = step * np.arange(np.floor(shallow.min() / step), np.ceil(deep.max() / step) + 1)
+        shallowest = np.minimum(start, end).min()
+        deepest = np.maximum(start, end).max()
+        levels = step * np.arange(np.floor(shallowest / step), np.ceil(deepest / step) + 1)
         total = self.transform(np.zeros(self.grid.shape))
         above = self._prism_primitive(height + levels[0])
         for top, bottom in pairwise(levels):
             below = self._prism_primitive(height + bottom)
-            first, last = np.clip(start, top, bottom), np.clip(end, top, bottom)
+            first = np.clip(start, top, bottom)
+            last = np.clip(end, top, bottom)
             density = (last - first) / step * (at_sea_level + gradient * (first + last) / 2)
             total += self.transform(density * np.ones(self.grid.shape)) * self._response(
                 below - above

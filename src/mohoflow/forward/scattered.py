@@ -5,7 +5,6 @@ replaced by masses at a few nodes, and is cut into four only where it lies too n
 """
 
 import math
-from itertools import islice
 
 import numpy as np
 
@@ -15,10 +14,20 @@ from mohoflow.earth.grid import Grid
 from mohoflow.earth.layer import MassLayer, height_range
 from mohoflow.earth.observable import Observable
 from mohoflow.forward import kernels
-from mohoflow.forward.tesseroid import Quadrature, compiled_layout, refuse_buried
+from mohoflow.forward.tesseroid import (
+    Quadrature,
+    chebyshev_nodes,
+    compiled_layout,
+    equivalent_sheets,
+    gauss_rule,
+    lagrange_basis,
+    refuse_buried,
+)
 
 # With this many nodes, a block that lies this many sizes away is good to about 10⁻⁵ of its field.
-_NODES, _RADIAL_NODES, _OPENING = 5, 4, 2.5
+_NODES = 5
+_RADIAL_NODES = 4
+_OPENING = 2.5
 _LARGEST_BLOCK = 25.0  # degrees
 _MOST_BLOCKS = 70_000  # at the finest level, which bounds the memory
 
@@ -28,30 +37,31 @@ def tesseroid_field_at(
     lat: np.ndarray,
     lon: np.ndarray,
     observable: Observable,
-    order: int = 3,
     heights: np.ndarray | None = None,
 ) -> np.ndarray:
     """Give one layer's field at scattered points in SI units, at their own `heights` if given."""
     heights = np.full(lat.size, observable.height) if heights is None else heights
     refuse_buried([layer], lat, lon, heights, observable.functional)
-    grid, quadrature = layer.grid, Quadrature(observable, order)
-    rule, ratio, cells = quadrature.rule, quadrature.ratio, compiled_layout(layer)
+    grid = layer.grid
+    quadrature = Quadrature(observable)
+    lat_edges = np.radians(grid.lat_edges)
+    width = math.radians(grid.spacing)
+    south = math.radians(grid.south - grid.spacing / 2)
+    west = math.radians(grid.west - grid.spacing / 2)
+    cells = *compiled_layout(layer), quadrature.rule, quadrature.ratio
+
     centre, half_range = height_range([layer])
-    levels, masses = _levels(layer, centre, half_range)
-    nodes = (1 + _chebyshev(_NODES)) / 2
-    sources = RADIUS + centre + half_range * _chebyshev(_RADIAL_NODES)
-    lat_edges, width = np.radians(grid.lat_edges), math.radians(grid.spacing)
+    sheet_heights, sheets = equivalent_sheets([layer], centre, half_range, _RADIAL_NODES)
+    sources = RADIUS + sheet_heights
+    levels, masses = _levels(sheets * sources[:, None, None] ** 2, grid)
     least_distances = _OPENING * np.maximum(RADIUS * width * levels[:, 0], 4 * half_range)
-    south, west = (math.radians(angle - grid.spacing / 2) for angle in (grid.south, grid.west))
-    blocks = levels, least_distances, masses, nodes, sources
+    blocks = levels, least_distances, masses, (1 + chebyshev_nodes(_NODES)) / 2, sources
 
     def at_point(lat: float, lon: float, height: float) -> float:
         point = observable.derivative, float(RADIUS + height), math.radians(lat)
         offset = west - math.radians(lon)
         far, *near_cells = kernels.sum_blocks(*point, south, offset, width, *blocks)
-        return far + kernels.sum_cells(
-            *point, lat_edges, offset, width, *cells, rule, ratio, *near_cells
-        )
+        return far + kernels.sum_cells(*point, lat_edges, offset, width, *cells, *near_cells)
 
     def in_turn(index: np.ndarray) -> list[float]:
         return [at_point(lat[i], lon[i], heights[i]) for i in index]
@@ -60,21 +70,8 @@ def tesseroid_field_at(
     return G * np.concatenate(threaded_map(in_turn, batches))
 
 
-def _chebyshev(count: int) -> np.ndarray:
-    return np.polynomial.chebyshev.chebpts1(count)
-
-
-def _lagrange(count: int) -> np.ndarray:
-    """Give `[power, node]`: the polynomials on ±1 that are 1 at one node and 0 at the others."""
-    return np.linalg.inv(np.vander(_chebyshev(count), increasing=True))
-
-
-def _levels(layer: MassLayer, centre: float, half_range: float) -> tuple[np.ndarray, np.ndarray]:
+def _levels(sheets: np.ndarray, grid: Grid) -> tuple[np.ndarray, np.ndarray]:
     """Make the blocks of each size, the largest first, as `kernels.sum_blocks` takes them."""
-    grid = layer.grid
-    moments = np.array(list(islice(layer.moments(centre, half_range), _RADIAL_NODES)))
-    radii = RADIUS + centre + half_range * _chebyshev(_RADIAL_NODES)
-    sheets = np.tensordot(_lagrange(_RADIAL_NODES).T, moments, 1) * radii[:, None, None] ** 2
     sides = [2]
     while grid.size / sides[0] ** 2 > _MOST_BLOCKS:
         sides[0] *= 2
@@ -92,13 +89,13 @@ def _block_masses(sheets: np.ndarray, grid: Grid, side: int) -> np.ndarray:
     rows, columns = (-(-count // side) for count in grid.shape)
     padding = (0, 0), (0, rows * side - grid.rows), (0, columns * side - grid.columns)
     blocks = np.pad(sheets, padding).reshape(_RADIAL_NODES, rows, side, columns, side)
-    points, weights = np.polynomial.legendre.leggauss(_NODES)
-    u, weights, step = (points + 1) / 2, weights / 2, math.radians(grid.spacing)
+    u, weights = gauss_rule(_NODES)
+    step = math.radians(grid.spacing)
 
     def shares(position: np.ndarray) -> np.ndarray:
         """Give each node's share of points, whose `position` counts cells within the block."""
         powers = (2 * position[..., None] / side - 1) ** np.arange(_NODES)
-        return powers @ _lagrange(_NODES)
+        return powers @ lagrange_basis(_NODES).T
 
     along = np.einsum("q,cqj->cj", weights * step, shares(np.arange(side)[:, None] + u))
     # A cell on a pole ends there.

@@ -32,13 +32,15 @@ _SMOOTH_ERROR = 1e-3  # at the top degree, which is damped anyway; low ones are 
 def series_length(max_degree: int, q: float, error: float = _SERIES_ERROR) -> int:
     """Count the terms that leave under `error` of the field of the layer's mass at its top."""
     power = max_degree + 2
-    term, count = (1 + q) ** -power, 0
+    term = (1 + q) ** -power
+    count = 0
     while True:
         shrink = q * (power - count) / (count + 1)
         # Later terms shrink faster still, so a geometric series bounds the remainder.
         if shrink < 1 and term / (1 - shrink) < error:
             return count
-        term, count = term * shrink, count + 1
+        term *= shrink
+        count += 1
 
 
 def layer_potential(
@@ -104,25 +106,17 @@ def spectral_field_at(
     component: Component = "zz",
 ) -> np.ndarray:
     """Evaluate a functional of a potential at scattered points, each at its own height."""
-    degree = max_degree_of(potential)
-
-    def at_height(height: float, chosen: np.ndarray) -> np.ndarray:
-        observable = Observable(functional, height, component)
-        return field_at(potential, observable, lat[chosen], lon[chosen])
-
     # Within a storey the top degree changes e-fold, and five Chebyshev nodes follow that closely.
-    storeys, values = (heights - heights.min()) * degree // RADIUS, np.zeros(lat.size)
+    storeys = (heights - heights.min()) * max_degree_of(potential) // RADIUS
+    values = np.zeros(lat.size)
     for storey in np.unique(storeys):
         chosen = storeys == storey
-        band_heights = heights[chosen]
-        nodes = np.unique(band_heights)
+        nodes = np.unique(heights[chosen])
         if nodes.size > 5:
-            nodes = (
-                band_heights.min()
-                + np.ptp(band_heights) * (1 + np.polynomial.chebyshev.chebpts1(5)) / 2
-            )
+            nodes = nodes[0] + np.ptp(nodes) * (1 + np.polynomial.chebyshev.chebpts1(5)) / 2
         for node in nodes:
             others = nodes[nodes != node, None]
-            weight = np.prod((band_heights - others) / (node - others), axis=0)
-            values[chosen] += weight * at_height(node, chosen)
+            weight = np.prod((heights[chosen] - others) / (node - others), axis=0)
+            observable = Observable(functional, node, component)
+            values[chosen] += weight * field_at(potential, observable, lat[chosen], lon[chosen])
     return values

@@ -7,7 +7,6 @@ in the source's radius, so all layers share one table through their radial momen
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import islice, product
 
 import numpy as np
@@ -28,22 +27,39 @@ _PHASES = 2 * 10800 * 500  # into which a cell is cut, so that all whole arc min
 _NEAR = 4.0  # half-ranges of height: nearer cells are integrated one by one
 
 
-@dataclass(frozen=True, eq=False)
+def gauss_rule(order: int) -> np.ndarray:
+    """Give the nodes and the weights of a Gauss-Legendre rule on [0, 1], in two rows."""
+    nodes, weights = np.polynomial.legendre.leggauss(order)
+    return np.array([(nodes + 1) / 2, weights / 2])
+
+
+def chebyshev_nodes(count: int) -> np.ndarray:
+    """Give the nodes within ±1 on which a polynomial interpolates best."""
+    return np.cos((np.arange(count) + 0.5) * np.pi / count)
+
+
+def lagrange_basis(count: int) -> np.ndarray:
+    """Give `[node, power]`: the polynomials that are 1 at one Chebyshev node and 0 at the rest."""
+    return np.linalg.inv(np.vander(chebyshev_nodes(count), increasing=True).T)
+
+
+def equivalent_sheets(
+    layers: Sequence[MassLayer], centre: float, half_range: float, count: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Give the heights and surface densities of sheets that have the layers' radial moments."""
+    moments = list(islice(summed_moments(layers, centre, half_range), count))
+    heights = centre + half_range * chebyshev_nodes(count)
+    return heights, np.tensordot(lagrange_basis(count), moments, 1)
+
+
 class Quadrature:
     """A Gauss-Legendre rule for one observable, and the distance at which it is exact enough."""
 
-    observable: Observable
-    order: int = 3
-
-    @property
-    def rule(self) -> np.ndarray:
-        nodes, weights = np.polynomial.legendre.leggauss(self.order)
-        return np.array([(nodes + 1) / 2, weights / 2])
-
-    @property
-    def ratio(self) -> float:
-        """The least distance over size. The error falls as (size / 4 distance) ** (2 order)."""
-        return max(1.0, _CELL_ERROR[self.observable.derivative] ** (-0.5 / self.order) / 4)
+    def __init__(self, observable: Observable, order: int = 3) -> None:
+        self.observable = observable
+        self.rule = gauss_rule(order)
+        # This is the least distance over size. The error falls as (size / 4 distance) ** (2 order).
+        self.ratio = max(1.0, _CELL_ERROR[observable.derivative] ** (-0.5 / order) / 4)
 
     def geometry(self, source: Grid, lat: float, lon: float) -> tuple:
         """Give the leading arguments of every compiled kernel, for one point."""
@@ -86,35 +102,30 @@ def _convolved(layers: list[MassLayer], grid: Grid, quadrature: Quadrature) -> n
     # Chebyshev interpolation gains this factor with each node, given the nearest singularity.
     distance = max(clearance / half_range, _NEAR)
     count = 1 + math.ceil(-math.log(_RADIAL_ERROR) / math.acosh(distance))
-    nodes = np.cos((np.arange(count) + 0.5) * np.pi / count)
-    to_sheets = np.linalg.inv(np.vander(nodes, increasing=True).T)
+    heights, sheets = equivalent_sheets(layers, centre, half_range, count)
     circle = source.circle
-    moments = np.array(list(islice(summed_moments(layers, centre, half_range), count)))
-    sheets = np.tensordot(to_sheets, moments, 1).reshape(-1, source.columns)
-    spectra = np.fft.rfft(sheets, circle).conj()
+    spectra = np.fft.rfft(sheets.reshape(-1, source.columns), circle).conj()
     blocks = [compiled_layout(layer) for layer in layers] if exclusion else []
     parallel = Grid(source.south, source.west, source.spacing, source.rows, circle)
     shifts, phases = _shifts_and_phases(source, grid)
-    rule = quadrature.rule
-    ratio = quadrature.ratio
 
     def along_row(lat: float) -> np.ndarray:
         values = np.empty(grid.columns)
         # Points that lie alike within their source cells share one table.
         for phase in np.unique(phases):
             lon = source.west + phase * source.spacing
-            table, near = quadrature.sheets(
-                parallel, lat, lon, centre + half_range * nodes, exclusion
-            )
+            table, near = quadrature.sheets(parallel, lat, lon, heights, exclusion)
             kernel = np.fft.rfft(table.reshape(-1, circle))
             whole = np.fft.irfft(np.einsum("sm,sm->m", spectra, kernel).conj(), circle)
-            near_rows, near_columns = _cells(near)
+            near_rows, near_columns = np.divmod(np.flatnonzero(near), circle)
             columns = np.flatnonzero(phases == phase)
             values[columns] = whole[shifts[columns]]
             for column, layer in product(columns, blocks):
                 geometry = quadrature.geometry(source, lat, grid.lon[column])
                 cells = near_rows, (near_columns + shifts[column]) % circle
-                values[column] += G * kernels.sum_cells(*geometry, *layer, rule, ratio, *cells)
+                values[column] += G * kernels.sum_cells(
+                    *geometry, *layer, quadrature.rule, quadrature.ratio, *cells
+                )
         return values
 
     return np.stack(threaded_map(along_row, grid.lat))
@@ -133,15 +144,11 @@ def convolution_cost(source: Grid, grid: Grid) -> int:
     return grid.rows * phases * source.rows * source.circle
 
 
-def compiled_layout(layer: MassLayer) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def compiled_layout(layer: MassLayer) -> list[np.ndarray]:
     """Lay out the top radius, thickness and density terms as the compiled kernels take them."""
     thickness = np.where(layer.occupied, layer.top - layer.bottom, 0.0)
     arrays = RADIUS + layer.top, thickness, np.stack(layer.density, axis=-1)
-    return tuple(np.ascontiguousarray(array) for array in arrays)  # type: ignore[return-value]
-
-
-def _cells(marked: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    return np.divmod(np.flatnonzero(marked), marked.shape[1])
+    return list(map(np.ascontiguousarray, arrays))
 
 
 def refuse_buried(
