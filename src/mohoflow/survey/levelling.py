@@ -48,13 +48,14 @@ def _with_own_density(survey: xr.Dataset) -> xr.Dataset:
     stations = _sound(survey)
     stations = stations.isel(point=stations["platform"].values == GROUND)
     assumed = survey.attrs["density"]
-    hill, residual = (stations[name].values for name in ("hill", "residual"))
-    if not (found := hill_density(_places(stations), hill, residual, assumed)):
+    hill = stations["hill"].values
+    if not (found := hill_density(_places(stations), hill, stations["residual"].values, assumed)):
         return survey
-    trace = SLAB * (found[0] - assumed) * survey["hill"].values
+    density, error = found
+    trace = SLAB * (density - assumed) * survey["hill"].values
     terrain = survey["terrain"].copy(data=survey["terrain"].values + trace)
     survey = _less(survey, trace).assign(terrain=terrain)
-    return survey.assign_attrs(hill_density=found[0], hill_density_std=found[1])
+    return survey.assign_attrs(hill_density=density, hill_density_std=error)
 
 
 def _with_flights_levelled(survey: xr.Dataset) -> xr.Dataset:

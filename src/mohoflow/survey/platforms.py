@@ -19,7 +19,8 @@ UNKNOWN = -1
 HIGHEST_DECK = 30.0  # m
 _HIGHEST_HILL = 1.5 * KM  # above the relief
 _HIGHEST_RIDGES = 3.0  # times their scatter, by which a survey's stations may all stand high
-_CLEARANCES = (80.0, 15 * KM)  # of an aircraft
+_LOWEST_FLIGHT = 80.0  # m above the surface
+_HIGHEST_FLIGHT = 15 * KM
 _SLAB_ERROR = 0.25  # of a slab under a station, whose hill has its own shape and density
 _LEAST_SCATTER = 2 * MGAL
 _NEIGHBOURS = 12
@@ -115,13 +116,12 @@ class _Mixture:
     def by_height(self, bias: float) -> np.ndarray:
         """Give the probability density of each height on each platform, in 1/m."""
         ground = self.ground
-        lowest, highest = _CLEARANCES
-        least_flown = np.where(ground.water > 0, HIGHEST_DECK, lowest)
+        least_flown = np.where(ground.water > 0, HIGHEST_DECK, _LOWEST_FLIGHT)
         # A Bouguer anomaly is the same either way. It is a station's, unless no hill is so high.
         least_flown = np.where(self.is_reduced, _HIGHEST_HILL + 3 * ground.scatter, least_flown)
         on_ground = _student(self._standing - bias, 1.0) / ground.scatter
-        in_air = (self.clearance > least_flown) / self.clearance.clip(lowest)
-        in_air /= np.log(highest / lowest)
+        in_air = (self.clearance > least_flown) / self.clearance.clip(_LOWEST_FLIGHT)
+        in_air /= np.log(_HIGHEST_FLIGHT / _LOWEST_FLIGHT)
         # Beside a coast, a station is as likely as a ship to stand just above the sea.
         on_deck = np.where(ground.near_land, on_ground, 1 / HIGHEST_DECK)
         on_deck *= ground.near_sea & (np.abs(self.height) <= HIGHEST_DECK)
@@ -134,12 +134,12 @@ class _Mixture:
         No aircraft measures one point alone, so the air's is that of the other points in the same
         octave of clearance.
         """
-        lowest, highest = _CLEARANCES
         chance = chance * (self.known == UNKNOWN)
-        octave = np.log2(self.clearance.clip(lowest, highest) / lowest).astype(int)
+        clearance = self.clearance.clip(_LOWEST_FLIGHT, _HIGHEST_FLIGHT)
+        octave = np.log2(clearance / _LOWEST_FLIGHT).astype(int)
         others = np.bincount(octave, chance[AIR])[octave] - chance[AIR]
         shares = np.repeat(chance.sum(axis=1, keepdims=True), octave.size, axis=1)
-        shares[AIR] = _FLIGHT_ODDS * others * np.log2(highest / lowest)
+        shares[AIR] = _FLIGHT_ODDS * others * np.log2(_HIGHEST_FLIGHT / _LOWEST_FLIGHT)
         return np.where(self.known == UNKNOWN, (shares / chance.sum()).clip(_RAREST), 1.0)
 
     def is_smoother(self, platform: np.ndarray, doubtful: np.ndarray) -> bool:

@@ -1,7 +1,6 @@
 """A survey's points, less normal gravity, the global model and the terrain."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
@@ -16,13 +15,7 @@ from mohoflow.model.recipes import MassCall
 from mohoflow.survey.ground import Ground
 from mohoflow.survey.heights import gravimeter_heights
 from mohoflow.survey.mistakes import height_unit_mistake, point_mistakes
-from mohoflow.survey.platforms import (
-    AIR,
-    GROUND,
-    SEA,
-    UNKNOWN,
-    decided_platforms,
-)
+from mohoflow.survey.platforms import AIR, GROUND, SEA, UNKNOWN, decided_platforms
 from mohoflow.survey.terrain import SLAB, Terrain, bouguer_slab
 
 _USUAL_DENSITY = 2670.0  # kg/m³, of a Bouguer slab
@@ -48,30 +41,52 @@ def reduce_survey(
     `height` becomes that of the gravimeter above sea level, and every point gets its `platform`.
     `hill` is how far a station stands above the world's relief.
     """
-    lat, lon = (survey[name].values for name in ("lat", "lon"))
+    lat = survey["lat"].values
+    lon = survey["lon"].values
     geoid = synthesise_points(background["potential"].values, lat, lon) / _MEAN_GRAVITY
-    ground = Ground.at(lat, lon, local_relief, relief)
+    ground = Ground(lat, lon, local_relief, relief)
     height, water, platform, notes = gravimeter_heights(survey, ground, geoid)
     potential = background["terrain"].values
-    terrain = Terrain.at(
+    terrain = Terrain(
         (lat, lon, height), ground, topographic_density, surface, potential, local_relief, relief
     )
     model = spectral_field_at(background["bouguer"].values, lat, lon, height, "gravity")
-    reduction = _Reduction(settings, survey, terrain, geoid, water, model)
+    is_complete = settings.quantity == "complete_bouguer"
+    own_correction = survey["terrain_correction"].values
+    is_corrected = np.isfinite(own_correction) | is_complete  # by the user
+    correction = np.nan_to_num(own_correction)
+    density = settings.density or _USUAL_DENSITY
+
+    def reduce_on(platform: np.ndarray) -> dict[str, np.ndarray]:
+        """Reduce the points as they would be on these platforms."""
+        on_ground = platform == GROUND
+        rock = np.where(on_ground, height, ground.surface * (platform != SEA))
+        depth = np.where(on_ground, 0.0, water)
+        slab = bouguer_slab(rock, depth, density)
+        value = survey["value"].values
+        if settings.is_bouguer:
+            value = value + slab
+        if is_complete:
+            value = value - correction
+        disturbance = _as_disturbance(value, settings, lat, height, geoid)
+        by_user = terrain.corrected_field(rock, depth, correction / density)
+        pull = np.where(is_corrected, by_user, terrain.field(on_ground))
+        parts = {"disturbance": disturbance, "terrain": pull, "model": model, "slab": slab}
+        return parts | {"residual": disturbance - pull - model}
 
     file = survey.attrs["file"]
     if wrong_unit := height_unit_mistake(file, height, ground):
         platform = np.where(platform == UNKNOWN, GROUND, platform)
-    on_ground = reduction.fields(np.full(lat.size, GROUND))["residual"]
-    above = reduction.fields(np.where(platform == SEA, SEA, AIR))["residual"]
+    on_ground = reduce_on(np.full(lat.size, GROUND))["residual"]
+    above = reduce_on(np.where(platform == SEA, SEA, AIR))["residual"]
     residuals = on_ground, above
-    is_reduced = reduction.is_corrected | settings.is_bouguer
+    is_reduced = is_corrected | settings.is_bouguer
     platform = decided_platforms(
         platform, unit_vectors(lat, lon), height, ground, residuals, is_reduced, file
     )
 
     is_station = platform == GROUND
-    fields = reduction.fields(platform) | reduction.errors(is_station)
+    fields = reduce_on(platform) | _errors(survey, terrain, is_station, is_corrected)
     found = {name: (values, "m s-2") for name, values in fields.items()}
     found |= {"height": (height, "m"), "platform": (platform, "1")}
     found["hill"] = is_station * (ground.ice == 0) * (height - ground.smooth.clip(0)), "m"
@@ -79,61 +94,23 @@ def reduce_survey(
         {name: ("point", values, described(unit, name)) for name, (values, unit) in found.items()}
     )
     reduced.attrs |= {"quantity": settings.quantity, "density": topographic_density}
-    reduced.attrs["corrected"] = int(reduction.is_corrected.sum())
+    reduced.attrs["corrected"] = int(is_corrected.sum())
     if settings.offset_mgal is not None:
         reduced.attrs["offset_mgal"] = settings.offset_mgal
     notes += wrong_unit or point_mistakes(reduced, settings, ground, background, residuals)
     return with_notes(reduced, *notes)
 
 
-@dataclass(frozen=True, eq=False)
-class _Reduction:
-    """All that is known of the points before their platforms are."""
-
-    settings: Survey
-    survey: xr.Dataset
-    terrain: Terrain
-    geoid: np.ndarray
-    water: np.ndarray
-    model: np.ndarray
-
-    @property
-    def is_corrected(self) -> np.ndarray:
-        """Mark the points that have the user's own terrain correction."""
-        is_complete = self.settings.quantity == "complete_bouguer"
-        return np.isfinite(self.survey["terrain_correction"].values) | is_complete
-
-    def fields(self, platform: np.ndarray) -> dict[str, np.ndarray]:
-        """Reduce the points as they would be on these platforms."""
-        settings = self.settings
-        terrain = self.terrain
-        density = settings.density or _USUAL_DENSITY
-        on_ground = platform == GROUND
-        rock = np.where(on_ground, terrain.height, terrain.ground.surface * (platform != SEA))
-        water = np.where(on_ground, 0.0, self.water)
-        slab = bouguer_slab(rock, water, density)
-        correction = np.nan_to_num(self.survey["terrain_correction"].values)
-        value = self.survey["value"].values
-        if settings.is_bouguer:
-            value = value + slab
-        if settings.quantity == "complete_bouguer":
-            value = value - correction
-        lat = self.survey["lat"].values
-        disturbance = _as_disturbance(value, settings, lat, terrain.height, self.geoid)
-        by_user = terrain.corrected_field(rock, water, correction / density)
-        pull = np.where(self.is_corrected, by_user, terrain.field(on_ground))
-        parts = {"disturbance": disturbance, "terrain": pull, "model": self.model, "slab": slab}
-        return parts | {"residual": disturbance - pull - self.model}
-
-    def errors(self, is_station: np.ndarray) -> dict[str, np.ndarray]:
-        """Give each residual's own `error`, and the size of the field of `hidden` hills."""
-        ground = self.terrain.ground
-        slab = SLAB * self.terrain.density * (self.terrain.height - ground.height)
-        uncorrected = _UNCORRECTED_SHARE * slab * (is_station & ~self.is_corrected)
-        stated = np.nan_to_num(self.survey["uncertainty"].values)
-        hidden_density = np.where(is_station, _HIDDEN_FROM_STATION, _HIDDEN_FROM_OTHERS)
-        hidden = SLAB * hidden_density * ground.unresolved
-        return {"error": np.hypot(uncorrected, stated), "hidden": hidden}
+def _errors(
+    survey: xr.Dataset, terrain: Terrain, is_station: np.ndarray, is_corrected: np.ndarray
+) -> dict[str, np.ndarray]:
+    """Give each residual's own `error`, and the size of the field of `hidden` hills."""
+    slab = SLAB * terrain.density * (terrain.height - terrain.ground.height)
+    uncorrected = _UNCORRECTED_SHARE * slab * (is_station & ~is_corrected)
+    stated = np.nan_to_num(survey["uncertainty"].values)
+    hidden_density = np.where(is_station, _HIDDEN_FROM_STATION, _HIDDEN_FROM_OTHERS)
+    hidden = SLAB * hidden_density * terrain.ground.unresolved
+    return {"error": np.hypot(uncorrected, stated), "hidden": hidden}
 
 
 def _as_disturbance(

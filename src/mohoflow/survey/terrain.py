@@ -1,9 +1,6 @@
 """The terrain's field at the points of a survey."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
@@ -28,20 +25,11 @@ def bouguer_slab(rock: np.ndarray, water: np.ndarray, density: float) -> np.ndar
     return SLAB * (density * rock - (density - SEA_WATER_DENSITY[0]) * water)
 
 
-@dataclass(frozen=True, eq=False)
 class Terrain:
     """Parts of the field at each point, in m/s². `density` is that of the rock."""
 
-    ground: Ground
-    height: np.ndarray
-    density: float
-    of_relief: np.ndarray
-    correction: np.ndarray  # for a station, from the relief that is finer than the world's
-    curvature: np.ndarray  # what the round Earth's terrain pulls beyond a flat one's
-
-    @classmethod
-    def at(
-        cls,
+    def __init__(
+        self,
         places: tuple[np.ndarray, np.ndarray, np.ndarray],
         ground: Ground,
         density: float,
@@ -49,19 +37,23 @@ class Terrain:
         potential: np.ndarray,
         local_relief: xr.Dataset,
         relief: xr.Dataset,
-    ) -> Terrain:
+    ) -> None:
         """Add the sheets of the `surface` masses to the broad `potential` of the terrain."""
         lat, lon, height = places
-        field = spectral_field_at(potential, lat, lon, height, "gravity")
+        self.ground = ground
+        self.height = height
+        self.density = density
+        self.of_relief = spectral_field_at(potential, lat, lon, height, "gravity")
         for mass in surface:
             for sheet in sheets_of(mass, {"relief": relief}, local_relief):
-                field += sheet.field_at(lat, lon, height, derivative=1)
+                self.of_relief += sheet.field_at(lat, lon, height, derivative=1)
+        # A station's terrain correction comes from the relief that is finer than the world's.
         cells = Grid.of(local_relief)
         fine = terrain_corrections(local_relief["land"].values, cells)
         fine -= terrain_corrections(ground.smooth_map.clip(0), cells)
-        correction = density * Raster.on(cells, fine).sample(lat, lon)
-        curvature = synthesise_points(potential, lat, lon) / (2 * RADIUS)
-        return cls(ground, height, density, field, correction, curvature)
+        self.correction = density * Raster.on(cells, fine).sample(lat, lon)
+        # The round Earth's terrain pulls this much more than a flat one's.
+        self.curvature = synthesise_points(potential, lat, lon) / (2 * RADIUS)
 
     def field(self, on_ground: np.ndarray) -> np.ndarray:
         """Give the relief's field. A station knows the ground's height better than the relief."""

@@ -40,7 +40,14 @@ def sweep_files(
     cube = _cube(sweep, depth, scores, batches["0"])
     cube.coords["solution"] = np.array(solutions, object)
     cube.coords["reference"] = np.array(references, object)
-    cube = cube.assign(_mean_and_spread(depth)).merge(_by_key(sweep, reach, depth, grid))
+    solved = np.ma.masked_invalid(depth, copy=False)
+    for name, values, label in (
+        ("moho_depth_mean", solved.mean(axis=0), "mean depth"),
+        ("moho_depth_std", solved.std(axis=0), "standard deviation of the depth"),
+    ):
+        attrs = described("m", f"{label} over the members")
+        cube[name] = ("solution", "lat", "lon"), values.filled(np.nan), attrs
+    cube = cube.merge(_by_key(sweep, reach, depth, grid))
     return {
         ".nc": cube,
         ".csv": _members_csv(sweep, table.drop(columns=["batch", "map"]), solutions),
@@ -83,20 +90,6 @@ def _cube(sweep: Sweep, depth: np.ndarray, scores: np.ndarray, batch: xr.Dataset
         values = values.reshape(shape + values.shape[1:]) * KM
         cube[name] = (*dims, "solution", "reference"), values, attrs
     return cube
-
-
-def _mean_and_spread(depth: np.ndarray) -> dict[str, tuple]:
-    solved = np.ma.masked_invalid(depth, copy=False)
-    maps = {"mean": solved.mean(axis=0), "std": solved.std(axis=0)}
-    labels = {"mean": "mean depth", "std": "standard deviation of the depth"}
-    return {
-        f"moho_depth_{name}": (
-            ("solution", "lat", "lon"),
-            values.filled(np.nan),
-            described("m", f"{labels[name]} over the members"),
-        )
-        for name, values in maps.items()
-    }
 
 
 def _by_key(

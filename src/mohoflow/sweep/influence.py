@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -38,31 +38,28 @@ def influences(
     )
     table["draw"] = np.arange(len(members)) % (sweep.draws or 1)
     table = table[is_solved].drop_duplicates()
-    found = {key: _of_listed([key], table, depths, areas) for key in listed}
+
+    def of_listed(varying: list[str]) -> Influence:
+        """Compare the members that differ in nothing but these keys."""
+        groups = [depths[group] for group in _groups(table, varying) if group.size > 1]
+        return _pooled(groups, areas)
+
+    found = {key: of_listed([key]) for key in listed}
     if together := [key for key in listed if np.isnan(found[key].std) and table[key].nunique() > 1]:
-        shared = _of_listed(together, table, depths, areas)
-        found |= dict.fromkeys(together, Influence(shared.std, shared.range, len(together) > 1))
+        shared = of_listed(together)
+        found |= dict.fromkeys(together, replace(shared, confounded=len(together) > 1))
     drawn = {key: sweep.ranges[key] for key in keys if key in sweep.ranges}
     terms: dict[str, list[np.ndarray]] = {key: [] for key in drawn}
     for group in _groups(table, ["draw"]) if drawn else ():
-        values = {key: [members[member][key] for member in group] for key in drawn}
-        for key, term in _fitted_terms(drawn, values, depths[group]).items():
+        draws = [members[member] for member in group]
+        for key, term in _fitted_terms(drawn, draws, depths[group]).items():
             terms[key].append(term)
     return found | {key: _pooled(terms[key], areas) for key in drawn}
 
 
-def _of_listed(
-    keys: list[str], table: pd.DataFrame, depths: np.ndarray, areas: np.ndarray
-) -> Influence:
-    """Compare the members that differ in nothing but these keys."""
-    return _pooled([depths[group] for group in _groups(table, keys) if group.size > 1], areas)
-
-
-def _groups(table: pd.DataFrame, varying: list[str]) -> list[np.ndarray]:
+def _groups(table: pd.DataFrame, varying: list[str]) -> list[pd.Index]:
     alike = [column for column in table if column not in varying]
-    if not alike:
-        return [table.index.to_numpy()]
-    return [index.to_numpy() for index in table.groupby(alike).groups.values()]
+    return list(table.groupby(alike).groups.values()) if alike else [table.index]
 
 
 def _pooled(groups: list[np.ndarray], areas: np.ndarray) -> Influence:
@@ -74,7 +71,7 @@ def _pooled(groups: list[np.ndarray], areas: np.ndarray) -> Influence:
 
 
 def _fitted_terms(
-    drawn: dict[str, Distribution], values: dict[str, list], depths: np.ndarray
+    drawn: dict[str, Distribution], draws: list[dict], depths: np.ndarray
 ) -> dict[str, np.ndarray]:
     """Split the draws' depths into a smooth function of each key, by least squares.
 
@@ -83,7 +80,7 @@ def _fitted_terms(
     power = int(np.clip(len(depths) // (_DRAWS_A_TERM * len(drawn)), 1, _HIGHEST_POWER))
     if len(depths) < 2:
         return {}
-    blocks = {key: _columns(drawn[key], values[key], power) for key in drawn}
+    blocks = {key: _columns(drawn[key], [draw[key] for draw in draws], power) for key in drawn}
     design = np.hstack(list(blocks.values()))
     if design.shape[1] + 1 >= len(depths):
         return {}

@@ -27,14 +27,18 @@ def run_members(
     `KEY/MASS`.
     """
     sites = sites_of(inputs.grid, inputs.crust, inputs.references)
-    maps, rows = [], []
+    maps = []
+    rows = []
     for index, run in enumerate(runs):
         try:
             solution = solve(run.settings, _with_densities(inputs, run, stepped))
             depth = solution["moho_depth"].values
-            status, message = "ok", " ".join(notes_of(solution))
+            status = "ok"
+            message = " ".join(notes_of(solution))
         except (MohoflowError, np.linalg.LinAlgError) as error:
-            depth, status, message = np.full(inputs.grid.shape, np.nan), "failed", str(error)
+            depth = np.full(inputs.grid.shape, np.nan)
+            status = "failed"
+            message = str(error)
         maps.append(inputs.grid.array(depth, "m", DEPTH_NAME))
         scores = list(score(depth, sites, run.used, inputs.references, inputs.calibration))
         for member in run.members:

@@ -44,8 +44,7 @@ def cross_validate(settings: AnyMethod, inputs: Inputs, stations: Sequence[str])
             if fold in lists[0].folds:
                 raise
             continue  # a further list holds all that the solution needs, and is not scored there
-        used = [rest.reference(name) for name in settings.constraints]
-        used = list(filter(is_stations, used))
+        used = list(filter(is_stations, map(rest.reference, settings.constraints)))
         columns = [(*at_sites(solution, sites), _nearest(sites, used)) for sites in lists]
         found[:, folds == fold] = np.hstack(columns)[:, folds == fold]
     held_out = xr.Dataset()

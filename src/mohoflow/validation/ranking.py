@@ -50,19 +50,22 @@ def ranking_files(
     The `published` ones start from a grid whose makers may have used these stations.
     """
     sites = Sites.of(references[stations], grid)
-    held_out = {n: d.isel(site=d["list"].values == stations) for n, d in held_out.items()}
     unknown = np.full(sites.depth.size, np.nan)
-    results = {
-        name: (sites.sample(grid.cut(data["moho_depth"])), unknown)
+    depths = {
+        name: sites.sample(grid.cut(data["moho_depth"]))
         for name, data in references.items()
         if not is_stations(data)
     }
-    results[CRUST1] = Raster.of(crust["moho_depth"]).sample(sites.lat, sites.lon), unknown
-    results["airy"] = sites.sample(baselines(grid, densities, relief, crust)["airy"]), unknown
-    results |= {name: at_sites(data, sites) for name, data in solutions.items()}
-    results |= {name: (d["predicted"].values, d["std"].values) for name, d in held_out.items()}
-    residuals, stds = (np.array(part) for part in zip(*results.values(), strict=True))
-    residuals -= sites.depth
+    depths[CRUST1] = Raster.of(crust["moho_depth"]).sample(sites.lat, sites.lon)
+    depths["airy"] = sites.sample(baselines(grid, densities, relief, crust)["airy"])
+    # Each map has its depth at the sites, its error, and the distance to a station that it used.
+    results = {name: [depth, unknown, unknown] for name, depth in depths.items()}
+    results |= {name: [*at_sites(data, sites), unknown] for name, data in solutions.items()}
+    for name, data in held_out.items():
+        of_list = data.isel(site=data["list"].values == stations)
+        results[name] = [of_list[key].values for key in ("predicted", "std", "distance")]
+    predicted, stds, distances = np.stack(list(results.values()), axis=1)
+    residuals = predicted - sites.depth
     rows = [
         (name, *_figures(*errors)) for name, *errors in zip(results, residuals, stds, strict=True)
     ]
@@ -70,13 +73,10 @@ def ranking_files(
     # A map that covers only some of the sites has not sat the same test, so it comes last.
     order = np.lexsort((table["rms_km"], table["n"] < sites.depth.size))
     ranking = as_dataset(with_may_have_seen(table.iloc[order], published))
-    distances = [
-        held_out[name]["distance"].values if name in held_out else unknown for name in results
-    ]
     for name, values, text in (
         ("residual", residuals, "held-out prediction minus stations"),
         ("std", stds, "standard error of the prediction"),
-        ("distance", np.array(distances), "distance to the nearest station that was used"),
+        ("distance", distances, "distance to the nearest station that was used"),
     ):
         ranking[name] = (("row", "site"), values[order], described("m", text))
     elevation = sites.sample(resample(relief["elevation"], grid, "mean"))
@@ -106,22 +106,18 @@ def coverage_table(ranking: xr.Dataset) -> pd.DataFrame:
     for name, residual, std, distance in zip(
         *(ranking[key].values for key in ("solution", "residual", "std", "distance")), strict=True
     ):
-        classes = {
-            label: (low < height) & (height <= high) for label, (low, high) in SETTINGS.items()
-        }
-        classes |= {
-            label: (low < distance / KM) & (distance / KM <= high)
-            for label, (low, high) in _DISTANCES.items()
-        }
-        for label, chosen in classes.items() if np.isfinite(std).all() else ():
-            rows += (
-                [(name, label, *_figures(residual[chosen], std[chosen]))] if chosen.any() else []
-            )
+        if not np.isfinite(std).all():
+            continue
+        for values, classes in ((height, SETTINGS), (distance / KM, _DISTANCES)):
+            for label, (low, high) in classes.items():
+                if (chosen := (low < values) & (values <= high)).any():
+                    rows.append((name, label, *_figures(residual[chosen], std[chosen])))
     return pd.DataFrame(rows, columns=["solution", "class", *_COLUMNS])
 
 
 def _figures(residual: np.ndarray, std: np.ndarray) -> tuple[int, float, float, float]:
     known = np.isfinite(residual)
-    figures, stated = statistics(residual[known] / KM), known.any() and np.isfinite(std).all()
+    figures = statistics(residual / KM)
+    stated = known.any() and np.isfinite(std).all()
     covered = float(np.mean(np.abs(residual) <= Z95 * std)) if stated else np.nan
     return int(known.sum()), figures["mean_km"], figures["rms_km"], covered

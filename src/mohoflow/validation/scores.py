@@ -35,9 +35,8 @@ def validation_files(
     """Score each map against each reference. `used` says what made a solution, if known."""
     sites = sites_of(grid, crust, references)
     maps = {name: data["moho_depth"].values for name, data in solutions.items()}
-    maps |= {
-        n: depth for n, depth in baselines(grid, densities, relief, crust).items() if n not in maps
-    }
+    for name, depth in baselines(grid, densities, relief, crust).items():
+        maps.setdefault(name, depth)
     rows = [
         {"solution": name, **row}
         for name, depth in maps.items()
@@ -56,6 +55,7 @@ def with_may_have_seen(table: pd.DataFrame, published: Sequence[str]) -> pd.Data
 def sites_of(
     grid: Grid, crust: xr.Dataset, references: Mapping[str, xr.Dataset]
 ) -> dict[str, Sites]:
+    """Give the sites of CRUST1.0 and of each reference."""
     every = {CRUST1: crust_reference(crust, grid), **references}
     return {name: Sites.of(reference, grid) for name, reference in every.items()}
 
@@ -70,16 +70,17 @@ def score(
     """Yield unweighted statistics of the map minus each reference, and of its unseen sites."""
     for name, compared in sites.items():
         errors = (compared.sample(depth) - compared.depth) / KM
-        known = np.isfinite(errors)
-        row: dict[str, Any] = {"reference": name, "independent": None, "n": int(known.sum())}
-        row |= statistics(errors[known]) | {"seen_share": np.nan, "unseen_rms_km": np.nan}
+        row: dict[str, Any] = {"reference": name, "independent": None}
+        row["n"] = np.isfinite(errors).sum()
+        row |= statistics(errors) | {"seen_share": np.nan, "unseen_rms_km": np.nan}
         if used is not None:
             seen = seen_sites(name, compared, used, references, calibration)
             row["independent"] = not (seen.any() or name in used.references)
-            row["seen_share"] = seen.mean() if seen.size else np.nan
-            row["unseen_rms_km"] = statistics(errors[known & ~seen])["rms_km"]
             if used.published and not seen.all():  # the rest may have been seen too
-                row |= {"independent": False, "seen_share": np.nan, "unseen_rms_km": np.nan}
+                row["independent"] = False
+            elif seen.size:
+                row["seen_share"] = seen.mean()
+                row["unseen_rms_km"] = statistics(errors[~seen])["rms_km"]
         yield row
 
 
@@ -106,12 +107,14 @@ def as_dataset(table: pd.DataFrame) -> xr.Dataset:
     """Store a table as variables along `row`."""
     dataset = xr.Dataset()
     for name, column in table.items():
-        text = not pd.api.types.is_numeric_dtype(column)
-        dataset[name] = ("row", column.to_numpy(object if text else None), {"long_name": name})
+        values = column.to_numpy(None if pd.api.types.is_numeric_dtype(column) else object)
+        attrs = {"long_name": name}
         if str(name).endswith("_km"):
-            dataset[name] = dataset[name].copy(data=column.to_numpy() * KM).assign_attrs(units="m")
+            values = values * KM
+            attrs["units"] = "m"
         elif name == "seen_share":
-            dataset[name].attrs["units"] = "1"
+            attrs["units"] = "1"
+        dataset[name] = "row", values, attrs
     return dataset
 
 
@@ -127,5 +130,6 @@ def as_table(dataset: xr.Dataset) -> pd.DataFrame:
 
 
 def scores_csv(table: pd.DataFrame) -> str:
+    """Write a table as CSV, with its scores rounded."""
     figures = (*STATISTICS, "coverage95", "seen_share", "unseen_rms_km")
-    return as_csv(table.round({name: 4 for name in table if name in figures}))
+    return as_csv(table.round(dict.fromkeys(figures, 4)))
