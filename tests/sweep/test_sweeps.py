@@ -1,18 +1,23 @@
 """Drawn members, the keys that reach each solution, and how far each moves it."""
 
 import numpy as np
+import pandas as pd
 import pytest
+import xarray as xr
 from matplotlib.figure import Figure
 from scipy import stats
 
 import mohoflow
 from mohoflow.config.sweep import Sweep
+from mohoflow.earth.grid import Grid
 from mohoflow.plan.sweep import plan_sweep
 from mohoflow.plan.task import with_earlier
 from mohoflow.report.figures import sensitivity
 from mohoflow.report.results import Results
 from mohoflow.report.text import spread
+from mohoflow.sweep.collect import sweep_files
 from mohoflow.sweep.influence import influences
+from mohoflow.validation.scores import STATISTICS, as_dataset
 
 ALPS = {"name": "alps", "region": [5, 15, 43, 49], "margin": 2, "stripping": {"engine": "spectral"}}
 AREAS = np.ones(2)
@@ -52,6 +57,18 @@ def test_each_keys_influence_is_the_spread_that_it_alone_causes():
     expected = {"a": 12**0.5, "b": 1, "c": 2**0.5, "g": 5 / 2**0.5, "idle": 0}
     assert {key: found[key].std for key in found} == pytest.approx(expected, rel=0.05, abs=1e-6)
     assert (found["g"].range, found["c"].range) == pytest.approx((10, 4))
+
+
+def test_a_keys_spread_is_a_mean_by_area():
+    """A key moves the Moho by ±1 km beyond 60°N, which is 1 - sin 60° of a hemisphere."""
+    grid = Grid.within(0, 90, 0, 60, 30.0)
+    is_polar = grid.lat[:, None] > 60
+    maps = [grid.array(30e3 + shift * is_polar, "m", "depth") for shift in (-1e3, 1e3)]
+    rows = pd.DataFrame({"member": [0, 1], "map": [0, 1], "solution": "a", "reference": "r"})
+    rows[[*STATISTICS, "seen_share", "unseen_rms_km"]] = 0.0
+    batch = as_dataset(rows).assign(moho_depth=xr.concat(maps, "run"))
+    cube = sweep_files(Sweep(grid={"k": [0, 1]}), {"a": ["k"]}, {"0": batch})[".nc"]
+    assert cube["key_std"].item() == pytest.approx(1e3 * np.sqrt(1 - np.sqrt(3) / 2))
 
 
 def test_keys_that_change_only_together_share_one_influence():
