@@ -11,6 +11,9 @@ LINTERS := lint-python lint-types lint-workflow lint-metadata
 run: .venv/installed
 	$(BIN)/snakemake --cores $(CORES)
 
+# Else glibc hands each freed array back to the system, and a tenth of the time is page faults.
+test: export MALLOC_MMAP_THRESHOLD_ = 33554432
+test: export MALLOC_TRIM_THRESHOLD_ = 1073741824
 test: .venv/installed-dev
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist loadgroup
 

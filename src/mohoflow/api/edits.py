@@ -6,7 +6,13 @@ import xarray as xr
 from mohoflow.api.arrays import as_fields
 from mohoflow.core.errors import InputError
 from mohoflow.earth.grid import Grid
-from mohoflow.earth.harmonics import coefficient_array, field_on, max_degree_of, resized
+from mohoflow.earth.harmonics import (
+    coefficient_array,
+    field_on,
+    max_degree_of,
+    resized,
+    zero_series,
+)
 from mohoflow.earth.observable import Observable
 from mohoflow.filter.edits import CHANGE, is_close, share_of, trace_edits
 from mohoflow.filter.refine import steps_in
@@ -68,7 +74,7 @@ def edited_expansion(
     degree = expansion.sizes["degree"] - 1
     edited = xr.Dataset()
     for name, data in corrections.items():
-        potential = np.zeros((2, degree + 1, degree + 1))
+        potential = zero_series(degree)
         left = data
         if name in computed:
             share = share_of(data.values, computed[name].values)

@@ -13,7 +13,7 @@ from mohoflow.config.combination import Member
 from mohoflow.core.notes import notes_in, with_notes
 from mohoflow.earth.constants import EOTVOS, KM, MGAL
 from mohoflow.earth.grid import Grid, described
-from mohoflow.earth.harmonics import coefficient_array, fade, field_on, scaled
+from mohoflow.earth.harmonics import coefficient_array, fade, field_on, scaled, zero_series
 from mohoflow.earth.observable import Observable
 from mohoflow.earth.origin import Origin
 
@@ -44,10 +44,8 @@ def combine_fields(
     from_model = {name: member for name, member in members.items() if name not in measured}
     of_model = _model_weights(from_model, area, model_degree, top)
     model_weight = sum(of_model.values(), np.full(top + 1, 1e-300))
-    if data:
-        found = weigh(coarse, model_weight)
-    else:
-        found = Weighed(np.zeros((2, top + 1, top + 1)), {}, {}, model_weight)
+    nothing = Weighed(zero_series(top), {}, {}, model_weight)
+    found = weigh(coarse, model_weight) if data else nothing
     passed = fade(top, *_LAST_DEGREES)
     found = replace(found, potential=scaled(found.potential, passed))
     combined = _combined(found.potential, observable, area, measured)

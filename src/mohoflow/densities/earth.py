@@ -12,7 +12,7 @@ from mohoflow.earth.layer import MassLayer
 from mohoflow.earth.raster import Raster, resample
 from mohoflow.forward.spectral import layer_potential
 from mohoflow.inversion.physical import levelling
-from mohoflow.inversion.physical.estimate import cell_means
+from mohoflow.inversion.physical.estimate import first_moho
 from mohoflow.inversion.physical.fit import broad_level
 from mohoflow.inversion.physical.world import World
 from mohoflow.inversion.problem import Inputs
@@ -44,7 +44,7 @@ class Earth:
     @cached_property
     def moho(self) -> np.ndarray:
         area = self.inputs.area
-        excess = self.solved - cell_means(self.inputs.world["moho"].values, area)
+        excess = self.solved - first_moho(self.inputs, area)
         level = broad_level(excess, self.inputs, self.world.physics)
         within, share = Raster.on(area, excess).area_mean(self.grid)
         beyond = resample(Raster.on(levelling.GRID, level), self.grid)
@@ -72,4 +72,4 @@ class Earth:
 
     @cached_property
     def _first(self) -> np.ndarray:
-        return cell_means(self.inputs.world["moho"].values, self.grid)
+        return first_moho(self.inputs, self.grid)

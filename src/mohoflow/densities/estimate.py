@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from mohoflow.config.density_priors import DensityPriors
-from mohoflow.core.gathering import gathering
+from mohoflow.core.bundles import unbundle_inputs
 from mohoflow.core.notes import with_notes
 from mohoflow.densities.earth import Earth
 from mohoflow.densities.reference import reference_maps
@@ -37,7 +37,7 @@ _MOST: dict[Storey, float] = {"crust": MOST_CRUSTAL_ANOMALY, "mantle": MOST_MANT
 _NAMES: dict[Storey, str] = {"crust": "crust", "mantle": "lithospheric mantle"}
 
 
-@gathering
+@unbundle_inputs
 def add_densities(
     inputs: Inputs,
     priors: DensityPriors,
@@ -51,7 +51,7 @@ def add_densities(
 
     The `masses` were stripped. Some have one of the `grids` as their own.
     """
-    world = World(inputs.ground, physics, inputs.densities.mantle)
+    world = World.of(inputs, physics)
     earth = Earth(inputs, world, solution[WITH_MARGIN].values)
     split = Split(priors, earth.passed)
     unexplained = stripped_potential(inputs) - earth.moho_potential
@@ -69,15 +69,9 @@ def add_densities(
     return with_notes(with_crs(model), *_beyond_rock(model))
 
 
-def _bounded_anomaly(
-    storey: Storey, split: Split, unexplained: np.ndarray, grid: Grid, thickness: np.ndarray
-) -> np.ndarray:
-    return split.anomaly(storey, unexplained, grid, thickness).clip(-_MOST[storey], _MOST[storey])
-
-
 def _anomalies(
     solution: xr.Dataset, split: Split, unexplained: np.ndarray, world: World, inputs: Inputs
-) -> dict[str, xr.DataArray]:
+) -> xr.Dataset:
     grid = inputs.grid
     depth = solution["moho_depth"].values
     thickness = solution["crustal_thickness"].values
@@ -85,14 +79,12 @@ def _anomalies(
     moho_mass = moho_error * world.contrast(depth, inputs.oceanic[inputs.inner])
     maps = {}
     for storey, name in _NAMES.items():
-        anomaly = _bounded_anomaly(storey, split, unexplained, grid, thickness)
+        anomaly = split.anomaly(storey, unexplained, grid, thickness, _MOST[storey])
         error = split.error(storey, thickness, moho_mass)
         label = f"density anomaly of the {name}"
-        maps[f"{storey}_density_anomaly"] = grid.array(anomaly, _DENSITY, label)
-        maps[f"{storey}_density_anomaly_std"] = grid.array(
-            error, _DENSITY, f"standard error of the {label}"
-        )
-    return maps
+        maps[f"{storey}_density_anomaly"] = (anomaly, _DENSITY, label)
+        maps[f"{storey}_density_anomaly_std"] = (error, _DENSITY, f"standard error of the {label}")
+    return grid.dataset(maps)
 
 
 def _crust_density(model: xr.Dataset, priors: DensityPriors, grid: Grid) -> dict[str, xr.DataArray]:
@@ -119,7 +111,7 @@ def _fit(earth: Earth, split: Split, unexplained: np.ndarray) -> xr.Dataset:
     bounds["mantle"] = earth.moho, np.full(earth.grid.shape, split.priors.mantle.base_km * KM)
     layers = []
     for storey in _NAMES:
-        anomaly = _bounded_anomaly(storey, split, unexplained, earth.grid, thickness)
+        anomaly = split.anomaly(storey, unexplained, earth.grid, thickness, _MOST[storey])
         top, base = bounds[storey]
         layers.append(MassLayer.between(earth.grid, -top, -base, anomaly))
     parts = earth.moho_potential, earth.potential_of(layers), split.deep_part(unexplained)
@@ -130,14 +122,14 @@ def _fit(earth: Earth, split: Split, unexplained: np.ndarray) -> xr.Dataset:
     refined = grid.cut(shown["refined"])
     predicted = moho + anomalies + deep
     residual = refined - predicted
-    fields = {
-        "predicted_with_densities": (predicted, "field of the Moho and the densities"),
-        "residual_with_densities": (residual, "refined field less that of the whole model"),
-        "deep_mantle_field": (deep, "deep mantle's part of the whole model's field"),
-    }
     units = inputs.observable.units
-    return xr.Dataset(
-        {name: grid.array(values, units, label) for name, (values, label) in fields.items()},
+    fields = {
+        "predicted_with_densities": (predicted, units, "field of the Moho and the densities"),
+        "residual_with_densities": (residual, units, "refined field less that of the whole model"),
+        "deep_mantle_field": (deep, units, "deep mantle's part of the whole model's field"),
+    }
+    return grid.dataset(
+        fields,
         attrs={"unexplained_with_densities": unexplained_share(residual, refined - deep, grid)},
     )
 

@@ -10,7 +10,7 @@ from mohoflow.earth.constants import KM
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.layer import MassLayer
 from mohoflow.earth.raster import Raster, resample
-from mohoflow.inversion.physical.estimate import cell_means
+from mohoflow.inversion.physical.estimate import first_moho
 from mohoflow.inversion.physical.margins import thinning_of
 from mohoflow.inversion.physical.world import World
 from mohoflow.inversion.problem import Inputs
@@ -50,19 +50,21 @@ def reference_maps(
     thickness = np.maximum(priors.mantle.base_km * KM - solution["moho_depth"].values, KM)
     spread = "as a mean over the lithospheric mantle"
     maps = grid.dataset(
-        sediment_density=(cover, _DENSITY, "mean density of the sediments as stripped"),
-        oceanic_share=(inputs.oceanic[inputs.inner], "1", "share of oceanic crust"),
-        rift_density_anomaly=(
-            _rift_mass(world, inputs) / thickness,
-            _DENSITY,
-            f"a rift's heat, {spread}",
-        ),
-        plate_density_anomaly=(
-            in_mantle / thickness,
-            _DENSITY,
-            f"the plate and the roots as stripped, {spread}",
-        ),
-        **bodies,
+        {
+            "sediment_density": (cover, _DENSITY, "mean density of the sediments as stripped"),
+            "oceanic_share": (inputs.oceanic[inputs.inner], "1", "share of oceanic crust"),
+            "rift_density_anomaly": (
+                _rift_mass(world, inputs) / thickness,
+                _DENSITY,
+                f"a rift's heat, {spread}",
+            ),
+            "plate_density_anomaly": (
+                in_mantle / thickness,
+                _DENSITY,
+                f"the plate and the roots as stripped, {spread}",
+            ),
+            **bodies,
+        }
     )
     return maps.assign_attrs(
         world.physics.model_dump(include=_OF_THE_CRUST),
@@ -101,7 +103,7 @@ def _rift_mass(world: World, inputs: Inputs) -> np.ndarray:
     """Give the mass in kg/m² of the heat that the world's first Moho was found with."""
     grid = inputs.grid
     ground = inputs.ground
-    thickness = cell_means(inputs.world["moho"].values, grid) - resample(ground["basement"], grid)
+    thickness = first_moho(inputs, grid) - resample(ground["basement"], grid)
     age = resample(ground["rift_age"], grid)
     mass = heat_mass(thinning_of(thickness, world.physics), age, world.mantle)
     return world.physics.rift_heat * resample(ground["rifted"], grid) * mass

@@ -132,7 +132,7 @@ def _common_grid(rasters: list[Raster]) -> Grid:
     """Choose square cells over the first raster: its own, or ones that divide them."""
     if not rasters:
         return Grid.whole_earth(1.0)
-    lat, lon = rasters[0].edges
+    lat, lon = np.reshape(rasters[0].bounds, (2, 2))
     steps = [np.diff(axis) for raster in rasters for axis in (raster.lat, raster.lon)]
     fractions = [Fraction(float(np.median(step))).limit_denominator(3600) for step in steps]
     denominator = math.lcm(*(fraction.denominator for fraction in fractions))

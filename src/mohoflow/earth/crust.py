@@ -22,7 +22,7 @@ def layer_of(crust: xr.Dataset, name: str) -> tuple[np.ndarray, np.ndarray, np.n
 def crust_reference(crust: xr.Dataset, area: Grid) -> xr.Dataset:
     """Give CRUST1.0's own Moho as a reference."""
     depth = resample(crust["moho_depth"], area, "mean")
-    return xr.Dataset({"moho_depth": area.array(depth, "m", DEPTH_NAME)})
+    return area.dataset({"moho_depth": (depth, "m", DEPTH_NAME)})
 
 
 def bed_depth(relief: xr.Dataset, grid: Grid) -> np.ndarray:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
@@ -194,18 +195,26 @@ class Grid:
         west = _on_lattice(self.west - inward, -180, spacing)
         return Grid(south, west, spacing, self.rows * parts, self.columns * parts)
 
+    @property
+    def bounds(self) -> list[float]:
+        """The outer edges to the south, north, west and east."""
+        return [*self.lat_edges[[0, -1]], *self.lon_edges[[0, -1]]]
+
+    @classmethod
+    def around(cls, bounds: list[float], spacing: float, rim: float = 1.0) -> Grid:
+        """Give the cells whose centres lie within the bounds, or a `rim` of so many cells."""
+        south, north, west, east = bounds
+        rim *= spacing
+        return cls.within(south - rim, north + rim, west - rim, east + rim, spacing)
+
     def covering(self, spacing: float) -> Grid:
         """Give the cells of a coarser spacing that this grid reaches into."""
-        (south, north), (west, east) = self.lat_edges[[0, -1]], self.lon_edges[[0, -1]]
-        rim = 0.49 * spacing
-        return Grid.within(south - rim, north + rim, west - rim, east + rim, spacing)
+        return Grid.around(self.bounds, spacing, 0.49)
 
     def surroundings(self, margin: float) -> Grid:
         """Give fine cells that hold all within `margin` degrees of arc, whatever the spacing."""
         fine = 0.02
-        (south, north), (west, east) = self.lat_edges[[0, -1]], self.lon_edges[[0, -1]]
-        inner = Grid.within(south - fine, north + fine, west - fine, east + fine, fine)
-        return inner.widened(margin + fine)
+        return Grid.around(self.bounds, fine).widened(margin + fine)
 
     def index_in(self, outer: Grid) -> tuple[np.ndarray, np.ndarray]:
         """Give the index that cuts this grid's cells out of an array on `outer`."""
@@ -220,7 +229,7 @@ class Grid:
 
     def unwrap(self, lon: np.ndarray) -> np.ndarray:
         """Turn longitudes by whole circles, to lie nearest to this grid."""
-        start = (self.lon_edges[0] + self.lon_edges[-1]) / 2 - 180
+        start = self.lon_edges[[0, -1]].mean() - 180
         return lon - 360 * np.floor((lon - start) / 360)
 
     def cell_of(self, lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
@@ -235,9 +244,9 @@ class Grid:
 
     def contains(self, lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
         """Tell whether each point lies within the grid's bounds."""
+        south, north, west, east = self.bounds
         lon = self.unwrap(lon)
-        inside = (lat >= self.lat_edges[0]) & (lat <= self.lat_edges[-1])
-        return inside & (lon >= self.lon_edges[0]) & (lon <= self.lon_edges[-1])
+        return (lat >= south) & (lat <= north) & (lon >= west) & (lon <= east)
 
     def array(self, values: np.ndarray | float, units: str, long_name: str) -> xr.DataArray:
         import xarray as xr  # planning a run uses grids, and should not wait for xarray
@@ -249,11 +258,11 @@ class Grid:
         full = np.array(np.broadcast_to(values, self.shape))
         return xr.DataArray(full, coords, ("lat", "lon"), attrs=described(units, long_name))
 
-    def dataset(self, **maps: tuple[np.ndarray | float, str, str]) -> xr.Dataset:
-        """Put maps together, each given with its units and its long name."""
+    def dataset(self, maps: Mapping[str, tuple], attrs: Mapping | None = None) -> xr.Dataset:
+        """Put maps together. Each comes as its values, its units and its long name."""
         import xarray as xr
 
-        return xr.Dataset({name: self.array(*parts) for name, parts in maps.items()})
+        return xr.Dataset({name: self.array(*parts) for name, parts in maps.items()}, attrs=attrs)
 
     def flags(self, values: np.ndarray, long_name: str, *meanings: str) -> xr.DataArray:
         """Make a map of classes, which are numbered from 0."""

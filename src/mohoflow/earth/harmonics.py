@@ -27,10 +27,15 @@ def wavelength(degree: float) -> float:
     return 2 * np.pi * RADIUS / (degree + 0.5)
 
 
+def zero_series(max_degree: int) -> np.ndarray:
+    """Make coefficients that are all zero."""
+    return np.zeros((2, max_degree + 1, max_degree + 1))
+
+
 def resized(coefficients: np.ndarray, max_degree: int) -> np.ndarray:
     """Copy coefficients, cut or padded with zeros to another degree."""
     kept = min(max_degree, max_degree_of(coefficients)) + 1
-    result = np.zeros((2, max_degree + 1, max_degree + 1))
+    result = zero_series(max_degree)
     result[:, :kept, :kept] = coefficients[:, :kept, :kept]
     return result
 

@@ -11,11 +11,6 @@ _LOBES = 4  # of the low-pass filter, on each side
 _BESIDE_GAP = 2  # nodes, within which a spline would follow the filling
 
 
-def node_steps(raster: Raster) -> list[float]:
-    """Give the usual step between a raster's rows, and between its columns, in degrees."""
-    return [float(np.median(np.diff(axis))) for axis in (raster.lat, raster.lon)]
-
-
 def at_centres_smoothly(raster: Raster, grid: Grid, finest: float = 0.0) -> np.ndarray:
     """Interpolate by quintic splines, and bilinearly beside gaps.
 
@@ -24,7 +19,7 @@ def at_centres_smoothly(raster: Raster, grid: Grid, finest: float = 0.0) -> np.n
     plain = resample(raster, grid, "linear")
     if np.isnan(plain).all():
         return plain
-    steps = node_steps(raster)
+    steps = raster.steps
     rims = [_RIM + round(_LOBES * finest / step) for step in steps]
     rows, columns = raster.indices(grid.lat, grid.lon)
     first = max(int(rows.min()) - rims[0], 0)

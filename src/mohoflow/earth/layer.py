@@ -77,12 +77,12 @@ class MassLayer:
 
     def as_dataset(self) -> xr.Dataset:
         arrays = {
-            "top": self.grid.array(self.top, "m", "height of the top"),
-            "bottom": self.grid.array(self.bottom, "m", "height of the bottom"),
+            "top": (self.top, "m", "height of the top"),
+            "bottom": (self.bottom, "m", "height of the bottom"),
         }
         for j, term in enumerate(self.density):
-            arrays[f"density_{j}"] = self.grid.array(term, "kg m-3", f"contrast, term in u^{j}")
-        return xr.Dataset(arrays)
+            arrays[f"density_{j}"] = (term, "kg m-3", f"contrast, term in u^{j}")
+        return self.grid.dataset(arrays)
 
     def in_single(self) -> MassLayer:
         """Give the layer in single precision, in which its moments take half the time."""

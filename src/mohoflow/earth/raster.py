@@ -58,7 +58,7 @@ class Raster:
         self, grid: Grid, transforms: Sequence[Callable[[np.ndarray], np.ndarray]]
     ) -> tuple[list[np.ndarray], np.ndarray]:
         """Average each transform of the values over each cell, and give the share with data."""
-        source = np.sin(np.radians(np.clip(_edges(self.lat), -90, 90)))
+        source = np.sin(np.radians(np.clip(cell_edges(self.lat), -90, 90)))
         target = np.sin(np.radians(grid.lat_edges))
         sums = np.zeros((len(transforms) + 1, *grid.shape))
         first = max(int(np.searchsorted(source, target[0], "right")) - 1, 0)
@@ -97,20 +97,18 @@ class Raster:
             for row in (south * values.shape[1], north * values.shape[1])
         )
         result = (1 - up) * below + up * above
-        lat_edges, lon_edges = self.edges
-        inside = (lat >= lat_edges[0] - _ROUNDING) & (lat <= lat_edges[-1] + _ROUNDING)
-        return np.where(inside & (self._turned(lon) <= lon_edges[-1] + _ROUNDING), result, np.nan)
+        lowest, highest, _, furthest = self.bounds
+        inside = (lat >= lowest - _ROUNDING) & (lat <= highest + _ROUNDING)
+        return np.where(inside & (self._turned(lon) <= furthest + _ROUNDING), result, np.nan)
 
     def sample_to_edge(self, lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
         """Interpolate as `sample` does, but beside a gap from the cells that have values."""
-        values = np.asarray(self.read(slice(None)), float)
+        values = self.values.astype(float)
         known = np.isfinite(values)
         if known.all():
             return self.sample(lat, lon)
-        total, weight = (
-            Raster(self.lat, self.lon, part.__getitem__).sample(lat, lon)
-            for part in (np.where(known, values, 0), known)
-        )
+        total = self.with_values(np.where(known, values, 0)).sample(lat, lon)
+        weight = self.with_values(known).sample(lat, lon)
         return total / np.where(weight > 0, weight, np.nan)
 
     def sample_cells(self, lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
@@ -139,15 +137,16 @@ class Raster:
 
     def scaled(self, factor: float) -> Raster:
         """Multiply the values by a factor, reading them once and for all."""
-        return Raster(self.lat, self.lon, (self.read(slice(None)) * factor).__getitem__)
+        return self.with_values(self.values * factor)
 
     @property
-    def edges(self) -> tuple[np.ndarray, np.ndarray]:
-        return _edges(self.lat), self._lon_edges
+    def bounds(self) -> list[float]:
+        """The outer edges to the south, north, west and east."""
+        return [*cell_edges(self.lat)[[0, -1]], *self._lon_edges[[0, -1]]]
 
     @property
     def _lon_edges(self) -> np.ndarray:
-        edges = _edges(self.lon)
+        edges = cell_edges(self.lon)
         if edges[-1] - edges[0] > 360 - (edges[1] - edges[0]) / 2:
             edges[0] = np.round(edges[0] * 2**20) / 2**20  # so that adding 360 is exact
             edges[-1] = edges[0] + 360
@@ -175,7 +174,8 @@ def _between(position: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     return before, before + (share > 0), share
 
 
-def _edges(centres: np.ndarray) -> np.ndarray:
+def cell_edges(centres: np.ndarray) -> np.ndarray:
+    """Give the edges of the cells around rising points."""
     middle = (centres[1:] + centres[:-1]) / 2
     return np.r_[2 * centres[0] - middle[0], middle, 2 * centres[-1] - middle[-1]]
 
@@ -220,7 +220,7 @@ def _spline(raster: Raster, grid: Grid) -> np.ndarray:
     from scipy.ndimage import map_coordinates  # slow to import
 
     rim = 12 if raster.wraps else 0  # cells, beyond which a spline feels nothing of an edge
-    padded = np.pad(raster.read(slice(None)).astype(float), ((0, 0), (rim, rim)), "wrap")
+    padded = np.pad(raster.values.astype(float), ((0, 0), (rim, rim)), "wrap")
     rows, columns = raster.indices(grid.lat, grid.lon)
     return map_coordinates(padded, np.meshgrid(rows, columns + rim, indexing="ij"), mode="nearest")
 

@@ -86,10 +86,8 @@ class Sites:
         """Give a map's values at the sites. A finer map is averaged over each 1° cell."""
         raster = Raster.on(self.grid, self.grid.masked(values))
         if self.binned and self.grid.spacing < 1:
-            lat, lon = self.grid.lat_edges, self.grid.lon_edges
-            cells = Grid.within(lat[0] - 1, lat[-1] + 1, lon[0] - 1, lon[-1] + 1, 1.0)
-            means, _ = raster.area_mean(cells)
-            raster = Raster.on(cells, means)
+            cells = Grid.around(self.grid.bounds, 1.0)
+            raster = Raster.on(cells, raster.area_mean(cells)[0])
         return (raster.sample_to_edge if self.grid.mask else raster.sample)(self.lat, self.lon)
 
     def station_errors(self, stations: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:

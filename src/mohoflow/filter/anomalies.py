@@ -53,8 +53,8 @@ def anomalies(
         if name in synthesis:
             maps[name] = synthesis[name].values, synthesis[name].attrs["long_name"]
     inner = grid.index_in(area)
-    result = xr.Dataset(
-        {name: grid.array(values[inner], "m s-2", text) for name, (values, text) in maps.items()},
+    result = grid.dataset(
+        {name: (values[inner], "m s-2", text) for name, (values, text) in maps.items()},
         attrs=observable.attrs,
     )
     result = grid.masked_maps(result)

@@ -59,7 +59,7 @@ def windowed_files(
             parts[name] *= 1 - coverage
     labels = {name: f"{name} correction" for name in expansions}
     labels["observed"] = f"disturbing {observable.quantity}"
-    arrays = {name: area.array(parts[name], observable.units, labels[name]) for name in parts}
-    fields = with_refined(xr.Dataset(arrays, attrs=observable.attrs | attrs))
+    maps = {name: (parts[name], observable.units, labels[name]) for name in parts}
+    fields = with_refined(area.dataset(maps, observable.attrs | attrs))
     notes = [*notes_of(model if synthesis is None else synthesis), *notes_in(expansions)]
     return as_files(with_notes(fields, *notes), recipe, grid)

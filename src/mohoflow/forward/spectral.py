@@ -21,6 +21,7 @@ from mohoflow.earth.harmonics import (
     max_degree_of,
     resized,
     scaled,
+    zero_series,
 )
 from mohoflow.earth.layer import MassLayer, by_grid, height_range, summed_moments
 from mohoflow.earth.observable import Functional, Observable
@@ -51,7 +52,7 @@ def layer_potential(
 ) -> np.ndarray:
     """Expand the layers' outer potential, continued to the sphere, in m²/s²."""
     degree = np.arange(max_degree + 1.0)
-    total = np.zeros((2, max_degree + 1, max_degree + 1))
+    total = zero_series(max_degree)
     for grid, members in by_grid(layers).items():
         centre, half_range = height_range(members)
         q = half_range / (RADIUS + centre)
@@ -69,7 +70,7 @@ def smooth_potential(layers: Sequence[MassLayer], max_degree: int) -> np.ndarray
     The edges of blocks would ring near the ground. So a layer on coarse cells fades out towards
     the last degree that they resolve, and one on fine cells gets back what averaging took.
     """
-    total = np.zeros((2, max_degree + 1, max_degree + 1))
+    total = zero_series(max_degree)
     for grid, members in by_grid(layers).items():
         resolved = grid.circle // 2
         if resolved <= max_degree:

@@ -8,7 +8,7 @@ from mohoflow.earth.constants import KM, USUAL_MOHO_ERROR
 from mohoflow.earth.extension import faded_out
 from mohoflow.earth.raster import Raster, resample
 from mohoflow.inversion.physical import levelling
-from mohoflow.inversion.physical.estimate import cell_means
+from mohoflow.inversion.physical.estimate import first_moho
 from mohoflow.inversion.physical.fit import broad_level, explained_fields
 from mohoflow.inversion.physical.world import World
 from mohoflow.inversion.problem import Estimate, Inputs, Problem
@@ -32,10 +32,7 @@ def invert(problem: Problem, settings: Given) -> Estimate:
             "take the Moho that gravity gives, so their densities and scores do not test it. The "
             "variable `filled` marks them."
         )
-    flags = {"flag_values": np.array([0, 1], np.int8), "flag_meanings": "given filled"}
-    filled = area.array(gaps.astype(np.int8), "1", "filled from gravity").assign_attrs(flags)
     stated = reference.attrs.get("uncertainty_m")
-    world = World(inputs.ground, settings.physics, inputs.densities.mantle)
     return Estimate(
         depth,
         predicted,
@@ -43,8 +40,8 @@ def invert(problem: Problem, settings: Given) -> Estimate:
         std=np.where(gaps, np.maximum(stated, USUAL_MOHO_ERROR * depth), stated)
         if stated
         else None,
-        contrast=world.contrast(bounded, inputs.oceanic),
-        maps={"filled": filled},
+        contrast=World.of(inputs, settings.physics).contrast(bounded, inputs.oceanic),
+        maps={"filled": area.flags(gaps, "filled from gravity", "given", "filled")},
         attrs={"mean_depth_km": problem.mean(bounded) / KM},
         notes=tuple(notes),
     )
@@ -53,7 +50,7 @@ def invert(problem: Problem, settings: Given) -> Estimate:
 def _filled(given: np.ndarray, inputs: Inputs, settings: Given) -> np.ndarray:
     """Fill the gaps with the world's first Moho, brought to the level of what is given."""
     area = inputs.area
-    first = cell_means(inputs.world["moho"].values, area)
+    first = first_moho(inputs, area)
     level = broad_level(given - first, inputs, settings.physics)
     levelled = first + resample(Raster.on(levelling.GRID, level), area)
     return levelled + faded_out(given - levelled, area)

@@ -10,8 +10,8 @@ import xarray as xr
 
 from mohoflow.config.methods.base import Fit, Method
 from mohoflow.config.solutions import AnyMethod
+from mohoflow.core.bundles import unbundle_inputs
 from mohoflow.core.errors import DivergenceError
-from mohoflow.core.gathering import gathering
 from mohoflow.core.notes import notes_of, with_notes
 from mohoflow.earth.constants import DEEPEST_MOHO, KM, THINNEST_CRUST
 from mohoflow.earth.crs import with_crs
@@ -56,7 +56,7 @@ def solve(settings: AnyMethod, inputs: Inputs, parameters: xr.Dataset | None = N
     return with_notes(dataset, *notes_of(parameters), *notes)
 
 
-solution_from = gathering(solve)
+solution_from = unbundle_inputs(solve)
 
 
 def _fitted(
@@ -66,7 +66,7 @@ def _fitted(
     free = {key: rule.fit for key in _FIT_RANGES if isinstance(rule := getattr(settings, key), Fit)}
     if not free:
         return problem, []
-    from scipy.optimize import minimize
+    from scipy.optimize import minimize  # slow to import
 
     start = {"mean_depth_km": problem.mean_depth / KM, "density_contrast": problem.contrast.mean()}
 
@@ -132,7 +132,10 @@ def _labelled(problem: Problem, estimate: Estimate) -> xr.Dataset:
     for name, values in estimate.maps.items():
         dataset[name] = grid.array(values.values[inner], "", "").assign_attrs(values.attrs)
     if inputs.slabs is not None:
-        dataset = dataset.assign(_slab_maps(inputs))
+        slab = inputs.slab_depth[inner]
+        dataset["slab_depth"] = grid.array(slab, "m", "depth of the slab's top")
+        label = "a slab's Moho lies below the crust's"
+        dataset["two_mohos"] = grid.flags(slab < TWO_MOHOS, label, "one_moho", "two_mohos")
     fit = _fit_of(estimate, depth, inputs)
     dataset = grid.masked_maps(dataset.merge(fit)).merge(estimate.curves)
     dataset.attrs = {
@@ -152,42 +155,26 @@ def _labelled(problem: Problem, estimate: Estimate) -> xr.Dataset:
 
 def _depths(depth: np.ndarray, held: np.ndarray, inputs: Inputs) -> xr.Dataset:
     grid = inputs.grid
-    elevation, sea = (resample(inputs.relief[name], grid) for name in ("elevation", "sea"))
-    water = np.where(sea < 0, np.maximum(-elevation, 0), 0.0)
-    flags = {"flag_values": np.array([0, 1], np.int8), "flag_meanings": "free held"}
-    return xr.Dataset(
-        {
-            "moho_depth": grid.array(depth, "m", DEPTH_NAME).assign_attrs(positive="down"),
-            "held": grid.array(
-                held.astype(np.int8), "1", "held at the base of the sediments"
-            ).assign_attrs(flags),
-            "elevation": grid.array(elevation, "m", "elevation of the solid surface"),
-            "water_depth": grid.array(water, "m", "depth of the sea"),
-            "crustal_thickness": grid.array(
-                depth - bed_depth(inputs.relief, grid),
-                "m",
-                "thickness of the crust with its sediments, without ice or water",
-            ),
-            "crystalline_thickness": grid.array(
-                depth - inputs.basement[inputs.inner],
-                "m",
-                "thickness of the crust below its sediments",
-            ),
-        }
-    )
-
-
-def _slab_maps(inputs: Inputs) -> dict[str, xr.DataArray]:
-    grid = inputs.grid
-    depth = inputs.slab_depth[inputs.inner]
-    flags = {"flag_values": np.array([0, 1], np.int8), "flag_meanings": "one_moho two_mohos"}
-    two = grid.array(
-        (depth < TWO_MOHOS).astype(np.int8), "1", "a slab's Moho lies below the crust's"
-    )
-    return {
-        "slab_depth": grid.array(depth, "m", "depth of the slab's top"),
-        "two_mohos": two.assign_attrs(flags),
+    elevation = resample(inputs.relief["elevation"], grid)
+    water = np.where(resample(inputs.relief["sea"], grid) < 0, np.maximum(-elevation, 0), 0.0)
+    depths = grid.dataset({"moho_depth": (depth, "m", DEPTH_NAME)})
+    depths["moho_depth"].attrs["positive"] = "down"
+    depths["held"] = grid.flags(held, "held at the base of the sediments", "free", "held")
+    layers = {
+        "elevation": (elevation, "m", "elevation of the solid surface"),
+        "water_depth": (water, "m", "depth of the sea"),
+        "crustal_thickness": (
+            depth - bed_depth(inputs.relief, grid),
+            "m",
+            "thickness of the crust with its sediments, without ice or water",
+        ),
+        "crystalline_thickness": (
+            depth - inputs.basement[inputs.inner],
+            "m",
+            "thickness of the crust below its sediments",
+        ),
     }
+    return depths.assign(grid.dataset(layers))
 
 
 def _fit_of(estimate: Estimate, depth: np.ndarray, inputs: Inputs) -> xr.Dataset:
@@ -202,12 +189,14 @@ def _fit_of(estimate: Estimate, depth: np.ndarray, inputs: Inputs) -> xr.Dataset
     residual = inputs.refined - predicted
     density = residual_density(residual, depth, inputs)
     share = unexplained_share(residual[inner], inputs.refined[inner], grid)
-    fit = xr.Dataset(
+    fit = grid.dataset(
         {
-            "predicted": grid.array(predicted[inner], units, "predicted field"),
-            "residual": grid.array(residual[inner], units, "refined less predicted field"),
-            "residual_density": grid.array(
-                density[inner], "kg m-3", "crustal density anomaly that would explain the residual"
+            "predicted": (predicted[inner], units, "predicted field"),
+            "residual": (residual[inner], units, "refined less predicted field"),
+            "residual_density": (
+                density[inner],
+                "kg m-3",
+                "crustal density anomaly that would explain the residual",
             ),
         },
         attrs={"unexplained_share": share},

@@ -39,14 +39,19 @@ class Split:
         return scaled(potential, self._deep_share)
 
     def anomaly(
-        self, storey: Storey, potential: np.ndarray, grid: Grid, thickness: np.ndarray
+        self,
+        storey: Storey,
+        potential: np.ndarray,
+        grid: Grid,
+        thickness: np.ndarray,
+        most: float = np.inf,
     ) -> np.ndarray:
-        """Estimate a storey's anomaly in kg/m³, where the crust has this thickness in m."""
+        """Estimate a storey's anomaly, up to the `most` kg/m³, under a crust of this thickness."""
         total = np.zeros(grid.shape)
         for gain, weight in zip(self._filter(storey), _column_weights(thickness), strict=True):
             if weight.any():
                 total += weight * synthesise(scaled(potential, gain), grid)
-        return total
+        return total.clip(-most, most)
 
     def error(self, storey: Storey, thickness: np.ndarray, moho_mass: np.ndarray) -> np.ndarray:
         """Give the standard error at a point. `moho_mass` is the Moho's error in kg/m²."""

@@ -11,7 +11,7 @@ import numpy as np
 
 from mohoflow.earth.constants import KM, MYR
 from mohoflow.earth.grid import Grid
-from mohoflow.earth.harmonics import analyse_smooth, fade, scaled
+from mohoflow.earth.harmonics import analyse_smooth, fade, scaled, zero_series
 from mohoflow.forward.spectral import sheet_gain
 from mohoflow.model.materials import Mantle
 
@@ -44,7 +44,7 @@ def heat_potential(
     nodes, weights = np.polynomial.legendre.leggauss(4 * _MODES)
     way_down = (nodes + 1) / 2
     sheets = np.array([sheet_gain(degree, -PLATE_TOP - u * plate) for u in way_down])
-    total = np.zeros((2, degree + 1, degree + 1))
+    total = zero_series(degree)
     # Single precision is quicker, and its error is far below that of the modes left out.
     thinning, age_myr, share = (part.astype(np.float32) for part in (thinning, age_myr, share))
     for k, mode in enumerate(heat_modes(thinning, age_myr, constants), 1):

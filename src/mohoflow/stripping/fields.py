@@ -8,7 +8,7 @@ import xarray as xr
 from mohoflow.config.fields import Engine
 from mohoflow.core.notes import notes_in, notes_of, with_notes
 from mohoflow.earth.grid import Grid
-from mohoflow.earth.harmonics import coefficient_array, field_on, resized
+from mohoflow.earth.harmonics import coefficient_array, field_on, resized, zero_series
 from mohoflow.earth.observable import Observable, converged_degree, cut_shows
 from mohoflow.earth.origin import Origin
 from mohoflow.forward.spectral import layer_potential, smooth_potential, spectral_field
@@ -53,8 +53,8 @@ def strip(
         from mohoflow.forward.tesseroid import tesseroid_field  # numba is slow to import
 
         field = tesseroid_field(mass.layers(data), area, observable, order)
-    array = area.array(field, observable.units, f"{mass.name} correction")
-    correction = xr.Dataset({"correction": array}, attrs={**observable.attrs, "engine": engine})
+    maps = {"correction": (field, observable.units, f"{mass.name} correction")}
+    correction = area.dataset(maps, observable.attrs | {"engine": engine})
     return with_notes(correction, *notes_in(data), *notes_of(expansion or xr.Dataset()))
 
 
@@ -84,4 +84,4 @@ def sheets_of(
 def total_potential(expansions: Mapping[str, xr.Dataset], max_degree: int) -> np.ndarray:
     """Add up the coefficients of masses."""
     parts = (resized(mass["potential"].values, max_degree) for mass in expansions.values())
-    return sum(parts, np.zeros((2, max_degree + 1, max_degree + 1)))
+    return sum(parts, zero_series(max_degree))

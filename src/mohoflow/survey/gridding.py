@@ -98,8 +98,7 @@ def _gridded(data: Observations, area: Grid, region: Grid, height: float) -> xr.
         return np.reshape([*found, weight], (4, *cells.shape))
 
     if area.spacing < _FINEST_MARGIN:
-        (south, north), (west, east) = area.lat_edges[[0, -1]], area.lon_edges[[0, -1]]
-        cells = Grid.within(south, north, west, east, _FINEST_MARGIN).widened(2 * _FINEST_MARGIN)
+        cells = Grid.around(area.bounds, _FINEST_MARGIN, 0).widened(2 * _FINEST_MARGIN)
     else:
         most = max(1, math.isqrt(_MOST_CELLS // area.size))
         cells = area.divided(min(math.ceil(area.spacing / _COARSEST), most))
@@ -109,12 +108,12 @@ def _gridded(data: Observations, area: Grid, region: Grid, height: float) -> xr.
     if area.spacing < _FINEST_MARGIN:
         for values, finer in zip(maps, on(region), strict=True):
             values[region.index_in(area)] = finer
-    return xr.Dataset(
+    return area.dataset(
         {
-            "departure": area.array(mean, "m s-2", "survey less the global model and the terrain"),
-            "gridding_error": area.array(np.sqrt(variance), "m s-2", "standard error of gridding"),
-            "coverage": area.array(coverage, "1", "share of the field that is measured"),
-            "point_weight": area.array(weight, "s4 m-2 sr-1", "points' weight per solid angle"),
+            "departure": (mean, "m s-2", "survey less the global model and the terrain"),
+            "gridding_error": (np.sqrt(variance), "m s-2", "standard error of gridding"),
+            "coverage": (coverage, "1", "share of the field that is measured"),
+            "point_weight": (weight, "s4 m-2 sr-1", "points' weight per solid angle"),
         }
     )
 

@@ -8,8 +8,8 @@ import pandas as pd
 import xarray as xr
 
 from mohoflow.config.sweep_run import Run
+from mohoflow.core.bundles import unbundle_inputs
 from mohoflow.core.errors import MohoflowError
-from mohoflow.core.gathering import gathering
 from mohoflow.core.notes import notes_of
 from mohoflow.earth.sites import DEPTH_NAME
 from mohoflow.inversion.problem import Inputs
@@ -17,7 +17,7 @@ from mohoflow.inversion.solve import solve
 from mohoflow.validation.scores import as_dataset, score, sites_of
 
 
-@gathering
+@unbundle_inputs
 def run_members(
     inputs: Inputs, runs: Sequence[Run], stepped: Mapping[str, xr.Dataset] = {}
 ) -> xr.Dataset:

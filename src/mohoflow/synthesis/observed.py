@@ -13,7 +13,7 @@ from mohoflow.core.taken import take, take_range
 from mohoflow.earth.components import FRAMES, in_esa_frame
 from mohoflow.earth.constants import EOTVOS, KM, MGAL, RADIUS
 from mohoflow.earth.grid import Grid
-from mohoflow.earth.interpolation import at_centres_smoothly, node_steps
+from mohoflow.earth.interpolation import at_centres_smoothly
 from mohoflow.earth.observable import UNITS, Observable
 from mohoflow.earth.raster import Raster, resample
 from mohoflow.fetch.sources import ObservedGrid
@@ -84,7 +84,7 @@ def read_observed(
     dataset.attrs |= {
         "file_frame": settings.frame,
         "file_sign": sign,
-        "node_spacing": max(node_steps(raster)),
+        "node_spacing": max(raster.steps),
         "origin": "grid",
         "file": path.name,
     }
@@ -104,7 +104,7 @@ def _datum(observable: Observable, sign: int) -> str:
 
 def _in_cells(raster: Raster, area: Grid, height: float) -> np.ndarray:
     """Give the field at the cells' centres, or its means where that would alias it."""
-    if min(node_steps(raster)) >= 0.7 * area.spacing:
+    if min(raster.steps) >= 0.7 * area.spacing:
         return at_centres_smoothly(raster, area)
     height_degrees = np.degrees(height / RADIUS)
     if height_degrees < area.spacing:

@@ -7,8 +7,8 @@ import xarray as xr
 from scipy.spatial import KDTree
 
 from mohoflow.config.solutions import AnyMethod
+from mohoflow.core.bundles import unbundle_inputs
 from mohoflow.core.errors import InputError
-from mohoflow.core.gathering import gathering
 from mohoflow.earth.constants import RADIUS
 from mohoflow.earth.grid import described, unit_vectors
 from mohoflow.earth.sites import Sites, is_stations
@@ -60,4 +60,4 @@ def _nearest(sites: Sites, lists: list[xr.Dataset]) -> np.ndarray:
     return RADIUS * tree.query(unit_vectors(sites.lat, sites.lon))[0]
 
 
-held_out_from = gathering(cross_validate)
+held_out_from = unbundle_inputs(cross_validate)

@@ -51,13 +51,6 @@ _MEAN_CRUST = 2835.0  # kg/m³ (Christensen & Mooney 1995)
 _SPACING = 0.25
 
 
-def working_grid(area: Grid) -> Grid:
-    lat, lon = area.lat_edges, area.lon_edges
-    return Grid.within(
-        lat[0] - _SPACING, lat[-1] + _SPACING, lon[0] - _SPACING, lon[-1] + _SPACING, _SPACING
-    )
-
-
 def map_loads(
     area: Grid,
     densities: Densities,
@@ -69,7 +62,7 @@ def map_loads(
     sediment_grids: xr.Dataset | None = None,
 ) -> xr.Dataset:
     """Make the maps that need no gravity: `NAME_DEGREE` for each band, and each cell's kind."""
-    grid = working_grid(area)
+    grid = Grid.around(area.bounds, _SPACING)
     on_relief, on_crust, on_mantle = map(Grid.of, (relief, crust, lithosphere))
     root = 1 / CONTRAST / KM
     plate = column_mass(oceanic_plate(lithosphere, densities.mantle), on_mantle)
@@ -124,9 +117,7 @@ def predictor_maps(
 
 
 def _as_dataset(maps: dict[str, np.ndarray], grid: Grid) -> xr.Dataset:
-    return xr.Dataset(
-        {n: grid.array(values.astype(np.float32), "1", n) for n, values in maps.items()}
-    )
+    return grid.dataset({n: (values.astype(np.float32), "1", n) for n, values in maps.items()})
 
 
 def moho_of_field(

@@ -32,11 +32,11 @@ _GROUND = ("sediments", "dated", "oceanic", "rift_age", "rifted")
 def invert(problem: Problem, settings: Physical) -> Estimate:
     """Solve for the whole Earth again with the ties, so that no cell depends on the region."""
     inputs = problem.inputs
-    world = World(inputs.ground, settings.physics, inputs.densities.mantle)
+    world = World.of(inputs, settings.physics)
     start = inputs.world["moho"].values
     first = GRID.array(synthesise(start, GRID), "m", "Moho depth")
     found = world.solve(stripped_potential(inputs), start, ties_of(inputs, settings, first))
-    depth = cell_means(found.moho, inputs.area)
+    depth = _cell_means(found.moho, inputs.area)
     if settings.anchor and settings.mean_depth_km is not None:
         depth += problem.mean_depth - problem.mean(depth)
     maps = _maps(world, found.moho, depth, inputs)
@@ -75,7 +75,12 @@ def _half_amplitude(response: np.ndarray, area: Grid) -> float:
     return wavelength(int(np.count_nonzero(response >= 0.5)) - 1)
 
 
-def cell_means(coefficients: np.ndarray, area: Grid) -> np.ndarray:
+def first_moho(inputs: Inputs, grid: Grid) -> np.ndarray:
+    """Give the depth of the world's first Moho, which no station has moved, on any cells."""
+    return _cell_means(inputs.world["moho"].values, grid)
+
+
+def _cell_means(coefficients: np.ndarray, area: Grid) -> np.ndarray:
     """Evaluate a series in each cell: as its mean, or at its centre if the cell is fine."""
     if area.spacing <= GRID.spacing:
         return synthesise(coefficients, area)
@@ -120,8 +125,5 @@ def _margin_maps(
     return {
         "thinning_factor": area.array(thinning, "1", "thinning factor, 1 - 1/β"),
         "stretching_factor": area.array(stretching, "1", "stretching factor β; 100 if oceanic"),
-        "crust_class": area.array(classes, "1", "kind of crust").assign_attrs(
-            flag_values=np.arange(len(names), dtype=np.int8),
-            flag_meanings=" ".join(names),
-        ),
+        "crust_class": area.flags(classes, "kind of crust", *names),
     }

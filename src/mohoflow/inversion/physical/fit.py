@@ -7,7 +7,7 @@ from mohoflow.earth.layer import MassLayer
 from mohoflow.earth.observable import converged_degree
 from mohoflow.earth.raster import Raster, resample
 from mohoflow.forward.spectral import spectral_field
-from mohoflow.inversion.physical.estimate import cell_means
+from mohoflow.inversion.physical.estimate import first_moho
 from mohoflow.inversion.physical.levelling import GRID, Tie, tied_level
 from mohoflow.inversion.physical.ties import continent_reach
 from mohoflow.inversion.physical.world import World
@@ -27,8 +27,8 @@ def explained_fields(
     """
     area = inputs.area
     observable = inputs.observable
-    world = World(inputs.ground, physics, inputs.densities.mantle)
-    first = cell_means(inputs.world["moho"].values, area)
+    world = World.of(inputs, physics)
+    first = first_moho(inputs, area)
     level = broad_level(depth - first, inputs, physics)
 
     contrast = world.contrast(depth, inputs.oceanic)
@@ -39,7 +39,7 @@ def explained_fields(
     explained = field_on(inputs.world["explained"].values, observable, area)
     explained += spectral_field([relief], area, observable, degree)
 
-    coarse = cell_means(inputs.world["moho"].values, GRID)
+    coarse = first_moho(inputs, GRID)
     contrast = world.contrast(coarse, resample(inputs.ground["oceanic"], GRID, "plain"))
     broad = MassLayer.of_moho(GRID, coarse + level, coarse, contrast)
     regional = field_on(inputs.world["regional"].values, observable, area)

@@ -47,7 +47,4 @@ def map_ground(
         "rift_age": (np.kron(age, np.ones((2, 2))), "Myr", "time since stretching"),
         "rifted": (rifted, "1", "share that may hold a rift's heat"),
     }
-    arrays = {
-        n: GRID.array(values.astype(np.float32), *text) for n, (values, *text) in maps.items()
-    }
-    return xr.Dataset(arrays)
+    return GRID.dataset(maps).astype(np.float32)

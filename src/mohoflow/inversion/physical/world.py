@@ -20,6 +20,7 @@ from mohoflow.forward.spectral import layer_potential, sheet_gain
 from mohoflow.inversion.physical import levelling
 from mohoflow.inversion.physical.levelling import Tie
 from mohoflow.inversion.physical.margins import thinning_of
+from mohoflow.inversion.problem import Inputs
 from mohoflow.model.materials import Mantle
 from mohoflow.model.physics import Physics
 from mohoflow.model.thermal import heat_potential
@@ -54,6 +55,11 @@ class World:
     ground: xr.Dataset
     physics: Physics
     mantle: Mantle
+
+    @classmethod
+    def of(cls, inputs: Inputs, physics: Physics) -> World:
+        """Make the world of a solution."""
+        return cls(inputs.ground, physics, inputs.densities.mantle)
 
     def __post_init__(self) -> None:
         for key in ("oceanic_density", "upper_crust_density", "lower_crust_density"):

@@ -59,7 +59,7 @@ def roots(
         "base": resample(base, grid, "mean"),
         "oceanic": resample(lithosphere["oceanic"], grid, "mean"),
     }
-    present = xr.Dataset({name: grid.array(values, "", "") for name, values in maps.items()})
+    present = grid.dataset({name: (values, "", "") for name, values in maps.items()})
     root = continental_root(present, mantle)
     steady = continental_root(present.assign(base=grid.array(steady_base, "", "")), mantle)
     return [_times(root, mantle.strength), _times(steady, -mantle.strength)]

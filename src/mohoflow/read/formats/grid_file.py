@@ -45,16 +45,14 @@ def without_marks(file: GridFile, settings: Table) -> GridFile:
     raster = file.raster
     if raster.lat.size * raster.lon.size > _MOST_SEARCHED:
         return file
-    values = raster.read(slice(None))
+    values = raster.values
     marks = undeclared_marks(values, settings.holds == "reference")
     notes = [
         f"{file.path.name}: {(values == mark).sum()} values of {mark:g} count as gaps."
         for mark in marks
     ]
     values = np.where(np.isin(values, marks), np.nan, values)
-    return replace(
-        file, raster=replace(raster, read=values.__getitem__), notes=(*file.notes, *notes)
-    )
+    return replace(file, raster=raster.with_values(values), notes=(*file.notes, *notes))
 
 
 def in_order(

@@ -52,7 +52,7 @@ class PointTable(StationRows):
 
     def drop(self, reason: str, which: np.ndarray) -> None:
         """Drop these rows. Each is counted under the first reason that it has."""
-        self._dropped[reason] = self.kept & which
+        self._dropped[reason] = self._dropped.get(reason, False) | self.kept & which
         self.kept = self.kept & ~which
 
     def account(self, everywhere: bool = False) -> str:

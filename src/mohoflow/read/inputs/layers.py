@@ -35,7 +35,7 @@ def prepare_layer(
             scale = signed_metres(file, bound, "km")
             raster = file.raster.scaled(scale)
         take(files[0], datum="above sea level" if scale > 0 else "below sea level")
-        take_range(files[0], raster.read(slice(None)) / KM, "km above sea level")
+        take_range(files[0], raster.values / KM, "km above sea level")
         return raster
 
     given = settings.density

@@ -24,7 +24,7 @@ def prepare_local_relief(
     """
     earth = Grid.of(relief)
     with open_relief(files[0], settings, earth) as file:
-        native = float(np.median(np.diff(file.raster.lat)))
+        native = file.raster.steps[0]
         wanted = math.ceil(area.spacing / min(native, earth.spacing) - 0.01)
         grid = area.divided(max(1, min(wanted, math.isqrt(_MOST_CELLS // area.size))))
         elevation = resample(relief["elevation"], grid, "spline")

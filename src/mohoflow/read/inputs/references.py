@@ -65,7 +65,7 @@ def _grid(path: Path, settings: Reference, area: Grid, relief: xr.Dataset) -> xr
     )
     depth = _depth(np.where(wild, np.nan, values), quantity, surface, path)
     take_range(path, depth / KM, "km below sea level")
-    grid = xr.Dataset({"moho_depth": area.array(depth, "m", DEPTH_NAME)})
+    grid = area.dataset({"moho_depth": (depth, "m", DEPTH_NAME)})
     if settings.uncertainty_km:
         grid.attrs["uncertainty_m"] = settings.uncertainty_km * KM
     note = f"{path.name}: {wild.sum()} cells are not between 0 and 120 km, and count as gaps."

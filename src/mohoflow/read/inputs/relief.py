@@ -81,13 +81,13 @@ def prepare_relief(
         glaciated = (ice > 0) | (grid.lat[:, None] < _ICE_SHEET)
         ice = ice - hollow * glaciated
         hollow = hollow * ~glaciated
-    relief = xr.Dataset(
+    relief = grid.dataset(
         {
-            "elevation": grid.array(land + sea + hollow, "m", "elevation of the solid surface"),
-            "hollow": grid.array(hollow, "m", "mean of the dry land below sea level"),
-            "land": grid.array(land, "m", "mean of the relief above sea level"),
-            "sea": grid.array(sea, "m", "mean of the relief under water"),
-            "ice": grid.array(ice, "m", "ice thickness"),
+            "elevation": (land + sea + hollow, "m", "elevation of the solid surface"),
+            "hollow": (hollow, "m", "mean of the dry land below sea level"),
+            "land": (land, "m", "mean of the relief above sea level"),
+            "sea": (sea, "m", "mean of the relief under water"),
+            "ice": (ice, "m", "ice thickness"),
         }
     )
     return with_notes(relief, *notes)

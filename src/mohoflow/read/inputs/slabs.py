@@ -58,7 +58,7 @@ def prepare_slabs(files: list[Path], settings: Slabs, grid: Grid) -> xr.Dataset:
 def _top(path: Path, settings: Slabs, notes: list[str]) -> Raster:
     """Read the depths in m. No slab lies above the ground, so their sign tells their direction."""
     with open_grid(path, settings) as file:
-        values = file.raster.read(slice(None))
+        values = file.raster.values
     notes += file.notes
     if not np.isfinite(values).any():
         raise InputError(f"{path}: holds no values")
@@ -80,17 +80,15 @@ def _top(path: Path, settings: Slabs, notes: list[str]) -> Raster:
         values = np.where(values > 0, values, np.nan)
     take(path, datum="below sea level")
     take_range(path, values / KM, "km below sea level")
-    return Raster(file.raster.lat, file.raster.lon, values.__getitem__)
+    return file.raster.with_values(values)
 
 
 def _in_cells(top: Raster, earth: Grid) -> tuple[np.ndarray, ...]:
     """Give the flat index, the mean depth, the mean dip and the coverage of the slab's cells."""
-    lat, lon = top.edges
-    rim = earth.spacing
-    grid = Grid.within(lat[0] - rim, lat[-1] + rim, lon[0] - rim, lon[-1] + rim, earth.spacing)
+    grid = Grid.around(top.bounds, earth.spacing)
     mean, coverage = top.area_mean(grid)
     mean = np.where(coverage < 0.5, mean, resample(top, grid))
-    dip, _ = Raster(top.lat, top.lon, _dip(top).__getitem__).area_mean(grid)
+    dip, _ = top.with_values(_dip(top)).area_mean(grid)
     present = np.isfinite(mean).ravel()
     # On the rim no dip can be told.
     dip = np.nan_to_num(gaps_filled(dip)).clip(max=_STEEPEST)
@@ -99,7 +97,7 @@ def _in_cells(top: Raster, earth: Grid) -> tuple[np.ndarray, ...]:
 
 
 def _dip(top: Raster) -> np.ndarray:
-    depth = top.read(slice(None))
+    depth = top.values
     north, east = np.gradient(depth, np.radians(top.lat), np.radians(top.lon))
     east /= np.maximum(np.cos(np.radians(top.lat)), 1e-3)[:, None]
     return np.arctan(np.hypot(north, east) / (RADIUS - depth))

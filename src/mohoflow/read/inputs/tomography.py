@@ -12,7 +12,7 @@ from mohoflow.core.errors import InputError
 from mohoflow.core.taken import take, take_range
 from mohoflow.earth.constants import KM
 from mohoflow.earth.grid import Grid, described
-from mohoflow.earth.raster import Raster, resample
+from mohoflow.earth.raster import Raster, cell_edges, resample
 from mohoflow.fetch.sources import Tomography
 from mohoflow.files.archives import format_of, unpacked
 from mohoflow.read.formats.grid_file import in_order
@@ -55,9 +55,9 @@ def prepare_tomography(files: list[Path], settings: Tomography) -> xr.Dataset:
         with open_dataset(plain, path) as dataset:
             depth, levels, data = _levels(dataset, settings, path)
             name = _quantity(data, settings, path)
-            edges = _edges(depth).clip(settings.top_km * KM, settings.bottom_km * KM)
+            edges = cell_edges(depth).clip(settings.top_km * KM, settings.bottom_km * KM)
             used = np.flatnonzero(np.diff(edges) > 0)
-            values = np.array([levels[level].read(slice(None)) for level in used])
+            values = np.array([levels[level].values for level in used])
     if not used.size:
         raise InputError(f"{path}: has no depth between top_km and bottom_km")
     unit = settings.unit or str(data.attrs.get("units", ""))
@@ -143,12 +143,6 @@ def _depths(dataset: xr.Dataset, name: str, path: Path) -> np.ndarray:
     return depth
 
 
-def _edges(depth: np.ndarray) -> np.ndarray:
-    """Let each level stand for the depths that are nearest to it."""
-    middle = (depth[1:] + depth[:-1]) / 2
-    return np.r_[2 * depth[0] - middle[0], middle, 2 * depth[-1] - middle[-1]]
-
-
 def _anomalies(
     values: np.ndarray, name: str, unit: str, settings: Tomography, path: Path
 ) -> np.ndarray:
@@ -180,11 +174,9 @@ def _anomalies(
 
 def _cells_for(raster: Raster) -> Grid:
     """Choose cells of 0.25° for a fine regional model, and else of 0.5°."""
-    lat, lon = raster.edges
-    is_fine = np.median(np.diff(raster.lat)) < 1 and np.ptp(lat) * np.ptp(lon) < 90**2
-    spacing = 0.25 if is_fine else 0.5
-    rim = 0.49 * spacing
-    return Grid.within(lat[0] - rim, lat[-1] + rim, lon[0] - rim, lon[-1] + rim, spacing)
+    south, north, west, east = raster.bounds
+    is_fine = raster.steps[0] < 1 and (north - south) * (east - west) < 90**2
+    return Grid.around(raster.bounds, 0.25 if is_fine else 0.5, 0.49)
 
 
 def _in_storeys(anomaly: np.ndarray, edges: np.ndarray, like: Raster) -> xr.Dataset:
@@ -220,6 +212,6 @@ def _in_storeys(anomaly: np.ndarray, edges: np.ndarray, like: Raster) -> xr.Data
 
 
 def _on_cells(values: np.ndarray, like: Raster, grid: Grid) -> np.ndarray:
-    raster = Raster(like.lat, like.lon, values.__getitem__)
+    raster = like.with_values(values)
     mean, coverage = raster.area_mean(grid)
     return np.nan_to_num(np.where(coverage < 0.5, mean, resample(raster, grid))) * coverage

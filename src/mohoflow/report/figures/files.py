@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from mohoflow.config.report import Report, section_pages
-from mohoflow.core.gathering import gathering
+from mohoflow.core.bundles import unbundle_inputs
 from mohoflow.report.figures import curves, maps, sections, sensitivity
 from mohoflow.report.figures.charts import NOTHING_TO_SHOW
 from mohoflow.report.figures.png import as_png
@@ -49,7 +49,7 @@ FIGURES: dict[str, Callable[[Results], Figure]] = {
 }
 
 
-@gathering
+@unbundle_inputs
 def figure_files(results: Results, names: list[str], report: Report) -> dict[str, bytes | str]:
     """Draw each figure that is named, in every format."""
     files: dict[str, bytes | str] = {}

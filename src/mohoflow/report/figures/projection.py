@@ -39,7 +39,7 @@ class Projection:
     @cached_property
     def bounds(self) -> list[float]:
         """The bounds to the south, north, west and east."""
-        return [*self.grid.lat_edges[[0, -1]], *self.grid.lon_edges[[0, -1]]]
+        return self.grid.bounds
 
     @cached_property
     def parameters(self) -> dict:

@@ -58,7 +58,7 @@ def sections(results: Results, labels: Sequence[str]) -> Figure:
     parts = figure.subfigures(len(labels), squeeze=False)[:, 0]
     looks = _looks(results)
     grids = results.reference_grids_km.items()
-    references = xr.Dataset({name: results.grid.array(km, "km", name) for name, km in grids})
+    references = results.grid.dataset({name: (km, "km", name) for name, km in grids})
     for part, label in zip(parts, labels, strict=True):
         section = results.sections[label]
         sampled = {name: profile(result, section) for name, result in results.shown.items()}

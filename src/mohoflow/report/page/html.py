@@ -9,7 +9,7 @@ import xarray as xr
 import yaml
 
 from mohoflow.config.study import Study
-from mohoflow.core.gathering import gathering
+from mohoflow.core.bundles import unbundle_inputs
 from mohoflow.core.notes import Alarm, notes_in, printable
 from mohoflow.core.version import __version__
 from mohoflow.report.names import heading, region_text, spoken
@@ -24,7 +24,7 @@ from mohoflow.report.text.setting_warnings import setting_warnings
 _MOST_WARNINGS = 8  # in the terminal
 
 
-@gathering
+@unbundle_inputs
 def report_files(
     results: Results,
     config: str,

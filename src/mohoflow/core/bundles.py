@@ -8,16 +8,16 @@ from typing import TypeVar
 Result = TypeVar("Result")
 
 
-def gathering(function: Callable[..., Result]) -> Callable[..., Result]:
+def unbundle_inputs(function: Callable[..., Result]) -> Callable[..., Result]:
     """Put the fields of a function's dataclass argument in its place, in the signature too."""
     others = dict(signature(function, eval_str=True).parameters)
     bundle = others.pop(next(name for name in others if is_dataclass(others[name].annotation)))
     fields = signature(bundle.annotation, eval_str=True).parameters
 
-    def gathered(**arguments: object) -> Result:
+    def with_named_inputs(**arguments: object) -> Result:
         taken = {name: arguments.pop(name) for name in fields if name in arguments}
         return function(**{bundle.name: bundle.annotation(**taken)}, **arguments)
 
     by_name = [item.replace(kind=Parameter.KEYWORD_ONLY) for item in (fields | others).values()]
-    gathered.__signature__ = Signature(by_name)  # type: ignore[attr-defined]
-    return gathered
+    with_named_inputs.__signature__ = Signature(by_name)  # type: ignore[attr-defined]
+    return with_named_inputs
