@@ -70,7 +70,9 @@ def test_a_new_mass_shows_in_every_kind_of_method_the_densities_and_the_export(s
     assert 0.6 < tikhonov < 1.6 and 1.5 < physical < 3 and 0.15 < joint < physical
     assert len(list(tmp_path.glob("results/cache/strip/salt-gravity-*.nc"))) == 1
     density, thickness = reference_density()
-    assert float((density - without[0]) * thickness) == pytest.approx(2 * (2200 - 2750), rel=0.05)
+    lower_crust = 2850 * (thickness - without[1])  # since the Moho has moved
+    gained = density * thickness - without[0] * without[1] - lower_crust
+    assert float(gained) == pytest.approx(2 * (2200 - 2750), rel=0.01)
     mohoflow.export_result(tmp_path / maps[2], tmp_path / "model.nc", three_d=True)
     column = xr.load_dataset(tmp_path / "model.nc")["drho_bodies"].sel(
         latitude=60.5, longitude=70.5
