@@ -9,6 +9,7 @@ from configs import BASE
 from edited_project import edited_project  # noqa: F401
 from hypothesis import settings
 from loops import loop  # noqa: F401
+from world_cache import SHARED_STAGES, world_cache  # noqa: F401
 
 from mohoflow.config.data import Data
 from mohoflow.config.load import load_study
@@ -22,12 +23,6 @@ from mohoflow.read.inputs.relief import prepare_relief
 
 settings.register_profile("seeded", derandomize=True, max_examples=25, deadline=None, database=None)
 settings.load_profile("seeded")
-
-SHARED_STAGES = {
-    *("prepare_crust", "prepare_relief", "prepare_mantle", "prepare_thickness", "prepare_gravity"),
-    *("synthesise", "invert_world", "predictors", "expand", "strip"),
-    *("map_ground", "map_loads", "expand_background", "prepare_local_relief"),
-}
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -84,10 +79,16 @@ def relief(crust):
 
 
 @pytest.fixture(scope="session")
-def snakemake():
-    """Runs the workflow in a folder, and gives back all that it printed."""
+def snakemake(world_cache):  # noqa: F811
+    """Runs the workflow in a folder, and gives back all that it printed.
 
-    def run(folder, *arguments, fails=False, project=PROJECT, env=None):
+    A `warm` run starts with the worldwide stages that other tests have made.
+    """
+
+    def run(folder, *arguments, fails=False, project=PROJECT, env=None, warm=False):
+        if warm:
+            with world_cache(folder):
+                return run(folder, *arguments, fails=fails, project=project, env=env)
         command = [
             sys.executable,
             "-m",

@@ -74,6 +74,8 @@ def shell(tmp_path_factory):
     pip = [sys.executable, "-m", "pip", "--python", binaries / "python"]
     subprocess.run([*pip, "install", "--no-deps", "--no-index", wheel], check=True)
     (packages,) = (home / "env").glob("lib/*/site-packages")
+    for path in packages.glob("mohoflow/_project/resources/*/*"):
+        os.utime(path, (0, 0))  # or Snakemake would redo the cached stages that tests share
     borrow(["mohoflow"], packages)
     (binaries / "snakemake").write_text('#!/bin/sh\nexec python -m snakemake "$@"\n')
     (binaries / "snakemake").chmod(0o755)
@@ -85,9 +87,10 @@ def shell(tmp_path_factory):
 
 @pytest.mark.slow
 @pytest.mark.documented
-def test_the_tutorial_from_the_default_study_to_a_users_own_map(shell):
-    output = shell("\n".join(blocks("docs/tutorial.md", "sh")))
+def test_the_tutorial_from_the_default_study_to_a_users_own_map(shell, world_cache):
     folder = shell.home / "moho"
+    with world_cache(folder):  # the notebook's test makes those stages from the wheel
+        output = shell("\n".join(blocks("docs/tutorial.md", "sh")))
     scores = pd.read_csv(folder / "results/tibet/validation.csv", index_col=0)
     assert scores["rms_km"]["uniform"] < 4.9 and abs(scores["mean_km"]["uniform"]) < 1
     assert scores["rms_km"]["uniform_fitted"] < 4.6
@@ -110,8 +113,9 @@ def test_the_tutorial_from_the_default_study_to_a_users_own_map(shell):
 
 @pytest.mark.slow
 @pytest.mark.documented
-def test_the_tutorial_from_a_survey_to_a_figure(shell):
-    output = " ".join(shell("\n".join(blocks("docs/survey-tutorial.md", "sh"))).split())
+def test_the_tutorial_from_a_survey_to_a_figure(shell, world_cache):
+    with world_cache(shell.home / "thesis"):
+        output = " ".join(shell("\n".join(blocks("docs/survey-tutorial.md", "sh"))).split())
     assert "of which 2 are left out as blunders" in output and "Warning" not in output
     assert round(float(re.search(r"An offset of (\S+) mGal", output)[1])) == 11
     assert 3.5 < float(re.search(r"physical by \S+ km RMS \(at most (\S+)\)", output)[1]) < 5

@@ -68,7 +68,7 @@ def test_a_released_config_gives_every_released_file_variable_and_column(snakema
     pd.DataFrame(rows, columns=["lon", "lat", "depth"]).to_csv(
         tmp_path / "stations.csv", index=False
     )
-    snakemake(tmp_path, "--configfile", HERE / "released_study.yaml")
+    snakemake(tmp_path, "--configfile", HERE / "released_study.yaml", warm=True)
     assert_holds(tmp_path / "results/released", RELEASED["results"])
     assert_fit_a_page(tmp_path / "results/released")
 

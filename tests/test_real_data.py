@@ -113,9 +113,10 @@ def test_wiener_closed_loop():
 
 
 @pytest.fixture(scope="session")
-def protocol(tmp_path_factory):
+def protocol(tmp_path_factory, world_cache):
     scores.RUNNER = Runner(tmp_path_factory.mktemp("scores"))
-    return scores
+    with world_cache(scores.RUNNER.folder):
+        return scores
 
 
 # RMS in km: no station within 5°; the same without CRUST1.0; with the bundled data; gravity and

@@ -44,7 +44,7 @@ def folder(tmp_path_factory, snakemake):
     folder = tmp_path_factory.mktemp("notebook")
     (folder / "study.yaml").write_text(yaml.safe_dump(STUDY, sort_keys=False))
     maps = [f"results/square/moho/{name}.nc" for name in STUDY["solutions"]]
-    snakemake(folder, *maps, "--configfile", "study.yaml")
+    snakemake(folder, *maps, "--configfile", "study.yaml", warm=True)
     return folder
 
 

@@ -168,7 +168,7 @@ def test_the_workflow_reports_a_list_and_its_tensor(snakemake, tmp_path):
         "report": {"tensor": True, "dpi": 150},
     }
     (tmp_path / "study.yaml").write_text(yaml.safe_dump(config, sort_keys=False))
-    told = " ".join(snakemake(tmp_path, "--configfile", "study.yaml").split())
+    told = " ".join(snakemake(tmp_path, "--configfile", "study.yaml", warm=True).split())
     assert "yz and zz all come from one global model" in told
     folder = tmp_path / "results/tibet"
     page = (folder / "report.html").read_text()

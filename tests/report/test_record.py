@@ -58,7 +58,7 @@ def folder(tmp_path_factory, snakemake):
         rows.round(2).to_csv(folder / f"{name}.csv", index=False)
     (folder / "coast.txt").write_text("-76 -26\n-67 -26\n-64 -18\n-76 -18\n")
     (folder / "a.yaml").write_text(STUDY)
-    snakemake(folder, "--configfile", "a.yaml")
+    snakemake(folder, "--configfile", "a.yaml", warm=True)
     return folder / "results/a"
 
 

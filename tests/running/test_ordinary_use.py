@@ -218,11 +218,12 @@ def test_another_study_that_needs_the_same_files_is_told_to_wait(snakemake, tmp_
     assert "the study s is running in this folder" in said.splitlines()[-1]
 
 
-def test_the_written_config_gives_the_same_maps_in_an_empty_folder(snakemake, tmp_path):
+def test_the_written_config_gives_the_same_maps_in_another_folder(snakemake, tmp_path):
     (tmp_path / "s.yaml").write_text("name: s\nregion: 5/11/44/48\nmargin: 1\n")
     maps = [f"results/s/moho/{name}.nc" for name in ("joint", "gravimetric")]
-    snakemake(tmp_path, *maps, "--configfile", "s.yaml")
-    snakemake(tmp_path, *maps, "--directory", "again", "--configfile", "results/s/config.yaml")
+    snakemake(tmp_path, *maps, "--configfile", "s.yaml", warm=True)
+    (tmp_path / "again").mkdir()
+    snakemake(tmp_path / "again", *maps, "--configfile", "../results/s/config.yaml", warm=True)
     for path in maps:
         first, second = (xr.load_dataset(place / path) for place in (tmp_path, tmp_path / "again"))
         assert abs(first["moho_depth"] - second["moho_depth"]).max() < 1e-3
