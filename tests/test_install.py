@@ -18,7 +18,7 @@ import mohoflow
 from mohoflow import cli
 from mohoflow.config.load import load_study
 from mohoflow.core.project import PROJECT
-from mohoflow.running.environment import share_library
+from mohoflow.running.worker import share_library
 
 pytestmark = pytest.mark.xdist_group("install")
 

@@ -5,7 +5,7 @@ import yaml
 
 import mohoflow
 from mohoflow.core.project import PROJECT
-from mohoflow.plan.code import imported_names
+from mohoflow.plan.call import imported_names
 
 
 def test_conda_gets_the_same_packages_as_pip():

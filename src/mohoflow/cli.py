@@ -13,9 +13,8 @@ from mohoflow.config.load import load_study
 from mohoflow.core.errors import InputError, MohoflowError
 from mohoflow.core.project import PROJECT
 from mohoflow.core.version import __version__
-from mohoflow.fetch.catalogue import catalogue
 from mohoflow.fetch.download import download, fetched
-from mohoflow.fetch.locate import DOWNLOADS, locate
+from mohoflow.fetch.locate import DOWNLOADS, catalogue, locate
 from mohoflow.files.atomic import write_text
 from mohoflow.plan.stages import Stages
 from mohoflow.plan.study import Plan

@@ -9,7 +9,7 @@ from loops import AREA, CONTRAST, GRID, LEVEL, bump, run
 from plain import point_mass_tensor
 
 from mohoflow.combine.stage import combine_fields
-from mohoflow.config.combination import Member
+from mohoflow.config.fields import Member
 from mohoflow.earth.components import COMPONENTS
 from mohoflow.earth.grid import Grid, geocentric_km
 from mohoflow.earth.layer import MassLayer

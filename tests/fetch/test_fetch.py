@@ -15,9 +15,8 @@ from mohoflow import cli
 from mohoflow.core import limits
 from mohoflow.core.errors import InputError, MohoflowError
 from mohoflow.earth.grid import Grid
-from mohoflow.fetch.catalogue import DataFile, DataSet, catalogue
 from mohoflow.fetch.download import download
-from mohoflow.fetch.locate import locate
+from mohoflow.fetch.locate import DataFile, DataSet, catalogue, locate
 from mohoflow.files.archives import unpacked
 from mohoflow.files.netcdf import write_result
 

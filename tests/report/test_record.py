@@ -15,7 +15,7 @@ from pages import assert_fit_a_page
 
 import mohoflow
 from mohoflow.core.project import PROJECT
-from mohoflow.fetch.catalogue import catalogue
+from mohoflow.fetch.locate import catalogue
 from mohoflow.report.text.bibliography import bibtex_entries
 
 pytestmark = pytest.mark.xdist_group("record")

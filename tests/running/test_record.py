@@ -11,7 +11,7 @@ from bodies import grid_of
 
 import mohoflow
 from mohoflow.config.load import load_study
-from mohoflow.plan.disk import stored_megabytes
+from mohoflow.plan.costs import stored_megabytes
 from mohoflow.plan.runner import Runner
 from mohoflow.plan.stages import Stages
 from mohoflow.plan.study import Plan

@@ -9,7 +9,7 @@ import xarray as xr
 
 from mohoflow.combine.samples import Samples, noise_per_variance
 from mohoflow.combine.weighing import Weighed, weigh
-from mohoflow.config.combination import Member
+from mohoflow.config.fields import Member
 from mohoflow.core.notes import notes_in, with_notes
 from mohoflow.earth.constants import EOTVOS, KM, MGAL
 from mohoflow.earth.grid import Grid, described

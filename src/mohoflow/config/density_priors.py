@@ -1,14 +1,12 @@
 """What is assumed of the densities before gravity is asked."""
 
-from typing import Annotated, Self
+from typing import Annotated
 
-from pydantic import Field, model_validator
+from mohoflow.core.settings import Number, Settings, between, check
 
-from mohoflow.core.settings import Number, Settings
-
-Spread = Annotated[Number, Field(ge=0, le=300)]
-Length = Annotated[Number, Field(ge=10, le=5000)]
-Base = Annotated[Number, Field(ge=125, le=2900)]
+Spread = Annotated[Number, between(0, 300)]
+Length = Annotated[Number, between(10, 5000)]
+Base = Annotated[Number, between(125, 2900)]
 
 
 class CrustPrior(Settings):
@@ -37,13 +35,12 @@ class DensityPriors(Settings):
     crust: CrustPrior = CrustPrior()
     mantle: MantlePrior = MantlePrior()
     deep_mantle: DeepMantlePrior = DeepMantlePrior()
-    noise_mgal: Annotated[Number, Field(ge=0.1, le=100)] = 5.0
+    noise_mgal: Annotated[Number, between(0.1, 100)] = 5.0
     """The error of the stripped gravity at sea level."""
     level_std: Spread = 50.0
     """The uncertainty of the crust's worldwide mean density, which gravity does not see."""
 
-    @model_validator(mode="after")
-    def _layers_in_order(self) -> Self:
+    @check
+    def _layers_in_order(self) -> None:
         if self.deep_mantle.base_km <= self.mantle.base_km:
             raise ValueError("deep_mantle.base_km must be deeper than mantle.base_km")
-        return self

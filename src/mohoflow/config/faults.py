@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator
 
-from mohoflow.config.combination import Combination
-from mohoflow.config.fields import NOT_STEPS
+from mohoflow.config.fields import NOT_STEPS, Combination
 from mohoflow.config.methods.base import CRUST1, Method
 from mohoflow.config.study import BASELINES, WITHOUT_GRAVITY, Study
-from mohoflow.fetch.catalogue import catalogue
+from mohoflow.fetch.locate import catalogue
 from mohoflow.model.known_masses import MASSES, STEPS
 
 

@@ -1,11 +1,25 @@
-"""Settings of the observables, their stripping and their filter."""
+"""Settings of the observables, alone and combined, and of their stripping."""
 
-from typing import Annotated, Any, Literal, Self
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, create_model, model_validator
+from pydantic import BeforeValidator, Field, GetPydanticSchema, create_model, model_validator
 
-from mohoflow.core.settings import Count, Density, Name, Number, Settings, Spacing, as_several
-from mohoflow.earth.components import Component, in_esa_frame
+from mohoflow.core.settings import (
+    Count,
+    Density,
+    Name,
+    NonNegative,
+    Number,
+    Positive,
+    Settings,
+    Spacing,
+    as_several,
+    between,
+    check,
+)
+from mohoflow.earth.components import POWER_SHARE, Component, in_esa_frame
 from mohoflow.earth.constants import EOTVOS, KM, MGAL
 from mohoflow.earth.observable import Functional, Observable
 from mohoflow.fetch.sources import DensityGrid, Heights, ObservedGrid, Survey
@@ -13,12 +27,14 @@ from mohoflow.model.known_masses import MASSES, STEPS
 from mohoflow.model.materials import Densities
 from mohoflow.model.recipes import Filter
 
-Step = Literal[STEPS]  # type: ignore[valid-type]
+Step = Annotated[str, GetPydanticSchema(lambda _, schema_of: schema_of(Literal[STEPS]))]
 # The names in a dataset of fields or of coefficients that are not steps.
 RESERVED = ("edit", "total_edit", "lat", "lon", "part", "degree", "order")
 NOT_STEPS = ("observed", "refined", "unit_moho", *RESERVED)
 Engine = Literal["tesseroid", "spectral"]
 _SURVEY_HEIGHT_KM = 4.0  # above most ground, and low enough to keep a survey's detail
+Names = tuple[str, ...]
+_LONGEST_NAME = 200  # it becomes the name of files
 
 
 class Profile(Settings):
@@ -45,7 +61,7 @@ class Simulation(Settings):
     densities: Column = Column()
     level_km: Annotated[Number, Field(gt=0, le=100)]
     """The depth of the flat Moho that the field is relative to."""
-    noise_mgal: Annotated[Number, Field(ge=0)] = 5.0
+    noise_mgal: NonNegative = 5.0
     seed: Count = 0
 
 
@@ -66,7 +82,7 @@ class ObservableSettings(Settings):
     """By default the observable's name, or gravity for points."""
     component: Component = "zz"
     """Of a gradient: x is north, y west and z up, unless its grid states another `frame`."""
-    height_km: Annotated[Number, Field(ge=0, le=2000)] = 255.0
+    height_km: Annotated[Number, between(0, 2000)] = 255.0
     """By default 4 for points, which is above nearly all ground."""
     grid: ObservedGrid | None = None
     """Observed values, in place of the gravity model."""
@@ -75,7 +91,7 @@ class ObservableSettings(Settings):
     simulate: Simulation | None = None
     skip: tuple[Name, ...] = ()
     """Steps that are not wanted here, or that the grid has had already."""
-    noise: Annotated[Number, Field(gt=0)] | None = None
+    noise: Positive | None = None
     """The standard deviation of each cell's noise, in E, mGal or m²/s². By default estimated."""
     engine: Engine | None = None
     """In place of `stripping.engine`."""
@@ -88,22 +104,17 @@ class ObservableSettings(Settings):
         has_points = isinstance(given, dict) and given.get("points")
         return {"height_km": _SURVEY_HEIGHT_KM, **given} if has_points else given
 
-    @model_validator(mode="after")
-    def _one_origin(self) -> Self:
+    @check
+    def _keys_agree(self) -> None:
         if self.points and (self.grid or self.simulate or self.functional != "gravity"):
             raise ValueError("points need functional: gravity, and neither grid nor simulate")
         if self.simulate and (self.grid or self.functional != "gravity"):
             raise ValueError("simulate needs functional: gravity, and no grid")
-        return self
-
-    @model_validator(mode="after")
-    def _component_can_be_had(self) -> Self:
         has_axes = self.component != "zz" or (self.grid and self.grid.frame != "nwu")
         if has_axes and self.functional != "gradient":
             raise ValueError("component and frame belong to functional: gradient")
         if self.component != "zz" and self.engine == "tesseroid":
             raise ValueError(f"tesseroids give only zz. Set engine: spectral for {self.component}.")
-        return self
 
     @property
     def is_from_model(self) -> bool:
@@ -141,10 +152,10 @@ _OWN_CONSTANTS: dict[str, Any] = {
 _Constants = create_model("_Constants", __base__=Densities, **_OWN_CONSTANTS)
 
 
-class Stripping(_Constants):  # type: ignore[misc, valid-type]
+class Stripping(_Constants):
     engine: Engine | None = None
     """By default tesseroid, unless the cells or the height call for spectral."""
-    order: Annotated[Count, Field(ge=2, le=8)] = 3
+    order: Annotated[Count, between(2, 8)] = 3
     """Gauss-Legendre nodes along each edge of a tesseroid."""
     steps: tuple[Step, ...] = tuple(name for name in STEPS if "papers" in MASSES[name].recipes)
     """The papers' recipe. A mass that needs a grid in `data` is stripped only if that is given."""
@@ -152,3 +163,56 @@ class Stripping(_Constants):  # type: ignore[misc, valid-type]
     """Whether the corrections are made to hold the degrees that the data hold."""
     spacing: Spacing | None = None
     """The relief's working grid. By default the study's, kept between 0.25° and 1°."""
+
+
+@dataclass(frozen=True)
+class Member:
+    """An observable as the combining job is told of it, with a cell's noise in SI units."""
+
+    observable: Observable
+    noise: float | None = None
+
+
+class Combination(ObservableSettings):
+    """The one radial field that stands for a solution's list of observables.
+
+    It lies at the height of the lowest member, and is the radial form of that.
+    """
+
+    members: dict[str, ObservableSettings]
+
+    @classmethod
+    def of(cls, names: Names, observables: Mapping[str, ObservableSettings]) -> "Combination":
+        """Make the field of these observables."""
+        members = {name: observables[name] for name in names}
+        fields = members.values()
+        lead = min(fields, key=lambda field: (field.height_km, not field.observable.is_radial))
+        noise = None
+        # The model's fields are one datum, so together they have the noise of one.
+        if lead.noise and all(field.is_from_model for field in fields):
+            noise = lead.noise / POWER_SHARE[lead.observable.component] ** 0.5
+        return cls.model_construct(
+            functional=lead.functional,
+            height_km=lead.height_km,
+            skip=tuple(step for step in lead.skip if all(step in field.skip for field in fields)),
+            noise=noise,
+            engine=lead.engine,
+            filter=next(filter(None, (field.filter for field in fields)), None),
+            members=members,
+        )
+
+    @property
+    def own_data(self) -> list[ObservedGrid | Survey]:
+        return [source for field in self.members.values() for source in field.own_data]
+
+    def faults(self) -> Iterator[str]:
+        """Say what keeps the members from becoming one field."""
+        if len("+".join(self.members)) > _LONGEST_NAME:
+            yield f"the names are over {_LONGEST_NAME} characters long together; shorten them"
+        for name, field in self.members.items():
+            if field.simulate:
+                yield f"{name} is simulated, and cannot be combined. Give it as a grid."
+            if field.filter not in (None, self.filter):
+                yield f"{name} has another filter than the rest, but they become one field"
+            if not field.grid and (steps := [s for s in field.skip if s not in self.skip]):
+                yield f"{name} skips {steps[0]} and the rest do not, but they become one field"

@@ -3,23 +3,22 @@
 import copy
 import json
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import reduce
 from operator import getitem
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, get_args
 
 import yaml
 from pydantic import ValidationError
 
 from mohoflow.config.faults import find_faults
-from mohoflow.config.hints import unknown_key
 from mohoflow.config.study import Study
 from mohoflow.core.errors import InputError
-from mohoflow.core.settings import Settings
+from mohoflow.core.settings import Model, Settings
+from mohoflow.core.spelling import nearest_spelling
 from mohoflow.files.text import open_text
 
-Model = TypeVar("Model", bound=Settings)
 _DEEPEST = 20  # levels of nesting; a study has six
 
 
@@ -191,7 +190,7 @@ def _key(location: tuple, settings: Any, missing: bool) -> str:
 
 def _cause(fault: Mapping[str, Any], model: type[Settings]) -> str:
     if fault["type"] == "extra_forbidden":
-        return unknown_key(model, fault["loc"])
+        return _unknown_key(model, fault["loc"])
     if fault["type"] == "missing":
         return "is missing"
     if fault["type"].startswith("date"):
@@ -216,3 +215,47 @@ def complete_config(study: Study) -> str:
 def schema() -> str:
     """Give the JSON schema of a config, for editors."""
     return json.dumps(Study.model_json_schema(), indent=1, ensure_ascii=False)
+
+
+def _unknown_key(model: type[Settings], location: Sequence[Any]) -> str:
+    """Word the error. A hint is a key of the same section, and only one that is spelt alike."""
+    key = str(location[-1])
+    siblings = {name for each in _models_at(model, location[:-1]) for name in each.model_fields}
+    if key not in siblings and (close := _closest(key, siblings)):
+        return f"is not a known key. Did you mean {close}?"
+    return "does not belong here" if key in set(_keys(Settings)) else "is not a known key"
+
+
+def _closest(key: str, known: set[str]) -> str | None:
+    with_unit = sorted(name for name in known if name.rpartition("_")[0] == key)
+    return nearest_spelling(key, known) or next(iter(with_unit), None)
+
+
+def _models_at(model: type[Settings], location: Sequence[Any]) -> list[type[Settings]]:
+    """Follow an error's location. It also holds users' names, and those of a union's branches."""
+    models = [model]
+    for part in location:
+        if chosen := [each for each in models if part in (each.__name__, *_methods_of(each))]:
+            models = chosen
+            continue
+        fields = (each.model_fields[part] for each in models if part in each.model_fields)
+        models = [inner for field in fields for inner in _models_in(field.annotation)] or models
+    return models
+
+
+def _methods_of(model: type[Settings]) -> tuple[str, ...]:
+    field = model.model_fields.get("method")
+    return get_args(field.annotation) if field else ()
+
+
+def _models_in(annotation: Any) -> Iterator[type[Settings]]:
+    if isinstance(annotation, type) and issubclass(annotation, Settings):
+        yield annotation
+    for argument in get_args(annotation):
+        yield from _models_in(argument)
+
+
+def _keys(model: type[Settings]) -> Iterator[str]:
+    yield from model.model_fields
+    for subclass in model.__subclasses__():
+        yield from _keys(subclass)

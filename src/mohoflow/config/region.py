@@ -4,19 +4,19 @@ from functools import lru_cache
 from itertools import pairwise
 from pathlib import PurePath
 from pkgutil import resolve_name
-from typing import Annotated, Any, Self
+from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Discriminator, Field, Tag, model_validator
 
-from mohoflow.core.settings import Number, Settings
+from mohoflow.core.settings import Number, Settings, between, check
 from mohoflow.earth.angles import parse_angle
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.polygon import Polygon, mask_grid
 from mohoflow.fetch.sources import Source
 
-Latitude = Annotated[Number, Field(ge=-90, le=90)]
-Longitude = Annotated[Number, Field(ge=-360, le=540)]
+Latitude = Annotated[Number, between(-90, 90)]
+Longitude = Annotated[Number, between(-360, 540)]
 
 
 def _degrees(text: str) -> float | str:
@@ -45,8 +45,8 @@ class Region(Settings):
             raise ValueError("should be [west, east, south, north], or a mapping of those four")
         return dict(zip(("west", "east", "south", "north"), given, strict=True))
 
-    @model_validator(mode="after")
-    def _in_order(self) -> Self:
+    @check
+    def _in_order(self) -> None:
         if self.south >= self.north:
             raise ValueError(
                 f"is reversed: south ({self.south:g}) must be less than north ({self.north:g})"
@@ -59,7 +59,6 @@ class Region(Settings):
             )
         if self.width > 360:
             raise ValueError("west and east are more than 360° apart")
-        return self
 
     @property
     def width(self) -> float:
@@ -174,9 +173,8 @@ class Section(Settings):
     def points(self) -> tuple[Point, ...]:
         return self.start, *self.via, self.end
 
-    @model_validator(mode="after")
-    def _has_length(self) -> Self:
+    @check
+    def _has_length(self) -> None:
         if any(first == second for first, second in pairwise(self.points)):
             same = "two points in a row" if self.via else "start and end"
             raise ValueError(f"{same} are the same point")
-        return self

@@ -5,7 +5,15 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, field_validator
 
-from mohoflow.core.settings import Count, Number, Positive, Settings, as_several
+from mohoflow.core.settings import (
+    Count,
+    NonNegative,
+    Number,
+    Positive,
+    Settings,
+    as_several,
+    between,
+)
 from mohoflow.fetch.sources import Table
 
 
@@ -36,13 +44,13 @@ class MapStyle(Settings):
     """A colour map of Matplotlib's, such as viridis, or of Crameri's, such as batlow."""
     range: tuple[Number, Number] | None = None
     """The values at the two ends of the colour bar."""
-    contour_interval: Annotated[Number, Field(ge=0)] | None = None
+    contour_interval: NonNegative | None = None
     """0 for no contours."""
     shading: bool = True
     """Whether the mapped surface is shaded by its own slopes."""
     stations: bool = True
     title: str | None = None
-    width_mm: Annotated[Number, Field(ge=60, le=1200)] | None = None
+    width_mm: Annotated[Number, between(60, 1200)] | None = None
     lines: Annotated[tuple[Lines, ...], BeforeValidator(as_several)] = ()
 
     @field_validator("cmap")
@@ -73,7 +81,7 @@ def colour_map(name: str) -> Any:
 class Report(Settings):
     formats: Annotated[tuple[Literal["png", "pdf", "svg"], ...], Field(min_length=1)] = ("png",)
     """Each figure is written in each of these."""
-    dpi: Annotated[Count, Field(ge=50, le=1200)] = 300
+    dpi: Annotated[Count, between(50, 1200)] = 300
     map: MapStyle = MapStyle()
     tensor: bool = False
     """Whether the whole gradient tensor and its invariants are written and drawn."""

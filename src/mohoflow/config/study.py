@@ -1,46 +1,42 @@
 """A whole study, and what follows from its sections together."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from typing import Annotated, Any, Literal, Self
+from collections.abc import Iterable
+from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
+from pydantic import BeforeValidator, ValidationInfo, field_validator
 
-from mohoflow.config.calibration import CalibrationSettings
-from mohoflow.config.combination import Combination, combinations_of, field_name
-from mohoflow.config.data import Data
+from mohoflow.config.data import CalibrationSettings, Data
 from mohoflow.config.density_priors import DensityPriors
-from mohoflow.config.fields import Engine, Layer, ObservableSettings, Stripping
+from mohoflow.config.fields import Combination, Engine, Layer, Names, ObservableSettings, Stripping
 from mohoflow.config.methods.base import CRUST1, Method
 from mohoflow.config.methods.world import Joint
 from mohoflow.config.region import AnyRegion, Section
 from mohoflow.config.report import Report
-from mohoflow.config.solutions import METHODS, Solution
+from mohoflow.config.solutions import METHODS, Solution, Sources
 from mohoflow.config.sweep import Sweep
 from mohoflow.core import limits
-from mohoflow.core.settings import Name, Number, Settings, Spacing, as_several, parsed
+from mohoflow.core.settings import (
+    Name,
+    Number,
+    Settings,
+    Spacing,
+    as_several,
+    between,
+    check,
+    parsed,
+)
 from mohoflow.earth.components import COMPONENTS
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.observable import UNITS, cut_shows
 from mohoflow.fetch.sources import Reference, Source
 from mohoflow.model.known_masses import MASSES, OWN_LAYER, Mass
-from mohoflow.model.materials import Densities
-from mohoflow.model.physics import Physics
+from mohoflow.model.materials import Densities, Physics
 from mohoflow.model.recipes import Constants, Filter, PapersRecipe, PhysicalRecipe, Recipe, Window
 
 BASELINES = ("constant", "airy", "stations_only")
 SHIPPED_STATIONS = ("seiscrust", "usgs_gsc")  # what the shipped calibrations were fitted to
 WITHOUT_GRAVITY = "_without_gravity"
 SUMMITS_KM = 8.0  # above this, a field lies outside all the relief that cells can show
-
-
-@dataclass(frozen=True)
-class Sources:
-    """What made a solution: some of the study's `references`, and perhaps the calibration."""
-
-    references: Sequence[str]
-    calibrated: bool = False
-    published: bool = False  # whether it starts from a grid, which may have seen any station
 
 
 class Study(Settings):
@@ -51,7 +47,7 @@ class Study(Settings):
     spacing: Spacing = 1.0
     registration: Literal["cell", "node"] = "cell"
     """Whether cell edges or cell centres fall on multiples of the spacing."""
-    margin: Annotated[Number, Field(ge=0, le=90)] = 5.0
+    margin: Annotated[Number, between(0, 90)] = 5.0
     """Degrees of data around the region."""
     margin_rule: Literal["full", "narrow"] = "full"
     """`narrow` measures the margin at the row nearest the equator, and never across a pole."""
@@ -116,8 +112,8 @@ class Study(Settings):
 
         return {name: with_stations(solution) for name, solution in given.items()}
 
-    @model_validator(mode="after")
-    def _within_limits(self) -> Self:
+    @check
+    def _within_limits(self) -> None:
         box = Grid.within(*self.region.bounds, self.spacing)  # before any mask is made for it
         limits.STUDY_CELLS.check(box.size, "region and spacing")
         if min(self.grid.shape) < 3 or self.grid.inside.sum() < 9:
@@ -125,7 +121,6 @@ class Study(Settings):
         limits.STUDY_CELLS.check(self.area.size, "region and spacing")
         limits.RELIEF_CELLS.check(self.relief_grid.size, "stripping.spacing")
         limits.DEGREE.check(self.data.gravity.degree, "data.gravity.max_degree")
-        return self
 
     @property
     def grid(self) -> Grid:
@@ -159,10 +154,6 @@ class Study(Settings):
         return [name for name, reference in self.references.items() if reference.is_stations]
 
     @property
-    def held_out_reference(self) -> str | None:
-        return next(iter(self.held_out_lists), None)
-
-    @property
     def held_out_lists(self) -> list[str]:
         """Every list of stations, first the one that ranks the solutions."""
         return sorted(self.station_references, key=lambda name: name != self.stations)
@@ -181,16 +172,16 @@ class Study(Settings):
                 redone[name + WITHOUT_GRAVITY] = solution.without_gravity
         alone = dict.fromkeys(("crust1_prior", "use_gravity", "use_relief", "use_mantle"), False)
         lists = (dict(s)["stations"] for s in self.solutions.values() if s.maps_used)
-        same_lists = next(filter(None, lists), self.held_out_reference)
+        same_lists = next(filter(None, (*lists, *self.held_out_lists)), None)
         baseline = Joint.model_validate({"method": "joint", "stations": same_lists, **alone})
         return redone | {"stations_only": baseline}
 
     @property
-    def contenders(self) -> tuple[str, ...]:
+    def contenders(self) -> Names:
         """The solutions of which the best on held-out stations leads the report."""
         is_unasked = "solutions" not in self.model_fields_set and "physical" in self.solutions
         names = self.answer or (("physical", "joint") if is_unasked else tuple(self.solutions)[:1])
-        return names if self.held_out_reference else names[:1]
+        return names if self.station_references else names[:1]
 
     @property
     def library_default(self) -> str | None:
@@ -207,12 +198,17 @@ class Study(Settings):
 
     def observable_of(self, solution: Method) -> str:
         """Name the radial field that a solution inverts: an observable, or a combination."""
-        return field_name(self.observables_of(solution), self.observables)
+        return self._field_name(self.observables_of(solution))
 
-    def observables_of(self, solution: Method) -> tuple[str, ...]:
+    def observables_of(self, solution: Method) -> Names:
         """Name the observables that a solution takes."""
-        given = solution.observable or next(iter(self.observables))
-        return (given,) if isinstance(given, str) else given
+        return tuple(as_several(solution.observable or next(iter(self.observables))))
+
+    def _field_name(self, names: Names) -> str:
+        """Name the radial field of these observables. One that is radial already is its own."""
+        if len(names) == 1 and self.observables[names[0]].component != "zz":
+            return f"{names[0]}_as_zz"
+        return "+".join(names)
 
     @property
     def combinations(self) -> dict[str, Combination]:
@@ -220,7 +216,12 @@ class Study(Settings):
         lists = [self.observables_of(solution) for solution in self.solutions.values()]
         if self.report.tensor and self._tensor_members:
             lists.append(self._tensor_members)
-        return combinations_of(lists, self.observables)
+        named = {self._field_name(names): names for names in lists}
+        return {
+            name: Combination.of(names, self.observables)
+            for name, names in named.items()
+            if names != (name,)
+        }
 
     @property
     def fields(self) -> dict[str, ObservableSettings]:
@@ -241,10 +242,10 @@ class Study(Settings):
     @property
     def tensor_field(self) -> str:
         """Name the radial gradient that the whole tensor goes with."""
-        return field_name(self._tensor_members, self.observables)
+        return self._field_name(self._tensor_members)
 
     @property
-    def _tensor_members(self) -> tuple[str, ...]:
+    def _tensor_members(self) -> Names:
         if solution := self.tensor_solution:
             return self.observables_of(solution)
         gradients = (n for n, field in self.observables.items() if field.functional == "gradient")

@@ -19,5 +19,5 @@ def unbundle_inputs(function: Callable[..., Result]) -> Callable[..., Result]:
         return function(**{bundle.name: bundle.annotation(**taken)}, **arguments)
 
     by_name = [item.replace(kind=Parameter.KEYWORD_ONLY) for item in (fields | others).values()]
-    with_named_inputs.__signature__ = Signature(by_name)  # type: ignore[attr-defined]
+    vars(with_named_inputs)["__signature__"] = Signature(by_name)
     return with_named_inputs

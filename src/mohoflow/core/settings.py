@@ -1,9 +1,10 @@
 """What all settings share."""
 
 import re
-from typing import Annotated, Any
+from collections.abc import Callable
+from typing import Annotated, Any, TypeVar
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 
 class Settings(BaseModel):
@@ -16,6 +17,24 @@ class Settings(BaseModel):
         use_attribute_docstrings=True,
         defer_build=True,
     )
+
+
+Model = TypeVar("Model", bound=Settings)
+
+
+def check(function: Callable[[Model], None]) -> Any:
+    """Declare a method that raises a `ValueError` if the keys do not fit together."""
+
+    def checked(settings: Model) -> Model:
+        function(settings)
+        return settings
+
+    return model_validator(mode="after")(checked)
+
+
+def between(low: float, high: float) -> Any:
+    """Bound a number, with both ends allowed."""
+    return Field(ge=low, le=high)
 
 
 def parsed(default: object, **constraints: Any) -> Any:
@@ -66,8 +85,10 @@ def _divides_circle(spacing: float) -> float:
 Name = Annotated[str, AfterValidator(_safe_name)]
 Number = Annotated[float, BeforeValidator(_not_boolean)]
 Count = Annotated[int, BeforeValidator(_not_boolean), Field(ge=0)]
+Degree = Annotated[Count, Field(ge=2)]
 Positive = Annotated[Number, Field(gt=0)]
+NonNegative = Annotated[Number, Field(ge=0)]
 Spacing = Annotated[
     Number, Field(gt=0, le=10), BeforeValidator(_in_degrees), AfterValidator(_divides_circle)
 ]
-Density = Annotated[Number, Field(ge=1000, le=4000)]
+Density = Annotated[Number, between(1000, 4000)]

@@ -20,6 +20,6 @@ def thread_count() -> int:
 def threaded_map(function: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
     """Map a function that releases the GIL, within the budget, which BLAS then has no part of."""
     if thread_count() == 1:
-        return [function(item) for item in items]
+        return list(map(function, items))
     with threadpool_limits(1), ThreadPoolExecutor(thread_count()) as pool:
         return list(pool.map(function, items))

@@ -10,12 +10,7 @@ from mohoflow.core.bundles import unbundle_inputs
 from mohoflow.core.notes import with_notes
 from mohoflow.densities.earth import Earth
 from mohoflow.densities.reference import reference_maps
-from mohoflow.earth.constants import (
-    KM,
-    MOST_CRUSTAL_ANOMALY,
-    MOST_MANTLE_ANOMALY,
-    USUAL_MOHO_ERROR,
-)
+from mohoflow.earth.constants import KM, MOST_CRUSTAL_ANOMALY, MOST_MANTLE_ANOMALY, USUAL_MOHO_ERROR
 from mohoflow.earth.crs import with_crs
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.harmonics import field_on
@@ -29,7 +24,7 @@ from mohoflow.inversion.residual import unexplained_share
 from mohoflow.inversion.solve import WITH_MARGIN
 from mohoflow.inversion.split import Split, Storey
 from mohoflow.model.earth_model import BODY, EarthModel, horizons
-from mohoflow.model.physics import Physics
+from mohoflow.model.materials import Physics
 from mohoflow.model.recipes import MassCall
 
 _DENSITY = "kg m-3"

@@ -6,8 +6,7 @@ from pathlib import Path
 from urllib.parse import quote
 
 from mohoflow.core.errors import InputError, MohoflowError
-from mohoflow.fetch.catalogue import DataFile
-from mohoflow.fetch.locate import Located, locate, search_folders
+from mohoflow.fetch.locate import DataFile, Located, locate, search_folders
 from mohoflow.files.archives import copy_member
 from mohoflow.files.atomic import atomic_path, sha256
 

@@ -1,16 +1,19 @@
-"""Which files a data set's name or a user's path stands for."""
+"""The catalogue in resources/catalogue.yaml, and which files a name in it or a path stands for."""
 
 import contextlib
 import json
 import os
-from dataclasses import dataclass
-from functools import lru_cache
+from dataclasses import dataclass, field
+from functools import cache, lru_cache
 from pathlib import Path
+from typing import Any
+
+import yaml
+from pydantic import TypeAdapter
 
 from mohoflow.core.errors import InputError, MohoflowError
 from mohoflow.core.project import PROJECT
 from mohoflow.core.spelling import nearest_spelling
-from mohoflow.fetch.catalogue import DataFile, catalogue
 from mohoflow.files.atomic import sha256, write_text
 
 DOWNLOADS = Path("resources/downloads")
@@ -30,6 +33,35 @@ _ENDINGS_BESIDE = (
 )
 _SMALL = 100_000  # bytes
 _LARGE = 20_000_000  # bytes
+
+
+@dataclass(frozen=True)
+class DataFile:
+    name: str
+    sha256: str
+    urls: tuple[str, ...] = ()
+    archive_sha256: str | None = None
+    max_degree: int = 0
+
+
+@dataclass(frozen=True)
+class DataSet:
+    kind: str
+    title: str
+    citation: str
+    files: tuple[DataFile, ...] = ()
+    bundled: str | None = None
+    stand_in: DataFile | None = None
+    max_degree: int = 0
+    options: dict[str, Any] = field(default_factory=dict)
+
+
+@cache
+def catalogue() -> dict[str, DataSet]:
+    """Give the data sets by their names."""
+    text = (PROJECT / "resources" / "catalogue.yaml").read_text(encoding="utf-8")
+    entries = yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+    return TypeAdapter(dict[str, DataSet], config={"extra": "forbid"}).validate_python(entries)
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,19 @@ from typing import Annotated, Any, ClassVar, Literal, Self, get_args
 
 from pydantic import Field, field_validator, model_validator
 
-from mohoflow.core.settings import Count, Density, Number, Positive, Settings
+from mohoflow.core.settings import (
+    Count,
+    Degree,
+    Density,
+    NonNegative,
+    Number,
+    Positive,
+    Settings,
+    between,
+    check,
+)
 from mohoflow.earth.components import Frame
-from mohoflow.fetch.catalogue import catalogue
+from mohoflow.fetch.locate import catalogue
 from mohoflow.files.archives import first_bytes
 from mohoflow.files.formats import raster_format
 
@@ -57,7 +67,7 @@ class Source(Settings):
 
 class GravityModel(Source):
     holds = "gravity"
-    max_degree: Annotated[Count, Field(ge=2)] | None = None
+    max_degree: Degree | None = None
     """By default 180, and for the physical recipe all that the catalogue's model has."""
     epoch: date | None = None
     """The day at which time-variable terms are evaluated."""
@@ -184,9 +194,9 @@ class Slabs(Signed):
 
     holds = "slabs"
     reader = "mohoflow.read.inputs.slabs:prepare_slabs"
-    density: Annotated[Number, Field(ge=0, le=200)] = 20.0
+    density: Annotated[Number, between(0, 200)] = 20.0
     """How much denser a slab is than the hot mantle, in kg/m³. It was tuned on the stations."""
-    thickness_km: Annotated[Number, Field(ge=10, le=200)] = 80.0
+    thickness_km: Annotated[Number, between(10, 200)] = 80.0
     """At right angles to its top."""
     continental: tuple[str, ...] = ()
     """How the names of the files begin whose slabs are continents, with no excess and no arc."""
@@ -207,15 +217,14 @@ class Tomography(Source):
     """The value that marks a gap, if the file does not say so."""
     scaling: Annotated[Number, Field(gt=0, le=2)] | None = None
     """For velocities, dlnρ/dlnV. By default 0.2 for vs and 0.4 for vp."""
-    top_km: Annotated[Number, Field(ge=0, le=2000)] = 0.0
+    top_km: Annotated[Number, between(0, 2000)] = 0.0
     """Nothing shallower is used. What the crust leaks into is always left out."""
     bottom_km: Annotated[Number, Field(gt=0, le=2890)] = 660.0
 
-    @model_validator(mode="after")
-    def _has_depth(self) -> Self:
+    @check
+    def _has_depth(self) -> None:
         if self.top_km >= self.bottom_km:
             raise ValueError("top_km must be less than bottom_km: both are depths")
-        return self
 
     @property
     def ratio(self) -> str:
@@ -242,7 +251,7 @@ class ObservedGrid(Table):
     holds = "observed"
     unit: str | None = None
     """Such as E, mE, mGal, um/s2 or m2 s-2. It is needed unless the file states it."""
-    max_degree: Annotated[Count, Field(ge=2)] | None = None
+    max_degree: Degree | None = None
     """The degree at which the grid's spectrum ends, if it does and the file does not say so."""
     frame: Frame = "nwu"
     """Where the x, y and z of a gradient's `component` point, such as ned for north, east, down."""
@@ -265,13 +274,12 @@ class Survey(Table):
     offset_mgal: Number | None = None
     """What the survey reads too high by. By default it is estimated."""
 
-    @model_validator(mode="after")
-    def _keys_are_used(self) -> Self:
+    @check
+    def _keys_are_used(self) -> None:
         if self.density and not (self.is_bouguer or "terrain_correction" in self.columns):
             raise ValueError("density belongs to quantity: bouguer, or to terrain corrections")
         if self.platform != "auto" and "platform" in self.columns:
             raise ValueError("give platform or columns.platform, not both")
-        return self
 
     @property
     def is_bouguer(self) -> bool:
@@ -282,7 +290,7 @@ class Draw(Settings):
     """Made stations for a closed loop: random cells of a grid, with white noise."""
 
     count: Annotated[Count, Field(ge=1)] = 30
-    noise_km: Annotated[Number, Field(ge=0)] = 1.0
+    noise_km: NonNegative = 1.0
     seed: Count = 0
 
 
@@ -306,14 +314,12 @@ class Reference(Signed):
 
     @property
     def file_is_grid(self) -> bool:
-        endings = {suffix.lower() for suffix in PurePath(self.source).suffixes}
-        by_name = bool(endings & {".nc", ".nc4", ".grd", ".gdf", ".xyz", ".tif", ".tiff"})
-        return self.kind == "grid" if self.kind else by_name or self._looks_like_raster
-
-    @property
-    def _looks_like_raster(self) -> bool:
-        """A list of stations may end in .asc too, so the first bytes must tell."""
-        try:
+        if self.kind:
+            return self.kind == "grid"
+        endings = PurePath(self.source.lower()).suffixes
+        if {*endings} & {".nc", ".nc4", ".grd", ".gdf", ".xyz", ".tif", ".tiff"}:
+            return True
+        try:  # a list of stations may end in .asc too, so the first bytes must tell
             return raster_format(first_bytes(Path(self.source).expanduser())) is not None
         except (OSError, ValueError):
             return False

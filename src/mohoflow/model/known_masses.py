@@ -5,6 +5,7 @@ and must not wait for the libraries that those functions import.
 """
 
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, Literal
 
 from mohoflow.earth.constants import ICE_DENSITY, SEA_WATER_DENSITY
@@ -56,34 +57,26 @@ class Mass:
 
 
 ROCK = ("topographic_density", "reference_density")
-
-
-def _terrain(function: str, constants: tuple[str, ...], sentence: str) -> Mass:
-    return Mass(
-        function,
-        ("relief",),
-        constants,
-        sentence=sentence,
-        place="ground",
-        at_surface=True,
-        detail="relief",
-    )
-
+_terrain = partial(Mass, reads=("relief",), place="ground", at_surface=True, detail="relief")
 
 MASSES = {
     "topography": _terrain(
         "mohoflow.model.masses.terrain:topography",
-        ROCK,
-        "The topography has {topographic_density:g} kg/m³.",
+        constants=ROCK,
+        sentence="The topography has {topographic_density:g} kg/m³.",
     ),
     "lakes": Mass(
         "mohoflow.model.masses.terrain:lakes", ("relief",), ROCK, Thickness, at_surface=True
     ),
-    "ice": _terrain("mohoflow.model.masses.terrain:ice", ROCK, f"Ice has {ICE_DENSITY:g} kg/m³."),
+    "ice": _terrain(
+        "mohoflow.model.masses.terrain:ice",
+        constants=ROCK,
+        sentence=f"Ice has {ICE_DENSITY:g} kg/m³.",
+    ),
     "bathymetry": _terrain(
         "mohoflow.model.masses.terrain:sea",
-        ("reference_density",),
-        f"Sea water has {SEA_WATER_DENSITY[0]:.0f} kg/m³ at the surface.",
+        constants=("reference_density",),
+        sentence=f"Sea water has {SEA_WATER_DENSITY[0]:.0f} kg/m³ at the surface.",
     ),
     "sediments": Mass(
         "mohoflow.model.masses.sediments:layers",

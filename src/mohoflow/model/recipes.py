@@ -1,7 +1,6 @@
 """What a solution takes off the observed field: masses, and long or short wavelengths."""
 
 from collections.abc import Collection, Mapping
-from functools import cache
 from pkgutil import resolve_name
 from typing import Any, ClassVar, Literal, Self
 
@@ -53,7 +52,7 @@ class Recipe(Settings):
     @staticmethod
     def of(attrs: dict) -> "Recipe":
         """Read the recipe that a result records."""
-        return _any_recipe().validate_json(attrs["recipe"])
+        return _ANY_RECIPE.validate_json(attrs["recipe"])
 
     @property
     def cutoff(self) -> int:
@@ -125,9 +124,9 @@ class PhysicalRecipe(Recipe):
         )
 
 
-@cache
-def _any_recipe() -> TypeAdapter[Recipe]:
-    return TypeAdapter(PhysicalRecipe | PapersRecipe | Recipe)
+_ANY_RECIPE = TypeAdapter[Recipe](
+    PhysicalRecipe | PapersRecipe | Recipe, config={"defer_build": True}
+)
 
 
 class MassCall(Settings):

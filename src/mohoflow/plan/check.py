@@ -17,8 +17,9 @@ def describe_inputs(study: Study) -> Iterator[str]:
     datasets = [runner.result(task) for task in plan.readings.values()]
     for file, *facts in taken_rows(datasets):
         yield printable(file)
-        stated = (pair for pair in zip(FACTS, facts, strict=True) if pair[1])
-        yield from (f"  {name:<12}{printable(fact)}" for name, fact in stated)
+        for name, fact in zip(FACTS, facts, strict=True):
+            if fact:
+                yield f"  {name:<12}{printable(fact)}"
     for name, field in study.observables.items():
         if field.is_measured:  # which holds it against the global model
             datasets.append(runner.result(plan.stages.synthesis(name)))

@@ -1,18 +1,40 @@
-"""Memory and time of each stage, from the size of its problem."""
+"""The memory, time and disk space of each stage, from the size of its problem."""
+
+from collections.abc import Mapping
 
 from mohoflow.config.methods.base import Fit, Method
 from mohoflow.config.study import Study
 from mohoflow.core.cost import MB, Cost
 from mohoflow.earth.grid import Grid
 from mohoflow.fetch.locate import Located
+from mohoflow.plan.task import Task
+
+_WORLDWIDE_MB = {
+    "prepare_crust": 10,
+    "prepare_gravity": 3,
+    "prepare_mantle": 7,
+    "prepare_slabs": 18,
+    "synthesise": 3,
+    "map_ground": 34,
+    "expand_background": 12,
+    "complete": 5,
+    "invert_world": 20,
+    "plot": 5,
+    "report": 10,
+}
+# Maps of the study's area, with those of any copy in the study's folder.
+_AREA_MAPS = {"filter": 18, "invert": 15, "densities": 55}
+# Maps of the cells that the task's own settings name.
+_OWN_MAPS = {"prepare_relief": 5, "prepare_thickness": 2}
 
 
-def reading(files: list[Located], grid: Grid | None = None) -> Cost:
-    """Estimate the cost of reading.
+def reading(inputs: Mapping[str, list[Located]], grid: Grid | None = None) -> Cost:
+    """Estimate the cost of reading these lists of files.
 
     A file yet to be downloaded counts as the catalogue's largest.
     """
-    size = sum(file.path.stat().st_size if file.path.exists() else 4e8 for file in files) / 1e6
+    paths = (file.path for files in inputs.values() for file in files)
+    size = sum(path.stat().st_size if path.exists() else 4e8 for path in paths) / 1e6
     cells = grid.size if grid else 0
     return Cost(min(100 + 30 * size, 2000) + 25 * cells * MB, 3 * size)
 
@@ -47,26 +69,24 @@ def combination(area: Grid, measured: int) -> Cost:
 def tesseroids(study: Study) -> Cost:
     """Estimate the cost of one mass's field by tesseroids."""
     cells = study.relief_grid.size
-    rows = study.area.rows
-    phases = max(1.0, 1 / study.spacing)
-    return Cost(100 + 110 * cells * MB, rows * (1.5e-7 * cells + 0.03 * phases), parallel=True)
+    row_seconds = 1.5e-7 * cells + 0.03 * max(1.0, 1 / study.spacing)
+    return Cost(100 + 110 * cells * MB, study.area.rows * row_seconds, parallel=True)
 
 
 def loading(study: Study, spectrum: bool = False) -> Cost:
     """Estimate the cost of a job that holds the prepared inputs and some maps."""
-    numbers = 10 * study.relief_grid.size + 60 * study.area.size
-    return Cost(
-        (numbers + spectrum * 40 * study.data.gravity.degree**2) * MB, 1e-5 * study.area.size
+    cells = study.area.size
+    numbers = (
+        10 * study.relief_grid.size + 60 * cells + spectrum * 40 * study.data.gravity.degree**2
     )
+    return Cost(numbers * MB, 1e-5 * cells)
 
 
 def inversion(study: Study, solution: Method, repeats: int = 1) -> Cost:
     """Estimate the cost of solving so many times, from the method's own estimate."""
-    base = loading(study, "expansions" in solution.inputs)
+    base = loading(study, "expansions" in solution.further_inputs)
     own = solution.cost(study.area, study.grid)
-    is_fitted = isinstance(solution.mean_depth_km, Fit) or isinstance(
-        solution.density_contrast, Fit
-    )
+    is_fitted = Fit in (type(solution.mean_depth_km), type(solution.density_contrast))
     seconds = base.seconds + own.seconds * (50 if is_fitted else 1)
     return Cost(base.megabytes + own.megabytes, seconds * repeats, own.parallel)
 
@@ -82,3 +102,18 @@ def figures(study: Study) -> Cost:
     """Estimate the cost of a group of figures."""
     maps = len(study.solutions) * (2 + len(study.references)) + 12
     return Cost(loading(study).megabytes + 30 * maps + 10 * maps * study.grid.size * MB, maps)
+
+
+def stored_megabytes(task: Task, study: Study) -> float:
+    """Estimate the size of what a task writes. The figures are a little above measured ones."""
+    area = study.area
+    numbers = _AREA_MAPS.get(task.stage, 2) * float(area.size)
+    if task.stage in _OWN_MAPS:
+        numbers = _OWN_MAPS[task.stage] * task.settings["grid"].size
+    elif task.stage == "expand":
+        numbers = 2 * task.settings["max_degree"] ** 2
+    elif task.stage in ("map_loads", "predictors"):
+        numbers = 18 * area.size * (4 * area.spacing) ** 2
+    elif task.stage == "sweep_members":  # each map is stored in the batch, the sweep and its copy
+        numbers = 3 * area.size * sum(len(run.members) for run in task.settings["runs"])
+    return _WORLDWIDE_MB.get(task.stage, 0.05) + numbers * MB

@@ -26,14 +26,15 @@ def compute(call: Call, inputs: Mapping[str, Any]) -> Outputs:
     """Compute the content of each of the task's files, by the ending of its name."""
     with recording() as taken:
         made = resolve_name(call.function)(**call.settings, **inputs)
-    if taken and isinstance(made, xr.Dataset):
-        made = made.assign_attrs(taken=json.dumps(taken, ensure_ascii=False))
-    outputs = {".nc": made} if isinstance(made, xr.Dataset) else made
+    if isinstance(made, xr.Dataset):
+        if taken:
+            made = made.assign_attrs(taken=json.dumps(taken, ensure_ascii=False))
+        made = {".nc": made}
     return {
         ending: with_checksums(content, call.user_files)
         if isinstance(content, xr.Dataset)
         else content
-        for ending, content in outputs.items()
+        for ending, content in made.items()
     }
 
 

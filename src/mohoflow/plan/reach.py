@@ -26,8 +26,8 @@ def settings_reach(stages: Stages) -> dict[str, list[str]]:
     """Name the solutions that depend on a setting, for each one that some solution does without."""
     study = stages.study
     reach: dict[str, set[str]] = {}
-    for key, changed in _with_each_setting_changed(study):
-        others = Stages(changed).models
+    for key, update in _updates_of_each_setting(study):
+        others = Stages(study.model_copy(update=update)).models
         moved = (name for name, task in stages.models.items() if task.key != others[name].key)
         reach.setdefault(key, set()).update(moved)
     users = {n: study.observables_of(s) for n, s in study.solutions.items() if s.uses_field}
@@ -41,20 +41,19 @@ def settings_reach(stages: Stages) -> dict[str, list[str]]:
     return {key: sorted(names) for key, names in reach.items() if names != study.solutions.keys()}
 
 
-def _with_each_setting_changed(study: Study) -> Iterator[tuple[str, Study]]:
-    """Yield each key that is not at its default, with the study as it would be otherwise."""
+def _updates_of_each_setting(study: Study) -> Iterator[tuple[str, dict]]:
+    """Yield each key that is not at its default, with its section as that would be otherwise."""
     for section in ("data", "stripping", "filter", "calibration", "density_priors"):
         given = getattr(study, section)
         for key, changed in _changes(given, dict(type(given)())):
-            yield f"{section}.{key}", study.model_copy(update={section: changed})
+            yield f"{section}.{key}", {section: changed}
     defaults = {key: ObservableSettings.model_fields[key].default for key in _OF_AN_OBSERVABLE}
     for name, field in study.observables.items():
         for key, changed in _changes(field, defaults):
-            observables = study.observables | {name: changed}
-            yield f"observables.{name}.{key}", study.model_copy(update={"observables": observables})
+            yield f"observables.{name}.{key}", {"observables": study.observables | {name: changed}}
     for name in study.layers:
         layers = {other: layer for other, layer in study.layers.items() if other != name}
-        yield f"layers.{name}", study.model_copy(update={"layers": layers})
+        yield f"layers.{name}", {"layers": layers}
 
 
 def _changes(settings: Settings, defaults: dict[str, object]) -> Iterator[tuple[str, Settings]]:

@@ -12,7 +12,7 @@ from mohoflow.files.hdf5 import is_cut_off
 from mohoflow.files.netcdf import read_result
 from mohoflow.plan.call import cached_hash
 from mohoflow.plan.execute import Outputs, compute, store
-from mohoflow.plan.task import Task
+from mohoflow.plan.task import Task, with_earlier
 
 _REMEMBERED = 64  # results
 
@@ -30,7 +30,7 @@ class Runner:
         self.warn = warn
         self._known: OrderedDict[str, xr.Dataset] = OrderedDict()
 
-    def result(self, task: Task, given: Mapping[str, xr.Dataset] | None = None) -> xr.Dataset:
+    def result(self, task: Task, given: Mapping[str, xr.Dataset] = {}) -> xr.Dataset:
         """Give a task's result.
 
         `given` has datasets that take the place of the tasks of those keys.
@@ -42,10 +42,10 @@ class Runner:
             self.warn(note)
         return result
 
-    def _result(self, task: Task, given: Mapping[str, xr.Dataset] | None) -> xr.Dataset:
-        if given and task.key in given:
+    def _result(self, task: Task, given: Mapping[str, xr.Dataset]) -> xr.Dataset:
+        if task.key in given:
             return given[task.key]
-        if given and _follows_from(task, given):
+        if given and given.keys() & with_earlier([task]):
             inputs = task.mapped(lambda earlier: self.result(earlier, given), at_hand)
             return _dataset(compute(task.call(), inputs))
         if task.key not in self._known:
@@ -71,10 +71,3 @@ class Runner:
 def _dataset(outputs: Outputs) -> xr.Dataset:
     assert isinstance(outputs[".nc"], xr.Dataset)
     return outputs[".nc"]
-
-
-def _follows_from(task: Task, given: Mapping[str, xr.Dataset]) -> bool:
-    return any(
-        isinstance(source, Task) and (source.key in given or _follows_from(source, given))
-        for source in task.sources
-    )

@@ -8,15 +8,13 @@ from mohoflow.config.methods.base import CRUST1, Method, Parameters
 from mohoflow.config.methods.world import Joint
 from mohoflow.core.cost import Cost
 from mohoflow.earth.grid import Grid
-from mohoflow.fetch.catalogue import catalogue
-from mohoflow.fetch.locate import locate, shipped
-from mohoflow.fetch.sources import Source
+from mohoflow.fetch.locate import catalogue, locate, shipped
 from mohoflow.model.materials import Densities
 from mohoflow.model.recipes import PhysicalRecipe, Recipe
 from mohoflow.plan import costs
 from mohoflow.plan.fields import Fields
 from mohoflow.plan.readings import WORLD_GRID
-from mohoflow.plan.task import Input, Task
+from mohoflow.plan.task import Input, Task, numbered
 
 # The physical recipe strips to its own upper crust.
 _BUT_THE_REFERENCE = Densities.model_fields.keys() - {"reference_density"}
@@ -39,94 +37,125 @@ class Stages(Fields):
 
     def parameters(self, solution: Method) -> Task:
         """Plan a solution's mean depth and density contrast."""
-        given = {key: getattr(solution, key) for key in Parameters.model_fields}
-        chosen = Parameters(**{key: value for key, value in given.items() if value is not None})
+        keys = Parameters.model_fields
+        chosen = Parameters(
+            **{k: value for k, value in solution if k in keys and value is not None}
+        )
         named = {getattr(chosen.mean_depth_km, key, CRUST1) for key in ("reference", "fit")}
-        inputs: dict[str, Input] = {"crust": self.crust, "references": self._among(named)}
-        inputs |= self._contrast_of(solution)
-        if solution.density_contrast == "decorrelation":
-            inputs["fields"] = self.fields_of(solution)
+        is_decorrelated = solution.density_contrast == "decorrelation"
         rock = self.study.densities_among(solution.constants).reference_density
-        settings = {"settings": chosen, "grid": self.study.grid, "area": self.area}
-        settings["reference_density"] = rock
-        function = "mohoflow.parameters.resolve:resolve_parameters"
-        return Task("parameters", "contrast", function, settings, inputs, costs.loading(self.study))
+        return Task(
+            "parameters",
+            "contrast",
+            "mohoflow.parameters.resolve:resolve_parameters",
+            {"settings": chosen, "grid": self.grid, "area": self.area, "reference_density": rock},
+            {
+                "crust": self.crust,
+                "references": self._among(named),
+                "contrast_grid": self.contrast_of(solution),
+                "fields": self.fields_of(solution) if is_decorrelated else None,
+            },
+            costs.loading(self.study),
+        )
 
     def solution(self, solution: Method) -> Task:
         """Plan the inversion itself."""
-        settings = {"settings": solution, **self.settings_of(solution)}
         inputs = self.inputs_of(solution, solution.references)
         inputs["parameters"] = self.parameters(solution)
         if members := self.members_of(solution):
-            combination = self.combination(self.study.observable_of(solution))
-            inputs |= {"members": members, "combination": combination}
-        cost = costs.inversion(self.study, solution)
-        function = "mohoflow.inversion.solve:solution_from"
-        reached = (solution.function,)
-        return Task("invert", solution.method, function, settings, inputs, cost, reached)
+            inputs["members"] = members
+            inputs["combination"] = self.combination(self.study.observable_of(solution))
+        return Task(
+            "invert",
+            solution.method,
+            "mohoflow.inversion.solve:solution_from",
+            {"settings": solution, **self.settings_of(solution)},
+            inputs,
+            costs.inversion(self.study, solution),
+            [solution.function],
+        )
 
     def settings_of(self, solution: Method) -> dict[str, Any]:
         """Give the settings that `inversion.problem.Inputs` is made of."""
-        study = self.study
-        field = study.fields[study.observable_of(solution)]
-        cells = {"grid": study.grid, "area": self.area, "observable": field.observable}
-        return {**cells, "densities": study.densities_among(solution.constants)}
+        return {
+            "grid": self.grid,
+            "area": self.area,
+            "observable": self.observables[self.study.observable_of(solution)].observable,
+            "densities": self.study.densities_among(solution.constants),
+        }
 
-    def inputs_of(self, solution: Method, references: set[str]) -> dict[str, Input]:
+    def inputs_of(self, solution: Method, references: set[str]) -> dict[str, Input | None]:
         """Plan the rest of it: what every method gets, and what this one declares."""
         name = self.study.observable_of(solution)
-        masses = self.study.recipe_of(solution).masses
+        recipe = self.study.recipe_of(solution)
         planners: dict[str, Callable[[], Input | None]] = {
             "synthesis": lambda: self.synthesis(name),
-            "expansions": lambda: self.expansions(name, masses, self.data.gravity.degree),
-            "provinces": lambda: self.provinces.get("provinces"),
+            "expansions": lambda: self.expansions(name, recipe.masses, self.data.gravity.degree),
+            "provinces": lambda: self.provinces,
             "ground": lambda: self.ground,
             "world": lambda: self.world(solution),
             "predictors": lambda: self.predictors(self.area, solution),
             "calibration": lambda: self.calibration,
         }
-        inputs: dict[str, Input] = {"references": self._among(references), **self.slabs}
-        inputs |= self.world_surfaces if solution.recipe.is_worldwide else self.surfaces
-        if solution.uses_field:
-            inputs["fields"] = self.fields_of(solution)
-        inputs |= {key: task for key in solution.inputs if (task := planners[key]())}
-        return inputs | self._contrast_of(solution)
+        return {
+            "references": self._among(references),
+            **self.slabs,
+            **(self.world_surfaces if recipe.is_worldwide else self.surfaces),
+            "fields": self.fields(name, recipe) if solution.uses_field else None,
+            **{key: planners[key]() for key in solution.further_inputs},
+            "contrast_grid": self.contrast_of(solution),
+        }
 
     def world(self, solution: Method) -> Task:
         """Plan the inversion of the whole Earth, which studies with the same data share."""
-        study = self.study
-        name = study.observable_of(solution)
-        recipe = study.physical_recipe(name, solution)
-        settings: dict[str, Any] = {"physics": solution.physics, "mantle": study.stripping.mantle}
-        inputs: dict[str, Input] = {"model": self.model_potential, "ground": self.ground}
-        inputs["expansions"] = self.world_expansions(recipe)
-        if self.has_own_gravity(name):
-            settings["region"] = study.grid
-            inputs["fields"] = self.fields(name, recipe)
-        function = "mohoflow.inversion.physical.first:invert_world"
-        cost = Cost(900, 10)  # it gains little by threads
-        return Task("invert_world", "moho", function, settings, inputs, cost)
+        name = self.study.observable_of(solution)
+        recipe = self.study.physical_recipe(name, solution)
+        region = {"region": self.grid} if self.has_own_gravity(name) else {}
+        return Task(
+            "invert_world",
+            "moho",
+            "mohoflow.inversion.physical.first:invert_world",
+            {"physics": solution.physics, "mantle": self.study.stripping.mantle, **region},
+            {
+                "model": self.model_potential,
+                "ground": self.ground,
+                "expansions": self.world_expansions(recipe),
+                "fields": self.fields(name, recipe) if region else None,
+            },
+            Cost(900, 10),  # it gains little by threads
+        )
 
     def predictors(self, area: Grid, solution: Method) -> Task:
         """Plan the maps that `joint` weighs. Its calibration had the default reference rock."""
-        study = self.study
-        usual = study.densities_among(_BUT_THE_REFERENCE)
-        masses = study.recipe_of(solution).masses
+        usual = self.study.densities_among(_BUT_THE_REFERENCE)
+        masses = self.study.recipe_of(solution).masses
         cost = costs.predictors(area)
-        settings = {"area": area, "densities": usual, "with_sediments": "sediments" in masses}
-        data = {**self.world_surfaces, "lithosphere": self.lithosphere, "ground": self.ground}
-        function = "mohoflow.inversion.joint.predictors:map_loads"
-        loads = Task("map_loads", "loads", function, settings, data, cost)
-        constants = study.constants | dict(usual)
-        stripped = (name for name in masses if not study.masses[name].in_regression)
-        inputs: dict[str, Input] = {"loads": loads, "model": self.model_potential}
-        inputs["expansions"] = {
-            name: self.world_expansion(name, constants, among=masses) for name in stripped
+        loads = Task(
+            "map_loads",
+            "loads",
+            "mohoflow.inversion.joint.predictors:map_loads",
+            {"area": area, "densities": usual, "with_sediments": "sediments" in masses},
+            {**self.world_surfaces, "lithosphere": self.lithosphere, "ground": self.ground},
+            cost,
+        )
+        expansions = {
+            name: self.world_expansion(name, self.constants | dict(usual), among=masses)
+            for name in masses
+            if not self.masses[name].in_regression
         }
-        inputs["world"] = self.world(solution)
-        function = "mohoflow.inversion.joint.predictors:predictor_maps"
-        depth = {"depth_km": solution.mean_depth_km}
-        return Task("predictors", "maps", function, depth, inputs, cost)
+        return Task(
+            "predictors",
+            "maps",
+            "mohoflow.inversion.joint.predictors:predictor_maps",
+            {"depth_km": solution.mean_depth_km},
+            {
+                "loads": loads,
+                "model": self.model_potential,
+                "expansions": expansions,
+                "world": self.world(solution),
+            },
+            cost,
+        )
 
     @cached_property
     def calibration(self) -> Task:
@@ -134,14 +163,17 @@ class Stages(Fields):
         if study.calibration.stations:
             joint = [*study.solutions.values(), *study.cross_validated.values()]
             used = dict.fromkeys(solution.maps_used for solution in joint if solution.maps_used)
-            return self.fitted_calibration(list(used), study.held_out_reference is not None)
+            return self.fitted_calibration(list(used), bool(study.held_out_lists))
         source = study.calibration.source
         maps = {lithosphere.source for lithosphere in self.data.lithospheres}
         fit = "bundled" if maps == {"litho1_starter"} else "catalogue"
-        files = locate(source) if source else [shipped(f"resources/calibration/{fit}.nc")]
-        settings = {"other_lithosphere": not source and bool(maps - catalogue().keys())}
-        function = "mohoflow.read.inputs.calibration:read_calibration"
-        return Task("calibrate", "stored", function, settings, {"files": files})
+        return Task(
+            "calibrate",
+            "stored",
+            "mohoflow.read.inputs.calibration:read_calibration",
+            {"other_lithosphere": not source and bool(maps - catalogue().keys())},
+            {"files": locate(source) if source else [shipped(f"resources/calibration/{fit}.nc")]},
+        )
 
     def fitted_calibration(self, maps_used: list[tuple[bool, ...]], folds: bool) -> Task:
         """Plan a fit to the study's own `calibration.stations`, from the global model alone."""
@@ -149,18 +181,24 @@ class Stages(Fields):
         earth = Grid.whole_earth(1.0)
         rim = study.calibration.leave_out_degrees
         sources = [study.references[name] for name in study.calibration.stations]
-        settings = {
-            "maps_used": maps_used,
-            "folds": folds,
-            "left_out": None if rim is None else study.grid.surroundings(rim),
-            "sources": [source.source for source in sources],
-        }
-        lists = {str(n): self.reference(source, earth) for n, source in enumerate(sources)}
-        predictors = Stages(study, model_only=True).predictors(earth, Joint(method="joint"))
-        inputs: dict[str, Input] = {"predictors": predictors, "references": lists}
-        cost = Cost(1500, 6 * len(maps_used) * (6 if folds else 1))
-        function = "mohoflow.inversion.joint.calibration:calibrate"
-        return Task("calibrate", "fitted", function, settings, inputs, cost)
+        return Task(
+            "calibrate",
+            "fitted",
+            "mohoflow.inversion.joint.calibration:calibrate",
+            {
+                "maps_used": maps_used,
+                "folds": folds,
+                "left_out": None if rim is None else self.grid.surroundings(rim),
+                "sources": [source.source for source in sources],
+            },
+            {
+                "predictors": Stages(study, model_only=True).predictors(
+                    earth, Joint(method="joint")
+                ),
+                "references": numbered(self.reference(source, earth) for source in sources),
+            },
+            Cost(1500, 6 * len(maps_used) * (6 if folds else 1)),
+        )
 
     @cached_property
     def solutions(self) -> dict[str, Task]:
@@ -181,24 +219,31 @@ class Stages(Fields):
         name = study.observable_of(solution)
         recipe = study.physical_recipe(name, solution)
         masses = [self.call_of(mass, recipe.constants, recipe.masses) for mass in recipe.masses]
-        settings = self.settings_of(solution)
-        settings["densities"] = study.densities_among(_BUT_THE_REFERENCE)
-        settings |= {"priors": study.density_priors, "physics": solution.physics, "masses": masses}
-        data = {mass.name: self.data_of(mass.name, WORLD_GRID, world=True) for mass in masses}
-        inputs: dict[str, Input] = {
-            **self.world_surfaces,
-            "solution": solved,
-            "fields": self.fields(name, recipe),
-            "members": self.members_of(solution, PhysicalRecipe),
-            "world": self.world(solution),
-            "ground": self.ground,
-            "lithosphere": self.lithosphere,
-            "grids": {mass: read["grid"] for mass, read in data.items() if "grid" in read},
-        }
-        function = "mohoflow.densities.estimate:add_densities"
-        reached = tuple(mass.function for mass in masses)
-        cost = costs.densities(study)
-        return Task("densities", solution.method, function, settings, inputs, cost, reached)
+        data = {mass: self.data_of(mass, WORLD_GRID, True) for mass in recipe.masses}
+        return Task(
+            "densities",
+            solution.method,
+            "mohoflow.densities.estimate:add_densities",
+            {
+                **self.settings_of(solution),
+                "densities": study.densities_among(_BUT_THE_REFERENCE),
+                "priors": study.density_priors,
+                "physics": solution.physics,
+                "masses": masses,
+            },
+            {
+                **self.world_surfaces,
+                "solution": solved,
+                "fields": self.fields(name, recipe),
+                "members": self.members_of(solution, PhysicalRecipe),
+                "world": self.world(solution),
+                "ground": self.ground,
+                "lithosphere": self.lithosphere,
+                "grids": {mass: read["grid"] for mass, read in data.items() if "grid" in read},
+            },
+            costs.densities(study),
+            [mass.function for mass in masses],
+        )
 
     @cached_property
     def unmoved_solutions(self) -> dict[str, Task]:
@@ -208,20 +253,24 @@ class Stages(Fields):
         return {
             name: twin.solution(settings)
             for name, settings in study.solutions.items()
-            if settings.uses_field and study.fields[study.observable_of(settings)].is_measured
+            if settings.uses_field and self.observables[study.observable_of(settings)].is_measured
         }
 
     def validation(self, solutions: dict[str, Task]) -> Task:
         """Plan the scores. Of a map that is none of the study's, nothing is known."""
-        study = self.study
-        own = {name: study.sources_of(settings) for name, settings in study.solutions.items()}
-        used = {name: own.get(name) for name in solutions}
+        own = self.study.solutions
+        used = {n: self.study.sources_of(own[n]) if n in own else None for n in solutions}
         inputs = {**self.known, "solutions": solutions}
         if any(sources and sources.calibrated for sources in used.values()):
             inputs["calibration"] = self.calibration
-        function = "mohoflow.validation.scores:validation_files"
-        settings = {**self.compared_on, "used": used}
-        return Task("validate", "scores", function, settings, inputs, costs.loading(study))
+        return Task(
+            "validate",
+            "scores",
+            "mohoflow.validation.scores:validation_files",
+            {**self.compared_on, "used": used},
+            inputs,
+            costs.loading(self.study),
+        )
 
     @property
     def ranking(self) -> Task | None:
@@ -236,31 +285,32 @@ class Stages(Fields):
             return {}
         held_out = {name: self.held_out(method) for name, method in study.cross_validated.items()}
         others = {name: task for name, task in self.solutions.items() if name not in held_out}
-        ranked = {**study.solutions, **study.cross_validated}
+        ranked = study.solutions | study.cross_validated
         published = [name for name, settings in ranked.items() if settings.published]
-        settings = {**self.compared_on, "published": published}
-        inputs = {**self.known, "solutions": others, "held_out": held_out}
-        function = "mohoflow.validation.ranking:ranking_files"
-        cost = costs.loading(study)
         return {
-            name: Task("rank", name, function, settings | {"stations": name}, inputs, cost)
+            name: Task(
+                "rank",
+                name,
+                "mohoflow.validation.ranking:ranking_files",
+                {**self.compared_on, "published": published, "stations": name},
+                {**self.known, "solutions": others, "held_out": held_out},
+                costs.loading(study),
+            )
             for name in study.held_out_lists
         }
 
     def held_out(self, solution: Method) -> Task:
         """Plan a solution's predictions of the folds that it has not seen."""
         lists = self.study.held_out_lists
-        settings = {"settings": solution, "stations": lists, **self.settings_of(solution)}
-        inputs = self.inputs_of(solution, solution.references | {*lists})
-        cost = costs.inversion(self.study, solution, 5)
-        function = "mohoflow.validation.cross_validation:held_out_from"
-        reached = (solution.function,)
-        return Task("cross_validate", solution.method, function, settings, inputs, cost, reached)
-
-    @property
-    def compared_on(self) -> dict[str, Any]:
-        """The settings that scores and figures share."""
-        return {"grid": self.study.grid, "densities": self.study.densities}
+        return Task(
+            "cross_validate",
+            solution.method,
+            "mohoflow.validation.cross_validation:held_out_from",
+            {"settings": solution, "stations": lists, **self.settings_of(solution)},
+            self.inputs_of(solution, solution.references | {*lists}),
+            costs.inversion(self.study, solution, 5),
+            [solution.function],
+        )
 
     @property
     def known(self) -> dict[str, Input]:
@@ -269,7 +319,3 @@ class Stages(Fields):
 
     def _among(self, names: set[str]) -> dict[str, Task]:
         return {name: task for name, task in self.references.items() if name in names}
-
-    def _contrast_of(self, solution: Method) -> dict[str, Input]:
-        rule = solution.density_contrast
-        return {"contrast_grid": self.contrast(rule)} if isinstance(rule, Source) else {}

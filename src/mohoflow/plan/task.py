@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import hashlib
 import json
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -14,8 +13,7 @@ from mohoflow.core.cost import Cost
 from mohoflow.earth.grid import Grid
 from mohoflow.fetch.locate import Located
 from mohoflow.files.checksums import checksum_line, merged_lines
-from mohoflow.plan.call import Call, as_json
-from mohoflow.plan.code import job_digest
+from mohoflow.plan.call import Call, as_json, job_digest, short_hash
 
 CACHE = "results/cache"
 
@@ -24,18 +22,19 @@ CACHE = "results/cache"
 class Task:
     """`settings` and `inputs` are the keyword arguments of `function`, a `module:name`.
 
-    An input is an earlier task, a mapping of names to earlier tasks, or a list of raw files. The
-    function gives a dataset, or the content of each of its files by the ending of its name.
-    `stage` is the rule that runs it, and `label` says what its files hold.
+    An input is an earlier task, a mapping of names to earlier tasks, or a list of raw files, and
+    one that is None is left out. The function gives a dataset, or the content of each of its files
+    by the ending of its name. `stage` is the rule that runs it, and `label` says what its files
+    hold.
     """
 
     stage: str
     label: str
     function: str
     settings: Mapping[str, Any]
-    inputs: Mapping[str, Input]
+    inputs: Mapping[str, Input | None]
     cost: Cost = Cost()  # noqa: RUF009
-    calls: tuple[str, ...] = ()  # functions that it reaches by name, not by import
+    calls: Sequence[str] = ()  # functions that it reaches by name, not by import
 
     @cached_property
     def parameters(self) -> str:
@@ -52,8 +51,9 @@ class Task:
     @cached_property
     def key(self) -> str:
         inputs = self.mapped(lambda task: task.key, lambda file: file.sha256)
-        text = json.dumps([self.label, self.function, self.code, self.parameters, inputs])
-        return hashlib.sha256(text.encode()).hexdigest()[:16]
+        return short_hash(
+            json.dumps([self.label, self.function, self.code, self.parameters, inputs])
+        )
 
     @property
     def path(self) -> str:
@@ -76,9 +76,9 @@ class Task:
                 return [of_file(file) for file in value]
             return {name: of_task(task) for name, task in value.items()}
 
-        return {name: replaced(value) for name, value in self.inputs.items()}
+        return {name: replaced(value) for name, value in self.inputs.items() if value is not None}
 
-    @property
+    @cached_property
     def sources(self) -> list[Task | Located]:
         found: list[Task | Located] = []
         self.mapped(found.append, found.append)
@@ -98,7 +98,7 @@ class Task:
 
     def paths_of(self, name: str) -> list[str]:
         """List the files of one input, or none if the task lacks it."""
-        value = self.inputs.get(name, [])
+        value = self.inputs.get(name) or []
         if isinstance(value, Task):
             return [value.path]
         return [str(item.path) for item in (value if isinstance(value, list) else value.values())]
@@ -114,6 +114,11 @@ class Task:
 
 
 Input = Task | Mapping[str, Task] | list[Located]
+
+
+def numbered(tasks: Iterable[Task]) -> dict[str, Task]:
+    """Make one input of tasks that have no names."""
+    return {str(number): task for number, task in enumerate(tasks)}
 
 
 def with_earlier(tasks: Iterable[Task]) -> dict[str, Task]:

@@ -4,7 +4,7 @@ import shutil
 from collections.abc import Iterable
 from pathlib import Path
 
-from mohoflow.plan.disk import stored_megabytes
+from mohoflow.plan.costs import stored_megabytes
 from mohoflow.plan.study import Plan
 from mohoflow.plan.task import CACHE, with_earlier
 

@@ -117,9 +117,10 @@ class StudyFolder:
         return (self.path / name).is_file() and sha256(self.path / name) == self._record(name)[1]
 
     def _moved_aside(self, name: str) -> Path:
-        first = self.path / "previous" / name
-        others = (first.with_stem(f"{first.stem}.{number}") for number in count(2))
-        target = first if not first.exists() else next(p for p in others if not p.exists())
+        target = first = self.path / "previous" / name
+        numbers = count(2)
+        while target.exists():
+            target = first.with_stem(f"{first.stem}.{next(numbers)}")
         target.parent.mkdir(parents=True, exist_ok=True)
         return (self.path / name).rename(target)
 

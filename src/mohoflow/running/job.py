@@ -5,7 +5,6 @@ It imports little until it knows that it must do the work itself.
 
 import fcntl
 import gc
-import hashlib
 import json
 import os
 import shutil
@@ -14,13 +13,13 @@ import socket
 import sys
 import threading
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple, Self
 
 from mohoflow.core.errors import MohoflowError
 from mohoflow.files.atomic import atomic_path
-from mohoflow.plan.call import Call, ChangedInput, cached_hash
+from mohoflow.plan.call import Call, ChangedInput, cached_hash, job_digest, short_hash
 from mohoflow.running.folder import StudyFolder
 
 RUN_FOLDER = "MOHOFLOW_RUN"  # has the workers' sockets and the lock that Snakemake holds
@@ -35,7 +34,7 @@ class Job(NamedTuple):
     copy: str = ""
     folder: str = ""  # the study's, if the job writes there
     results: dict[str, str] = {}  # noqa: RUF012
-    modules: tuple[str, ...] = ()
+    modules: Sequence[str] = ()
     worker: str = ""
     checksum: str = ""  # of the call, by which an edit of the file shows
 
@@ -52,7 +51,7 @@ class Job(NamedTuple):
 
 def checksum(call: dict) -> str:
     """Hash a job's call."""
-    return hashlib.sha256(json.dumps(call).encode()).hexdigest()[:16]
+    return short_hash(json.dumps(call))
 
 
 def run_by_hand(path: Path) -> None:
@@ -61,8 +60,6 @@ def run_by_hand(path: Path) -> None:
     After an edit of the file, of the code or of an input, the outputs go under `trial/`, since the
     cache's names would be wrong for them.
     """
-    from mohoflow.plan.code import job_digest
-
     job = Job.read(path)
     call = job.call | {"code": job_digest(*job.modules)}
     if job.call and (checksum(call) != job.checksum or _has_changed_input(Call(**call))):

@@ -6,7 +6,6 @@ Nothing here needs a hook, since a user's Snakefile may replace those or switch 
 import atexit
 import contextlib
 import gc
-import hashlib
 import json
 import os
 import sys
@@ -17,15 +16,14 @@ from mohoflow.core.errors import InputError
 from mohoflow.core.internals import Internals
 from mohoflow.files.atomic import write_text
 from mohoflow.files.hdf5 import is_cut_off
-from mohoflow.plan.call import as_json
+from mohoflow.plan.call import as_json, short_hash
 from mohoflow.plan.study import Plan
 from mohoflow.plan.task import Task
-from mohoflow.running import worker
 from mohoflow.running.budget import Budget
-from mohoflow.running.environment import run_folder, share_library
 from mohoflow.running.folder import StudyFolder
 from mohoflow.running.job import COMMAND, Job, checksum, error_in
 from mohoflow.running.terminal import Stops, Terminal, say
+from mohoflow.running.worker import expect, lend_environment, run_folder, serving
 
 _SMALL_SECONDS = 100.0  # a longer job gains nothing from a worker
 _CONFIG = "config.yaml"
@@ -44,10 +42,11 @@ class Run:
         self._configfiles = snakemake.declared_files
         self._logs = [Path(f"results/cache/fetch/{name}.log") for name in plan.downloads]
         self._wanted = set[str]()
-        config_key = hashlib.sha256(plan.config.encode()).hexdigest()[:16]
-        self.folder = StudyFolder(Path(plan.folder), plan.result_keys | {_CONFIG: config_key})
+        self.folder = StudyFolder(
+            Path(plan.folder), plan.result_keys | {_CONFIG: short_hash(plan.config)}
+        )
         self._was_current = set(filter(self.folder.is_current, self.folder.keys))
-        self._lend_environment()
+        lend_environment(snakemake)
         atexit.register(gc.freeze)  # spares the collector's last passes, a second of each run
         self._budget = Budget(plan, plan.makers.keys() - self._was_current)
         self._is_second = snakemake.is_real and not self.folder.claim()
@@ -104,26 +103,22 @@ class Run:
             write_text(path, text)
         return name
 
-    def _lend_environment(self) -> None:
-        run_folder()
-        methods = self._snakemake.deployments
-        os.environ["MOHOFLOW_PYTHON"] = "python" if "CONDA" in methods else sys.executable
-        if methods:
-            share_library()
-
     def _part(self, *names: str) -> StudyFolder:
         return StudyFolder(self.folder.path, {name: self.folder.keys[name] for name in names})
 
     def _prepare_folder(self) -> None:
         self.folder.check_writable()
         self.folder.adopt()
-        copies = (self.folder.path / name for name in self._was_current & {*self._plan.published})
-        cut_off = [path for path in copies if path.suffix == ".nc" and is_cut_off(path)]
-        for damaged in (*self._plan.cut_off_files(), *cut_off):
-            say(f"{damaged} is damaged, and is removed to be made again.")
-            damaged.unlink()
+        plan = self._plan
+        cached = {*(task.path for task in plan.tasks.values()), *plan.published.values()}
+        copies = (self.folder.path / name for name in self._was_current & {*plan.published})
+        # A file that is shorter than it was written would pass for a result.
+        for path in (*map(Path, cached), *copies):
+            if path.suffix == ".nc" and is_cut_off(path):
+                say(f"{path} is damaged, and is removed to be made again.")
+                path.unlink()
         modules = (name for task in self._budget.tasks for name in task.modules)
-        worker.expect(list(dict.fromkeys(modules)))
+        expect(list(dict.fromkeys(modules)))
 
     def _causes(self) -> dict[str, Path]:
         """Give each error that a job of this run has written, with its log."""
@@ -167,7 +162,8 @@ class Run:
             if "summary.txt" in current:
                 say("", (folder.path / "summary.txt").read_text(encoding="utf-8").rstrip())
             say("", f"The study {self._plan.study.name} is in {folder.path.resolve()}:")
-            made = (name for name in self._plan.shown if name in {*current, _CONFIG})
+            shown = (*self._plan.published, "sections.csv", _CONFIG, "report.html")
+            made = (name for name in shown if name in {*current, _CONFIG})
             say(*(f"  {home / folder.path / name}" for name in made))
 
     def _settle_folder(self, home: Path) -> None:
@@ -194,5 +190,5 @@ def _way_past_lock(others: list[str]) -> str:
 def _job_of(task: Task, stem: str | None = None) -> Job:
     call = json.loads(as_json(task.call(stem)))
     is_small = task.cost.seconds < _SMALL_SECONDS and task.cost.threads == 1
-    serving = worker.serving(task.modules) if is_small else ""
-    return Job(call, modules=tuple(task.modules), worker=serving, checksum=checksum(call))
+    worker = serving(task.modules) if is_small else ""
+    return Job(call, modules=task.modules, worker=worker, checksum=checksum(call))

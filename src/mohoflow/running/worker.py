@@ -1,35 +1,72 @@
-"""Processes that import the libraries once, and fork for each small job of a local run.
+"""What a run lends its jobs: a private folder, the library, and workers that have imported it.
 
-Imports are most of a small job. One worker computes and one draws, so that they load side by side.
-They listen in a folder that only this user can enter, and end with the Snakemake that started them.
-A job that cannot reach its worker does the work itself.
+Imports are most of a small job, so a worker does them once, and forks for each small job of a local
+run. One worker computes and one draws, so that they load side by side. They listen in the private
+folder, and end with the Snakemake that started them. A job that cannot reach its worker does the
+work itself.
 """
 
 import atexit
 import contextlib
+import fcntl
 import gc
+import hashlib
 import json
 import os
 import select
+import shutil
 import signal
 import socket
 import subprocess
 import sys
 import tempfile
 from collections.abc import Sequence
+from functools import cache
 from importlib import import_module
 from pathlib import Path
 from typing import TextIO
 
 from mohoflow.core.internals import Internals
-from mohoflow.running.environment import run_folder
-from mohoflow.running.job import Job, end_after, start_quickly, work
+from mohoflow.core.project import PACKAGE
+from mohoflow.running.job import RUN_FOLDER, Job, end_after, start_quickly, work
 
 WORKERS = ("computing", "drawing")
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 # Else glibc hands each freed array back to the system, and a tenth of a run is page faults.
 _KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(32 << 20), "MALLOC_TRIM_THRESHOLD_": str(128 << 20)}
 _pipes: list[int] = []  # by which each worker hears what is coming, and that the run has ended
+
+
+@cache
+def run_folder() -> Path:
+    """Make a folder that only this user can enter, with a lock that ends with this process."""
+    folder = os.environ[RUN_FOLDER] = tempfile.mkdtemp(prefix="mohoflow-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    fcntl.flock(os.open(Path(folder, "lock"), os.O_CREAT | os.O_WRONLY), fcntl.LOCK_EX)
+    return Path(folder)
+
+
+def lend_environment(snakemake: Internals) -> None:
+    """Give the jobs their folder and their Python, and the library if they have other packages."""
+    run_folder()
+    methods = snakemake.deployments
+    os.environ["MOHOFLOW_PYTHON"] = "python" if "CONDA" in methods else sys.executable
+    if methods:
+        share_library()
+
+
+def share_library() -> None:
+    """Put a folder with only a link to this package on the jobs' path.
+
+    The package's own folder may be a site-packages, whose other packages would hide conda's.
+    """
+    name = hashlib.sha256(bytes(PACKAGE)).hexdigest()[:16]
+    folder = Path(".snakemake", "mohoflow-library", name).absolute()
+    folder.mkdir(parents=True, exist_ok=True)
+    with contextlib.suppress(FileExistsError):
+        (folder / "mohoflow").symlink_to(PACKAGE, target_is_directory=True)
+    paths = [str(folder), *filter(None, [os.environ.get("PYTHONPATH")])]
+    os.environ["PYTHONPATH"] = os.pathsep.join(paths)
 
 
 def start_for(snakemake: Internals) -> None:

@@ -7,8 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from mohoflow.config.distributions import Distribution
-from mohoflow.config.sweep import Sweep
+from mohoflow.config.sweep import Distribution, Sweep
 
 _HIGHEST_POWER = 3
 _DRAWS_A_TERM = 3  # of the regression, below which it takes fewer powers

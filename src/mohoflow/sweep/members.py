@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from mohoflow.config.sweep_run import Run
+from mohoflow.config.solutions import Run
 from mohoflow.core.bundles import unbundle_inputs
 from mohoflow.core.errors import MohoflowError
 from mohoflow.core.notes import notes_of
@@ -53,11 +53,13 @@ def _with_densities(inputs: Inputs, run: Run, stepped: Mapping[str, xr.Dataset])
         return inputs
 
     def moved(base: xr.Dataset, ending: str = "") -> xr.Dataset:
-        values = {name: array.values for name, array in base.items()}
-        for key, step in run.steps.items():
-            other = stepped[key + ending]
-            for name, array in base.items():
-                values[name] = values[name] + step * (other[name].values - array.values)
+        values = {}
+        for name, array in base.items():
+            changes = (
+                step * (stepped[key + ending][name].values - array.values)
+                for key, step in run.steps.items()
+            )
+            values[name] = sum(changes, array.values)
         return base.copy(data=values)
 
     expansions = {mass: moved(base, f"/{mass}") for mass, base in inputs.expansions.items()}

@@ -9,15 +9,15 @@ import xarray as xr
 
 from mohoflow.config.methods.base import CRUST1
 from mohoflow.config.methods.papers import Airy
-from mohoflow.config.study import Sources
+from mohoflow.config.solutions import Sources
 from mohoflow.earth.constants import KM
 from mohoflow.earth.crust import crust_reference
+from mohoflow.earth.footprint import Footprint
 from mohoflow.earth.grid import Grid
-from mohoflow.earth.sites import Sites
+from mohoflow.earth.sites import Sites, is_stations
 from mohoflow.files.csv import as_csv
 from mohoflow.model.masses.terrain import surface_load
 from mohoflow.model.materials import Densities
-from mohoflow.validation.seen import seen_sites
 
 STATISTICS = ("min_km", "max_km", "mean_km", "std_km", "rms_km")
 
@@ -74,7 +74,7 @@ def score(
         row["n"] = np.isfinite(errors).sum()
         row |= statistics(errors) | {"seen_share": np.nan, "unseen_rms_km": np.nan}
         if used is not None:
-            seen = seen_sites(name, compared, used, references, calibration)
+            seen = _seen_sites(name, compared, used, references, calibration)
             row["independent"] = not (seen.any() or name in used.references)
             if used.published and not seen.all():  # the rest may have been seen too
                 row["independent"] = False
@@ -133,3 +133,31 @@ def scores_csv(table: pd.DataFrame) -> str:
     """Write a table as CSV, with its scores rounded."""
     figures = (*STATISTICS, "coverage95", "seen_share", "unseen_rms_km")
     return as_csv(table.round(dict.fromkeys(figures, 4)))
+
+
+def _seen_sites(
+    name: str,
+    sites: Sites,
+    used: Sources,
+    references: Mapping[str, xr.Dataset],
+    calibration: xr.Dataset | None,
+) -> np.ndarray:
+    """Mark the sites of the reference `name` at which the solution was given a station.
+
+    That is told by where the stations stand, whichever list they came from.
+    """
+    seen = np.full(sites.depth.size, name in used.references)
+    if sites.site_of_station is None or seen.all():
+        return seen
+    lists = (references[key] for key in used.references if key in references)
+    footprints = [
+        Footprint.around(s["lat"].values, s["lon"].values) for s in filter(is_stations, lists)
+    ]
+    if used.calibrated and calibration:
+        if "station_cells" not in calibration:  # one of mohoflow 0.2 does not say
+            return ~seen
+        footprints.append(Footprint.unpacked(calibration["station_cells"]))
+    lat, lon = references[name]["lat"].values, references[name]["lon"].values
+    for footprint in footprints:
+        seen[sites.site_of_station[footprint.holds(lat, lon) & (sites.site_of_station >= 0)]] = True
+    return seen

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from mohoflow.inversion.physical.margins import CLASSES, crust_classes, thinning_of
-from mohoflow.model.physics import Physics
+from mohoflow.model.materials import Physics
 
 
 def test_thinning_allows_for_melt_and_classes_follow():

@@ -7,8 +7,7 @@ from scipy.linalg import expm
 from mohoflow.earth.constants import MGAL, RADIUS
 from mohoflow.earth.harmonics import synthesise
 from mohoflow.inversion.physical.world import GRID, World
-from mohoflow.model.materials import Mantle
-from mohoflow.model.physics import Physics
+from mohoflow.model.materials import Mantle, Physics
 from mohoflow.model.thermal import heat_mass
 
 MANTLE, AGE_MYR, PLATE_LAYERS = Mantle(), 10.0, 10

@@ -5,16 +5,16 @@ from collections.abc import Iterator, Set
 from pathlib import PurePath
 from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator
 
 from mohoflow.config.fields import ObservableSettings
 from mohoflow.core.cost import Cost
-from mohoflow.core.settings import Name, Number, Settings
+from mohoflow.core.settings import Name, Number, Settings, between
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.observable import UNITS
 from mohoflow.fetch.sources import DensityGrid
 from mohoflow.model.known_masses import ROCK
-from mohoflow.model.physics import Physics
+from mohoflow.model.materials import Physics
 from mohoflow.model.recipes import PapersRecipe, Recipe
 
 CRUST1 = "crust1"  # the reference that every study has: the Moho of data.crust
@@ -32,8 +32,8 @@ class MeanOf(Settings):
     reference: Name
 
 
-Depth = Annotated[Number, Field(ge=3, le=100)]
-Contrast = Annotated[Number, Field(ge=10, le=2000)]
+Depth = Annotated[Number, between(3, 100)]
+Contrast = Annotated[Number, between(10, 2000)]
 ContrastRule = Literal["decorrelation", "mantle_minus_reference", "mantle_minus_lower_crust"]
 
 
@@ -76,6 +76,7 @@ class Method(Parameters):
     own_figures: ClassVar[tuple[str, ...]] = ()
     constants: ClassVar[tuple[str, ...]] = ROCK  # of `Densities`, which it reads itself
     functionals: ClassVar[tuple[str, ...]] = tuple(UNITS)
+    needs_real_field: ClassVar[bool] = False  # whether a simulated one is refused
     planar: ClassVar[bool] = False
     coarsens: ClassVar[bool] = False  # whether a fine study is solved on fewer cells
     has_level: ClassVar[bool] = True  # whether a mean depth and a contrast describe its result
@@ -97,6 +98,11 @@ class Method(Parameters):
         return (*of_fit, *of_densities, *self.own_figures)
 
     @property
+    def further_inputs(self) -> tuple[str, ...]:
+        """The `inputs` that it needs with these settings."""
+        return self.inputs
+
+    @property
     def gets_densities(self) -> bool:
         """Whether the stage of densities follows it."""
         return self.has_densities and self.uses_field
@@ -111,10 +117,22 @@ class Method(Parameters):
             yield f"observable: {self.method} needs {' or '.join(self.functionals)}"
         if field.simulate and self.density_contrast == "decorrelation":
             yield "density_contrast: decorrelation needs a real field, not a simulated one"
+        for key, name in self.published.items():
+            if name in stations:
+                yield f"{key}: {name} is a list of stations, but must be a grid"
+        if field.simulate and self.needs_real_field:
+            yield (
+                f"observable: {self.method} needs a real field, since it strips the real Earth's "
+                "masses"
+            )
+        for name in set(self.station_lists) - stations:
+            yield f"stations: {name} is not a list of stations"
 
     @property
     def unused_keys(self) -> tuple[str, ...]:
         """The keys that it takes, as every method does, but that cannot move its result."""
+        if not self.has_level:
+            return ("min_contrast", "mean_by", "anchor")
         is_from_crust1 = str(self.density_contrast).startswith("mantle_minus")
         return () if is_from_crust1 else ("min_contrast",)
 
@@ -138,9 +156,14 @@ class Method(Parameters):
         return None
 
     @property
+    def station_lists(self) -> tuple[str, ...]:
+        """The lists of stations that it is tied to."""
+        return ()
+
+    @property
     def constraints(self) -> set[str]:
         """The references that enter as data."""
-        return set(self.published.values())
+        return {*self.station_lists, *self.published.values()}
 
     @property
     def published(self) -> dict[str, str]:
@@ -155,9 +178,10 @@ class Method(Parameters):
     @property
     def references(self) -> set[str]:
         """Every reference that the settings call on."""
-        depth = self.mean_depth_km
-        used = self.fitted_to | ({depth.reference} if isinstance(depth, MeanOf) else set())
-        return used | ({CRUST1} if self._uses_crust1 else set())
+        used = self.fitted_to
+        if isinstance(self.mean_depth_km, MeanOf):
+            used.add(self.mean_depth_km.reference)
+        return used | {CRUST1} if self._uses_crust1 else used
 
     @property
     def _uses_crust1(self) -> bool:

@@ -1,27 +1,36 @@
 """The published methods."""
 
 from collections.abc import Iterator, Set
-from typing import Annotated, Literal, Self
-
-from pydantic import Field, model_validator
+from typing import Annotated, Literal
 
 from mohoflow.config.fields import Column, ObservableSettings
 from mohoflow.config.methods.base import CRUST1, AnyContrast, Fit, Method
 from mohoflow.core.cost import MB, Cost
-from mohoflow.core.settings import Count, Name, Number, Positive, Settings
+from mohoflow.core.settings import (
+    Count,
+    Degree,
+    Name,
+    NonNegative,
+    Number,
+    Positive,
+    Settings,
+    between,
+    check,
+)
 from mohoflow.earth.grid import Grid
 
 _EUROPE = (
     "Rathnayake & Tenzer (2019): Optimum choice of parameters and numerical schemes for a regional "
     "gravimetric Moho recovery"
 )
+Share = Annotated[Number, between(0, 1)]
 
 
 class LeastBias(Settings):
     """The lowest cut-off degree that brings the solution's mean to a reference's."""
 
     least_bias: Name
-    highest: Annotated[Count, Field(ge=2, le=180)] = 30
+    highest: Annotated[Count, between(2, 180)] = 30
 
 
 class Regularised(Method):
@@ -63,24 +72,24 @@ class Condensation(Regularised):
     method: Literal["condensation"]
     cutoff_degree: LeastBias | None = None
 
-    @model_validator(mode="after")
-    def _bias_can_show(self) -> Self:
+    @check
+    def _bias_can_show(self) -> None:
         if self.cutoff_degree and self.anchor:
             raise ValueError("cutoff_degree by least bias needs anchor: false, or there is no bias")
-        return self
 
     @property
-    def inputs(self) -> tuple[str, ...]:  # type: ignore[override]
+    def further_inputs(self) -> tuple[str, ...]:
         return Spectral.inputs if self.cutoff_degree else ()
 
     @property
     def fitted_to(self) -> set[str]:
-        return super().fitted_to | ({c.least_bias} if (c := self.cutoff_degree) else set())
+        chosen = {self.cutoff_degree.least_bias} if self.cutoff_degree else set()
+        return super().fitted_to | chosen
 
 
 class NonIsostatic(Settings):
     reference: Name = CRUST1
-    smoothing_km: Annotated[Number, Field(ge=0)] = 0.0
+    smoothing_km: NonNegative = 0.0
     """The Gaussian's standard deviation. With 0 the whole correction is applied."""
 
 
@@ -104,9 +113,9 @@ class Vmm(Regularised):
 
 class Spectral(Method):
     inputs = ("synthesis", "expansions")
-    max_degree: Annotated[Count, Field(ge=2)] | None = None
+    max_degree: Degree | None = None
     """By default the gravity model's, but no more than the grid resolves."""
-    taper: Annotated[Number, Field(ge=0, le=1)] = 0.0
+    taper: Share = 0.0
     """The share of the degrees, at the top, that a cosine brings down to zero."""
 
     def faults(self, field: ObservableSettings, degree: int, stations: Set[str]) -> Iterator[str]:
@@ -120,7 +129,7 @@ class CondensationSpectral(Spectral):
     title = "the spectral condensation method"
     citation = Condensation.citation
     method: Literal["condensation_spectral"]
-    taper: Annotated[Number, Field(ge=0, le=1)] = 1.0
+    taper: Share = 1.0
 
 
 class VmmDirect(Spectral):
@@ -162,12 +171,12 @@ class Flexure(Method):
     constants = (*Method.constants, "sediments")
     method: Literal["flexure"]
     density_contrast: AnyContrast = 600.0
-    elastic_thickness_km: Annotated[Number, Field(ge=0, le=300)] | Literal["gravity"] | Fit = 20.0
+    elastic_thickness_km: Annotated[Number, between(0, 300)] | Literal["gravity"] | Fit = 20.0
     """A number, or the value that best explains the refined field or a reference."""
     sediment_load: bool = False
     """Whether the sediments' low density lightens the load."""
     young_modulus_gpa: Positive = 100.0
-    poisson_ratio: Annotated[Number, Field(ge=0, le=0.5)] = 0.25
+    poisson_ratio: Annotated[Number, between(0, 0.5)] = 0.25
 
     @property
     def uses_field(self) -> bool:
@@ -192,13 +201,12 @@ class ParkerOldenburg(Method):
     filter: Literal["spectrum"] | None = None
     """Take those two from where the Moho's part of the field's power spectrum ends."""
 
-    @model_validator(mode="after")
-    def _ordered(self) -> Self:
+    @check
+    def _ordered(self) -> None:
         if self.filter and (self.pass_km, self.stop_km) != (800, 400):
             raise ValueError("give filter: spectrum, or pass_km and stop_km, but not both")
         if self.stop_km >= self.pass_km:
             raise ValueError("stop_km must be a shorter wavelength than pass_km")
-        return self
 
 
 class SignalSpectrum(Settings):
@@ -231,11 +239,10 @@ class Wiener(Method):
     stations: Name | None = None
     """For version 3. By default the first reference that is stations."""
 
-    @model_validator(mode="after")
-    def _contrast_from_densities(self) -> Self:
+    @check
+    def _contrast_from_densities(self) -> None:
         if self.density_contrast != "mantle_minus_reference":
             raise ValueError("wiener takes its contrast from densities, not from density_contrast")
-        return self
 
     @property
     def constraints(self) -> set[str]:

@@ -1,16 +1,12 @@
 """The methods that start from an inversion of the whole Earth."""
 
-from collections.abc import Iterator, Set
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
-
-from mohoflow.config.fields import ObservableSettings
 from mohoflow.config.methods.base import CRUST1, Contrast, Depth, Fit, MeanOf, Method
 from mohoflow.core.cost import MB, Cost
-from mohoflow.core.settings import Name, Number
+from mohoflow.core.settings import Name, Number, as_several, between, check
 from mohoflow.earth.grid import Grid
-from mohoflow.model.physics import Physics
+from mohoflow.model.materials import Physics
 from mohoflow.model.recipes import PhysicalRecipe
 
 
@@ -23,12 +19,6 @@ class WorldMethod(Method):
         "continental margins incorporating a lithosphere thermal gravity anomaly correction"
     )
 
-    def faults(self, field: ObservableSettings, degree: int, stations: Set[str]) -> Iterator[str]:
-        yield from super().faults(field, degree, stations)
-        for key, name in self.published.items():
-            if name in stations:
-                yield f"{key}: {name} is a list of stations, but must be a grid"
-
 
 class StationMethod(WorldMethod):
     stations: Name | tuple[Name, ...] | None = None
@@ -36,39 +26,21 @@ class StationMethod(WorldMethod):
 
     @property
     def station_lists(self) -> tuple[str, ...]:
-        given = (self.stations,) if isinstance(self.stations, str) else self.stations or ()
-        return tuple(dict.fromkeys(given))
-
-    @property
-    def constraints(self) -> set[str]:
-        return {*self.station_lists, *self.published.values()}
-
-    def faults(self, field: ObservableSettings, degree: int, stations: Set[str]) -> Iterator[str]:
-        yield from super().faults(field, degree, stations)
-        for name in set(self.station_lists) - stations:
-            yield f"stations: {name} is not a list of stations"
+        return tuple(dict.fromkeys(as_several(self.stations or ())))
 
 
 class WithPhysics(WorldMethod, Physics):
     """A method whose constants are its own keys."""
 
     inputs = ("world", "ground")
+    needs_real_field = True
 
-    @model_validator(mode="after")
-    def _contrast_from_densities(self) -> Self:
+    @check
+    def _contrast_from_densities(self) -> None:
         if self.density_contrast != "mantle_minus_reference":
             raise ValueError(
                 f"{self.method} takes its contrast from oceanic_density, lower_crust_density and "
                 "stripping.mantle.density, not from density_contrast"
-            )
-        return self
-
-    def faults(self, field: ObservableSettings, degree: int, stations: Set[str]) -> Iterator[str]:
-        yield from super().faults(field, degree, stations)
-        if field.simulate:
-            yield (
-                f"observable: {self.method} needs a real field, since it strips the real Earth's "
-                "masses"
             )
 
     @property
@@ -88,18 +60,13 @@ class Given(WithPhysics):
     moho: Name
     """The reference that is the Moho: a grid, or crust1."""
 
-    @model_validator(mode="after")
-    def _has_no_level(self) -> Self:
+    @check
+    def _has_no_level(self) -> None:
         if self.mean_depth_km != MeanOf(reference=CRUST1):
             raise ValueError("given takes its Moho as it is, and so no mean_depth_km")
-        return self
 
     def cost(self, area: Grid, grid: Grid) -> Cost:
         return Cost(400 + 60 * area.size * MB, 2 + 5e-6 * area.size)
-
-    @property
-    def unused_keys(self) -> tuple[str, ...]:
-        return ("min_contrast", "mean_by", "anchor")
 
     @property
     def published(self) -> dict[str, str]:
@@ -117,7 +84,7 @@ class Physical(StationMethod, WithPhysics):
     method: Literal["physical"]
     mean_depth_km: Depth | MeanOf | Fit | None = None  # type: ignore[assignment]
     """If given, the region's mean is held there."""
-    density_std: Annotated[Number, Field(ge=0, le=500)] = 60.0
+    density_std: Annotated[Number, as_several, between(0, 500)] = 60.0
     """The uncertainty of the crust's density, in kg/m³."""
 
     def cost(self, area: Grid, grid: Grid) -> Cost:
@@ -163,10 +130,6 @@ class Joint(StationMethod):
         if self.station_lists:  # they are not read yet, but each block of cells sees only so many
             seconds += 10 + 2e-4 * area.size
         return Cost(400 + (50 * cells + 100 * area.size) * MB, seconds, area.size > 30_000)
-
-    @property
-    def unused_keys(self) -> tuple[str, ...]:
-        return ("min_contrast", "mean_by", "anchor")
 
     @property
     def uses_field(self) -> bool:

@@ -20,8 +20,7 @@ from mohoflow.earth.observable import Observable
 from mohoflow.earth.origin import Origin
 from mohoflow.filter.spectrum import grid_potential
 from mohoflow.inversion.physical.world import GRID, World
-from mohoflow.model.materials import Mantle
-from mohoflow.model.physics import Physics
+from mohoflow.model.materials import Mantle, Physics
 from mohoflow.stripping.fields import total_potential
 from mohoflow.synthesis.disturbance import model_window
 

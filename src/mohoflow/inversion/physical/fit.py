@@ -12,7 +12,7 @@ from mohoflow.inversion.physical.levelling import GRID, Tie, tied_level
 from mohoflow.inversion.physical.ties import continent_reach
 from mohoflow.inversion.physical.world import World
 from mohoflow.inversion.problem import Inputs
-from mohoflow.model.physics import Physics
+from mohoflow.model.materials import Physics
 
 _BROAD_DEGREE = 120  # the level holds next to nothing beyond
 

@@ -7,7 +7,7 @@ from scipy.spatial import KDTree
 from mohoflow.earth.constants import KM, RADIUS
 from mohoflow.earth.grid import Grid, unit_vectors
 from mohoflow.earth.harmonics import cosine_fade
-from mohoflow.model.physics import Physics
+from mohoflow.model.materials import Physics
 
 CLASSES = ("continental", "thinned", "oceanic", "thickened_oceanic")
 ARC = "arc_or_forearc"  # a fifth class, where the slabs are known

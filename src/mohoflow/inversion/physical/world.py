@@ -21,8 +21,7 @@ from mohoflow.inversion.physical import levelling
 from mohoflow.inversion.physical.levelling import Tie
 from mohoflow.inversion.physical.margins import thinning_of
 from mohoflow.inversion.problem import Inputs
-from mohoflow.model.materials import Mantle
-from mohoflow.model.physics import Physics
+from mohoflow.model.materials import Mantle, Physics
 from mohoflow.model.thermal import heat_potential
 
 GRID = Grid.whole_earth(0.25)

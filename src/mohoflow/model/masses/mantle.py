@@ -55,11 +55,12 @@ def roots(
     steady_base = mantle.plate_km * KM
     rifted = rift_heat * resample(ground["rifted"], Grid.of(lithosphere), "plain")
     base = lithosphere["base"] + rifted * np.maximum(steady_base - lithosphere["base"], 0)
-    maps = {
-        "base": resample(base, grid, "mean"),
-        "oceanic": resample(lithosphere["oceanic"], grid, "mean"),
-    }
-    present = grid.dataset({name: (values, "", "") for name, values in maps.items()})
+    present = grid.dataset(
+        {
+            "base": (resample(base, grid, "mean"), "", ""),
+            "oceanic": (resample(lithosphere["oceanic"], grid, "mean"), "", ""),
+        }
+    )
     root = continental_root(present, mantle)
     steady = continental_root(present.assign(base=grid.array(steady_base, "", "")), mantle)
     return [_times(root, mantle.strength), _times(steady, -mantle.strength)]

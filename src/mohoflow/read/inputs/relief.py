@@ -17,7 +17,7 @@ from mohoflow.earth.constants import KM
 from mohoflow.earth.crust import layer_of
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.raster import Raster, resample
-from mohoflow.fetch.catalogue import catalogue
+from mohoflow.fetch.locate import catalogue
 from mohoflow.fetch.sources import Mask, Relief, Thickness
 from mohoflow.read.formats.grid_file import GridFile
 from mohoflow.read.formats.grids import open_grid

@@ -11,7 +11,7 @@ from mohoflow.core.taken import take, take_range
 from mohoflow.earth.constants import KM, RADIUS
 from mohoflow.earth.grid import Grid, described
 from mohoflow.earth.raster import Raster, gaps_filled, resample
-from mohoflow.fetch.catalogue import catalogue
+from mohoflow.fetch.locate import catalogue
 from mohoflow.fetch.sources import Slabs
 from mohoflow.read.formats.grids import open_grid
 from mohoflow.read.scales import metres_per_unit, sign_of

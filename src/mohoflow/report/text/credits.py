@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from mohoflow.config.study import Study
 from mohoflow.earth.sites import is_stations
-from mohoflow.fetch.catalogue import catalogue
+from mohoflow.fetch.locate import catalogue
 from mohoflow.fetch.sources import Source
 from mohoflow.report.names import spoken
 from mohoflow.report.results import Results

@@ -6,7 +6,7 @@ from mohoflow.config.methods.base import Method
 from mohoflow.config.methods.papers import Flexure, Wiener
 from mohoflow.config.methods.world import Given, Joint, Physical
 from mohoflow.config.study import SHIPPED_STATIONS
-from mohoflow.model.physics import Physics
+from mohoflow.model.materials import Physics
 from mohoflow.report.names import listed, spoken
 from mohoflow.report.text.credits import Credits
 

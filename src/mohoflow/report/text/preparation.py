@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator
 
-from mohoflow.config.combination import Combination
-from mohoflow.config.fields import ObservableSettings
+from mohoflow.config.fields import Combination, ObservableSettings
 from mohoflow.config.methods.base import Method
 from mohoflow.fetch.sources import Source
 from mohoflow.model.materials import Mantle
