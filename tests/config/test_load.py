@@ -179,3 +179,11 @@ def test_a_hint_is_a_near_key_of_the_same_section(load, text, hint):
     with pytest.raises(InputError, match="is not a known key") as error:
         load(text)
     assert str(error.value).partition("Did you mean ")[2] == (f"{hint}?" if hint else "")
+
+
+def test_a_changed_copy_of_a_study_has_its_own_combinations():
+    keys = {"name": "a", "region": "8/20/18/27", "observables": {"xz": {}}}
+    study = load_study([], keys)
+    assert list(study.combinations) == ["xz_as_zz"]
+    assert not study.model_copy(update={"solutions": {}}).combinations
+    assert study == load_study([], keys) and "combinations" not in study.model_dump()

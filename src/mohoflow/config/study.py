@@ -1,7 +1,8 @@
 """A whole study, and what follows from its sections together."""
 
 from collections.abc import Iterable
-from typing import Annotated, Any, Literal
+from functools import cached_property
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, ValidationInfo, field_validator
 
@@ -122,6 +123,12 @@ class Study(Settings):
         limits.RELIEF_CELLS.check(self.relief_grid.size, "stripping.spacing")
         limits.DEGREE.check(self.data.gravity.degree, "data.gravity.max_degree")
 
+    def __copy__(self) -> Self:
+        """Leave out what is cached, since `model_copy` goes on to change the keys."""
+        copied = super().__copy__()
+        vars(copied).pop("combinations", None)
+        return copied
+
     @property
     def grid(self) -> Grid:
         return self.region.cells(self.spacing, nodes=self.registration == "node")
@@ -210,7 +217,7 @@ class Study(Settings):
             return f"{names[0]}_as_zz"
         return "+".join(names)
 
-    @property
+    @cached_property
     def combinations(self) -> dict[str, Combination]:
         """The fields that stand for a solution's several observables, or for a component."""
         lists = [self.observables_of(solution) for solution in self.solutions.values()]

@@ -67,7 +67,7 @@ class Readings:
         self.study = study
         self.model_only = model_only
         self.data = study.data
-        # The study works these out anew whenever it is asked.
+        # Planning asks for these often, and the study works them out anew each time.
         self.grid = study.grid
         self.area = study.area
         self.relief_grid = study.relief_grid
