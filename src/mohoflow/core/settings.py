@@ -72,7 +72,8 @@ def _in_degrees(given: Any) -> Any:
 
 
 def _divides_circle(spacing: float) -> float:
-    rows, minutes = round(180 / spacing), max(round(60 * spacing), 1)
+    rows = round(180 / spacing)
+    minutes = max(round(60 * spacing), 1)
     is_exact = abs(180 / spacing - rows) < 1e-6
     if not is_exact and abs(60 * spacing / minutes - 1) < 0.005 and 10800 % minutes == 0:
         return 180 / (10800 // minutes)  # 0.0833 stands for 5′

@@ -62,7 +62,7 @@ class Runner:
             return result
         call = task.call()
         outputs = compute(call, task.mapped(self.result, at_hand))
-        earlier = [source.path for source in task.sources if isinstance(source, Task)]
+        earlier = (source.path for source in task.sources if isinstance(source, Task))
         if self.folder and all((self.folder / path).is_file() for path in earlier):
             store(call, outputs, self.folder)
         return _dataset(outputs)

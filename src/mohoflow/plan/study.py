@@ -124,8 +124,10 @@ class Plan:
         if ranked:
             groups["ranking"] = ["ranking", "held_out"], known | ranked
         if self.sweep:
-            names = ["sweep", "sweep_spread", "sweep_keys"]
-            groups["sweep"] = names, {**known, "sweep": self.sweep}
+            groups["sweep"] = (
+                ["sweep", "sweep_spread", "sweep_keys"],
+                {**known, "sweep": self.sweep},
+            )
         return {
             f"plot_{group}": Task(
                 "plot",

@@ -17,14 +17,9 @@ class Budget:
         needed = with_earlier(self._makers.values()).values()
         self.tasks = [task for task in needed if not Path(task.path).exists()]
         self._megabytes = {task.key: stored_megabytes(task, plan.study) for task in self.tasks}
-        self._name = plan.study.name
-
-    @property
-    def statement(self) -> str:
-        """The cost of the whole study."""
         minutes = sum(task.cost.seconds for task in self.tasks) / 60
-        return (
-            f"The study {self._name} has {len(self.tasks):,} jobs to compute. They need about "
+        self.statement = (
+            f"The study {plan.study.name} has {len(self.tasks):,} jobs to compute. They need about "
             f"{sum(self._megabytes.values()):,.0f} MB of disk, and up to {minutes + 2:,.0f} "
             "minutes of one core."
         )

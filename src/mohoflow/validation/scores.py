@@ -157,7 +157,8 @@ def _seen_sites(
         if "station_cells" not in calibration:  # one of mohoflow 0.2 does not say
             return ~seen
         footprints.append(Footprint.unpacked(calibration["station_cells"]))
-    lat, lon = references[name]["lat"].values, references[name]["lon"].values
+    lat = references[name]["lat"].values
+    lon = references[name]["lon"].values
     for footprint in footprints:
         seen[sites.site_of_station[footprint.holds(lat, lon) & (sites.site_of_station >= 0)]] = True
     return seen

@@ -50,11 +50,10 @@ def lakes(
 
 def surface_load(relief: xr.Dataset, densities: Densities, grid: Grid) -> np.ndarray:
     """Give the mass in kg/m² that the relief adds to a column of rock that ends at sea level."""
-    cells = Grid.of(relief)
     land, sea, ice = (resample(relief[n], grid) for n in ("land", "sea", "ice"))
     rock = densities.topographic_density
     water = densities.reference_density - SEA_WATER_DENSITY[0]
-    air = densities.reference_density * resample(Raster.on(cells, _hollow(relief)), grid)
+    air = densities.reference_density * resample(Raster.on(Grid.of(relief), _hollow(relief)), grid)
     return rock * land + water * sea + air + (ICE_DENSITY - rock) * ice
 
 
