@@ -16,7 +16,7 @@ from scipy.spatial import KDTree
 from mohoflow.earth.grid import Grid, unit_vectors
 from mohoflow.earth.harmonics import analyse_blocks, scaled, synthesise
 from mohoflow.earth.raster import resample
-from mohoflow.fetch.catalogue import catalogue
+from mohoflow.fetch.locate import catalogue
 from mohoflow.fetch.sources import Relief
 from mohoflow.files.netcdf import FORMAT_VERSION
 from mohoflow.read.formats.grids import open_grid
