@@ -4,8 +4,10 @@ from datetime import date
 import numpy as np
 import pyshtools
 import pytest
+import xarray as xr
 
 from mohoflow.core.errors import InputError
+from mohoflow.core.reading import reader
 from mohoflow.read.formats.icgem import check_degree, read_gfc
 
 HEAD = """A model by Förste; its radius is given below.
@@ -53,8 +55,8 @@ def test_format_1_at_an_epoch(read):
     assert read(text, epoch=date(2004, 1, 1)).coefficients[0, 2, 0] == pytest.approx(
         1 + 0.4 - 0.01 + 0.001
     )
-    undated = read(text)
-    assert undated.coefficients[0, 2, 0] == 1 and "3 trend and periodic terms" in undated.notes[0]
+    undated = reader(lambda: xr.Dataset({"c20": read(text).coefficients[0, 2, 0]}))()
+    assert undated["c20"] == 1 and "3 trend and periodic terms" in undated.attrs["warnings"]
 
 
 def test_format_2_takes_the_interval_of_the_epoch(read):

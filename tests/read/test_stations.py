@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mohoflow.core.errors import InputError
+from mohoflow.core.reading import reader
 from mohoflow.earth.grid import Grid
 from mohoflow.fetch.sources import Reference
 from mohoflow.read.inputs.references import prepare_reference
@@ -22,12 +23,17 @@ def table(delimiter=",", header=HEADER, rows=ROWS, end="\n"):
     return "".join(delimiter.join(map(str, row)) + end for row in [*[header] * bool(header), *rows])
 
 
+@reader
+def stations_in(files, settings, area):
+    return read_stations(files[0], settings, area)
+
+
 @pytest.fixture
 def read(tmp_path):
     def read(content, area=AREA, **settings):
         path = tmp_path / "stations.txt"
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_stations(path, Reference(source=path, **settings), area)
+        return stations_in([path], Reference(source=path, **settings), area)
 
     return read
 
@@ -201,7 +207,7 @@ def test_any_quoted_name_leaves_the_numbers_alone(tmp_path_factory, name, delimi
     path = tmp_path_factory.getbasetemp() / "named.csv"
     quoted = '"x' + name.replace('"', '""') + '"'
     path.write_text(table(delimiter).replace("KMI", quoted), encoding="utf-8")
-    assert_right(read_stations(path, Reference(source=path), AREA))
+    assert_right(stations_in([path], Reference(source=path), AREA))
 
 
 @pytest.mark.parametrize(
@@ -218,8 +224,8 @@ def test_thickness_becomes_depth_below_sea_level(tmp_path, relief, quantity, dep
 
 def test_both_layouts_of_assumpcaos_file(real_data):
     (path,) = real_data.glob("Compilation_SAm*")
-    stations = read_stations(
-        path, Reference(source="assumpcao2013", screen=False), Grid.whole_earth(1.0)
+    stations = stations_in(
+        [path], Reference(source="assumpcao2013", screen=False), Grid.whole_earth(1.0)
     )
     assert stations.sizes["station"] == 937 and (stations["name"] == "").sum() == 183
     last = stations.isel(station=-1)

@@ -25,8 +25,6 @@ def edited_synthesis(given: xr.Dataset | xr.DataArray, computed: xr.Dataset) -> 
 
     An edit of the coefficients alone carries over to the grid, and a scaling the other way.
     """
-    observable = Observable.of(computed.attrs)
-    area = Grid.of(computed)
     if isinstance(given, xr.DataArray):
         given = given.to_dataset(name="observed")
     if not isinstance(given, xr.Dataset) or "observed" not in given:
@@ -35,7 +33,7 @@ def edited_synthesis(given: xr.Dataset | xr.DataArray, computed: xr.Dataset) -> 
         raise InputError(
             f"observed: has {others[0]!r} too. Add it to `observed` or the corrections."
         )
-    observed = as_fields(given[["observed"]], observable, area, "observed")["observed"]
+    observed = as_fields(given[["observed"]], computed, "observed")["observed"]
     edited = computed.assign(observed=observed)
     if "potential" not in computed:
         return edited
@@ -54,13 +52,16 @@ def edited_synthesis(given: xr.Dataset | xr.DataArray, computed: xr.Dataset) -> 
     if is_close(edited_potential, potential):
         edited_potential = potential * share_of(observed.values, computed["observed"].values)
     elif is_close(observed.values, computed["observed"].values):
-        edited["observed"] = observed + field_on(edited_potential - potential, observable, area)
+        change = edited_potential - potential
+        edited["observed"] = observed + field_on(
+            change, Observable.of(computed.attrs), Grid.of(computed)
+        )
     return edited.assign(potential=computed["potential"].copy(data=edited_potential))
 
 
 def edited_corrections(given: xr.Dataset, computed: xr.Dataset) -> xr.Dataset:
     """Take in a user's edits of the corrections."""
-    corrections = as_fields(given, Observable.of(computed.attrs), Grid.of(computed), "corrections")
+    corrections = as_fields(given, computed, "corrections")
     if taken := {"observed", "refined"} & set(corrections):
         raise InputError(f"corrections: has `{taken.pop()}`, which is no correction")
     return corrections
@@ -93,7 +94,7 @@ def edited_fields(given: xr.Dataset | xr.DataArray, computed: xr.Dataset) -> xr.
     if isinstance(given, xr.DataArray):
         field = edited_fields(given.to_dataset(name="refined"), computed)["refined"]
         return computed.assign(refined=field)
-    fields = as_fields(given, Observable.of(computed.attrs), Grid.of(computed), "fields")
+    fields = as_fields(given, computed, "fields")
     original = fields.attrs.pop("refined_signature", signature(computed["refined"].values))
     fields.attrs = computed.attrs | fields.attrs
     if "observed" not in fields:

@@ -14,12 +14,13 @@ from matplotlib.axes import Axes
 from matplotlib.colors import Colormap
 
 from mohoflow.api.objects import with_files
-from mohoflow.api.results import Result, as_frame, maps_of, positions_of
+from mohoflow.api.results import Result, located_table, maps_of
 from mohoflow.api.study import Prepared
 from mohoflow.config.load import checked
 from mohoflow.config.region import Section
 from mohoflow.config.report import MapStyle, Report
 from mohoflow.core.errors import InputError
+from mohoflow.core.reading import reading
 from mohoflow.earth.grid import Grid
 from mohoflow.fetch.download import at_hand, fetched
 from mohoflow.fetch.sources import Reference
@@ -182,10 +183,10 @@ def _stations(given: pd.DataFrame | Prepared | None) -> pd.DataFrame | None:
             name: given._runner.result(task) for name, task in given._stages.references.items()
         }
         return station_table(lists)
-    table = as_frame(given, "stations")
-    lat, lon = positions_of(table, "stations")
+    table, (lat, lon) = located_table(given, "stations")
     depths = {name: str(name) for name in table if "thick" not in str(name).lower()}
-    column = choose(depths, Reference(source="stations"), "the depth's column", Path("stations"))
+    with reading("stations"):
+        column = choose(depths, Reference(source="stations"), "the depth's column")
     scale = (metres_in(str(column)) or 1e3) / 1e3
     depth = (
         np.nan

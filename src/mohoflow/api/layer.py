@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Mapping
 from numbers import Real
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,6 +13,7 @@ from mohoflow.api.places import places_of
 from mohoflow.api.warning import warn
 from mohoflow.core import limits
 from mohoflow.core.errors import InputError
+from mohoflow.core.reading import reading, refusal
 from mohoflow.earth.bodies import Law, Part, sliced, user_layer
 from mohoflow.earth.components import COMPONENTS, Component
 from mohoflow.earth.constants import KM, RADIUS
@@ -144,14 +144,15 @@ def _part(given: Any, name: str) -> Part:
     """Convert one of a layer's bounds or its density to SI units."""
     is_array = isinstance(given, xr.DataArray)
     unit = str(given.attrs.get("units", "")) if is_array else ""
-    scale = density_scale(unit, name) if name == "density" else metres_per_unit(unit, "km", name)
-    if is_array and given.ndim:
-        dataset = given.to_dataset(name="z")
-        scale *= -1 if name != "density" and given.attrs.get("positive") == "down" else 1
-        return from_dataset(dataset, Table(source=name), Path(name)).raster.scaled(scale)
-    if not (is_array or isinstance(given, Real)) or not math.isfinite(given):
-        raise InputError(f"{name}: should be a finite number, or a DataArray on lat and lon")
-    return float(given) * scale
+    with reading(name):
+        scale = density_scale(unit) if name == "density" else metres_per_unit(unit, "km")
+        if is_array and given.ndim:
+            dataset = given.to_dataset(name="z")
+            scale *= -1 if name != "density" and given.attrs.get("positive") == "down" else 1
+            return from_dataset(dataset, Table(source=name)).raster.scaled(scale)
+        if not (is_array or isinstance(given, Real)) or not math.isfinite(given):
+            raise refusal("should be a finite number, or a DataArray on lat and lon")
+        return float(given) * scale
 
 
 def _law(density: Callable[[np.ndarray], np.ndarray]) -> Law:

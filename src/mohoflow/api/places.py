@@ -8,6 +8,7 @@ import xarray as xr
 
 from mohoflow.api.arrays import axes_of
 from mohoflow.core.errors import InputError
+from mohoflow.core.reading import reading, refusing
 from mohoflow.earth.constants import KM, RADIUS
 from mohoflow.read.formats.columns import role_of
 from mohoflow.read.units import metres_in, words
@@ -17,9 +18,10 @@ _HEIGHT_WORDS = (["height"], ["elevation"], ["upward"])
 
 def places_of(at: Any, height_km: Any) -> tuple[xr.DataArray, np.ndarray, np.ndarray, np.ndarray]:
     """Give an array shaped like the result, and each point's place and height in m."""
-    at = _as_dataset(at)
-    at = at.set_coords([n for n in at.data_vars if role_of(n) in ("lat", "lon")])
-    lat, lon = axes_of(at, "at")
+    with reading("at"):
+        at = _as_dataset(at)
+        at = at.set_coords([n for n in at.data_vars if role_of(n) in ("lat", "lon")])
+        lat, lon = axes_of(at)
     target = _blank(at, lat.dims + lon.dims)
     heights = _heights(at, height_km, target)
     points = _spread(lat, target), _spread(lon, target), heights
@@ -37,11 +39,12 @@ def _as_dataset(at: Any) -> xr.Dataset:
         return at.to_dataset(name="cells")
     if isinstance(at, xr.Dataset):
         return at
-    try:
+    with refusing(
+        "should be a grid, or points with as many lat as lon", AttributeError, ValueError
+    ):
         columns = {name: np.atleast_1d(values) for name, values in at.items()}
         table = pd.DataFrame(columns, getattr(at, "index", None))
-    except (AttributeError, ValueError):
-        raise InputError("at: should be a grid, or points with as many lat as lon") from None
+
     variables = {name: ("point", column.to_numpy()) for name, column in table.items()}
     return xr.Dataset(variables, {"point": table.index.to_numpy()})
 

@@ -13,6 +13,7 @@ from mohoflow.api.warning import warn
 from mohoflow.config.load import checked
 from mohoflow.config.region import Section
 from mohoflow.core.errors import InputError
+from mohoflow.core.reading import reading, refusal, refusing
 from mohoflow.export.grids import export
 from mohoflow.export.points import values_at
 from mohoflow.export.solution import refuse_overwriting, solution_maps
@@ -31,20 +32,26 @@ def maps_of(result: Result) -> xr.Dataset:
         result = result.to_dataset(name=result.name or "moho_depth")
     if not isinstance(result, xr.Dataset):
         raise InputError(f"result: should be what invert gives, not {type(result).__name__}")
-    lat, lon = axes_of(result, "result")
+    with reading("result"):
+        lat, lon = axes_of(result)
     result = result.rename({lat.dims[0]: "lat", lon.dims[0]: "lon"})
     return result.sortby(["lat", "lon"]).transpose("lat", "lon", ...)
 
 
-def positions_of(points: pd.DataFrame, what: str) -> tuple[np.ndarray, np.ndarray]:
-    """Find a table's latitudes and longitudes by their usual names."""
-    found = []
-    for role in ("lat", "lon"):
-        named = [name for name in points if role_of(name, surely=True) == role]
-        if len(named) != 1:
-            raise InputError(f"{what}: needs one column named {role}, but has {list(points)}")
-        found.append(pd.to_numeric(points[named[0]], errors="coerce").to_numpy(float))
-    return found[0], found[1]
+def located_table(points: Any, what: str) -> tuple[pd.DataFrame, list[np.ndarray]]:
+    """Make a table of a user's points, and find its latitudes and longitudes by their names."""
+    with reading(what):
+        with refusing(
+            "should be a DataFrame, or a dict of equally long lists", ValueError, TypeError
+        ):
+            table = pd.DataFrame(points)
+        places = []
+        for role in ("lat", "lon"):
+            named = [name for name in table if role_of(name, surely=True) == role]
+            if len(named) != 1:
+                raise refusal(f"needs one column named {role}, but has {list(table)}")
+            places.append(pd.to_numeric(table[named[0]], errors="coerce").to_numpy(float))
+    return table, places
 
 
 def section(
@@ -111,23 +118,11 @@ def sample(result: Result, points: pd.DataFrame | Mapping[str, Sequence[float]])
     >>> list(mohoflow.sample(moho, {"lat": [46.5], "lon": [10.5]}))
     ['lat', 'lon', 'moho_depth_km', 'crustal_thickness_km']
     """
-    table = as_frame(points, "points")
-    values = values_at(
-        solution_maps(maps_of(result), "result"), *positions_of(table, "points"), table
-    )
+    table, (lat, lon) = located_table(points, "points")
+    values = values_at(solution_maps(maps_of(result), "result"), lat, lon, table)
     if missing := np.isnan(next(iter(values.values()))).sum():
         warn(f"{missing} points lie outside the map, or have no position.")
     return table.assign(**values)
-
-
-def as_frame(points: Any, what: str) -> pd.DataFrame:
-    """Make a DataFrame of a user's points, or refuse them by the name `what`."""
-    try:
-        return pd.DataFrame(points)
-    except (ValueError, TypeError):
-        raise InputError(
-            f"{what}: should be a DataFrame, or a dict of equally long lists"
-        ) from None
 
 
 def export_result(

@@ -14,6 +14,7 @@ from mohoflow.api.objects import with_files
 from mohoflow.api.study import Prepared
 from mohoflow.config.load import checked
 from mohoflow.core.errors import InputError
+from mohoflow.core.reading import reading, refusal
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.sites import DEPTH_NAME
 from mohoflow.fetch.sources import Reference
@@ -55,24 +56,24 @@ def validate(study: Prepared, solutions: Mapping[str, Any]) -> pd.DataFrame:
     grid = stages.study.grid
     for name, solution in solutions.items():
         if name in stages.study.solutions:
-            depth = _depth_on_cells(solution, name, grid)
+            with reading(name):
+                depth = _depth_on_cells(solution, grid)
         else:
             depth = _other_grid(study, solution, name)
         tasks[name] = Task("given", name, "", {}, {})
-        array = grid.array(depth, "m", DEPTH_NAME)
-        given[tasks[name].key] = xr.Dataset({"moho_depth": array})
+        given[tasks[name].key] = grid.dataset({"moho_depth": (depth, "m", DEPTH_NAME)})
     return as_table(study._runner.result(stages.validation(tasks), given))
 
 
-def _depth_on_cells(solution: xr.Dataset | xr.DataArray, name: str, grid: Grid) -> np.ndarray:
+def _depth_on_cells(solution: xr.Dataset | xr.DataArray, grid: Grid) -> np.ndarray:
     if isinstance(solution, xr.DataArray):
         depth = solution
     elif "moho_depth" in solution:
         depth = solution["moho_depth"]
     else:
-        raise InputError(f"{name}: has no `moho_depth`")
-    scale = metres_per_unit(depth.attrs.get("units", ""), "km", name)
-    return on_cells(depth, grid, name, "the region") * scale
+        raise refusal("has no `moho_depth`")
+    scale = metres_per_unit(depth.attrs.get("units", ""), "km")
+    return on_cells(depth, grid, "the region") * scale
 
 
 def _other_grid(study: Prepared, grid: Any, name: str) -> np.ndarray:

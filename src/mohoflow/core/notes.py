@@ -1,8 +1,12 @@
 """Warnings that travel with a dataset into its file, the log and the report."""
 
-from collections.abc import Mapping
+from __future__ import annotations
 
-import xarray as xr
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:  # Planning a run should not wait for xarray.
+    import xarray as xr
 
 
 class Alarm(str):

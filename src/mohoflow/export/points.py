@@ -8,6 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from mohoflow.core.errors import InputError
+from mohoflow.core.reading import reading
 from mohoflow.earth.raster import Raster
 from mohoflow.export.solution import solution_maps
 from mohoflow.fetch.sources import Table
@@ -28,7 +29,8 @@ def sampled(result: Path, points: Path, columns: Sequence[str] | None) -> tuple[
     }
     if 0 in given.values():
         raise InputError("--columns: are counted from 1")
-    rows = read_point_rows(points, Table.model_validate({"source": points, "columns": given}))
+    with reading(points):
+        rows = read_point_rows(points, Table.model_validate({"source": points, "columns": given}))
     lat = rows.degrees("lat")
     lon = rows.degrees("lon")
     placed = (np.abs(lat) <= 90) & (np.abs(lon) <= 720) & ~np.isin(rows.lines, rows.misfits)

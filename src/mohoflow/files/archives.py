@@ -13,7 +13,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO
 
 from mohoflow.core import limits
-from mohoflow.core.errors import InputError
+from mohoflow.core.reading import current_file, reading, refusal, refusing
 from mohoflow.files.formats import raster_format, refuse_foreign
 
 _STREAMS: dict[bytes, Callable] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
@@ -58,19 +58,23 @@ def is_archive(path: Path) -> bool:
 
 @contextmanager
 def unpacked(path: Path, member: str | None = None) -> Iterator[Path]:
-    """Yield a plain file: the file itself, or a temporary copy of what it holds."""
-    if not is_archive(path) and _stream_opener(path) is open:
-        yield path
-        return
-    refuse_foreign(b"", path)
-    with tempfile.TemporaryDirectory(prefix="mohoflow-") as folder:
-        plain = Path(folder) / "unpacked"
-        if is_archive(path):
-            copy_member(path, member, plain)
-        else:
-            with _naming_damage(path), _stream_opener(path)(path, "rb") as stream:
-                _copy(stream, plain, path)
-        yield plain
+    """Yield a plain file: the file itself, or a temporary copy of what it holds.
+
+    Within, `path` is the file that is being read.
+    """
+    with reading(path):
+        if not is_archive(path) and _stream_opener(path) is open:
+            yield path
+            return
+        refuse_foreign(b"")
+        with tempfile.TemporaryDirectory(prefix="mohoflow-") as folder:
+            plain = Path(folder) / "unpacked"
+            if is_archive(path):
+                copy_member(path, member, plain)
+            else:
+                with _naming_damage(path), _stream_opener(path)(path, "rb") as stream:
+                    _copy(stream, plain)
+            yield plain
 
 
 def copy_member(archive: Path, name: str | None, target: Path) -> None:
@@ -79,25 +83,25 @@ def copy_member(archive: Path, name: str | None, target: Path) -> None:
         if first_bytes(archive).startswith(b"PK"):
             with zipfile.ZipFile(archive) as zipped:
                 sizes = {i.filename: i.file_size for i in zipped.infolist() if not i.is_dir()}
-                with zipped.open(_chosen(sizes, name, archive)) as stream:
-                    _copy(stream, target, archive)
+                with zipped.open(_chosen(sizes, name)) as stream:
+                    _copy(stream, target)
         else:
             with tarfile.open(archive) as tarred:
                 sizes = {item.name: item.size for item in tarred if item.isfile()}
-                member = tarred.extractfile(_chosen(sizes, name, archive))
+                member = tarred.extractfile(_chosen(sizes, name))
                 assert member  # Only regular files were offered.
-                _copy(member, target, archive)
+                _copy(member, target)
 
 
-def _chosen(sizes: dict[str, int], name: str | None, archive: Path) -> str:
+def _chosen(sizes: dict[str, int], name: str | None) -> str:
     # Names that start with a dot are what macOS adds.
     names = {path: PurePosixPath(path).name for path in sizes}
     data = [path for path, last in names.items() if not last.startswith(".")]
     matches = [path for path in data if name in (None, names[path])]
     if len(matches) != 1:
         wanted = name or "exactly one file"
-        raise InputError(f"{archive}: should hold {wanted}, but holds {', '.join(data[:8])}")
-    limits.UNPACKED_BYTES.check(sizes[matches[0]], archive)
+        raise refusal(f"should hold {wanted}, but holds {', '.join(data[:8])}")
+    limits.UNPACKED_BYTES.check(sizes[matches[0]], current_file())
     return matches[0]
 
 
@@ -106,20 +110,21 @@ def _stream_opener(path: Path) -> Callable:
     return next((opener for magic, opener in _STREAMS.items() if start.startswith(magic)), open)
 
 
-def _copy(stream: IO[bytes], target: Path, origin: Path) -> None:
+def _copy(stream: IO[bytes], target: Path) -> None:
     written = 0
     with target.open("wb") as output:
         while chunk := stream.read(1 << 20):
             written += len(chunk)
-            limits.UNPACKED_BYTES.check(written, origin)
+            limits.UNPACKED_BYTES.check(written, current_file())
             output.write(chunk)
 
 
 @contextmanager
 def _naming_damage(path: Path) -> Iterator[None]:
-    try:
+    with (
+        reading(path),
+        # A zip with a password gives a RuntimeError.
+        refusing("cannot be unpacked or read ({error})", OSError, RuntimeError),
+        refusing("the compressed file is damaged or cut off ({error})", *_DAMAGE),
+    ):
         yield
-    except _DAMAGE as error:
-        raise InputError(f"{path}: the compressed file is damaged or cut off ({error})") from error
-    except (OSError, RuntimeError) as error:  # the latter from a zip with a password
-        raise InputError(f"{path}: cannot be unpacked or read ({error})") from error

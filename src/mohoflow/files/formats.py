@@ -1,9 +1,8 @@
 """Formats that users bring and mohoflow does not read, each with a way out."""
 
 import re
-from pathlib import Path
 
-from mohoflow.core.errors import InputError
+from mohoflow.core.reading import file_name, refusal
 
 _GRID = "Convert it with `gdal_translate -of netCDF IN OUT.nc`."
 _POLYGONS = "Convert it with `ogr2ogr -f GeoJSON OUT.geojson IN`, or for points with -f CSV."
@@ -43,13 +42,13 @@ _GEOTIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _SURFER = (b"DSAA", b"DSBB", b"DSRB")
 
 
-def refuse_foreign(start: bytes, path: Path) -> None:
+def refuse_foreign(start: bytes) -> None:
     """Refuse a file whose first bytes or name show a format that is not read, with a way out."""
     found = [kind for magic, kind in _BY_START.items() if start.startswith(magic)]
     found += [_BY_ENDING[".zmap"]] if _ZMAP.search(start[:20_000]) else []
-    found += [kind for ending, kind in _BY_ENDING.items() if path.suffix.lower() == ending]
+    found += [kind for ending, kind in _BY_ENDING.items() if file_name().lower().endswith(ending)]
     for name, advice in found:
-        raise InputError(f"{path}: is {name}. mohoflow does not read that here. {advice}")
+        raise refusal(f"is {name}. mohoflow does not read that here. {advice}")
 
 
 def raster_format(start: bytes) -> str | None:

@@ -6,7 +6,7 @@ from collections import deque
 from pathlib import Path
 from typing import IO, Literal
 
-from mohoflow.core.errors import InputError
+from mohoflow.core.reading import current_file, reading, refusal
 from mohoflow.files.archives import first_bytes, is_workbook
 from mohoflow.files.formats import OTHER, refuse_foreign
 
@@ -20,18 +20,19 @@ _MARKS = (
 )
 
 
-def open_text(path: Path, shown_as: Path | None = None, encoding: str | None = None) -> IO[str]:
+def open_text(path: Path, encoding: str | None = None) -> IO[str]:
     """Open with any line ends, in the encoding that the bytes show.
 
     Bytes that are not Unicode are read as `encoding`, or else as Windows-1252. A wrong code page
     can garble names, but leaves digits and signs alone.
     """
     start = first_bytes(path, 1 << 20)
-    refuse_foreign(start, shown_as or path)
-    return path.open(encoding=_encoding(start, shown_as or path, encoding), errors="replace")
+    with reading(current_file() or path):
+        refuse_foreign(start)
+        return path.open(encoding=_encoding(start, encoding), errors="replace")
 
 
-def _encoding(start: bytes, path: Path, legacy: str | None) -> str:
+def _encoding(start: bytes, legacy: str | None) -> str:
     for mark, name in _MARKS:
         if start.startswith(mark):
             return name
@@ -39,9 +40,7 @@ def _encoding(start: bytes, path: Path, legacy: str | None) -> str:
         even = start[::2].count(0)
         odd = start[1::2].count(0)
         if max(even, odd) < len(start) / 4 or min(even, odd) > len(start) / 40:
-            raise InputError(
-                f"{path}: is a binary file of a format that mohoflow does not read. {OTHER}"
-            )
+            raise refusal(f"is a binary file of a format that mohoflow does not read. {OTHER}")
         return "utf-16-be" if even > odd else "utf-16-le"
     text = codecs.getincrementaldecoder("utf-8")("surrogateescape").decode(start)
     stray = len(re.findall("[\udc80-\udcff]", text))
@@ -52,13 +51,13 @@ def _encoding(start: bytes, path: Path, legacy: str | None) -> str:
     return legacy or ("utf-8" if stray < sound else "cp1252")
 
 
-def ending_of(plain: Path, path: Path) -> Literal["whole", "doubtful", "cut"]:
+def ending_of(plain: Path) -> Literal["whole", "doubtful", "cut"]:
     """Tell whether a last line with no line end looks like the start of a line above it."""
     with plain.open("rb") as stream:
         stream.seek(max(0, plain.stat().st_size - 8))
         if stream.read().rstrip(b"\0\x1a").endswith((b"\n", b"\r")) or is_workbook(plain):
             return "whole"
-    with open_text(plain, path) as stream:
+    with open_text(plain) as stream:
         lines = deque((line.strip() for line in stream if re.search(r"\d", line)), 40)
     lines = deque(line for line in lines if not line.startswith(("#", ">")))
     if not any("." in line for line in lines) and all(re.search(r"[;\t ]", line) for line in lines):
@@ -84,11 +83,11 @@ def ending_of(plain: Path, path: Path) -> Literal["whole", "doubtful", "cut"]:
     return "whole"
 
 
-def refuse_cut_off(plain: Path, path: Path) -> None:
+def refuse_cut_off(plain: Path) -> None:
     """Refuse a text file whose last line may be incomplete."""
-    if ending_of(plain, path) != "whole":
-        raise InputError(
-            f"{path}: is cut off in its last line. If that line is whole, end it with a line break."
+    if ending_of(plain) != "whole":
+        raise refusal(
+            "is cut off in its last line. If that line is whole, end it with a line break."
         )
 
 

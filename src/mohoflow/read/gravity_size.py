@@ -1,10 +1,8 @@
 """Whether a survey's values are of the size of their quantity, and if not, why."""
 
-from pathlib import Path
-
 import numpy as np
 
-from mohoflow.core.errors import InputError
+from mohoflow.core.reading import refusal
 from mohoflow.earth.constants import MGAL
 from mohoflow.earth.normal import normal_gravity
 from mohoflow.fetch.sources import Survey
@@ -24,14 +22,14 @@ def _is_whole(value: np.ndarray) -> np.ndarray:
 
 
 def refuse_wrong_size(
-    value: np.ndarray, lat: np.ndarray, height: np.ndarray, settings: Survey, path: Path
+    value: np.ndarray, lat: np.ndarray, height: np.ndarray, settings: Survey
 ) -> None:
     """Refuse a survey whose typical value is impossible, and name the cause."""
     typical = np.median(value)
     if not is_possible(typical, settings):
         normal = normal_gravity(lat, np.nan_to_num(height).clip(0))
         cause = _cause(value, normal, settings)
-        raise InputError(f"{path}: its values are about {typical / MGAL:,.6g} mGal. {cause}")
+        raise refusal(f"its values are about {typical / MGAL:,.6g} mGal. {cause}")
 
 
 def _cause(value: np.ndarray, normal: np.ndarray, settings: Survey) -> str:

@@ -5,12 +5,12 @@ the faults that no rule on headers foresaw.
 """
 
 from collections.abc import Iterator, Mapping
-from pathlib import Path
 
 import numpy as np
 import xarray as xr
 
 from mohoflow.core.errors import InputError
+from mohoflow.core.reading import file_name, refusal, warn
 from mohoflow.earth.constants import KM, MOST_MANTLE_ANOMALY, THINNEST_CRUST
 from mohoflow.earth.crust import SEDIMENTS, bed_depth, layer_of
 from mohoflow.earth.grid import Grid
@@ -36,13 +36,12 @@ _MOHO_RATIOS = (0.65, 1.7)  # to CRUST1.0's, within which a mile or a second is 
 _FROM_SEA_FLOOR = "If it is measured from the sea floor, set quantity: thickness_below_seabed."
 
 
-def unlikely_moho(
+def check_moho(
     lat: np.ndarray,
     lon: np.ndarray,
     depth: np.ndarray,
     ground: Mapping[str, xr.Dataset],
-    path: Path,
-) -> Iterator[str]:
+) -> None:
     """Hold Moho depths against CRUST1.0's."""
     if not (known := np.isfinite(depth)).any():
         return
@@ -57,27 +56,23 @@ def unlikely_moho(
     else:
         side = "deeper" if np.median(apart) > 0 else "shallower"
         cause = f"It is mostly {side}. Check that the column is the Moho's, its unit, and the axes."
-    yield f"{path.name} is typically {typical / KM:.0f} km off CRUST1.0's Moho. {cause}"
+    warn(f"{file_name()} is typically {typical / KM:.0f} km off CRUST1.0's Moho. {cause}")
 
 
-def unlikely_moho_grid(
-    depth: np.ndarray, area: Grid, ground: Mapping[str, xr.Dataset], path: Path
-) -> Iterator[str]:
+def check_moho_grid(depth: np.ndarray, area: Grid, ground: Mapping[str, xr.Dataset]) -> None:
     """Hold a grid of Moho depths against the sea floor too."""
     thickness = (depth - bed_depth(ground["relief"], area))[np.isfinite(depth)]
     if thickness.size and np.mean(thickness <= 0) > 0.5:
-        raise InputError(f"{path}: puts the Moho above the sea floor. {_FROM_SEA_FLOOR}")
+        raise refusal(f"puts the Moho above the sea floor. {_FROM_SEA_FLOOR}")
     if thickness.size and (thin := np.mean(thickness < THINNEST_CRUST)) > 0.05:
-        yield (
-            f"{path.name} leaves under {THINNEST_CRUST / KM:g} km of crust in {thin:.0%} of its "
+        warn(
+            f"{file_name()} leaves under {THINNEST_CRUST / KM:g} km of crust in {thin:.0%} of its "
             f"cells. {_FROM_SEA_FLOOR}"
         )
-    yield from unlikely_moho(*area.centres(), depth.ravel(), ground, path)
+    check_moho(*area.centres(), depth.ravel(), ground)
 
 
-def unlikely_relief(
-    relief: np.ndarray, background: np.ndarray, coverage: np.ndarray, path: Path
-) -> Iterator[str]:
+def check_relief(relief: np.ndarray, background: np.ndarray, coverage: np.ndarray) -> None:
     """Hold a relief against the background's, which shows if it is upside down or misplaced."""
     covered = coverage > 0.9
     relief = relief[covered]
@@ -91,37 +86,35 @@ def unlikely_relief(
     feet = " It looks like feet: give it in m." * bool(is_feet)
     # A whole globe may be another Earth, as in a closed loop. A patch must fit its surroundings.
     if relief.size >= 9 and misfit > 300 + background.std() and not covered.all():
-        raise InputError(
-            f"{path}: {told} `positive`, `unit` and the order of latitude and longitude.{feet}"
-        )
+        raise refusal(f"{told} `positive`, `unit` and the order of latitude and longitude.{feet}")
     if misfit > 200 + 0.3 * background.std():
-        yield f"{path.name} {told} its unit, its position, and whether it includes ice.{feet}"
+        warn(f"{file_name()} {told} its unit, its position, and whether it includes ice.{feet}")
 
 
-def unlikely_thickness(
-    thickness: np.ndarray, coverage: np.ndarray, grid: Grid, crust: xr.Dataset | None, path: Path
-) -> Iterator[str]:
+def check_thickness(
+    thickness: np.ndarray, coverage: np.ndarray, grid: Grid, crust: xr.Dataset | None
+) -> None:
     """Hold sediments against those of a `crust`, or with none the depths of lakes."""
     if crust is None:
         if thickness.max() > _DEEPEST_LAKE:
-            yield f"{path.name} reaches {thickness.max():.0f} m, as no lake does. Check `unit`."
+            warn(f"{file_name()} reaches {thickness.max():.0f} m, as no lake does. Check `unit`.")
         return
     modelled = layer_of(crust, SEDIMENTS[0])[0] - layer_of(crust, SEDIMENTS[-1])[1]
     weights = coverage * grid.areas
     given = np.average(thickness, weights=weights)
     expected = np.average(resample(Raster.on(Grid.of(crust), modelled), grid), weights=weights)
     if not (expected - 200) / 10 < given < 3 * (expected + KM):
-        yield (
-            f"{path.name} has {given:,.0f} m of sediments on average, where CRUST1.0 has "
+        warn(
+            f"{file_name()} has {given:,.0f} m of sediments on average, where CRUST1.0 has "
             f"{expected:,.0f}. Check `unit`, and that it is a thickness and not a depth."
         )
 
 
-def unlikely_lithosphere(base: np.ndarray, bundled: np.ndarray, path: Path) -> Iterator[str]:
+def check_lithosphere(base: np.ndarray, bundled: np.ndarray) -> None:
     """Hold a map of the lithosphere's base against the bundled one."""
     if not 0.4 < np.nanmedian(base / bundled) < 3:
-        yield (
-            f"{path.name} puts the lithosphere's base at about {np.nanmedian(base) / KM:.0f} km, "
+        warn(
+            f"{file_name()} puts the lithosphere's base at about {np.nanmedian(base) / KM:.0f} km, "
             f"where LITHO1.0 has {np.median(bundled[np.isfinite(base)]) / KM:.0f}. Check that "
             "the column is not the Moho's, and `unit`."
         )

@@ -3,10 +3,9 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from pathlib import Path
 from typing import TypeVar
 
-from mohoflow.core.errors import InputError
+from mohoflow.core.reading import refusal
 from mohoflow.earth.components import Component, in_esa_frame
 from mohoflow.fetch.sources import ObservedGrid, Table
 from mohoflow.read.units import is_unit_word, si_factor, unit_in, words
@@ -96,7 +95,7 @@ def axes_in_text(text: str) -> set[str]:
     return found | ({"zz"} if re.search(_RADIAL, text.lower()) else set())
 
 
-def choose(labels: Mapping[Key, str], settings: Table, key: str, path: Path) -> Key | None:
+def choose(labels: Mapping[Key, str], settings: Table, key: str) -> Key | None:
     """Pick the label that fits an input's purpose, or None if none says so.
 
     Two that fit equally are refused, with the config `key` that settles it.
@@ -111,7 +110,7 @@ def choose(labels: Mapping[Key, str], settings: Table, key: str, path: Path) -> 
     chosen = [which for which, fit in fits.items() if fit == best]
     if best and len(chosen) > 1:
         choices = " or ".join(repr(labels[which]) for which in chosen)
-        raise InputError(f"{path}: {key} could be {choices}. Set it in the config.")
+        raise refusal(f"{key} could be {choices}. Set it in the config.")
     return chosen[0] if best else None
 
 

@@ -7,7 +7,7 @@ import xarray as xr
 from scipy.ndimage import minimum_filter
 from scipy.spatial import KDTree
 
-from mohoflow.core.notes import with_notes
+from mohoflow.core.reading import file_name, warn
 from mohoflow.earth.constants import KM, RADIUS, THINNEST_CRUST
 from mohoflow.earth.crust import basement_depth, bed_depth
 from mohoflow.earth.grid import Grid, unit_vectors
@@ -21,10 +21,11 @@ _LEAST_WITNESSES = 3  # impossible points, since one or two may be slips
 _NAMED = 3  # stations in a warning
 
 
-def screened(stations: xr.Dataset, ground: Mapping[str, xr.Dataset], file: str) -> xr.Dataset:
+def screened(stations: xr.Dataset, ground: Mapping[str, xr.Dataset]) -> xr.Dataset:
     """Drop the impossible stations, and name them in a warning. `dropped` counts them."""
     lat, lon, depth = (stations[name].values for name in ("lat", "lon", "moho_depth"))
-    grid, relief = Grid.of(ground["relief"]), ground["relief"]
+    relief = ground["relief"]
+    grid = Grid.of(relief)
 
     def shallowest_near(horizon: np.ndarray) -> np.ndarray:
         """Give a station the benefit of the doubt: positions are rounded, and slopes steep."""
@@ -48,12 +49,12 @@ def screened(stations: xr.Dataset, ground: Mapping[str, xr.Dataset], file: str) 
     if not dropped.any():
         return stations
     accounts = [_account(stations, which, why) for why, which in faults.items() if which.any()]
-    note = (
-        f"{file}: {dropped.sum()} of {dropped.size} stations are dropped, since their Moho lies "
-        f"{'; '.join(accounts)}. If the values are measured from the sea floor, set quantity: "
+    warn(
+        f"{file_name()}: {dropped.sum()} of {dropped.size} stations are dropped, since their Moho "
+        f"lies {'; '.join(accounts)}. If the values are measured from the sea floor, set quantity: "
         "thickness_below_seabed. To keep them as they are, set screen: false."
     )
-    return with_notes(stations.isel(station=~dropped).assign_attrs(dropped=dropped.sum()), note)
+    return stations.isel(station=~dropped).assign_attrs(dropped=dropped.sum())
 
 
 def _among_impossible(

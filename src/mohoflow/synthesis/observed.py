@@ -8,8 +8,7 @@ import numpy as np
 import xarray as xr
 
 from mohoflow.core.errors import InputError
-from mohoflow.core.notes import with_notes
-from mohoflow.core.taken import take, take_range
+from mohoflow.core.reading import file_name, reader, refusal, take, take_range, warn
 from mohoflow.earth.components import FRAMES, in_esa_frame
 from mohoflow.earth.constants import EOTVOS, KM, MGAL, RADIUS
 from mohoflow.earth.grid import Grid
@@ -39,6 +38,7 @@ _ICGEM_ADVICE = (
 )
 
 
+@reader
 def read_observed(
     files: list[Path],
     settings: ObservedGrid,
@@ -51,33 +51,32 @@ def read_observed(
 
     The file must reach into the `region`, by default the area.
     """
-    path = files[0]
     if observable.functional == "gradient":
         settings = WantedComponent(**dict(settings), component=observable.component)
-    with open_grid(path, settings) as file:
+    with open_grid(files[0], settings) as file:
         stated = next(iter(file.header.get("functional", "").split()), "")
-        notes = [*file.notes, *_check_functional(file, observable, stated)]
-        notes += _check_height(file, observable, stated)
+        _check_functional(observable, stated)
+        _check_height(file, observable, stated)
         sign = _checked_sign(file, settings) if isinstance(settings, WantedComponent) else 1
         if strips_topography:
             _refuse_bouguer(file)
         raster = file.raster
-        scale = field_scale(file.unit, settings.unit, observable, path)
+        scale = field_scale(file.unit, settings.unit, observable)
         if stated.startswith("gravity_ell"):
             raster = _less_normal_gravity(raster, observable.height, scale)
-            notes.append(f"{path.name} holds whole gravity, so normal gravity is removed.")
+            warn(f"{file_name()} holds whole gravity, so normal gravity is removed.")
         values = _in_cells(raster, area, observable.height) * scale
         region = region or area
         if not np.isfinite(values[region.index_in(area)]).any():
-            raise _out_of_reach(file, region)
+            raise _out_of_reach(raster, region)
     least, most = _PLAUSIBLE[observable.functional]
     if not least < (peak := np.nanmax(np.abs(values))) < most:
-        raise InputError(
-            f"{path}: reaches {peak / scale:g}, which is no disturbing "
+        raise refusal(
+            f"reaches {peak / scale:g}, which is no disturbing "
             f"{observable.functional}. Check `unit`, and that the normal field is removed."
         )
-    take(path, datum=_datum(observable, sign))
-    take_range(path, values / scale, settings.unit or file.unit)
+    take(datum=_datum(observable, sign))
+    take_range(values / scale, settings.unit or file.unit)
     dataset = field_dataset(sign * values, None, observable, area)
     if model := file.header.get("modelname"):
         dataset.attrs["model"] = model
@@ -86,13 +85,13 @@ def read_observed(
         "file_sign": sign,
         "node_spacing": max(raster.steps),
         "origin": "grid",
-        "file": path.name,
+        "file": file_name(),
     }
     last = int(number(file.header.get("max_used_degree", "")) or 0)
-    conflict = f"{path}: ends at degree {last}, but max_degree is {settings.max_degree}"
+    conflict = f"ends at degree {last}, but max_degree is {settings.max_degree}"
     if degree := reconcile(last, settings.max_degree, conflict):
         dataset.attrs["max_degree"] = degree
-    return with_notes(dataset, *notes)
+    return dataset
 
 
 def _datum(observable: Observable, sign: int) -> str:
@@ -113,13 +112,13 @@ def _in_cells(raster: Raster, area: Grid, height: float) -> np.ndarray:
     return at_centres_smoothly(raster, area, min(height_degrees / 4, area.spacing))
 
 
-def _out_of_reach(file: GridFile, region: Grid) -> InputError:
-    lat = file.raster.lat
-    lon = (file.raster.lon + 180) % 360 - 180
+def _out_of_reach(raster: Raster, region: Grid) -> InputError:
+    lat = raster.lat
+    lon = (raster.lon + 180) % 360 - 180
     is_swapped = region.contains(lon, lat[:, None]).any()
     hint = " Its axes look swapped: exchange latitude and longitude." if is_swapped else ""
-    return InputError(
-        f"{file.path}: has no value in the region. It lies at latitude {lat[0]:g} to {lat[-1]:g}, "
+    return refusal(
+        f"has no value in the region. It lies at latitude {lat[0]:g} to {lat[-1]:g}, "
         f"longitude {lon[0]:g} to {lon[-1]:g}.{hint}"
     )
 
@@ -133,47 +132,41 @@ def _refuse_bouguer(file: GridFile) -> None:
     is_unstripped = re.search("free.?air|disturbance|faa", named)
     titled = named if is_unstripped else f"{named} {file.said.title.lower()}"
     if re.search("_bg|bouguer", titled):
-        raise InputError(
-            f"{file.path}: holds a Bouguer field, which has had its topography stripped. Set "
+        raise refusal(
+            "holds a Bouguer field, which has had its topography stripped. Set "
             "skip: [topography, ice, bathymetry] for this observable."
         )
 
 
-def _check_functional(file: GridFile, observable: Observable, stated: str) -> list[str]:
+def _check_functional(observable: Observable, stated: str) -> None:
     """Check a file's functional.
 
     By ICGEM's definitions: Barthelmes (2013), Definition of functionals of the geopotential.
     """
     if stated in UNITS and stated != observable.functional:
-        raise InputError(
-            f"{file.path}: holds a {stated}, but functional is {observable.functional}"
-        )
+        raise refusal(f"holds a {stated}, but functional is {observable.functional}")
     if stated.startswith(("gravity_earth", "gravitation_", "potential_ell", "geoid", "height_a")):
-        raise InputError(
-            f"{file.path}: holds {stated}, which is no disturbing field. {_ICGEM_ADVICE}"
+        raise refusal(f"holds {stated}, which is no disturbing field. {_ICGEM_ADVICE}")
+    if stated.startswith("gravity_anomaly"):
+        warn(
+            f"{file_name()} holds {stated}, an anomaly, which is taken for a disturbance. The "
+            "two differ by 0.31 mGal for each metre of geoid height: up to 30 mGal, at long "
+            "wavelengths."
         )
-    if not stated.startswith("gravity_anomaly"):
-        return []
-    return [
-        f"{file.path.name} holds {stated}, an anomaly, which is taken for a disturbance. The two "
-        "differ by 0.31 mGal for each metre of geoid height: up to 30 mGal, at long wavelengths."
-    ]
 
 
-def _check_height(file: GridFile, observable: Observable, stated: str) -> list[str]:
+def _check_height(file: GridFile, observable: Observable, stated: str) -> None:
     if not (heights := file.heights or _ICGEM_HEIGHTS.get(stated)):
-        return []
+        return
     low, high = heights
     # A grid that is draped over the ground has no one height, so any within its range must do.
     slack = 1.0 if low == high else _DRAPE
     if not low - slack <= observable.height <= high + slack:
         span = f"{low / KM:g}" if low == high else f"{low / KM:g} to {high / KM:g}"
         advice = f" {_ICGEM_ADVICE}" if "modelname" in file.header else ""
-        raise InputError(
-            f"{file.path}: lies at {span} km, but height_km is {observable.height / KM:g}.{advice}"
-        )
-    draped = f"{file.path.name} lies at {low / KM:g} to {high / KM:g} km, and is taken as level."
-    return [draped] if file.heights and low != high else []
+        raise refusal(f"lies at {span} km, but height_km is {observable.height / KM:g}.{advice}")
+    if file.heights and low != high:
+        warn(f"{file_name()} lies at {low / KM:g} to {high / KM:g} km, and is taken as level.")
 
 
 def _less_normal_gravity(raster: Raster, height: float, scale: float) -> Raster:
@@ -185,15 +178,15 @@ def _checked_sign(file: GridFile, wanted: WantedComponent) -> int:
     """Give the sign that turns the grid into ESA's frame. Refuse one that is named otherwise."""
     frame = file.header.get("frame", "").lower()
     if frame in FRAMES and frame != wanted.frame:
-        raise InputError(f"{file.path}: is in the frame {frame}. Set frame: {frame} for this grid.")
+        raise refusal(f"is in the frame {frame}. Set frame: {frame} for this grid.")
     # An exchange of x and y undoes itself, so this also turns ESA's axes into the grid's.
     configured, _ = in_esa_frame(wanted.component, wanted.frame)
     named = _named_axes(file) or {configured}
     if fitting := sorted(filter(wanted.is_named_by, named)):
         return in_esa_frame(fitting[0], wanted.frame)[1]
     held, _ = in_esa_frame(in_esa_frame(min(named), wanted.frame)[0], wanted.frame)
-    raise InputError(
-        f"{file.path}: by its name it holds the {held} component, but component is {configured}. "
+    raise refusal(
+        f"by its name it holds the {held} component, but component is {configured}. "
         f"Set component: {held} for this observable."
     )
 

@@ -3,9 +3,8 @@
 import re
 from collections import Counter, defaultdict
 from itertools import pairwise, zip_longest
-from pathlib import Path
 
-from mohoflow.core.errors import InputError
+from mohoflow.core.reading import refusal
 from mohoflow.fetch.sources import Survey, Table
 from mohoflow.read.formats.tables import COMMENT, SPACES, Row, is_data, is_numeric
 from mohoflow.read.purposes import FILLER, QUANTITY_NAMES, choose, plain_words
@@ -52,13 +51,13 @@ class Layout:
         self.axes_known = axes_known  # False if only the numbers can tell latitude from longitude
         self.labels = defaultdict(str, {r: header[i] for r, i in index.items() if i < len(header)})
 
-    def add_units(self, units: dict[int, str], path: Path) -> None:
+    def add_units(self, units: dict[int, str]) -> None:
         """Add to the labels the units that stood in the columns' cells."""
         for role, column in self.index.items():
             if unit := units.get(column):
                 label = self.labels[role]
                 if (stated := unit_in(label)) and factor_between(stated, unit) != 1:
-                    raise InputError(f"{path}: the cells under {label!r} are in {unit}")
+                    raise refusal(f"the cells under {label!r} are in {unit}")
                 self.labels[role] = f"{label} ({unit})".strip()
 
     def sign(self, role: str) -> int:
@@ -100,26 +99,26 @@ def _pattern(row: Row) -> list[bool]:
 
 
 def find_layout(
-    preamble: list[Row], sample: list[list[str]], delimiter: str, settings: Table, path: Path
+    preamble: list[Row], sample: list[list[str]], delimiter: str, settings: Table
 ) -> Layout:
     """Find each role's column. `preamble` stands above the data, and `sample` is some of them."""
     width = Counter(map(len, sample)).most_common(1)[0][0]
     header = _header(preamble, delimiter, width, settings, sample)
-    index = _given_columns(header, settings, path)
+    index = _given_columns(header, settings)
     columns = zip_longest(*sample, fillvalue="")
     numeric = [i for i, cells in enumerate(columns) if any(map(is_numeric, cells))]
-    index |= _named_roles(header, index, numeric, settings, path)
+    index |= _named_roles(header, index, numeric, settings)
     if delimiter == SPACES and len(header) > width:
         # Labels of several words shift those after them, unless all before are known.
         numbered = [role for role, key in settings.columns.items() if isinstance(key, int)]
         last = max((i for role, i in index.items() if role not in numbered), default=0)
         if not all(role_of(header[i]) or i in index.values() for i in range(last)):
-            raise InputError(
-                f"{path}: the header has {len(header)} words over {width} columns, so its labels "
+            raise refusal(
+                f"the header has {len(header)} words over {width} columns, so its labels "
                 "cannot be placed. Number the columns, as in columns: {lon: 1, lat: 2, value: 3}."
             )
     if header and not settings.is_numbered:
-        refuse_crowded(header, sample, delimiter, path)
+        refuse_crowded(header, sample, delimiter)
     axes_known = {"lon", "lat"} <= index.keys()
     left = [i for i in numeric if i not in index.values()]
     if not header and not index and len(left) == 3:
@@ -130,8 +129,8 @@ def find_layout(
     if missing := [role for role in ("lon", "lat", "value") if role not in index]:
         seen = f"the header is {header}" if header else "there is no header that names them"
         height = ", height: 3, value: 4" if settings.holds == "survey" else ", value: 3"
-        raise InputError(
-            f"{path}: cannot tell the columns of {', '.join(missing)}; {seen}. Set them in the "
+        raise refusal(
+            f"cannot tell the columns of {', '.join(missing)}; {seen}. Set them in the "
             f"config by number or name, in the form columns: {{lon: 1, lat: 2{height}}}."
         )
     return Layout(index, header, axes_known)
@@ -148,21 +147,21 @@ def is_crowded(cells: list[str], width: int, delimiter: str) -> bool:
     return delimiter != SPACES or is_numeric(last) or not any(map(str.isalpha, last))
 
 
-def refuse_crowded(header: list[str], sample: list[list[str]], delimiter: str, path: Path) -> None:
+def refuse_crowded(header: list[str], sample: list[list[str]], delimiter: str) -> None:
     """Refuse a table all of whose rows have more fields than its header."""
     if not all(is_crowded(cells, len(header), delimiter) for cells in sample):
         return
     cause = "Do the numbers have decimal commas, with commas between them too?"
     if delimiter != ",":
         cause = "Do degrees and minutes, or a number and its unit, stand apart? Name every field."
-    raise InputError(
-        f"{path}: the rows have more cells than the header: {len(sample[0])} under "
+    raise refusal(
+        f"the rows have more cells than the header: {len(sample[0])} under "
         f"{len(header)} labels, as in {' '.join(sample[0])!r:.60}. {cause}"
     )
 
 
 def _named_roles(
-    header: list[str], given: dict[str, int], numeric: list[int], settings: Table, path: Path
+    header: list[str], given: dict[str, int], numeric: list[int], settings: Table
 ) -> dict[str, int]:
     """Place the roles that the config does not. The value goes first: a relief's is a height."""
     free = {i: label for i, label in enumerate(header) if i not in given.values()}
@@ -172,7 +171,7 @@ def _named_roles(
         if isinstance(settings, Survey):
             named = re.compile(QUANTITY_NAMES[settings.quantity]).search
             numbers = {i: n for i, n in numbers.items() if named(plain_words(n))} or numbers
-        if (value := choose(numbers, settings, "columns.value", path)) is not None:
+        if (value := choose(numbers, settings, "columns.value")) is not None:
             index["value"] = value
             del free[value]
     roles = {i: role_of(label) for i, label in free.items()}
@@ -184,7 +183,7 @@ def _named_roles(
         matches = _surest([i for i in roles if roles[i] == role], header)
         if len(matches) > 1 and role not in ("name", "source"):
             choices = " or ".join(repr(header[i]) for i in matches)
-            raise InputError(f"{path}: columns.{role} could be {choices}. Set it in the config.")
+            raise refusal(f"columns.{role} could be {choices}. Set it in the config.")
         index[role] = matches[0]
     return index
 
@@ -195,20 +194,18 @@ def _surest(columns: list[int], header: list[str]) -> list[int]:
 
 
 def find_positions(
-    preamble: list[Row], sample: list[list[str]], delimiter: str, settings: Table, path: Path
+    preamble: list[Row], sample: list[list[str]], delimiter: str, settings: Table
 ) -> Layout:
     """Find longitude and latitude alone. With no header they are the first columns of numbers."""
     header = _header(preamble, delimiter, len(sample[0]), settings, sample)
-    index = _given_columns(header, settings, path)
+    index = _given_columns(header, settings)
     for role, place in (("lon", 0), ("lat", 1)):
         named = _surest([i for i, label in enumerate(header) if role_of(label) == role], header)
         if role not in index and (named or not preamble):
             numeric = [i for i, cell in enumerate(sample[0]) if is_numeric(cell)]
             index[role] = named[0] if named else numeric[min(place, len(numeric) - 1)]
     if len(set(index.values())) < 2:
-        raise InputError(
-            f"{path}: cannot tell its longitudes and latitudes. Give --columns LON LAT."
-        )
+        raise refusal("cannot tell its longitudes and latitudes. Give --columns LON LAT.")
     if not header and preamble and len(preamble[-1][1]) == len(sample[0]):
         header = preamble[-1][1]
     return Layout(index, header)
@@ -272,7 +269,7 @@ def _joined(tokens: list[str]) -> list[str]:
     return labels
 
 
-def _given_columns(header: list[str], settings: Table, path: Path) -> dict[str, int]:
+def _given_columns(header: list[str], settings: Table) -> dict[str, int]:
     """Place the roles that the config gives by number or by label."""
     labels = list(map(_plain, header))
     index: dict[str, int] = {}
@@ -282,7 +279,7 @@ def _given_columns(header: list[str], settings: Table, path: Path) -> dict[str, 
         elif labels.count(_plain(column)) == 1:
             index[role] = labels.index(_plain(column))
         else:
-            raise InputError(f"{path}: columns.{role} is {column!r}, but the header is {header}")
+            raise refusal(f"columns.{role} is {column!r}, but the header is {header}")
     return index
 
 

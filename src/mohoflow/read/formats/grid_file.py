@@ -2,12 +2,11 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 
 import numpy as np
 import xarray as xr
 
-from mohoflow.core.errors import InputError
+from mohoflow.core.reading import file_name, refusal, refusing
 from mohoflow.earth.raster import Raster
 from mohoflow.fetch.sources import Table
 from mohoflow.read.formats.statements import Statements
@@ -22,15 +21,14 @@ _FOR_SCATTERED = {
 
 @dataclass(frozen=True, eq=False)
 class GridFile:
-    """A raster with what its file says of it. `path` names the file in messages."""
+    """A raster with what its file says of it."""
 
-    path: Path
     raster: Raster
     label: str = ""  # the variable's names, which may say what it holds
     unit: str = ""  # as the file gives it
     header: dict[str, str] = field(default_factory=dict)  # of an ICGEM grid, or like attributes
     heights: tuple[float, float] | None = None  # m: the lowest and highest that it says it lies at
-    notes: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()  # on values that are left out
     said: Statements = field(default_factory=Statements)
     positive: str = ""
 
@@ -48,7 +46,7 @@ def without_marks(file: GridFile, settings: Table) -> GridFile:
     values = raster.values
     marks = undeclared_marks(values, settings.holds == "reference")
     notes = [
-        f"{file.path.name}: {(values == mark).sum()} values of {mark:g} count as gaps."
+        f"{file_name()}: {(values == mark).sum()} values of {mark:g} count as gaps."
         for mark in marks
     ]
     values = np.where(np.isin(values, marks), np.nan, values)
@@ -59,7 +57,6 @@ def in_order(
     lat: np.ndarray,
     lon: np.ndarray,
     data: xr.Variable,
-    path: Path,
     lat_dim: Hashable,
     marks: Sequence[float],
 ) -> Raster:
@@ -67,13 +64,13 @@ def in_order(
     # Through text, so that single-precision 27.1 becomes 27.1.
     lat, lon = (np.asarray(axis).astype(str).astype(float) for axis in (lat, lon))
     if not (np.abs(lat).max() <= 90.01 and np.abs(lon).max() <= 720):
-        raise InputError(
-            f"{path}: latitudes reach {np.abs(lat).max():g} and longitudes {np.abs(lon).max():g}. "
+        raise refusal(
+            f"latitudes reach {np.abs(lat).max():g} and longitudes {np.abs(lon).max():g}. "
             "Are they swapped? If they are projected, set crs, such as crs: EPSG:3031."
         )
     lon, columns = np.unique(np.round(lon % 360, 6) % 360, return_index=True)
     if min(lat.size, lon.size) < 2 or abs(np.sign(np.diff(lat)).sum()) != lat.size - 1:
-        raise InputError(f"{path}: needs two or more rows and columns, with latitudes in order")
+        raise refusal("needs two or more rows and columns, with latitudes in order")
     gaps = np.diff(lon, append=lon[0] + 360)
     if gaps.max() > 1.5 * np.median(gaps):
         start = (int(gaps.argmax()) + 1) % lon.size
@@ -84,10 +81,9 @@ def in_order(
     def read(rows: slice) -> np.ndarray:
         start, stop, _ = rows.indices(lat.size)
         stored = slice(lat.size - stop, lat.size - start) if falling else rows
-        try:
+        with refusing("the file is damaged ({error})", OSError, RuntimeError):
             values = data.isel({lat_dim: stored}).load().transpose(lat_dim, ...).values
-        except (OSError, RuntimeError) as error:
-            raise InputError(f"{path}: the file is damaged ({error})") from error
+
         return with_gaps(values[:: -1 if falling else 1, columns], marks)
 
     return Raster(np.sort(lat), lon, read)

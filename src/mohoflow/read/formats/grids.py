@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
-from mohoflow.core.taken import take
+from mohoflow.core.reading import file_name, take, warn
 from mohoflow.fetch.sources import Provinces, Table
 from mohoflow.files.archives import format_of, unpacked
 from mohoflow.read.formats.gis_grids import read_esri, read_geotiff, read_surfer
@@ -17,16 +17,17 @@ _READERS = {"geotiff": read_geotiff, "esri": read_esri, "surfer": read_surfer}
 
 @contextmanager
 def open_grid(path: Path, settings: Table) -> Iterator[GridFile]:
-    """Open a user's grid, whose rows can be read until the context ends."""
+    """Open a user's grid, which is the file that is being read until the context ends."""
     with unpacked(path) as plain:
         kind = format_of(plain)
         with (
-            open_netcdf(plain, path, settings)
+            open_netcdf(plain, settings)
             if kind == "netcdf"
-            else nullcontext(_READERS.get(kind, read_text_grid)(plain, path, settings))
+            else nullcontext(_READERS.get(kind, read_text_grid)(plain, settings))
         ) as file:
             clean = file if isinstance(settings, Provinces) else without_marks(file, settings)
             nodes = f"{file.raster.lat.size:,} × {file.raster.lon.size:,} nodes"
-            take(path, column=file.label.strip(), count=nodes, projection="degrees")
-            take(path, dropped=" ".join(n.removeprefix(f"{path.name}: ") for n in clean.notes))
+            take(column=file.label.strip(), count=nodes, projection="degrees")
+            take(dropped=" ".join(n.removeprefix(f"{file_name()}: ") for n in clean.notes))
+            warn(*clean.notes)
             yield clean

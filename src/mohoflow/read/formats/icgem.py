@@ -15,6 +15,7 @@ from typing import IO
 import numpy as np
 
 from mohoflow.core.errors import InputError
+from mohoflow.core.reading import current_file, file_name, refusal, refusing, warn
 from mohoflow.files.archives import first_bytes, unpacked
 from mohoflow.files.text import open_text, refuse_cut_off
 from mohoflow.read.formats.tables import coefficient_row
@@ -32,10 +33,9 @@ class Model:
     gm: float
     radius: float
     name: str
-    notes: tuple[str, ...] = ()
 
 
-def read_header(lines: _Lines, path: Path) -> dict[str, str]:
+def read_header(lines: _Lines) -> dict[str, str]:
     """Read the keywords up to `end_of_head`, which `.gfc` and `.gdf` files share."""
     header: dict[str, str] = {}
     for _, line in lines:
@@ -46,16 +46,16 @@ def read_header(lines: _Lines, path: Path) -> dict[str, str]:
             header.clear()  # what came before is prose
         elif rest:
             header[key.lower()] = rest[0].strip()
-    raise InputError(f"{path}: is not an ICGEM file: it has no end_of_head line")
+    raise refusal("is not an ICGEM file: it has no end_of_head line")
 
 
-def _header_and_rows(stream: IO[str], path: Path) -> tuple[dict[str, str], _Lines]:
+def _header_and_rows(stream: IO[str]) -> tuple[dict[str, str], _Lines]:
     """Read a model's header and rows. Those of a bare table are given ICGEM's form."""
     start = list(islice(stream, 2000))
     lines: _Lines = enumerate(chain(start, stream), 1)
     first = next((i for i, line in enumerate(start) if coefficient_row(line)), None)
     if first is None or any(line.lstrip().lower().startswith("end_of_head") for line in start):
-        return read_header(lines, path), lines
+        return read_header(lines), lines
 
     def as_gfc(line: str) -> str:
         if row := coefficient_row(line):
@@ -71,15 +71,15 @@ def check_degree(path: Path, max_degree: int) -> None:
     highest = 0
     if first_bytes(path).startswith(b"\x89HDF"):  # checked as it is read
         return
-    with unpacked(path) as plain, open_text(plain, path) as stream:
-        header, lines = _header_and_rows(stream, path)
+    with unpacked(path) as plain, open_text(plain) as stream:
+        header, lines = _header_and_rows(stream)
         for _, line in lines:
             cells = line.split(maxsplit=2)
             if len(cells) > 1 and cells[1].isdecimal():
                 highest = max(highest, int(cells[1]))
                 if highest >= max_degree:
                     return
-    raise _too_short(path, max_degree, highest, header)
+        raise _too_short(max_degree, highest, header)
 
 
 def read_gfc(
@@ -90,40 +90,40 @@ def read_gfc(
     radius: float | None = None,
 ) -> Model:
     """Read to a degree. Without an epoch, format 1 is taken at its own reference epoch."""
-    with unpacked(path) as plain, open_text(plain, path) as stream:
-        header, lines = _header_and_rows(stream, path)
-        gm, radius = _constants(header, path, gm, radius)
+    with unpacked(path) as plain, open_text(plain) as stream:
+        header, lines = _header_and_rows(stream)
+        gm, radius = _constants(header, gm, radius)
         terms = _Terms(max_degree, epoch, "2." in header.get("format", ""))
         for number, line in lines:
             try:
                 terms.add(line.split())
             except (ValueError, IndexError) as error:
                 cause = error if isinstance(error, ValueError) else "the row is cut short"
-                raise InputError(f"{path}, line {number}: {cause}: {line.strip()[:60]}") from None
+                raise refusal(f"{cause}: {line.strip()[:60]}", number) from None
         if terms.highest <= max_degree:  # or its last row is not used
-            refuse_cut_off(plain, path)
-    if terms.highest < max_degree:
-        raise _too_short(path, max_degree, terms.highest, header)
-    missing = np.argwhere(np.tril(~terms.seen))
-    if (missing := missing[missing[:, 0] >= 2]).size:
-        if span := terms.spans.get(tuple(missing[0])):
-            raise InputError(
-                f"data.gravity.epoch is {epoch}, but {path} has no row for that day. It is valid "
-                f"from {min(span):%Y-%m-%d} to {max(span):%Y-%m-%d}."
+            refuse_cut_off(plain)
+        if terms.highest < max_degree:
+            raise _too_short(max_degree, terms.highest, header)
+        missing = np.argwhere(np.tril(~terms.seen))
+        if (missing := missing[missing[:, 0] >= 2]).size:
+            if span := terms.spans.get(tuple(missing[0])):
+                raise InputError(
+                    f"data.gravity.epoch is {epoch}, but {current_file()} has no row for that day. "
+                    f"It is valid from {min(span):%Y-%m-%d} to {max(span):%Y-%m-%d}."
+                )
+            raise refusal(
+                f"{len(missing)} coefficients have no row, first degree "
+                f"{missing[0, 0]}, order {missing[0, 1]}. Is the file cut off?"
             )
-        raise InputError(
-            f"{path}: {len(missing)} coefficients have no row, first degree "
-            f"{missing[0, 0]}, order {missing[0, 1]}. Is the file cut off?"
-        )
-    if not terms.seen[0, 0]:
-        terms.coefficients[0, 0, 0] = 1.0
-    note = (
-        f"{path.name}: no epoch is set, so {terms.undated} trend and periodic terms are left "
-        "out, and the model stands at its reference epoch."
-    )
-    name = header.get("modelname", path.name)
-    coefficients = _normalised(terms.coefficients, header, path)
-    return Model(coefficients, gm, radius, name, (note,) if terms.undated else ())
+        if not terms.seen[0, 0]:
+            terms.coefficients[0, 0, 0] = 1.0
+        if terms.undated:
+            warn(
+                f"{file_name()}: no epoch is set, so {terms.undated} trend and periodic terms are "
+                "left out, and the model stands at its reference epoch."
+            )
+        name = header.get("modelname", path.name)
+        return Model(_normalised(terms.coefficients, header), gm, radius, name)
 
 
 class _Terms:
@@ -206,49 +206,46 @@ def _instant(text: str) -> datetime:
     )
 
 
-def _constants(header: dict[str, str], path: Path, *given: float | None) -> tuple[float, float]:
+def _constants(header: dict[str, str], *given: float | None) -> tuple[float, float]:
     """Take GM and the radius, from the header or else as given."""
     if not header:
         if None in given:
-            raise InputError(
-                f"{path}: has no ICGEM header, so set data.gravity.gm (m³/s²) and "
+            raise refusal(
+                "has no ICGEM header, so set data.gravity.gm (m³/s²) and "
                 "data.gravity.radius_m to the model's own"
             )
         header = {"gravity_constant": str(given[0]), "radius": str(given[1])}
     gm_key = next((key for key in header if key.endswith("gravity_constant")), "")
-    try:
-        gm, radius = (_number(header[key].split()[0]) for key in (gm_key, "radius"))
-    except (KeyError, ValueError):
-        raise InputError(
-            f"{path}: the header needs numbers for earth_gravity_constant and radius"
-        ) from None
+    with refusing(
+        "the header needs numbers for earth_gravity_constant and radius", KeyError, ValueError
+    ):
+        gm = _number(header[gm_key].split()[0])
+        radius = _number(header["radius"].split()[0])
     if abs(gm / 3.986e14 - 1) > 1e-3 or abs(radius / 6.378e6 - 1) > 1e-2:
-        raise InputError(f"{path}: GM {gm:g} and radius {radius:g} are not the Earth's in SI units")
+        raise refusal(f"GM {gm:g} and radius {radius:g} are not the Earth's in SI units")
     for key, configured, stated in zip(("gm", "radius_m"), given, (gm, radius), strict=True):
         if configured and not math.isclose(configured, stated):
-            raise InputError(
-                f"{path}: its header has {stated}, but data.gravity.{key} is {configured}"
-            )
+            raise refusal(f"its header has {stated}, but data.gravity.{key} is {configured}")
     return gm, radius
 
 
-def _normalised(coefficients: np.ndarray, header: dict[str, str], path: Path) -> np.ndarray:
+def _normalised(coefficients: np.ndarray, header: dict[str, str]) -> np.ndarray:
     norm = header.get("norm", "fully_normalized").split()[0].lower().replace("ised", "ized")
     if norm == "unnormalized":
         from pyshtools.shio import convert  # slow to import, and such files are rare
 
         if coefficients.shape[1] > 86:
-            raise InputError(f"{path}: unnormalised coefficients underflow above degree 85")
+            raise refusal("unnormalised coefficients underflow above degree 85")
         return convert(coefficients, normalization_in="unnorm", normalization_out="4pi")
     if norm != "fully_normalized":
-        raise InputError(f"{path}: norm is {norm}, not fully_normalized or unnormalized")
+        raise refusal(f"norm is {norm}, not fully_normalized or unnormalized")
     return coefficients
 
 
-def _too_short(path: Path, wanted: int, highest: int, header: dict[str, str]) -> InputError:
+def _too_short(wanted: int, highest: int, header: dict[str, str]) -> InputError:
     promised = header.get("max_degree", str(highest))
     promise = "" if promised == str(highest) else f" (its header promises {promised})"
     return InputError(
-        f"data.gravity.max_degree is {wanted}, but the rows of {path} stop at degree "
+        f"data.gravity.max_degree is {wanted}, but the rows of {current_file()} stop at degree "
         f"{highest}{promise}"
     )

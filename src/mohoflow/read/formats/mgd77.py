@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from mohoflow.core.errors import InputError
+from mohoflow.core.reading import file_name, refusal
 from mohoflow.read.formats.tables import Row
 
 # Each field's first and last column in MGD77, its decimals there, and its place in MGD77T.
@@ -19,14 +19,14 @@ _RECORD = re.compile(r"[35].{8}[-+ \d]{35}[ \d].{74}")
 _HEADER = re.compile(rb"[14].{8}MGD77|(.*\n)?[^\t\n]*\tMGD77|SURVEY_ID\t(FORMAT_77|TIMEZONE)")
 
 
-def is_mgd77(start: bytes, path: Path) -> bool:
+def is_mgd77(start: bytes) -> bool:
     """Tell a cruise by its header or its first record, or else by its name."""
     start = start.removeprefix(b"\xef\xbb\xbf")
     has_record = _RECORD.match(start.decode("latin-1"))
-    return bool(_HEADER.match(start) or has_record or ".m77t" in path.name.lower())
+    return bool(_HEADER.match(start) or has_record or ".m77t" in file_name().lower())
 
 
-def mgd77_rows(plain: Path, path: Path) -> Iterator[Row]:
+def mgd77_rows(plain: Path) -> Iterator[Row]:
     """Yield a header, and then each record's position, depth, gravity and platform."""
     yield 0, [*_FIELDS, "platform"]
     in_data = False
@@ -40,7 +40,7 @@ def mgd77_rows(plain: Path, path: Path) -> Iterator[Row]:
             elif len(fields) > 5 and not re.match("MGD77|FORMAT_77|TIMEZONE", fields[1]):
                 cells = ["".join(fields[at : at + 1]).strip() for *_, at in _FIELDS.values()]
             elif in_data and text.strip("\x1a \t\r\n") and not _is_header(text):
-                raise InputError(f"{path}, line {line}: is no whole MGD77 record. Is it cut off?")
+                raise refusal("is no whole MGD77 record. Is it cut off?", line)
             else:
                 continue
             in_data = True

@@ -9,8 +9,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from mohoflow.core.errors import InputError
-from mohoflow.core.taken import take
+from mohoflow.core.reading import refusal, refusing, take
 from mohoflow.fetch.sources import Table
 from mohoflow.files.archives import first_bytes
 from mohoflow.read.formats.columns import role_of
@@ -27,54 +26,52 @@ _HEIGHT_WORDS = {"m", "km", "over", "ell", "geoid", "observation", "satellite"}
 
 
 @contextmanager
-def open_netcdf(plain: Path, path: Path, settings: Table) -> Iterator[GridFile]:
+def open_netcdf(plain: Path, settings: Table) -> Iterator[GridFile]:
     """Open a NetCDF grid, whose rows can be read until the context ends."""
-    with open_dataset(plain, path) as dataset:
-        yield from_dataset(_with_plain_axes(_modern(dataset)), settings, path)
+    with open_dataset(plain) as dataset:
+        yield from_dataset(_with_plain_axes(_modern(dataset)), settings)
 
 
 @contextmanager
-def open_dataset(plain: Path, path: Path) -> Iterator[xr.Dataset]:
+def open_dataset(plain: Path) -> Iterator[xr.Dataset]:
     """Open a user's NetCDF file, unless it is damaged."""
-    try:
+    with refusing("the NetCDF file is damaged or cut off ({error})", OSError, ValueError):
         dataset = xr.open_dataset(plain, engine="netcdf4", decode_times=False, cache=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"{path}: the NetCDF file is damaged or cut off ({error})") from error
+
     with dataset:
-        _refuse_cut_off(plain, path)
+        _refuse_cut_off(plain)
         yield dataset
 
 
-def from_dataset(dataset: xr.Dataset, settings: Table, path: Path) -> GridFile:
+def from_dataset(dataset: xr.Dataset, settings: Table) -> GridFile:
     """Take from a dataset the grid that an input is for, and what is said of it."""
     mappings = (variable.attrs for variable in dataset.variables.values())
     mapping = next(filter(_is_projection, mappings), dataset.attrs.get("proj4"))
-    crs = crs_of(settings, path, mapping)
-    y = _projected_axis(dataset, "y", crs, path) if crs else find_axis(dataset, "lat", path)
-    x = _projected_axis(dataset, "x", crs, path) if crs else find_axis(dataset, "lon", path)
+    crs = crs_of(settings, mapping)
+    y = _projected_axis(dataset, "y", crs) if crs else find_axis(dataset, "lat")
+    x = _projected_axis(dataset, "x", crs) if crs else find_axis(dataset, "lon")
     dims = (y.dims[0], x.dims[0])
     if dims[0] == dims[1]:
-        raise InputError(f"{path}: holds scattered points, not a grid. {for_scattered(settings)}")
-    name = _variable(dataset, dims, settings, path)
+        raise refusal(f"holds scattered points, not a grid. {for_scattered(settings)}")
+    name = _variable(dataset, dims, settings)
     data = dataset[name].variable
     others = [dim for dim in data.dims if dim not in dims]
     if any(data.sizes[dim] > 1 for dim in others):
-        raise InputError(f"{path}: {name} is not one grid: it also runs along {others}")
+        raise refusal(f"{name} is not one grid: it also runs along {others}")
     data = data.isel(dict.fromkeys(others, 0))
     attrs = dataset.attrs | data.attrs
     said = statements_of(attrs)
-    marks = said.missing(settings, path)
+    marks = said.missing(settings)
     valid = _valid_range(data)
     if crs:
         values = _within(data.transpose(*dims).values, valid)
-        raster = raster_from(y.values, x.values, values, crs, settings, path, marks)
+        raster = raster_from(y.values, x.values, values, crs, settings, marks)
     else:
-        stored = in_order(y.values, x.values, data, path, dims[0], marks)
+        stored = in_order(y.values, x.values, data, dims[0], marks)
         raster = replace(stored, read=lambda rows: _within(stored.read(rows), valid))
-    take(path, column=name)
+    take(column=name)
     label = f"{name} {data.attrs.get('long_name', '')}"
     return GridFile(
-        path,
         raster,
         label,
         str(data.attrs.get("units", "")) or unit_in(label) or said.unit_for(settings),
@@ -105,7 +102,7 @@ def _with_plain_axes(dataset: xr.Dataset) -> xr.Dataset:
     return dataset
 
 
-def _variable(dataset: xr.Dataset, dims: tuple, settings: Table, path: Path) -> str:
+def _variable(dataset: xr.Dataset, dims: tuple, settings: Table) -> str:
     """Choose the grid by the config, by being the only one, or by what the input is for."""
     grids = {
         str(name): data for name, data in dataset.data_vars.items() if set(dims) <= set(data.dims)
@@ -117,11 +114,11 @@ def _variable(dataset: xr.Dataset, dims: tuple, settings: Table, path: Path) -> 
     labels = {
         n: f"{n} ({g.attrs['units']})" if g.attrs.get("units") else n for n, g in grids.items()
     }
-    name = name or choose(labels, settings, "`variable`", path)
+    name = name or choose(labels, settings, "`variable`")
     name = name or (others[0] if len(others) == 1 else None)
     if name not in grids:
         listed = list(grids) or "none found"
-        raise InputError(f"{path}: set `variable` to a grid in the file: {listed}")
+        raise refusal(f"set `variable` to a grid in the file: {listed}")
     return name
 
 
@@ -169,7 +166,7 @@ def _is_projection(attrs: dict) -> bool:
     return bool(is_mapping) and attrs.get("grid_mapping_name") != "latitude_longitude"
 
 
-def _projected_axis(dataset: xr.Dataset, axis: str, crs: object, path: Path) -> xr.Variable:
+def _projected_axis(dataset: xr.Dataset, axis: str, crs: object) -> xr.Variable:
     """Find an axis, in the projection's own unit."""
     for name, variable in dataset.variables.items():
         names = {
@@ -180,10 +177,10 @@ def _projected_axis(dataset: xr.Dataset, axis: str, crs: object, path: Path) -> 
         known = {axis, f"projection_{axis}_coordinate", {"x": "easting", "y": "northing"}[axis]}
         if variable.ndim == 1 and names & known:
             return in_units_of(crs, variable, str(variable.attrs.get("units", "")))
-    raise InputError(f"{path}: is projected, but has no {axis} among {list(dataset.variables)}")
+    raise refusal(f"is projected, but has no {axis} among {list(dataset.variables)}")
 
 
-def _refuse_cut_off(plain: Path, path: Path) -> None:
+def _refuse_cut_off(plain: Path) -> None:
     """Refuse a classic file that is cut off, which would read as zeros without complaint."""
     if not first_bytes(plain).startswith(b"CDF"):
         return
@@ -191,13 +188,13 @@ def _refuse_cut_off(plain: Path, path: Path) -> None:
 
     # From memory, the library does check each read against the end.
     content = np.memmap(plain, np.uint8, "r")
-    try:
-        with netCDF4.Dataset("stored", memory=content.data) as stored:
-            for variable in stored.variables.values():
-                if variable.size:
-                    variable[(-1,) * variable.ndim]
-    except (OSError, RuntimeError, IndexError):
-        raise InputError(f"{path}: the NetCDF file is cut off") from None
+    with (
+        refusing("the NetCDF file is cut off", OSError, RuntimeError, IndexError),
+        netCDF4.Dataset("stored", memory=content.data) as stored,
+    ):
+        for variable in stored.variables.values():
+            if variable.size:
+                variable[(-1,) * variable.ndim]
 
 
 def _modern(dataset: xr.Dataset) -> xr.Dataset:
@@ -212,7 +209,7 @@ def _modern(dataset: xr.Dataset) -> xr.Dataset:
     return xr.Dataset({"z": (("lat", "lon"), dataset["z"].values.reshape(rows, columns))}, coords)
 
 
-def find_axis(dataset: xr.Dataset, role: str, path: object) -> xr.Variable:
+def find_axis(dataset: xr.Dataset, role: str) -> xr.Variable:
     """Find the one-dimensional coordinate in degrees that has the `role` lat or lon."""
     direction = {"lat": "north", "lon": "east"}[role]
     sure = []
@@ -225,26 +222,26 @@ def find_axis(dataset: xr.Dataset, role: str, path: object) -> xr.Variable:
         if any(role_of(text, surely=True) for text in names) or units.endswith(f"_{direction}"):
             sure.append(data)
         elif names and not metres_in(units):
-            _refuse_projected(data, path)
+            _refuse_projected(data)
             probable.append(data)
     if not (found := sure + probable):
         if any(role_of(name, surely=True) == role for name in dataset.variables):
-            raise InputError(
-                f"{path}: its rows and columns do not follow parallels and meridians. If it is "
+            raise refusal(
+                "its rows and columns do not follow parallels and meridians. If it is "
                 "projected and has x and y, set crs. Else resample it, as with gdalwarp -geoloc."
             )
-        raise InputError(
-            f"{path}: has no one-dimensional {role} coordinate in degrees among "
+        raise refusal(
+            f"has no one-dimensional {role} coordinate in degrees among "
             f"{list(dataset.variables)}. For a projected grid, set crs."
         )
     return found[0]
 
 
-def _refuse_projected(axis: xr.Variable, path: object) -> None:
+def _refuse_projected(axis: xr.Variable) -> None:
     """Refuse a grid from GMT's img2grd, whose Mercator y only looks like degrees."""
     told = " ".join(str(axis.attrs.get(key, "")) for key in ("long_name", "standard_name"))
     if "mercator" in told.lower() and not metres_in(told):
-        raise InputError(
-            f"{path}: its axes are Mercator's, not degrees. Make it again with `gmt img2grd` and "
+        raise refusal(
+            "its axes are Mercator's, not degrees. Make it again with `gmt img2grd` and "
             "without -M, or undo the projection with `gmt grdproject -I`."
         )

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from mohoflow.core import limits
-from mohoflow.core.errors import InputError
+from mohoflow.core.reading import current_file, file_name, refusal
 from mohoflow.fetch.sources import Table
 from mohoflow.read.formats.columns import role_of
 from mohoflow.read.formats.netcdf_grids import open_dataset, statements_of
@@ -18,11 +18,11 @@ from mohoflow.read.units import is_unit
 _AXIS_UNITS = {"degrees_north": "lat", "degrees_east": "lon"}
 
 
-def netcdf_rows(plain: Path, path: Path, settings: Table) -> Iterator[Row]:
+def netcdf_rows(plain: Path, settings: Table) -> Iterator[Row]:
     """Yield the file's prose, a header, and a row for each point. Points count from 1."""
-    with open_dataset(plain, path) as dataset:
-        dim = _dimension(dataset, path)
-        limits.STATIONS.check(dataset.sizes[dim], path)
+    with open_dataset(plain) as dataset:
+        dim = _dimension(dataset)
+        limits.STATIONS.check(dataset.sizes[dim], current_file())
         columns = {
             str(name): variable.set_dims({dim: dataset.sizes[dim]}).load()
             for name, variable in dataset.variables.items()
@@ -31,11 +31,11 @@ def netcdf_rows(plain: Path, path: Path, settings: Table) -> Iterator[Row]:
         prose = [statements_of(dataset.attrs).text]
     if settings.variable:
         if settings.variable not in columns:
-            raise InputError(f"{path}: set `variable` to one of {list(columns)}")
+            raise refusal(f"set `variable` to one of {list(columns)}")
         columns = _without_rivals(columns, settings.variable)
     for name, variable in columns.items():
         prose.append(_about(name, variable))
-        marks = statements_of(variable.attrs).missing(Table(source=path.name), path)
+        marks = statements_of(variable.attrs).missing(Table(source=file_name()))
         if marks:
             columns[name] = variable.where(~np.isin(variable.values, marks))
     yield from ((0, [f"# {line}"]) for line in "\n".join(prose).splitlines())
@@ -44,7 +44,7 @@ def netcdf_rows(plain: Path, path: Path, settings: Table) -> Iterator[Row]:
     yield from enumerate(map(list, zip(*cells, strict=True)), 1)
 
 
-def _dimension(dataset: xr.Dataset, path: Path) -> str:
+def _dimension(dataset: xr.Dataset) -> str:
     dims = {
         _AXIS_UNITS.get(str(variable.attrs.get("units")), role_of(name)): variable.dims
         for name, variable in dataset.variables.items()
@@ -52,11 +52,10 @@ def _dimension(dataset: xr.Dataset, path: Path) -> str:
     }
     if not {"lat", "lon"} <= dims.keys():
         listed = list(dataset.variables)
-        raise InputError(f"{path}: has no latitude and longitude of points among {listed}")
+        raise refusal(f"has no latitude and longitude of points among {listed}")
     if dims["lat"] != dims["lon"]:
-        raise InputError(
-            f"{path}: holds a grid, not points. Give gravity under `grid`, and a Moho with "
-            "kind: grid."
+        raise refusal(
+            "holds a grid, not points. Give gravity under `grid`, and a Moho with kind: grid."
         )
     return str(dims["lat"][0])
 

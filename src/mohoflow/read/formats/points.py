@@ -6,8 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from mohoflow.core.errors import InputError
-from mohoflow.core.taken import take
+from mohoflow.core.reading import file_name, refusal, take, warn
 from mohoflow.earth.grid import Grid
 from mohoflow.fetch.sources import Table
 from mohoflow.read.formats.projected import crs_of, in_units_of, to_degrees
@@ -28,7 +27,6 @@ _SUMMARIES: dict[str, Callable] = {
 class PointTable(StationRows):
     """Every row of a file, with its place in degrees. `kept` marks the sound ones."""
 
-    path: Path
     area: Grid
     marks: list[float]  # for a gap, as the file or the config states them
 
@@ -37,7 +35,6 @@ class PointTable(StationRows):
         self.lon = self.degrees("lon")
         self.value = self.numbers("value")
         self.kept = np.ones(len(self.rows), bool)
-        self.notes: list[str] = []
         self._dropped: dict[str, np.ndarray] = {}
 
     @property
@@ -97,10 +94,10 @@ class PointTable(StationRows):
         elsewhere = f"{outside:,} rows lie elsewhere." if outside else ""
         return f"{self.account()} {elsewhere}".strip()
 
-    def warnings(self, *more: str) -> list[str]:
-        """List the notes, the account of dropped rows and any `more`, under the file's name."""
-        notes = (*self.notes, self.account(), *more)
-        return [f"{self.path.name}: {note}" for note in notes if note]
+    def warn_of_dropped_rows(self) -> None:
+        """Give the account of the dropped rows as a warning, if there are any."""
+        if account := self.account():
+            warn(f"{file_name()}: {account}")
 
 
 def read_points(
@@ -108,7 +105,7 @@ def read_points(
 ) -> PointTable:
     """Read the places and the values. `never_values` mark gaps without being declared."""
     rows = read_station_rows(path, settings)
-    points = PointTable(**vars(rows), path=path, area=area, marks=rows.said.missing(settings, path))
+    points = PointTable(**vars(rows), area=area, marks=rows.said.missing(settings))
     points.drop("a summary row", _summaries(points))
     points.drop("the file is cut off here", (rows.lines == rows.lines[-1]) & (rows.ending == "cut"))
     for role, values, undeclared in (
@@ -120,19 +117,19 @@ def read_points(
         values[np.isin(values, [*undeclared, *points.marks])] = np.nan
         points.drop(f"{role} is missing", np.isnan(values))
     if not points.kept.any():
-        raise InputError(f"{path}: no row can be used. {points.account(everywhere=True)}")
-    if crs := crs_of(settings, path):
+        raise refusal(f"no row can be used. {points.account(everywhere=True)}")
+    if crs := crs_of(settings):
         x = in_units_of(crs, points.lon, rows.label("lon"))
         y = in_units_of(crs, points.lat, rows.label("lat"))
         points.lon, points.lat = to_degrees(crs, x, y)
     elif metres_in(rows.label("lat")) or metres_in(rows.label("lon")):
-        raise InputError(f"{path}: its positions are lengths, not degrees. Set crs.")
+        raise refusal("its positions are lengths, not degrees. Set crs.")
     _order_axes(points)
     points.drop("the position is not on Earth", ~points.on_earth)
     if not points.kept.any():
-        raise InputError(f"{path}: no position is in degrees. If they are projected, set crs.")
+        raise refusal("no position is in degrees. If they are projected, set crs.")
     named = (f"{role}: {rows.label(role) or i + 1}" for role, i in rows.layout.index.items())
-    take(path, column=", ".join(named), projection="degrees")
+    take(column=", ".join(named), projection="degrees")
     return points
 
 
@@ -167,15 +164,17 @@ def _order_axes(points: PointTable) -> None:
     looks_swapped = swapped >= as_read if impossible else (swapped > 0 and as_read == 0)
     if points.layout.axes_known:
         if looks_swapped:
-            raise InputError(
-                f"{points.path}: latitude and longitude look swapped: {as_read} lie in the region "
+            raise refusal(
+                f"latitude and longitude look swapped: {as_read} lie in the region "
                 f"as read, and {swapped} the other way round. Set columns.lat and columns.lon."
             )
     elif looks_swapped:
         points.lat, points.lon = points.lon, points.lat
-        points.notes.append("It has no header; only the order latitude, longitude fits the region.")
+        warn(
+            f"{file_name()}: It has no header; only the order latitude, longitude fits the region."
+        )
     elif swapped:
-        raise InputError(
-            f"{points.path}: has no header, and its first two columns fit the region in either "
+        raise refusal(
+            "has no header, and its first two columns fit the region in either "
             "order. Set them in the config, such as columns: {lon: 1, lat: 2, value: 3}."
         )

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from mohoflow.core.errors import InputError
+from mohoflow.core.reading import refusal, refusing
 from mohoflow.fetch.sources import Table
 from mohoflow.files.archives import first_bytes, format_of, is_workbook, unpacked
 from mohoflow.files.text import open_text, refuse_cut_off
@@ -36,37 +37,37 @@ def read_polygons(path: Path, settings: Table) -> tuple[list[Feature], Any] | No
     with unpacked(path) as plain:
         if format_of(plain) != "text":
             return None
-        with open_text(plain, path, settings.encoding) as stream:
+        with open_text(plain, settings.encoding) as stream:
             text = stream.read().rstrip("\x1a")
         if text.lstrip().startswith("{"):
-            return _geojson(text, path, settings)
+            return _geojson(text, settings)
         if not re.search(r"^\s*>", text, re.MULTILINE) and ".gmt" not in path.suffixes:
             return None
-        refuse_cut_off(plain, path)
+        refuse_cut_off(plain)
     stated = re.search(r'@Jp"([^"]*)"', text)
-    return _gmt(text, path), crs_of(settings, path, stated and stated[1])
+    return _gmt(text), crs_of(settings, stated and stated[1])
 
 
-def _geojson(text: str, path: Path, settings: Table) -> tuple[list[Feature], Any]:
+def _geojson(text: str, settings: Table) -> tuple[list[Feature], Any]:
     features = []
     try:
         document = json.loads(text)
         for feature in document.get("features", [document]):
             geometry = feature.get("geometry", feature)
             if geometry["type"] not in ("Polygon", "MultiPolygon"):
-                raise InputError(f"{path}: holds a {geometry['type']}, where polygons are needed")
+                raise refusal(f"holds a {geometry['type']}, where polygons are needed")
             parts = geometry["coordinates"]
             rings = parts if geometry["type"] == "Polygon" else chain(*parts)
             outlines = [np.array(ring, float)[:, :2] for ring in rings]
             features.append(Feature(feature.get("properties") or {}, outlines))
         stated = geojson_crs(document)
     except json.JSONDecodeError as error:
-        raise InputError(f"{path}, line {error.lineno}: is not JSON, or is cut off") from None
+        raise refusal("is not JSON, or is cut off", error.lineno) from None
     except InputError:
         raise
     except (ValueError, KeyError, TypeError, IndexError, AttributeError, RecursionError):
-        raise InputError(f"{path}: feature {len(features) + 1} is no GeoJSON polygon") from None
-    return features, crs_of(settings, path, stated)
+        raise refusal(f"feature {len(features) + 1} is no GeoJSON polygon") from None
+    return features, crs_of(settings, stated)
 
 
 def geojson_crs(document: dict) -> str | None:
@@ -105,36 +106,37 @@ def read_shapefile(
     import shapefile
 
     if len(members[".shp"]) < max(100, 2 * int.from_bytes(members[".shp"][24:28], "big")):
-        raise InputError(f"{path}: the shapefile is cut off")
+        raise refusal("the shapefile is cut off")
     streams: dict = {
         name[1:]: io.BytesIO(members[name]) for name in (".shp", ".dbf") if name in members
     }
     page = members.get(".cpg", b"utf-8").decode(errors="replace").strip()
     encoding = settings.encoding or (f"cp{page}" if page.isdecimal() else page)
-    try:
-        reader = shapefile.Reader(**streams, encoding=encoding, encodingErrors="replace")
-        if not reader.shapeTypeName.startswith(kinds):
+    with refusing(
+        "the shapefile or its .dbf is damaged or cut off ({error})",
+        shapefile.ShapefileException,
+        struct.error,
+        ValueError,
+        LookupError,
+    ):
+        stored = shapefile.Reader(**streams, encoding=encoding, encodingErrors="replace")
+        if not stored.shapeTypeName.startswith(kinds):
             wanted = f"{kinds[0].lower()}s"
-            raise InputError(f"{path}: holds shapes of type {reader.shapeTypeName}, not {wanted}")
-        shapes = list(reader.iterShapes())
+            raise refusal(f"holds shapes of type {stored.shapeTypeName}, not {wanted}")
+        shapes = list(stored.iterShapes())
         records: list[dict] = [{}] * len(shapes)
         if "dbf" in streams:
-            records = [record.as_dict() for record in reader.records() if record is not None]
+            records = [record.as_dict() for record in stored.records() if record is not None]
         features = [
             Feature(record, np.split(np.array(shape.points)[:, :2], shape.parts[1:]))
             for shape, record in zip(shapes, records, strict=True)
             if shape and shape.points
         ]
-    except InputError:
-        raise
-    except (shapefile.ShapefileException, struct.error, ValueError, LookupError) as error:
-        raise InputError(
-            f"{path}: the shapefile or its .dbf is damaged or cut off ({error})"
-        ) from None
-    return features, crs_of(settings, path, members.get(".prj", b"").decode(errors="replace"))
+
+    return features, crs_of(settings, members.get(".prj", b"").decode(errors="replace"))
 
 
-def _gmt(text: str, path: Path) -> list[Feature]:
+def _gmt(text: str) -> list[Feature]:
     """Read GMT's polygons. A class is a segment's -Z, -L or bare text, or a field of OGR's `@D`."""
     features: list[Feature] = []
     fields: list[str] = []
@@ -153,15 +155,13 @@ def _gmt(text: str, path: Path) -> list[Feature]:
             cells = cells if len(cells) > 1 else line.split(",")
             point = [angle(cell, role) for cell, role in zip(cells, ("lon", "lat"), strict=False)]
             if len(point) < 2 or None in point:
-                raise InputError(f"{path}, line {line_number}: expected longitude and latitude")
+                raise refusal("expected longitude and latitude", line_number)
             features = features or [Feature({}, [[]])]
             features[-1].rings[0].append(point)
     rings = [feature.rings[0] for feature in features]
     closed = [ring[0] == ring[-1] for ring in rings if ring]
     if not closed or min(map(len, rings)) < 3 or (set(closed[:-1]) == {True} and not closed[-1]):
-        raise InputError(
-            f"{path}: a polygon has under three points, or is left open. Is it cut off?"
-        )
+        raise refusal("a polygon has under three points, or is left open. Is it cut off?")
     merged: list[Feature] = []
     for feature, ring in zip(features, map(np.array, rings), strict=True):
         if feature.properties.pop("hole", False) and merged:

@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from mohoflow.core.errors import InputError
-from mohoflow.core.taken import take
+from mohoflow.core.reading import current_file, refusal, refusing, take
 from mohoflow.earth.constants import RADIUS
 from mohoflow.earth.raster import Raster
 from mohoflow.fetch.sources import Mask, Provinces, Table
@@ -20,30 +19,31 @@ from mohoflow.read.units import metres_in
 _MOST_VALUES = 30_000_000
 
 
-def crs_of(settings: Table, path: Path, stated: str | dict | None = None) -> Any:
+def crs_of(settings: Table, stated: str | dict | None = None) -> Any:
     """Find the projection that the file, its `.prj` or the config states; None for degrees."""
-    beside = [file for file in map(path.with_suffix, (".prj", ".PRJ")) if file.is_file()]
+    beside = [
+        file for file in map(Path(current_file()).with_suffix, (".prj", ".PRJ")) if file.is_file()
+    ]
     stated = stated or (beside[0].read_text(errors="replace").lstrip("\ufeff") if beside else None)
     if not (stated or settings.crs):
         return None
     from pyproj import CRS
     from pyproj.exceptions import CRSError
 
-    try:
+    with refusing("its projection is not understood ({error!s:.120})", CRSError, KeyError):
         by_file = (
             CRS.from_cf(_with_numbers(stated))
             if isinstance(stated, dict)
             else stated and CRS(stated)
         )
         given = settings.crs and CRS(settings.crs)
-    except (CRSError, KeyError) as error:
-        raise InputError(f"{path}: its projection is not understood ({error!s:.120})") from None
+
     if by_file and given and not _alike(by_file, given):
-        raise InputError(f"{path}: says that it is in {by_file.name}, but crs is {settings.crs}")
+        raise refusal(f"says that it is in {by_file.name}, but crs is {settings.crs}")
     crs = by_file or given
     if not (crs and crs.is_projected):
         return None
-    take(path, projection=crs.name)
+    take(projection=crs.name)
     return crs
 
 
@@ -77,17 +77,16 @@ def raster_from(
     values: np.ndarray,
     crs: Any,
     settings: Table,
-    path: Path,
     marks: Sequence[float],
 ) -> Raster:
     """Make a raster of `values[y, x]`, whether the axes are degrees or those of a projection."""
     if crs is None:
-        return in_order(y, x, xr.Variable(("lat", "lon"), values), path, "lat", marks)
+        return in_order(y, x, xr.Variable(("lat", "lon"), values), "lat", marks)
     from scipy.ndimage import map_coordinates
 
     values = with_gaps(values, marks)
     project = projection(crs)
-    lat, lon = _geographic_axes(y, x, crs, path)
+    lat, lon = _geographic_axes(y, x, crs)
     order = 0 if isinstance(settings, Provinces | Mask) else 1
 
     def read(rows: slice) -> np.ndarray:
@@ -106,19 +105,17 @@ def _index_on(axis: np.ndarray, places: np.ndarray) -> np.ndarray:
     return np.where(np.abs(index - (axis.size - 1) / 2) <= axis.size / 2, index, np.nan)
 
 
-def _geographic_axes(
-    y: np.ndarray, x: np.ndarray, crs: Any, path: Path
-) -> tuple[np.ndarray, np.ndarray]:
+def _geographic_axes(y: np.ndarray, x: np.ndarray, crs: Any) -> tuple[np.ndarray, np.ndarray]:
     """Choose cell centres that cover the grid, at twice its own resolution if memory allows."""
     if min(y.size, x.size) < 2:
-        raise InputError(f"{path}: needs two or more rows and columns, with latitudes in order")
+        raise refusal("needs two or more rows and columns, with latitudes in order")
     if any(np.ptp(np.diff(axis)) > 1e-2 * abs(axis[1] - axis[0]) for axis in (y, x)):
-        raise InputError(f"{path}: its projected axes are not evenly spaced")
+        raise refusal("its projected axes are not evenly spaced")
     mesh = np.meshgrid(*(np.linspace(axis[0], axis[-1], 200) for axis in (x, y)))
     lon, lat = to_degrees(crs, *mesh)
     known = np.isfinite(lat) & np.isfinite(lon)
     if not known.any():
-        raise InputError(f"{path}: its coordinates do not fit its projection")
+        raise refusal("its coordinates do not fit its projection")
     lat = lat[known]
     lon = np.sort(lon[known] % 360)
     metres = crs.axis_info[0].unit_conversion_factor

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from mohoflow.core import limits
-from mohoflow.core.errors import InputError
+from mohoflow.core.reading import current_file, refusal
 from mohoflow.earth.angles import geocentric
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.harmonics import max_degree_of, resized, synthesise_rings
@@ -25,7 +25,7 @@ def holds_coefficients(path: Path) -> bool:
             return True
         if format_of(plain) != "text":
             return False
-        with open_text(plain, path) as stream:
+        with open_text(plain) as stream:
             rows = [row[:2] for line in islice(stream, 300) if (row := coefficient_row(line))]
     return rows[:3] in ([[0, 0], [1, 0], [1, 1]], [[0, 0], [1, 0], [2, 0]])
 
@@ -34,7 +34,7 @@ def read_relief_coefficients(path: Path, grid: Grid, latitudes: str) -> Raster:
     """Synthesise the relief at geodetic latitudes, finely enough to average onto `grid`."""
     with unpacked(path) as plain:
         degree = _bshc_degree(plain)
-        coefficients = _binary(plain, path, degree) if degree else _text(plain, path)
+        coefficients = _binary(plain, degree) if degree else _text(plain)
     fine = Grid.whole_earth(grid.spacing / _SAMPLES)
     coefficients = resized(coefficients, min(max_degree_of(coefficients), fine.rows - 1))
 
@@ -51,29 +51,29 @@ def _bshc_degree(plain: Path) -> int:
     return int(last) if first == 0 and 1 <= last < 1e6 and last % 1 == 0 else 0
 
 
-def _binary(plain: Path, path: Path, degree: int) -> np.ndarray:
+def _binary(plain: Path, degree: int) -> np.ndarray:
     from pyshtools.shio import read_bshc  # slow to import
 
     if plain.stat().st_size != 16 + 8 * (degree + 1) * (degree + 2):
-        raise InputError(f"{path}: its size does not fit degree {degree}. Is it cut off?")
+        raise refusal(f"its size does not fit degree {degree}. Is it cut off?")
     return read_bshc(str(plain), lmax=min(degree, limits.DEGREE.most))[0]
 
 
-def _text(plain: Path, path: Path) -> np.ndarray:
+def _text(plain: Path) -> np.ndarray:
     rows: list[list[float]] = []
-    refuse_cut_off(plain, path)
-    with open_text(plain, path) as stream:
+    refuse_cut_off(plain)
+    with open_text(plain) as stream:
         for line_number, line in enumerate(stream, 1):
             if row := coefficient_row(line):
                 rows.append(row)
             elif rows and line.strip() and not line.lstrip().startswith("#"):
-                raise InputError(f"{path}, line {line_number}: expected degree, order, C and S")
+                raise refusal("expected degree, order, C and S", line_number)
     table = np.array(rows)
     degree, order = table[:, :2].astype(int).T
-    limits.DEGREE.check(degree.max(), path)
+    limits.DEGREE.check(degree.max(), current_file())
     size = degree.max() + 1
     if not len(set(zip(degree, order, strict=True))) == len(rows) == size * (size + 1) // 2:
-        raise InputError(f"{path}: has {len(rows)} rows, not one for each degree and order")
+        raise refusal(f"has {len(rows)} rows, not one for each degree and order")
     coefficients = np.zeros((2, size, size))
     coefficients[:, degree, order] = table[:, 2:].T
     return coefficients

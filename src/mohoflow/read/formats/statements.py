@@ -3,11 +3,10 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
-from mohoflow.core.errors import InputError
+from mohoflow.core.reading import refusal
 from mohoflow.earth.constants import KM
 from mohoflow.fetch.sources import Table, Tomography
 from mohoflow.read.formats.tables import number
@@ -51,17 +50,15 @@ class Statements:
         spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", self.text)
         return spaced.lower().replace("_", " ").replace("−", "-")
 
-    def missing(
-        self, settings: Table | Tomography, path: Path, declared: float | None = None
-    ) -> list[float]:
+    def missing(self, settings: Table | Tomography, declared: float | None = None) -> list[float]:
         """List the marks for a gap that the file and the config state."""
         found = [number(text) for pattern in _MISSING for text in re.findall(pattern, self._plain)]
         stated = [mark for mark in (*found, declared) if mark is not None and np.isfinite(mark)]
         if settings.missing is None:
             return stated
         if stated and not np.isclose(stated, settings.missing).any():
-            raise InputError(
-                f"{path}: says that {stated[0]:g} marks a gap, but missing is {settings.missing:g}"
+            raise refusal(
+                f"says that {stated[0]:g} marks a gap, but missing is {settings.missing:g}"
             )
         return [*stated, settings.missing]
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from mohoflow.core import limits
-from mohoflow.core.errors import InputError
+from mohoflow.core.reading import current_file, refusal
 from mohoflow.fetch.sources import Table
 from mohoflow.files.archives import first_bytes, unpacked
 from mohoflow.files.formats import raster_format
@@ -101,14 +101,14 @@ def read_station_rows(path: Path, settings: Table) -> StationRows:
     every, units = without_units(every)
     first = first_data_row(every)
     if first is None:
-        raise InputError(f"{path}: has no row with a longitude, a latitude and a value")
+        raise refusal("has no row with a longitude, a latitude and a value")
     rows = [row for row in every[first:] if not is_comment(row[1])]
     misfits: list[int] = []
     if delimiter == SPACES:
         rows, misfits = _aligned(rows)
     sample = [cells for _, cells in rows[:600] if is_data(cells)]
-    layout = find_layout(every[:first], sample, delimiter, settings, path)
-    layout.add_units(units, path)
+    layout = find_layout(every[:first], sample, delimiter, settings)
+    layout.add_units(units)
     # Broken rows between the header and the first sound one count too.
     header = max((i for i, (_, cells) in enumerate(every[:first]) if names_axes(cells)), default=0)
     above = [
@@ -118,7 +118,7 @@ def read_station_rows(path: Path, settings: Table) -> StationRows:
     if layout.width and not (delimiter == SPACES and settings.is_numbered):
         crowded = {line for line, cells in rows if is_crowded(cells, layout.width, delimiter)}
         if len(crowded) == len(rows):
-            refuse_crowded(layout.header, sample, delimiter, path)
+            refuse_crowded(layout.header, sample, delimiter)
         misfits += crowded
         rows = [row for row in rows if row[0] not in crowded]
     prose = (
@@ -134,29 +134,29 @@ def _rows_of(path: Path, settings: Table) -> tuple[list[Row], str, str]:
         ending = "whole"
         delimiter = "\t"
         if raster_format(start) == "netcdf":
-            stream = netcdf_rows(plain, path, settings)
-        elif is_mgd77(start, path):
-            stream = mgd77_rows(plain, path)
+            stream = netcdf_rows(plain, settings)
+        elif is_mgd77(start):
+            stream = mgd77_rows(plain)
         else:
-            stream, delimiter = read_rows(plain, path, settings)
-            ending = ending_of(plain, path)
+            stream, delimiter = read_rows(plain, settings)
+            ending = ending_of(plain)
         every = list(islice(stream, limits.STATIONS.most + 1000))
-        limits.STATIONS.check(len(every) + sum(1 for _ in stream), path)
+        limits.STATIONS.check(len(every) + sum(1 for _ in stream), current_file())
     return every, delimiter, ending
 
 
 def read_point_rows(path: Path, settings: Table) -> StationRows:
     """Read every row below the header of a table that need hold no more than positions."""
     with unpacked(path) as plain:
-        stream, delimiter = read_rows(plain, path, settings, least=2)
+        stream, delimiter = read_rows(plain, settings, least=2)
         every = list(stream)
-        ending = ending_of(plain, path)
+        ending = ending_of(plain)
     first = first_data_row(every, 2)
     if first is None:
-        raise InputError(f"{path}: has no row with a longitude and a latitude")
+        raise refusal("has no row with a longitude and a latitude")
     rows = [row for row in every[first:] if not is_comment(row[1])]
     above = [row for row in every[:first] if not is_comment(row[1]) or any(map(role_of, row[1]))]
-    layout = find_positions(above, [cells for _, cells in rows], delimiter, settings, path)
+    layout = find_positions(above, [cells for _, cells in rows], delimiter, settings)
     # Rows with no position, between the header and the first that has one, are kept too.
     titled = [i for i, (_, cells) in enumerate(above) if cells == layout.header]
     rows = (above[titled[-1] + 1 :] if titled else []) + rows

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from pathlib import Path
 
-from mohoflow.core.errors import InputError
+from mohoflow.core.reading import refusal, refusing
 from mohoflow.earth.angles import parse_angle
 from mohoflow.fetch.sources import Table
 from mohoflow.files.archives import is_workbook
@@ -117,24 +117,22 @@ def is_data(cells: list[str], least: int = 3) -> bool:
     return not is_comment(cells) and numbers + gap >= least and numbers > 0
 
 
-def read_rows(
-    plain: Path, path: Path, settings: Table, least: int = 3
-) -> tuple[Iterator[Row], str]:
-    """Read the rows that are not blank, and their delimiter. `path` is the name for messages."""
+def read_rows(plain: Path, settings: Table, least: int = 3) -> tuple[Iterator[Row], str]:
+    """Read the rows that are not blank, and their delimiter."""
     if is_workbook(plain):
-        return _ungrouped(_workbook_rows(plain, path, settings.variable, least)), ""
-    with open_text(plain, path, settings.encoding) as stream:
+        return _ungrouped(_workbook_rows(plain, settings.variable, least)), ""
+    with open_text(plain, settings.encoding) as stream:
         sample = [_AFTER_NUMBER.sub("", line) for line in islice(stream, _SAMPLED)]
 
     def fit(delimiter: str) -> int:
-        rows = (next(_split([line], delimiter, path), (0, [""])) for line in sample)
+        rows = (next(_split([line], delimiter), (0, [""])) for line in sample)
         return sum(is_data(cells, least) for _, cells in rows)
 
     delimiter = max(_DELIMITERS, key=fit)
 
     def rows() -> Iterator[Row]:
-        with open_text(plain, path, settings.encoding) as stream:
-            yield from _split(stream, delimiter, path)
+        with open_text(plain, settings.encoding) as stream:
+            yield from _split(stream, delimiter)
 
     return _ungrouped(rows()), delimiter
 
@@ -183,7 +181,7 @@ def _in_unit(cell: str, unit: str) -> str:
     return "±".join("?" if part is None else repr(part * factor) for part in parts)
 
 
-def _split(lines: Iterable[str], delimiter: str, path: Path) -> Iterator[Row]:
+def _split(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
     # A quote in a comment must not open a field that swallows the rows below it.
     tidy = (
         line.replace('"', "") if line.lstrip().startswith(COMMENT) else line
@@ -208,16 +206,16 @@ def _split(lines: Iterable[str], delimiter: str, path: Path) -> Iterator[Row]:
                 yield first, cells
             first = reader.line_num + 1
     except csv.Error as error:
-        raise InputError(f"{path}, line {first}: {error}") from None
+        raise refusal(f"{error}", first) from None
 
 
-def _workbook_rows(plain: Path, path: Path, sheet: str | None, least: int) -> Iterator[Row]:
+def _workbook_rows(plain: Path, sheet: str | None, least: int) -> Iterator[Row]:
     import openpyxl  # only workbooks should wait for it
 
-    try:
+    # openpyxl lets the errors of zipfile and of its XML parser through.
+    with refusing("the workbook is damaged ({error})", Exception):
         book = openpyxl.load_workbook(io.BytesIO(plain.read_bytes()), data_only=True)
-    except Exception as error:  # openpyxl lets the errors of zipfile and of its XML parser through
-        raise InputError(f"{path}: the workbook is damaged ({error})") from error
+
     sheets = {
         page.title: [
             (index, cells)
@@ -232,5 +230,5 @@ def _workbook_rows(plain: Path, path: Path, sheet: str | None, least: int) -> It
     if sheet is None and len(filled) == 1:
         sheet = filled[0]
     if sheet not in sheets:
-        raise InputError(f"{path}: set `variable` to the sheet to read: {', '.join(sheets)}")
+        raise refusal(f"set `variable` to the sheet to read: {', '.join(sheets)}")
     return iter(sheets[sheet])

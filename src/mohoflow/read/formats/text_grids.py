@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from mohoflow.core import limits
-from mohoflow.core.errors import InputError
+from mohoflow.core.reading import current_file, file_name, refusal, refusing
 from mohoflow.earth.raster import Raster
 from mohoflow.fetch.sources import Table
 from mohoflow.files.archives import is_workbook
@@ -22,50 +22,45 @@ from mohoflow.read.formats.tables import angle, is_comment, is_data, is_missing,
 from mohoflow.read.units import metres_in, unit_in
 
 
-def read_text_grid(plain: Path, path: Path, settings: Table) -> GridFile:
+def read_text_grid(plain: Path, settings: Table) -> GridFile:
     """Read a grid from a text file or a workbook that has a row for each point."""
     icgem = False
     if not is_workbook(plain):
-        with open_text(plain, path) as stream:
+        with open_text(plain) as stream:
             icgem = any(line.lstrip().startswith("end_of_head") for line in islice(stream, 200))
-        refuse_cut_off(plain, path)
-    return (_read_gdf if icgem else _read_xyz)(plain, path, settings)
+        refuse_cut_off(plain)
+    return (_read_gdf if icgem else _read_xyz)(plain, settings)
 
 
-def _read_gdf(plain: Path, path: Path, settings: Table) -> GridFile:
-    with open_text(plain, path) as stream:
-        header = read_header(enumerate(stream, 1), path)
-        try:
+def _read_gdf(plain: Path, settings: Table) -> GridFile:
+    with open_text(plain) as stream:
+        header = read_header(enumerate(stream, 1))
+        with refusing("below the header, {error}", ValueError):
             promised = int(header.get("number_of_gridpoints", 0))
-            limits.TABLE_ROWS.check(promised, path)
+            limits.TABLE_ROWS.check(promised, current_file())
             table = np.loadtxt(stream, ndmin=2)
             gap = float(header.get("gapvalue", "nan"))
-        except InputError:
-            raise
-        except ValueError as error:
-            raise InputError(f"{path}: below the header, {error}") from None
+
     if table.shape[1] < 3 or promised not in (0, len(table)):
-        raise InputError(f"{path}: has {len(table):,} of {promised:,} points. Is it cut off?")
+        raise refusal(f"has {len(table):,} of {promised:,} points. Is it cut off?")
     functional = header.get("functional", "")
     heights = Statements(f"height: {header.get('height_over_ell', '').removesuffix('m')} m").heights
     if table.shape[1] > 3:
         heights = table[:, 2].min(), table[:, 2].max()
     lon, lat = table.T[1::-1] if header.get("grid_format", "").startswith("lat") else table.T[:2]
-    marks = Statements().missing(settings, path, gap)
-    raster, notes = _raster(lat, lon, table[:, -1], None, settings, path, marks)
-    return GridFile(path, raster, functional, header.get("unit", ""), header, heights, notes)
+    marks = Statements().missing(settings, gap)
+    raster, notes = _raster(lat, lon, table[:, -1], None, settings, marks)
+    return GridFile(raster, functional, header.get("unit", ""), header, heights, notes)
 
 
-def _read_xyz(plain: Path, path: Path, settings: Table) -> GridFile:
-    rows, delimiter = read_rows(plain, path, settings)
+def _read_xyz(plain: Path, settings: Table) -> GridFile:
+    rows, delimiter = read_rows(plain, settings)
     head = list(islice(rows, 600))
     first = first_data_row(head)
     if first is None:
-        raise InputError(
-            f"{path}: is in none of the formats of a grid that mohoflow reads. {OTHER}"
-        )
+        raise refusal(f"is in none of the formats of a grid that mohoflow reads. {OTHER}")
     sample = [cells for _, cells in head[first:] if is_data(cells)]
-    layout = find_layout(head[:first], sample, delimiter, settings, path)
+    layout = find_layout(head[:first], sample, delimiter, settings)
     said = Statements("\n".join(" ".join(cells) for _, cells in head[:first]))
     roles = [role for role in ("lat", "lon", "value", "elevation") if role in layout.index]
     wanted = [layout.index[role] for role in roles]
@@ -76,15 +71,15 @@ def _read_xyz(plain: Path, path: Path, settings: Table) -> GridFile:
     for line, cells in chain(head[first:], rows):
         if is_comment(cells):
             continue
-        limits.TABLE_ROWS.check(line, path)
+        limits.TABLE_ROWS.check(line, current_file())
         picked = [cells[i] if i < len(cells) else "absent" for i in wanted]
         point = [angle(picked[0], "lat"), angle(picked[1], "lon")]
         point += [np.nan if is_missing(cell) else number(cell) for cell in picked[2:]]
         if None in point or any(cells[max(width, layout.width, len(sample[0])) :]):
-            raise InputError(f"{path}, line {line}: expected {width} numbers, found {cells[:6]}")
+            raise refusal(f"expected {width} numbers, found {cells[:6]}", line)
         flat.extend(point)
     lat, lon, values, *height = np.array(flat).reshape(-1, len(roles)).T
-    crs = crs_of(settings, path)
+    crs = crs_of(settings)
     heights = said.heights
     # Without a header the order is xyz, unless only the other order is possible.
     if not (layout.axes_known or crs) and np.abs(lat).max() > 90 >= np.abs(lon).max():
@@ -97,11 +92,11 @@ def _read_xyz(plain: Path, path: Path, settings: Table) -> GridFile:
         lon = in_units_of(crs, lon, layout.labels["lon"])
     lat *= layout.sign("lat")
     lon *= layout.sign("lon")
-    marks = [-9999, *said.missing(settings, path)]
-    raster, notes = _raster(lat, lon, values, crs, settings, path, marks)
+    marks = [-9999, *said.missing(settings)]
+    raster, notes = _raster(lat, lon, values, crs, settings, marks)
     label = layout.labels["value"]
     unit = unit_in(label) or said.unit_for(settings)
-    return GridFile(path, raster, label, unit, {}, heights, notes, said)
+    return GridFile(raster, label, unit, {}, heights, notes, said)
 
 
 def _raster(
@@ -110,7 +105,6 @@ def _raster(
     values: np.ndarray,
     crs: object,
     settings: Table,
-    path: Path,
     marks: list[float],
 ) -> tuple[Raster, tuple[str, ...]]:
     """Put the points on their lattice, with a warning if they stop short of its end."""
@@ -125,18 +119,18 @@ def _raster(
     x, columns = _axis(turned, is_full)
     if not 0 < y.size * x.size <= 20 * values.size:
         advice = for_scattered(settings)
-        raise InputError(f"{path}: the points do not lie on a regular grid. {advice}")
+        raise refusal(f"the points do not lie on a regular grid. {advice}")
     grid = np.full((y.size, x.size), np.nan)
     grid[rows, columns] = values
     if not np.array_equal(grid[rows, columns], values, equal_nan=True):
-        raise InputError(f"{path}: gives two different values for the same point")
+        raise refusal("gives two different values for the same point")
     absent = np.ones(grid.shape, bool)
     absent[rows, columns] = False
     # Rows that fill the lattice in order, and stop within its last line, were cut off.
     stops_in_row = absent.any(axis=1).sum() == 1 and np.sum(lat == lat[-1]) < x.size
     stops_in_column = absent.any(axis=0).sum() == 1 and np.sum(lon == lon[-1]) < y.size
-    note = f"{path.name} stops {absent.sum()} points short of a whole grid. Is it cut off?"
-    raster = raster_from(y, x, grid, crs, settings, path, marks)
+    note = f"{file_name()} stops {absent.sum()} points short of a whole grid. Is it cut off?"
+    raster = raster_from(y, x, grid, crs, settings, marks)
     return raster, (note,) if stops_in_row or stops_in_column else ()
 
 

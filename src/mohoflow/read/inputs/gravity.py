@@ -6,8 +6,7 @@ import numpy as np
 import xarray as xr
 
 from mohoflow.core.errors import InputError
-from mohoflow.core.notes import with_notes
-from mohoflow.core.taken import take
+from mohoflow.core.reading import reader, refusal, take
 from mohoflow.earth.harmonics import coefficient_array, resized
 from mohoflow.fetch.sources import GravityModel
 from mohoflow.files.archives import first_bytes
@@ -17,6 +16,7 @@ from mohoflow.read.formats.icgem import Model, read_gfc
 _FLATTENING_TERM = -4.8417e-4
 
 
+@reader
 def prepare_gravity(files: list[Path], settings: GravityModel) -> xr.Dataset:
     """Read `coefficients(part, degree, order)`, with the model's own `gm` and `radius_m`."""
     path = files[0]
@@ -25,12 +25,12 @@ def prepare_gravity(files: list[Path], settings: GravityModel) -> xr.Dataset:
     else:
         model = read_gfc(path, settings.degree, settings.epoch, settings.gm, settings.radius_m)
     if abs(model.coefficients[0, 2, 0] / _FLATTENING_TERM - 1) > 1e-3:
-        raise InputError(
-            f"{path}: C20 is {model.coefficients[0, 2, 0]:.4g}, not the Earth's "
+        raise refusal(
+            f"C20 is {model.coefficients[0, 2, 0]:.4g}, not the Earth's "
             f"{_FLATTENING_TERM}. The model must be the whole field, normalised as its header says."
         )
-    take(path, column=model.name, count=f"degrees 0 to {settings.degree}")
-    return with_notes(model_dataset(model), *model.notes)
+    take(column=model.name, count=f"degrees 0 to {settings.degree}")
+    return model_dataset(model)
 
 
 def _stored(path: Path, settings: GravityModel) -> Model:
@@ -44,8 +44,8 @@ def _stored(path: Path, settings: GravityModel) -> Model:
         if array.ndim == 3 and {"degree", "order"} < set(array.dims)
     ]
     if len(cubes) != 1 or not (gm and radius):
-        raise InputError(
-            f"{path}: should hold coefficients(part, degree, order), with gm and radius_m as "
+        raise refusal(
+            "should hold coefficients(part, degree, order), with gm and radius_m as "
             "attributes or as keys of data.gravity"
         )
     values = cubes[0].sortby(["degree", "order"]).transpose(..., "degree", "order").values
@@ -56,7 +56,7 @@ def _stored(path: Path, settings: GravityModel) -> Model:
         )
     values = resized(np.tril(values), settings.degree)
     if not np.isfinite(values).all():
-        raise InputError(f"{path}: has coefficients that are NaN or infinite")
+        raise refusal("has coefficients that are NaN or infinite")
     return Model(values, float(gm), float(radius), stored.attrs.get("title", path.name))
 
 

@@ -8,8 +8,7 @@ import xarray as xr
 
 from mohoflow.config.fields import Layer
 from mohoflow.core.errors import InputError
-from mohoflow.core.notes import with_notes
-from mohoflow.core.taken import take, take_range
+from mohoflow.core.reading import file_name, reader, refusal, take, take_range, warn
 from mohoflow.earth.bodies import Part, user_layer
 from mohoflow.earth.constants import KM
 from mohoflow.earth.grid import Grid
@@ -23,6 +22,7 @@ Files = Sequence[Path]
 _CONTRASTS = (10.0, 2000.0)  # kg/m³
 
 
+@reader
 def prepare_layer(
     name: str, settings: Layer, top_km: Files = (), bottom_km: Files = (), density: Files = ()
 ) -> xr.Dataset:
@@ -34,9 +34,9 @@ def prepare_layer(
         with open_grid(files[0], bound) as file:
             scale = signed_metres(file, bound, "km")
             raster = file.raster.scaled(scale)
-        take(files[0], datum="above sea level" if scale > 0 else "below sea level")
-        take_range(files[0], raster.values / KM, "km above sea level")
-        return raster
+            take(datum="above sea level" if scale > 0 else "below sea level")
+            take_range(raster.values / KM, "km above sea level")
+            return raster
 
     given = settings.density
     contrast = _densities(density[0], given) if isinstance(given, DensityGrid) else given
@@ -47,38 +47,35 @@ def prepare_layer(
         notes += unlikely_layer(layer)
     except InputError as error:
         raise InputError(f"layers.{name}: {error}") from None
-    return with_notes(layer.as_dataset(), *(f"layers.{name}: {note}" for note in notes))
+    warn(*(f"layers.{name}: {note}" for note in notes))
+    return layer.as_dataset()
 
 
+@reader
 def prepare_contrast(
     files: list[Path], settings: DensityGrid, area: Grid, region: Grid
 ) -> xr.Dataset:
     """Read `density_contrast`, which must cover the region and is carried on over its margin."""
-    path = files[0]
-    contrast = resample(_densities(path, settings), area, "mean")
-    take_range(path, contrast, "kg/m³")
+    contrast = resample(_densities(files[0], settings), area, "mean")
+    take_range(contrast, "kg/m³")
     if missing := np.isnan(contrast[region.index_in(area)]).sum():
-        raise InputError(
-            f"{path}: has no density contrast in {missing} of the region's {region.size} cells"
-        )
+        raise refusal(f"has no density contrast in {missing} of the region's {region.size} cells")
     low = np.nanmin(contrast)
     high = np.nanmax(contrast)
     if low < _CONTRASTS[0] or high > _CONTRASTS[1]:
-        raise InputError(
-            f"{path}: runs from {low:g} to {high:g} kg/m³, but a Moho's density contrast lies "
+        raise refusal(
+            f"runs from {low:g} to {high:g} kg/m³, but a Moho's density contrast lies "
             f"within {_CONTRASTS[0]:g} and {_CONTRASTS[1]:g}. Check its sign and `unit`."
         )
-    notes = []
     if gaps := np.isnan(contrast).sum():
         contrast = gaps_filled(contrast)
-        notes.append(f"{path.name}: {gaps} cells of the margin take the nearest contrast.")
-    values = area.array(contrast, "kg m-3", "density contrast at the Moho")
-    return with_notes(xr.Dataset({"density_contrast": values}), *notes)
+        warn(f"{file_name()}: {gaps} cells of the margin take the nearest contrast.")
+    return area.dataset({"density_contrast": (contrast, "kg m-3", "density contrast at the Moho")})
 
 
 def _densities(path: Path, settings: DensityGrid) -> Raster:
     with open_grid(path, settings) as file:
-        scale = density_scale(settings.unit or file.unit, path)
-        if file.unit and density_scale(file.unit, path) != scale:
-            raise InputError(f"{path}: says that it is in {file.unit}, but unit is {settings.unit}")
+        scale = density_scale(settings.unit or file.unit)
+        if file.unit and density_scale(file.unit) != scale:
+            raise refusal(f"says that it is in {file.unit}, but unit is {settings.unit}")
         return file.raster.scaled(scale)

@@ -9,8 +9,7 @@ import numpy as np
 import xarray as xr
 
 from mohoflow.config.report import Lines
-from mohoflow.core.errors import InputError
-from mohoflow.core.taken import take
+from mohoflow.core.reading import reader, refusal, refusing, take
 from mohoflow.earth.grid import LATITUDE, LONGITUDE
 from mohoflow.files.archives import unpacked
 from mohoflow.files.text import open_text
@@ -19,20 +18,18 @@ from mohoflow.read.formats.projected import crs_of, to_degrees
 from mohoflow.read.formats.tables import angle
 
 
+@reader
 def prepare_lines(files: list[Path], settings: Lines) -> xr.Dataset:
     """Give `lat` and `lon` along `vertex`, with NaN between one line and the next."""
-    path = files[0]
-    lines, crs = _lines(path, settings)
+    lines, crs = _lines(files[0], settings)
     if not (lines := [line for line in lines if len(line) > 1]):
-        raise InputError(f"{path}: holds no line of two or more points")
+        raise refusal("holds no line of two or more points")
     x, y = np.concatenate([np.vstack([line, [np.nan, np.nan]]) for line in lines]).T
     if crs:
         x, y = np.where(np.isnan(x), np.nan, to_degrees(crs, x, y))
     if np.nanmax(np.abs(y)) > 90 or np.nanmax(np.abs(x)) > 720:
-        raise InputError(
-            f"{path}: should give longitude, then latitude, in degrees. If projected, set crs."
-        )
-    take(path, count=f"{len(lines):,} lines", projection="degrees")
+        raise refusal("should give longitude, then latitude, in degrees. If projected, set crs.")
+    take(count=f"{len(lines):,} lines", projection="degrees")
     return xr.Dataset({"lat": ("vertex", y, LATITUDE), "lon": ("vertex", x, LONGITUDE)})
 
 
@@ -41,17 +38,22 @@ def _lines(path: Path, settings: Lines) -> tuple[list[np.ndarray], object]:
     if found := read_shapefile(path, settings, ("POLYLINE", "POLYGON")):
         features, crs = found
         return [line for feature in features for line in feature.rings], crs
-    with unpacked(path) as plain, open_text(plain, path, settings.encoding) as stream:
+    with unpacked(path) as plain, open_text(plain, settings.encoding) as stream:
         text = stream.read().rstrip("\x1a")
     if not text.lstrip().startswith("{"):
-        return _segments(text, path), crs_of(settings, path)
-    try:
+        return _segments(text), crs_of(settings)
+    with refusing(
+        "is not GeoJSON, or is cut off",
+        ValueError,
+        TypeError,
+        IndexError,
+        AttributeError,
+        RecursionError,
+    ):
         document = json.loads(text)
         stated = geojson_crs(document)
         lines = list(_geojson_lines(document))
-    except (ValueError, TypeError, IndexError, AttributeError, RecursionError):
-        raise InputError(f"{path}: is not GeoJSON, or is cut off") from None
-    return lines, crs_of(settings, path, stated)
+    return lines, crs_of(settings, stated)
 
 
 def _geojson_lines(node: object) -> Iterator[np.ndarray]:
@@ -66,7 +68,7 @@ def _geojson_lines(node: object) -> Iterator[np.ndarray]:
                 yield from _geojson_lines(part)
 
 
-def _segments(text: str, path: Path) -> list[np.ndarray]:
+def _segments(text: str) -> list[np.ndarray]:
     """Split rows of longitude and latitude at each `>`, blank or NaN row. A header may lead."""
     segments: list[list] = [[]]
     roles = ["lon", "lat"]
@@ -82,7 +84,7 @@ def _segments(text: str, path: Path) -> list[np.ndarray]:
         elif row.startswith("#"):
             continue
         elif any(segments) or (headers and point.count(None) < 2):
-            raise InputError(f"{path}, line {number}: expected a longitude and a latitude")
+            raise refusal("expected a longitude and a latitude", number)
         else:
             headers += 1
             roles = ["lat", "lon"] if cells[0].lower().startswith("lat") else roles

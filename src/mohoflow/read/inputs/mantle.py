@@ -7,14 +7,13 @@ import numpy as np
 import xarray as xr
 
 from mohoflow.core.errors import InputError
-from mohoflow.core.notes import with_notes
-from mohoflow.core.taken import take, take_range
+from mohoflow.core.reading import reader, reading, refusal, take, take_range, warn
 from mohoflow.earth.constants import KM
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.raster import resample
 from mohoflow.fetch.sources import Ages, Lithosphere, RiftAges
 from mohoflow.read.formats.grids import open_grid
-from mohoflow.read.plausibility import unlikely_lithosphere
+from mohoflow.read.plausibility import check_lithosphere
 from mohoflow.read.scales import signed_metres
 
 _OLDEST = 400.0  # Myr
@@ -22,6 +21,7 @@ _OLDEST_RIFT = 1000.0  # Myr
 _BASES = (20 * KM, 450 * KM)  # what a map of the lithosphere's base typically lies within
 
 
+@reader
 def prepare_mantle(
     grid: Grid,
     ages: Ages,
@@ -42,19 +42,18 @@ def prepare_mantle(
         )
     bundled = _base(background_files[0], Lithosphere(source="litho1_starter"), grid)
     bases = []
-    notes = list[str]()
     for path, settings in zip(lithosphere_files, lithospheres, strict=True):
         base = _base(path, settings, grid)
-        notes += unlikely_lithosphere(base, bundled, path)
+        with reading(path):
+            check_lithosphere(base, bundled)
         if (gaps := np.isnan(base)).any():
-            base = np.where(gaps, bundled, base)
             share = grid.mean(~gaps)
-            notes.append(f"{path.name} covers {share:.2%} of the Earth, and is laid over LITHO1.0.")
-        bases.append(base)
-    mantle = {
-        "age": grid.array(np.nan_to_num(age), "Myr", "age of the sea floor"),
-        "oceanic": grid.array(oceanic, "1", "share of the cell with oceanic crust"),
-        "base": grid.array(np.mean(bases, axis=0), "m", "depth of the lithosphere's base"),
+            warn(f"{path.name} covers {share:.2%} of the Earth, and is laid over LITHO1.0.")
+        bases.append(np.where(gaps, bundled, base))
+    mantle: dict[str, tuple] = {
+        "age": (np.nan_to_num(age), "Myr", "age of the sea floor"),
+        "oceanic": (oceanic, "1", "share of the cell with oceanic crust"),
+        "base": (np.mean(bases, axis=0), "m", "depth of the lithosphere's base"),
     }
     if rift_age is not None:
         stated = (
@@ -62,17 +61,17 @@ def prepare_mantle(
             if isinstance(rift_age, RiftAges)
             else rift_age
         )
-        mantle["rift_age"] = grid.array(stated, "Myr", "time since stretching")
-    return with_notes(xr.Dataset(mantle), *notes)
+        mantle["rift_age"] = stated, "Myr", "time since stretching"
+    return grid.dataset(mantle)
 
 
 def _read_ages(path: Path, settings: Ages | RiftAges, grid: Grid) -> tuple[np.ndarray, np.ndarray]:
     """Give each cell's mean age in Myr, and the share of it that has one."""
     with open_grid(path, settings) as file:
         age, coverage = file.raster.area_mean(grid)
-    take(path, unit="Myr")
-    take_range(path, age, "Myr")
-    return age, coverage
+        take(unit="Myr")
+        take_range(age, "Myr")
+        return age, coverage
 
 
 def _rift_ages(path: Path, settings: RiftAges, grid: Grid) -> np.ndarray:
@@ -87,11 +86,11 @@ def _rift_ages(path: Path, settings: RiftAges, grid: Grid) -> np.ndarray:
 def _base(path: Path, settings: Lithosphere, grid: Grid) -> np.ndarray:
     with open_grid(path, settings) as file:
         base = resample(file.raster.scaled(signed_metres(file, settings, "km")), grid)
-    if np.isnan(base).all() or not _BASES[0] < np.nanmedian(base) < _BASES[1]:
-        raise InputError(
-            f"{path}: does not put the lithosphere's base between {_BASES[0] / KM:g} and "
-            f"{_BASES[1] / KM:g} km down. Check `unit` and `positive`."
-        )
-    take(path, datum="below sea level")
-    take_range(path, base / KM, "km")
-    return np.clip(base, 0, _BASES[1])
+        if np.isnan(base).all() or not _BASES[0] < np.nanmedian(base) < _BASES[1]:
+            raise refusal(
+                f"does not put the lithosphere's base between {_BASES[0] / KM:g} and "
+                f"{_BASES[1] / KM:g} km down. Check `unit` and `positive`."
+            )
+        take(datum="below sea level")
+        take_range(base / KM, "km")
+        return np.clip(base, 0, _BASES[1])

@@ -7,9 +7,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from mohoflow.core.errors import InputError
-from mohoflow.core.notes import with_notes
-from mohoflow.core.taken import take, take_range
+from mohoflow.core.reading import file_name, reader, refusal, take, take_range, warn
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.polygon import within_rings
 from mohoflow.earth.raster import resample
@@ -22,6 +20,7 @@ from mohoflow.read.formats.tables import number
 _MOST = 200
 
 
+@reader
 def prepare_provinces(files: list[Path], settings: Provinces, area: Grid) -> xr.Dataset:
     """Read `province`: the number at each cell's centre, and 0 where the file gives none.
 
@@ -29,32 +28,28 @@ def prepare_provinces(files: list[Path], settings: Provinces, area: Grid) -> xr.
     """
     path = files[0]
     names = dict[int, str]()
-    notes = list[str]()
     if polygons := read_polygons(path, settings):
         features, crs = polygons
-        classes, names = _classes(features, settings.variable, path)
+        classes, names = _classes(features, settings.variable)
         lat, lon = area.centres()
         x, y = projection(crs).transform(lon, lat) if crs else (lon, lat)
         numbers = np.zeros(area.size)
         for feature, class_number in zip(features, classes, strict=True):
             if not crs and any(np.abs(ring[:, 1]).max() > 90.01 for ring in feature.rings):
-                raise InputError(
-                    f"{path}: coordinates must be longitude, latitude in degrees, or set crs"
-                )
+                raise refusal("coordinates must be longitude, latitude in degrees, or set crs")
             numbers[within_rings(feature.rings, x, y, in_degrees=not crs)] = class_number
     else:
         with open_grid(path, settings) as file:
             numbers = np.nan_to_num(resample(file.raster, area, "nearest"))
-            notes += file.notes
     if (numbers % 1).any() or np.unique(numbers).size > _MOST:
-        raise InputError(
-            f"{path}: provinces must be whole numbers or names, and at most {_MOST} of them. "
+        raise refusal(
+            f"provinces must be whole numbers or names, and at most {_MOST} of them. "
             "`variable` picks the property that classes them."
         )
     if not numbers.any():
-        raise InputError(f"{path}: no province lies in the region")
-    take(path, column=settings.variable or "", count=f"{np.unique(numbers).size} provinces")
-    take_range(path, numbers, "")
+        raise refusal("no province lies in the region")
+    take(column=settings.variable or "", count=f"{np.unique(numbers).size} provinces")
+    take_range(numbers, "")
     province = area.array(numbers.reshape(area.shape).astype(np.int32), "1", "province")
     if names := {code: name for code, name in names.items() if code in numbers}:
         meanings = " ".join(
@@ -66,13 +61,11 @@ def prepare_provinces(files: list[Path], settings: Provinces, area: Grid) -> xr.
         }
         province.attrs["names"] = json.dumps(names, ensure_ascii=False)
         listed = ", ".join(f"{code} {name}" for code, name in names.items())
-        notes.append(f"{path.name}: its provinces here are {listed}.")
-    return with_notes(xr.Dataset({"province": province}), *notes)
+        warn(f"{file_name()}: its provinces here are {listed}.")
+    return xr.Dataset({"province": province})
 
 
-def _classes(
-    features: list[Feature], key: str | None, path: Path
-) -> tuple[list[float], dict[int, str]]:
+def _classes(features: list[Feature], key: str | None) -> tuple[list[float], dict[int, str]]:
     """Number each feature by the property `key`, by GMT's -Z or -L, or else by its order."""
     key = key or next(
         (letter for letter in "ZL" if all(letter in f.properties for f in features)), None
@@ -81,7 +74,7 @@ def _classes(
         return list(range(1, len(features) + 1)), {}
     if lacking := [i for i, feature in enumerate(features, 1) if key not in feature.properties]:
         known = ", ".join(features[lacking[0] - 1].properties) or "none"
-        raise InputError(f"{path}: feature {lacking[0]} has no property {key!r}; it has {known}")
+        raise refusal(f"feature {lacking[0]} has no property {key!r}; it has {known}")
     texts = ["" if (value := f.properties[key]) is None else str(value).strip() for f in features]
     if all(number(text) is not None for text in texts if text):
         return [number(text) or 0 for text in texts], {}

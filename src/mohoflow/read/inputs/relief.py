@@ -10,8 +10,7 @@ import numpy as np
 import xarray as xr
 
 from mohoflow.core.errors import InputError
-from mohoflow.core.notes import with_notes
-from mohoflow.core.taken import take, take_range
+from mohoflow.core.reading import file_name, reader, reading, refusal, take, take_range, warn
 from mohoflow.earth.angles import geodetic
 from mohoflow.earth.constants import KM
 from mohoflow.earth.crust import layer_of
@@ -22,7 +21,7 @@ from mohoflow.fetch.sources import Mask, Relief, Thickness
 from mohoflow.read.formats.grid_file import GridFile
 from mohoflow.read.formats.grids import open_grid
 from mohoflow.read.formats.relief_coefficients import holds_coefficients, read_relief_coefficients
-from mohoflow.read.plausibility import unlikely_relief, unlikely_thickness
+from mohoflow.read.plausibility import check_relief, check_thickness
 from mohoflow.read.scales import metres_per_unit, signed_metres
 
 _HIGHEST = 12 * KM
@@ -33,6 +32,7 @@ _CASPIAN_LEVEL = -28.0  # m
 _LARGE_LAKE = 0.15  # of a cell
 
 
+@reader
 def prepare_relief(
     files: list[Path],
     settings: Relief,
@@ -53,23 +53,21 @@ def prepare_relief(
     top, bottom, _ = layer_of(crust, "ice")
     # With a bedrock grid, CRUST1.0 only says where the ice is. Else its tiles would be relief.
     ice = resample(Raster.on(Grid.of(crust), top - bottom), grid, "mean" if bedrock else "auto")
-    notes: list[str] = []
-    parts, coverage = _land_and_sea(files[0], settings, grid, ice, notes)
+    parts, coverage = _land_and_sea(files[0], settings, grid, ice)
     if (coverage < 1).any() or settings.source not in catalogue():
-        fill, whole = _land_and_sea(background_files[0], background, grid, ice, notes)
+        fill, whole = _land_and_sea(background_files[0], background, grid, ice)
         if (whole < 1).any():
             raise InputError(f"{background_files[0]}: a background relief must cover the Earth")
-        notes += unlikely_relief(parts.sum(axis=0), fill.sum(axis=0), coverage, files[0])
+        check_relief(parts.sum(axis=0), fill.sum(axis=0), coverage)
     if (coverage < 1).any():
         parts = np.nan_to_num(parts) * coverage + fill * (1 - coverage)
         share = grid.mean(coverage)
-        notes.append(
-            f"{files[0].name} covers {share:.2%} of the Earth, and is laid over "
-            f"{background.source}."
+        warn(
+            f"{file_name()} covers {share:.2%} of the Earth, and is laid over {background.source}."
         )
     land, sea = parts
     if bedrock and bedrock_files:
-        rock, _ = _land_and_sea(bedrock_files[0], bedrock, grid, np.zeros(grid.shape), notes)
+        rock, _ = _land_and_sea(bedrock_files[0], bedrock, grid, np.zeros(grid.shape))
         # Two grids also differ by their sampling, so ice is sought only where CRUST1.0 has some.
         difference = np.maximum(land + sea - rock.sum(axis=0), 0)
         ice = np.where((ice > 0) & np.isfinite(difference), difference, ice)
@@ -81,7 +79,7 @@ def prepare_relief(
         glaciated = (ice > 0) | (grid.lat[:, None] < _ICE_SHEET)
         ice = ice - hollow * glaciated
         hollow = hollow * ~glaciated
-    relief = grid.dataset(
+    return grid.dataset(
         {
             "elevation": (land + sea + hollow, "m", "elevation of the solid surface"),
             "hollow": (hollow, "m", "mean of the dry land below sea level"),
@@ -90,9 +88,9 @@ def prepare_relief(
             "ice": (ice, "m", "ice thickness"),
         }
     )
-    return with_notes(relief, *notes)
 
 
+@reader
 def prepare_thickness(
     files: list[Path], settings: Thickness, grid: Grid, crust: xr.Dataset | None = None
 ) -> xr.Dataset:
@@ -100,47 +98,47 @@ def prepare_thickness(
 
     Sediments come with the `crust` that they are held against, and lakes without.
     """
-    path = files[0]
-    with open_grid(path, settings) as file:
-        scale = metres_per_unit(file.unit, "m", path, settings.unit)
+    with open_grid(files[0], settings) as file:
+        scale = metres_per_unit(file.unit, "m", settings.unit)
         mean, coverage = file.raster.area_mean(grid)
     if not (settings.unit or file.unit) and 0 < np.nanmax(mean, initial=0) < 30:
-        raise InputError(f"{path}: the values could be m or km. Set `unit`.")
-    take(path, datum="a thickness")
-    return with_notes(thickness_cover(mean * scale, coverage, grid, crust, path), *file.notes)
+        raise refusal("the values could be m or km. Set `unit`.")
+    take(datum="a thickness")
+    return thickness_cover(mean * scale, coverage, grid, crust)
 
 
 def thickness_cover(
-    mean: np.ndarray, coverage: np.ndarray, grid: Grid, crust: xr.Dataset | None, path: Path
+    mean: np.ndarray, coverage: np.ndarray, grid: Grid, crust: xr.Dataset | None
 ) -> xr.Dataset:
     """Check the mean thickness in m of each cell, and give it with the `coverage`."""
     thickness = np.nan_to_num(mean)
-    notes = []
     if thickness.min() < -1:  # as gridding leaves beside a basin's edge
-        notes.append(
-            f"{path.name}: {(thickness < -1).sum()} cells are negative, down to "
+        warn(
+            f"{file_name()}: {(thickness < -1).sum()} cells are negative, down to "
             f"{thickness.min():.0f} m, and are held at 0."
         )
     if thickness.min() < -0.1 * thickness.max() or not 0 < thickness.max() < 30 * KM:
-        raise InputError(
-            f"{path}: thicknesses run from {thickness.min():g} to {thickness.max():g} m, but "
+        raise refusal(
+            f"thicknesses run from {thickness.min():g} to {thickness.max():g} m, but "
             "must be positive and under 30 km. Check their sign and `unit`."
         )
-    take_range(path, mean, "m")
-    notes += unlikely_thickness(thickness, coverage, grid, crust, path)
-    arrays = {
-        "thickness": grid.array(np.maximum(thickness, 0), "m", "thickness"),
-        "coverage": grid.array(coverage, "1", "share of the cell with data"),
-    }
-    return with_notes(xr.Dataset(arrays), *notes)
+    take_range(mean, "m")
+    check_thickness(thickness, coverage, grid, crust)
+    return grid.dataset(
+        {
+            "thickness": (np.maximum(thickness, 0), "m", "thickness"),
+            "coverage": (coverage, "1", "share of the cell with data"),
+        }
+    )
 
 
 @contextmanager
 def open_relief(path: Path, settings: Relief, grid: Grid) -> Iterator[GridFile]:
     """Open a relief, from a grid or from coefficients, on geodetic latitudes."""
     if holds_coefficients(path):
-        raster = read_relief_coefficients(path, grid, settings.latitudes or "geocentric")
-        yield GridFile(path, raster, "relief")
+        with reading(path):
+            raster = read_relief_coefficients(path, grid, settings.latitudes or "geocentric")
+            yield GridFile(raster, "relief")
     else:
         with open_grid(path, settings) as file:
             if settings.latitudes == "geocentric":
@@ -149,33 +147,30 @@ def open_relief(path: Path, settings: Relief, grid: Grid) -> Iterator[GridFile]:
 
 
 def _land_and_sea(
-    path: Path, settings: Relief, grid: Grid, ice: np.ndarray, notes: list[str]
+    path: Path, settings: Relief, grid: Grid, ice: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     with open_relief(path, settings, grid) as file:
         scale = signed_metres(file, settings, "m")
         (land, sea), coverage = file.raster.area_means(
             grid, [lambda h: np.maximum(h * scale, 0), lambda h: np.minimum(h * scale, 0)]
         )
-    notes += file.notes
-    if not coverage.any():
-        raise InputError(f"{path}: holds no values")
-    take(path, datum="above sea level")
-    take_range(path, land + sea, "m")
-    extreme = max(np.nanmax(land), -np.nanmin(sea))
-    if not _HIGHEST / KM < extreme < _HIGHEST:
-        raise InputError(
-            f"{path}: its relief reaches {extreme:g} m. Set `unit` to m or km, and check for an "
-            "undeclared mark for gaps."
-        )
-    if grid.mean(coverage) > 0.9 and np.nansum((land + sea) * grid.areas) > 0:
-        raise InputError(
-            f"{path}: puts the Earth's mean surface above sea level. Check `positive`."
-        )
-    if settings.surface == "bedrock":
-        surface = land + sea + ice
-        land = np.where(ice > 0, np.maximum(surface, 0), land)
-        sea = np.where(ice > 0, np.minimum(surface, 0), sea)
-    return np.array([np.maximum(land, 0), np.minimum(sea, 0)]), coverage
+        if not coverage.any():
+            raise refusal("holds no values")
+        take(datum="above sea level")
+        take_range(land + sea, "m")
+        extreme = max(np.nanmax(land), -np.nanmin(sea))
+        if not _HIGHEST / KM < extreme < _HIGHEST:
+            raise refusal(
+                f"its relief reaches {extreme:g} m. Set `unit` to m or km, and check for an "
+                "undeclared mark for gaps."
+            )
+        if grid.mean(coverage) > 0.9 and np.nansum((land + sea) * grid.areas) > 0:
+            raise refusal("puts the Earth's mean surface above sea level. Check `positive`.")
+        if settings.surface == "bedrock":
+            surface = land + sea + ice
+            land = np.where(ice > 0, np.maximum(surface, 0), land)
+            sea = np.where(ice > 0, np.minimum(surface, 0), sea)
+        return np.array([np.maximum(land, 0), np.minimum(sea, 0)]), coverage
 
 
 def _dry_hollows(path: Path, settings: Mask, grid: Grid, below: np.ndarray) -> np.ndarray:
@@ -187,9 +182,9 @@ def _dry_hollows(path: Path, settings: Mask, grid: Grid, below: np.ndarray) -> n
     with open_grid(path, settings) as file:
         kinds = [partial(np.equal, kind) for kind in _SEA_LAND_LAKE]
         (sea, land, lake), coverage = file.raster.area_means(grid, kinds)
-    if not coverage.any() or np.nanmin(sea + land + lake) < 1 - 1e-6:
-        raise InputError(f"{path}: a mask holds 0 for sea, 1 for land and 2 for lakes, and no more")
-    inland = (coverage == 1) & (sea < 1e-6)
-    caspian = _CASPIAN.contains(*grid.centres()).reshape(grid.shape) & (lake > 1e-6)
-    dry = np.where(caspian, np.maximum(below, _CASPIAN_LEVEL), below * (lake < _LARGE_LAKE))
-    return np.where(inland, dry, 0.0)
+        if not coverage.any() or np.nanmin(sea + land + lake) < 1 - 1e-6:
+            raise refusal("a mask holds 0 for sea, 1 for land and 2 for lakes, and no more")
+        inland = (coverage == 1) & (sea < 1e-6)
+        caspian = _CASPIAN.contains(*grid.centres()).reshape(grid.shape) & (lake > 1e-6)
+        dry = np.where(caspian, np.maximum(below, _CASPIAN_LEVEL), below * (lake < _LARGE_LAKE))
+        return np.where(inland, dry, 0.0)

@@ -5,9 +5,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from mohoflow.core.errors import InputError
-from mohoflow.core.notes import with_notes
-from mohoflow.core.taken import take, take_range
+from mohoflow.core.reading import file_name, reader, refusal, take, take_range, warn
 from mohoflow.earth.constants import KM, RADIUS
 from mohoflow.earth.grid import Grid, described
 from mohoflow.earth.raster import Raster, gaps_filled, resample
@@ -21,6 +19,7 @@ _MOST_ABOVE = 0.1  # of the values may lie above sea level, as Slab2's splines d
 _STEEPEST = np.radians(75)  # beyond, a vertical column cannot stand for a slab
 
 
+@reader
 def prepare_slabs(files: list[Path], settings: Slabs, grid: Grid) -> xr.Dataset:
     """Read the `depth` of the shallowest slab, and of the shallowest oceanic one as `arc_depth`.
 
@@ -28,10 +27,9 @@ def prepare_slabs(files: list[Path], settings: Slabs, grid: Grid) -> xr.Dataset:
     """
     depth, arc_depth = np.full((2, *grid.shape), np.nan)
     blocks = [np.empty((4, 0))]
-    notes: list[str] = []
     # A user's grid comes with the files beside it.
     for path in files if settings.source in catalogue() else files[:1]:
-        top = _top(path, settings, notes)
+        top = _top(path, settings)
         cells, mean, dip, coverage = _in_cells(top, grid)
         covered = np.where(coverage >= 0.5, mean, np.nan)
         depth.flat[cells] = np.fmin(depth.flat[cells], covered)
@@ -42,7 +40,7 @@ def prepare_slabs(files: list[Path], settings: Slabs, grid: Grid) -> xr.Dataset:
         base = np.minimum(mean + thickness / np.cos(dip), mean.max() + thickness)
         blocks.append(np.array([cells, mean, base, coverage * settings.density]))
     cell, tops, bases, density = np.hstack(blocks)
-    slabs = xr.Dataset(
+    return xr.Dataset(
         {
             "depth": grid.array(depth, "m", "depth of the slab's top"),
             "arc_depth": grid.array(arc_depth, "m", "depth of an oceanic slab's top"),
@@ -52,35 +50,32 @@ def prepare_slabs(files: list[Path], settings: Slabs, grid: Grid) -> xr.Dataset:
             "density": ("block", density, described("kg m-3", "excess over the hot mantle")),
         }
     )
-    return with_notes(slabs, *notes)
 
 
-def _top(path: Path, settings: Slabs, notes: list[str]) -> Raster:
+def _top(path: Path, settings: Slabs) -> Raster:
     """Read the depths in m. No slab lies above the ground, so their sign tells their direction."""
     with open_grid(path, settings) as file:
         values = file.raster.values
-    notes += file.notes
-    if not np.isfinite(values).any():
-        raise InputError(f"{path}: holds no values")
-    values = values * metres_per_unit(file.unit, "km", path, settings.unit)
-    if settings.positive or file.positive:
-        is_up = sign_of(file.positive, settings, path) > 0
-    else:
-        is_up = bool(np.nansum(values) < 0)
-    values = -values if is_up else values
-    above = np.sum(values < 0) / np.isfinite(values).sum()
-    if above > _MOST_ABOVE or not _DEPTHS[0] < np.nanmax(values) < _DEPTHS[1]:
-        raise InputError(
-            f"{path}: puts the slab's top from {np.nanmin(values) / KM:g} to "
-            f"{np.nanmax(values) / KM:g} km deep. Check `unit`, `positive` and `missing`."
-        )
-    if high := np.sum(values <= 0):
-        note = f"{path.name}: {high} values at or above sea level count as gaps."
-        notes += [] if settings.source in catalogue() else [note]
+        if not np.isfinite(values).any():
+            raise refusal("holds no values")
+        values = values * metres_per_unit(file.unit, "km", settings.unit)
+        if settings.positive or file.positive:
+            is_up = sign_of(file.positive, settings) > 0
+        else:
+            is_up = bool(np.nansum(values) < 0)
+        values = -values if is_up else values
+        above = np.sum(values < 0) / np.isfinite(values).sum()
+        if above > _MOST_ABOVE or not _DEPTHS[0] < np.nanmax(values) < _DEPTHS[1]:
+            raise refusal(
+                f"puts the slab's top from {np.nanmin(values) / KM:g} to "
+                f"{np.nanmax(values) / KM:g} km deep. Check `unit`, `positive` and `missing`."
+            )
+        if (high := np.sum(values <= 0)) and settings.source not in catalogue():
+            warn(f"{file_name()}: {high} values at or above sea level count as gaps.")
         values = np.where(values > 0, values, np.nan)
-    take(path, datum="below sea level")
-    take_range(path, values / KM, "km below sea level")
-    return file.raster.with_values(values)
+        take(datum="below sea level")
+        take_range(values / KM, "km below sea level")
+        return file.raster.with_values(values)
 
 
 def _in_cells(top: Raster, earth: Grid) -> tuple[np.ndarray, ...]:

@@ -1,12 +1,11 @@
 """Seismic stations from a table."""
 
-from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 import xarray as xr
 
-from mohoflow.core.notes import with_notes
+from mohoflow.core.reading import file_name, warn
 from mohoflow.earth.constants import DEEPEST_STATION, KM
 from mohoflow.earth.grid import LATITUDE, LONGITUDE, Grid, described
 from mohoflow.fetch.sources import Reference
@@ -27,7 +26,7 @@ def read_stations(path: Path, settings: Reference, area: Grid) -> xr.Dataset:
     label = points.label("value")
     with_unit = label if unit_in(label) else f"{label} {points.said.unit_for(settings)}"
     stated = credible(with_unit, points.value, settings)
-    value = moho_in_metres(np.where(points.kept, points.value, np.nan), stated, settings, path)
+    value = moho_in_metres(np.where(points.kept, points.value, np.nan), stated, settings)
     impossible = (value <= 0) | (value > DEEPEST_STATION)
     points.drop(f"the value is not between 0 and {DEEPEST_STATION / KM:g} km", impossible)
     names = np.array(points.text("name"), object)
@@ -36,10 +35,10 @@ def read_stations(path: Path, settings: Reference, area: Grid) -> xr.Dataset:
         on_nodes = (points.lat % spacing == 0) & (points.lon % spacing == 0)
         points.drop(f"grid values of {source}", on_nodes & (sources == source))
     if settings.screen:
-        points.notes += _drop_grid_values(points, value, sources)
+        _drop_grid_values(points, value, sources)
     kept = points.kept & points.inside
     outside = int(np.sum(points.kept & ~kept))
-    metres = metres_per_unit(stated, "km", path, settings.unit)
+    metres = metres_per_unit(stated, "km", settings.unit)
     lengths = {
         "value": value,
         "uncertainty": _uncertainties(points, kept, value, metres),
@@ -47,20 +46,21 @@ def read_stations(path: Path, settings: Reference, area: Grid) -> xr.Dataset:
     }
     if not kept.any():
         none = f"none of its {outside} stations lies in the region or its margin."
-        points.notes.append(f"{none} {points.whereabouts()}")
+        warn(f"{file_name()}: {none} {points.whereabouts()}")
     if points.ending == "doubtful":
-        points.notes.append("Its last number is short, and no line break follows. Is it cut off?")
+        warn(f"{file_name()}: Its last number is short, and no line break follows. Is it cut off?")
     lat = points.lat[kept]
     lon = points.lon[kept]
     if repeats := lat.size - len(set(zip(lat, np.round(lon % 360, 8), strict=True))):
-        points.notes.append(f"{repeats} rows repeat the position of another. All are kept.")
+        warn(f"{file_name()}: {repeats} rows repeat the position of another. All are kept.")
 
     stations = station_dataset(lat, area.unwrap(lon), names[kept], sources[kept])
     for name, values in lengths.items():
         stations[name] = ("station", values[kept], described("m", name))
-    quantity = quantity_of(label, settings, path, points.said)
+    quantity = quantity_of(label, settings, points.said)
     stations.attrs.update(quantity=quantity, rows_outside=outside, rows_dropped=points.left_out())
-    return with_notes(stations, *points.warnings())
+    points.warn_of_dropped_rows()
+    return stations
 
 
 def _uncertainties(
@@ -69,41 +69,46 @@ def _uncertainties(
     """Read them in m. With no unit of their own they have the value's, `metres`."""
     uncertainty = _optional(points, "uncertainty", kept, NEVER_A_MOHO)
     if unit_in(label := points.label("uncertainty")):
-        uncertainty *= metres_per_unit(label, "km", points.path)
+        uncertainty *= metres_per_unit(label, "km")
     else:
         uncertainty *= value / 100 if "%" in label else metres
     beside_value = np.array([plus_minus(cell) for cell in points.text("value")], float)
     uncertainty = np.where(np.isnan(uncertainty), beside_value * metres, uncertainty)
     usable = (uncertainty > 0) & (uncertainty < value)
     if unusable := np.sum(kept & ~usable & np.isfinite(uncertainty)):
-        points.notes.append(
-            f"{unusable} uncertainties are not between 0 and the value, and count as unknown."
+        warn(
+            f"{file_name()}: {unusable} uncertainties are not between 0 and the value, and count "
+            "as unknown."
         )
     return np.where(usable, uncertainty, np.nan)
 
 
-def _drop_grid_values(points: PointTable, depth: np.ndarray, sources: np.ndarray) -> Iterator[str]:
-    """Drop the rows of a grid, unless the list has no others, and yield what is to be said."""
+def _drop_grid_values(points: PointTable, depth: np.ndarray, sources: np.ndarray) -> None:
+    """Drop the rows of a grid, unless the list has no others."""
     kept = points.kept
     gridded, doubtful = np.zeros((2, kept.size), bool)
     columns = points.lat, points.lon, depth, sources
     gridded[kept], doubtful[kept] = on_lattices(*(column[kept] for column in columns))
     if np.array_equal(gridded | doubtful, kept) and not (gridded.any() and doubtful.any()):
-        yield "Its points form a grid, but count as stations. If it is a map, set kind: grid."
+        warn(
+            f"{file_name()}: Its points form a grid, but count as stations. If it is a map, set "
+            "kind: grid."
+        )
         return
     for source in dict.fromkeys(sources[gridded]):
         reason = f"grid values of {source}" if source else "grid values"
         points.drop(reason, gridded & (sources == source))
     if (gridded & points.inside).any():
-        yield (
-            "Rows that fill a lattice smoothly are values of a grid, not stations. "
+        warn(
+            f"{file_name()}: Rows that fill a lattice smoothly are values of a grid, not stations. "
             "screen: false keeps them."
         )
     if (doubtful := doubtful & points.inside).any():
         named = ", ".join(filter(None, dict.fromkeys(sources[doubtful])))
-        yield (
-            f"{doubtful.sum()} rows{f' of {named}' if named else ''} fill a lattice, but scatter "
-            "as stations do, and are kept. If they are values of a grid, take them out."
+        warn(
+            f"{file_name()}: {doubtful.sum()} rows{f' of {named}' if named else ''} fill a "
+            "lattice, but scatter as stations do, and are kept. If they are values of a grid, "
+            "take them out."
         )
 
 
@@ -113,9 +118,9 @@ def _optional(
     """Read a column that a station can do without, with NaN for its gaps."""
     values = points.numbers(role)
     if (unread := np.flatnonzero(kept & points.garbled(role, values))).size:
-        points.notes.append(
-            f"{unread.size} values of {role} are not numbers and count as unknown, first "
-            f"{points.text(role)[unread[0]]!r:.30} on line {points.lines[unread[0]]}."
+        warn(
+            f"{file_name()}: {unread.size} values of {role} are not numbers and count as unknown, "
+            f"first {points.text(role)[unread[0]]!r:.30} on line {points.lines[unread[0]]}."
         )
     return np.where(np.isin(values, [*never_values, *points.marks]), np.nan, values)
 
@@ -125,18 +130,20 @@ def _elevations(points: PointTable, kept: np.ndarray) -> np.ndarray:
     values = _optional(points, "elevation", kept, NEVER_IN_TABLES)
     if not np.isfinite(values).any():
         return values
-    elevation = values * metres_per_unit(label, "m", points.path)
+    elevation = values * metres_per_unit(label, "m")
     wild = (values == -999) | (np.abs(elevation) > 11 * KM)
     if doubtful := np.sum(kept & wild):
-        points.notes.append(
-            f"{doubtful} elevations are -999 or beyond the Earth's, and count as unknown."
+        warn(
+            f"{file_name()}: {doubtful} elevations are -999 or beyond the Earth's, and count as "
+            "unknown."
         )
     elevation[wild] = np.nan
     known = np.abs(elevation[np.isfinite(elevation)])
     looks_like_km = 0 < known.max(initial=0) < 10 and (known.size > 5 or (known % 1).any())
     if looks_like_km and not unit_in(label):
-        points.notes.append(
-            "The elevations look like km, not m, so the relief is used in their place."
+        warn(
+            f"{file_name()}: The elevations look like km, not m, so the relief is used in their "
+            "place."
         )
         elevation[:] = np.nan
     return elevation

@@ -6,9 +6,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from mohoflow.core.errors import InputError
-from mohoflow.core.notes import with_notes
-from mohoflow.core.taken import take, take_range
+from mohoflow.core.reading import file_name, reader, refusal, take, take_range, warn
 from mohoflow.earth.constants import KM, MGAL
 from mohoflow.earth.grid import LATITUDE, LONGITUDE, Grid, described
 from mohoflow.earth.observable import Observable
@@ -34,6 +32,7 @@ _PLATFORM_WORDS = {
 }
 
 
+@reader
 def prepare_survey(
     files: list[Path], settings: Survey, area: Grid, relief: xr.Dataset
 ) -> xr.Dataset:
@@ -41,11 +40,10 @@ def prepare_survey(
 
     `platform` is a place in `PLATFORMS`, or -1 where it is still to be decided.
     """
-    path = files[0]
-    points = read_points(path, settings, area, NEVER_IN_TABLES)
+    points = read_points(files[0], settings, area, NEVER_IN_TABLES)
     label = points.label("value")
     stated = unit_in(label) or points.said.unit_for(settings)
-    scale = field_scale(stated, settings.unit, Observable("gravity", 0), path)
+    scale = field_scale(stated, settings.unit, Observable("gravity", 0))
     value = points.value * scale
     height, depth = _heights_and_depths(points)
     platform = _platforms(points, settings)
@@ -54,7 +52,7 @@ def prepare_survey(
         _drop_heightless(points, np.isnan(height) & ~is_afloat, relief)
     points.drop("the value marks a gap", _gap_marks(points, scale, settings))
     kept = _usable(points)
-    refuse_wrong_size(value[kept], points.lat[kept], height[kept], settings, path)
+    refuse_wrong_size(value[kept], points.lat[kept], height[kept], settings)
     points.drop("no gravity has such a value", ~is_possible(value, settings))
     kept = _usable(points)
     columns = {
@@ -67,10 +65,18 @@ def prepare_survey(
         "line": (points.lines, "1"),
     }
     datum = _height_datum(points, settings)
-    take(path, datum=f"{settings.quantity}, at heights above {datum}".replace("_", " "))
-    take(path, count=f"{kept.sum():,} points", dropped=points.left_out())
-    take_range(path, value[kept] / MGAL, "mGal")
-    survey = xr.Dataset(
+    take(datum=f"{settings.quantity}, at heights above {datum}".replace("_", " "))
+    take(count=f"{kept.sum():,} points", dropped=points.left_out())
+    take_range(value[kept] / MGAL, "mGal")
+    points.warn_of_dropped_rows()
+    # A complete anomaly differs too little for the model to show it, so its name must tell.
+    is_complete = re.search(QUANTITY_NAMES["complete_bouguer"], plain_words(label))
+    if is_complete and settings.quantity == "bouguer":
+        warn(
+            f"{file_name()}: {label} looks like a complete anomaly. If so, set quantity: "
+            "complete_bouguer."
+        )
+    return xr.Dataset(
         {
             name: ("point", values[kept], described(unit, name))
             for name, (values, unit) in columns.items()
@@ -79,13 +85,8 @@ def prepare_survey(
             "lat": ("point", points.lat[kept], LATITUDE),
             "lon": ("point", area.unwrap(points.lon[kept]), LONGITUDE),
         },
-        {"featureType": "point", "file": path.name, "heights": datum},
+        {"featureType": "point", "file": file_name(), "heights": datum},
     )
-    # A complete anomaly differs too little for the model to show it, so its name must tell.
-    is_complete = re.search(QUANTITY_NAMES["complete_bouguer"], plain_words(label))
-    note = f"{label} looks like a complete anomaly. If so, set quantity: complete_bouguer."
-    is_misnamed = is_complete and settings.quantity == "bouguer"
-    return with_notes(survey, *points.warnings(note if is_misnamed else ""))
 
 
 def _usable(points: PointTable) -> np.ndarray:
@@ -95,10 +96,12 @@ def _usable(points: PointTable) -> np.ndarray:
         return kept
     needs = f"the region and its margin, but a survey needs {_LEAST_POINTS}."
     if inside.sum() < min(_LEAST_POINTS, inside.size):
-        fault = f"{inside.sum()} of its {inside.size} points lie in {needs}"
-        raise InputError(f"{points.path}: {fault} {points.whereabouts()}")
-    fault = f"{kept.sum()} of its {kept.size} points can be used in {needs}"
-    raise InputError(f"{points.path}: {fault} {points.account()}")
+        raise refusal(
+            f"{inside.sum()} of its {inside.size} points lie in {needs} {points.whereabouts()}"
+        )
+    raise refusal(
+        f"{kept.sum()} of its {kept.size} points can be used in {needs} {points.account()}"
+    )
 
 
 def _heights_and_depths(points: PointTable) -> tuple[np.ndarray, np.ndarray]:
@@ -125,7 +128,7 @@ def _lengths(points: PointTable, role: str) -> np.ndarray:
     # No ground lies 999 m under the sea's level, and a ship does without its depth.
     is_gap = np.isin(values, [*NEVER_IN_TABLES, *points.marks, *DEEP_NINES])
     values[is_gap | too_frequent(values, NINES)] = np.nan
-    return values * metres_per_unit(unit_in(points.label(role)), "m", points.path)
+    return values * metres_per_unit(unit_in(points.label(role)), "m")
 
 
 def _drop_heightless(points: PointTable, lacking: np.ndarray, relief: xr.Dataset) -> None:
@@ -137,8 +140,8 @@ def _drop_heightless(points: PointTable, lacking: np.ndarray, relief: xr.Dataset
     if "elevation" in points.layout.index:  # A gap beside a coast may then be a station's.
         is_dry[lacking] |= Raster.of(relief["elevation"]).sample(*places) > 0
     elif is_dry.sum() > _MOST_DRY * lacking.sum():
-        raise InputError(
-            f"{points.path}: has no column of heights, but {is_dry.sum():,} of its points lie on "
+        raise refusal(
+            f"has no column of heights, but {is_dry.sum():,} of its points lie on "
             "land. Name it in columns.height; or if they are a ship's, set platform: sea."
         )
     points.drop("the height is missing", is_dry)
@@ -149,7 +152,7 @@ def _height_datum(points: PointTable, settings: Survey) -> str:
     label = points.label("elevation")
     stated = Statements(f"height {label}").height_datum or points.said.height_datum
     conflict = (
-        f"{points.path}: says that its heights are above the {stated.replace('_', ' ')}, but "
+        f"says that its heights are above the {stated.replace('_', ' ')}, but "
         f"heights is {settings.heights}. Leave `heights` out."
     )
     # Heights "in WGS84" are mostly ellipsoidal, but not surely, so the config comes first.
@@ -182,8 +185,8 @@ def _terrain_corrections(points: PointTable, scale: float) -> np.ndarray:
     known = corrections[np.isfinite(corrections)]
     if not known.size or not -MGAL < np.median(known) < _LARGEST_CORRECTION / 3:
         found = f"are about {np.median(known) / MGAL:.3g} mGal" if known.size else "are not gravity"
-        raise InputError(
-            f"{points.path}: its terrain corrections {found}. They are what is added to a simple "
+        raise refusal(
+            f"its terrain corrections {found}. They are what is added to a simple "
             "Bouguer anomaly, and mostly 0 to 30 mGal. Check columns.terrain_correction."
         )
     return np.where(np.abs(corrections) < _LARGEST_CORRECTION, corrections, np.nan)
@@ -205,16 +208,16 @@ def _platforms(points: PointTable, settings: Survey) -> np.ndarray:
         if named:
             codes[cells == word] = PLATFORMS.index(named[0])
         elif "platform" in settings.columns:  # unasked, such a column may hold a vessel's name
-            raise InputError(
-                f"{points.path}, line {points.lines[cells == word][0]}: its platform is "
-                f"{str(word)!r:.30}, but should be {', '.join(PLATFORMS)} or empty"
+            raise refusal(
+                f"its platform is {str(word)!r:.30}, but should be {', '.join(PLATFORMS)} or empty",
+                points.lines[cells == word][0],
             )
     if settings.platform == "auto":
         return codes
     code = PLATFORMS.index(settings.platform)
     if (others := codes[(codes >= 0) & (codes != code)]).size:
-        raise InputError(
-            f"{points.path}: says that {others.size} points are of the {PLATFORMS[others[0]]}, "
+        raise refusal(
+            f"says that {others.size} points are of the {PLATFORMS[others[0]]}, "
             f"but platform is {settings.platform}"
         )
     return np.full_like(codes, code)

@@ -8,8 +8,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from mohoflow.core.errors import InputError
-from mohoflow.core.taken import take, take_range
+from mohoflow.core.reading import file_name, reader, refusal, take, take_range
 from mohoflow.earth.constants import KM
 from mohoflow.earth.grid import Grid, described
 from mohoflow.earth.raster import Raster, cell_edges, resample
@@ -17,6 +16,7 @@ from mohoflow.fetch.sources import Tomography
 from mohoflow.files.archives import format_of, unpacked
 from mohoflow.read.formats.grid_file import in_order
 from mohoflow.read.formats.netcdf_grids import find_axis, open_dataset, statements_of
+from mohoflow.read.scales import reconcile
 from mohoflow.read.units import metres_in, si_factor, words
 
 
@@ -42,65 +42,65 @@ _THINNEST_STOREY = 10 * KM
 _STOREY_SHARE = 0.125  # of its depth; gravity tells no finer layers apart
 
 
+@reader
 def prepare_tomography(files: list[Path], settings: Tomography) -> xr.Dataset:
     """Read `anomaly`, with gaps, between each storey's `top` and `base` in m.
 
     It is the temperature's in K, or else the density's as a share of the mantle's. An absolute
     model is taken less its median at each depth.
     """
-    path = files[0]
-    with unpacked(path) as plain:
+    with unpacked(files[0]) as plain:
         if format_of(plain) != "netcdf":
-            raise InputError(f"{path}: should be NetCDF, on depth, latitude and longitude")
-        with open_dataset(plain, path) as dataset:
-            depth, levels, data = _levels(dataset, settings, path)
-            name = _quantity(data, settings, path)
+            raise refusal("should be NetCDF, on depth, latitude and longitude")
+        with open_dataset(plain) as dataset:
+            depth, levels, data = _levels(dataset, settings)
+            name = _quantity(data, settings)
             edges = cell_edges(depth).clip(settings.top_km * KM, settings.bottom_km * KM)
             used = np.flatnonzero(np.diff(edges) > 0)
             values = np.array([levels[level].values for level in used])
     if not used.size:
-        raise InputError(f"{path}: has no depth between top_km and bottom_km")
+        raise refusal("has no depth between top_km and bottom_km")
     unit = settings.unit or str(data.attrs.get("units", ""))
-    take(path, column=f"{data.name} ({name})", unit=unit, datum="below sea level")
-    take(path, count=" × ".join(f"{size:,}" for size in values.shape) + " nodes")
-    take_range(path, values, unit)
-    anomaly = _anomalies(values, name, unit, settings, path)
+    take(column=f"{data.name} ({name})", unit=unit, datum="below sea level")
+    take(count=" × ".join(f"{size:,}" for size in values.shape) + " nodes")
+    take_range(values, unit)
+    anomaly = _anomalies(values, name, unit, settings)
     if dropped := np.isnan(anomaly).sum() - np.isnan(values).sum():
-        take(path, dropped=f"{dropped:,} values are not those of mantle rock.")
+        take(dropped=f"{dropped:,} values are not those of mantle rock.")
     if np.isnan(anomaly).all():
-        raise InputError(f"{path}: none of {data.name} is a {name} of the mantle. Check `unit`.")
+        raise refusal(f"none of {data.name} is a {name} of the mantle. Check `unit`.")
     storeys = _in_storeys(anomaly, edges[used[0] : used[-1] + 2], levels[0])
-    return storeys.assign_attrs(quantity=name, file=path.name)
+    return storeys.assign_attrs(quantity=name, file=file_name())
 
 
 def _levels(
-    dataset: xr.Dataset, settings: Tomography, path: Path
+    dataset: xr.Dataset, settings: Tomography
 ) -> tuple[np.ndarray, list[Raster], xr.DataArray]:
     """Give the depths in m from the top down, a raster for each, and the variable."""
-    lat = find_axis(dataset, "lat", path)
-    lon = find_axis(dataset, "lon", path)
+    lat = find_axis(dataset, "lat")
+    lon = find_axis(dataset, "lon")
     across = {*lat.dims, *lon.dims}
-    data = _variable(dataset, across, settings, path)
+    data = _variable(dataset, across, settings)
     (vertical,) = set(data.dims) - across
-    depth = _depths(dataset, str(vertical), path)
+    depth = _depths(dataset, str(vertical))
     said = statements_of(dataset.attrs | data.attrs)
-    marks = said.missing(settings, path)
+    marks = said.missing(settings)
     order = np.argsort(depth)
     slices = (data.variable.isel({vertical: level}) for level in order)
-    rasters = [in_order(lat.values, lon.values, s, path, lat.dims[0], marks) for s in slices]
+    rasters = [in_order(lat.values, lon.values, s, lat.dims[0], marks) for s in slices]
     return depth[order], rasters, data
 
 
-def _variable(dataset: xr.Dataset, across: set, settings: Tomography, path: Path) -> xr.DataArray:
+def _variable(dataset: xr.Dataset, across: set, settings: Tomography) -> xr.DataArray:
     volumes = {str(n): d for n, d in dataset.items() if d.ndim == 3 and across < set(d.dims)}
     if not volumes:
-        raise InputError(f"{path}: has no variable on depth, latitude and longitude")
+        raise refusal("has no variable on depth, latitude and longitude")
     names = [settings.variable] if settings.variable else list(volumes)
     if len(names) > 1:
         wanted = {settings.quantity} if settings.quantity else set(_QUANTITIES)
         names = [name for name in names if _named(volumes[name]) in wanted]
     if len(names) != 1 or names[0] not in volumes:
-        raise InputError(f"{path}: set `variable` to one of {', '.join(volumes)}")
+        raise refusal(f"set `variable` to one of {', '.join(volumes)}")
     return volumes[names[0]]
 
 
@@ -116,36 +116,33 @@ def _named(data: xr.DataArray) -> str | None:
     return None
 
 
-def _quantity(data: xr.DataArray, settings: Tomography, path: Path) -> str:
+def _quantity(data: xr.DataArray, settings: Tomography) -> str:
     named = _named(data)
-    if named and settings.quantity not in (None, named):
-        raise InputError(f"{path}: {data.name} is {named}, but quantity is {settings.quantity}")
-    if not (name := named or settings.quantity):
-        raise InputError(f"{path}: set `quantity` to what {data.name} is: {', '.join(_QUANTITIES)}")
+    conflict = f"{data.name} is {named}, but quantity is {settings.quantity}"
+    if not (name := reconcile(named, settings.quantity, conflict)):
+        raise refusal(f"set `quantity` to what {data.name} is: {', '.join(_QUANTITIES)}")
     if settings.scaling and name not in ("vs", "vp"):
-        raise InputError(f"{path}: `scaling` is for velocities, but {data.name} is a {name}")
+        raise refusal(f"`scaling` is for velocities, but {data.name} is a {name}")
     return name
 
 
-def _depths(dataset: xr.Dataset, name: str, path: Path) -> np.ndarray:
+def _depths(dataset: xr.Dataset, name: str) -> np.ndarray:
     if name not in dataset.variables or dataset.sizes[name] < 2:
-        raise InputError(f"{path}: needs a coordinate {name}, with two depths or more")
+        raise refusal(f"needs a coordinate {name}, with two depths or more")
     axis = dataset[name]
     values = axis.values.astype(float)
     scale = metres_in(str(axis.attrs.get("units", ""))) or KM  # as EMC prescribes
     is_up = axis.attrs.get("positive") == "up" or values.sum() < 0
     depth = values * (-scale if is_up else scale)
     if not 20 * KM < depth.max() <= 6371 * KM or np.unique(depth).size < depth.size:
-        raise InputError(
-            f"{path}: {name} runs from {depth.min() / KM:g} to {depth.max() / KM:g} km deep. It "
+        raise refusal(
+            f"{name} runs from {depth.min() / KM:g} to {depth.max() / KM:g} km deep. It "
             "must reach the mantle, with no depth twice. Check its `units`."
         )
     return depth
 
 
-def _anomalies(
-    values: np.ndarray, name: str, unit: str, settings: Tomography, path: Path
-) -> np.ndarray:
+def _anomalies(values: np.ndarray, name: str, unit: str, settings: Tomography) -> np.ndarray:
     quantity = _QUANTITIES[name]
     is_per_cent = unit.strip().lower() in _PER_CENT
     if is_per_cent:
@@ -155,7 +152,7 @@ def _anomalies(
     else:
         factor = si_factor(unit, quantity.unit) or 0
     if not factor:
-        raise InputError(f"{path}: {unit or 'no unit'} is stated for its {name}. Set `unit`.")
+        raise refusal(f"{unit or 'no unit'} is stated for its {name}. Set `unit`.")
     values = values * factor
     largest = _LARGEST_ANOMALY * quantity.usual
     level: np.ndarray | float = quantity.usual
