@@ -29,7 +29,7 @@ from mohoflow.inversion.solve import solve
 from mohoflow.plan.runner import Runner
 from mohoflow.plan.stages import Stages
 from mohoflow.read.formats.grids import open_grid
-from mohoflow.read.inputs.stations import station_dataset
+from mohoflow.read.inputs.references import station_dataset
 from mohoflow.validation.cross_validation import cross_validate
 from mohoflow.validation.ranking import SETTINGS, Z95, at_sites, coverage_table
 from mohoflow.validation.scores import as_table

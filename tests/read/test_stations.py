@@ -11,8 +11,7 @@ from mohoflow.core.errors import InputError
 from mohoflow.core.reading import reader
 from mohoflow.earth.grid import Grid
 from mohoflow.fetch.sources import Reference
-from mohoflow.read.inputs.references import prepare_reference
-from mohoflow.read.inputs.stations import read_stations
+from mohoflow.read.inputs.references import prepare_reference, read_stations
 
 AREA = Grid.within(20, 45, 60, 115, 1.0)
 ROWS = [("LSA", 91.15, 29.7, 72.5), ("Ürümqi", 87.7, 43.8, 51.0), ("KMI", 102.74, 25.12, 44.25)]

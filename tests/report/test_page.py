@@ -11,7 +11,7 @@ from PIL import Image
 from playwright.sync_api import sync_playwright
 
 from mohoflow.earth.grid import Grid
-from mohoflow.report.figures.png import as_png
+from mohoflow.report.figures.files import as_png
 from mohoflow.report.figures.projection import Projection
 
 pytestmark = pytest.mark.xdist_group("workflow")

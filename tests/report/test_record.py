@@ -16,7 +16,7 @@ from pages import assert_fit_a_page
 import mohoflow
 from mohoflow.core.project import PROJECT
 from mohoflow.fetch.catalogue import catalogue
-from mohoflow.report.text.bibliography import bibtex_entries
+from mohoflow.report.text.credits import bibtex_entries
 
 pytestmark = pytest.mark.xdist_group("record")
 # No two constants are alike or have their defaults, so that a number is found only if it is meant.

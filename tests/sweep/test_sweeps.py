@@ -14,7 +14,7 @@ from mohoflow.plan.sweep import plan_sweep
 from mohoflow.plan.task import with_earlier
 from mohoflow.report.figures import sensitivity
 from mohoflow.report.results import Results
-from mohoflow.report.text import spread
+from mohoflow.report.text.verdicts import sweep_sentences
 from mohoflow.sweep.collect import sweep_files
 from mohoflow.sweep.influence import influences
 from mohoflow.validation.scores import STATISTICS, as_dataset
@@ -137,7 +137,7 @@ def test_the_report_names_only_keys_that_reach_and_does_not_magnify_metres():
         "solutions.b.density_contrast": [600, 601],
     }
     results = swept(solutions=solutions, sweep={"grid": grid})
-    moved, best, little, alike, unreached = spread.sentences(results)
+    moved, best, little, alike, unreached = sweep_sentences(results)
     assert "most with solutions.a.density_contrast" in moved and "mean_depth_km (0.50 km)" in moved
     assert "solutions.a.density_contrast = 600" in best and "solutions.b" not in best
     assert "too small to matter" in little and "too small to matter" in alike

@@ -9,7 +9,7 @@ from typing import Any
 
 import xarray as xr
 
-from mohoflow.api import edits, member_edits
+from mohoflow.api import edits
 from mohoflow.api.objects import with_files
 from mohoflow.api.study import Prepared
 from mohoflow.api.warning import warning_once
@@ -224,7 +224,7 @@ def invert(
     computed = result(stages.fields(observable))
     if combination := stages.study.combinations.get(observable):
         members = {member: result(stages.fields(member)) for member in combination.members}
-        edited = member_edits.as_combined(fields, computed, members, observable)
+        edited = edits.as_combined(fields, computed, members, observable)
     else:
         edited = edits.edited_fields(fields, computed)
     if edits.is_unedited(edited, computed):
@@ -237,9 +237,7 @@ def invert(
     for note in notes:
         study._runner.warn(note)
     given = {
-        member.key: member_edits.with_edits(
-            result(member), inverted, result(task), stages.study.grid
-        )
+        member.key: edits.with_edits(result(member), inverted, result(task), stages.study.grid)
         for member in stages.members_of(settings).values()
     }
     given[task.key] = inverted

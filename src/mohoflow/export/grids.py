@@ -11,7 +11,6 @@ from mohoflow.earth.crs import WGS84
 from mohoflow.earth.grid import LATITUDE, LONGITUDE, Grid
 from mohoflow.export import emc
 from mohoflow.export.solution import as_rows, solution_maps
-from mohoflow.export.volume import solution_volume
 from mohoflow.files import checksums
 from mohoflow.files.atomic import atomic_path
 
@@ -33,7 +32,7 @@ def export(
     """
     if three_d and legacy:
         raise InputError("--legacy: there is no earlier form of the 3-D model")
-    maps = solution_volume(result, origin) if three_d else solution_maps(result, origin)
+    maps = emc.solution_volume(result, origin) if three_d else solution_maps(result, origin)
     ending = out.suffix.lower()
     if three_d and ending != ".nc":
         raise InputError(f"{out}: the 3-D model is written as NetCDF, so its ending must be .nc")

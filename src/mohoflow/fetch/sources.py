@@ -11,8 +11,7 @@ from pydantic import Field, field_validator, model_validator
 from mohoflow.core.settings import Count, Density, Number, Positive, Settings
 from mohoflow.earth.components import Frame
 from mohoflow.fetch.catalogue import catalogue
-from mohoflow.files.archives import first_bytes
-from mohoflow.files.formats import raster_format
+from mohoflow.files.archives import first_bytes, raster_format
 
 SurveyRole = Literal["depth", "platform", "terrain_correction"]
 Role = Literal[

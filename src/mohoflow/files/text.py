@@ -7,8 +7,7 @@ from pathlib import Path
 from typing import IO, Literal
 
 from mohoflow.core.reading import current_file, reading, refusal
-from mohoflow.files.archives import first_bytes, is_workbook
-from mohoflow.files.formats import OTHER, refuse_foreign
+from mohoflow.files.archives import OTHER, first_bytes, is_workbook, refuse_foreign
 
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?"
 _MARKS = (

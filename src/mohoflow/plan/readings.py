@@ -238,7 +238,7 @@ class Readings:
 
     @cached_property
     def local_relief(self) -> Task:
-        function = "mohoflow.read.inputs.local_relief:prepare_local_relief"
+        function = "mohoflow.read.inputs.relief:prepare_local_relief"
         relief = self.world_surfaces["relief"]
         settings = {"area": self.area}
         return _read("prepare_local_relief", function, self.data.relief, settings, relief=relief)

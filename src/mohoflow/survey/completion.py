@@ -16,7 +16,7 @@ from mohoflow.earth.observable import Observable
 from mohoflow.earth.origin import Origin
 from mohoflow.model.known_masses import SURFACE_STEPS
 from mohoflow.survey.background import rim_median
-from mohoflow.survey.grid_mistakes import grid_mistakes
+from mohoflow.survey.mistakes import grid_mistakes
 from mohoflow.synthesis.disturbance import field_dataset
 
 _OF_A_GRID = ("model", "node_spacing")  # what a combination needs to know

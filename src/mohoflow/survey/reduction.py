@@ -12,11 +12,16 @@ from mohoflow.earth.normal import atmospheric_correction, normal_gravity
 from mohoflow.fetch.sources import Survey
 from mohoflow.forward.spectral import spectral_field_at
 from mohoflow.model.recipes import MassCall
-from mohoflow.survey.ground import Ground
-from mohoflow.survey.heights import gravimeter_heights
 from mohoflow.survey.mistakes import height_unit_mistake, point_mistakes
-from mohoflow.survey.platforms import AIR, GROUND, SEA, UNKNOWN, decided_platforms
-from mohoflow.survey.terrain import SLAB, Terrain, bouguer_slab
+from mohoflow.survey.platforms import (
+    AIR,
+    GROUND,
+    SEA,
+    UNKNOWN,
+    decided_platforms,
+    gravimeter_heights,
+)
+from mohoflow.survey.terrain import SLAB, Ground, Terrain, bouguer_slab
 
 _USUAL_DENSITY = 2670.0  # kg/m³, of a Bouguer slab
 _MEAN_GRAVITY = 9.806  # m/s²

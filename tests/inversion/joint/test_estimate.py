@@ -24,7 +24,7 @@ from mohoflow.inversion.problem import Inputs
 from mohoflow.inversion.solve import solve
 from mohoflow.plan.runner import Runner
 from mohoflow.plan.stages import Stages
-from mohoflow.read.inputs.stations import station_dataset
+from mohoflow.read.inputs.references import station_dataset
 from mohoflow.stats.points import Observations
 from mohoflow.stats.process import GaussianProcess
 from mohoflow.stats.tiles import Tiling

@@ -12,7 +12,7 @@ from mohoflow.filter.refine import refine
 from mohoflow.inversion.problem import Inputs
 from mohoflow.model.materials import Densities
 from mohoflow.model.recipes import Filter
-from mohoflow.read.inputs.stations import station_dataset
+from mohoflow.read.inputs.references import station_dataset
 from mohoflow.synthesis.simulate import simulate
 
 

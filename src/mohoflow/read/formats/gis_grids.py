@@ -9,11 +9,10 @@ import numpy as np
 from mohoflow.core import limits
 from mohoflow.core.reading import current_file, refusal, refusing
 from mohoflow.fetch.sources import Mask, Provinces, Table
-from mohoflow.files.archives import first_bytes
-from mohoflow.files.formats import IMAGE
+from mohoflow.files.archives import IMAGE, first_bytes
 from mohoflow.files.text import open_text, refuse_cut_off
-from mohoflow.read.formats.grid_file import GridFile
-from mohoflow.read.formats.projected import crs_of, raster_from
+from mohoflow.read.formats.grid_file import GridFile, raster_from
+from mohoflow.read.formats.projected import crs_of
 from mohoflow.read.formats.statements import Statements
 from mohoflow.read.formats.tables import is_missing, number
 from mohoflow.read.purposes import choose

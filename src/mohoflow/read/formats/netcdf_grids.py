@@ -13,8 +13,8 @@ from mohoflow.core.reading import refusal, refusing, take
 from mohoflow.fetch.sources import Table
 from mohoflow.files.archives import first_bytes
 from mohoflow.read.formats.columns import role_of
-from mohoflow.read.formats.grid_file import GridFile, for_scattered, in_order
-from mohoflow.read.formats.projected import crs_of, in_units_of, raster_from
+from mohoflow.read.formats.grid_file import GridFile, for_scattered, in_order, raster_from
+from mohoflow.read.formats.projected import crs_of, in_units_of
 from mohoflow.read.formats.statements import Statements
 from mohoflow.read.purposes import choose
 from mohoflow.read.units import metres_in, unit_in, words

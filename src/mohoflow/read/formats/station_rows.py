@@ -11,8 +11,7 @@ import numpy as np
 from mohoflow.core import limits
 from mohoflow.core.reading import current_file, refusal
 from mohoflow.fetch.sources import Table
-from mohoflow.files.archives import first_bytes, unpacked
-from mohoflow.files.formats import raster_format
+from mohoflow.files.archives import first_bytes, raster_format, unpacked
 from mohoflow.files.text import ending_of
 from mohoflow.read.formats.columns import (
     Layout,

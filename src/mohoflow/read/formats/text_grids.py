@@ -10,13 +10,12 @@ from mohoflow.core import limits
 from mohoflow.core.reading import current_file, file_name, refusal, refusing
 from mohoflow.earth.raster import Raster
 from mohoflow.fetch.sources import Table
-from mohoflow.files.archives import is_workbook
-from mohoflow.files.formats import OTHER
+from mohoflow.files.archives import OTHER, is_workbook
 from mohoflow.files.text import open_text, refuse_cut_off
 from mohoflow.read.formats.columns import find_layout, first_data_row
-from mohoflow.read.formats.grid_file import GridFile, for_scattered
+from mohoflow.read.formats.grid_file import GridFile, for_scattered, raster_from
 from mohoflow.read.formats.icgem import read_header
-from mohoflow.read.formats.projected import crs_of, in_units_of, raster_from
+from mohoflow.read.formats.projected import crs_of, in_units_of
 from mohoflow.read.formats.statements import Statements
 from mohoflow.read.formats.tables import angle, is_comment, is_data, is_missing, number, read_rows
 from mohoflow.read.units import metres_in, unit_in

@@ -7,17 +7,21 @@ import numpy as np
 import xarray as xr
 
 from mohoflow.core.reading import file_name, reader, refusal, take, take_range, warn
-from mohoflow.earth.constants import DEEPEST_MOHO, KM
+from mohoflow.earth.constants import DEEPEST_MOHO, DEEPEST_STATION, KM
 from mohoflow.earth.crust import bed_depth
-from mohoflow.earth.grid import Grid, described
+from mohoflow.earth.grid import LATITUDE, LONGITUDE, Grid, described
 from mohoflow.earth.raster import Raster, resample
 from mohoflow.earth.sites import DEPTH_NAME, degree_cells
 from mohoflow.fetch.sources import Draw, Reference
 from mohoflow.read.formats.grids import open_grid
-from mohoflow.read.inputs.stations import read_stations, station_dataset
+from mohoflow.read.formats.points import PointTable, read_points
+from mohoflow.read.formats.tables import plus_minus
+from mohoflow.read.gaps import NEVER_A_MOHO, NEVER_IN_TABLES
+from mohoflow.read.lattices import on_lattices
 from mohoflow.read.plausibility import check_moho, check_moho_grid
-from mohoflow.read.scales import DATUMS, moho_in_metres, quantity_of
+from mohoflow.read.scales import DATUMS, credible, metres_per_unit, moho_in_metres, quantity_of
 from mohoflow.read.screening import screened
+from mohoflow.read.units import unit_in
 
 
 @reader
@@ -116,3 +120,152 @@ def _drawn(depth: np.ndarray, area: Grid, draw: Draw) -> xr.Dataset:
     stations["moho_depth"] = ("station", noisy, described("m", DEPTH_NAME))
     stations["uncertainty"] = ("station", noise, described("m", "uncertainty"))
     return stations.assign_attrs(binning="none")
+
+
+def read_stations(path: Path, settings: Reference, area: Grid) -> xr.Dataset:
+    """Read the stations in `area`: `value`, `uncertainty` and `elevation` in m, `name`, `source`.
+
+    `quantity` in the attributes says whether `value` is a depth or a thickness.
+    """
+    points = read_points(path, settings, area, NEVER_A_MOHO)
+    label = points.label("value")
+    with_unit = label if unit_in(label) else f"{label} {points.said.unit_for(settings)}"
+    stated = credible(with_unit, points.value, settings)
+    value = moho_in_metres(np.where(points.kept, points.value, np.nan), stated, settings)
+    impossible = (value <= 0) | (value > DEEPEST_STATION)
+    points.drop(f"the value is not between 0 and {DEEPEST_STATION / KM:g} km", impossible)
+    names = np.array(points.text("name"), object)
+    sources = np.array(points.text("source"), object)
+    for source, spacing in settings.gridded_sources.items():
+        on_nodes = (points.lat % spacing == 0) & (points.lon % spacing == 0)
+        points.drop(f"grid values of {source}", on_nodes & (sources == source))
+    if settings.screen:
+        _drop_grid_values(points, value, sources)
+    kept = points.kept & points.inside
+    outside = int(np.sum(points.kept & ~kept))
+    metres = metres_per_unit(stated, "km", settings.unit)
+    lengths = {
+        "value": value,
+        "uncertainty": _uncertainties(points, kept, value, metres),
+        "elevation": _elevations(points, kept),
+    }
+    if not kept.any():
+        none = f"none of its {outside} stations lies in the region or its margin."
+        warn(f"{file_name()}: {none} {points.whereabouts()}")
+    if points.ending == "doubtful":
+        warn(f"{file_name()}: Its last number is short, and no line break follows. Is it cut off?")
+    lat = points.lat[kept]
+    lon = points.lon[kept]
+    if repeats := lat.size - len(set(zip(lat, np.round(lon % 360, 8), strict=True))):
+        warn(f"{file_name()}: {repeats} rows repeat the position of another. All are kept.")
+
+    stations = station_dataset(lat, area.unwrap(lon), names[kept], sources[kept])
+    for name, values in lengths.items():
+        stations[name] = ("station", values[kept], described("m", name))
+    quantity = quantity_of(label, settings, points.said)
+    stations.attrs.update(quantity=quantity, rows_outside=outside, rows_dropped=points.left_out())
+    points.warn_of_dropped_rows()
+    return stations
+
+
+def _uncertainties(
+    points: PointTable, kept: np.ndarray, value: np.ndarray, metres: float
+) -> np.ndarray:
+    """Read them in m. With no unit of their own they have the value's, `metres`."""
+    uncertainty = _optional(points, "uncertainty", kept, NEVER_A_MOHO)
+    if unit_in(label := points.label("uncertainty")):
+        uncertainty *= metres_per_unit(label, "km")
+    else:
+        uncertainty *= value / 100 if "%" in label else metres
+    beside_value = np.array([plus_minus(cell) for cell in points.text("value")], float)
+    uncertainty = np.where(np.isnan(uncertainty), beside_value * metres, uncertainty)
+    usable = (uncertainty > 0) & (uncertainty < value)
+    if unusable := np.sum(kept & ~usable & np.isfinite(uncertainty)):
+        warn(
+            f"{file_name()}: {unusable} uncertainties are not between 0 and the value, and count "
+            "as unknown."
+        )
+    return np.where(usable, uncertainty, np.nan)
+
+
+def _drop_grid_values(points: PointTable, depth: np.ndarray, sources: np.ndarray) -> None:
+    """Drop the rows of a grid, unless the list has no others."""
+    kept = points.kept
+    gridded, doubtful = np.zeros((2, kept.size), bool)
+    columns = points.lat, points.lon, depth, sources
+    gridded[kept], doubtful[kept] = on_lattices(*(column[kept] for column in columns))
+    if np.array_equal(gridded | doubtful, kept) and not (gridded.any() and doubtful.any()):
+        warn(
+            f"{file_name()}: Its points form a grid, but count as stations. If it is a map, set "
+            "kind: grid."
+        )
+        return
+    for source in dict.fromkeys(sources[gridded]):
+        reason = f"grid values of {source}" if source else "grid values"
+        points.drop(reason, gridded & (sources == source))
+    if (gridded & points.inside).any():
+        warn(
+            f"{file_name()}: Rows that fill a lattice smoothly are values of a grid, not stations. "
+            "screen: false keeps them."
+        )
+    if (doubtful := doubtful & points.inside).any():
+        named = ", ".join(filter(None, dict.fromkeys(sources[doubtful])))
+        warn(
+            f"{file_name()}: {doubtful.sum()} rows{f' of {named}' if named else ''} fill a "
+            "lattice, but scatter as stations do, and are kept. If they are values of a grid, "
+            "take them out."
+        )
+
+
+def _optional(
+    points: PointTable, role: str, kept: np.ndarray, never_values: tuple[float, ...]
+) -> np.ndarray:
+    """Read a column that a station can do without, with NaN for its gaps."""
+    values = points.numbers(role)
+    if (unread := np.flatnonzero(kept & points.garbled(role, values))).size:
+        warn(
+            f"{file_name()}: {unread.size} values of {role} are not numbers and count as unknown, "
+            f"first {points.text(role)[unread[0]]!r:.30} on line {points.lines[unread[0]]}."
+        )
+    return np.where(np.isin(values, [*never_values, *points.marks]), np.nan, values)
+
+
+def _elevations(points: PointTable, kept: np.ndarray) -> np.ndarray:
+    label = points.label("elevation")
+    values = _optional(points, "elevation", kept, NEVER_IN_TABLES)
+    if not np.isfinite(values).any():
+        return values
+    elevation = values * metres_per_unit(label, "m")
+    wild = (values == -999) | (np.abs(elevation) > 11 * KM)
+    if doubtful := np.sum(kept & wild):
+        warn(
+            f"{file_name()}: {doubtful} elevations are -999 or beyond the Earth's, and count as "
+            "unknown."
+        )
+    elevation[wild] = np.nan
+    known = np.abs(elevation[np.isfinite(elevation)])
+    looks_like_km = 0 < known.max(initial=0) < 10 and (known.size > 5 or (known % 1).any())
+    if looks_like_km and not unit_in(label):
+        warn(
+            f"{file_name()}: The elevations look like km, not m, so the relief is used in their "
+            "place."
+        )
+        elevation[:] = np.nan
+    return elevation
+
+
+def station_dataset(
+    lat: np.ndarray, lon: np.ndarray, names: np.ndarray, sources: np.ndarray
+) -> xr.Dataset:
+    """Make a dataset of stations that has their places, names and sources."""
+    return xr.Dataset(
+        {
+            "name": ("station", names.astype(object), {"long_name": "station name"}),
+            "source": ("station", sources.astype(object), {"long_name": "source study"}),
+        },
+        {
+            "lat": ("station", lat, LATITUDE),
+            "lon": ("station", lon, LONGITUDE),
+        },
+        {"featureType": "point"},
+    )

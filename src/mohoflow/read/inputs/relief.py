@@ -1,5 +1,6 @@
-"""Relief, ice and other thicknesses on the working grid, which spans the whole Earth."""
+"""Relief, ice and other thicknesses on the whole Earth, and the finer relief around a study."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -30,6 +31,8 @@ _SEA_LAND_LAKE = (0, 1, 2)  # in a mask
 _CASPIAN = Grid.within(36, 51, 44, 57, 1.0)  # with the lowland around it
 _CASPIAN_LEVEL = -28.0  # m
 _LARGE_LAKE = 0.15  # of a cell
+
+_MOST_CELLS = 2_500_000
 
 
 @reader
@@ -188,3 +191,34 @@ def _dry_hollows(path: Path, settings: Mask, grid: Grid, below: np.ndarray) -> n
         caspian = _CASPIAN.contains(*grid.centres()).reshape(grid.shape) & (lake > 1e-6)
         dry = np.where(caspian, np.maximum(below, _CASPIAN_LEVEL), below * (lake < _LARGE_LAKE))
         return np.where(inland, dry, 0.0)
+
+
+def prepare_local_relief(
+    files: list[Path], settings: Relief, area: Grid, relief: xr.Dataset
+) -> xr.Dataset:
+    """Give the variables of the world's `relief` on cells that divide the area's.
+
+    Where the file has nothing finer than that relief, it is interpolated smoothly.
+    """
+    earth = Grid.of(relief)
+    with open_relief(files[0], settings, earth) as file:
+        native = file.raster.steps[0]
+        wanted = math.ceil(area.spacing / min(native, earth.spacing) - 0.01)
+        grid = area.divided(max(1, min(wanted, math.isqrt(_MOST_CELLS // area.size))))
+        elevation = resample(relief["elevation"], grid, "spline")
+        ice = resample(relief["ice"], grid, "spline").clip(0)
+        hollow = resample(relief["hollow"], grid, "spline").clip(None, 0)
+        if native < 0.9 * earth.spacing:
+            scale = signed_metres(file, settings, "m")
+            is_finer = native < 0.9 * grid.spacing
+            fine = scale * resample(file.raster, grid, "mean" if is_finer else "linear")
+            fine += ice * (settings.surface == "bedrock")
+            elevation = np.where(np.isnan(fine), elevation, fine)
+    below = np.minimum(elevation, 0)
+    is_dry = resample(relief["sea"], grid, "nearest") == 0
+    hollow = np.where(is_dry & (hollow < 0), below, np.maximum(hollow, below))
+    parts = {"elevation": elevation, "ice": ice, "hollow": hollow}
+    parts |= {"land": np.maximum(elevation, 0), "sea": below - hollow}
+    return xr.Dataset(
+        {name: grid.array(part, **relief[name].attrs) for name, part in parts.items()}
+    )

@@ -1,5 +1,7 @@
-"""Figures by name."""
+"""Figures by name, and their files."""
 
+import struct
+import zlib
 from collections.abc import Callable
 from functools import partial
 from io import BytesIO
@@ -13,7 +15,6 @@ from mohoflow.config.report import Report, section_pages
 from mohoflow.core.bundles import unbundle_inputs
 from mohoflow.report.figures import curves, maps, sections, sensitivity
 from mohoflow.report.figures.charts import NOTHING_TO_SHOW
-from mohoflow.report.figures.png import as_png
 from mohoflow.report.figures.style import house_style
 from mohoflow.report.results import Results
 
@@ -47,6 +48,8 @@ FIGURES: dict[str, Callable[[Results], Figure]] = {
     "sweep_spread": sensitivity.spread,
     "sweep_keys": sensitivity.key_ranking,
 }
+
+_UP = 2  # the filter that stores each row as its difference from the one above
 
 
 @unbundle_inputs
@@ -94,3 +97,24 @@ def _rendered(figure: Figure, dpi: int) -> Image.Image:
     canvas = FigureCanvasAgg(figure)
     canvas.draw()
     return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+
+
+def as_png(pixels: np.ndarray, dpi: int) -> bytes:
+    """Encode `pixels[row, column]`, which hold a byte each of red, green and blue.
+
+    Pillow tries five filters on every row, and takes over twice as long.
+    """
+    height, width, _ = pixels.shape
+    rows = np.full((height, 1 + 3 * width), _UP, np.uint8)
+    rows[:, 1:] = np.diff(pixels.reshape(height, -1), axis=0, prepend=np.uint8(0))
+    per_metre = round(dpi / 0.0254)
+    chunks = (
+        b"IHDR" + struct.pack(">2I5B", width, height, 8, 2, 0, 0, 0),
+        b"pHYs" + struct.pack(">2IB", per_metre, per_metre, 1),
+        b"IDAT" + zlib.compress(rows.data, 1),
+        b"IEND",
+    )
+    return b"\x89PNG\r\n\x1a\n" + b"".join(
+        struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk))
+        for chunk in chunks
+    )

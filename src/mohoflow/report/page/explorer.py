@@ -11,8 +11,7 @@ from mohoflow.earth.constants import KM, RADIUS
 from mohoflow.earth.raster import Raster
 from mohoflow.model.earth_model import horizons
 from mohoflow.report.figures.projection import Projection
-from mohoflow.report.figures.section_densities import CRUST_RANGE, MANTLE_REACH
-from mohoflow.report.figures.sections import LAYER_COLOURS
+from mohoflow.report.figures.sections import CRUST_RANGE, LAYER_COLOURS, MANTLE_REACH
 from mohoflow.report.figures.style import (
     CRUST_COLOURS,
     DEPTH_COLOURS,

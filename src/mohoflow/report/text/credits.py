@@ -1,17 +1,29 @@
-"""Whom a study has to cite."""
+"""Whom a study has to cite, in short and as BibTeX."""
 
 import re
-from collections.abc import Sequence
+import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
 
 from mohoflow.config.study import Study
+from mohoflow.core.version import __version__
 from mohoflow.earth.sites import is_stations
 from mohoflow.fetch.catalogue import catalogue
 from mohoflow.fetch.sources import Source
 from mohoflow.report.names import spoken
 from mohoflow.report.results import Results
-from mohoflow.report.text import bibliography
 
 _COLOURS = "Crameri, Shephard & Heron (2020): The misuse of colour in science communication"
+
+MOHOFLOW = (
+    "The mohoflow project (2026): mohoflow, Moho depth from satellite gravity and gravity "
+    f"gradients. Version {__version__}"
+)
+_CITATION = re.compile(
+    r"(?P<authors>.+?) \((?P<year>\d{4})\): (?P<title>.+?)"
+    r"(, doi:(?P<doi>\S+)|\. (?P<note>.*)| \(CC.*| \(MIT.*)?$"
+)
+_NAME_AND_YEAR = re.compile(r"([^\W\d_]+(?:-[^\W\d_]+)?)[_ ]?((?:19|20)\d\d)([a-z]?)")
+_USGS_CODE = re.compile(r"\d\d[A-Z]\.\d+")
 
 
 class Credits:
@@ -20,7 +32,7 @@ class Credits:
     def __init__(self, study: Study, results: Results) -> None:
         self.study = study
         self.results = results
-        self._cited = {bibliography.MOHOFLOW, _COLOURS, catalogue()["gshhg_starter"].citation}
+        self._cited = {MOHOFLOW, _COLOURS, catalogue()["gshhg_starter"].citation}
         self._cited |= {solution.citation for solution in study.solutions.values()}
         for source in filter(None, (study.data.bedrock, study.data.provinces)):
             self.data(source)
@@ -28,12 +40,12 @@ class Credits:
     @property
     def references(self) -> list[str]:
         """All that is cited so far, with mohoflow first."""
-        return sorted(self._cited, key=lambda text: (text != bibliography.MOHOFLOW, text))
+        return sorted(self._cited, key=lambda text: (text != MOHOFLOW, text))
 
     def cite(self, citation: str) -> str:
         """Add a citation to the references, and give it in short."""
         self._cited.add(citation)
-        return bibliography.in_short(citation)
+        return in_short(citation)
 
     def data(self, source: Source | str, *, titled: bool = True) -> str:
         """Cite a data set, after its title if `titled`, or name its file."""
@@ -52,8 +64,8 @@ class Credits:
         """For each list of stations that names its sources, those of the rows that were used."""
         texts = {}
         for name, sources in self._sources.items():
-            studies, codes = bibliography.source_studies(sources)
-            parts = list(map(bibliography.study_text, studies))
+            studies, codes = source_studies(sources)
+            parts = list(map(study_text, studies))
             if codes:
                 parts.append(f"and of the USGS Global Seismic Catalog {', '.join(codes)}")
             if parts:
@@ -62,9 +74,9 @@ class Credits:
 
     def bibtex(self, known_entries: str) -> str:
         """Give the references and then the source studies. `known_entries` is a BibTeX file."""
-        entries = bibliography.bibtex_entries(self.references, known_entries)
+        entries = bibtex_entries(self.references, known_entries)
         for name, sources in self._sources.items():
-            entries += bibliography.source_entries(name, sources)
+            entries += source_entries(name, sources)
         return "\n\n".join(entries)
 
     @property
@@ -81,3 +93,80 @@ class Credits:
             title = spoken(source if source in catalogue() else name)
             sources.setdefault(title, []).extend(map(str, stations["source"].values[is_used]))
         return sources
+
+
+def in_short(citation: str) -> str:
+    """Shorten `Authors (year): title`, as in "Laske et al., 2013"."""
+    if not (parts := _CITATION.match(citation)):
+        return citation
+    first, *others = _authors(parts["authors"])
+    is_many = len(others) > 1 or "others" in others
+    return f"{f'{first} et al.' if is_many else ' & '.join([first, *others])}, {parts['year']}"
+
+
+def bibtex_entries(citations: Iterable[str], bibliography: str) -> list[str]:
+    """Find each citation in a BibTeX file by its first author and year, or else make its entry."""
+    found = re.findall(r"^(@\w+\{([a-z]+\d{4})\w*,.*?^\})", bibliography, re.M | re.S)
+    known = {key: entry for entry, key in found}
+    entries = []
+    for citation in citations:
+        if parts := _CITATION.match(citation):
+            names = _authors(parts["authors"])
+            year = parts["year"]
+            key = _key(names[0].removeprefix("The ")) + year
+            authors = " and ".join(f"{{{name}}}" for name in names)
+            title = f"{{{parts['title']}}}"
+            made = _misc(key, author=authors, year=year, title=title, note=parts["note"])
+            entries.append(known.get(key, made))
+        else:
+            author, _, title = citation.partition(": ")
+            entries.append(_misc(_key(author)[:20], author=f"{{{author}}}", title=f"{{{title}}}"))
+    return list(dict.fromkeys(entries))
+
+
+def source_studies(sources: Iterable[str]) -> tuple[list[str], list[str]]:
+    """Pick from a list's sources those that are a name and a year, and the USGS's codes."""
+    distinct = sorted(set(sources), key=lambda source: (source.lower(), source))
+    return (
+        [source for source in distinct if _NAME_AND_YEAR.fullmatch(source)],
+        [source for source in distinct if _USGS_CODE.fullmatch(source)],
+    )
+
+
+def study_text(source: str) -> str:
+    """Spell a source study, as in "Zhang (2020a)"."""
+    return _NAME_AND_YEAR.sub(r"\1 (\2\3)", source)
+
+
+def source_entries(compilation: str, sources: Iterable[str]) -> Iterator[str]:
+    """Give an entry for each source study of a compilation, with all that it tells of them."""
+    studies, codes = source_studies(sources)
+    prefix = _key(compilation)
+    compilation = compilation.replace("&", r"\&")
+    entries = {}
+    for parts in filter(None, map(_NAME_AND_YEAR.fullmatch, studies)):
+        name, year, letter = parts.groups()
+        key = f"{prefix}_{_key(name)}{year}{letter}"
+        note = f"Source study {name}{year}{letter} of {compilation}, known by name and year only"
+        entries[key] = _misc(key, author=f"{{{name}}}", year=year, note=note)
+    yield from entries.values()
+    if codes:
+        yield _misc(
+            f"{prefix}_usgs",
+            author="{U.S. Geological Survey}",
+            title="{Global Seismic Catalog}",
+            note=f"Source studies of {compilation}, by the catalogue's codes: {', '.join(codes)}",
+        )
+
+
+def _authors(text: str) -> list[str]:
+    return re.split(r", | & ", text.replace(" et al.", ", others"))
+
+
+def _key(name: str) -> str:
+    return re.sub("[^a-z]", "", unicodedata.normalize("NFKD", name.lower()))
+
+
+def _misc(key: str, **fields: str | None) -> str:
+    lines = ",\n".join(f"  {name} = {{{text}}}" for name, text in fields.items() if text)
+    return f"@misc{{{key},\n{lines}\n}}"

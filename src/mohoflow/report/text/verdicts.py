@@ -4,14 +4,17 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+import pandas as pd
+import xarray as xr
 
 from mohoflow.config.methods.base import CRUST1
+from mohoflow.config.study import WITHOUT_GRAVITY
 from mohoflow.core.notes import Alarm, notes_of
 from mohoflow.earth.constants import KM
 from mohoflow.earth.origin import Origin
-from mohoflow.report.names import spoken
-from mohoflow.report.results import Results
-from mohoflow.report.text import combinations, held_out, spread
+from mohoflow.report.names import listed, number_text, sites_text, spoken
+from mohoflow.report.results import LEAST_SHARE, TOO_SMALL_KM, CombinedField, Results
+from mohoflow.sweep.collect import dimension_name
 from mohoflow.validation.scores import as_table
 
 
@@ -27,13 +30,13 @@ def headline(results: Results) -> str:
 def verdicts(results: Results) -> list[str]:
     """Say how good the answer is, the strongest evidence first."""
     return [
-        *held_out.sentences(results),
+        *_held_out(results),
         *_error_and_resolution(results),
         *_densities(results),
         *_user_gravity(results),
-        *dict.fromkeys(combinations.sentences(results)),
+        *dict.fromkeys(_combinations(results)),
         *_against_references(results),
-        *spread.sentences(results),
+        *sweep_sentences(results),
     ]
 
 
@@ -130,3 +133,135 @@ def independence(row: Any, results: Results) -> tuple[str, str]:
     is_crust1 = row.reference == CRUST1
     used = "CRUST1.0 is also an input" if is_crust1 else "These depths were also inputs"
     return "used as input", f"{used}, so this is not an independent test."
+
+
+def _held_out(results: Results) -> Iterator[str]:
+    """Give the answer's scores on every list at once, and then what qualifies them."""
+    tables = results.held_out_scores
+    if not tables:
+        return
+    yield " ".join(_score(name, rows, results) for name, rows in tables.items())
+    first = next(iter(tables.values()))
+    if "may_have_seen" in first:
+        flattered = [name for name in results.solutions if first["may_have_seen"][name]]
+        yield (
+            "The makers of a published grid may have seen these stations. So the held-out errors "
+            f"of {listed(flattered)} may be too small."
+        )
+    errors = {spoken(name): rows["rms_km"] for name, rows in tables.items()}
+    if lost := [name for name, rms in errors.items() if rms["crust1"] < rms[results.lead]]:
+        yield (
+            f"CRUST1.0 is the closer on {listed(lost)}. It may have been built from these same "
+            "stations, and with few sites the order is partly chance."
+        )
+    if others := [name for name in results.contenders if name != results.lead]:
+        yield (
+            f"The report leads with {results.lead}, since the held-out error of {others[0]} is "
+            f"{first['rms_km'][others[0]]:.2f} km."
+        )
+    for name in results.solutions:
+        if (twin := name + WITHOUT_GRAVITY) in first.index:
+            changes = [
+                f"from {rms[twin]:.2f} to {rms[name]:.2f} km on {stations}"
+                for stations, rms in errors.items()
+            ]
+            yield f"Gravity changes the held-out error of {spoken(name)} {listed(changes)}."
+
+
+def _score(name: str, rows: pd.DataFrame, results: Results) -> str:
+    rms = rows["rms_km"]
+    lead = rows.loc[results.lead]
+    sites = sites_text(name, results.rankings[name])
+    if not lead.n:
+        return f"It cannot be made without the {sites}, so they do not test it."
+    coverage = f" Its 95% interval holds {lead.coverage95:.0%} of the sites."
+    return (
+        f"At {sites} its error is {lead.rms_km:.2f} km RMS. "
+        f"The stations alone give {rms['stations_only']:.2f} km, CRUST1.0 {rms['crust1']:.2f} "
+        f"and Airy isostasy {rms['airy']:.2f}.{coverage if pd.notna(lead.coverage95) else ''}"
+    )
+
+
+def _combinations(results: Results) -> Iterator[str]:
+    """Say what each combined field rests on."""
+    for name, data in results.combinations.items():
+        field = CombinedField(data, results.solutions)
+        from_model = list(map(spoken, field.from_model))
+        if len(field.members) == 1:
+            member = spoken(field.members[0])
+            told = f"The component {member} was turned into zz, which is inverted."
+            blind = " It is blind in some directions, and there the global model stays."
+            yield told if from_model else told + blind
+            continue
+        if field.has_own_data:
+            parts = list(_shares(field))
+            yield f"Of what the data resolve in {spoken(name)}, the shares are {listed(parts)}."
+        if len(from_model) > 1:
+            yield (
+                f"The fields {listed(from_model)} all come from one global model, so they are not "
+                "independent data. They count as one, and make no error smaller."
+            )
+
+
+def _shares(field: CombinedField) -> Iterator[str]:
+    """Word each member's share. A satellite's is small, but may lead at the long wavelengths."""
+    for member, contribution in field.contributions().items():
+        share = field.data["share"].sel(member=member).values
+        told = f"{spoken(member)} {contribution:.0%}"
+        if share.max() >= 2 * contribution + LEAST_SHARE:
+            told += f" (but {share.max():.0%} at degree {share.argmax()})"
+        yield told
+
+
+def sweep_sentences(results: Results) -> Iterator[str]:
+    """Say for each solution how far the sweep moves it, by which key, and its best member."""
+    if not results.sweep:
+        return
+    for name in results.sweep["solution"].values:
+        members = results.sweep.sel(solution=name)
+        if members["failed"].all():
+            yield f"Every member of the sweep failed for {spoken(name)}."
+        elif not members["key_reaches"].any():
+            yield f"No swept key changes {spoken(name)}."
+        else:
+            yield _spread(name, members, results)
+            yield from filter(None, (_best(members, r) for r in members["reference"].values))
+
+
+def _spread(name: str, members: xr.Dataset, results: Results) -> str:
+    std = members["moho_depth_std"].values / KM
+    rms = np.sqrt(results.grid.mean(std**2))
+    most = np.nanmax(std)
+    told = (
+        f"Over the sweep, the Moho of {spoken(name)} spreads by {number_text(rms, 2)} km RMS, "
+        f"and by at most {number_text(most, 2)} km."
+    )
+    if most < TOO_SMALL_KM:
+        return f"{told} That is too small to matter."
+    keys = results.swept_keys[results.swept_keys["solution"] == name]
+    measured = keys.dropna(subset="std_km").head(3)
+    if len(keys) > 1 and len(measured):
+        parts = [f"{row.key} ({row.std_km:.2f} km)" for row in measured.itertuples()]
+        return f"{told} It moves most with {', then '.join(parts)}."
+    return f"{told} Too few members were solved to rank the keys." if len(keys) > 1 else told
+
+
+def _best(members: xr.Dataset, reference: str) -> str | None:
+    rms = members["rms_km"].sel(reference=reference) / KM
+    if rms.isnull().all():
+        return None
+    name = spoken(members["solution"].item())
+    if rms.max() - rms.min() < TOO_SMALL_KM:
+        return (
+            f"Every member of {name} is about {rms.mean():.1f} km RMS off {spoken(reference)}. "
+            "The differences are too small to matter."
+        )
+    best = rms[np.unravel_index(np.nanargmin(rms.values), rms.shape)]
+    keys = members["key"].values[members["key_reaches"].values]
+    values = {key: best[dimension_name(key)].item() for key in keys}
+    settings = [f"{key} = {value}" for key, value in values.items() if value != ""]
+    return (
+        f"The sweep's best member of {name} against {spoken(reference)} has "
+        f"{listed(settings) or 'the settings of the study'}: {float(best):.2f} km RMS. "
+        "Chosen so, it is fitted to that reference."
+    )
