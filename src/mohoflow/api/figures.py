@@ -31,8 +31,7 @@ from mohoflow.plan.task import Task
 from mohoflow.read.inputs.lines import prepare_lines
 from mohoflow.read.purposes import choose
 from mohoflow.read.units import metres_in
-from mohoflow.report.figures.inset import MapInAxes
-from mohoflow.report.figures.main_map import Overlays, draw_map
+from mohoflow.report.figures.main_map import MapInAxes, Overlays, draw_map
 from mohoflow.report.figures.sections import draw_section
 from mohoflow.report.figures.sheet import MapSheet
 from mohoflow.report.figures.style import MM_PER_INCH, WIDTH, house_style

@@ -111,7 +111,7 @@ def layer_field(
         arrays = (part for part in (top_km, bottom_km, density) if isinstance(part, xr.DataArray))
         at = next((array for array in arrays if array.ndim), layer.grid.array(0.0, "1", ""))
         at = xr.Dataset(coords=at.coords).assign(cells=(at.dims, np.zeros(at.shape)))
-    target, lat, lon, heights = places_of(at, height_km)
+    target, lat, lon, heights = _places_of(at, height_km)
     if engine == "spectral":
         degree = _degree(layer, heights.min(), notes) if max_degree is None else max_degree
         limits.DEGREE.check(degree, "max_degree")
@@ -198,7 +198,7 @@ def _by_tesseroids(
     return tesseroid_field_at(layer, lat, lon, observable, heights=heights)
 
 
-def places_of(at: Any, height_km: Any) -> tuple[xr.DataArray, np.ndarray, np.ndarray, np.ndarray]:
+def _places_of(at: Any, height_km: Any) -> tuple[xr.DataArray, np.ndarray, np.ndarray, np.ndarray]:
     """Give an array shaped like the result, and each point's place and height in m."""
     with reading("at"):
         at = _as_dataset(at)

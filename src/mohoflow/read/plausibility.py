@@ -11,11 +11,12 @@ import xarray as xr
 
 from mohoflow.core.errors import InputError
 from mohoflow.core.reading import file_name, refusal, warn
-from mohoflow.earth.constants import KM, MOST_MANTLE_ANOMALY, THINNEST_CRUST
-from mohoflow.earth.crust import SEDIMENTS, bed_depth, layer_of
-from mohoflow.earth.grid import Grid
+from mohoflow.earth.constants import KM, MOST_MANTLE_ANOMALY, RADIUS, THINNEST_CRUST
+from mohoflow.earth.crust import SEDIMENTS, basement_depth, bed_depth, layer_of
+from mohoflow.earth.grid import Grid, unit_vectors
 from mohoflow.earth.layer import MassLayer
 from mohoflow.earth.raster import Raster, resample
+from mohoflow.earth.sites import station_label
 
 # CRUST1.0 is 5 km RMS off the world's stations, so a typical misfit of twice that is no geology.
 _FAR_FROM_CRUST1 = 10 * KM
@@ -34,6 +35,12 @@ _THINNEST_BODY = 25.0  # m: thinner, it gives under 1 mGal
 _IF_METRES = "Its bounds count in km: for a grid in metres, set unit: m."
 _MOHO_RATIOS = (0.65, 1.7)  # to CRUST1.0's, within which a mile or a second is not taken for a km
 _FROM_SEA_FLOOR = "If it is measured from the sea floor, set quantity: thickness_below_seabed."
+
+_THINNEST_UNDER_SEDIMENTS = 1.5 * KM  # less, since the sediments' own thickness is in doubt
+# A profile that gives thicknesses for depths is wrong all along, though some of it looks possible.
+_SAME_PROFILE = 400 * KM
+_LEAST_WITNESSES = 3  # impossible points, since one or two may be slips
+_NAMED = 3  # stations in a warning
 
 
 def check_moho(
@@ -156,3 +163,70 @@ def unlikely_layer(layer: MassLayer) -> Iterator[str]:
     contrast = np.abs(layer.density[0][filled]).max(initial=0)
     if contrast > _DENSEST_CONTRAST or 0 < contrast < 1:
         yield f"Its density contrast is at most {contrast:g} kg/m³. Check the unit."
+
+
+def screened(stations: xr.Dataset, ground: Mapping[str, xr.Dataset]) -> xr.Dataset:
+    """Drop the impossible stations, and name them in a warning. `dropped` counts them."""
+    from scipy.ndimage import minimum_filter  # Most readers should not wait for it.
+
+    lat, lon, depth = (stations[name].values for name in ("lat", "lon", "moho_depth"))
+    relief = ground["relief"]
+    grid = Grid.of(relief)
+
+    def shallowest_near(horizon: np.ndarray) -> np.ndarray:
+        """Give a station the benefit of the doubt: positions are rounded, and slopes steep."""
+        around = minimum_filter(horizon, 3, mode=("nearest", "wrap"))
+        return Raster.on(grid, around).sample(lat, lon, nearest=True)
+
+    bed = shallowest_near(bed_depth(relief, grid))
+    sediments = ground.get("sediment_grids")
+    basement = shallowest_near(basement_depth(relief, ground["crust"], sediments, grid))
+    least = np.maximum(bed + THINNEST_CRUST, basement + _THINNEST_UNDER_SEDIMENTS)
+    impossible = depth < least
+    faults = {
+        "in the water": depth <= bed,
+        "in the sediments": (bed < depth) & (depth <= basement),
+        "too close under the sea floor or the sediments": (basement < depth) & impossible,
+        "among impossible ones, as on one profile": _among_impossible(
+            stations, impossible, bed > 0
+        ),
+    }
+    dropped = np.any(list(faults.values()), axis=0)
+    if not dropped.any():
+        return stations
+    accounts = [_account(stations, which, why) for why, which in faults.items() if which.any()]
+    warn(
+        f"{file_name()}: {dropped.sum()} of {dropped.size} stations are dropped, since their Moho "
+        f"lies {'; '.join(accounts)}. If the values are measured from the sea floor, set quantity: "
+        "thickness_below_seabed. To keep them as they are, set screen: false."
+    )
+    return stations.isel(station=~dropped).assign_attrs(dropped=dropped.sum())
+
+
+def _among_impossible(
+    stations: xr.Dataset, impossible: np.ndarray, at_sea: np.ndarray
+) -> np.ndarray:
+    """Mark the possible stations at sea around which a third of their source is impossible."""
+    from scipy.spatial import KDTree  # Most readers should not wait for it.
+
+    marked = np.zeros(impossible.size, bool)
+    places = unit_vectors(stations["lat"].values, stations["lon"].values) * RADIUS
+    sources = stations["source"].values
+    for source in set(sources[impossible & at_sea]):
+        same = at_sea & (sources == source)
+        suspects = same & ~impossible
+        wrong, possible = (
+            KDTree(places[which]).query_ball_point(
+                places[suspects], _SAME_PROFILE, return_length=True
+            )
+            for which in (same & impossible, suspects)
+        )
+        marked[suspects] = wrong >= np.maximum(possible / 2, _LEAST_WITNESSES)
+    return marked
+
+
+def _account(stations: xr.Dataset, which: np.ndarray, why: str) -> str:
+    first = stations.isel(station=np.flatnonzero(which)[:_NAMED])
+    named = map(station_label, *(first[key].values for key in ("name", "lat", "lon")))
+    more = " and others" if which.sum() > _NAMED else ""
+    return f"{why} ({which.sum()}: {' / '.join(named)}{more})"

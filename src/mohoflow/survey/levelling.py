@@ -53,7 +53,7 @@ def _with_own_density(survey: xr.Dataset) -> xr.Dataset:
     stations = stations.isel(point=stations["platform"].values == GROUND)
     assumed = survey.attrs["density"]
     hill = stations["hill"].values
-    if not (found := hill_density(_places(stations), hill, stations["residual"].values, assumed)):
+    if not (found := _hill_density(_places(stations), hill, stations["residual"].values, assumed)):
         return survey
     density, error = found
     trace = SLAB * (density - assumed) * survey["hill"].values
@@ -94,7 +94,7 @@ def _crossover(survey: xr.Dataset, known: xr.Dataset) -> float | None:
     return float(np.median(differences[crossing])) if crossing.sum() >= _LEAST_CROSSOVERS else None
 
 
-def hill_density(
+def _hill_density(
     place: np.ndarray, hill: np.ndarray, residual: np.ndarray, assumed: float
 ) -> tuple[float, float] | None:
     """Give the density and its standard error, or None if the stations cannot tell it.

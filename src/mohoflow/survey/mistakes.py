@@ -71,7 +71,7 @@ class Reading:
         return bool(pair.std(axis=1).all() and np.corrcoef(pair)[0, 1] > _LEAST_CORRELATION)
 
 
-def simple_mistakes(given: Reading) -> Iterator[Reading]:
+def _simple_mistakes(given: Reading) -> Iterator[Reading]:
     """Yield the data with their sign or their unit mended."""
     cause = "Its sign looks flipped: an excess of mass must be positive"
     yield replace(given, cause=cause, values=-given.values)
@@ -83,7 +83,9 @@ def simple_mistakes(given: Reading) -> Iterator[Reading]:
         yield replace(given, cause=f"{cause} small. Check `unit`", values=given.values * factor)
 
 
-def diagnose(file: str, given: Reading, mended: list[Reading], observable: Observable) -> list[str]:
+def _diagnose(
+    file: str, given: Reading, mended: list[Reading], observable: Observable
+) -> list[str]:
     """Give a warning if another reading fits far better than the `given` one, or if none fits."""
     best = min((r for r in mended if r.correlates), key=lambda r: r.misfit, default=given)
     unit, name = _SHOWN[observable.functional]
@@ -146,8 +148,8 @@ def point_mistakes(
     if settings.platform != "auto":
         mended.append(_other_platform(given, *residuals))
     if settings.quantity != "absolute":
-        mended += simple_mistakes(given)
-    return diagnose(reduced.attrs["file"], given, mended, _GRAVITY)
+        mended += _simple_mistakes(given)
+    return _diagnose(reduced.attrs["file"], given, mended, _GRAVITY)
 
 
 def _low_heights(reduced: xr.Dataset, ground: Ground) -> list[str]:
@@ -216,7 +218,7 @@ def grid_mistakes(
         return Reading(cause, values[known], expects[known], free_offset(observable, as_bouguer))
 
     given = reading("", expected)
-    mended = [*simple_mistakes(given), *_turned(values, expected, given.free_offset)]
+    mended = [*_simple_mistakes(given), *_turned(values, expected, given.free_offset)]
     if is_bouguer:
         cause = "It still holds the terrain, as a free-air field does: take `skip` out"
         mended.append(reading(cause, bouguer + terrain, False))
@@ -231,7 +233,7 @@ def grid_mistakes(
             mended.append(reading(cause, field_on(potential, other, area)))
     if observable.functional == "gradient":
         _refuse_other_component(measured, potential, given, mended)
-    return diagnose(measured.attrs["file"], given, mended, observable)
+    return _diagnose(measured.attrs["file"], given, mended, observable)
 
 
 def _refuse_other_component(

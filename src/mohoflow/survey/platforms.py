@@ -19,7 +19,7 @@ _BELOW_SEA = -10.0  # lower than any tide, or any error of the geoid
 
 GROUND, AIR, SEA = (PLATFORMS.index(name) for name in ("ground", "air", "sea"))
 UNKNOWN = -1
-HIGHEST_DECK = 30.0  # m
+_HIGHEST_DECK = 30.0  # m
 _HIGHEST_HILL = 1.5 * KM  # above the relief
 _HIGHEST_RIDGES = 3.0  # times their scatter, by which a survey's stations may all stand high
 _LOWEST_FLIGHT = 80.0  # m above the surface
@@ -68,7 +68,7 @@ def _are_depths(survey: xr.Dataset, ground: Ground, may_float: np.ndarray) -> np
     """Mark the positive heights at sea that are depths of water."""
     written = survey["height"].values
     is_stated = survey["platform"].values == SEA
-    raised = may_float & (written > HIGHEST_DECK) & (ground.water > 0)
+    raised = may_float & (written > _HIGHEST_DECK) & (ground.water > 0)
     alike = raised & (np.abs(written - ground.water) < 0.15 * ground.water + 2 * ground.scatter)
     tested = raised & (ground.water > 3 * ground.scatter)
     if tested.sum() < 5 or alike[tested].mean() < 0.5:
@@ -167,15 +167,15 @@ class _Mixture:
     def by_height(self, bias: float) -> np.ndarray:
         """Give the probability density of each height on each platform, in 1/m."""
         ground = self.ground
-        least_flown = np.where(ground.water > 0, HIGHEST_DECK, _LOWEST_FLIGHT)
+        least_flown = np.where(ground.water > 0, _HIGHEST_DECK, _LOWEST_FLIGHT)
         # A Bouguer anomaly is the same either way. It is a station's, unless no hill is so high.
         least_flown = np.where(self.is_reduced, _HIGHEST_HILL + 3 * ground.scatter, least_flown)
         on_ground = _student(self._standing - bias, 1.0) / ground.scatter
         in_air = (self.clearance > least_flown) / self.clearance.clip(_LOWEST_FLIGHT)
         in_air /= np.log(_HIGHEST_FLIGHT / _LOWEST_FLIGHT)
         # Beside a coast, a station is as likely as a ship to stand just above the sea.
-        on_deck = np.where(ground.near_land, on_ground, 1 / HIGHEST_DECK)
-        on_deck *= ground.near_sea & (np.abs(self.height) <= HIGHEST_DECK)
+        on_deck = np.where(ground.near_land, on_ground, 1 / _HIGHEST_DECK)
+        on_deck *= ground.near_sea & (np.abs(self.height) <= _HIGHEST_DECK)
         densities = np.array([on_ground, in_air, on_deck])
         return np.where(self.known == UNKNOWN, densities, np.eye(3)[self.known].T)
 

@@ -1,4 +1,4 @@
-"""Polygons with their classes, from GeoJSON, shapefiles and GMT's multi-segment text."""
+"""Lines, and polygons with their classes, from GeoJSON, shapefiles and GMT's multi-segment text."""
 
 import io
 import json
@@ -6,6 +6,7 @@ import re
 import shlex
 import struct
 import zipfile
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
@@ -32,7 +33,7 @@ class Feature:
 
 def read_polygons(path: Path, settings: Table) -> tuple[list[Feature], Any] | None:
     """Read the features and their projection, or None if the file holds no polygons."""
-    if found := read_shapefile(path, settings, ("POLYGON",)):
+    if found := _read_shapefile(path, settings, ("POLYGON",)):
         return found
     with unpacked(path) as plain:
         if format_of(plain) != "text":
@@ -60,7 +61,7 @@ def _geojson(text: str, settings: Table) -> tuple[list[Feature], Any]:
             rings = parts if geometry["type"] == "Polygon" else chain(*parts)
             outlines = [np.array(ring, float)[:, :2] for ring in rings]
             features.append(Feature(feature.get("properties") or {}, outlines))
-        stated = geojson_crs(document)
+        stated = _geojson_crs(document)
     except json.JSONDecodeError as error:
         raise refusal("is not JSON, or is cut off", error.lineno) from None
     except InputError:
@@ -70,7 +71,7 @@ def _geojson(text: str, settings: Table) -> tuple[list[Feature], Any]:
     return features, crs_of(settings, stated)
 
 
-def geojson_crs(document: dict) -> str | None:
+def _geojson_crs(document: dict) -> str | None:
     """Give the projection that a GeoJSON document names, as its first standard allowed."""
     return (document.get("crs") or {}).get("properties", {}).get("name")
 
@@ -97,7 +98,7 @@ def _shapefile_members(path: Path) -> dict[str, bytes]:
     return members
 
 
-def read_shapefile(
+def _read_shapefile(
     path: Path, settings: Table, kinds: tuple[str, ...]
 ) -> tuple[list[Feature], Any] | None:
     """Read the shapes of these `kinds` and their projection, or None if it is no shapefile."""
@@ -184,3 +185,61 @@ def _segment_properties(header: str) -> dict[str, Any]:
     if "Z" in properties and (value := number(properties["Z"])) is not None:
         properties["Z"] = value
     return properties | ({"hole": True} if options.get("P") == "h" else {})
+
+
+def read_lines(path: Path, settings: Table) -> tuple[list[np.ndarray], object]:
+    """Read the lines of a file, and their projection."""
+    if found := _read_shapefile(path, settings, ("POLYLINE", "POLYGON")):
+        features, crs = found
+        return [line for feature in features for line in feature.rings], crs
+    with unpacked(path) as plain, open_text(plain, settings.encoding) as stream:
+        text = stream.read().rstrip("\x1a")
+    if not text.lstrip().startswith("{"):
+        return _segments(text), crs_of(settings)
+    with refusing(
+        "is not GeoJSON, or is cut off",
+        ValueError,
+        TypeError,
+        IndexError,
+        AttributeError,
+        RecursionError,
+    ):
+        document = json.loads(text)
+        stated = _geojson_crs(document)
+        lines = list(_geojson_lines(document))
+    return lines, crs_of(settings, stated)
+
+
+def _geojson_lines(node: object) -> Iterator[np.ndarray]:
+    if isinstance(node, dict) and "Point" not in str(node.get("type")):
+        for key in ("features", "geometry", "geometries", "coordinates"):
+            yield from _geojson_lines(node.get(key))
+    elif isinstance(node, list) and node:
+        if isinstance(node[0], list) and isinstance(node[0][0], int | float):
+            yield np.array([point[:2] for point in node], float)
+        else:
+            for part in node:
+                yield from _geojson_lines(part)
+
+
+def _segments(text: str) -> list[np.ndarray]:
+    """Split rows of longitude and latitude at each `>`, blank or NaN row. A header may lead."""
+    segments: list[list] = [[]]
+    roles = ["lon", "lat"]
+    headers = 0
+    for line_number, row in enumerate(map(str.strip, text.replace("−", "-").splitlines()), 1):
+        cells = re.split(r"\s*[;|]\s*|,?\s+", row)
+        cells = [cell.strip('"') for cell in (cells if len(cells) > 1 else row.split(","))]
+        point = [angle(cell, role) for cell, role in zip(cells, roles, strict=False)]
+        if len(point) == 2 and None not in point:
+            segments[-1].append(point if roles[0] == "lon" else point[::-1])
+        elif row.startswith(">") or not row.strip(",;") or cells[0].lower() == "nan":
+            segments.append([])
+        elif row.startswith("#"):
+            continue
+        elif any(segments) or (headers and point.count(None) < 2):
+            raise refusal("expected a longitude and a latitude", line_number)
+        else:
+            headers += 1
+            roles = ["lat", "lon"] if cells[0].lower().startswith("lat") else roles
+    return [np.array(segment) for segment in segments]

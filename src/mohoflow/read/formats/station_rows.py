@@ -23,8 +23,7 @@ from mohoflow.read.formats.columns import (
     refuse_crowded,
     role_of,
 )
-from mohoflow.read.formats.mgd77 import is_mgd77, mgd77_rows
-from mohoflow.read.formats.netcdf_points import netcdf_rows
+from mohoflow.read.formats.point_files import is_mgd77, mgd77_rows, netcdf_rows
 from mohoflow.read.formats.statements import Statements
 from mohoflow.read.formats.tables import (
     SPACES,

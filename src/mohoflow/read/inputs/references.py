@@ -18,9 +18,8 @@ from mohoflow.read.formats.points import PointTable, read_points
 from mohoflow.read.formats.tables import plus_minus
 from mohoflow.read.gaps import NEVER_A_MOHO, NEVER_IN_TABLES
 from mohoflow.read.lattices import on_lattices
-from mohoflow.read.plausibility import check_moho, check_moho_grid
+from mohoflow.read.plausibility import check_moho, check_moho_grid, screened
 from mohoflow.read.scales import DATUMS, credible, metres_per_unit, moho_in_metres, quantity_of
-from mohoflow.read.screening import screened
 from mohoflow.read.units import unit_in
 
 

@@ -136,7 +136,7 @@ def thickness_cover(
 
 
 @contextmanager
-def open_relief(path: Path, settings: Relief, grid: Grid) -> Iterator[GridFile]:
+def _open_relief(path: Path, settings: Relief, grid: Grid) -> Iterator[GridFile]:
     """Open a relief, from a grid or from coefficients, on geodetic latitudes."""
     if holds_coefficients(path):
         with reading(path):
@@ -152,7 +152,7 @@ def open_relief(path: Path, settings: Relief, grid: Grid) -> Iterator[GridFile]:
 def _land_and_sea(
     path: Path, settings: Relief, grid: Grid, ice: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    with open_relief(path, settings, grid) as file:
+    with _open_relief(path, settings, grid) as file:
         scale = signed_metres(file, settings, "m")
         (land, sea), coverage = file.raster.area_means(
             grid, [lambda h: np.maximum(h * scale, 0), lambda h: np.minimum(h * scale, 0)]
@@ -201,7 +201,7 @@ def prepare_local_relief(
     Where the file has nothing finer than that relief, it is interpolated smoothly.
     """
     earth = Grid.of(relief)
-    with open_relief(files[0], settings, earth) as file:
+    with _open_relief(files[0], settings, earth) as file:
         native = file.raster.steps[0]
         wanted = math.ceil(area.spacing / min(native, earth.spacing) - 0.01)
         grid = area.divided(max(1, min(wanted, math.isqrt(_MOST_CELLS // area.size))))

@@ -56,8 +56,8 @@ def prepare_survey(
         _drop_heightless(points, np.isnan(height) & ~is_afloat, relief)
     points.drop("the value marks a gap", _gap_marks(points, scale, settings))
     kept = _usable(points)
-    refuse_wrong_size(value[kept], points.lat[kept], height[kept], settings)
-    points.drop("no gravity has such a value", ~is_possible(value, settings))
+    _refuse_wrong_size(value[kept], points.lat[kept], height[kept], settings)
+    points.drop("no gravity has such a value", ~_is_possible(value, settings))
     kept = _usable(points)
     columns = {
         "value": (value, "m s-2"),
@@ -166,7 +166,7 @@ def _height_datum(points: PointTable, settings: Survey) -> str:
 
 def _gap_marks(points: PointTable, scale: float, settings: Survey) -> np.ndarray:
     """Mark values such as 0 and 999.9, where they are impossible or stand out by their number."""
-    impossible = ~is_possible(points.value * scale, settings)
+    impossible = ~_is_possible(points.value * scale, settings)
     marks = np.r_[0, NINES]
     is_mark = np.isin(points.value.round(4), marks)
     if impossible[points.kept & ~is_mark].all():  # the unit is at fault, and is named
@@ -227,7 +227,7 @@ def _platforms(points: PointTable, settings: Survey) -> np.ndarray:
     return np.full_like(codes, code)
 
 
-def is_possible(value: np.ndarray, settings: Survey) -> np.ndarray:
+def _is_possible(value: np.ndarray, settings: Survey) -> np.ndarray:
     """Mark the values, in m/s², that the survey's quantity has somewhere on Earth."""
     return _is_whole(value) if settings.quantity == "absolute" else abs(value) < _LARGEST_ANOMALY
 
@@ -236,12 +236,12 @@ def _is_whole(value: np.ndarray) -> np.ndarray:
     return (_WHOLE_GRAVITY[0] < value) & (value < _WHOLE_GRAVITY[1])
 
 
-def refuse_wrong_size(
+def _refuse_wrong_size(
     value: np.ndarray, lat: np.ndarray, height: np.ndarray, settings: Survey
 ) -> None:
     """Refuse a survey whose typical value is impossible, and name the cause."""
     typical = np.median(value)
-    if not is_possible(typical, settings):
+    if not _is_possible(typical, settings):
         normal = normal_gravity(lat, np.nan_to_num(height).clip(0))
         cause = _cause(value, normal, settings)
         raise refusal(f"its values are about {typical / MGAL:,.6g} mGal. {cause}")

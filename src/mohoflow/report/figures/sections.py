@@ -169,7 +169,7 @@ def draw_section(
 def _layers(axes: Axes, sampled: xr.Dataset, bounds: list[np.ndarray], floor: float) -> None:
     has_densities = "crust_density" in sampled
     if has_densities:
-        colour_by_density(axes, sampled, floor)
+        _colour_by_density(axes, sampled, floor)
     for (name, colour), top, bottom in zip(LAYER_COLOURS.items(), bounds, bounds[1:], strict=False):
         is_coloured = has_densities and name in ("crust", "mantle")
         if np.any(bottom - top > 0.02) and not is_coloured:
@@ -236,7 +236,7 @@ def _field(axes: Axes, line: xr.Dataset, name: str, colour: str) -> None:
     axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, borderaxespad=0, **_LEGEND)
 
 
-def colour_by_density(axes: Axes, sampled: xr.Dataset, floor: float) -> None:
+def _colour_by_density(axes: Axes, sampled: xr.Dataset, floor: float) -> None:
     """Fill the crystalline crust, any body and the mantle down to a depth in km, and add bars."""
     mantle = sampled.attrs["mantle_density"]
     scales = {

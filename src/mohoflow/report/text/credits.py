@@ -14,7 +14,7 @@ from mohoflow.report.results import Results
 
 _COLOURS = "Crameri, Shephard & Heron (2020): The misuse of colour in science communication"
 
-MOHOFLOW = (
+_MOHOFLOW = (
     "The mohoflow project (2026): mohoflow, Moho depth from satellite gravity and gravity "
     f"gradients. Version {__version__}"
 )
@@ -32,7 +32,7 @@ class Credits:
     def __init__(self, study: Study, results: Results) -> None:
         self.study = study
         self.results = results
-        self._cited = {MOHOFLOW, _COLOURS, catalogue()["gshhg_starter"].citation}
+        self._cited = {_MOHOFLOW, _COLOURS, catalogue()["gshhg_starter"].citation}
         self._cited |= {solution.citation for solution in study.solutions.values()}
         for source in filter(None, (study.data.bedrock, study.data.provinces)):
             self.data(source)
@@ -40,12 +40,12 @@ class Credits:
     @property
     def references(self) -> list[str]:
         """All that is cited so far, with mohoflow first."""
-        return sorted(self._cited, key=lambda text: (text != MOHOFLOW, text))
+        return sorted(self._cited, key=lambda text: (text != _MOHOFLOW, text))
 
     def cite(self, citation: str) -> str:
         """Add a citation to the references, and give it in short."""
         self._cited.add(citation)
-        return in_short(citation)
+        return _in_short(citation)
 
     def data(self, source: Source | str, *, titled: bool = True) -> str:
         """Cite a data set, after its title if `titled`, or name its file."""
@@ -65,7 +65,7 @@ class Credits:
         texts = {}
         for name, sources in self._sources.items():
             studies, codes = source_studies(sources)
-            parts = list(map(study_text, studies))
+            parts = list(map(_study_text, studies))
             if codes:
                 parts.append(f"and of the USGS Global Seismic Catalog {', '.join(codes)}")
             if parts:
@@ -76,7 +76,7 @@ class Credits:
         """Give the references and then the source studies. `known_entries` is a BibTeX file."""
         entries = bibtex_entries(self.references, known_entries)
         for name, sources in self._sources.items():
-            entries += source_entries(name, sources)
+            entries += _source_entries(name, sources)
         return "\n\n".join(entries)
 
     @property
@@ -95,7 +95,7 @@ class Credits:
         return sources
 
 
-def in_short(citation: str) -> str:
+def _in_short(citation: str) -> str:
     """Shorten `Authors (year): title`, as in "Laske et al., 2013"."""
     if not (parts := _CITATION.match(citation)):
         return citation
@@ -133,12 +133,12 @@ def source_studies(sources: Iterable[str]) -> tuple[list[str], list[str]]:
     )
 
 
-def study_text(source: str) -> str:
+def _study_text(source: str) -> str:
     """Spell a source study, as in "Zhang (2020a)"."""
     return _NAME_AND_YEAR.sub(r"\1 (\2\3)", source)
 
 
-def source_entries(compilation: str, sources: Iterable[str]) -> Iterator[str]:
+def _source_entries(compilation: str, sources: Iterable[str]) -> Iterator[str]:
     """Give an entry for each source study of a compilation, with all that it tells of them."""
     studies, codes = source_studies(sources)
     prefix = _key(compilation)
