@@ -26,7 +26,7 @@ from mohoflow.model.recipes import Recipe
 Given = xr.Dataset | xr.DataArray
 
 
-def edited_synthesis(given: xr.Dataset | xr.DataArray, computed: xr.Dataset) -> xr.Dataset:
+def edited_synthesis(given: Given, computed: xr.Dataset) -> xr.Dataset:
     """Take in a user's edits of the observed field.
 
     An edit of the coefficients alone carries over to the grid, and a scaling the other way.
@@ -92,7 +92,7 @@ def edited_expansion(
     return edited
 
 
-def edited_fields(given: xr.Dataset | xr.DataArray, computed: xr.Dataset) -> xr.Dataset:
+def edited_fields(given: Given, computed: xr.Dataset) -> xr.Dataset:
     """Take in a user's edits of the fields.
 
     `refined` follows its parts, unless it was edited too.

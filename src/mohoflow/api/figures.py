@@ -34,7 +34,7 @@ from mohoflow.read.units import metres_in
 from mohoflow.report.figures.main_map import MapInAxes, Overlays, draw_map
 from mohoflow.report.figures.sections import draw_section
 from mohoflow.report.figures.sheet import MapSheet
-from mohoflow.report.figures.style import MM_PER_INCH, WIDTH, house_style
+from mohoflow.report.figures.style import WIDTH, house_style
 from mohoflow.report.profile import bends_of
 from mohoflow.report.results import station_table
 
@@ -112,10 +112,11 @@ def plot_map(
     profiles = [sections] if isinstance(sections, xr.Dataset) else sections
     overlays = Overlays(_stations(stations), drawn, [_section_of(line) for line in profiles])
     with house_style():
-        page = width_mm and width_mm / MM_PER_INCH
         grid = Grid.of(maps)
         sheet = (
-            MapInAxes(grid, ax) if ax else MapSheet(grid, 1, page=page, new_figure=pyplot.figure)
+            MapInAxes(grid, ax)
+            if ax
+            else MapSheet(grid, 1, width_mm=width_mm, new_figure=pyplot.figure)
         )
         return draw_map(sheet, maps, variable, style, overlays, colours)
 

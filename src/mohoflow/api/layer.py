@@ -111,9 +111,10 @@ def layer_field(
         arrays = (part for part in (top_km, bottom_km, density) if isinstance(part, xr.DataArray))
         at = next((array for array in arrays if array.ndim), layer.grid.array(0.0, "1", ""))
         at = xr.Dataset(coords=at.coords).assign(cells=(at.dims, np.zeros(at.shape)))
-    target, lat, lon, heights = _places_of(at, height_km)
+    with reading("at"):
+        target, lat, lon, heights = _places_of(at, height_km)
     if engine == "spectral":
-        degree = _degree(layer, heights.min(), notes) if max_degree is None else max_degree
+        degree = _degree(layer, heights.min()) if max_degree is None else max_degree
         limits.DEGREE.check(degree, "max_degree")
         potential = layer_potential(slices, degree)
         values = spectral_field_at(potential, lat, lon, heights, functional, component)
@@ -151,9 +152,8 @@ def _part(given: Any, name: str) -> Part:
     with reading(name):
         scale = density_scale(unit) if name == "density" else metres_per_unit(unit, "km")
         if is_array and given.ndim:
-            dataset = given.to_dataset(name="z")
             scale *= -1 if name != "density" and given.attrs.get("positive") == "down" else 1
-            return from_dataset(dataset, Table(source=name)).raster.scaled(scale)
+            return from_dataset(given.to_dataset(name="z"), Table(source=name)).raster.scaled(scale)
         if not (is_array or isinstance(given, Real)) or not math.isfinite(given):
             raise refusal("should be a finite number, or a DataArray on lat and lon")
         return float(given) * scale
@@ -163,13 +163,13 @@ def _law(density: Callable[[np.ndarray], np.ndarray]) -> Law:
     return lambda height: np.broadcast_to(np.asarray(density(-height / KM), float), height.shape)
 
 
-def _degree(layer: MassLayer, lowest: float, notes: list[str]) -> int:
+def _degree(layer: MassLayer, lowest: float) -> int:
     ratio = (RADIUS + sum(height_range([layer]))) / (RADIUS + lowest)
     if ratio**_TOP_DEGREE < _OMITTED_SIGNAL:
         return math.ceil(math.log(_OMITTED_SIGNAL) / math.log(ratio))
     if ratio**_TOP_DEGREE > 1e3:
         raise InputError("height_km: lies so far below the layer's top that max_degree is needed")
-    notes.append(
+    warn(
         f"This close to the layer the series has not converged at degree {_TOP_DEGREE}, where it "
         "stops. The tesseroid engine, which gives only zz of the gradients, has no such limit."
     )
@@ -200,17 +200,14 @@ def _by_tesseroids(
 
 def _places_of(at: Any, height_km: Any) -> tuple[xr.DataArray, np.ndarray, np.ndarray, np.ndarray]:
     """Give an array shaped like the result, and each point's place and height in m."""
-    with reading("at"):
-        at = _as_dataset(at)
-        at = at.set_coords([n for n in at.data_vars if role_of(n) in ("lat", "lon")])
-        lat, lon = axes_of(at)
+    at = _as_dataset(at)
+    at = at.set_coords([n for n in at.data_vars if role_of(n) in ("lat", "lon")])
+    lat, lon = axes_of(at)
     target = _blank(at, lat.dims + lon.dims)
     heights = _heights(at, height_km, target)
     points = _spread(lat, target), _spread(lon, target), heights
     if not (target.size and np.isfinite(points).all() and np.abs(points[0]).max() <= 90):
-        raise InputError(
-            "at: needs points with a finite height, longitude and latitude within ±90°"
-        )
+        raise refusal("needs points with a finite height, longitude and latitude within ±90°")
     if heights.min() < -RADIUS / 2:
         raise InputError(f"height_km: {heights.min() / KM:g} is far inside the Earth")
     return target, *points
@@ -247,7 +244,7 @@ def _heights(at: xr.Dataset, height_km: Any, target: xr.DataArray) -> np.ndarray
     name = next((n for n in at.variables if words(str(n))[:1] in _HEIGHT_WORDS), None)
     if name is not None and (name in at.coords or target.ndim == 1 or height_km is None):
         if not (metres := metres_in(f"{name} {at[name].attrs.get('units', '')}")):
-            raise InputError(f"at: {name} has no unit. Name it height_km or height_m.")
+            raise refusal(f"{name} has no unit. Name it height_km or height_m.")
         return _spread(at[name].variable, target) * metres
     if height_km is None:
         raise InputError("height_km: is needed, unless `at` has heights of its own")

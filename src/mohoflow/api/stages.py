@@ -1,5 +1,6 @@
 """The stages for a notebook: the tasks of the workflow, run in this process."""
 
+import functools
 import shutil
 import tempfile
 import weakref
@@ -12,7 +13,7 @@ import xarray as xr
 from mohoflow.api import edits
 from mohoflow.api.objects import with_files
 from mohoflow.api.study import Prepared
-from mohoflow.api.warning import warning_once
+from mohoflow.api.warning import warn
 from mohoflow.config.load import load_study
 from mohoflow.core.errors import InputError
 from mohoflow.core.notes import with_notes
@@ -60,7 +61,8 @@ def prepare(
     if folder and not folder.is_dir():
         raise InputError(f"cache: {cache} is no folder")
     scratch = tempfile.mkdtemp(prefix="mohoflow-")
-    runner = Runner(folder, warning_once())
+    # Notes travel from stage to stage, and the cache lets each be heard only once.
+    runner = Runner(folder, functools.cache(warn))
     weakref.finalize(runner, shutil.rmtree, scratch, ignore_errors=True)
     objects = folder / CACHE / "objects" if folder else Path(scratch)
     stages = Stages(load_study([config] if config else [], with_files(settings, objects)))

@@ -2,7 +2,6 @@
 
 import inspect
 import warnings
-from collections.abc import Callable
 
 from mohoflow.core.errors import MohoflowWarning
 from mohoflow.core.notes import printable
@@ -16,15 +15,3 @@ def warn(note: str) -> None:
         frame = frame.f_back
         level += 1
     warnings.warn(printable(note), MohoflowWarning, stacklevel=level)
-
-
-def warning_once() -> Callable[[str], None]:
-    """Make a function that warns of each note once, though notes travel from stage to stage."""
-    given: set[str] = set()
-
-    def warn_if_new(note: str) -> None:
-        if note not in given:
-            given.add(note)
-            warn(note)
-
-    return warn_if_new

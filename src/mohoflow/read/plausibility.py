@@ -169,7 +169,9 @@ def screened(stations: xr.Dataset, ground: Mapping[str, xr.Dataset]) -> xr.Datas
     """Drop the impossible stations, and name them in a warning. `dropped` counts them."""
     from scipy.ndimage import minimum_filter  # Most readers should not wait for it.
 
-    lat, lon, depth = (stations[name].values for name in ("lat", "lon", "moho_depth"))
+    lat = stations["lat"].values
+    lon = stations["lon"].values
+    depth = stations["moho_depth"].values
     relief = ground["relief"]
     grid = Grid.of(relief)
 

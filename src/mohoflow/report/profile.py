@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from mohoflow.config.region import Point, Section
+from mohoflow.config.region import Section
 from mohoflow.earth.constants import KM, RADIUS
 from mohoflow.earth.grid import LATITUDE, LONGITUDE, described, unit_vectors
 from mohoflow.earth.raster import Raster
 
 SWATH_KM = 50
+_POINTS = 300  # along a section
 
 
 def end_letters(number: int) -> tuple[str, str]:
@@ -21,15 +22,14 @@ def end_letters(number: int) -> tuple[str, str]:
     return letter, f"{letter}′"
 
 
-def path_of(section: Section, count: int = 300) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def path_of(section: Section) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Give latitudes, longitudes and distances in km, from the section's start to its end."""
     stops = stops_km(section)
     places: list[np.ndarray] = []
     distances = []
-    for (start, end), (near, far) in zip(pairwise(section.points), pairwise(stops), strict=True):
-        along = np.linspace(near, far, max(round(count * (far - near) / stops[-1]), 2))
+    for (first, last), (near, far) in zip(_legs(section), pairwise(stops), strict=True):
+        along = np.linspace(near, far, max(round(_POINTS * (far - near) / stops[-1]), 2))
         along = along[1:] if places else along  # the leg before has the bend
-        first, last = _direction(start), _direction(end)
         ahead = last - first * (first @ last)
         ahead /= max(float(np.linalg.norm(ahead)), 1e-300)
         angle = (along - near) * KM / RADIUS
@@ -42,13 +42,13 @@ def path_of(section: Section, count: int = 300) -> tuple[np.ndarray, np.ndarray,
 
 def stops_km(section: Section) -> np.ndarray:
     """Give the distance from the start to each of the section's points."""
-    legs = pairwise(map(_direction, section.points))
-    angles = [np.arctan2(np.linalg.norm(np.cross(a, b)), a @ b) for a, b in legs]
+    angles = [np.arctan2(np.linalg.norm(np.cross(a, b)), a @ b) for a, b in _legs(section)]
     return np.cumsum([0, *angles]) * RADIUS / KM
 
 
-def _direction(point: Point) -> np.ndarray:
-    return unit_vectors(np.array(point.lat), np.array(point.lon))
+def _legs(section: Section) -> pairwise:
+    """Give the directions of each leg's ends, from the Earth's centre."""
+    return pairwise(unit_vectors(np.array(end.lat), np.array(end.lon)) for end in section.points)
 
 
 def bends_of(sampled: xr.Dataset) -> list[float]:

@@ -39,12 +39,13 @@ class CombinedField:
             if data[f"noise_of_{name}"].attrs["source"].endswith("the global model")
         ]
         self.has_own_data = self.from_model != self.members
-        self.solution = None
         wanted = {f"residual_of_{name}" for name in self.members}
-        for name, solution in solutions.items():
-            if wanted == {key for key in solution if str(key).startswith("residual_of_")}:
-                self.solution = name
-                break
+        inverting = (
+            name
+            for name, solution in solutions.items()
+            if wanted == {key for key in solution if str(key).startswith("residual_of_")}
+        )
+        self.solution = next(inverting, None)
 
     def contributions(self) -> dict[str, float]:
         """Give each member's share of the coefficients that the data resolve over the area."""

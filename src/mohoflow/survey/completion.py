@@ -67,7 +67,12 @@ def complete_field(
                 taken_off.append(name)
         if origin.origin == "grid":
             notes += grid_mistakes(measured, expected, bouguer, terrain, skipped, background)
-            notes += _gaps(measured.attrs["file"], coverage[region.index_in(area)][region.inside])
+            is_gap = coverage[region.index_in(area)][region.inside] == 0
+            if is_gap.any():
+                notes.append(
+                    f"{measured.attrs['file']} has no value in {is_gap.sum()} of the region's "
+                    f"{is_gap.size} cells. The global model fills them."
+                )
         departure, offset = _continued(values - expected, area)
         expected += offset
         account = f"Your grid covers {coverage.mean():.0%} of the region and its margin."
@@ -102,9 +107,3 @@ def _continued(difference: np.ndarray, area: Grid) -> tuple[np.ndarray, float]:
     sharp = np.exp(-apart / (_FADE / 4))
     departure[~known] = (sharp * departure[~known] + (1 - sharp) * blurred) * np.exp(-apart / _FADE)
     return departure, offset
-
-
-def _gaps(file: str, coverage: np.ndarray) -> list[str]:
-    gaps = int(np.count_nonzero(coverage == 0))
-    note = f"{file} has no value in {gaps} of the region's {coverage.size} cells."
-    return [f"{note} The global model fills them."] if gaps else []

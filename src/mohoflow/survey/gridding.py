@@ -1,4 +1,4 @@
-"""The residuals of surveys, levelled, cleaned and put on the study's cells, with an account of it."""
+"""The residuals of surveys, levelled, cleaned and gridded, with an account of what was done."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -19,7 +19,7 @@ from mohoflow.files.csv import as_csv
 from mohoflow.stats.points import Observations
 from mohoflow.survey.blunders import blunders
 from mohoflow.survey.collocation import fit_field, predict_field, readings
-from mohoflow.survey.levelling import levelled
+from mohoflow.survey.levelling import levelled, positions_km
 from mohoflow.survey.platforms import AIR
 
 _COARSEST = 0.125  # degrees: larger cells are the means of several of these
@@ -87,9 +87,10 @@ def _points(every: xr.Dataset) -> tuple[Observations, float]:
             (height[is_flown] - usual) / _FLIGHT_STEP
         )
     level = float(np.median(height))
-    place = geocentric_km(every["lat"].values, every["lon"].values)
     residual = every["residual"].values
-    return readings(place, (height - level) / KM, residual, every["error"].values ** 2), level
+    return readings(
+        positions_km(every), (height - level) / KM, residual, every["error"].values ** 2
+    ), level
 
 
 def _gridded(data: Observations, area: Grid, region: Grid, height: float) -> xr.Dataset:

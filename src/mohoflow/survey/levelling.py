@@ -35,7 +35,7 @@ def levelled(surveys: list[xr.Dataset]) -> list[xr.Dataset]:
 
 
 def _less(survey: xr.Dataset, part: np.ndarray | float) -> xr.Dataset:
-    return survey.assign(residual=survey["residual"].copy(data=survey["residual"].values - part))
+    return survey.assign(residual=survey["residual"] - part)
 
 
 def _sound(survey: xr.Dataset) -> xr.Dataset:
@@ -43,22 +43,20 @@ def _sound(survey: xr.Dataset) -> xr.Dataset:
     return survey if survey["blunder"].all() else survey.isel(point=~survey["blunder"].values)
 
 
-def _places(survey: xr.Dataset) -> np.ndarray:
+def positions_km(survey: xr.Dataset) -> np.ndarray:
+    """Give the geocentric position of each point."""
     return geocentric_km(survey["lat"].values, survey["lon"].values)
 
 
 def _with_own_density(survey: xr.Dataset) -> xr.Dataset:
     """Give the hills the density that the stations show, in place of the study's."""
-    stations = _sound(survey)
-    stations = stations.isel(point=stations["platform"].values == GROUND)
+    sound = _sound(survey)
     assumed = survey.attrs["density"]
-    hill = stations["hill"].values
-    if not (found := _hill_density(_places(stations), hill, stations["residual"].values, assumed)):
+    if not (found := _hill_density(sound.isel(point=sound["platform"].values == GROUND), assumed)):
         return survey
     density, error = found
     trace = SLAB * (density - assumed) * survey["hill"].values
-    terrain = survey["terrain"].copy(data=survey["terrain"].values + trace)
-    survey = _less(survey, trace).assign(terrain=terrain)
+    survey = _less(survey, trace).assign(terrain=survey["terrain"] + trace)
     return survey.assign_attrs(hill_density=density, hill_density_std=error)
 
 
@@ -79,32 +77,33 @@ def _offset(survey: xr.Dataset, earlier: list[xr.Dataset]) -> float:
         known = xr.concat(map(_sound, earlier), "point", combine_attrs="drop")
         if (offset := _crossover(sound, known)) is not None:
             return offset
-    return rim_median(*(sound[name].values for name in ("residual", "lat", "lon")))
+    return rim_median(sound["residual"].values, sound["lat"].values, sound["lon"].values)
 
 
 def _crossover(survey: xr.Dataset, known: xr.Dataset) -> float | None:
     """Give what a survey reads higher than the known points beside it, if enough are."""
     if min(survey.sizes["point"], known.sizes["point"]) < _LEAST_CROSSOVERS:
         return None
-    tree = KDTree(_places(known))
+    tree = KDTree(positions_km(known))
     spacing = np.median(tree.query(tree.data, [2])[0])
-    apart, nearest = tree.query(_places(survey))
+    apart, nearest = tree.query(positions_km(survey))
     crossing = apart < max(_CROSSOVER_KM, spacing)
     differences = survey["residual"].values - known["residual"].values[nearest]
     return float(np.median(differences[crossing])) if crossing.sum() >= _LEAST_CROSSOVERS else None
 
 
-def _hill_density(
-    place: np.ndarray, hill: np.ndarray, residual: np.ndarray, assumed: float
-) -> tuple[float, float] | None:
+def _hill_density(stations: xr.Dataset, assumed: float) -> tuple[float, float] | None:
     """Give the density and its standard error, or None if the stations cannot tell it.
 
     By Nettleton's rule it is the one that leaves no trace of the hills. Only neighbours are
     compared, since over longer distances roots follow the relief too. The slope is a weighted
     median, which blunders do not move.
     """
+    hill = stations["hill"].values
+    residual = stations["residual"].values
     if hill.size < _LEAST_STATIONS:
         return None
+    place = positions_km(stations)
     near = KDTree(place).query(place, range(2, _NEIGHBOURS + 2))[1]
     rise = SLAB * (hill[near] - hill[:, None]).ravel()
     change = (residual[near] - residual[:, None]).ravel()
@@ -116,8 +115,8 @@ def _hill_density(
     weights = np.minimum(np.abs(rise), np.quantile(np.abs(rise), 0.6))
     slope = float(np.quantile(change / rise, 0.5, weights=weights, method="inverted_cdf"))
     scatter = 1.48 * np.median(np.abs(change - slope * rise))
-    stations = differs.sum() / _NEIGHBOURS
-    error = 1.25 * scatter * np.sqrt(np.mean(weights**2) / stations) / np.mean(weights * abs(rise))
+    count = differs.sum() / _NEIGHBOURS
+    error = 1.25 * scatter * np.sqrt(np.mean(weights**2) / count) / np.mean(weights * abs(rise))
     if error > _LARGEST_ERROR or not _ROCKS[0] <= assumed + slope <= _ROCKS[1]:
         return None
     return assumed + slope, float(error)

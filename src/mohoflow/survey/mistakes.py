@@ -1,6 +1,5 @@
 """Whether a user's gravity agrees with the global model, and if not, the likeliest mistake."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -45,7 +44,6 @@ class Reading:
     An offset within `free_offset` is no misfit, since datums and Bouguer conventions differ.
     """
 
-    cause: str
     values: np.ndarray
     expects: np.ndarray
     free_offset: float
@@ -71,27 +69,30 @@ class Reading:
         return bool(pair.std(axis=1).all() and np.corrcoef(pair)[0, 1] > _LEAST_CORRELATION)
 
 
-def _simple_mistakes(given: Reading) -> Iterator[Reading]:
-    """Yield the data with their sign or their unit mended."""
-    cause = "Its sign looks flipped: an excess of mass must be positive"
-    yield replace(given, cause=cause, values=-given.values)
+Mended = dict[str, Reading]  # other ways to take the data, each under the mistake that it undoes
+
+
+def _simple_mistakes(given: Reading) -> Mended:
+    """Mend the sign or the unit of the data."""
+    values = given.values
+    mended = {"Its sign looks flipped: an excess of mass must be positive": -values}
     for factor in _UNIT_FACTORS:
         cause = f"Its unit looks wrong: the values are about {factor:g} times too"
         # Any division lowers a misfit, so one that leaves far less than the model has is no cure.
-        if 3 * np.median(np.abs(given.values)) / factor > np.median(np.abs(given.expects)):
-            yield replace(given, cause=f"{cause} large. Check `unit`", values=given.values / factor)
-        yield replace(given, cause=f"{cause} small. Check `unit`", values=given.values * factor)
+        if 3 * np.median(np.abs(values)) / factor > np.median(np.abs(given.expects)):
+            mended[f"{cause} large. Check `unit`"] = values / factor
+        mended[f"{cause} small. Check `unit`"] = values * factor
+    return {cause: replace(given, values=other) for cause, other in mended.items()}
 
 
-def _diagnose(
-    file: str, given: Reading, mended: list[Reading], observable: Observable
-) -> list[str]:
+def _diagnose(file: str, given: Reading, mended: Mended, observable: Observable) -> list[str]:
     """Give a warning if another reading fits far better than the `given` one, or if none fits."""
-    best = min((r for r in mended if r.correlates), key=lambda r: r.misfit, default=given)
+    fits = [(other.misfit, cause) for cause, other in mended.items() if other.correlates]
+    least, cause = min(fits, default=(np.inf, ""))
     unit, name = _SHOWN[observable.functional]
     told = f"{file} disagrees with the global model by {given.misfit / unit:.3g} {name} RMS."
-    if best.misfit < _MENDED * given.misfit:
-        return [Alarm(f"{told} {best.cause}. That would leave {best.misfit / unit:.2g} {name}.")]
+    if least < _MENDED * given.misfit:
+        return [Alarm(f"{told} {cause}. That would leave {least / unit:.2g} {name}.")]
     if given.misfit > max(_GROSS * given.expects.std(), given.free_offset):
         spread = f"The model varies here by only {given.expects.std() / unit:.2g} {name}."
         advice = "Check the unit, the sign, the height and the order of latitude and longitude."
@@ -99,7 +100,7 @@ def _diagnose(
     return []
 
 
-def free_offset(observable: Observable, is_bouguer: bool) -> float:
+def _free_offset(observable: Observable, is_bouguer: bool) -> float:
     """Give the offset that a correct field may have, in SI units.
 
     An anomaly and a disturbance differ by up to 35 mGal. A Bouguer anomaly to the usual 167 km
@@ -142,13 +143,34 @@ def point_mistakes(
     # The comparison is in the survey's own quantity, since that is where a mistake was made.
     value = reduced["disturbance" if settings.quantity == "absolute" else "value"].values
     expects = value - reduced["residual"].values
-    given = Reading("", value, expects, free_offset(_GRAVITY, is_bouguer=False), _SOUND_SHARE)
-    mended = [_other_quantity(given, reduced["slab"].values, settings)]
-    mended.append(_swapped(given, reduced, background))
+    given = Reading(value, expects, _free_offset(_GRAVITY, is_bouguer=False), _SOUND_SHARE)
+    slab = reduced["slab"].values
+    if settings.is_bouguer:
+        cause = "It looks like a free-air anomaly, not a Bouguer one: set quantity: free_air"
+        others = {cause: expects + slab}
+    else:
+        others = {"It looks like a Bouguer anomaly already: set quantity: bouguer": expects - slab}
+    # Near the diagonal, points whose axes are swapped still fall within the region.
+    lon = ((reduced["lon"].values + 180) % 360 - 180).clip(-90, 90)
+    there = spectral_field_at(
+        background["bouguer"].values,
+        lon,
+        reduced["lat"].values,
+        reduced["height"].values,
+        "gravity",
+    )
+    others["Its axes look swapped: exchange columns.lat and columns.lon"] = (
+        expects + there - reduced["model"].values
+    )
     if settings.platform != "auto":
-        mended.append(_other_platform(given, *residuals))
+        on_ground, above = residuals
+        better = np.where(np.abs(on_ground) < np.abs(above), on_ground, above)
+        matters = np.abs(on_ground - above) > _PLAINLY_ANOTHER
+        cause = "Not all of its points fit the platform that is set: take `platform` out"
+        others[cause] = np.where(matters, value - better, expects)
+    mended = {cause: replace(given, expects=other) for cause, other in others.items()}
     if settings.quantity != "absolute":
-        mended += _simple_mistakes(given)
+        mended |= _simple_mistakes(given)
     return _diagnose(reduced.attrs["file"], given, mended, _GRAVITY)
 
 
@@ -169,36 +191,6 @@ def _low_heights(reduced: xr.Dataset, ground: Ground) -> list[str]:
     return [Alarm(f"{reduced.attrs['file']} {_HEIGHTS_DISAGREE}: they are {found}. {advice}")]
 
 
-def _other_platform(given: Reading, on_ground: np.ndarray, above: np.ndarray) -> Reading:
-    better = np.where(np.abs(on_ground) < np.abs(above), on_ground, above)
-    matters = np.abs(on_ground - above) > _PLAINLY_ANOTHER
-    cause = "Not all of its points fit the platform that is set: take `platform` out"
-    return replace(
-        given, cause=cause, expects=np.where(matters, given.values - better, given.expects)
-    )
-
-
-def _other_quantity(given: Reading, slab: np.ndarray, settings: Survey) -> Reading:
-    if settings.is_bouguer:
-        cause = "It looks like a free-air anomaly, not a Bouguer one: set quantity: free_air"
-        return replace(given, cause=cause, expects=given.expects + slab)
-    cause = "It looks like a Bouguer anomaly already: set quantity: bouguer"
-    return replace(given, cause=cause, expects=given.expects - slab)
-
-
-def _swapped(given: Reading, reduced: xr.Dataset, background: xr.Dataset) -> Reading:
-    """Read the survey with its axes exchanged.
-
-    Near the diagonal, points whose axes are swapped still fall within the region.
-    """
-    lat = reduced["lat"].values
-    height = reduced["height"].values
-    lon = ((reduced["lon"].values + 180) % 360 - 180).clip(-90, 90)
-    there = spectral_field_at(background["bouguer"].values, lon, lat, height, "gravity")
-    cause = "Its axes look swapped: exchange columns.lat and columns.lon"
-    return replace(given, cause=cause, expects=given.expects + there - reduced["model"].values)
-
-
 def grid_mistakes(
     measured: xr.Dataset,
     expected: np.ndarray,
@@ -214,30 +206,30 @@ def grid_mistakes(
     is_bouguer = "topography" in skipped
     known = np.isfinite(values)
 
-    def reading(cause: str, expects: np.ndarray, as_bouguer: bool = is_bouguer) -> Reading:
-        return Reading(cause, values[known], expects[known], free_offset(observable, as_bouguer))
+    def reading(expects: np.ndarray, as_bouguer: bool = is_bouguer) -> Reading:
+        return Reading(values[known], expects[known], _free_offset(observable, as_bouguer))
 
-    given = reading("", expected)
-    mended = [*_simple_mistakes(given), *_turned(values, expected, given.free_offset)]
+    given = reading(expected)
+    mended = _simple_mistakes(given) | _turned(values, expected, given.free_offset)
     if is_bouguer:
         cause = "It still holds the terrain, as a free-air field does: take `skip` out"
-        mended.append(reading(cause, bouguer + terrain, False))
+        mended[cause] = reading(bouguer + terrain, False)
     else:
         cause = "It looks like a Bouguer field already: set skip: [topography, ice, bathymetry]"
-        mended.append(reading(cause, bouguer, True))
+        mended[cause] = reading(bouguer, True)
     potential = background["bouguer"].values + background["terrain"].values * (not is_bouguer)
     for height_km in _OTHER_HEIGHTS_KM:
         if abs(height_km * KM - observable.height) > 20 * KM:
             other = replace(observable, height=height_km * KM)
             cause = f"Its height looks wrong: it fits the field at {height_km} km. Check height_km"
-            mended.append(reading(cause, field_on(potential, other, area)))
+            mended[cause] = reading(field_on(potential, other, area))
     if observable.functional == "gradient":
         _refuse_other_component(measured, potential, given, mended)
     return _diagnose(measured.attrs["file"], given, mended, observable)
 
 
 def _refuse_other_component(
-    measured: xr.Dataset, potential: np.ndarray, given: Reading, mended: list[Reading]
+    measured: xr.Dataset, potential: np.ndarray, given: Reading, mended: Mended
 ) -> None:
     """Refuse a gradient that fits another component or frame far better than it fits as `given`."""
     observable = Observable.of(measured.attrs)
@@ -253,7 +245,7 @@ def _refuse_other_component(
     is_itself = component == observable.component
     if is_itself and (sign > 0 or component[0] == component[1]):  # no frame turns that sign
         return
-    rivals = [given] if is_itself else [given, *mended]
+    rivals = [given] if is_itself else [given, *mended.values()]
     if readings[component, sign].misfit > min(given.values.std(), *(r.misfit for r in rivals)) / 2:
         return
     frame = measured.attrs["file_frame"]
@@ -278,8 +270,8 @@ def _advice(stated: Component, frame: Frame, found: tuple[Component, int]) -> st
     return f"Set {', or '.join(changes)}." if changes else "Check its component and its sign."
 
 
-def _turned(values: np.ndarray, expected: np.ndarray, offset: float) -> Iterator[Reading]:
-    """Yield the grid with its axes exchanged or reversed."""
+def _turned(values: np.ndarray, expected: np.ndarray, offset: float) -> Mended:
+    """Exchange or reverse the axes of the grid."""
     box = np.ix_(np.isfinite(values).any(axis=1), np.isfinite(values).any(axis=0))
     values = values[box]
     expected = expected[box]
@@ -291,6 +283,8 @@ def _turned(values: np.ndarray, expected: np.ndarray, offset: float) -> Iterator
         "Its axes look swapped: exchange latitude and longitude": values.T[np.ix_(rows, columns)],
         "Its rows look reversed, north for south: check the order of its axes": values[::-1],
     }
+    mended = {}
     for cause, other in turned.items():
         known = np.isfinite(other)
-        yield Reading(cause, other[known], expected[known], offset)
+        mended[cause] = Reading(other[known], expected[known], offset)
+    return mended

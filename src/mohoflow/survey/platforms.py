@@ -41,7 +41,9 @@ def gravimeter_heights(
     survey: xr.Dataset, ground: Ground, geoid: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, list[str]]:
     """Give heights above sea level, depths of water, the platforms that these settle, and notes."""
-    written, depth, platform = (survey[name].values for name in ("height", "depth", "platform"))
+    written = survey["height"].values
+    depth = survey["depth"].values
+    platform = survey["platform"].values
     may_float = (platform == SEA) | ((platform == UNKNOWN) & ground.near_sea)
     height = written - geoid if survey.attrs["heights"] == "ellipsoid" else written
     at_level = np.isnan(written) | (written == 0)

@@ -1,7 +1,6 @@
 """What a file says of itself in its titles, comments and attributes."""
 
 import re
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -92,22 +91,21 @@ class Statements:
     @property
     def height_datum(self) -> str:
         """What heights are above, if a clause about them says so."""
-        about = r"height|elev|alt|\b(h|z|hae|hell)\b"
-        return self._only_match(_HEIGHT_DATUMS, lambda clause: re.search(about, clause))
+        return self._only_match(_HEIGHT_DATUMS, r"height|elev|alt|\b(h|z|hae|hell)\b")
 
     @property
     def datum(self) -> str:
         """What a depth is measured from, as the quantity that it then is."""
         # "Elevation relative to sea level" is about another column.
-        other = "elevation|altitude|height"
-        return self._only_match(_DATUMS, lambda clause: not re.search(other, clause))
+        return self._only_match(_DATUMS, "^(?!.*(elevation|altitude|height))")
 
     def datum_of(self, label: str) -> str:
         """Give the datum that a label names, or else the file's unless the label is a thickness."""
         return Statements(label).datum or ("" if "thick" in label.lower() else self.datum)
 
-    def _only_match(self, patterns: dict[str, str], is_about: Callable[[str], object]) -> str:
-        """Name the pattern that the clauses about a thing match, unless none or several do."""
-        text = "\n".join(filter(is_about, re.split(r"[\n;,|]|\. ", self._plain)))
+    def _only_match(self, patterns: dict[str, str], about: str) -> str:
+        """Name the pattern that the clauses `about` a thing match, unless none or several do."""
+        clauses = re.split(r"[\n;,|]|\. ", self._plain)
+        text = "\n".join(filter(re.compile(about).search, clauses))
         found = [name for name, pattern in patterns.items() if re.search(pattern, text)]
         return found[0] if len(found) == 1 else ""

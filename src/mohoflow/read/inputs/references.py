@@ -191,8 +191,9 @@ def _drop_grid_values(points: PointTable, depth: np.ndarray, sources: np.ndarray
     """Drop the rows of a grid, unless the list has no others."""
     kept = points.kept
     gridded, doubtful = np.zeros((2, kept.size), bool)
-    columns = points.lat, points.lon, depth, sources
-    gridded[kept], doubtful[kept] = on_lattices(*(column[kept] for column in columns))
+    gridded[kept], doubtful[kept] = on_lattices(
+        points.lat[kept], points.lon[kept], depth[kept], sources[kept]
+    )
     if np.array_equal(gridded | doubtful, kept) and not (gridded.any() and doubtful.any()):
         warn(
             f"{file_name()}: Its points form a grid, but count as stations. If it is a map, set "

@@ -56,7 +56,10 @@ def prepare_survey(
         _drop_heightless(points, np.isnan(height) & ~is_afloat, relief)
     points.drop("the value marks a gap", _gap_marks(points, scale, settings))
     kept = _usable(points)
-    _refuse_wrong_size(value[kept], points.lat[kept], height[kept], settings)
+    if not _is_possible(typical := np.median(value[kept]), settings):
+        normal = normal_gravity(points.lat[kept], np.nan_to_num(height[kept]).clip(0))
+        cause = _cause_of_size(value[kept], normal, settings)
+        raise refusal(f"its values are about {typical / MGAL:,.6g} mGal. {cause}")
     points.drop("no gravity has such a value", ~_is_possible(value, settings))
     kept = _usable(points)
     columns = {
@@ -236,18 +239,8 @@ def _is_whole(value: np.ndarray) -> np.ndarray:
     return (_WHOLE_GRAVITY[0] < value) & (value < _WHOLE_GRAVITY[1])
 
 
-def _refuse_wrong_size(
-    value: np.ndarray, lat: np.ndarray, height: np.ndarray, settings: Survey
-) -> None:
-    """Refuse a survey whose typical value is impossible, and name the cause."""
-    typical = np.median(value)
-    if not _is_possible(typical, settings):
-        normal = normal_gravity(lat, np.nan_to_num(height).clip(0))
-        cause = _cause(value, normal, settings)
-        raise refusal(f"its values are about {typical / MGAL:,.6g} mGal. {cause}")
-
-
-def _cause(value: np.ndarray, normal: np.ndarray, settings: Survey) -> str:
+def _cause_of_size(value: np.ndarray, normal: np.ndarray, settings: Survey) -> str:
+    """Say why the typical value of a survey is impossible."""
     from scipy.stats import median_abs_deviation  # slow to import, and needed only for a refusal
 
     typical = np.median(value)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from mohoflow.report.figures.projection import Projection
-from mohoflow.report.figures.style import COLUMN, PAGE_HEIGHT, WIDE_COLUMN, WIDTH
+from mohoflow.report.figures.style import COLUMN, MM_PER_INCH, PAGE_HEIGHT, WIDE_COLUMN, WIDTH
 
 _BAR = 0.5  # for a colour bar with its labels
 _FOOT = 0.2  # under a lone map, for its legend
@@ -70,12 +70,12 @@ class Layout:
         count: int,
         columns: int | None,
         shared: bool,
-        page: float | None,
+        width_mm: float | None,
     ) -> "Layout":
         """Lay maps out as large as a page lets them be, in `columns` or a multiple of them."""
         aspect = projection.aspect
-        if page:
-            return cls(projection, 1, 1, True, page, math.inf)
+        if width_mm:
+            return cls(projection, 1, 1, True, width_mm / MM_PER_INCH, math.inf)
         if count == 1:
             page = WIDTH if aspect < 0.75 else WIDE_COLUMN if aspect < 1.6 else COLUMN
             return cls(projection, 1, 1, True, page)

@@ -17,7 +17,7 @@ from mohoflow.model.recipes import Recipe
 from mohoflow.report.figures.charts import NO_SITE, nothing_to_show
 from mohoflow.report.figures.main_map import Overlays, draw_map, scale_of
 from mohoflow.report.figures.sheet import MapSheet, Panel, draw_panels
-from mohoflow.report.figures.style import DIFFERENCE_COLOURS, ERROR_COLOURS, MM_PER_INCH, Scale
+from mohoflow.report.figures.style import DIFFERENCE_COLOURS, ERROR_COLOURS, Scale
 from mohoflow.report.names import heading, shown_units, spoken
 from mohoflow.report.results import Results
 from mohoflow.validation.scores import baselines
@@ -53,7 +53,7 @@ def thickness(results: Results) -> Figure:
 def _main_map(
     results: Results, variable: str, style: MapStyle, stations: pd.DataFrame | None
 ) -> Figure:
-    sheet = MapSheet(results.grid, 1, page=style.width_mm and style.width_mm / MM_PER_INCH)
+    sheet = MapSheet(results.grid, 1, width_mm=style.width_mm)
     lines = list(results.lines.values())
     overlays = Overlays(stations, lines, list(results.sections.values()), results.outline)
     draw_map(sheet, results.shown[results.lead], variable, style, overlays)
@@ -89,6 +89,10 @@ def _signed_panel(title: str, data: xr.DataArray, quantity: str) -> Panel:
     """Show a variable on a scale of its own that is centred on zero."""
     label = f"{quantity} ({shown_units(data)})"
     return Panel(title, data.values, Scale.centred([data.values], label))
+
+
+def _on_one_scale(maps: dict[str, np.ndarray], scale: Scale) -> list[Panel]:
+    return [Panel(heading(name), values, scale) for name, values in maps.items()]
 
 
 def anomalies(results: Results) -> Figure:
@@ -139,8 +143,7 @@ def densities(results: Results) -> Figure:
 def moved(results: Results) -> Figure:
     """Map how far a user's own gravity has moved each solution."""
     scale = Scale.centred(results.moved_km.values(), "Deepening by your own gravity (km)")
-    panels = [Panel(heading(name), change, scale) for name, change in results.moved_km.items()]
-    return draw_panels(results.grid, panels)
+    return draw_panels(results.grid, _on_one_scale(results.moved_km, scale))
 
 
 def relief(results: Results) -> Figure:
@@ -190,7 +193,7 @@ def moho(results: Results) -> Figure:
     """Map every solution, Airy isostasy and the references on one scale."""
     scale = Scale.depths([*results.depths_km.values(), results.crust1_km])
     scale = scale.restyled(results.style.cmap, results.style.range)
-    panels = [Panel(heading(name), depth, scale) for name, depth in results.depths_km.items()]
+    panels = _on_one_scale(results.depths_km, scale)
     airy = baselines(results.grid, results.densities, results.relief, results.crust)["airy"]
     panels.append(Panel("Airy isostasy (no gravity)", airy / KM, scale))
     for name, sites in results.sites.items():
@@ -253,7 +256,7 @@ def uncertainty(results: Results) -> Figure:
     solutions = results.having("moho_depth_std").items()
     maps = {name: data["moho_depth_std"].values for name, data in solutions}
     scale = Scale.spanning(maps.values(), "Standard error (km)", ERROR_COLOURS)
-    return draw_panels(results.grid, [Panel(heading(name), maps[name], scale) for name in maps])
+    return draw_panels(results.grid, _on_one_scale(maps, scale))
 
 
 def non_isostatic(results: Results) -> Figure:

@@ -74,7 +74,7 @@ def draw_panels(grid: Grid, panels: Sequence[Panel], columns: int | None = None)
 class MapSheet:
     """`count` lettered maps in a new figure. `shared` ones have one colour bar.
 
-    `page` is the width of a lone map's figure, in inches.
+    `width_mm` is that of a lone map's figure.
     """
 
     def __init__(
@@ -84,12 +84,12 @@ class MapSheet:
         columns: int | None = None,
         *,
         shared: bool = True,
-        page: float | None = None,
+        width_mm: float | None = None,
         new_figure: Callable[..., Figure] = Figure,
     ) -> None:
         self.grid = grid
         self.projection = Projection(grid)
-        self._layout = Layout.fitting(self.projection, count, columns, shared, page)
+        self._layout = Layout.fitting(self.projection, count, columns, shared, width_mm)
         self._map = self._layout.map
         self._size = self._layout.size
         self._alone = count == 1
