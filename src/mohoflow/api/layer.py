@@ -10,9 +10,9 @@ import pandas as pd
 import xarray as xr
 
 from mohoflow.api.arrays import axes_of
-from mohoflow.api.warning import warn
 from mohoflow.core import limits
 from mohoflow.core.errors import InputError
+from mohoflow.core.notes import warn_caller
 from mohoflow.core.reading import reading, refusal, refusing
 from mohoflow.earth.bodies import Law, Part, sliced, user_layer
 from mohoflow.earth.components import COMPONENTS, Component
@@ -121,7 +121,7 @@ def layer_field(
     else:
         values = np.sum([_by_tesseroids(s, lat, lon, heights, functional) for s in slices], axis=0)
     for note in notes:
-        warn(note)
+        warn_caller(note)
     observable = Observable(functional, heights[0], component)
     attrs = described(observable.units, f"{observable.quantity} of a layer") | observable.attrs
     if np.ptp(heights):
@@ -169,7 +169,7 @@ def _degree(layer: MassLayer, lowest: float) -> int:
         return math.ceil(math.log(_OMITTED_SIGNAL) / math.log(ratio))
     if ratio**_TOP_DEGREE > 1e3:
         raise InputError("height_km: lies so far below the layer's top that max_degree is needed")
-    warn(
+    warn_caller(
         f"This close to the layer the series has not converged at degree {_TOP_DEGREE}, where it "
         "stops. The tesseroid engine, which gives only zz of the gradients, has no such limit."
     )

@@ -9,10 +9,10 @@ import pandas as pd
 import xarray as xr
 
 from mohoflow.api.arrays import axes_of
-from mohoflow.api.warning import warn
 from mohoflow.config.load import checked
 from mohoflow.config.region import Section
 from mohoflow.core.errors import InputError
+from mohoflow.core.notes import warn_caller
 from mohoflow.core.reading import reading, refusal, refusing
 from mohoflow.export.grids import export
 from mohoflow.export.points import values_at
@@ -90,7 +90,7 @@ def section(
     if outside == 1:
         raise InputError("section: lies wholly outside the map. Check the lat and lon of its ends.")
     if outside > 0.1:
-        warn(f"{outside:.0%} of the section lies outside the map.")
+        warn_caller(f"{outside:.0%} of the section lies outside the map.")
     return sampled
 
 
@@ -121,7 +121,7 @@ def sample(result: Result, points: pd.DataFrame | Mapping[str, Sequence[float]])
     table, (lat, lon) = located_table(points, "points")
     values = values_at(solution_maps(maps_of(result), "result"), lat, lon, table)
     if missing := np.isnan(next(iter(values.values()))).sum():
-        warn(f"{missing} points lie outside the map, or have no position.")
+        warn_caller(f"{missing} points lie outside the map, or have no position.")
     return table.assign(**values)
 
 

@@ -13,10 +13,9 @@ import xarray as xr
 from mohoflow.api import edits
 from mohoflow.api.objects import with_files
 from mohoflow.api.study import Prepared
-from mohoflow.api.warning import warn
 from mohoflow.config.load import load_study
 from mohoflow.core.errors import InputError
-from mohoflow.core.notes import with_notes
+from mohoflow.core.notes import warn_caller, with_notes
 from mohoflow.files.checksums import merged_lines, with_checksums
 from mohoflow.files.netcdf import as_result, read_result
 from mohoflow.filter import refine as refining
@@ -62,7 +61,7 @@ def prepare(
         raise InputError(f"cache: {cache} is no folder")
     scratch = tempfile.mkdtemp(prefix="mohoflow-")
     # Notes travel from stage to stage, and the cache lets each be heard only once.
-    runner = Runner(folder, functools.cache(warn))
+    runner = Runner(folder, functools.cache(warn_caller))
     weakref.finalize(runner, shutil.rmtree, scratch, ignore_errors=True)
     objects = folder / CACHE / "objects" if folder else Path(scratch)
     stages = Stages(load_study([config] if config else [], with_files(settings, objects)))

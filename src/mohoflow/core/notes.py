@@ -1,9 +1,13 @@
-"""Warnings that travel with a dataset into its file, the log and the report."""
+"""Warnings that travel with a dataset into its file, the log, the report and a notebook."""
 
 from __future__ import annotations
 
+import inspect
+import warnings
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
+
+from mohoflow.core.errors import MohoflowWarning
 
 if TYPE_CHECKING:  # Planning a run should not wait for xarray.
     import xarray as xr
@@ -37,3 +41,13 @@ def with_notes(dataset: xr.Dataset, *notes: str) -> xr.Dataset:
 def printable(text: str) -> str:
     """Blank the control characters in a user's text, so that none acts in a terminal."""
     return "".join(character if character.isprintable() else " " for character in text)
+
+
+def warn_caller(note: str) -> None:
+    """Give a warning of Python's that points at the user's own line."""
+    level = 1
+    frame = inspect.currentframe()
+    while frame and frame.f_globals.get("__name__", "").startswith("mohoflow."):
+        frame = frame.f_back
+        level += 1
+    warnings.warn(printable(note), MohoflowWarning, stacklevel=level)

@@ -35,16 +35,15 @@ def prepare_reference(
 
     `ground` has the relief, crust and sediments that the reference is held against.
     """
-    path = files[0]
     if settings.file_is_grid:
-        grid = _grid(path, settings, area, relief)
+        grid = _grid(files[0], settings, area, relief)
         depth = grid["moho_depth"].values
         if settings.draw:
             return _drawn(depth, area, settings.draw)
         if ground:
             check_moho_grid(depth, area, ground)
         return grid
-    stations = _stations(path, settings, area, ground["relief"] if ground else relief)
+    stations = _stations(files[0], settings, area, ground["relief"] if ground else relief)
     if ground:
         check_moho(
             stations["lat"].values, stations["lon"].values, stations["moho_depth"].values, ground
@@ -149,8 +148,10 @@ def read_stations(path: Path, settings: Reference, area: Grid) -> xr.Dataset:
         "elevation": _elevations(points, kept),
     }
     if not kept.any():
-        none = f"none of its {outside} stations lies in the region or its margin."
-        warn(f"{file_name()}: {none} {points.whereabouts()}")
+        warn(
+            f"{file_name()}: none of its {outside} stations lies in the region or its margin. "
+            f"{points.whereabouts()}"
+        )
     if points.ending == "doubtful":
         warn(f"{file_name()}: Its last number is short, and no line break follows. Is it cut off?")
     lat = points.lat[kept]

@@ -49,8 +49,9 @@ def prepare_sediments(
                 f"{above:.0%} of its cells. Check `positive` and `quantity`."
             )
         thickness = np.maximum(thickness, 0)
-    own = thickness_cover(thickness, coverage, grid, crust)
-    grids = own.rename(thickness="own_thickness", coverage="own_coverage")
+    grids = thickness_cover(thickness, coverage, grid, crust).rename(
+        thickness="own_thickness", coverage="own_coverage"
+    )
     if marine is not None:
         warn(*notes_of(marine))
         left = marine["coverage"].copy(data=marine["coverage"].values * (1 - coverage))
