@@ -14,6 +14,8 @@ from mohoflow.config.load import load_study
 from mohoflow.core.errors import InputError
 from mohoflow.core.notes import notes_of
 from mohoflow.core.project import PROJECT
+from mohoflow.earth.grid import Grid
+from mohoflow.fetch.sources import DensityGrid
 from mohoflow.plan.runner import Runner
 from mohoflow.plan.stages import Stages
 
@@ -177,3 +179,23 @@ def test_check_says_what_was_taken(tmp_path, capsys):
     said = capsys.readouterr().out
     assert all(part in said for part in ("plus_minus.csv", "Moho depth (km)", "sea level", "3 "))
     assert not (tmp_path / "results").exists()
+
+
+@pytest.mark.parametrize(
+    ("kind", "value"),
+    [("age", 50), ("lithosphere", 150), ("layer", -5), ("contrast", 400), ("mask", 0)],
+)
+def test_every_reader_passes_on_its_grids_warnings(tmp_path, kind, value):
+    grid = Grid.whole_earth(2.0).array(float(value), "", "").rename("z")
+    grid[0, 0] = -999
+    grid.to_netcdf(path := tmp_path / "own.nc")
+    given = {"source": str(path)}
+    if kind == "layer":
+        task = stages(layers={"a": {"top_km": 0, "bottom_km": given, "density": 100}}).layers["a"]
+    elif kind == "contrast":
+        task = stages().contrast(DensityGrid(**given))
+    elif kind == "mask":
+        task = stages(data={"land_mask": given}).relief
+    else:
+        task = stages(data={"seafloor_age" if kind == "age" else kind: given}).lithosphere
+    assert "own.nc: 1 values of -999 count as gaps." in notes_of(read(task))
