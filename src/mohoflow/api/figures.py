@@ -14,12 +14,13 @@ from matplotlib.axes import Axes
 from matplotlib.colors import Colormap
 
 from mohoflow.api.objects import with_files
-from mohoflow.api.results import Result, as_frame, maps_of, positions_of
+from mohoflow.api.results import Result, located_table, maps_of
 from mohoflow.api.study import Prepared
 from mohoflow.config.load import checked
 from mohoflow.config.region import Section
 from mohoflow.config.report import MapStyle, Report
 from mohoflow.core.errors import InputError
+from mohoflow.core.reading import reading
 from mohoflow.earth.grid import Grid
 from mohoflow.fetch.download import at_hand, fetched
 from mohoflow.fetch.sources import Reference
@@ -30,11 +31,10 @@ from mohoflow.plan.task import Task
 from mohoflow.read.inputs.lines import prepare_lines
 from mohoflow.read.purposes import choose
 from mohoflow.read.units import metres_in
-from mohoflow.report.figures.inset import MapInAxes
-from mohoflow.report.figures.main_map import Overlays, draw_map
+from mohoflow.report.figures.main_map import MapInAxes, Overlays, draw_map
 from mohoflow.report.figures.sections import draw_section
 from mohoflow.report.figures.sheet import MapSheet
-from mohoflow.report.figures.style import MM_PER_INCH, WIDTH, house_style
+from mohoflow.report.figures.style import WIDTH, house_style
 from mohoflow.report.profile import bends_of
 from mohoflow.report.results import station_table
 
@@ -112,10 +112,11 @@ def plot_map(
     profiles = [sections] if isinstance(sections, xr.Dataset) else sections
     overlays = Overlays(_stations(stations), drawn, [_section_of(line) for line in profiles])
     with house_style():
-        page = width_mm and width_mm / MM_PER_INCH
         grid = Grid.of(maps)
         sheet = (
-            MapInAxes(grid, ax) if ax else MapSheet(grid, 1, page=page, new_figure=pyplot.figure)
+            MapInAxes(grid, ax)
+            if ax
+            else MapSheet(grid, 1, width_mm=width_mm, new_figure=pyplot.figure)
         )
         return draw_map(sheet, maps, variable, style, overlays, colours)
 
@@ -182,10 +183,10 @@ def _stations(given: pd.DataFrame | Prepared | None) -> pd.DataFrame | None:
             name: given._runner.result(task) for name, task in given._stages.references.items()
         }
         return station_table(lists)
-    table = as_frame(given, "stations")
-    lat, lon = positions_of(table, "stations")
+    table, (lat, lon) = located_table(given, "stations")
     depths = {name: str(name) for name in table if "thick" not in str(name).lower()}
-    column = choose(depths, Reference(source="stations"), "the depth's column", Path("stations"))
+    with reading("stations"):
+        column = choose(depths, Reference(source="stations"), "the depth's column")
     scale = (metres_in(str(column)) or 1e3) / 1e3
     depth = (
         np.nan

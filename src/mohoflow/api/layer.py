@@ -1,19 +1,19 @@
-"""The field of a user's own layer."""
+"""The field of a user's own layer, on a grid or at points."""
 
 import math
 from collections.abc import Callable, Mapping
 from numbers import Real
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from mohoflow.api.places import places_of
-from mohoflow.api.warning import warn
+from mohoflow.api.arrays import axes_of
 from mohoflow.core import limits
 from mohoflow.core.errors import InputError
+from mohoflow.core.notes import warn_caller
+from mohoflow.core.reading import reading, refusal, refusing
 from mohoflow.earth.bodies import Law, Part, sliced, user_layer
 from mohoflow.earth.components import COMPONENTS, Component
 from mohoflow.earth.constants import KM, RADIUS
@@ -23,14 +23,18 @@ from mohoflow.earth.observable import UNITS, Functional, Observable
 from mohoflow.fetch.sources import Table
 from mohoflow.files.netcdf import in_file_units
 from mohoflow.forward.spectral import layer_potential, spectral_field_at
+from mohoflow.read.formats.columns import role_of
 from mohoflow.read.formats.netcdf_grids import from_dataset
 from mohoflow.read.plausibility import too_deep
 from mohoflow.read.scales import density_scale, metres_per_unit
+from mohoflow.read.units import metres_in, words
 
 _OMITTED_SIGNAL = 1e-5  # the share of the shortest wave that may be left at the points
 _TOP_DEGREE = 2160
 # How many kernels the convolution tabulates in the time of one scattered point, as measured.
 _KERNELS_A_POINT = 3000
+
+_HEIGHT_WORDS = (["height"], ["elevation"], ["upward"])
 
 
 def layer_field(
@@ -107,16 +111,17 @@ def layer_field(
         arrays = (part for part in (top_km, bottom_km, density) if isinstance(part, xr.DataArray))
         at = next((array for array in arrays if array.ndim), layer.grid.array(0.0, "1", ""))
         at = xr.Dataset(coords=at.coords).assign(cells=(at.dims, np.zeros(at.shape)))
-    target, lat, lon, heights = places_of(at, height_km)
+    with reading("at"):
+        target, lat, lon, heights = _places_of(at, height_km)
     if engine == "spectral":
-        degree = _degree(layer, heights.min(), notes) if max_degree is None else max_degree
+        degree = _degree(layer, heights.min()) if max_degree is None else max_degree
         limits.DEGREE.check(degree, "max_degree")
         potential = layer_potential(slices, degree)
         values = spectral_field_at(potential, lat, lon, heights, functional, component)
     else:
         values = np.sum([_by_tesseroids(s, lat, lon, heights, functional) for s in slices], axis=0)
     for note in notes:
-        warn(note)
+        warn_caller(note)
     observable = Observable(functional, heights[0], component)
     attrs = described(observable.units, f"{observable.quantity} of a layer") | observable.attrs
     if np.ptp(heights):
@@ -144,27 +149,27 @@ def _part(given: Any, name: str) -> Part:
     """Convert one of a layer's bounds or its density to SI units."""
     is_array = isinstance(given, xr.DataArray)
     unit = str(given.attrs.get("units", "")) if is_array else ""
-    scale = density_scale(unit, name) if name == "density" else metres_per_unit(unit, "km", name)
-    if is_array and given.ndim:
-        dataset = given.to_dataset(name="z")
-        scale *= -1 if name != "density" and given.attrs.get("positive") == "down" else 1
-        return from_dataset(dataset, Table(source=name), Path(name)).raster.scaled(scale)
-    if not (is_array or isinstance(given, Real)) or not math.isfinite(given):
-        raise InputError(f"{name}: should be a finite number, or a DataArray on lat and lon")
-    return float(given) * scale
+    with reading(name):
+        scale = density_scale(unit) if name == "density" else metres_per_unit(unit, "km")
+        if is_array and given.ndim:
+            scale *= -1 if name != "density" and given.attrs.get("positive") == "down" else 1
+            return from_dataset(given.to_dataset(name="z"), Table(source=name)).raster.scaled(scale)
+        if not (is_array or isinstance(given, Real)) or not math.isfinite(given):
+            raise refusal("should be a finite number, or a DataArray on lat and lon")
+        return float(given) * scale
 
 
 def _law(density: Callable[[np.ndarray], np.ndarray]) -> Law:
     return lambda height: np.broadcast_to(np.asarray(density(-height / KM), float), height.shape)
 
 
-def _degree(layer: MassLayer, lowest: float, notes: list[str]) -> int:
+def _degree(layer: MassLayer, lowest: float) -> int:
     ratio = (RADIUS + sum(height_range([layer]))) / (RADIUS + lowest)
     if ratio**_TOP_DEGREE < _OMITTED_SIGNAL:
         return math.ceil(math.log(_OMITTED_SIGNAL) / math.log(ratio))
     if ratio**_TOP_DEGREE > 1e3:
         raise InputError("height_km: lies so far below the layer's top that max_degree is needed")
-    notes.append(
+    warn_caller(
         f"This close to the layer the series has not converged at degree {_TOP_DEGREE}, where it "
         "stops. The tesseroid engine, which gives only zz of the gradients, has no such limit."
     )
@@ -191,3 +196,61 @@ def _by_tesseroids(
         if convolution_cost(layer.grid, grid) < _KERNELS_A_POINT * lat.size:
             return tesseroid_field([layer], grid, observable)[row_of, column_of]
     return tesseroid_field_at(layer, lat, lon, observable, heights=heights)
+
+
+def _places_of(at: Any, height_km: Any) -> tuple[xr.DataArray, np.ndarray, np.ndarray, np.ndarray]:
+    """Give an array shaped like the result, and each point's place and height in m."""
+    at = _as_dataset(at)
+    at = at.set_coords([n for n in at.data_vars if role_of(n) in ("lat", "lon")])
+    lat, lon = axes_of(at)
+    target = _blank(at, lat.dims + lon.dims)
+    heights = _heights(at, height_km, target)
+    points = _spread(lat, target), _spread(lon, target), heights
+    if not (target.size and np.isfinite(points).all() and np.abs(points[0]).max() <= 90):
+        raise refusal("needs points with a finite height, longitude and latitude within ±90°")
+    if heights.min() < -RADIUS / 2:
+        raise InputError(f"height_km: {heights.min() / KM:g} is far inside the Earth")
+    return target, *points
+
+
+def _as_dataset(at: Any) -> xr.Dataset:
+    if isinstance(at, xr.DataArray):
+        return at.to_dataset(name="cells")
+    if isinstance(at, xr.Dataset):
+        return at
+    with refusing(
+        "should be a grid, or points with as many lat as lon", AttributeError, ValueError
+    ):
+        columns = {name: np.atleast_1d(values) for name, values in at.items()}
+        table = pd.DataFrame(columns, getattr(at, "index", None))
+
+    variables = {name: ("point", column.to_numpy()) for name, column in table.items()}
+    return xr.Dataset(variables, {"point": table.index.to_numpy()})
+
+
+def _blank(at: xr.Dataset, axes: tuple) -> xr.DataArray:
+    """Make zeros along these axes, in the order that the user's own arrays have them."""
+    orders = (array.dims for array in at.values() if set(array.dims) == set(axes))
+    dims = next(orders, None) or tuple(dict.fromkeys(axes))
+    coords = {n: c.variable for n, c in at.coords.items() if c.dims and set(c.dims) <= set(dims)}
+    return xr.DataArray(np.zeros([at.sizes[dim] for dim in dims]), coords, dims)
+
+
+def _spread(values: xr.Variable, target: xr.DataArray) -> np.ndarray:
+    return values.set_dims(dict(target.sizes)).transpose(*target.dims).values.astype(float).ravel()
+
+
+def _heights(at: xr.Dataset, height_km: Any, target: xr.DataArray) -> np.ndarray:
+    name = next((n for n in at.variables if words(str(n))[:1] in _HEIGHT_WORDS), None)
+    if name is not None and (name in at.coords or target.ndim == 1 or height_km is None):
+        if not (metres := metres_in(f"{name} {at[name].attrs.get('units', '')}")):
+            raise refusal(f"{name} has no unit. Name it height_km or height_m.")
+        return _spread(at[name].variable, target) * metres
+    if height_km is None:
+        raise InputError("height_km: is needed, unless `at` has heights of its own")
+    try:
+        if isinstance(height_km, xr.DataArray) and set(height_km.dims) == set(target.dims):
+            height_km = height_km.reindex_like(target).transpose(*target.dims)
+        return np.broadcast_to(np.asarray(height_km, float), target.shape).ravel() * KM
+    except ValueError:
+        raise InputError(f"height_km: should be a number, or of shape {target.shape}") from None

@@ -1,5 +1,6 @@
 """The stages for a notebook: the tasks of the workflow, run in this process."""
 
+import functools
 import shutil
 import tempfile
 import weakref
@@ -9,13 +10,12 @@ from typing import Any
 
 import xarray as xr
 
-from mohoflow.api import edits, member_edits
+from mohoflow.api import edits
 from mohoflow.api.objects import with_files
 from mohoflow.api.study import Prepared
-from mohoflow.api.warning import warning_once
 from mohoflow.config.load import load_study
 from mohoflow.core.errors import InputError
-from mohoflow.core.notes import with_notes
+from mohoflow.core.notes import warn_caller, with_notes
 from mohoflow.files.checksums import merged_lines, with_checksums
 from mohoflow.files.netcdf import as_result, read_result
 from mohoflow.filter import refine as refining
@@ -60,7 +60,8 @@ def prepare(
     if folder and not folder.is_dir():
         raise InputError(f"cache: {cache} is no folder")
     scratch = tempfile.mkdtemp(prefix="mohoflow-")
-    runner = Runner(folder, warning_once())
+    # Notes travel from stage to stage, and the cache lets each be heard only once.
+    runner = Runner(folder, functools.cache(warn_caller))
     weakref.finalize(runner, shutil.rmtree, scratch, ignore_errors=True)
     objects = folder / CACHE / "objects" if folder else Path(scratch)
     stages = Stages(load_study([config] if config else [], with_files(settings, objects)))
@@ -224,7 +225,7 @@ def invert(
     computed = result(stages.fields(observable))
     if combination := stages.study.combinations.get(observable):
         members = {member: result(stages.fields(member)) for member in combination.members}
-        edited = member_edits.as_combined(fields, computed, members, observable)
+        edited = edits.as_combined(fields, computed, members, observable)
     else:
         edited = edits.edited_fields(fields, computed)
     if edits.is_unedited(edited, computed):
@@ -237,9 +238,7 @@ def invert(
     for note in notes:
         study._runner.warn(note)
     given = {
-        member.key: member_edits.with_edits(
-            result(member), inverted, result(task), stages.study.grid
-        )
+        member.key: edits.with_edits(result(member), inverted, result(task), stages.study.grid)
         for member in stages.members_of(settings).values()
     }
     given[task.key] = inverted

@@ -21,8 +21,7 @@ from mohoflow.core.settings import (
 )
 from mohoflow.earth.components import Frame
 from mohoflow.fetch.locate import catalogue
-from mohoflow.files.archives import first_bytes
-from mohoflow.files.formats import raster_format
+from mohoflow.files.archives import first_bytes, raster_format
 
 SurveyRole = Literal["depth", "platform", "terrain_correction"]
 Role = Literal[

@@ -274,7 +274,7 @@ class Readings:
     def local_relief(self) -> Task:
         return _read(
             "prepare_local_relief",
-            "mohoflow.read.inputs.local_relief:prepare_local_relief",
+            "mohoflow.read.inputs.relief:prepare_local_relief",
             self.data.relief,
             {"area": self.area},
             relief=self.world_surfaces["relief"],

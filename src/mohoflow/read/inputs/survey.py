@@ -6,18 +6,16 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from mohoflow.core.errors import InputError
-from mohoflow.core.notes import with_notes
-from mohoflow.core.taken import take, take_range
+from mohoflow.core.reading import file_name, reader, refusal, take, take_range, warn
 from mohoflow.earth.constants import KM, MGAL
 from mohoflow.earth.grid import LATITUDE, LONGITUDE, Grid, described
+from mohoflow.earth.normal import normal_gravity
 from mohoflow.earth.observable import Observable
 from mohoflow.earth.raster import Raster
 from mohoflow.fetch.sources import PLATFORMS, Survey
 from mohoflow.read.formats.points import PointTable, read_points
 from mohoflow.read.formats.statements import Statements
 from mohoflow.read.gaps import DEEP_NINES, NEVER_IN_TABLES, NINES, too_frequent
-from mohoflow.read.gravity_size import is_possible, refuse_wrong_size
 from mohoflow.read.purposes import QUANTITY_NAMES, plain_words
 from mohoflow.read.scales import field_scale, metres_per_unit, reconcile
 from mohoflow.read.units import si_factor, unit_in, words
@@ -33,7 +31,12 @@ _PLATFORM_WORDS = {
     "sea": "sea|ship|shipborne|marine",
 }
 
+_WHOLE_GRAVITY = (9.70, 9.85)  # m/s², from an aircraft at the equator to a pole
+_LARGEST_ANOMALY = 990 * MGAL  # Mauna Kea has 700
+_ROUND_CONSTANT = 1000 * MGAL
 
+
+@reader
 def prepare_survey(
     files: list[Path], settings: Survey, area: Grid, relief: xr.Dataset
 ) -> xr.Dataset:
@@ -41,11 +44,10 @@ def prepare_survey(
 
     `platform` is a place in `PLATFORMS`, or -1 where it is still to be decided.
     """
-    path = files[0]
-    points = read_points(path, settings, area, NEVER_IN_TABLES)
+    points = read_points(files[0], settings, area, NEVER_IN_TABLES)
     label = points.label("value")
     stated = unit_in(label) or points.said.unit_for(settings)
-    scale = field_scale(stated, settings.unit, Observable("gravity", 0), path)
+    scale = field_scale(stated, settings.unit, Observable("gravity", 0))
     value = points.value * scale
     height, depth = _heights_and_depths(points)
     platform = _platforms(points, settings)
@@ -54,8 +56,11 @@ def prepare_survey(
         _drop_heightless(points, np.isnan(height) & ~is_afloat, relief)
     points.drop("the value marks a gap", _gap_marks(points, scale, settings))
     kept = _usable(points)
-    refuse_wrong_size(value[kept], points.lat[kept], height[kept], settings, path)
-    points.drop("no gravity has such a value", ~is_possible(value, settings))
+    if not _is_possible(typical := np.median(value[kept]), settings):
+        normal = normal_gravity(points.lat[kept], np.nan_to_num(height[kept]).clip(0))
+        cause = _cause_of_size(value[kept], normal, settings)
+        raise refusal(f"its values are about {typical / MGAL:,.6g} mGal. {cause}")
+    points.drop("no gravity has such a value", ~_is_possible(value, settings))
     kept = _usable(points)
     columns = {
         "value": (value, "m s-2"),
@@ -67,10 +72,18 @@ def prepare_survey(
         "line": (points.lines, "1"),
     }
     datum = _height_datum(points, settings)
-    take(path, datum=f"{settings.quantity}, at heights above {datum}".replace("_", " "))
-    take(path, count=f"{kept.sum():,} points", dropped=points.left_out())
-    take_range(path, value[kept] / MGAL, "mGal")
-    survey = xr.Dataset(
+    take(datum=f"{settings.quantity}, at heights above {datum}".replace("_", " "))
+    take(count=f"{kept.sum():,} points", dropped=points.left_out())
+    take_range(value[kept] / MGAL, "mGal")
+    points.warn_of_dropped_rows()
+    # A complete anomaly differs too little for the model to show it, so its name must tell.
+    is_complete = re.search(QUANTITY_NAMES["complete_bouguer"], plain_words(label))
+    if is_complete and settings.quantity == "bouguer":
+        warn(
+            f"{file_name()}: {label} looks like a complete anomaly. If so, set quantity: "
+            "complete_bouguer."
+        )
+    return xr.Dataset(
         {
             name: ("point", values[kept], described(unit, name))
             for name, (values, unit) in columns.items()
@@ -79,13 +92,8 @@ def prepare_survey(
             "lat": ("point", points.lat[kept], LATITUDE),
             "lon": ("point", area.unwrap(points.lon[kept]), LONGITUDE),
         },
-        {"featureType": "point", "file": path.name, "heights": datum},
+        {"featureType": "point", "file": file_name(), "heights": datum},
     )
-    # A complete anomaly differs too little for the model to show it, so its name must tell.
-    is_complete = re.search(QUANTITY_NAMES["complete_bouguer"], plain_words(label))
-    note = f"{label} looks like a complete anomaly. If so, set quantity: complete_bouguer."
-    is_misnamed = is_complete and settings.quantity == "bouguer"
-    return with_notes(survey, *points.warnings(note if is_misnamed else ""))
 
 
 def _usable(points: PointTable) -> np.ndarray:
@@ -95,10 +103,12 @@ def _usable(points: PointTable) -> np.ndarray:
         return kept
     needs = f"the region and its margin, but a survey needs {_LEAST_POINTS}."
     if inside.sum() < min(_LEAST_POINTS, inside.size):
-        fault = f"{inside.sum()} of its {inside.size} points lie in {needs}"
-        raise InputError(f"{points.path}: {fault} {points.whereabouts()}")
-    fault = f"{kept.sum()} of its {kept.size} points can be used in {needs}"
-    raise InputError(f"{points.path}: {fault} {points.account()}")
+        raise refusal(
+            f"{inside.sum()} of its {inside.size} points lie in {needs} {points.whereabouts()}"
+        )
+    raise refusal(
+        f"{kept.sum()} of its {kept.size} points can be used in {needs} {points.account()}"
+    )
 
 
 def _heights_and_depths(points: PointTable) -> tuple[np.ndarray, np.ndarray]:
@@ -125,7 +135,7 @@ def _lengths(points: PointTable, role: str) -> np.ndarray:
     # No ground lies 999 m under the sea's level, and a ship does without its depth.
     is_gap = np.isin(values, [*NEVER_IN_TABLES, *points.marks, *DEEP_NINES])
     values[is_gap | too_frequent(values, NINES)] = np.nan
-    return values * metres_per_unit(unit_in(points.label(role)), "m", points.path)
+    return values * metres_per_unit(unit_in(points.label(role)), "m")
 
 
 def _drop_heightless(points: PointTable, lacking: np.ndarray, relief: xr.Dataset) -> None:
@@ -137,8 +147,8 @@ def _drop_heightless(points: PointTable, lacking: np.ndarray, relief: xr.Dataset
     if "elevation" in points.layout.index:  # A gap beside a coast may then be a station's.
         is_dry[lacking] |= Raster.of(relief["elevation"]).sample(*places) > 0
     elif is_dry.sum() > _MOST_DRY * lacking.sum():
-        raise InputError(
-            f"{points.path}: has no column of heights, but {is_dry.sum():,} of its points lie on "
+        raise refusal(
+            f"has no column of heights, but {is_dry.sum():,} of its points lie on "
             "land. Name it in columns.height; or if they are a ship's, set platform: sea."
         )
     points.drop("the height is missing", is_dry)
@@ -149,7 +159,7 @@ def _height_datum(points: PointTable, settings: Survey) -> str:
     label = points.label("elevation")
     stated = Statements(f"height {label}").height_datum or points.said.height_datum
     conflict = (
-        f"{points.path}: says that its heights are above the {stated.replace('_', ' ')}, but "
+        f"says that its heights are above the {stated.replace('_', ' ')}, but "
         f"heights is {settings.heights}. Leave `heights` out."
     )
     # Heights "in WGS84" are mostly ellipsoidal, but not surely, so the config comes first.
@@ -159,7 +169,7 @@ def _height_datum(points: PointTable, settings: Survey) -> str:
 
 def _gap_marks(points: PointTable, scale: float, settings: Survey) -> np.ndarray:
     """Mark values such as 0 and 999.9, where they are impossible or stand out by their number."""
-    impossible = ~is_possible(points.value * scale, settings)
+    impossible = ~_is_possible(points.value * scale, settings)
     marks = np.r_[0, NINES]
     is_mark = np.isin(points.value.round(4), marks)
     if impossible[points.kept & ~is_mark].all():  # the unit is at fault, and is named
@@ -182,8 +192,8 @@ def _terrain_corrections(points: PointTable, scale: float) -> np.ndarray:
     known = corrections[np.isfinite(corrections)]
     if not known.size or not -MGAL < np.median(known) < _LARGEST_CORRECTION / 3:
         found = f"are about {np.median(known) / MGAL:.3g} mGal" if known.size else "are not gravity"
-        raise InputError(
-            f"{points.path}: its terrain corrections {found}. They are what is added to a simple "
+        raise refusal(
+            f"its terrain corrections {found}. They are what is added to a simple "
             "Bouguer anomaly, and mostly 0 to 30 mGal. Check columns.terrain_correction."
         )
     return np.where(np.abs(corrections) < _LARGEST_CORRECTION, corrections, np.nan)
@@ -205,16 +215,57 @@ def _platforms(points: PointTable, settings: Survey) -> np.ndarray:
         if named:
             codes[cells == word] = PLATFORMS.index(named[0])
         elif "platform" in settings.columns:  # unasked, such a column may hold a vessel's name
-            raise InputError(
-                f"{points.path}, line {points.lines[cells == word][0]}: its platform is "
-                f"{str(word)!r:.30}, but should be {', '.join(PLATFORMS)} or empty"
+            raise refusal(
+                f"its platform is {str(word)!r:.30}, but should be {', '.join(PLATFORMS)} or empty",
+                points.lines[cells == word][0],
             )
     if settings.platform == "auto":
         return codes
     code = PLATFORMS.index(settings.platform)
     if (others := codes[(codes >= 0) & (codes != code)]).size:
-        raise InputError(
-            f"{points.path}: says that {others.size} points are of the {PLATFORMS[others[0]]}, "
+        raise refusal(
+            f"says that {others.size} points are of the {PLATFORMS[others[0]]}, "
             f"but platform is {settings.platform}"
         )
     return np.full_like(codes, code)
+
+
+def _is_possible(value: np.ndarray, settings: Survey) -> np.ndarray:
+    """Mark the values, in m/s², that the survey's quantity has somewhere on Earth."""
+    return _is_whole(value) if settings.quantity == "absolute" else abs(value) < _LARGEST_ANOMALY
+
+
+def _is_whole(value: np.ndarray) -> np.ndarray:
+    return (_WHOLE_GRAVITY[0] < value) & (value < _WHOLE_GRAVITY[1])
+
+
+def _cause_of_size(value: np.ndarray, normal: np.ndarray, settings: Survey) -> str:
+    """Say why the typical value of a survey is impossible."""
+    from scipy.stats import median_abs_deviation  # slow to import, and needed only for a refusal
+
+    typical = np.median(value)
+    if _is_whole(typical):
+        return "That is whole gravity: set quantity: absolute."
+    if _is_whole(-typical):
+        return "Its sign is flipped: gravity is positive downward."
+    # Only whole gravity follows normal gravity from place to place.
+    lacking = normal - value
+    is_cut = median_abs_deviation(lacking) < 0.7 * median_abs_deviation(value)
+    factor = 10 ** np.round(np.log10(max(abs(typical), MGAL) / np.median(normal)))
+    if not is_cut and _is_whole(typical / factor):
+        size = (
+            f"{factor:,.0f} times too large" if factor > 1 else f"{1 / factor:,.0f} times too small"
+        )
+        return f"As whole gravity they are {size}. Check `unit`."
+    constant = np.round(np.median(lacking) / _ROUND_CONSTANT) * _ROUND_CONSTANT
+    if is_cut or np.round(constant / MGAL) in range(900_000, 980_000, 10_000):
+        return (
+            f"They look like whole gravity less a constant of about {constant / MGAL:,.0f} mGal. "
+            "Add it back, and set quantity: absolute."
+        )
+    if settings.quantity == "absolute":
+        return (
+            "Whole gravity is about 980,000 mGal. Check `unit`; or if these are anomalies, set "
+            "quantity to disturbance, free_air, bouguer or complete_bouguer."
+        )
+    return "No anomaly is that large. Check `unit`."
