@@ -13,7 +13,7 @@ from mohoflow.earth.grid import Grid
 from mohoflow.earth.harmonics import fields_on
 from mohoflow.earth.layer import MassLayer
 from mohoflow.earth.observable import Observable
-from mohoflow.stripping.near_ground import Sheet
+from mohoflow.stripping.fields import Sheet
 
 TENSOR = [Observable("gradient", 225e3, component) for component in COMPONENTS]
 

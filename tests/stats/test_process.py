@@ -9,8 +9,7 @@ from mohoflow import DivergenceError
 from mohoflow.stats import likelihood
 from mohoflow.stats.covariance import BuriedMasses, Exponential, Scaled
 from mohoflow.stats.points import Observations, Points
-from mohoflow.stats.process import GaussianProcess
-from mohoflow.stats.tiles import Tiling
+from mohoflow.stats.process import GaussianProcess, Tiling
 
 COVARIANCE = Exponential(80, "rough") + Exponential(2500, "drift")
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from mohoflow.combine.samples import Samples
 from mohoflow.earth.grid import Grid
-from mohoflow.earth.harmonics import analyse_blocks, fields_on, scaled
+from mohoflow.earth.harmonics import analyse_blocks, fields_on, scaled, zero_series
 from mohoflow.earth.observable import Observable
 
 _TOP_DEGREE = 1080  # no Moho shows beyond, and the cost grows as its cube
@@ -18,8 +18,8 @@ def component_potential(values: np.ndarray, observable: Observable, area: Grid) 
     It is blind in some directions, so its coefficients cannot simply be divided by a gain.
     """
     if not values.any():
-        return np.zeros((2, 2, 2))
-    from mohoflow.combine.weighing import weigh  # slow to import, and few jobs need it
+        return zero_series(1)
+    from mohoflow.combine.collocation import weigh  # slow to import, and few jobs need it
 
     samples = Samples(observable, area, values, np.ones(area.shape)).on_coarser_cells()
     return weigh({"": samples}, 0.0).potential

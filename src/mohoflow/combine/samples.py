@@ -22,14 +22,14 @@ class Samples:
     """A cell weighs `share / noise`, so one with no share is a gap.
 
     `noise` is the variance that white noise leaves in one coefficient, which is the same for cells
-    of any size. It is None until it is estimated.
+    of any size. It is 0 until it is estimated.
     """
 
     observable: Observable
     cells: Grid
     values: np.ndarray
     share: np.ndarray
-    noise: float | None = None
+    noise: float = 0.0
     max_degree: int | None = None  # at which the values' spectrum ends
     copies: int = 1  # how many of the data, these included, are one and the same datum
     node_spacing: float = 0.0  # of a grid that was interpolated to the cells, in degrees
@@ -58,15 +58,9 @@ class Samples:
         return (self.cells.spacing / max(self.node_spacing, self.cells.spacing)) ** 2
 
     @property
-    def known_noise(self) -> float:
-        """The `noise`, once it is stated or estimated."""
-        assert self.noise is not None
-        return self.noise
-
-    @property
     def weight(self) -> float:
         """The inverse variance of one coefficient, where the share is 1."""
-        return 1 / (self.known_noise * self.copies)
+        return 1 / (self.noise * self.copies)
 
     @property
     def cell_weights(self) -> np.ndarray:

@@ -1,14 +1,14 @@
 """The stage that combines observables. It works on what each says beyond the global model."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 import xarray as xr
 
+from mohoflow.combine.collocation import Weighed, weigh
 from mohoflow.combine.samples import Samples, noise_per_variance
-from mohoflow.combine.weighing import Weighed, weigh
 from mohoflow.config.combination import Member
 from mohoflow.core.notes import notes_in, with_notes
 from mohoflow.earth.constants import EOTVOS, KM, MGAL
@@ -38,7 +38,11 @@ def combine_fields(
 
     `measured` has the completed field of each member that is a user's own. The rest are the model.
     """
-    data = _samples_of(measured, members, area)
+    # A grid may say which global model it was computed from.
+    models = Counter(field.attrs["model"] for field in measured.values() if "model" in field.attrs)
+    data = {
+        name: _samples_of(field, members[name], area, models) for name, field in measured.items()
+    }
     coarse = {name: samples.on_coarser_cells() for name, samples in data.items()}
     top = next((samples.top_degree for samples in coarse.values()), model_degree)
     from_model = {name: member for name, member in members.items() if name not in measured}
@@ -47,63 +51,58 @@ def combine_fields(
     nothing = Weighed(zero_series(top), {}, {}, model_weight)
     found = weigh(coarse, model_weight) if data else nothing
     passed = fade(top, *_LAST_DEGREES)
-    found = replace(found, potential=scaled(found.potential, passed))
-    combined = _combined(found.potential, observable, area, measured)
+    potential = scaled(found.potential, passed)
+    combined = _combined(potential, observable, area, measured)
     shares = [(found.weights | of_model)[name] / found.total * passed for name in members]
     label = "share of the weight, where all have data"
     combined["share"] = ("member", "degree"), shares, described("1", label)
     combined.coords["member"] = np.array(list(members), object)
     for name, member in members.items():
-        if name in data:
-            parts = _own_account(replace(data[name], noise=found.data[name].noise), member, found)
+        if samples := data.get(name):
+            misfit = samples.misfit(potential)
+            coverage = (samples.share > 0) * 1.0
+            noise = np.sqrt(found.data[name].noise / samples.noise_of(1.0))
+            how = "stated" if member.noise else "estimated"
         else:
-            parts = _model_account(member, found, area)
-        combined = combined.assign({f"{part}_of_{name}": parts[part] for part in parts})
-    return with_notes(combined, *notes_in(measured), *_not_independent(measured))
+            misfit = -field_on(potential, member.observable, area)
+            coverage = np.ones(area.shape)
+            noise = member.noise or np.nan
+            how = "that of the global model"
+        units = member.observable.units
+        label = f"{member.observable} less the combined field"
+        combined[f"misfit_of_{name}"] = area.array(misfit, units, label)
+        combined[f"coverage_of_{name}"] = area.array(coverage, "1", "1 where the cell has data")
+        attrs = described(units, "noise of a cell") | {"source": how}
+        combined[f"noise_of_{name}"] = (), noise, attrs
+    notes = (
+        f"{count} of the combined grids come from the model {model}. They are not independent "
+        "data, and share the weight of one."
+        for model, count in models.items()
+        if count > 1
+    )
+    return with_notes(combined, *notes_in(measured), *notes)
 
 
-def _samples_of(
-    measured: Mapping[str, xr.Dataset], members: Mapping[str, Member], area: Grid
-) -> dict[str, Samples]:
-    models = _models(measured)
-    data = {}
-    for name, field in measured.items():
-        member = members[name]
-        share = field["coverage"].values
-        noise = None
-        if "point_weight" in field:
-            weight = field["point_weight"].values
-            usual = float(np.median(weight[weight > 0]))
-            share = (weight > 0) * 1.0 if member.noise else weight / usual
-            noise = 1 / (4 * np.pi * usual)
-        samples = Samples(
-            member.observable,
-            area,
-            field["departure"].values + field.attrs["offset_si"],
-            share,
-            max_degree=Origin.of(field.attrs).max_degree,
-            copies=models.get(field.attrs.get("model", ""), 1),
-            node_spacing=field.attrs.get("node_spacing", 0.0),
-            floor=_LEAST_NOISE[member.observable.functional] ** 2 * noise_per_variance(_DEGREES),
-        )
-        if member.noise:
-            noise = samples.noise_of(member.noise)
-        data[name] = replace(samples, noise=noise)
-    return data
-
-
-def _models(measured: Mapping[str, xr.Dataset]) -> Counter[str]:
-    """Count the grids that say that they were computed from each global model."""
-    return Counter(field.attrs["model"] for field in measured.values() if "model" in field.attrs)
-
-
-def _not_independent(measured: Mapping[str, xr.Dataset]) -> Iterator[str]:
-    for model, count in _models(measured).items():
-        if count > 1:
-            yield (
-                f"{count} of the combined grids come from the model {model}. They are not "
-                "independent data, and share the weight of one."
-            )
+def _samples_of(field: xr.Dataset, member: Member, area: Grid, models: Counter[str]) -> Samples:
+    share = field["coverage"].values
+    noise = 0.0
+    if "point_weight" in field:
+        weight = field["point_weight"].values
+        usual = float(np.median(weight[weight > 0]))
+        share = (weight > 0) * 1.0 if member.noise else weight / usual
+        noise = 1 / (4 * np.pi * usual)
+    samples = Samples(
+        member.observable,
+        area,
+        field["departure"].values + field.attrs["offset_si"],
+        share,
+        noise,
+        max_degree=Origin.of(field.attrs).max_degree,
+        copies=models.get(field.attrs.get("model", ""), 1),
+        node_spacing=field.attrs.get("node_spacing", 0.0),
+        floor=_LEAST_NOISE[member.observable.functional] ** 2 * noise_per_variance(_DEGREES),
+    )
+    return replace(samples, noise=samples.noise_of(member.noise)) if member.noise else samples
 
 
 def _model_weights(
@@ -141,33 +140,3 @@ def _combined(
     taken_off = {name for field in measured.values() for name in field.attrs["taken_off"].split()}
     attrs = observable.attrs | Origin("combined").attrs
     return xr.Dataset(arrays, attrs=attrs | {"taken_off": " ".join(sorted(taken_off))})
-
-
-def _own_account(samples: Samples, member: Member, found: Weighed) -> dict[str, xr.DataArray]:
-    area = samples.cells
-    noise = np.sqrt(samples.known_noise / samples.noise_of(1.0))
-    how = "stated" if member.noise else "estimated"
-    misfit = samples.misfit(found.potential)
-    return _account(member.observable, area, misfit, samples.share > 0, noise, how)
-
-
-def _model_account(member: Member, found: Weighed, area: Grid) -> dict[str, xr.DataArray]:
-    misfit = -field_on(found.potential, member.observable, area)
-    noise = member.noise or np.nan
-    return _account(member.observable, area, misfit, True, noise, "that of the global model")
-
-
-def _account(
-    observable: Observable,
-    area: Grid,
-    misfit: np.ndarray,
-    has_data: np.ndarray | bool,
-    noise: float,
-    how: str,
-) -> dict[str, xr.DataArray]:
-    attrs = described(observable.units, "noise of a cell") | {"source": how}
-    return {
-        "misfit": area.array(misfit, observable.units, f"{observable} less the combined field"),
-        "coverage": area.array(has_data * 1.0, "1", "1 where the cell has data"),
-        "noise": xr.DataArray(noise, attrs=attrs),
-    }

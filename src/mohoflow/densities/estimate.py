@@ -1,6 +1,7 @@
 """The stage of densities: a solution, with the anomalies that explain the rest of its field."""
 
 from collections.abc import Iterator, Mapping
+from itertools import pairwise
 
 import numpy as np
 import xarray as xr
@@ -8,9 +9,9 @@ import xarray as xr
 from mohoflow.config.density_priors import DensityPriors
 from mohoflow.core.bundles import unbundle_inputs
 from mohoflow.core.notes import with_notes
-from mohoflow.densities.earth import Earth
 from mohoflow.densities.reference import reference_maps
 from mohoflow.earth.constants import (
+    DEEPEST_MOHO,
     KM,
     MOST_CRUSTAL_ANOMALY,
     MOST_MANTLE_ANOMALY,
@@ -18,12 +19,13 @@ from mohoflow.earth.constants import (
 )
 from mohoflow.earth.crs import with_crs
 from mohoflow.earth.grid import Grid
-from mohoflow.earth.harmonics import field_on
+from mohoflow.earth.harmonics import field_on, max_degree_of, resized, scaled
 from mohoflow.earth.layer import MassLayer
 from mohoflow.earth.observable import Observable
+from mohoflow.earth.raster import Raster, resample
 from mohoflow.files.netcdf import in_file_units
-from mohoflow.inversion.physical.estimate import stripped_potential
-from mohoflow.inversion.physical.world import World
+from mohoflow.forward.spectral import expand_samples
+from mohoflow.inversion.physical.world import World, first_moho, stripped_potential
 from mohoflow.inversion.problem import Inputs
 from mohoflow.inversion.residual import unexplained_share
 from mohoflow.inversion.solve import WITH_MARGIN
@@ -33,6 +35,7 @@ from mohoflow.model.physics import Physics
 from mohoflow.model.recipes import MassCall
 
 _DENSITY = "kg m-3"
+_SERIES_ERROR = 1e-2  # at the top degree; low ones are far closer
 _MOST: dict[Storey, float] = {"crust": MOST_CRUSTAL_ANOMALY, "mantle": MOST_MANTLE_ANOMALY}
 _NAMES: dict[Storey, str] = {"crust": "crust", "mantle": "lithospheric mantle"}
 
@@ -52,39 +55,108 @@ def add_densities(
     The `masses` were stripped. Some have one of the `grids` as their own.
     """
     world = World.of(inputs, physics)
-    earth = Earth(inputs, world, solution[WITH_MARGIN].values)
-    split = Split(priors, earth.passed)
-    unexplained = stripped_potential(inputs) - earth.moho_potential
+    earth = _Earth(inputs, world, solution[WITH_MARGIN].values, priors)
     model = solution.drop_vars(WITH_MARGIN)
-    model = model.assign(_anomalies(model, split, unexplained, world, inputs))
+    model = model.assign(_anomalies(model, earth, world, inputs))
     data = vars(inputs) | {"lithosphere": lithosphere}
     stripped = [(mass, data | {"grid": grids.get(mass.name)}) for mass in masses]
     reference = reference_maps(model, priors, world, inputs, stripped)
     bodies = [name for name in reference if str(name).startswith(BODY)]
     model = model.assign(reference.drop_vars(bodies)).assign_attrs(reference.attrs)
     model = model.assign(_crust_density(model.assign(reference), priors, inputs.grid))
-    fit = _fit(earth, split, unexplained)
+    fit = earth.fit()
     model = model.assign(fit).assign_attrs(fit.attrs, density_priors=priors.model_dump_json())
     model = inputs.grid.masked_maps(model.assign(reference))  # the bodies come last in tables
     return with_notes(with_crs(model), *_beyond_rock(model))
 
 
-def _anomalies(
-    solution: xr.Dataset, split: Split, unexplained: np.ndarray, world: World, inputs: Inputs
-) -> xr.Dataset:
-    grid = inputs.grid
+class _Earth:
+    """The whole Earth with a solution's Moho set into it, so that the densities have no edges.
+
+    `solved` is the Moho over the area. Beyond it lies the world's first, at the same level.
+    """
+
+    def __init__(
+        self, inputs: Inputs, world: World, solved: np.ndarray, priors: DensityPriors
+    ) -> None:
+        self.inputs = inputs
+        area = inputs.area
+        ground = inputs.ground
+        # These are the coarsest cells of 0.25°, 0.5° or 1° that show all that the study's do.
+        spacing = next((step for step in (1.0, 0.5) if step <= area.spacing), 0.25)
+        self.grid = grid = Grid.whole_earth(spacing)
+        self.bed = resample(ground["basement"] - ground["sediments"], grid, "plain")
+
+        first = first_moho(inputs, grid)
+        excess = solved - first_moho(inputs, area)
+        within, share = Raster.on(area, excess).area_mean(grid)
+        beyond = resample(world.broad_level(excess, area), grid)
+        depth = first + share * np.nan_to_num(within) + (1 - share) * beyond
+        self.moho = np.clip(depth, self.bed, DEEPEST_MOHO)
+
+        # The series end where the data do, or at the last degree that the cells resolve.
+        passed = inputs.world["passed"].values
+        self.degree = min(np.flatnonzero(passed > 1e-3)[-1], grid.rows - 1, area.circle // 2)
+        self.split = Split(priors, passed[: self.degree + 1])
+        relief = world.relief(grid, self.moho, first, resample(ground["oceanic"], grid, "plain"))
+        change = scaled(self._expand(relief), self.split.passed)
+        # The potential of this Moho includes that of the rifts' heat.
+        self.potential = inputs.world["explained"].values - inputs.world["regional"].values
+        self.potential += resized(change, max_degree_of(self.potential))
+        self.unexplained = stripped_potential(inputs) - self.potential
+
+    def anomaly(self, storey: Storey, grid: Grid, thickness: np.ndarray) -> np.ndarray:
+        """Estimate a storey's anomaly under a crust of this thickness, within what rock gives."""
+        most = _MOST[storey]
+        return self.split.anomaly(storey, self.unexplained, grid, thickness).clip(-most, most)
+
+    def fit(self) -> xr.Dataset:
+        """Compute the field of the Moho and the anomalies, and what that leaves."""
+        inputs = self.inputs
+        grid = inputs.grid
+        bounds = pairwise([self.bed, self.moho, self.split.priors.mantle.base_km * KM])
+        layers = []
+        for storey, (top, base) in zip(_NAMES, bounds, strict=True):
+            anomaly = self.anomaly(storey, self.grid, self.moho - self.bed)
+            layers.append(MassLayer.between(self.grid, -top, -base, anomaly))
+        # A lone member is the solution's observable, though its radial form was inverted.
+        (shown,) = inputs.members.values() if len(inputs.members) == 1 else [inputs.fields]
+        observable = Observable.of(shown.attrs)
+        shallow = self.potential + resized(self._expand(layers), max_degree_of(self.potential))
+        deep = field_on(self.split.deep_part(self.unexplained), observable, grid)
+        predicted = field_on(shallow, observable, grid) + deep
+        refined = grid.cut(shown["refined"])
+        residual = refined - predicted
+        units = inputs.observable.units
+        fields = {
+            "predicted_with_densities": (predicted, units, "field of the Moho and the densities"),
+            "residual_with_densities": (
+                residual,
+                units,
+                "refined field less that of the whole model",
+            ),
+            "deep_mantle_field": (deep, units, "deep mantle's part of the whole model's field"),
+        }
+        share = unexplained_share(residual, refined - deep, grid)
+        return grid.dataset(fields, {"unexplained_with_densities": share})
+
+    def _expand(self, layers: list[MassLayer]) -> np.ndarray:
+        return expand_samples(layers, self.degree, _SERIES_ERROR)
+
+
+def _anomalies(solution: xr.Dataset, earth: _Earth, world: World, inputs: Inputs) -> xr.Dataset:
     depth = solution["moho_depth"].values
     thickness = solution["crustal_thickness"].values
     moho_error = np.asarray(solution.get("moho_depth_std", USUAL_MOHO_ERROR * depth))
     moho_mass = moho_error * world.contrast(depth, inputs.oceanic[inputs.inner])
     maps = {}
     for storey, name in _NAMES.items():
-        anomaly = split.anomaly(storey, unexplained, grid, thickness, _MOST[storey])
-        error = split.error(storey, thickness, moho_mass)
+        anomaly = earth.anomaly(storey, inputs.grid, thickness)
+        error = earth.split.error(storey, thickness, moho_mass)
         label = f"density anomaly of the {name}"
         maps[f"{storey}_density_anomaly"] = (anomaly, _DENSITY, label)
         maps[f"{storey}_density_anomaly_std"] = (error, _DENSITY, f"standard error of the {label}")
-    return grid.dataset(maps)
+    return inputs.grid.dataset(maps)
 
 
 def _crust_density(model: xr.Dataset, priors: DensityPriors, grid: Grid) -> dict[str, xr.DataArray]:
@@ -100,38 +172,6 @@ def _crust_density(model: xr.Dataset, priors: DensityPriors, grid: Grid) -> dict
         "crust_density": grid.array(density, _DENSITY, label),
         "crust_density_std": grid.array(error, _DENSITY, f"standard error of the {label}"),
     }
-
-
-def _fit(earth: Earth, split: Split, unexplained: np.ndarray) -> xr.Dataset:
-    """Compute the field of the Moho and the anomalies, and what that leaves."""
-    inputs = earth.inputs
-    grid = inputs.grid
-    thickness = earth.moho - earth.bed
-    bounds = {"crust": (earth.bed, earth.moho)}
-    bounds["mantle"] = earth.moho, np.full(earth.grid.shape, split.priors.mantle.base_km * KM)
-    layers = []
-    for storey in _NAMES:
-        anomaly = split.anomaly(storey, unexplained, earth.grid, thickness, _MOST[storey])
-        top, base = bounds[storey]
-        layers.append(MassLayer.between(earth.grid, -top, -base, anomaly))
-    parts = earth.moho_potential, earth.potential_of(layers), split.deep_part(unexplained)
-    # A lone member is the solution's observable, though its radial form was inverted.
-    (shown,) = inputs.members.values() if len(inputs.members) == 1 else [inputs.fields]
-    observable = Observable.of(shown.attrs)
-    moho, anomalies, deep = (field_on(part, observable, grid) for part in parts)
-    refined = grid.cut(shown["refined"])
-    predicted = moho + anomalies + deep
-    residual = refined - predicted
-    units = inputs.observable.units
-    fields = {
-        "predicted_with_densities": (predicted, units, "field of the Moho and the densities"),
-        "residual_with_densities": (residual, units, "refined field less that of the whole model"),
-        "deep_mantle_field": (deep, units, "deep mantle's part of the whole model's field"),
-    }
-    return grid.dataset(
-        fields,
-        attrs={"unexplained_with_densities": unexplained_share(residual, refined - deep, grid)},
-    )
 
 
 def _beyond_rock(model: xr.Dataset) -> Iterator[str]:

@@ -10,13 +10,10 @@ from mohoflow.earth.constants import KM
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.layer import MassLayer
 from mohoflow.earth.raster import Raster, resample
-from mohoflow.inversion.physical.estimate import first_moho
-from mohoflow.inversion.physical.margins import thinning_of
-from mohoflow.inversion.physical.world import World
+from mohoflow.inversion.physical.world import World, first_moho, thinning_of
 from mohoflow.inversion.problem import Inputs
 from mohoflow.model.earth_model import BODY
 from mohoflow.model.recipes import MassCall
-from mohoflow.model.thermal import heat_mass
 
 _OF_THE_CRUST = {"oceanic_density", "upper_crust_density", "lower_crust_density", "upper_crust_km"}
 _DENSITY = "kg m-3"
@@ -48,13 +45,16 @@ def reference_maps(
             for number, body in enumerate(present, 1):
                 bodies |= {f"{BODY}{mass.name}_{number}_{part}": body[part] for part in body}
     thickness = np.maximum(priors.mantle.base_km * KM - solution["moho_depth"].values, KM)
+    # The rifts hold the heat that the world's first Moho was found with.
+    crystalline = first_moho(inputs, grid) - resample(inputs.ground["basement"], grid)
+    rift_mass = world.rift_mass(thinning_of(crystalline, world.physics), grid)
     spread = "as a mean over the lithospheric mantle"
     maps = grid.dataset(
         {
             "sediment_density": (cover, _DENSITY, "mean density of the sediments as stripped"),
             "oceanic_share": (inputs.oceanic[inputs.inner], "1", "share of oceanic crust"),
             "rift_density_anomaly": (
-                _rift_mass(world, inputs) / thickness,
+                rift_mass / thickness,
                 _DENSITY,
                 f"a rift's heat, {spread}",
             ),
@@ -97,13 +97,3 @@ def _on_cells(values: np.ndarray, layer: MassLayer, grid: Grid, mass: MassCall) 
     is_smooth = layer.grid.wraps and mass.detail != "blocks"
     found = resample(Raster.on(layer.grid, values), grid, "auto" if is_smooth else "diluted")
     return np.nan_to_num(found)
-
-
-def _rift_mass(world: World, inputs: Inputs) -> np.ndarray:
-    """Give the mass in kg/m² of the heat that the world's first Moho was found with."""
-    grid = inputs.grid
-    ground = inputs.ground
-    thickness = first_moho(inputs, grid) - resample(ground["basement"], grid)
-    age = resample(ground["rift_age"], grid)
-    mass = heat_mass(thinning_of(thickness, world.physics), age, world.mantle)
-    return world.physics.rift_heat * resample(ground["rifted"], grid) * mass

@@ -12,7 +12,7 @@ import numpy as np
 from mohoflow.core.errors import InputError
 from mohoflow.earth.constants import KM
 from mohoflow.earth.grid import Grid
-from mohoflow.earth.layer import MassLayer, polynomial_terms
+from mohoflow.earth.layer import MassLayer, locate, polynomial_terms
 from mohoflow.earth.raster import Raster
 
 _MOST_CELLS = 4_000_000
@@ -58,7 +58,7 @@ def user_layer(
         )
     if (crossed := upper < lower - 1e-6).any():
         raise InputError(
-            f"top_km lies below bottom_km {_where(crossed, grid)}. Both are heights above sea "
+            f"top_km lies below bottom_km {locate(crossed, grid)}. Both are heights above sea "
             "level, so a depth is negative."
         )
     thickness = np.maximum(upper - lower, 0)
@@ -69,7 +69,7 @@ def user_layer(
     if growth:
         terms[1] = terms[1] + growth * thickness
     if (unknown := ~(np.abs(terms[0]) < _DENSEST) & (thickness > 0)).any():
-        raise InputError(f"density has a gap, or is no density in kg/m³, {_where(unknown, grid)}")
+        raise InputError(f"density has a gap, or is no density in kg/m³, {locate(unknown, grid)}")
     weighted = (np.where(thickness > 0, term * share, 0.0) for term in terms)
     note = (
         f"The bounds have gaps in {(~present).mean():.1%} of the grid; the layer is absent there."
@@ -153,10 +153,3 @@ def _common_grid(rasters: list[Raster]) -> Grid:
     south = round(float(centres[0]), 9)
     west = round(float(lon[0]) + half, 9)
     return Grid(south, west, spacing, centres.size, columns)
-
-
-def _where(marked: np.ndarray, grid: Grid) -> str:
-    row, column = np.argwhere(marked)[0]
-    lat = grid.lat[row]
-    lon = (grid.lon[column] + 180) % 360 - 180
-    return f"in {marked.sum()} cells, first at latitude {lat:g}, longitude {lon:g}"

@@ -1,7 +1,8 @@
 """Spherical harmonic transforms on ducc0.
 
 Coefficients are real arrays `[part, degree, order]`, cosine then sine, 4π-normalised and without
-the Condon-Shortley phase, as in ICGEM files and pyshtools.
+the Condon-Shortley phase, as in ICGEM files and pyshtools. ducc0 packs them as complex, orthonormal
+numbers, order by order.
 """
 
 from collections.abc import Sequence
@@ -14,9 +15,7 @@ from ducc0 import sht
 from mohoflow.core.threads import thread_count
 from mohoflow.earth.constants import RADIUS
 from mohoflow.earth.grid import Grid, described
-from mohoflow.earth.observable import Observable
-from mohoflow.earth.packing import ducc_degrees, from_ducc, to_ducc
-from mohoflow.earth.spin import SpinField, from_spin_fields
+from mohoflow.earth.observable import Observable, SpinField, from_spin_fields
 
 
 def max_degree_of(coefficients: np.ndarray) -> int:
@@ -230,3 +229,37 @@ def _band_weights(grid: Grid, max_degree: int) -> tuple[np.ndarray, list[np.ndar
     odd[-1] /= 2
     angles = rings[:, None] * k.T
     return rings, [np.cos(angles[:, :-1]) @ even, np.sin(angles[:, 1:]) @ odd]
+
+
+@lru_cache(maxsize=4)
+def _layout(max_degree: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Give the degree of each of ducc0's coefficients, its flat place in ours, and its scales."""
+    order, degree = np.triu_indices(max_degree + 1)
+    scale = np.where(order == 0, np.sqrt(4 * np.pi), np.sqrt(2 * np.pi) * (-1.0) ** order)
+    return degree, degree * (max_degree + 1) + order, np.array([scale, -scale])
+
+
+def ducc_degrees(max_degree: int) -> np.ndarray:
+    """Give the degree of each packed coefficient."""
+    return _layout(max_degree)[0]
+
+
+def to_ducc(coefficients: np.ndarray) -> np.ndarray:
+    """Pack our `[part, degree, order]` for ducc0."""
+    max_degree = max_degree_of(coefficients)
+    _, place, scale = _layout(max_degree)
+    alm = np.empty((1, place.size), complex)
+    alm.real, alm.imag = coefficients.reshape(2, -1).take(place, axis=1) * scale
+    alm.imag[0, : max_degree + 1] = 0  # order 0 has no sine
+    return alm
+
+
+def from_ducc(alm: np.ndarray, max_degree: int) -> np.ndarray:
+    """Unpack ducc0's coefficients into our `[part, degree, order]`."""
+    _, place, scale = _layout(max_degree)
+    coefficients = zero_series(max_degree)
+    cosine, sine = coefficients.reshape(2, -1)
+    cosine[place] = alm[0].real / scale[0]
+    sine[place] = alm[0].imag / scale[1]
+    coefficients[1, :, 0] = 0
+    return coefficients

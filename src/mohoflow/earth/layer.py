@@ -43,11 +43,7 @@ class MassLayer:
         if not all(np.isfinite(values).all() for values in (upper, lower, *terms)):
             raise InputError("a mass layer has gaps in its bounds or its density")
         if (crossed := upper < lower).any():
-            row, column = np.argwhere(crossed)[0]
-            raise InputError(
-                f"a mass layer's top lies below its bottom in {crossed.sum()} cells, first at "
-                f"latitude {grid.lat[row]:g}, longitude {grid.lon[column]:g}"
-            )
+            raise InputError(f"a mass layer's top lies below its bottom {locate(crossed, grid)}")
         return cls(grid, upper, lower, tuple(terms))
 
     @classmethod
@@ -115,6 +111,14 @@ class MassLayer:
             integrals = [(power + k * top * part) / (k + j + 1) for j, part in enumerate(integrals)]
 
 
+def locate(marked: np.ndarray, grid: Grid) -> str:
+    """Say in a message how many cells are marked, and where the first lies."""
+    row, column = np.argwhere(marked)[0]
+    lat = grid.lat[row]
+    lon = (grid.lon[column] + 180) % 360 - 180
+    return f"in {marked.sum()} cells, first at latitude {lat:g}, longitude {lon:g}"
+
+
 def in_place_of_rock(
     grid: Grid,
     top: np.ndarray,
@@ -144,10 +148,16 @@ def column_mass(layers: list[MassLayer], grid: Grid) -> np.ndarray:
     return np.sum([resample(raster, grid, "diluted") for raster in columns], axis=0)
 
 
+def gauss_rule(order: int) -> np.ndarray:
+    """Give the nodes and the weights of a Gauss-Legendre rule on [0, 1], in two rows."""
+    nodes, weights = np.polynomial.legendre.leggauss(order)
+    return np.array([(nodes + 1) / 2, weights / 2])
+
+
 def polynomial_terms(density: Callable[[float], np.ndarray], count: int) -> np.ndarray:
     """Find the polynomial in u that has the mass and the low moments of a density, given by u."""
-    nodes, weights = np.polynomial.legendre.leggauss(16)
-    u, root = (nodes + 1) / 2, np.sqrt(weights)
+    u, weights = gauss_rule(16)
+    root = np.sqrt(2 * weights)
     fit = np.linalg.pinv(np.vander(u, count, increasing=True) * root[:, None]) * root
     parts = (share[:, None, None] * density(node) for node, share in zip(u, fit.T, strict=True))
     return reduce(np.add, parts)

@@ -90,13 +90,13 @@ class Sites:
             raster = Raster.on(cells, raster.area_mean(cells)[0])
         return (raster.sample_to_edge if self.grid.mask else raster.sample)(self.lat, self.lon)
 
-    def station_errors(self, stations: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
-        """Count each site's stations, and give the variance (m²) from their uncertainties."""
+    def stated_variance(self, stations: xr.Dataset) -> np.ndarray:
+        """Give each site's variance in m², from the uncertainties of its stations."""
         assert self.site_of_station is not None
         inside = self.site_of_station >= 0
-        count = np.bincount(self.site_of_station[inside])
+        site = self.site_of_station[inside]
         stated = np.nan_to_num(stations["uncertainty"].values[inside]) ** 2
-        return count, np.bincount(self.site_of_station[inside], stated) / count**2
+        return np.bincount(site, stated) / np.bincount(site) ** 2
 
     def cells_near(self, chosen: np.ndarray) -> np.ndarray:
         """Mark every cell that `sample` could read for the chosen sites."""

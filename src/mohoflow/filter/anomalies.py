@@ -16,12 +16,12 @@ from mohoflow.filter.power import bouguer_spectrum
 from mohoflow.forward.spectral import sheet_gain, smooth_potential
 from mohoflow.model.masses.terrain import surface_load
 from mohoflow.model.materials import Densities
-from mohoflow.stripping.near_ground import BROAD_DEGREE, broad_part
+from mohoflow.stripping.fields import BROAD_DEGREE, broad_part
 
 # The classical constants of Airy and Heiskanen (Heiskanen & Moritz 1967, section 3-4).
 _AIRY_DEPTH = 30 * KM
 _AIRY_CONTRAST = 600.0
-_FAR_DEGREE = 120  # beyond it that part is under 1 mGal
+_FAR_DEGREE = 120  # beyond it the far terrain's pull is under 1 mGal
 
 
 def anomalies(
@@ -34,16 +34,18 @@ def anomalies(
     """Give the three anomalies over the region, unfiltered, and the Bouguer anomaly's spectrum."""
     area = Grid.of(synthesis)
     observable = Observable.of(synthesis.attrs)
-    potential = field_on(
-        synthesis["potential"].values, Observable("potential", observable.height), area
-    )
+    potential = Observable("potential", observable.height)
     # An anomaly takes normal gravity at the height above the geoid, and not above the ellipsoid.
-    geoid_term = 2 * potential / observable.radius
+    geoid_term = 2 * field_on(synthesis["potential"].values, potential, area) / observable.radius
     free_air = synthesis.get("unstripped", synthesis["observed"]).values - geoid_term
     bouguer = free_air - sum(field["correction"].values for field in terrain.values())
-    degree = Origin.of(synthesis.attrs).max_degree
-    isostatic = bouguer - _airy_field(relief, densities, observable, area, degree)
-    bouguer += _far_terrain(relief, densities, observable, area)
+    degree = min(Origin.of(synthesis.attrs).max_degree or BROAD_DEGREE, BROAD_DEGREE)
+    isostatic = bouguer - field_on(_expand_airy_root(relief, densities), observable, area, degree)
+    # The round Earth's terrain pulls by V / 2r beyond a flat Earth's. Published Bouguer anomalies
+    # leave that out, by ending at 167 km or by taking a slab.
+    bouguer += field_on(_expand_terrain(relief, densities), potential, area) / (
+        2 * observable.radius
+    )
     maps = {
         "free_air": (free_air, "free-air anomaly"),
         "bouguer": (bouguer, "complete Bouguer anomaly"),
@@ -62,26 +64,14 @@ def anomalies(
     return with_crs(result if spectrum is None else result.merge(spectrum))
 
 
-def _far_terrain(
-    relief: xr.Dataset, densities: Densities, observable: Observable, area: Grid
-) -> np.ndarray:
-    """Give what the round Earth's terrain pulls beyond a flat Earth's, which is V / 2r.
-
-    Published Bouguer anomalies leave it out, by ending at 167 km or by taking a slab.
-    """
+def _expand_terrain(relief: xr.Dataset, densities: Densities) -> np.ndarray:
     earth = Grid.whole_earth(1.0)
     load = analyse_smooth(surface_load(relief, densities, earth), earth, _FAR_DEGREE)
-    potential = scaled(load, sheet_gain(_FAR_DEGREE, 0))
-    return field_on(potential, Observable("potential", observable.height), area) / (
-        2 * observable.radius
-    )
+    return scaled(load, sheet_gain(_FAR_DEGREE, 0))
 
 
-def _airy_field(
-    relief: xr.Dataset, densities: Densities, observable: Observable, area: Grid, degree: int | None
-) -> np.ndarray:
+def _expand_airy_root(relief: xr.Dataset, densities: Densities) -> np.ndarray:
     earth = Grid.of(relief)
     moho = _AIRY_DEPTH + surface_load(relief, densities, earth) / _AIRY_CONTRAST
     root = MassLayer.of_moho(earth, moho.clip(0), _AIRY_DEPTH, _AIRY_CONTRAST)
-    potential = broad_part(smooth_potential([root], BROAD_DEGREE))
-    return field_on(potential, observable, area, min(degree or BROAD_DEGREE, BROAD_DEGREE))
+    return broad_part(smooth_potential([root], BROAD_DEGREE))

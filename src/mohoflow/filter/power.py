@@ -129,12 +129,16 @@ def _segments(x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         if end - first >= _LEAST_BINS
     }
 
-    def criterion(spans: list[tuple[int, int]]) -> float:
-        squares = sum(np.sum((np.polyval(lines[a, b], x[a:b]) - y[a:b]) ** 2) for a, b in spans)
-        return x.size * np.log(squares + 1e-12) + 3 * len(spans) * np.log(x.size)
+    def line_at_points(ends: tuple[int, ...]) -> np.ndarray:
+        return np.repeat([lines[span] for span in pairwise(ends)], np.diff(ends), axis=0).T
+
+    def criterion(ends: tuple[int, ...]) -> float:
+        slope, intercept = line_at_points(ends)
+        squares = np.sum((slope * x + intercept - y) ** 2)
+        return x.size * np.log(squares + 1e-12) + 3 * (len(ends) - 1) * np.log(x.size)
 
     cuts = (c for n in range(_MOST_SEGMENTS) for c in combinations(range(1, x.size), n))
-    choices = (list(pairwise((0, *cut, x.size))) for cut in cuts)
-    best = min((spans for spans in choices if set(spans) <= lines.keys()), key=criterion)
-    fitted = np.concatenate([np.polyval(lines[a, b], x[a:b]) for a, b in best])
-    return fitted, np.concatenate([np.full(b - a, lines[a, b][0]) for a, b in best])
+    choices = ((0, *cut, x.size) for cut in cuts)
+    best = min((ends for ends in choices if set(pairwise(ends)) <= lines.keys()), key=criterion)
+    slope, intercept = line_at_points(best)
+    return slope * x + intercept, slope

@@ -1,5 +1,6 @@
 """A grid laid flat about its centre, for the planar methods, and the gravity of prisms on it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -23,22 +24,21 @@ class Plane:
         return north, north * np.cos(np.radians(self.grid.lat.mean()))
 
     @property
-    def padded(self) -> tuple[int, int]:
-        rows, columns = (fft.next_fast_len(2 * count, real=True) for count in self.grid.shape)
-        return rows, columns
+    def padded(self) -> list[int]:
+        return [fft.next_fast_len(2 * count, real=True) for count in self.grid.shape]
 
-    def wavenumbers(self, shape: tuple[int, int]) -> np.ndarray:
+    def wavenumbers(self, shape: Sequence[int]) -> np.ndarray:
         """Give the wavenumbers in radians per metre, laid out as `rfft2` does."""
         return np.hypot(*self._wave_vectors(shape))
 
-    def component_factor(self, shape: tuple[int, int], component: Component) -> np.ndarray:
+    def component_factor(self, shape: Sequence[int], component: Component) -> np.ndarray:
         """Give the spectrum of a component of the tensor over that of zz."""
         north, east = self._wave_vectors(shape)
         k = np.maximum(np.hypot(north, east), 1e-30)
         derivatives = {"x": 1j * north / k, "y": -1j * east / k, "z": -np.ones(1)}
         return derivatives[component[0]] * derivatives[component[1]]
 
-    def _wave_vectors(self, shape: tuple[int, int]) -> tuple[np.ndarray, np.ndarray]:
+    def _wave_vectors(self, shape: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
         north, east = (step / (2 * np.pi) for step in self.steps)
         return fft.fftfreq(shape[0], north)[:, None], fft.rfftfreq(shape[1], east)
 

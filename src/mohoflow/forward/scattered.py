@@ -11,7 +11,7 @@ import numpy as np
 from mohoflow.core.threads import threaded_map
 from mohoflow.earth.constants import RADIUS, G
 from mohoflow.earth.grid import Grid
-from mohoflow.earth.layer import MassLayer, height_range
+from mohoflow.earth.layer import MassLayer, gauss_rule, height_range
 from mohoflow.earth.observable import Observable
 from mohoflow.forward import kernels
 from mohoflow.forward.tesseroid import (
@@ -19,7 +19,6 @@ from mohoflow.forward.tesseroid import (
     chebyshev_nodes,
     compiled_layout,
     equivalent_sheets,
-    gauss_rule,
     lagrange_basis,
     refuse_buried,
 )
@@ -57,17 +56,14 @@ def tesseroid_field_at(
     least_distances = _OPENING * np.maximum(RADIUS * width * levels[:, 0], 4 * half_range)
     blocks = levels, least_distances, masses, (1 + chebyshev_nodes(_NODES)) / 2, sources
 
-    def at_point(lat: float, lon: float, height: float) -> float:
-        point = observable.derivative, float(RADIUS + height), math.radians(lat)
-        offset = west - math.radians(lon)
+    def at_point(index: int) -> float:
+        point = observable.derivative, float(RADIUS + heights[index]), math.radians(lat[index])
+        offset = west - math.radians(lon[index])
         far, *near_cells = kernels.sum_blocks(*point, south, offset, width, *blocks)
         return far + kernels.sum_cells(*point, lat_edges, offset, width, *cells, *near_cells)
 
-    def in_turn(index: np.ndarray) -> list[float]:
-        return [at_point(lat[i], lon[i], heights[i]) for i in index]
-
     batches = np.array_split(np.arange(lat.size), min(lat.size, 64))
-    return G * np.concatenate(threaded_map(in_turn, batches))
+    return G * np.concatenate(threaded_map(lambda batch: list(map(at_point, batch)), batches))
 
 
 def _levels(sheets: np.ndarray, grid: Grid) -> tuple[np.ndarray, np.ndarray]:

@@ -64,6 +64,12 @@ def layer_potential(
     return total
 
 
+def expand_samples(layers: Sequence[MassLayer], max_degree: int, error: float) -> np.ndarray:
+    """Expand layers whose cells are taken for samples of the whole Earth, which is quick."""
+    single = [layer.in_single() for layer in layers]
+    return layer_potential(single, max_degree, analyse_smooth, error)
+
+
 def smooth_potential(layers: Sequence[MassLayer], max_degree: int) -> np.ndarray:
     """Expand layers whose cells are means of a smooth Earth, and not blocks.
 
@@ -77,8 +83,7 @@ def smooth_potential(layers: Sequence[MassLayer], max_degree: int) -> np.ndarray
             blocks = layer_potential(members, resolved, error=_SMOOTH_ERROR)
             total += resized(scaled(blocks, fade(resolved, resolved / 2, resolved)), max_degree)
         elif grid == Grid.whole_earth(grid.spacing):
-            single = [layer.in_single() for layer in members]
-            means = layer_potential(single, max_degree, analyse_smooth, _SMOOTH_ERROR)
+            means = expand_samples(members, max_degree, _SMOOTH_ERROR)
             total += scaled(means, 1 / np.sinc(np.arange(max_degree + 1) / grid.circle))
         else:
             total += layer_potential(members, max_degree, error=_SMOOTH_ERROR)

@@ -7,6 +7,7 @@ in the source's radius, so all layers share one table through their radial momen
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import islice, product
 
 import numpy as np
@@ -15,7 +16,7 @@ from mohoflow.core.errors import InputError
 from mohoflow.core.threads import threaded_map
 from mohoflow.earth.constants import KM, RADIUS, G
 from mohoflow.earth.grid import Grid
-from mohoflow.earth.layer import MassLayer, by_grid, height_range, summed_moments
+from mohoflow.earth.layer import MassLayer, by_grid, gauss_rule, height_range, summed_moments
 from mohoflow.earth.observable import Observable
 from mohoflow.earth.raster import Raster
 from mohoflow.forward import kernels
@@ -25,12 +26,6 @@ _CELL_ERROR = (1e-5, 1e-6, 3e-8)
 _RADIAL_ERROR = 1e-6
 _PHASES = 2 * 10800 * 500  # into which a cell is cut, so that all whole arc minutes fall on one
 _NEAR = 4.0  # half-ranges of height: nearer cells are integrated one by one
-
-
-def gauss_rule(order: int) -> np.ndarray:
-    """Give the nodes and the weights of a Gauss-Legendre rule on [0, 1], in two rows."""
-    nodes, weights = np.polynomial.legendre.leggauss(order)
-    return np.array([(nodes + 1) / 2, weights / 2])
 
 
 def chebyshev_nodes(count: int) -> np.ndarray:
@@ -106,7 +101,7 @@ def _convolved(layers: list[MassLayer], grid: Grid, quadrature: Quadrature) -> n
     circle = source.circle
     spectra = np.fft.rfft(sheets.reshape(-1, source.columns), circle).conj()
     blocks = [compiled_layout(layer) for layer in layers] if exclusion else []
-    parallel = Grid(source.south, source.west, source.spacing, source.rows, circle)
+    parallel = replace(source, columns=circle)
     shifts, phases = _shifts_and_phases(source, grid)
 
     def along_row(lat: float) -> np.ndarray:

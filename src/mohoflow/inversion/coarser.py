@@ -1,34 +1,41 @@
 """A damped inversion on fewer cells than a fine study has, since no Moho shows finer relief."""
 
-from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from pkgutil import resolve_name
 
 import numpy as np
 import xarray as xr
 
-from mohoflow.earth.grid import Grid, Mask
-from mohoflow.earth.origin import Origin
+from mohoflow.config.methods.base import Method
+from mohoflow.earth.grid import Mask
 from mohoflow.earth.raster import Raster, resample
 from mohoflow.inversion.problem import Estimate, Problem
-
-Invert = Callable[[Problem, Any], Estimate]
 
 _SPACING = 0.125  # degrees: 14 km, about the depth of the shallowest Moho
 _MOST_CELLS = 20_000  # up to which the study's own cells are quick enough
 
 
-def on_fewer_cells(invert: Invert) -> Invert:
-    """Wrap a method whose cost grows faster than its number of cells."""
+def run_method(problem: Problem, settings: Method) -> Estimate:
+    """Run a method, on fewer cells if its cost grows faster than their number."""
+    invert = resolve_name(settings.function)
+    fine = problem.inputs.area
+    if not settings.coarsens or fine.spacing >= _SPACING or fine.size <= _MOST_CELLS:
+        return invert(problem, settings)
+    coarse = _coarsen_problem(problem)
+    estimate = invert(coarse, settings)
 
-    def wrapped(problem: Problem, settings: Any) -> Estimate:
-        fine = problem.inputs.area
-        if fine.spacing >= _SPACING or fine.size <= _MOST_CELLS:
-            return invert(problem, settings)
-        coarse = _coarsen_problem(problem)
-        return _interpolate_estimate(invert(coarse, settings), coarse.inputs.area, fine)
+    def smooth(values: np.ndarray) -> np.ndarray:
+        return resample(Raster.on(coarse.inputs.area, values), fine, "spline")
 
-    return wrapped
+    predicted = estimate.predicted
+    if callable(predicted):
+        predicted = predicted(estimate.depth)
+    return replace(
+        estimate,
+        depth=smooth(estimate.depth),
+        predicted=None if predicted is None else smooth(predicted),
+        maps={n: fine.array(smooth(m.values), **m.attrs) for n, m in estimate.maps.items()},
+    )
 
 
 def _coarsen_problem(problem: Problem) -> Problem:
@@ -47,7 +54,7 @@ def _coarsen_problem(problem: Problem) -> Problem:
         return xr.Dataset(arrays, attrs=maps.attrs)
 
     fields = averaged(inputs.fields)
-    if noise := Origin.of(fields.attrs).noise_si:
+    if noise := inputs.origin.noise_si:
         fields.attrs["noise_si"] = noise * inputs.area.spacing / _SPACING
     references = {name: averaged(reference) for name, reference in inputs.references.items()}
     grid = inputs.grid.covering(_SPACING)
@@ -58,18 +65,3 @@ def _coarsen_problem(problem: Problem) -> Problem:
         inputs, grid=grid, area=area, fields=fields, references=references, wanted=None
     )
     return replace(problem, inputs=coarse, contrast=means(problem.contrast))
-
-
-def _interpolate_estimate(estimate: Estimate, coarse: Grid, fine: Grid) -> Estimate:
-    def smooth(values: np.ndarray) -> np.ndarray:
-        return resample(Raster.on(coarse, values), fine, "spline")
-
-    predicted = estimate.predicted
-    if callable(predicted):
-        predicted = predicted(estimate.depth)
-    return replace(
-        estimate,
-        depth=smooth(estimate.depth),
-        predicted=None if predicted is None else smooth(predicted),
-        maps={n: fine.array(smooth(m.values), **m.attrs) for n, m in estimate.maps.items()},
-    )

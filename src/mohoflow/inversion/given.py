@@ -6,12 +6,10 @@ from mohoflow.config.methods.world import Given
 from mohoflow.core.notes import notes_of
 from mohoflow.earth.constants import KM, USUAL_MOHO_ERROR
 from mohoflow.earth.extension import faded_out
-from mohoflow.earth.raster import Raster, resample
-from mohoflow.inversion.physical import levelling
-from mohoflow.inversion.physical.estimate import first_moho
-from mohoflow.inversion.physical.fit import broad_level, explained_fields
-from mohoflow.inversion.physical.world import World
-from mohoflow.inversion.problem import Estimate, Inputs, Problem
+from mohoflow.earth.raster import resample
+from mohoflow.inversion.physical.fit import explained_fields
+from mohoflow.inversion.physical.world import World, first_moho
+from mohoflow.inversion.problem import Estimate, Problem
 
 
 def invert(problem: Problem, settings: Given) -> Estimate:
@@ -19,10 +17,14 @@ def invert(problem: Problem, settings: Given) -> Estimate:
     inputs = problem.inputs
     area = inputs.area
     inputs.sites(settings.moho)  # refuses one that misses the region
+    world = World.of(inputs, settings.physics)
     reference = inputs.reference(settings.moho)
-    given = reference["moho_depth"].values
-    gaps = np.isnan(given)
-    depth = _filled(given, inputs, settings) if gaps.any() else given
+    depth = reference["moho_depth"].values
+    gaps = np.isnan(depth)
+    if gaps.any():  # they take the world's first Moho, brought to the level of what is given
+        first = first_moho(inputs, area)
+        levelled = first + resample(world.broad_level(depth - first, area), area)
+        depth = levelled + faded_out(depth - levelled, area)
     bounded = np.maximum(depth, inputs.shallowest)
     predicted, regional = explained_fields(bounded, inputs, settings.physics)
     notes = notes_of(inputs.world)
@@ -40,17 +42,8 @@ def invert(problem: Problem, settings: Given) -> Estimate:
         std=np.where(gaps, np.maximum(stated, USUAL_MOHO_ERROR * depth), stated)
         if stated
         else None,
-        contrast=World.of(inputs, settings.physics).contrast(bounded, inputs.oceanic),
+        contrast=world.contrast(bounded, inputs.oceanic),
         maps={"filled": area.flags(gaps, "filled from gravity", "given", "filled")},
         attrs={"mean_depth_km": problem.mean(bounded) / KM},
         notes=tuple(notes),
     )
-
-
-def _filled(given: np.ndarray, inputs: Inputs, settings: Given) -> np.ndarray:
-    """Fill the gaps with the world's first Moho, brought to the level of what is given."""
-    area = inputs.area
-    first = first_moho(inputs, area)
-    level = broad_level(given - first, inputs, settings.physics)
-    levelled = first + resample(Raster.on(levelling.GRID, level), area)
-    return levelled + faded_out(given - levelled, area)

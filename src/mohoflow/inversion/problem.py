@@ -1,26 +1,30 @@
 """What every method is given, and what it gives back."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import xarray as xr
 
 from mohoflow.config.methods.base import CRUST1
-from mohoflow.core.errors import InputError
+from mohoflow.core.errors import DivergenceError, InputError
+from mohoflow.earth.constants import DEEPEST_MOHO
 from mohoflow.earth.crust import basement_depth, crust_reference
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.layer import MassLayer
-from mohoflow.earth.observable import Observable
+from mohoflow.earth.observable import Observable, converged_degree
+from mohoflow.earth.origin import Origin
 from mohoflow.earth.raster import resample
 from mohoflow.earth.sites import Sites, is_stations, without_fold
-from mohoflow.filter.spectrum import refined_potential
-from mohoflow.forward.moho import levelled, moho_field
+from mohoflow.filter.spectrum import grid_potential, refined_potential
+from mohoflow.forward.spectral import spectral_field
 from mohoflow.model.materials import Densities
+
+TOLERANCE = 1e-3  # of the relief, between one step of an iteration and the next
+_MOST_STEPS = 200
+_TOP_DEGREE = 1080  # a Moho 20 km down shows 3% of relief this fine, even at the ground
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +70,21 @@ class Inputs:
     def refined(self) -> np.ndarray:
         return self.fields["refined"].values
 
+    @property
+    def origin(self) -> Origin:
+        """Where the observed field comes from."""
+        return Origin.of(self.fields.attrs)
+
+    def add_offset(self, predicted: np.ndarray, anchor: bool) -> np.ndarray:
+        """Add to a predicted field the offset that anchoring allows it."""
+        if not anchor:
+            return predicted
+        return predicted + np.average(self.refined - predicted, weights=self.area.areas)
+
+    def expand_change(self, change: xr.DataArray, max_degree: int) -> np.ndarray:
+        """Find the potential under a change of the field, which is zero beyond the area."""
+        return grid_potential(change, self.observable, self.grid, max_degree, level=False)
+
     @cached_property
     def potential(self) -> np.ndarray:
         return refined_potential(self.fields, self.synthesis, self.expansions, self.grid)
@@ -110,7 +129,7 @@ class Inputs:
             raise InputError(f"the reference {name} has no value in the region")
         return sites
 
-    def without_fold(self, fold: int, *sites: Sites) -> Inputs:
+    def without_fold(self, fold: int, *sites: Sites) -> Self:
         """Take one fold of the sites out of every list of stations, so that it can be predicted."""
         references = {
             name: without_fold(data, fold) if is_stations(data) else data
@@ -145,11 +164,40 @@ class Problem:
     def field_of(
         self, depth: np.ndarray, anchor: bool = True, beyond: Sequence[MassLayer] = ()
     ) -> np.ndarray:
-        """Compute the field of a Moho over the area, and of any masses `beyond` it."""
-        inputs = self.inputs
-        layer = MassLayer.of_moho(inputs.area, depth, self.mean_depth, self.contrast)
-        values = moho_field([layer, *beyond], inputs.area, inputs.observable)
-        return levelled(values, inputs.refined, inputs.area) if anchor else values
+        """Compute the field of a Moho and any masses `beyond` it, as far as the cells resolve."""
+        area = self.inputs.area
+        observable = self.inputs.observable
+        layer = MassLayer.of_moho(area, depth, self.mean_depth, self.contrast)
+        resolved = max(area.circle // 2, 180)
+        degree = min(converged_degree(observable) or area.circle, resolved, _TOP_DEGREE)
+        values = spectral_field([layer, *beyond], area, observable, degree)
+        return self.inputs.add_offset(values, anchor)
+
+    def iterate(
+        self, update: Callable[[np.ndarray], np.ndarray], depth: np.ndarray, advice: str
+    ) -> tuple[np.ndarray, int]:
+        """Repeat `update` on a Moho until it changes by under 0.1% of its relief.
+
+        A shallow Moho acts more strongly than the sheet that stands for it, so full steps
+        overshoot there. Aitken's rule shortens them by what the last two show.
+        """
+        last = None
+        share = 1.0
+        for step in range(1, _MOST_STEPS + 1):
+            following = update(depth)
+            if not np.all(np.abs(following - self.mean_depth) < 2 * DEEPEST_MOHO):
+                raise DivergenceError(f"the iteration diverges at step {step}. {advice}")
+            change = following - depth
+            if np.linalg.norm(change) <= TOLERANCE * np.linalg.norm(following - self.mean_depth):
+                return following, step
+            if last is not None:
+                turn = last - change
+                share = float(np.clip(share * np.sum(last * turn) / np.sum(turn**2), 0.1, 1))
+            depth = depth + share * change
+            last = change
+        raise DivergenceError(
+            f"the iteration has not converged after {_MOST_STEPS} steps. {advice}"
+        )
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,12 +1,14 @@
-"""What a solution leaves of the field: its share, and the crustal density that would explain it."""
+"""What a solution leaves of its field and of each member, and the density that would explain it."""
 
 import numpy as np
+import xarray as xr
 
+from mohoflow.combine.conversion import continued_up
 from mohoflow.config.density_priors import DensityPriors
 from mohoflow.earth.constants import KM
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.harmonics import fade, max_degree_of, scaled
-from mohoflow.filter.spectrum import grid_potential
+from mohoflow.earth.observable import Observable
 from mohoflow.inversion.problem import Inputs
 from mohoflow.inversion.split import Split
 
@@ -20,7 +22,7 @@ def residual_density(residual: np.ndarray, depth: np.ndarray, inputs: Inputs) ->
     """Estimate the anomaly in kg/m³ that explains the residual, if the crust alone holds one."""
     area = inputs.area
     field = area.array(residual, inputs.observable.units, "residual")
-    potential = grid_potential(field, inputs.observable, inputs.grid, _TOP_DEGREE, level=False)
+    potential = inputs.expand_change(field, _TOP_DEGREE)
     top = max_degree_of(potential)
     passed = fade(top, top / 2, top + 1)
     split = Split(DensityPriors.model_validate(_CRUST_ALONE), passed)
@@ -34,3 +36,28 @@ def unexplained_share(residual: np.ndarray, field: np.ndarray, grid: Grid) -> fl
     """Give a residual's standard deviation as a share of the field's."""
     left, signal = (grid.mean((values - grid.mean(values)) ** 2) for values in (residual, field))
     return float(np.sqrt(left / signal)) if signal else 0.0
+
+
+def with_members(fit: xr.Dataset, residual: np.ndarray, inputs: Inputs) -> xr.Dataset:
+    """Add each member's predicted field and its residual, given the `residual` of their field.
+
+    A lone member is the solution's observable, so its fields take the radial ones' place.
+    """
+    grid = inputs.grid
+    observables = [Observable.of(fields.attrs) for fields in inputs.members.values()]
+    turned = continued_up(residual, inputs.observable, observables, inputs.area, grid)
+    for name, observable, left in zip(inputs.members, observables, turned, strict=True):
+        refined = grid.cut(inputs.members[name]["refined"])
+        left = left[inputs.inner] + grid.cut(inputs.combination[f"misfit_of_{name}"])
+        predicted = grid.array(refined - left, observable.units, f"predicted {observable}")
+        misfit = grid.array(left, observable.units, f"refined less predicted {observable}")
+        if len(inputs.members) == 1:
+            fit = fit.drop_vars("regional", errors="ignore")  # known only in the radial form
+            share = unexplained_share(left, refined, grid)
+            return fit.assign(predicted=predicted, residual=misfit).assign_attrs(
+                observable.attrs, unexplained_share=share
+            )
+        has_data = grid.cut(inputs.combination[f"coverage_of_{name}"]) > 0
+        fit = fit.assign({f"predicted_of_{name}": predicted})
+        fit = fit.assign({f"residual_of_{name}": misfit.where(has_data)})
+    return fit

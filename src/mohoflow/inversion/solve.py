@@ -1,9 +1,7 @@
 """One solution: pick the method, fit what is to be fitted, and label the result."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
-from pkgutil import resolve_name
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -18,14 +16,12 @@ from mohoflow.earth.crs import with_crs
 from mohoflow.earth.crust import bed_depth
 from mohoflow.earth.grid import described
 from mohoflow.earth.harmonics import wavelength
-from mohoflow.earth.origin import Origin
 from mohoflow.earth.raster import resample
 from mohoflow.earth.sites import DEPTH_NAME, is_stations
 from mohoflow.earth.slabs import TWO_MOHOS
-from mohoflow.inversion.coarser import on_fewer_cells
-from mohoflow.inversion.members import with_members
+from mohoflow.inversion.coarser import run_method
 from mohoflow.inversion.problem import Estimate, Inputs, Problem
-from mohoflow.inversion.residual import residual_density, unexplained_share
+from mohoflow.inversion.residual import residual_density, unexplained_share, with_members
 from mohoflow.model.recipes import Recipe
 from mohoflow.parameters.resolve import resolve_parameters
 
@@ -40,13 +36,10 @@ def solve(settings: AnyMethod, inputs: Inputs, parameters: xr.Dataset | None = N
             settings, inputs.grid, inputs.area, inputs.densities.reference_density, inputs.crust,
             inputs.references, inputs.fields, inputs.contrast_grid,
         )  # fmt: skip
-    method = resolve_name(settings.function)
-    if settings.coarsens:
-        method = on_fewer_cells(method)
     contrast = parameters["density_contrast"].values
     problem = Problem(inputs, float(parameters["mean_depth"]), contrast, settings.mean_by)
-    problem, notes = _fitted(problem, settings, method)
-    estimate = method(problem, settings)
+    problem, notes = _fitted(problem, settings)
+    estimate = run_method(problem, settings)
     dataset = _labelled(problem, estimate)
     if settings.gets_densities:
         depth = _bounded(estimate.depth, inputs)
@@ -59,9 +52,7 @@ def solve(settings: AnyMethod, inputs: Inputs, parameters: xr.Dataset | None = N
 solution_from = unbundle_inputs(solve)
 
 
-def _fitted(
-    problem: Problem, settings: Method, method: Callable[[Problem, Any], Estimate]
-) -> tuple[Problem, list[str]]:
+def _fitted(problem: Problem, settings: Method) -> tuple[Problem, list[str]]:
     """Fit the mean depth and the contrast of least RMS, where the settings ask for them."""
     free = {key: rule.fit for key in _FIT_RANGES if isinstance(rule := getattr(settings, key), Fit)}
     if not free:
@@ -78,7 +69,7 @@ def _fitted(
 
     def misfit(logs: np.ndarray) -> float:
         try:
-            return sum(_rms(trial(logs), settings, method, name) for name in set(free.values()))
+            return sum(_rms(trial(logs), settings, name) for name in set(free.values()))
         except DivergenceError:
             return DEEPEST_MOHO
 
@@ -95,17 +86,16 @@ def _fitted(
     return trial(best), notes
 
 
-def _rms(
-    problem: Problem, settings: Method, method: Callable[[Problem, Any], Estimate], name: str
-) -> float:
+def _rms(problem: Problem, settings: Method, name: str) -> float:
     """Cross-validate in blocks. A map that takes no station as data is the same in every fold."""
     inputs = problem.inputs
     sites = inputs.sites(name)
     if name not in settings.constraints or not is_stations(inputs.reference(name)):
-        return sites.rms(_bounded(method(problem, settings).depth, inputs)[inputs.inner])
+        return sites.rms(_bounded(run_method(problem, settings).depth, inputs)[inputs.inner])
     held_out = np.empty(sites.depth.size)
     for fold in np.unique(sites.folds):
-        depth = method(replace(problem, inputs=inputs.without_fold(fold, sites)), settings).depth
+        rest = replace(problem, inputs=inputs.without_fold(fold, sites))
+        depth = run_method(rest, settings).depth
         held_out[sites.folds == fold] = sites.sample(depth[inputs.inner])[sites.folds == fold]
     return float(np.sqrt(np.mean((held_out - sites.depth) ** 2)))
 
@@ -146,7 +136,7 @@ def _labelled(problem: Problem, estimate: Estimate) -> xr.Dataset:
         **estimate.attrs,
         **fit.attrs,
     }
-    last_degree = Origin.of(inputs.fields.attrs).max_degree
+    last_degree = inputs.origin.max_degree
     if estimate.half_amplitude:  # no damping can bring back what the data lack
         finest = wavelength(last_degree) if last_degree else 0
         dataset.attrs["half_amplitude_km"] = max(estimate.half_amplitude, finest) / KM

@@ -4,8 +4,7 @@ A thin crust can hold less mass than a thick one. So the filter is worked out fo
 each place takes it from the two that are nearest in thickness.
 """
 
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
@@ -22,43 +21,56 @@ Storey = Literal["crust", "mantle"]
 # The thickness of each column's crust, and the depth at which such a crust usually begins.
 _THICKNESSES = np.array([5, 10, 20, 35, 55, 80]) * KM
 _TOPS = np.array([4.5, 4, 2, 0, -2.5, -5]) * KM
+_MOHOS = _TOPS + _THICKNESSES
 _CONTINENT = 3  # the column against which the deep mantle's share is set, for the whole Earth
 _NOISE_DEGREE = 500  # up to which the noise is white
 _MOHO_ERROR_LENGTH = 150 * KM  # between those of joint's rough and smooth errors
 
 
-@dataclass(frozen=True, eq=False)
 class Split:
     """`passed` is the share of each degree that the data hold."""
 
-    priors: DensityPriors
-    passed: np.ndarray
+    def __init__(self, priors: DensityPriors, passed: np.ndarray) -> None:
+        self.priors = priors
+        self.passed = passed
+        self._top = passed.size - 1
+        self._degree = np.arange(passed.size, dtype=float)
+        base = priors.mantle.base_km * KM
+        crust = self._layer(priors.crust, _TOPS[:, None], _MOHOS[:, None])
+        mantle = self._layer(priors.mantle, _MOHOS[:, None], base)
+        self._deep = self._layer(priors.deep_mantle, base, priors.deep_mantle.base_km * KM).power
+        each = priors.noise_mgal * MGAL / _NOISE_DEGREE
+        noise = (each / Observable("gravity", 0).gain(self._top)) ** 2
+        # To the anomaly of each storey in each column, the other's field is noise.
+        self._storeys = {
+            "crust": replace(crust, noise=noise + mantle.power),
+            "mantle": replace(mantle, noise=noise + crust.power),
+        }
+        shallow = (noise + mantle.power + crust.power)[_CONTINENT]
+        self._deep_share = self._deep / (self._deep + shallow)
+        self._deep_share[:2] = 1  # these tell of the reference Earth, and of no anomaly
 
     def deep_part(self, potential: np.ndarray) -> np.ndarray:
         """Give the coefficients of what is put down to the deep mantle."""
         return scaled(potential, self._deep_share)
 
     def anomaly(
-        self,
-        storey: Storey,
-        potential: np.ndarray,
-        grid: Grid,
-        thickness: np.ndarray,
-        most: float = np.inf,
+        self, storey: Storey, potential: np.ndarray, grid: Grid, thickness: np.ndarray
     ) -> np.ndarray:
-        """Estimate a storey's anomaly, up to the `most` kg/m³, under a crust of this thickness."""
+        """Estimate a storey's anomaly in kg/m³, under a crust of this thickness."""
         total = np.zeros(grid.shape)
-        for gain, weight in zip(self._filter(storey), _column_weights(thickness), strict=True):
+        for gain, column in zip(self._filter(storey), np.eye(_THICKNESSES.size), strict=True):
+            weight = np.interp(thickness, _THICKNESSES, column)
             if weight.any():
                 total += weight * synthesise(scaled(potential, gain), grid)
-        return total.clip(-most, most)
+        return total
 
     def error(self, storey: Storey, thickness: np.ndarray, moho_mass: np.ndarray) -> np.ndarray:
         """Give the standard error at a point. `moho_mass` is the Moho's error in kg/m²."""
         gain = self._filter(storey) * self.passed
         process = self._storeys[storey]
-        known = replace(process, noise=process.noise + self._deep.power).explained_by(gain)
-        at_moho = np.array([sheet_gain(self._top, -depth) for depth in _TOPS + _THICKNESSES])
+        known = replace(process, noise=process.noise + self._deep).explained_by(gain)
+        at_moho = np.array([sheet_gain(self._top, -depth) for depth in _MOHOS])
         moho_error = exponential_spectrum(1.0, _MOHO_ERROR_LENGTH / RADIUS, self._degree)
         from_moho = (gain * at_moho) ** 2 * moho_error @ (2 * self._degree + 1)
         variance = getattr(self.priors, storey).std ** 2 - np.interp(thickness, _THICKNESSES, known)
@@ -69,33 +81,6 @@ class Split:
         """Give the anomaly per unit of potential, for each column and degree."""
         return (1 - self._deep_share) * self._storeys[storey].filter
 
-    @cached_property
-    def _deep_share(self) -> np.ndarray:
-        crust = self._storeys["crust"]
-        shallow = (crust.power + crust.noise)[_CONTINENT]
-        share = self._deep.power / (self._deep.power + shallow)
-        share[:2] = 1  # these tell of the reference Earth, and of no anomaly
-        return share
-
-    @cached_property
-    def _storeys(self) -> dict[str, SpectralProcess]:
-        """The anomaly of each storey in each column, to which the other's field is noise."""
-        priors = self.priors
-        moho = (_TOPS + _THICKNESSES)[:, None]
-        crust = self._layer(priors.crust, _TOPS[:, None], moho)
-        mantle = self._layer(priors.mantle, moho, priors.mantle.base_km * KM)
-        each = priors.noise_mgal * MGAL / _NOISE_DEGREE
-        noise = (each / Observable("gravity", 0).gain(self._top)) ** 2
-        return {
-            "crust": replace(crust, noise=noise + mantle.power),
-            "mantle": replace(mantle, noise=noise + crust.power),
-        }
-
-    @cached_property
-    def _deep(self) -> SpectralProcess:
-        prior = self.priors.deep_mantle
-        return self._layer(prior, self.priors.mantle.base_km * KM, prior.base_km * KM)
-
     def _layer(
         self, prior: CrustPrior, top: np.ndarray | float, base: np.ndarray | float
     ) -> SpectralProcess:
@@ -105,15 +90,3 @@ class Split:
         gain = 4 * np.pi * G * RADIUS**2 / (2 * self._degree + 1) / power * between
         angle = prior.length_km * KM / RADIUS
         return SpectralProcess(exponential_spectrum(prior.std, angle, self._degree), gain)
-
-    @property
-    def _top(self) -> int:
-        return self.passed.size - 1
-
-    @property
-    def _degree(self) -> np.ndarray:
-        return np.arange(self.passed.size, dtype=float)
-
-
-def _column_weights(thickness: np.ndarray) -> list[np.ndarray]:
-    return [np.interp(thickness, _THICKNESSES, column) for column in np.eye(_THICKNESSES.size)]

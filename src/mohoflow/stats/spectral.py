@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from mohoflow.core.errors import DivergenceError
-from mohoflow.earth.packing import ducc_degrees, from_ducc
+from mohoflow.earth.harmonics import ducc_degrees, from_ducc
 from mohoflow.stats.likelihood import minimise
 
 _TOLERANCE = 1e-4

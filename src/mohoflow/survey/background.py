@@ -8,8 +8,7 @@ import xarray as xr
 from mohoflow.core.notes import notes_of, with_notes
 from mohoflow.earth.grid import unit_vectors
 from mohoflow.earth.harmonics import coefficient_array, max_degree_of, resized, scaled
-from mohoflow.stripping.fields import total_potential
-from mohoflow.stripping.near_ground import BROAD_DEGREE, broad_part
+from mohoflow.stripping.fields import BROAD_DEGREE, broad_part, total_potential
 from mohoflow.synthesis.disturbance import model_window
 
 _INNER_SHARE = 0.7  # of the points, so that the rest lie clear of what the survey was made for

@@ -12,8 +12,7 @@ from scipy.spatial import KDTree
 from mohoflow.earth.harmonics import cosine_fade
 from mohoflow.stats.covariance import BuriedMasses, Sum
 from mohoflow.stats.points import Observations, Points
-from mohoflow.stats.process import GaussianProcess
-from mohoflow.stats.tiles import Tiling, cell_means, cells_of
+from mohoflow.stats.process import GaussianProcess, Tiling, cell_means, cells_of
 
 _MASSES = tuple(map(BuriedMasses, (8.0, 25.0, 80.0, 250.0)))
 _MERGED = 3.0  # points are averaged in cells of this size, which is well within the finest scale

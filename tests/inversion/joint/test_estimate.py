@@ -18,7 +18,7 @@ from mohoflow.earth.sites import fold_of
 from mohoflow.fetch.download import at_hand
 from mohoflow.inversion.joint.calibration import Calibration, calibrate
 from mohoflow.inversion.joint.covariance import Places, TrendError
-from mohoflow.inversion.joint.stations import Stations
+from mohoflow.inversion.joint.stations import join_stations, merge_into_sites
 from mohoflow.inversion.joint.trend import Variant
 from mohoflow.inversion.problem import Inputs
 from mohoflow.inversion.solve import solve
@@ -26,8 +26,7 @@ from mohoflow.plan.runner import Runner
 from mohoflow.plan.stages import Stages
 from mohoflow.read.inputs.stations import station_dataset
 from mohoflow.stats.points import Observations
-from mohoflow.stats.process import GaussianProcess
-from mohoflow.stats.tiles import Tiling
+from mohoflow.stats.process import GaussianProcess, Tiling
 from mohoflow.validation.cross_validation import cross_validate
 
 pytestmark = pytest.mark.xdist_group("joint")
@@ -166,7 +165,9 @@ def test_lists_go_together_and_no_station_counts_twice(siberia):
 
 
 def test_a_precise_station_outweighs_a_vague_one_beside_it():
-    sites = Stations.of([stations([10.1, 10.11], 20.1, [30, 40], [0.5, 10])]).sites(0.25)
+    sites = merge_into_sites(
+        join_stations([stations([10.1, 10.11], 20.1, [30, 40], [0.5, 10])]), 0.25
+    )
     assert len(sites) == 1 and 30 < sites["depth"][0] < 30.5
 
 

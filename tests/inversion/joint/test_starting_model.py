@@ -1,7 +1,5 @@
 """A published grid as the prior of the joint solution."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -16,6 +14,8 @@ pytestmark = [
     pytest.mark.filterwarnings("ignore::mohoflow.MohoflowWarning"),
 ]
 STUDY = {"name": "a", "region": [54, 86, 50, 68], "stripping": {"engine": "spectral", "steps": []}}
+AREA = Grid.within(50, 56, 60, 66, 1.0)
+NO_SITES = pd.DataFrame({name: np.empty(0) for name in ("lat", "lon", "misfit", "noise")})
 
 
 def study_of(grid, stations=None, **options):
@@ -89,12 +89,10 @@ def test_the_scores_say_that_it_may_have_seen_the_stations(alone):
     assert scores["independent"]["airy", "on"]
 
 
-def blend(departure, stated):
-    """A model over a trend of 40 km whose error is 4 km, with no station."""
-    area = Grid.within(50, 56, 60, 66, 1.0)
-    sites = pd.DataFrame({name: np.empty(0) for name in ("lat", "lon", "misfit", "noise")})
-    maps = (np.full(area.shape, value) for value in (departure, 40.0, 4.0**2))
-    return StartingModel("mine", area, *maps, sites, stated)
+def blend(departure, stated, sites=NO_SITES):
+    """A model over a trend of 40 km whose error is 4 km."""
+    maps = (np.full(AREA.shape, value) for value in (departure, 40.0, 4.0**2))
+    return StartingModel("mine", AREA, *maps, sites, stated)
 
 
 @pytest.mark.parametrize(("stated", "error"), [(3.0, 3.0), (0.5, 0.5), (0.0, 0.12 * 40)])
@@ -112,7 +110,6 @@ def test_a_departure_beyond_both_errors_is_put_down_to_the_trend():
 
 @pytest.mark.parametrize(("misfit", "is_disproved"), [(9.9, False), (10.1, True)])
 def test_a_stated_error_is_disproved_at_twice_what_it_and_the_stations_allow(misfit, is_disproved):
-    model = blend(0.0, 3.0)
-    lat, lon = model.area.centres()
+    lat, lon = AREA.centres()
     sites = pd.DataFrame({"lat": lat, "lon": lon, "misfit": misfit, "noise": 4.0**2})
-    assert bool(list(replace(model, sites=sites).notes())) == is_disproved
+    assert bool(list(blend(0.0, 3.0, sites).notes())) == is_disproved

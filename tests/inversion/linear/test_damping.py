@@ -25,8 +25,7 @@ from mohoflow.earth.observable import Observable
 from mohoflow.earth.raster import resample
 from mohoflow.filter.refine import refine
 from mohoflow.forward.spectral import layer_potential
-from mohoflow.inversion.linear.operator import SheetOperator
-from mohoflow.inversion.linear.system import System
+from mohoflow.inversion.linear.system import SheetOperator, System
 from mohoflow.model.recipes import Filter
 from mohoflow.parameters.resolve import decorrelating_contrast
 from mohoflow.synthesis.disturbance import field_dataset

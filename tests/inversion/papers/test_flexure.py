@@ -7,7 +7,7 @@ import pytest
 from loops import AREA, GRAVITY, run
 
 from mohoflow.earth.constants import RADIUS
-from mohoflow.inversion.papers.flexure import compensation
+from mohoflow.inversion.papers.isostasy import compensation
 
 
 def test_a_limp_shell_is_airys(loop):

@@ -6,7 +6,7 @@ import xarray as xr
 
 import mohoflow
 from mohoflow.fetch.download import fetched
-from mohoflow.inversion.physical.margins import CLASSES
+from mohoflow.inversion.physical.estimate import CLASSES
 
 pytestmark = pytest.mark.xdist_group("physical")
 

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from mohoflow.inversion.physical.margins import CLASSES, crust_classes, thinning_of
+from mohoflow.inversion.physical.estimate import CLASSES, crust_classes
+from mohoflow.inversion.physical.world import thinning_of
 from mohoflow.model.physics import Physics
 
 

@@ -8,7 +8,6 @@ import xarray as xr
 
 from mohoflow.config.methods.world import Physical
 from mohoflow.inversion.physical import levelling
-from mohoflow.inversion.physical.ties import ties_of
 from mohoflow.inversion.physical.world import GRID
 
 START = 40e3
@@ -23,14 +22,14 @@ def tied(stations_km=None, crust1_km=40, **settings):
     depths = {"lat": lat, "lon": lon, "moho_depth": np.full(lat.size, 1e3 * (stations_km or 0))}
     inputs = SimpleNamespace(
         ground=xr.Dataset({name: GRID.array(values, "", "") for name, values in maps.items()}),
-        crust={"moho_depth": levelling.GRID.array(1e3 * crust1_km, "m", "")},
+        crust={"moho_depth": levelling.LEVEL_GRID.array(1e3 * crust1_km, "m", "")},
         references={
             "s": xr.Dataset({name: ("station", values) for name, values in depths.items()})
         },
     )
     physical = Physical(method="physical", stations="s" if stations_km else (), **settings)
-    ties = ties_of(inputs, physical, GRID.array(START, "m", ""))
-    start = np.full(levelling.GRID.shape, START)
+    ties = levelling.ties_of(inputs, physical, GRID.array(START, "m", ""))
+    start = np.full(levelling.LEVEL_GRID.shape, START)
     return (start - levelling.tied_level(start, ties, physical.levelling_degree)) / 1e3
 
 

@@ -140,7 +140,7 @@ class VmmSpectral(Spectral):
 
 
 class Airy(Method):
-    function = "mohoflow.inversion.papers.airy:invert"
+    function = "mohoflow.inversion.papers.isostasy:airy"
     title = "Airy isostasy"
     citation = _EUROPE
     method: Literal["airy"]
@@ -152,7 +152,7 @@ class Airy(Method):
 
 
 class Flexure(Method):
-    function = "mohoflow.inversion.papers.flexure:invert"
+    function = "mohoflow.inversion.papers.isostasy:flexure"
     paragraph = "mohoflow.report.text.paragraphs:flexure"
     title = "the flexure of a thin elastic shell"
     citation = (

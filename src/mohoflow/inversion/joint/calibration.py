@@ -19,7 +19,12 @@ from mohoflow.earth.sites import FOLDS, fold_of
 from mohoflow.inversion.joint.covariance import Places, TrendError
 from mohoflow.inversion.joint.outliers import outlier_variance
 from mohoflow.inversion.joint.predictors import LEVEL_KM
-from mohoflow.inversion.joint.stations import Stations, cluster_shares, maps_at
+from mohoflow.inversion.joint.stations import (
+    cluster_shares,
+    join_stations,
+    maps_at,
+    merge_into_sites,
+)
 from mohoflow.inversion.joint.trend import Maps, Variant
 from mohoflow.stats.likelihood import minimise
 from mohoflow.stats.points import Observations, split_in_two
@@ -70,13 +75,15 @@ def calibrate(
     """Fit the `weight` of each term and the `covariance`, for each variant and fold."""
     variants = [Variant(*used) for used in maps_used]
     left_folds = [ALL, *range(FOLDS * folds)]
-    stations = Stations.of(references.values())
+    stations = join_stations(references.values())
     if left_out:
-        stations = stations[~left_out.contains(stations.lat, stations.lon)]
+        stations = stations[~left_out.contains(stations["lat"], stations["lon"])]
     maps = {str(name): predictor.values for name, predictor in predictors.items()}
     fits = []
     for fold in left_folds:
-        sites = stations[fold_of(stations.lat, stations.lon) != fold].sites(_SITE_SPACING)
+        sites = merge_into_sites(
+            stations[fold_of(stations["lat"], stations["lon"]) != fold], _SITE_SPACING
+        )
         if len(sites) < _LEAST_SITES:
             raise InputError(
                 f"calibration.stations: give {len(sites)} sites, but a calibration needs "
@@ -85,7 +92,7 @@ def calibrate(
         at_sites = maps_at(maps, Grid.of(predictors), sites)
         fits += [_fit(variant, at_sites, sites) for variant in variants]
     stored = _as_dataset(fits, variants, left_folds)
-    stored["station_cells"] = Footprint.around(stations.lat, stations.lon).packed()
+    stored["station_cells"] = Footprint.around(stations["lat"], stations["lon"]).packed()
     stored.attrs = {"stations": "\n".join(sources), "leaves_region_out": int(left_out is not None)}
     return stored
 
@@ -112,7 +119,7 @@ def _as_dataset(
 
 
 def _fit(variant: Variant, maps: Maps, sites: pd.DataFrame) -> Calibration:
-    depth, count, stated = sites[["depth", "count", "stated"]].to_numpy().T
+    lat, lon, depth, count, stated = sites[["lat", "lon", "depth", "count", "stated"]].to_numpy().T
     terms = dict(variant.terms(maps))
     design = np.column_stack(list(terms.values()))
     ridge = _RIDGE * np.array([_CRUST_RIDGE if "crust_mass" in name else 1 for name in terms])
@@ -120,7 +127,7 @@ def _fit(variant: Variant, maps: Maps, sites: pd.DataFrame) -> Calibration:
         zip(terms, _regression(design, depth - LEVEL_KM, cluster_shares(sites), ridge), strict=True)
     )
     maps = variant.with_trend(maps, weights)
-    places = Places.of(sites["lat"].to_numpy(), sites["lon"].to_numpy(), maps, variant)
+    places = Places.of(lat, lon, maps, variant)
     residual = depth - maps["trend"]
     # Blunders would inflate the covariance itself, so a first guess at it marks them.
     guess = TrendError({name: centre for name, (centre, _) in places.priors.items()})

@@ -1,8 +1,7 @@
 """The joint solution: the calibrated trend, corrected by whatever stations are at hand."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -20,10 +19,10 @@ from mohoflow.earth.slabs import slab_nearness
 from mohoflow.filter.edits import CHANGE
 from mohoflow.inversion.joint.calibration import Calibration
 from mohoflow.inversion.joint.covariance import Places
-from mohoflow.inversion.joint.outliers import Screened, excess_variance, screen_sites
-from mohoflow.inversion.joint.predictors import BANDS, CONTRAST, bands_of, moho_of_field
-from mohoflow.inversion.joint.start import Start
-from mohoflow.inversion.joint.stations import Stations, lone_outliers, maps_at
+from mohoflow.inversion.joint.outliers import excess_variance, screen_sites
+from mohoflow.inversion.joint.predictors import BANDS, CONTRAST, TOP_DEGREE, bands_of, moho_of
+from mohoflow.inversion.joint.starting_model import Start
+from mohoflow.inversion.joint.stations import join_stations, maps_at, merge_into_sites
 from mohoflow.inversion.joint.trend import Maps, Variant
 from mohoflow.inversion.physical.fit import explained_fields
 from mohoflow.inversion.problem import Estimate, Inputs, Problem
@@ -52,27 +51,31 @@ def invert(problem: Problem, settings: Joint) -> Estimate:
     """Correct the calibrated trend by the stations, and state the error of the result."""
     inputs = problem.inputs
     area = inputs.area
-    prior = _prior(inputs, settings)
-    stations = Stations.of(inputs.references[name] for name in settings.station_lists)
-    sites = stations.sites(min(_LARGEST_SITE, area.spacing))
+    prior = _Prior(inputs, settings)
+    stations = join_stations(inputs.references[name] for name in settings.station_lists)
+    sites = merge_into_sites(stations, min(_LARGEST_SITE, area.spacing))
     limits.JOINT_SITES.check(len(sites), "stations")
-    trust = _trust(stations)
-    cells = {name: prior.on_area(values).ravel() for name, values in prior.maps.items()}
-    places, points = prior.at(*area.centres(), cells)
+    # A handful of stations would spread their quirks far, if they might reweigh the maps in full.
+    occupied = len(set(zip(*degree_cells(stations["lat"], stations["lon"]), strict=True)))
+    trust = occupied**2 / (occupied**2 + _HALF_TRUSTED**2)
+    cells = prior.maps_on(area)
+    places, points = prior.at(*area.centres(), {name: cells[name].ravel() for name in cells})
     # With only a handful of stations, the smooth error reaches half as far.
-    covariance = prior.calibration.error.covariance((1 + trust) / 2)
-    trend = cells["trend"].reshape(area.shape)
-    disputed = cells["dispute"].reshape(area.shape) ** 2
-    start = Start(trend, points, disputed, _observations(prior, sites), covariance)
+    covariance = prior.error.covariance((1 + trust) / 2)
+    misfits = prior.misfits_of(sites)
+    start = Start(cells["trend"], points, cells["dispute"] ** 2, misfits, covariance)
     if settings.prior:
         start = start.blended_with(settings.prior, inputs, sites)
-    screened = _screened(start, sites, trust)
-    change, variance = _corrections(screened.process, start.cells, trust, inputs)
+    points, withheld = _with_less_drift(start.misfits.points, trust)
+    trusted = replace(start.misfits, points=points, noise=start.misfits.noise + withheld)
+    process, outliers, lone_notes = screen_sites(GaussianProcess(covariance, trusted), sites)
+    change, variance = _corrections(process, start.cells, trust, inputs)
     depth = start.depth + change
-    site_error, station_error = np.reshape(prior.calibration.error.errors(places), (2, *area.shape))
+    site_error, station_error = np.reshape(prior.error.errors(places), (2, *area.shape))
     # Stations of one site differ by their own errors and by real relief, which cannot be told
     # apart. Half of that scatter is taken for relief that the map misses.
-    unresolved = prior.variance_within_cells + site_error**2 + station_error**2 / 2
+    within_cells = np.maximum(cells["square"] - cells["trend"] ** 2, 0)
+    unresolved = within_cells + site_error**2 + station_error**2 / 2
     above_slabs = _ABOVE_SLABS_KM * slab_nearness(inputs.slab_depth)
     floor = inputs.shallowest / KM
     final = _mean_below(floor, depth, np.sqrt(variance)) * KM
@@ -85,7 +88,7 @@ def invert(problem: Problem, settings: Joint) -> Estimate:
             station_error * KM, "m", "error of one station, if it states none"
         ),
     }
-    notes = [*_notes(inputs, settings, stations), *lone_outliers(sites, screened)]
+    notes = [*_notes(inputs, settings, stations), *lone_notes]
     if model := start.model:
         maps["prior_weight"] = area.array(np.nan_to_num(model.weight), "1", "weight of the prior")
         notes += model.notes()
@@ -100,37 +103,11 @@ def invert(problem: Problem, settings: Joint) -> Estimate:
         attrs={
             "crust1_prior": int(settings.crust1_prior),
             "sites": len(sites),
-            "outliers": screened.outliers,
+            "outliers": outliers,
             "calibrated_on": inputs.calibration.attrs["stations"],
         },
         notes=tuple(notes),
     )
-
-
-def _prior(inputs: Inputs, settings: Joint) -> "_Prior":
-    variant = Variant(*settings.maps_used)
-    calibration = Calibration.of(inputs.calibration, variant, inputs.fold)
-    maps = variant.with_trend(_maps(inputs, settings), calibration.weights)
-    return _Prior(inputs, variant, calibration, maps, Grid.of(inputs.predictors))
-
-
-def _observations(prior: "_Prior", sites: pd.DataFrame) -> Observations:
-    """Give what the sites differ from the trend by."""
-    error = prior.calibration.error
-    at_sites = maps_at(prior.maps, prior.grid, sites)
-    places, points = prior.at(sites["lat"].to_numpy(), sites["lon"].to_numpy(), at_sites)
-    noise = error.noise(places, sites["count"].to_numpy(), sites["stated"].to_numpy())
-    misfit = sites["depth"].to_numpy() - at_sites["trend"]
-    # Neighbours cannot vouch for each other against physics: a whole profile may be wrong.
-    excess = excess_variance(misfit, error.covariance().variance(points) + noise, _SUSPECT_AT_SEA)
-    noise += prior.variant.physical_share(at_sites) * excess
-    return Observations(points, misfit, noise, places.sea > 0.5)
-
-
-def _screened(start: Start, sites: pd.DataFrame, trust: float) -> Screened:
-    points, withheld = _with_less_drift(start.misfits.points, trust)
-    trusted = replace(start.misfits, points=points, noise=start.misfits.noise + withheld)
-    return screen_sites(GaussianProcess(start.covariance, trusted), sites["count"].to_numpy() == 1)
 
 
 def _with_less_drift(points: Points, share: float) -> tuple[Points, np.ndarray]:
@@ -156,55 +133,64 @@ def _corrections(
     return change.reshape(area.shape), (variance + withheld).reshape(area.shape)
 
 
-def _notes(inputs: Inputs, settings: Joint, stations: Stations) -> Iterator[str]:
+def _notes(inputs: Inputs, settings: Joint, stations: pd.DataFrame) -> Iterator[str]:
     yield from notes_of(inputs.predictors)
     yield from notes_of(inputs.calibration)
-    if stations.repeats and len(settings.station_lists) > 1:
-        yield f"{stations.repeats} stations are listed twice, and count once."
-    for name in settings.station_lists:
-        if not inputs.references[name].sizes["station"]:
+    counts = [inputs.references[name].sizes["station"] for name in settings.station_lists]
+    if len(counts) > 1 and (repeats := sum(counts) - len(stations)):
+        yield f"{repeats} stations are listed twice, and count once."
+    for name, count in zip(settings.station_lists, counts, strict=True):
+        if not count:
             yield f"{name} has no station in the region or its margin, and changes nothing."
 
 
-@dataclass(frozen=True, eq=False)
 class _Prior:
     """All that is known before the local stations. The maps lie on `grid`."""
 
-    inputs: Inputs
-    variant: Variant
-    calibration: Calibration
-    maps: dict[str, np.ndarray]
-    grid: Grid
+    def __init__(self, inputs: Inputs, settings: Joint) -> None:
+        self.provinces = inputs.provinces
+        self.variant = Variant(*settings.maps_used)
+        self.calibration = Calibration.of(inputs.calibration, self.variant, inputs.fold)
+        self.error = self.calibration.error
+        self.maps = self.variant.with_trend(_maps(inputs, settings), self.calibration.weights)
+        self.grid = Grid.of(inputs.predictors)
 
-    def on_area(self, values: np.ndarray) -> np.ndarray:
-        raster = Raster.on(self.grid, values)
-        area = self.inputs.area
+    def maps_on(self, area: Grid) -> dict[str, np.ndarray]:
+        """Bring the maps, and the `square` of the trend, onto other cells."""
+        maps = self.maps | {"square": self.maps["trend"] ** 2}
         if area.spacing <= self.grid.spacing:
-            return resample(raster, area, "linear")
-        return (
-            resample(Raster.on(self.grid, values * self._weight), area, "mean") / self._mean_weight
+            return {
+                name: resample(Raster.on(self.grid, maps[name]), area, "linear") for name in maps
+            }
+        weight = 1 + (_LAND_WEIGHT - 1) * maps["land"]
+        total = resample(Raster.on(self.grid, weight), area, "mean")
+        return {
+            name: resample(Raster.on(self.grid, maps[name] * weight), area, "mean") / total
+            for name in maps
+        }
+
+    def misfits_of(self, sites: pd.DataFrame) -> Observations:
+        """Give what the sites differ from the trend by."""
+        maps = maps_at(self.maps, self.grid, sites)
+        lat, lon, depth, count, stated = (
+            sites[["lat", "lon", "depth", "count", "stated"]].to_numpy().T
         )
-
-    @property
-    def variance_within_cells(self) -> np.ndarray:
-        trend = self.maps["trend"]
-        return np.maximum(self.on_area(trend**2) - self.on_area(trend) ** 2, 0)
-
-    @cached_property
-    def _weight(self) -> np.ndarray:
-        return 1 + (_LAND_WEIGHT - 1) * self.maps["land"]
-
-    @cached_property
-    def _mean_weight(self) -> np.ndarray:
-        return resample(Raster.on(self.grid, self._weight), self.inputs.area, "mean")
+        places, points = self.at(lat, lon, maps)
+        noise = self.error.noise(places, count, stated)
+        misfit = depth - maps["trend"]
+        # Neighbours cannot vouch for each other against physics: a whole profile may be wrong.
+        expected = self.error.covariance().variance(points) + noise
+        excess = excess_variance(misfit, expected, _SUSPECT_AT_SEA)
+        noise += self.variant.physical_share(maps) * excess
+        return Observations(points, misfit, noise, places.sea > 0.5)
 
     def at(self, lat: np.ndarray, lon: np.ndarray, maps: Maps) -> tuple[Places, Points]:
         places = Places.of(lat, lon, maps, self.variant)
-        points = self.calibration.error.points(places)
-        if (provinces := self.inputs.provinces) is None or not self.variant.relief:
+        points = self.error.points(places)
+        if self.provinces is None or not self.variant.relief:
             return places, points
-        numbers = Raster.of(provinces["province"]).sample(lat, lon, nearest=True)
-        members = numbers[:, None] == np.unique(provinces["province"].values)
+        province = self.provinces["province"]
+        members = Raster.of(province).sample(lat, lon, nearest=True)[:, None] == np.unique(province)
         drift = np.hstack([points.traits["drift"], _PROVINCE_KM * members])
         return places, Points(points.position, {**points.traits, "drift": drift})
 
@@ -213,21 +199,14 @@ def _maps(inputs: Inputs, settings: Joint) -> dict[str, np.ndarray]:
     """Give the predictors, with a user's edits of the fields in the gravity."""
     maps = {str(name): values.values for name, values in inputs.predictors.items()}
     if CHANGE in inputs.fields:
-        moho = moho_of_field(
-            inputs.fields[CHANGE], inputs.observable, inputs.grid, settings.mean_depth_km
-        )
+        potential = inputs.expand_change(inputs.fields[CHANGE], TOP_DEGREE)
+        moho = moho_of(potential, settings.mean_depth_km, TOP_DEGREE)
         for name, band in bands_of("gravity", moho, Grid.of(inputs.predictors)).items():
             maps[name] = maps[name] + band
             maps["physical"] = maps["physical"] + band * CONTRAST / settings.density_contrast
     for degree in BANDS["gravity"]:
         maps[f"gravity_{degree}"] = maps[f"gravity_{degree}"] * CONTRAST / settings.density_contrast
     return maps
-
-
-def _trust(stations: Stations) -> float:
-    """Say how far the stations may reweigh the maps. A handful would spread their quirks far."""
-    cells = len(set(zip(*degree_cells(stations.lat, stations.lon), strict=True)))
-    return cells**2 / (cells**2 + _HALF_TRUSTED**2)
 
 
 def _mean_below(floor: np.ndarray, mean: np.ndarray, std: np.ndarray) -> np.ndarray:

@@ -1,10 +1,13 @@
 """Sites that disagree with their neighbours, and the noise that takes their weight away."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 from scipy.spatial import KDTree
 
+from mohoflow.earth.sites import station_label
 from mohoflow.stats.points import Observations
 from mohoflow.stats.process import GaussianProcess
 
@@ -13,36 +16,49 @@ _NEIGHBOURS = 24  # by which a site is judged
 _SUSPECT = 3.5
 # In km. A lone station this far from what all the others say, twice the usual error, may move the
 # map by no more than a cell's stations scatter. A nearer one has more say.
-LONE_MISFIT = 10.0
+_LONE_MISFIT = 10.0
 _LONE_PULL = 3.0
 _WITNESSES = 8  # the nearest sites, of which one must confirm it
 _WITNESS_KM = 400.0  # the length of the smooth error
+_NAMED = 3  # stations in a warning
 
 
-@dataclass(frozen=True, eq=False)
-class Screened:
-    """A `process` in which `outliers` have lost weight, and each site's misfit to its neighbours.
+def screen_sites(
+    process: GaussianProcess, sites: pd.DataFrame
+) -> tuple[GaussianProcess, int, Iterator[str]]:
+    """Add noise to the outliers, and to the lone stations that would move the map too far.
 
-    A `lone` site has a single station, which no other confirms.
+    It also gives the number of outliers, and any warning. A lone site has a single station, which
+    no other confirms.
     """
-
-    process: GaussianProcess
-    outliers: int
-    misfits: np.ndarray
-    lone: np.ndarray
-
-
-def screen_sites(process: GaussianProcess, is_single: np.ndarray) -> Screened:
-    """Add noise to the outliers, and to the lone stations that would move the map too far."""
     data = process.data
     extra = outlier_variance(process)
     near = _neighbours(data)
     misfits, expected = _left_out(process, near, extra)
-    lone = is_single & ~_is_confirmed(data, near[:, 1 : 1 + _WITNESSES])
+    lone = (sites["count"].to_numpy() == 1) & ~_is_confirmed(data, near[:, 1 : 1 + _WITNESSES])
     pull = np.abs(misfits) * (expected - data.noise) / expected
-    excess = pull / _LONE_PULL * np.minimum(np.abs(misfits) / LONE_MISFIT, 1) ** 2
+    size = np.abs(misfits) / _LONE_MISFIT
+    excess = pull / _LONE_PULL * np.minimum(size, 1) ** 2
     added = np.maximum(extra, lone * expected * (excess - 1))
-    return Screened(_with_noise(process, added), int(np.count_nonzero(extra)), misfits, lone)
+    far = sites.assign(misfit=misfits)[lone & (size > 1)]
+    return replace(process, nugget=added), int(np.count_nonzero(extra)), _name_lone_stations(far)
+
+
+def _name_lone_stations(far: pd.DataFrame) -> Iterator[str]:
+    """Name the single stations that lie far from what the maps and the other stations predict."""
+    if far.empty:
+        return
+    worst = far.sort_values("misfit", key=np.abs, ascending=False).head(_NAMED)
+    named = (
+        f"{station_label(site.name, site.lat, site.lon)} has {site.depth:.1f} km for "
+        f"{site.depth - site.misfit:.0f}"
+        for site in worst.itertuples()
+    )
+    subject = "A lone station lies" if len(far) == 1 else f"{len(far)} lone stations lie"
+    yield (
+        f"{subject} over {_LONE_MISFIT:g} km from the prediction, with no other to confirm it, "
+        f"and so can move the map only a little: {' / '.join(named)}."
+    )
 
 
 def outlier_variance(process: GaussianProcess) -> np.ndarray:
@@ -65,15 +81,11 @@ def excess_variance(misfit: np.ndarray, expected: np.ndarray, suspect: float) ->
     return expected * np.maximum((np.abs(misfit) / np.sqrt(expected) / suspect) ** 3 - 1, 0)
 
 
-def _with_noise(process: GaussianProcess, extra: np.ndarray) -> GaussianProcess:
-    return replace(process, data=replace(process.data, noise=process.data.noise + extra))
-
-
 def _left_out(
     process: GaussianProcess, near: np.ndarray, extra: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Judge each row's first site. Its own `extra` noise is no excuse for its misfit."""
-    misfit, expected = _with_noise(process, extra).leave_one_out(near)
+    misfit, expected = replace(process, nugget=extra).leave_one_out(near)
     return misfit, expected - extra[near[:, 0]]
 
 

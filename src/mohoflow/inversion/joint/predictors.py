@@ -21,9 +21,7 @@ from mohoflow.earth.harmonics import (
     synthesise,
 )
 from mohoflow.earth.layer import column_mass
-from mohoflow.earth.observable import Observable
 from mohoflow.earth.raster import Raster, resample
-from mohoflow.filter.spectrum import grid_potential
 from mohoflow.forward.spectral import sheet_gain
 from mohoflow.model.masses import sediments
 from mohoflow.model.masses.mantle import oceanic_plate
@@ -118,14 +116,6 @@ def predictor_maps(
 
 def _as_dataset(maps: dict[str, np.ndarray], grid: Grid) -> xr.Dataset:
     return grid.dataset({n: (values.astype(np.float32), "1", n) for n, values in maps.items()})
-
-
-def moho_of_field(
-    field: xr.DataArray, observable: Observable, study: Grid, depth_km: float
-) -> np.ndarray:
-    """Expand the Moho's relief in km that has this field over the study and its margin."""
-    potential = grid_potential(field, observable, study, TOP_DEGREE, level=False)
-    return moho_of(potential, depth_km, TOP_DEGREE)
 
 
 def moho_of(potential: np.ndarray, depth_km: float, max_degree: int) -> np.ndarray:

@@ -1,20 +1,21 @@
-"""A published Moho as the starting model of `joint`, blended with the trend by their errors.
+"""The map that the stations correct: the trend, or its blend with a published Moho by their errors.
 
 All lengths here are in km.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from mohoflow.earth.constants import USUAL_MOHO_ERROR
+from mohoflow.earth.constants import KM, USUAL_MOHO_ERROR
 from mohoflow.earth.extension import faded_out
 from mohoflow.earth.grid import Grid
-from mohoflow.earth.raster import Raster
-from mohoflow.inversion.joint.stations import cluster_shares
+from mohoflow.inversion.joint.stations import cluster_shares, maps_at
+from mohoflow.inversion.problem import Inputs
+from mohoflow.stats.covariance import Covariance
+from mohoflow.stats.points import Observations, Points
 
 _CLUSTERS_FOR_HALF = 5.0  # with so many, the stations have half the say on the weight
 _SHARES = (0.01, 0.95)  # the least and the most weight that stations can give
@@ -23,42 +24,43 @@ _MOST_TAKEN = 0.5
 _DISPROVED = 2.0  # times the misfit that the stated errors allow
 
 
-@dataclass(frozen=True, eq=False)
 class StartingModel:
     """`departure` is the model less the trend, with gaps, and `variance` is the trend's.
 
-    `sites` have `misfit`, from the trend, and the `noise` variance of that.
+    `sites` have `misfit`, from the trend, and the `noise` variance of that. `stated` is the model's
+    own error, or 0.
     """
 
-    name: str
-    area: Grid
-    departure: np.ndarray
-    depth: np.ndarray
-    variance: np.ndarray
-    sites: pd.DataFrame
-    stated: float  # the model's own error, or 0
-
-    @cached_property
-    def change(self) -> np.ndarray:
-        """What the model adds to the trend. It fades out beyond the model's edge."""
-        return faded_out(self.weight * self.departure, self.area)
-
-    @cached_property
-    def weight(self) -> np.ndarray:
-        """The model's share of the blend, with its gaps."""
-        variance = self.variance * self._trend_inflation
-        return np.where(self._covered, variance / (variance + self._own_variance), np.nan)
-
-    @cached_property
-    def kept(self) -> np.ndarray:
-        """The share of the trend's standard error that is left in the blend."""
-        left = (1 - self.weight) * self._trend_inflation
-        taken = 1 - left if self.stated else _MOST_TAKEN * self.weight
-        return np.sqrt(np.maximum(1 - faded_out(taken, self.area), 1e-4))
-
-    def at(self, values: np.ndarray, sites: pd.DataFrame) -> np.ndarray:
-        """Read a map of the area at sites."""
-        return Raster.on(self.area, values).sample(sites["lat"].to_numpy(), sites["lon"].to_numpy())
+    def __init__(
+        self,
+        name: str,
+        area: Grid,
+        departure: np.ndarray,
+        depth: np.ndarray,
+        variance: np.ndarray,
+        sites: pd.DataFrame,
+        stated: float,
+    ) -> None:
+        self.name = name
+        self.stated = stated
+        usual = (USUAL_MOHO_ERROR * depth) ** 2
+        maps = {"departure": departure, "usual_share": variance / (variance + usual)}
+        self._within = sites.assign(**maps_at(maps, area, sites)).dropna(subset="departure")
+        self._clusters = cluster_shares(self._within)
+        covered = np.isfinite(departure)
+        inflation = 1.0
+        if stated:  # if that is true, the trend may have to be worse than usual here
+            excess = np.mean(departure[covered] ** 2) - stated**2
+            inflation = max(1.0, excess / variance[covered].mean())
+        variance = variance * inflation
+        own = stated**2 if stated else usual * self._variance_factor()
+        # The weight is the model's share of the blend, and has its gaps.
+        self.weight = np.where(covered, variance / (variance + own), np.nan)
+        # What the model adds to the trend fades out beyond its edge.
+        self.change = faded_out(self.weight * departure, area)
+        taken = 1 - (1 - self.weight) * inflation if stated else _MOST_TAKEN * self.weight
+        # This share of the trend's standard error is left in the blend.
+        self.kept = np.sqrt(np.maximum(1 - faded_out(taken, area), 1e-4))
 
     def notes(self) -> Iterator[str]:
         """Warn of a weight that rests on nothing, or that the stations contradict."""
@@ -76,44 +78,60 @@ class StartingModel:
                     f"uncertainty_km is {self.stated:g}. Leave that out, and they will weigh it."
                 )
 
-    @cached_property
-    def _covered(self) -> np.ndarray:
-        return np.isfinite(self.departure)
-
-    @cached_property
-    def _trend_inflation(self) -> float:
-        """How much worse than usual the trend must be here, if the stated uncertainty is true."""
-        if not self.stated:
-            return 1.0
-        excess = np.mean(self.departure[self._covered] ** 2) - self.stated**2
-        return max(1.0, float(excess / self.variance[self._covered].mean()))
-
-    @cached_property
-    def _own_variance(self) -> np.ndarray | float:
-        if self.stated:
-            return self.stated**2
-        usual = (USUAL_MOHO_ERROR * self.depth) ** 2
+    def _variance_factor(self) -> float:
+        """Scale the usual error, so that at the stations it gives the share that they call for."""
         within = self._within
         if within.empty:
-            return usual
-        expected = self._mean(self.at(self.variance / (self.variance + usual), within))
+            return 1.0
+        expected = self._mean(within["usual_share"])
         along = self._mean(within["departure"] * within["misfit"])
         fitted = np.clip(along / max(self._mean(within["departure"] ** 2), 1e-6), *_SHARES)
         say = self._clusters.sum() / (self._clusters.sum() + _CLUSTERS_FOR_HALF)
         share = say * fitted + (1 - say) * expected
-        # Scale the usual error, so that at the stations it gives that share.
-        return usual * (1 / share - 1) / (1 / expected - 1)
+        return (1 / share - 1) / (1 / expected - 1)
 
-    @cached_property
-    def _within(self) -> pd.DataFrame:
-        """The sites that the model covers."""
-        return self.sites.assign(departure=self.at(self.departure, self.sites)).dropna(
-            subset="departure"
+    def _mean(self, values: pd.Series) -> float:
+        return float(np.average(values, weights=self._clusters))
+
+
+@dataclass(frozen=True, eq=False)
+class Start:
+    """A depth in km over the area, and what the sites differ from it by.
+
+    `cells` has the error that stations can lessen, and `disputed` the variance that they cannot.
+    """
+
+    depth: np.ndarray
+    cells: Points
+    disputed: np.ndarray
+    misfits: Observations
+    covariance: Covariance
+    model: StartingModel | None = None
+
+    def blended_with(self, name: str, inputs: Inputs, sites: pd.DataFrame) -> "Start":
+        """Blend this with a reference grid."""
+        inputs.sites(name)  # refuses one that misses the region
+        reference = inputs.reference(name)
+        misfits = self.misfits
+        departure = reference["moho_depth"].values / KM - self.depth
+        stated = reference.attrs.get("uncertainty_m", 0) / KM
+        variance = self.covariance.variance(self.cells).reshape(self.depth.shape) + self.disputed
+        tested = sites.assign(misfit=misfits.value, noise=misfits.noise)
+        model = StartingModel(name, inputs.area, departure, self.depth, variance, tested, stated)
+        at_sites = maps_at({"kept": model.kept, "change": model.change}, inputs.area, sites)
+        kept = np.nan_to_num(at_sites["kept"], nan=1)
+        change = np.nan_to_num(at_sites["change"])
+        return Start(
+            self.depth + model.change,
+            _scaled(self.cells, model.kept.ravel()),
+            self.disputed * model.kept**2,
+            replace(misfits, points=_scaled(misfits.points, kept), value=misfits.value - change),
+            self.covariance,
+            model,
         )
 
-    @cached_property
-    def _clusters(self) -> np.ndarray:
-        return cluster_shares(self._within)
 
-    def _mean(self, values: np.ndarray | pd.Series) -> float:
-        return float(np.average(values, weights=self._clusters))
+def _scaled(points: Points, factor: np.ndarray) -> Points:
+    """Multiply each point's standard error by its factor."""
+    amplitudes = {name: factor[:, None] * part for name, part in points.traits.items()}
+    return Points(points.position, amplitudes)

@@ -14,13 +14,9 @@ from mohoflow.earth.grid import Grid, described
 from mohoflow.earth.harmonics import wavelength
 from mohoflow.earth.layer import MassLayer
 from mohoflow.earth.observable import Observable
-from mohoflow.earth.origin import Origin
-from mohoflow.forward.moho import levelled
 from mohoflow.forward.tesseroid import tesseroid_field
 from mohoflow.inversion.linear.expected_error import expected_regret, kernel_gain
-from mohoflow.inversion.linear.nonlinear import iterate
-from mohoflow.inversion.linear.operator import SheetOperator
-from mohoflow.inversion.linear.system import ITERATIVE_FLOOR, Expansion, System
+from mohoflow.inversion.linear.system import ITERATIVE_FLOOR, Expansion, SheetOperator, System
 from mohoflow.inversion.problem import Estimate, Problem
 
 _ALPHAS = 10 ** (np.arange(-60, 11) / 20)
@@ -73,7 +69,7 @@ class Linearised:
             return self.depth(solve(data - thick))
 
         advice = "Raise alpha or density_contrast."
-        return iterate(update, self.depth(solve(data)), self.problem.mean_depth, advice)
+        return self.problem.iterate(update, self.depth(solve(data)), advice)
 
     def depth(self, solution: np.ndarray) -> np.ndarray:
         """Give the Moho, from a solution of one of this problem's systems."""
@@ -92,12 +88,6 @@ class Linearised:
         layer = MassLayer.of_moho(area, level + relief, level, self.problem.contrast)
         return tesseroid_field([layer], area, self.inputs.observable)
 
-    def levelled(self, predicted: np.ndarray) -> np.ndarray:
-        """Add to a predicted field the offset that anchoring allows it."""
-        if not self.settings.anchor:
-            return predicted
-        return levelled(predicted, self.inputs.refined, self.inputs.area)
-
     def estimate(
         self, depth: np.ndarray, field: Callable[[np.ndarray], np.ndarray], **attrs: int
     ) -> Estimate:
@@ -106,7 +96,7 @@ class Linearised:
         aim = {"alpha_aim": choice.aim} if choice.aim else {}
         return Estimate(
             depth,
-            lambda final: self.levelled(field(final)),
+            lambda final: self.inputs.add_offset(field(final), self.settings.anchor),
             half_amplitude=self.half_amplitude(choice.alpha),
             curves=choice.curve,
             attrs={"alpha": choice.alpha, "alpha_choice": choice.how, **aim, **attrs},
@@ -125,10 +115,9 @@ class Linearised:
         if not np.ptp(inputs.refined):
             return Choice(FALLBACK_ALPHA, "fallback, since the field is constant", xr.Dataset())
         if rule == "auto":
-            origin = Origin.of(inputs.fields.attrs)
             # The short wavelengths of a field that was measured this low are not the Moho's.
             is_low = inputs.observable.height < self.problem.mean_depth
-            if origin.is_measured and is_low and not origin.noise_si:
+            if inputs.origin.is_measured and is_low and not inputs.origin.noise_si:
                 return self._against_upper_crust()
             return self._least_expected_error()
         # With unknowns under every datum, smooth noise-free data can be fitted exactly and both

@@ -9,7 +9,6 @@ import numpy as np
 from mohoflow.earth.constants import RADIUS
 from mohoflow.earth.degree_power import degree_power
 from mohoflow.earth.observable import Observable
-from mohoflow.earth.origin import Origin
 from mohoflow.forward.spectral import sheet_gain
 from mohoflow.inversion.problem import Inputs, Problem
 
@@ -72,7 +71,7 @@ def _fit_spectra(
     plus a rough, white part. The noise is white, and the user may have stated it.
     """
     area = inputs.area
-    origin = Origin.of(inputs.fields.attrs)
+    origin = inputs.origin
     power = degree_power(inputs.refined, area, degree)
     # Beyond the degrees of the model, the field is empty and says nothing of the Moho.
     seen = np.count_nonzero(degree <= max(origin.max_degree or degree[-1], degree[0] + 5))

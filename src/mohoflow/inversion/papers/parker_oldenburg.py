@@ -8,10 +8,8 @@ from mohoflow.core.errors import InputError
 from mohoflow.earth.constants import KM, G
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.harmonics import cosine_fade
-from mohoflow.earth.origin import Origin
 from mohoflow.filter.power import radial_spectrum
 from mohoflow.forward.plane import Plane
-from mohoflow.inversion.linear.nonlinear import iterate
 from mohoflow.inversion.problem import Estimate, Problem
 
 _MOST_TERMS = 60
@@ -69,7 +67,7 @@ def invert(problem: Problem, settings: ParkerOldenburg) -> Estimate:
         f"Wavelengths down to {stop_km:.0f} km are too short for this relief and height: "
         "raise stop_km and pass_km, or density_contrast."
     )
-    depth, steps = iterate(update, np.full((rows, columns), level), level, advice)
+    depth, steps = problem.iterate(update, np.full((rows, columns), level), advice)
     found = transform(problem.contrast * (depth - level)) + higher_terms(depth)
     predicted = -restore(response * found * (k < stopped))
     predicted += np.mean(inputs.refined - predicted) if settings.anchor else 0
@@ -82,7 +80,7 @@ def invert(problem: Problem, settings: ParkerOldenburg) -> Estimate:
 def _from_spectrum(problem: Problem) -> tuple[float, float]:
     """Give the wavelengths in km either side of where shallower sources take over from the Moho."""
     inputs = problem.inputs
-    degree = Origin.of(inputs.fields.attrs).max_degree
+    degree = inputs.origin.max_degree
     spectrum = radial_spectrum(inputs.refined, inputs.area, inputs.observable, degree)
     if spectrum is None:
         raise InputError(

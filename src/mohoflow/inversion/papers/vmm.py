@@ -17,9 +17,8 @@ from mohoflow.earth.constants import KM, RADIUS, G
 from mohoflow.earth.raster import gaps_filled
 from mohoflow.earth.sites import is_stations
 from mohoflow.inversion.linear.damping import Linearised
-from mohoflow.inversion.linear.nonlinear import TOLERANCE
 from mohoflow.inversion.linear.system import DENSE_LIMIT, System
-from mohoflow.inversion.problem import Estimate, Problem
+from mohoflow.inversion.problem import TOLERANCE, Estimate, Problem
 
 _MOST_SWEEPS = 50_000
 
@@ -106,7 +105,7 @@ def _non_isostatic(linear: Linearised, settings: NonIsostatic) -> np.ndarray:
             "region"
         )
     seismic = gaps_filled(reference["moho_depth"].values)  # in the margin
-    left = inputs.refined - linear.levelled(linear.exact_field(seismic))
+    left = inputs.refined - inputs.add_offset(linear.exact_field(seismic), linear.settings.anchor)
     cells = settings.smoothing_km * KM / (RADIUS * np.radians(inputs.area.spacing))
     across = cells / np.cos(np.radians(inputs.area.lat)).mean()
     return gaussian_filter(

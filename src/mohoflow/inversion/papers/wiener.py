@@ -17,7 +17,6 @@ from mohoflow.earth.constants import KM, MGAL
 from mohoflow.earth.grid import described
 from mohoflow.earth.sites import Sites
 from mohoflow.forward.plane import Plane
-from mohoflow.inversion.linear.nonlinear import iterate
 from mohoflow.inversion.papers.wiener_filter import Matern, WienerFilter, estimate_signal
 from mohoflow.inversion.problem import Estimate, Problem
 from mohoflow.synthesis.simulate import crust_profiles
@@ -96,7 +95,7 @@ class _TwoLayers:
                 depth = self._update(depth)
             else:
                 advice = "Check the densities, or raise noise_mgal."
-                depth, steps = iterate(self._update, depth, self.level, advice)
+                depth, steps = self.problem.iterate(self._update, depth, advice)
         contrast = self._contrast(depth)
         residual = self._reduced(depth) + self.filter.field(contrast * (depth - self.level))
         signal = self.filter.signal
@@ -153,7 +152,7 @@ class _TwoLayers:
         terms = np.array([*self.filtered_terms, np.ones(depth.shape)])
         lighter = np.array([*(self.members * self._profile(depth)), *self.members, 0 * depth])
         deficit = deficit - np.tensordot(self.changes[:-1], terms[:-1], 1)
-        stated = sites.station_errors(stations)[1]
+        stated = sites.stated_variance(stations)
         variance = np.where(stated > 0, stated, _STATION_STD**2)
         spreads = [_SCALE_STD, _BIAS_STD, _OFFSET_STD * self.settings.anchor]
         prior = np.repeat(spreads, [self.numbers.size, self.numbers.size, 1])

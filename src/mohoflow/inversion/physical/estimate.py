@@ -1,5 +1,7 @@
 """The physical solution of one study: the world's, tied to the study's own evidence."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import xarray as xr
 
@@ -10,7 +12,6 @@ from mohoflow.earth.grid import Grid
 from mohoflow.earth.harmonics import (
     field_on,
     max_degree_of,
-    resized,
     scaled,
     smoothed,
     synthesise,
@@ -18,37 +19,60 @@ from mohoflow.earth.harmonics import (
 )
 from mohoflow.earth.raster import Raster, resample
 from mohoflow.earth.slabs import slab_nearness
-from mohoflow.filter.edits import CHANGE
-from mohoflow.filter.spectrum import grid_potential
-from mohoflow.inversion.physical import margins
-from mohoflow.inversion.physical.error import standard_error
-from mohoflow.inversion.physical.ties import ties_of
-from mohoflow.inversion.physical.world import GRID, World
+from mohoflow.inversion.physical.levelling import ties_of
+from mohoflow.inversion.physical.world import (
+    GRID,
+    World,
+    stripped_potential,
+    synthesise_means,
+    thinning_of,
+)
 from mohoflow.inversion.problem import Estimate, Inputs, Problem
+from mohoflow.model.physics import Physics
 
-_GROUND = ("sediments", "dated", "oceanic", "rift_age", "rifted")
+CLASSES = ("continental", "thinned", "oceanic", "thickened_oceanic")
+_THINNED = 1 / 3  # the thinning factor of β = 1.5
+_THICKENED = 1.5  # times ordinary oceanic crust: about 10 km, beyond all that ridges normally make
+_MOST_STRETCHED = 100.0  # stands for the infinite β of oceanic crust
+# Gravity cannot show the mantle's own anomalies. Under the oceans they leave about the scatter of
+# ordinary crust. The figure for continents is what makes the intervals hold the world's stations.
+_OCEANIC_MANTLE = 1.2 * KM
+_CONTINENTAL_MANTLE = 4.5 * KM
+_ABOVE_SLABS = 5 * KM  # from the slab's own crust and the wet mantle above it; set likewise
+_SEDIMENT_STD = 100.0  # kg/m³ over their thickness, from both their density and that thickness
+_HEAT_STD = 0.5  # of a rift's heat, from its age and its initial thickness
 
 
 def invert(problem: Problem, settings: Physical) -> Estimate:
     """Solve for the whole Earth again with the ties, so that no cell depends on the region."""
     inputs = problem.inputs
+    area = inputs.area
     world = World.of(inputs, settings.physics)
     start = inputs.world["moho"].values
     first = GRID.array(synthesise(start, GRID), "m", "Moho depth")
     found = world.solve(stripped_potential(inputs), start, ties_of(inputs, settings, first))
-    depth = _cell_means(found.moho, inputs.area)
+    depth = synthesise_means(found.moho, area)
     if settings.anchor and settings.mean_depth_km is not None:
         depth += problem.mean_depth - problem.mean(depth)
-    maps = _maps(world, found.moho, depth, inputs)
-    response = world.response(problem.mean(depth), problem.mean(maps["contrast"]))
+    contrast = world.contrast(depth, inputs.oceanic)
+    thickness = np.maximum(depth - inputs.basement, 0)
+    has_age = resample(inputs.ground["dated"], area) > 0.5
+    thinning = np.where(has_age, 1.0, thinning_of(thickness, settings))
+    uncertainties = [
+        *_density_errors(thickness, contrast, settings, inputs),
+        _HEAT_STD * world.rift_mass(thinning, area) / contrast,
+        _unresolved(found.moho, settings.filter_degree, area),
+        _ABOVE_SLABS * slab_nearness(inputs.slab_depth),
+    ]
+    response = world.response(problem.mean(depth), problem.mean(contrast))
     return Estimate(
         depth,
-        field_on(found.explained, inputs.observable, inputs.area),
-        regional=field_on(found.regional, inputs.observable, inputs.area),
-        std=standard_error(maps, settings, inputs.densities.mantle),
-        half_amplitude=_half_amplitude(response * inputs.world["passed"].values, inputs.area),
-        contrast=maps["contrast"],
-        maps=_margin_maps(maps, settings, inputs),
+        field_on(found.explained, inputs.observable, area),
+        regional=field_on(found.regional, inputs.observable, area),
+        std=np.linalg.norm(uncertainties, axis=0),  # since they are independent
+        half_amplitude=_half_amplitude(response * inputs.world["passed"].values, area),
+        contrast=contrast,
+        maps=_margin_maps(thinning, crust_classes(thickness, thinning, has_age, settings), inputs),
         attrs={
             "iterations": found.steps,
             "mean_depth_km": problem.mean(depth) / KM,
@@ -58,48 +82,26 @@ def invert(problem: Problem, settings: Physical) -> Estimate:
     )
 
 
-def stripped_potential(inputs: Inputs) -> np.ndarray:
-    """Give the whole Earth's stripped potential, with a user's edits of the fields."""
-    potential = inputs.world["potential"].values
-    if CHANGE not in inputs.fields:
-        return potential
-    degree = max_degree_of(potential)
-    change = inputs.fields[CHANGE]
-    edit = grid_potential(change, inputs.observable, inputs.grid, degree, level=False)
-    return potential + resized(edit, degree)
+def _density_errors(
+    thickness: np.ndarray, contrast: np.ndarray, settings: Physical, inputs: Inputs
+) -> Iterator[np.ndarray]:
+    """Yield the errors in m that come from the densities of the crust, sediments and mantle."""
+    oceanic = inputs.oceanic
+    # A wrong density acts only on how far the crust is from the thickness that it is tied to.
+    from_ocean = np.abs(thickness - settings.oceanic_thickness_km * KM)
+    from_continent = np.abs(thickness - settings.initial_thickness_km * KM)
+    lever = oceanic * from_ocean + (1 - oceanic) * np.minimum(from_ocean, from_continent)
+    yield settings.density_std * lever / contrast
+    yield _SEDIMENT_STD * resample(inputs.ground["sediments"], inputs.area) / contrast
+    # Thick crust at sea often has a dense root, and is then as unknown below as a continent.
+    is_continental = np.maximum(1 - oceanic, np.clip(from_ocean / (20 * KM), 0, 1))
+    yield _OCEANIC_MANTLE + is_continental * (_CONTINENTAL_MANTLE - _OCEANIC_MANTLE)
 
 
 def _half_amplitude(response: np.ndarray, area: Grid) -> float:
     if area.spacing > GRID.spacing:  # such cells are means
         response = response * np.sinc(np.arange(response.size) / area.circle)
     return wavelength(int(np.count_nonzero(response >= 0.5)) - 1)
-
-
-def first_moho(inputs: Inputs, grid: Grid) -> np.ndarray:
-    """Give the depth of the world's first Moho, which no station has moved, on any cells."""
-    return _cell_means(inputs.world["moho"].values, grid)
-
-
-def _cell_means(coefficients: np.ndarray, area: Grid) -> np.ndarray:
-    """Evaluate a series in each cell: as its mean, or at its centre if the cell is fine."""
-    if area.spacing <= GRID.spacing:
-        return synthesise(coefficients, area)
-    return resample(Raster.on(GRID, synthesise(coefficients, GRID)), area)
-
-
-def _maps(
-    world: World, moho: np.ndarray, depth: np.ndarray, inputs: Inputs
-) -> dict[str, np.ndarray]:
-    area = inputs.area
-    maps = {name: resample(inputs.ground[name], area) for name in _GROUND}
-    maps["thickness"] = np.maximum(depth - inputs.basement, 0)
-    maps["thinning"] = np.where(
-        maps["dated"] > 0.5, 1.0, margins.thinning_of(maps["thickness"], world.physics)
-    )
-    maps["contrast"] = world.contrast(depth, maps["oceanic"])
-    maps["unresolved"] = _unresolved(moho, world.physics.filter_degree, area)
-    maps["above_slab"] = slab_nearness(inputs.slab_depth)
-    return maps
 
 
 def _unresolved(moho: np.ndarray, corner: int, area: Grid) -> np.ndarray:
@@ -109,19 +111,26 @@ def _unresolved(moho: np.ndarray, corner: int, area: Grid) -> np.ndarray:
     return np.sqrt(resample(Raster.on(GRID, smoothed(finest**2, GRID, corner / 3)), area).clip(0))
 
 
+def crust_classes(
+    thickness: np.ndarray, thinning: np.ndarray, has_age: np.ndarray, physics: Physics
+) -> np.ndarray:
+    """Give each cell's index in `CLASSES`. Crust that is all melt is oceanic, dated or not."""
+    oceanic = has_age | (thinning >= 1)
+    thickened = has_age & (thickness > _THICKENED * physics.oceanic_thickness_km * KM)
+    return np.select([thickened, oceanic, thinning > _THINNED], [3, 2, 1], 0)
+
+
 def _margin_maps(
-    maps: dict[str, np.ndarray], settings: Physical, inputs: Inputs
+    thinning: np.ndarray, classes: np.ndarray, inputs: Inputs
 ) -> dict[str, xr.DataArray]:
     area = inputs.area
-    thinning = maps["thinning"]
-    stretching = 1 / np.maximum(1 - thinning, 1 / margins.MOST_STRETCHED)
-    classes = margins.crust_classes(maps["thickness"], thinning, maps["dated"] > 0.5, settings)
-    names = list(margins.CLASSES)
+    names = list(CLASSES)
     if inputs.slabs is not None:
         is_arc = slab_nearness(resample(inputs.slabs["arc_depth"], area)) > 0.5
-        names.append(margins.ARC)
-        classes[is_arc] = names.index(margins.ARC)
-        thinning, stretching = (np.where(is_arc, np.nan, part) for part in (thinning, stretching))
+        classes[is_arc] = len(names)
+        names.append("arc_or_forearc")
+        thinning = np.where(is_arc, np.nan, thinning)
+    stretching = 1 / np.maximum(1 - thinning, 1 / _MOST_STRETCHED)
     return {
         "thinning_factor": area.array(thinning, "1", "thinning factor, 1 - 1/β"),
         "stretching_factor": area.array(stretching, "1", "stretching factor β; 100 if oceanic"),

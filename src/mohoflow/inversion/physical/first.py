@@ -15,6 +15,7 @@ from mohoflow.earth.harmonics import (
     max_degree_of,
     resized,
     scaled,
+    zero_series,
 )
 from mohoflow.earth.observable import Observable
 from mohoflow.earth.origin import Origin
@@ -44,7 +45,7 @@ def invert_world(
     disturbing = model["potential"].values
     passed = model_window(degree, max_degree_of(disturbing))
     potential = scaled(resized(disturbing, degree) - total_potential(expansions, degree), passed)
-    added = np.zeros((2, 1, 1))
+    added = zero_series(0)
     if fields is not None and region is not None:
         observable = Observable.of(fields.attrs)
         departure = fields["refined"] - field_on(potential, observable, Grid.of(fields))
@@ -52,9 +53,13 @@ def invert_world(
         held = slice(min(max_degree_of(added), Origin.of(fields.attrs).max_degree or degree) + 1)
         passed[held] += fields.attrs["measured_share"] * (1 - passed[held])
     added = resized(added, degree)
-    found = World(ground, physics, mantle).solve(potential + added, _isostatic_moho(ground))
+    potential += added
+    # Airy's rule gives the start, only to spare the iteration a few steps.
+    height = ground["surface"].values.astype(float)
+    start = analyse_smooth(30 * KM + np.where(height > 0, 5.9, 3.6) * height, GRID, 100)
+    found = World(ground, physics, mantle).solve(potential, start)
     potentials = {
-        "potential": (potential + added, "potential of the Moho and the deep mantle"),
+        "potential": (potential, "potential of the Moho and the deep mantle"),
         "added": (added, "part of it that a user's field adds"),
         "explained": (found.explained, "part of it that the solution explains"),
         "regional": (found.regional, "part of that which is put down to the deep mantle"),
@@ -65,9 +70,3 @@ def invert_world(
     world["moho"] = coefficient_array(found.moho, "m", "Moho depth")
     world["passed"] = ("degree", passed, described("1", "share of each degree that the data hold"))
     return with_notes(world, *notes_in(expansions))
-
-
-def _isostatic_moho(ground: xr.Dataset) -> np.ndarray:
-    """Guess the Moho by Airy's rule, only to spare the iteration a few steps."""
-    height = ground["surface"].values.astype(float)
-    return analyse_smooth(30 * KM + np.where(height > 0, 5.9, 3.6) * height, GRID, 100)

@@ -2,15 +2,20 @@
 
 import numpy as np
 import xarray as xr
+from scipy.spatial import KDTree
 
+from mohoflow.earth.constants import KM, RADIUS
 from mohoflow.earth.crust import basement_depth, bed_depth
-from mohoflow.earth.harmonics import smoothed
+from mohoflow.earth.grid import Grid, unit_vectors
+from mohoflow.earth.harmonics import cosine_fade, smoothed
 from mohoflow.earth.raster import Raster, resample
 from mohoflow.earth.slabs import slab_nearness
-from mohoflow.inversion.physical.margins import nearest_sea_floor, rift_ages
 from mohoflow.inversion.physical.world import GRID, HEAT_GRID
 
 _TRANSITION_DEGREE = 200  # smooths the change of crust over some 100 km, the width of a real one
+# Rifted margins are up to some 500 km wide. Further off, the sea floor cannot date a basin.
+_MARGIN_KM = (300.0, 700.0)
+_SUBSIDED = 4 * KM  # a shallower basement is as often an arc or a shelf as a rifted margin
 
 
 def map_ground(
@@ -23,9 +28,12 @@ def map_ground(
     """Map where the crust begins, how far it is oceanic, and when it was stretched."""
     basement = basement_depth(relief, crust, sediment_grids, GRID)
     dated = resample(lithosphere["oceanic"], GRID)
-    floor_age, near_ocean = nearest_sea_floor(lithosphere)
+    floor_age, near_ocean = _nearest_sea_floor(lithosphere)
     coarse_basement = resample(Raster.on(GRID, basement), HEAT_GRID, "plain")
-    age, applies = rift_ages(lithosphere, floor_age, near_ocean, coarse_basement)
+    # Where no age is stated, a margin broke up when the nearest sea floor was made.
+    stated = np.asarray(lithosphere.get("rift_age", np.nan))
+    age = np.where(np.isnan(stated), floor_age, stated)
+    applies = np.where(np.isnan(stated), near_ocean * np.clip(coarse_basement / _SUBSIDED, 0, 1), 1)
     rifted = applies * (1 - lithosphere["oceanic"].values)
     arc = np.zeros(GRID.shape) if slabs is None else slab_nearness(slabs["arc_depth"].values)
     rifted = np.kron(rifted, np.ones((2, 2))) * (1 - arc)  # an arc's crust was built, not thinned
@@ -48,3 +56,15 @@ def map_ground(
         "rifted": (rifted, "1", "share that may hold a rift's heat"),
     }
     return GRID.dataset(maps).astype(np.float32)
+
+
+def _nearest_sea_floor(mantle: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
+    """Give the age in Myr of the nearest dated sea floor, and from 1 to 0 how near that is."""
+    grid = Grid.of(mantle)
+    dated = mantle["oceanic"].values.ravel() > 0.5
+    places = unit_vectors(*grid.centres())
+    reach = _MARGIN_KM[1] * KM / RADIUS
+    ages = np.append(mantle["age"].values.ravel()[dated], 0.0)  # the last is for none near
+    apart, nearest = KDTree(places[dated]).query(places, distance_upper_bound=reach)
+    nearness = cosine_fade(apart * RADIUS / KM, *_MARGIN_KM)
+    return ages[nearest].reshape(grid.shape), nearness.reshape(grid.shape)

@@ -1,10 +1,9 @@
 """The Moho of the whole Earth that explains a potential, by iterating on its exact field."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 import xarray as xr
@@ -16,14 +15,20 @@ from mohoflow.earth.grid import Grid
 from mohoflow.earth.harmonics import analyse_smooth, max_degree_of, resized, scaled, synthesise
 from mohoflow.earth.layer import MassLayer
 from mohoflow.earth.raster import Raster, resample
-from mohoflow.forward.spectral import layer_potential, sheet_gain
-from mohoflow.inversion.physical import levelling
-from mohoflow.inversion.physical.levelling import Tie
-from mohoflow.inversion.physical.margins import thinning_of
+from mohoflow.filter.edits import CHANGE
+from mohoflow.forward.spectral import expand_samples, sheet_gain
+from mohoflow.inversion.physical.levelling import (
+    LEVEL_GRID,
+    Tie,
+    continent_reach,
+    ocean_level,
+    thin_crust_level,
+    tied_level,
+)
 from mohoflow.inversion.problem import Inputs
 from mohoflow.model.materials import Mantle
 from mohoflow.model.physics import Physics
-from mohoflow.model.thermal import heat_potential
+from mohoflow.model.thermal import heat_mass, heat_potential
 
 GRID = Grid.whole_earth(0.25)
 HEAT_GRID = Grid.whole_earth(0.5)
@@ -57,7 +62,7 @@ class World:
     mantle: Mantle
 
     @classmethod
-    def of(cls, inputs: Inputs, physics: Physics) -> World:
+    def of(cls, inputs: Inputs, physics: Physics) -> Self:
         """Make the world of a solution."""
         return cls(inputs.ground, physics, inputs.densities.mantle)
 
@@ -68,10 +73,6 @@ class World:
                     f"{key}: must be at least {_LEAST_CONTRAST:g} kg/m³ under "
                     f"stripping.mantle.density, which is {self.mantle.density:g}"
                 )
-
-    def map(self, name: str) -> np.ndarray:
-        """Give one of the ground's maps."""
-        return self.ground[name].values
 
     def solve(self, potential: np.ndarray, start: np.ndarray, ties: Sequence[Tie] = ()) -> Solved:
         """Find the Moho that explains a potential, apart from its long wavelengths."""
@@ -96,15 +97,13 @@ class World:
         """Expand the potential of a Moho's relief, and of the heat that its thinning implies."""
         degree = max_degree_of(moho)
         depth = np.clip(synthesise(moho, GRID), 0, DEEPEST_MOHO).astype(np.float32)
-        physics = self.physics
-        layers = self.relief(GRID, depth, SHALLOW_MOHO, self.map("oceanic"))
-        potential = layer_potential(
-            [part.in_single() for part in layers], degree, analyse_smooth, _SERIES_ERROR
-        )
-        if physics.rift_heat:
-            fine = thinning_of(depth - self.map("basement"), physics)
+        layers = self.relief(GRID, depth, SHALLOW_MOHO, self.ground["oceanic"].values)
+        potential = expand_samples(layers, degree, _SERIES_ERROR)
+        if self.physics.rift_heat:
+            fine = thinning_of(depth - self.ground["basement"].values, self.physics)
             thinning = resample(Raster.on(GRID, fine), HEAT_GRID, "plain")
-            heat = heat_potential(HEAT_GRID, thinning, *self._rifts, self.mantle)
+            age, share = self._rifts
+            heat = heat_potential(HEAT_GRID, thinning, age, share, self.mantle)
             potential += resized(heat, degree)
         return potential
 
@@ -121,6 +120,19 @@ class World:
             MassLayer.of_moho(grid, depth, level, self.contrast(np.array(np.inf), oceanic)),
             MassLayer.of_moho(grid, np.minimum(depth, upper_base), upper_level, lighter),
         ]
+
+    def rift_mass(self, thinning: np.ndarray, grid: Grid) -> np.ndarray:
+        """Give the mass in kg/m² of the heat that is left under a crust so thinned."""
+        mass = heat_mass(thinning, resample(self.ground["rift_age"], grid), self.mantle)
+        return self.physics.rift_heat * resample(self.ground["rifted"], grid) * mass
+
+    def broad_level(self, excess: np.ndarray, area: Grid) -> Raster:
+        """Fit a smooth surface of the whole Earth to a map of an area, on land and at sea apart."""
+        means, in_area = Raster.on(area, excess).area_mean(LEVEL_GRID)
+        on_land = continent_reach(self.ground)
+        ties = [Tie(0 * on_land, in_area * reach, reach) for reach in (on_land, 1 - on_land)]
+        level = tied_level(np.nan_to_num(means), ties, self.physics.levelling_degree)
+        return Raster.on(LEVEL_GRID, level)
 
     def response(self, depth: float, contrast: float) -> np.ndarray:
         """Give, for each degree, the share of a Moho's relief that its field brings back."""
@@ -148,29 +160,60 @@ class World:
         return max(oceanic, 0.75 * (self.mantle.density - lightest))
 
     @cached_property
-    def _rifts(self) -> tuple[np.ndarray, np.ndarray]:
-        age, share = (
-            resample(self.ground[name], HEAT_GRID, "plain") for name in ("rift_age", "rifted")
-        )
-        return age, share
+    def _rifts(self) -> list[np.ndarray]:
+        return [resample(self.ground[name], HEAT_GRID, "plain") for name in ("rift_age", "rifted")]
 
     @cached_property
     def _coarse(self) -> dict[str, np.ndarray]:
         names = ("surface", "basement", "oceanic", "sediments")
-        return {name: resample(self.ground[name], levelling.GRID, "plain") for name in names}
+        return {name: resample(self.ground[name], LEVEL_GRID, "plain") for name in names}
 
     def _level(self, moho: np.ndarray, ties: Sequence[Tie]) -> np.ndarray:
-        grid = levelling.GRID
         corner = self.physics.levelling_degree
         maps = self._coarse
-        depth = resample(Raster.on(GRID, synthesise(moho, GRID)), grid, "plain")
+        depth = resample(Raster.on(GRID, synthesise(moho, GRID)), LEVEL_GRID, "plain")
         thickness = depth - maps["basement"]
         excess = thickness - self.physics.oceanic_thickness_km * KM
         ordinary = (maps["oceanic"] > 0.95) / (1 + (maps["sediments"] / _THICK_SEDIMENTS) ** 2)
-        level = levelling.ocean_level(excess, ordinary, corner)
-        level += levelling.thin_crust_level(thickness - level, maps["surface"] < 0, corner)
-        level += levelling.tied_level(depth - level, ties, corner)
-        return resized(analyse_smooth(level, grid, grid.rows * 2 // 3), max_degree_of(moho))
+        level = ocean_level(excess, ordinary, corner)
+        level += thin_crust_level(thickness - level, maps["surface"] < 0, corner)
+        level += tied_level(depth - level, ties, corner)
+        return resized(
+            analyse_smooth(level, LEVEL_GRID, LEVEL_GRID.rows * 2 // 3), max_degree_of(moho)
+        )
+
+
+def thinning_of(thickness: np.ndarray, physics: Physics) -> np.ndarray:
+    """Find the thinning factor 1 - 1/β of continental crust that is now this thick, in m.
+
+    Beyond `melt_onset`, melt adds crust in proportion, up to `melt_km` at break-up. This is
+    after Chappell & Kusznir (2008).
+    """
+    initial = physics.initial_thickness_km
+    onset = physics.melt_onset
+    thickness_km = (physics.melt_km, initial * (1 - onset), initial)
+    return np.interp(thickness / KM, thickness_km, (1, onset, 0))
+
+
+def stripped_potential(inputs: Inputs) -> np.ndarray:
+    """Give the whole Earth's stripped potential, with a user's edits of the fields."""
+    potential = inputs.world["potential"].values
+    if CHANGE not in inputs.fields:
+        return potential
+    degree = max_degree_of(potential)
+    return potential + resized(inputs.expand_change(inputs.fields[CHANGE], degree), degree)
+
+
+def first_moho(inputs: Inputs, grid: Grid) -> np.ndarray:
+    """Give the depth of the world's first Moho, which no station has moved, on any cells."""
+    return synthesise_means(inputs.world["moho"].values, grid)
+
+
+def synthesise_means(coefficients: np.ndarray, area: Grid) -> np.ndarray:
+    """Evaluate a series in each cell: as its mean, or at its centre if the cell is fine."""
+    if area.spacing <= GRID.spacing:
+        return synthesise(coefficients, area)
+    return resample(Raster.on(GRID, synthesise(coefficients, GRID)), area)
 
 
 def _fixed_point(

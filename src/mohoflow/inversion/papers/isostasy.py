@@ -1,4 +1,7 @@
-"""Regional isostasy: the relief bends a thin elastic shell (Turcotte et al. 1981)."""
+"""The Moho from isostasy: local after Airy, or regional.
+
+In the regional form, the relief bends a thin elastic shell (Turcotte et al. 1981).
+"""
 
 from collections.abc import Callable
 
@@ -6,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from mohoflow.config.methods.base import Fit
-from mohoflow.config.methods.papers import Flexure
+from mohoflow.config.methods.papers import Airy, Flexure
 from mohoflow.earth.constants import KM, RADIUS
 from mohoflow.earth.grid import Grid, described
 from mohoflow.earth.harmonics import analyse_blocks, scaled, synthesise
@@ -19,7 +22,14 @@ _GRAVITY = 9.81  # m/s²
 _THICKNESSES = np.r_[0, np.round(np.geomspace(2, 150, 39), 1)]  # km
 
 
-def invert(problem: Problem, settings: Flexure) -> Estimate:
+def airy(problem: Problem, settings: Airy) -> Estimate:
+    """Let each column of the relief float on a root of its own."""
+    inputs = problem.inputs
+    load = surface_load(inputs.relief, inputs.densities, inputs.area)
+    return Estimate(problem.depth_from(load, settings.anchor))
+
+
+def flexure(problem: Problem, settings: Flexure) -> Estimate:
     """Bend the shell, with its elastic thickness fitted if none is given."""
     moho = _bending(problem, settings)
     predicted = problem.field_of if settings.uses_field else None
