@@ -105,7 +105,8 @@ def test_only_the_results_that_are_asked_for_must_fit(tmp_path, monkeypatch):
     monkeypatch.setattr("shutil.disk_usage", lambda path: usage)
     plan = Plan(load_study([], {"name": "s", "region": "5/11/44/48"}))
     budget = Budget(plan, plan.makers)
-    assert budget.refusal(["moho/joint.nc"]) and not budget.refusal(["moho/gravimetric.nc"])
+    assert budget.ask_for(["moho/gravimetric.nc"]) and not budget.refusal
+    assert budget.ask_for(["moho/joint.nc"]) and budget.refusal
 
 
 @pytest.mark.xdist_group("workflow")

@@ -1,10 +1,33 @@
 """What all settings share."""
 
+import ast
+import inspect
 import re
 from collections.abc import Callable
+from contextlib import suppress
+from itertools import pairwise
 from typing import Annotated, Any, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+
+def _describe_keys(schema: dict, model: type) -> None:
+    """Put the text under each key into the schema.
+
+    Pydantic's `use_attribute_docstrings` would read the source at every start, for half a second.
+    """
+    texts = {}
+    for base in reversed(model.__mro__):
+        with suppress(OSError, TypeError):  # a class that has no source
+            (definition,) = ast.parse(inspect.getsource(base)).body
+            for key, below in pairwise([*ast.iter_child_nodes(definition), None]):
+                if isinstance(key, ast.AnnAssign):
+                    texts[ast.unparse(key.target)] = (
+                        ast.literal_eval(below.value) if isinstance(below, ast.Expr) else ""
+                    )
+    for name, facts in schema["properties"].items():
+        if texts.get(name):
+            facts["description"] = inspect.cleandoc(texts[name])
 
 
 class Settings(BaseModel):
@@ -14,7 +37,7 @@ class Settings(BaseModel):
         allow_inf_nan=False,
         coerce_numbers_to_str=True,
         str_strip_whitespace=True,
-        use_attribute_docstrings=True,
+        json_schema_extra=_describe_keys,
         defer_build=True,
     )
 

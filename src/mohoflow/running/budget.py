@@ -6,32 +6,39 @@ from pathlib import Path
 
 from mohoflow.plan.costs import stored_megabytes
 from mohoflow.plan.study import Plan
-from mohoflow.plan.task import CACHE, with_earlier
+from mohoflow.plan.task import CACHE, Task, with_earlier
 
 
 class Budget:
-    """The tasks of a plan that are still to be done. `stale` names its results that are."""
+    """What is still to be done for a plan. `stale` names the results that are not current."""
 
     def __init__(self, plan: Plan, stale: Iterable[str]) -> None:
         self._makers = {name: plan.makers[name] for name in stale}
         needed = with_earlier(self._makers.values()).values()
-        self.tasks = [task for task in needed if not Path(task.path).exists()]
-        self._megabytes = {task.key: stored_megabytes(task, plan.study) for task in self.tasks}
-        minutes = sum(task.cost.seconds for task in self.tasks) / 60
-        self.statement = (
-            f"The study {plan.study.name} has {len(self.tasks):,} jobs to compute. They need about "
-            f"{sum(self._megabytes.values()):,.0f} MB of disk, and up to {minutes + 2:,.0f} "
+        tasks = [task for task in needed if not Path(task.path).exists()]
+        self._asked = 0.0  # MB
+        self._unasked = {task.key: stored_megabytes(task, plan.study) for task in tasks}
+        minutes = sum(task.cost.seconds for task in tasks) / 60
+        statement = (
+            f"The study {plan.study.name} has {len(tasks):,} jobs to compute. They need about "
+            f"{sum(self._unasked.values()):,.0f} MB of disk, and up to {minutes + 2:,.0f} "
             "minutes of one core."
         )
+        self.statement = statement if tasks else ""
 
-    def refusal(self, names: Iterable[str]) -> str | None:
-        """Say why the disk cannot hold these results and what they are made from, if it cannot."""
+    def ask_for(self, names: Iterable[str]) -> list[Task]:
+        """Note that these results are wanted, and give the tasks that this adds to the run."""
+        needed = with_earlier(self._makers[name] for name in names if name in self._makers)
+        added = [task for key, task in needed.items() if key in self._unasked]
+        self._asked += sum(self._unasked.pop(task.key) for task in added)
+        return added
+
+    @property
+    def refusal(self) -> str | None:
+        """Why the disk cannot hold what is wanted so far, if it cannot."""
         place = next(path for path in (Path(CACHE), *Path(CACHE).parents) if path.exists())
         free = shutil.disk_usage(place).free / 1e6
-        if sum(self._megabytes.values()) <= free:
-            return None
-        wanted = with_earlier(self._makers[name] for name in names if name in self._makers)
-        if sum(self._megabytes.get(key, 0) for key in wanted) <= free:
+        if self._asked <= free:
             return None
         return (
             f"the disk of {place.resolve()} has only {free:,.0f} MB free, so no job was "

@@ -64,16 +64,22 @@ class Run:
         if self._is_second and self._snakemake.is_running:
             name = self._plan.study.name
             sys.exit(f"Error: another run of the study {name} is going on here. Let it end first.")
-        if self._snakemake.is_main and self._budget.tasks:
-            if not self._wanted:
-                say(self._budget.statement)
-            if self._snakemake.is_running and (
-                cause := self._budget.refusal({*self._wanted, *names})
-            ):
-                atexit.unregister(self._finish)
-                sys.exit(f"Error: {cause}")
+        if self._snakemake.is_main:
+            self._budget_for(names)
         self._wanted.update(names)
         return [self._stamps[name] for name in names]
+
+    def _budget_for(self, names: tuple[str, ...]) -> None:
+        """Snakemake asks for these as it builds its graph, which is before any job starts."""
+        if self._budget.statement and not self._wanted:
+            say(self._budget.statement)
+        tasks = self._budget.ask_for(names)
+        if not (tasks and self._snakemake.is_running):
+            return
+        if cause := self._budget.refusal:
+            atexit.unregister(self._finish)
+            sys.exit(f"Error: {cause}")
+        expect(list(dict.fromkeys(name for task in tasks for name in task.modules)))
 
     def task_job(self, key: str) -> str:
         """Write the file of a job that goes into the cache, and give its path."""
@@ -117,8 +123,6 @@ class Run:
             if path.suffix == ".nc" and is_cut_off(path):
                 say(f"{path} is damaged, and is removed to be made again.")
                 path.unlink()
-        modules = (name for task in self._budget.tasks for name in task.modules)
-        expect(list(dict.fromkeys(modules)))
 
     def _causes(self) -> dict[str, Path]:
         """Give each error that a job of this run has written, with its log."""

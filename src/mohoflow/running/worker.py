@@ -24,7 +24,6 @@ from collections.abc import Sequence
 from functools import cache
 from importlib import import_module
 from pathlib import Path
-from typing import TextIO
 
 from mohoflow.core.internals import Internals
 from mohoflow.core.project import PACKAGE
@@ -124,15 +123,15 @@ def _main(descriptors: list[int]) -> None:
     listener, news, *others = descriptors if os.fork() else descriptors[2:] + descriptors[:2]
     for descriptor in others:
         os.close(descriptor)
-    _serve(socket.socket(fileno=listener), os.fdopen(news))
+    _serve(socket.socket(fileno=listener), news)
 
 
-def _serve(listener: socket.socket, news: TextIO) -> None:
+def _serve(listener: socket.socket, news: int) -> None:
     coming: list[str] = []
     while True:
-        ready = select.select([listener.fileno(), news.fileno()], [], [], 0 if coming else None)[0]
-        if news.fileno() in ready:
-            if not (line := news.readline()):
+        ready = select.select([listener.fileno(), news], [], [], 0 if coming else None)[0]
+        if news in ready:
+            if not (line := os.read(news, 1 << 16).decode()):
                 return
             coming += line.split()
             continue
