@@ -51,7 +51,7 @@ def _holds_keys(config: Any, part: Any) -> bool:
 
 def _differences(config: dict[str, Any], loaded: dict[str, Any]) -> dict[str, Any]:
     """Give the settings that a Snakefile or `--config` has changed since the files were loaded."""
-    changed = {key: value for key, value in config.items() if value != loaded.get(key)}
+    changed = {key: value for key, value in config.items() if (key, value) not in loaded.items()}
     for key, value in changed.items():
         if isinstance(value, dict) and isinstance(loaded.get(key), dict):
             changed[key] = _differences(value, loaded[key])

@@ -72,8 +72,9 @@ class Raster:
             rows = np.flatnonzero(overlap.sum(axis=1))
             values = np.asarray(self.read(slice(start, start + bands.size - 1)), float)
             known = np.isfinite(values)
+            is_whole = known.all()
             for total, transform in zip(sums, transforms, strict=True):
-                part = np.where(known, transform(values), 0.0)
+                part = transform(values) if is_whole else np.where(known, transform(values), 0.0)
                 total[rows] += overlap[rows] @ part @ columns
         coverage = sums[-1] / (np.diff(target)[:, None] * grid.spacing)
         area = np.where(coverage > 1e-6, sums[-1], np.nan)

@@ -1,23 +1,20 @@
 """The catalogue in resources/catalogue.yaml, and which files a name in it or a path stands for."""
 
-import contextlib
-import json
 import os
 from dataclasses import dataclass, field
-from functools import cache, lru_cache
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import yaml
 from pydantic import TypeAdapter
 
-from mohoflow.core.errors import InputError, MohoflowError
+from mohoflow.core.errors import InputError
 from mohoflow.core.project import PROJECT
 from mohoflow.core.spelling import nearest_spelling
-from mohoflow.files.atomic import sha256, write_text
+from mohoflow.files.checksums import fingerprint
 
 DOWNLOADS = Path("resources/downloads")
-_KNOWN_HASHES = Path(".snakemake/mohoflow-hashes.json")
 _ENDINGS_BESIDE = (
     ".dbf",
     ".prj",
@@ -31,8 +28,6 @@ _ENDINGS_BESIDE = (
     ".aux.xml",
     ".msk",
 )
-_SMALL = 100_000  # bytes
-_LARGE = 20_000_000  # bytes
 
 
 @dataclass(frozen=True)
@@ -100,33 +95,6 @@ def search_folders() -> list[Path]:
     """List the folders that `MOHOFLOW_DATA` names."""
     folders = os.environ.get("MOHOFLOW_DATA", "").split(os.pathsep)
     return [Path(folder).expanduser() for folder in folders if folder]
-
-
-def fingerprint(path: Path) -> str:
-    """Hash a file by SHA-256. The hashes of large files are remembered, since every run asks."""
-    try:
-        status = path.stat()
-        stamp = [status.st_size, status.st_mtime_ns, status.st_ctime_ns]
-        if status.st_size < _SMALL:  # it could be rewritten within one tick of the clock
-            return sha256(path)
-        if status.st_size < _LARGE or not _KNOWN_HASHES.parent.is_dir():
-            return _hash_once(path.resolve(), *stamp)
-        known: dict[str, list] = {}
-        with contextlib.suppress(OSError, ValueError):
-            known = json.loads(_KNOWN_HASHES.read_text(encoding="utf-8"))
-        name = str(path.resolve())
-        if known.get(name, [])[1:] != stamp:
-            known[name] = [sha256(path), *stamp]
-            with contextlib.suppress(MohoflowError):
-                write_text(_KNOWN_HASHES, json.dumps(known))
-        return known[name][0]
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror})") from error
-
-
-@lru_cache(maxsize=256)
-def _hash_once(path: Path, *stamp: int) -> str:
-    return sha256(path)
 
 
 def _search(file: DataFile, source: str) -> Located:

@@ -96,7 +96,11 @@ class EarthModel:
     @classmethod
     def of_bodies(cls, result: xr.Dataset) -> Self:
         """Read the contrasts of the stripped masses that lie at depths of their own."""
-        maps = {str(n): np.nan_to_num(m.values) for n, m in result.items() if BODY in str(n)}
+        maps = {
+            name: np.nan_to_num(result[name].values)
+            for name in map(str, result)
+            if name.startswith(BODY)
+        }
         storeys = []
         for stem in (name.removesuffix("top") for name in maps if name.endswith("_top")):
             terms = [maps[name] for name in maps if name.startswith(f"{stem}contrast")]

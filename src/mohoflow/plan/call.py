@@ -11,7 +11,7 @@ from typing import Any
 
 from mohoflow.core.errors import InputError
 from mohoflow.core.project import PACKAGE
-from mohoflow.files.atomic import sha256
+from mohoflow.files.checksums import fingerprint
 
 # Parsing every module would add half a second to each run.
 _IMPORT = re.compile(r"^ *(?:from ([\w.]+) )?import (\([^)]*\)|.+)", re.MULTILINE)
@@ -57,7 +57,7 @@ def hash_file_of(result: Path) -> Path:
 
 def cached_hash(result: Path) -> str:
     """Hash a cached result, and refuse one that was edited."""
-    found = sha256(result)
+    found = fingerprint(result)
     record = hash_file_of(result)
     if record.is_file() and record.read_text() != found:
         raise ChangedInput(f"{result} was changed after it was made. Delete it and run again.")
@@ -65,8 +65,6 @@ def cached_hash(result: Path) -> str:
 
 
 def _raw_hash(path: Path, planned: str) -> str:
-    from mohoflow.fetch.locate import fingerprint  # a job that only copies should not wait for it
-
     if fingerprint(path) != planned:
         raise ChangedInput(f"{path} was changed after the study was planned. Start the run again.")
     return planned
