@@ -15,7 +15,6 @@ from mohoflow.core.errors import InputError
 from mohoflow.core.notes import notes_of
 from mohoflow.core.project import PROJECT
 from mohoflow.earth.grid import Grid
-from mohoflow.fetch.sources import DensityGrid
 from mohoflow.plan.runner import Runner
 from mohoflow.plan.stages import Stages
 
@@ -193,7 +192,8 @@ def test_every_reader_passes_on_its_grids_warnings(tmp_path, kind, value):
     if kind == "layer":
         task = stages(layers={"a": {"top_km": 0, "bottom_km": given, "density": 100}}).layers["a"]
     elif kind == "contrast":
-        task = stages().contrast(DensityGrid(**given))
+        plan = stages(solutions={"a": {"method": "tikhonov", "density_contrast": given}})
+        task = plan.contrast_of(plan.study.solutions["a"])
     elif kind == "mask":
         task = stages(data={"land_mask": given}).relief
     else:
