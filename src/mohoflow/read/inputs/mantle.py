@@ -85,7 +85,9 @@ def _rift_ages(path: Path, settings: RiftAges, grid: Grid) -> np.ndarray:
 
 def _base(path: Path, settings: Lithosphere, grid: Grid) -> np.ndarray:
     with open_grid(path, settings) as file:
-        base = resample(file.raster.scaled(signed_metres(file, settings, "km")), grid)
+        raster = file.raster.scaled(signed_metres(file, settings, "km"))
+        is_finer = raster.steps[0] < grid.spacing
+        base = resample(raster, grid, "mean" if is_finer else "linear")
         if np.isnan(base).all() or not _BASES[0] < np.nanmedian(base) < _BASES[1]:
             raise refusal(
                 f"does not put the lithosphere's base between {_BASES[0] / KM:g} and "
