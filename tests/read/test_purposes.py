@@ -199,3 +199,11 @@ def test_every_reader_passes_on_its_grids_warnings(tmp_path, kind, value):
     else:
         task = stages(data={"seafloor_age" if kind == "age" else kind: given}).lithosphere
     assert "own.nc: 1 values of -999 count as gaps." in notes_of(read(task))
+
+
+def test_a_lithosphere_on_nodes_is_interpolated_up_to_the_pole(tmp_path):
+    lat, lon = np.arange(-90, 90.1, 0.5), np.arange(-180, 180.1, 0.5)
+    km = np.broadcast_to(150 + lat[:, None], (lat.size, lon.size))
+    xr.DataArray(km, {"lat": lat, "lon": lon}, name="z").to_netcdf(path := tmp_path / "own.nc")
+    base = read(stages(data={"lithosphere": str(path)}).lithosphere)["base"]
+    assert np.allclose(base[:, 0], 1000 * (150 + base["lat"]), rtol=0, atol=1)
