@@ -80,3 +80,12 @@ def test_netcdf_points_bring_their_units_datum_and_gaps(read, tmp_path):
     assert survey.attrs["heights"] == "ellipsoid"
     with pytest.raises(InputError, match="could be"):
         read(path)
+
+
+def test_rows_that_two_columns_drop_for_one_reason_are_all_counted(read, tmp_path):
+    rows = [f"{lat},{lon},0,4000,12" for lat, lon in zip(LAT, LON, strict=True)]
+    rows += ["19.5,-160,high,4000,12", "19.6,-160,0,deep,12"]
+    (tmp_path / "ship.csv").write_text("\n".join(["lat,lon,height,depth,faa (mGal)", *rows, ""]))
+    survey = read(tmp_path / "ship.csv")
+    assert survey.sizes["point"] == 12
+    assert "2 (the height is not a number; first on line 14)" in survey.attrs["warnings"]

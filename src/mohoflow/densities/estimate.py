@@ -29,15 +29,15 @@ from mohoflow.inversion.physical.world import World, first_moho, stripped_potent
 from mohoflow.inversion.problem import Inputs
 from mohoflow.inversion.residual import unexplained_share
 from mohoflow.inversion.solve import WITH_MARGIN
-from mohoflow.inversion.split import Split, Storey
+from mohoflow.inversion.split import Split, StoreyName
 from mohoflow.model.earth_model import BODY, EarthModel, horizons
 from mohoflow.model.materials import Physics
 from mohoflow.model.recipes import MassCall
 
 _DENSITY = "kg m-3"
 _SERIES_ERROR = 1e-2  # at the top degree; low ones are far closer
-_MOST: dict[Storey, float] = {"crust": MOST_CRUSTAL_ANOMALY, "mantle": MOST_MANTLE_ANOMALY}
-_NAMES: dict[Storey, str] = {"crust": "crust", "mantle": "lithospheric mantle"}
+_MOST: dict[StoreyName, float] = {"crust": MOST_CRUSTAL_ANOMALY, "mantle": MOST_MANTLE_ANOMALY}
+_NAMES: dict[StoreyName, str] = {"crust": "crust", "mantle": "lithospheric mantle"}
 
 
 @unbundle_inputs
@@ -105,7 +105,7 @@ class _Earth:
         self.potential += resized(change, max_degree_of(self.potential))
         self.unexplained = stripped_potential(inputs) - self.potential
 
-    def anomaly(self, storey: Storey, grid: Grid, thickness: np.ndarray) -> np.ndarray:
+    def anomaly(self, storey: StoreyName, grid: Grid, thickness: np.ndarray) -> np.ndarray:
         """Estimate a storey's anomaly under a crust of this thickness, within what rock gives."""
         most = _MOST[storey]
         return self.split.anomaly(storey, self.unexplained, grid, thickness).clip(-most, most)

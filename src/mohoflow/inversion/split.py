@@ -17,7 +17,7 @@ from mohoflow.earth.observable import Observable
 from mohoflow.forward.spectral import sheet_gain
 from mohoflow.stats.spectral import SpectralProcess, exponential_spectrum
 
-Storey = Literal["crust", "mantle"]
+StoreyName = Literal["crust", "mantle"]
 # The thickness of each column's crust, and the depth at which such a crust usually begins.
 _THICKNESSES = np.array([5, 10, 20, 35, 55, 80]) * KM
 _TOPS = np.array([4.5, 4, 2, 0, -2.5, -5]) * KM
@@ -55,7 +55,7 @@ class Split:
         return scaled(potential, self._deep_share)
 
     def anomaly(
-        self, storey: Storey, potential: np.ndarray, grid: Grid, thickness: np.ndarray
+        self, storey: StoreyName, potential: np.ndarray, grid: Grid, thickness: np.ndarray
     ) -> np.ndarray:
         """Estimate a storey's anomaly in kg/m³, under a crust of this thickness."""
         total = np.zeros(grid.shape)
@@ -65,7 +65,7 @@ class Split:
                 total += weight * synthesise(scaled(potential, gain), grid)
         return total
 
-    def error(self, storey: Storey, thickness: np.ndarray, moho_mass: np.ndarray) -> np.ndarray:
+    def error(self, storey: StoreyName, thickness: np.ndarray, moho_mass: np.ndarray) -> np.ndarray:
         """Give the standard error at a point. `moho_mass` is the Moho's error in kg/m²."""
         gain = self._filter(storey) * self.passed
         process = self._storeys[storey]
@@ -77,7 +77,7 @@ class Split:
         variance += moho_mass**2 * np.interp(thickness, _THICKNESSES, from_moho)
         return np.sqrt(np.maximum(variance, 0))
 
-    def _filter(self, storey: Storey) -> np.ndarray:
+    def _filter(self, storey: StoreyName) -> np.ndarray:
         """Give the anomaly per unit of potential, for each column and degree."""
         return (1 - self._deep_share) * self._storeys[storey].filter
 

@@ -73,7 +73,7 @@ class EarthModel:
                 Storey(moho, np.full(moho.shape, _CORE), [result.attrs["mantle_density"]]),
                 _in_lithosphere(result, "plate_density_anomaly"),
                 *cls.of_bodies(result).storeys,
-                *_anomalies(result),
+                *_anomalies(result, tops["bed"]),
             ]
         )
 
@@ -118,7 +118,7 @@ class EarthModel:
             Storey(rock.top, rock.base, [sign * (rock.terms[0] - result.attrs["mantle_density"])])
             for rock in relief.storeys
         ]
-        return cls([*contrasts, *_anomalies(result)])
+        return cls([*contrasts, *_anomalies(result, horizons(result)["bed"])])
 
     @property
     def deepest(self) -> float:
@@ -164,8 +164,7 @@ def horizons(result: xr.Dataset) -> dict[str, np.ndarray]:
     return {name: depth.values for name, depth in depths.items()}
 
 
-def _anomalies(result: xr.Dataset) -> Iterator[Storey]:
-    bed = horizons(result)["bed"]
+def _anomalies(result: xr.Dataset, bed: np.ndarray) -> Iterator[Storey]:
     yield Storey(bed, result["moho_depth"].values, [result["crust_density_anomaly"].values])
     yield _in_lithosphere(result, "mantle_density_anomaly")
     yield _in_lithosphere(result, "rift_density_anomaly")

@@ -58,7 +58,7 @@ def influences(
 
 def _groups(table: pd.DataFrame, varying: list[str]) -> list[pd.Index]:
     alike = [column for column in table if column not in varying]
-    return list(table.groupby(alike).groups.values()) if alike else [table.index]
+    return [rows.index for _, rows in table.groupby(alike)] if alike else [table.index]
 
 
 def _pooled(groups: list[np.ndarray], areas: np.ndarray) -> Influence:
