@@ -204,18 +204,24 @@ def test_a_second_run_of_a_study_is_refused_and_the_first_ends_well(snakemake, f
 
 
 def test_another_study_that_needs_the_same_files_is_told_to_wait(snakemake, tmp_path):
-    waiting = "rule wait:\n    shell: 'touch begun; until [ -e go ]; do sleep 0.1; done'\n"
+    """Snakemake refuses one file as locked, and one that is just being written as incomplete."""
+    waiting = (
+        "rule wait:\n    input: 'results/s/moho/a.nc'\n    output: 'begun'\n"
+        "    shell: 'touch begun; until [ -e go ]; do sleep 0.1; done'\n"
+    )
     (tmp_path / "Snakefile").write_text(INCLUDED + waiting)
     (tmp_path / "s.yaml").write_text(STUDY % SOUND)
-    first = command("results/s/moho/a.nc", "wait")
-    with subprocess.Popen(first, cwd=tmp_path, stderr=subprocess.DEVNULL) as running:
+    other = "--config", "name=other"
+    with subprocess.Popen(command("wait"), cwd=tmp_path, stderr=subprocess.DEVNULL) as running:
         try:
             wait_for((tmp_path / "begun").exists, 120)
-            said = snakemake(tmp_path, "--config", "name=other", project=tmp_path, fails=True)
+            locked = snakemake(tmp_path, *other, project=tmp_path, fails=True)
+            unfinished = snakemake(tmp_path, "mine", "wait", *other, project=tmp_path, fails=True)
         finally:
             (tmp_path / "go").touch()
-    assert not running.returncode and "LockException" not in said and "--unlock" not in said
-    assert "the study s is running in this folder" in said.splitlines()[-1]
+    assert not running.returncode and "LockException" not in locked and "--unlock" not in locked
+    for said in (locked, unfinished):
+        assert "the study s is running in this folder" in said.splitlines()[-1]
 
 
 def test_the_written_config_gives_the_same_maps_in_another_folder(snakemake, tmp_path):

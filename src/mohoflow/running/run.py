@@ -158,8 +158,9 @@ class Run:
                 say(f"  {COMMAND} {log.with_suffix('.json')}", f"Error: {cause}")
         elif not is_whole:
             say("", f"The study {self._plan.study.name} is not finished, since Snakemake stopped.")
-            if self._stops.is_locked_out:
-                say(_way_past_lock(folder.others_running()))
+            others = folder.others_running()
+            if self._stops.is_locked_out or (others and self._stops.has_met_unfinished_file):
+                say(_way_past_lock(others))
         elif self._wanted:
             if not has_started:
                 say("Nothing to be done for mohoflow: its results are up to date.")

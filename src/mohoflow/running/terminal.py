@@ -37,6 +37,7 @@ class Stops(logging.Filter):
     has_error = False
     is_interrupted = False
     is_locked_out = False
+    has_met_unfinished_file = False
 
     def __init__(self) -> None:
         super().__init__()
@@ -47,8 +48,10 @@ class Stops(logging.Filter):
                 signal.signal(signal.SIGINT, self._interrupt)
 
     def filter(self, record: logging.LogRecord) -> bool:
+        error = str(record.msg) if record.levelno >= logging.ERROR else ""
         self.has_error |= record.levelno >= logging.ERROR
-        if record.levelno >= logging.ERROR and "LockException" in str(record.msg):
+        self.has_met_unfinished_file |= "IncompleteFilesException" in error
+        if "LockException" in error:
             self.is_locked_out = True
             return False  # the run ends with a plainer message
         return not self.is_interrupted  # else each job that it ends is reported as a failure
