@@ -14,7 +14,7 @@ from mohoflow.earth.observable import UNITS, Observable
 from mohoflow.forward.kernels import point_kernel
 from mohoflow.forward.plane import Plane
 from mohoflow.forward.scattered import tesseroid_field_at
-from mohoflow.forward.spectral import layer_potential, series_length, spectral_field
+from mohoflow.forward.spectral import layer_potential, radial_gains, spectral_field
 from mohoflow.forward.tesseroid import tesseroid_field
 
 TIBET = Grid.within(24.5, 44.5, 65.5, 114.5, 1.0)
@@ -152,7 +152,19 @@ def test_the_series_holds_at_high_degree():
     assert np.allclose(
         np.linalg.norm(thick, axis=(0, 2)) / np.linalg.norm(thin, axis=(0, 2)), exact, rtol=1e-4
     )
-    assert series_length(180, 1e-3) < series_length(2160, 1e-3) < 20
+    assert len(radial_gains(180, 0, 6371, 1e-6)) < len(radial_gains(2160, 0, 6371, 1e-6)) < 20
+
+
+@pytest.mark.parametrize("error", [1e-6, 3e-3])
+@pytest.mark.parametrize("degree", [2, 180, 490, 2160])
+@pytest.mark.parametrize("half_range", [1, 9e3, 35e3, 150e3, 350e3, 1400e3])
+def test_the_radial_series_keeps_its_error_and_its_terms_do_not_cancel(half_range, degree, error):
+    gains = radial_gains(degree, -half_range, half_range, error)
+    x, n = np.linspace(-1, 1, 101), np.arange(degree + 1)
+    radius = 1 + half_range * (x[:, None] - 1) / RADIUS
+    exact = 4 * np.pi * G * RADIUS / (2 * n + 1) * radius ** (n + 2)
+    assert np.all(abs(np.polynomial.polynomial.polyval(x, gains).T - exact) < error * exact[-1])
+    assert np.all(abs(gains).sum(axis=0) < 30 * exact[-1])
 
 
 def test_tesseroids_refuse_a_point_inside_the_masses():

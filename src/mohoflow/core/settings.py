@@ -5,10 +5,16 @@ import inspect
 import re
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from itertools import pairwise
 from typing import Annotated, Any, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+
+@cache
+def _statements_of(model: type) -> list[ast.AST]:
+    return list(ast.iter_child_nodes(ast.parse(inspect.getsource(model)).body[0]))
 
 
 def _describe_keys(schema: dict, model: type) -> None:
@@ -19,8 +25,7 @@ def _describe_keys(schema: dict, model: type) -> None:
     texts = {}
     for base in reversed(model.__mro__):
         with suppress(OSError, TypeError):  # a class that has no source
-            (definition,) = ast.parse(inspect.getsource(base)).body
-            for key, below in pairwise([*ast.iter_child_nodes(definition), None]):
+            for key, below in pairwise([*_statements_of(base), None]):
                 if isinstance(key, ast.AnnAssign):
                     texts[ast.unparse(key.target)] = (
                         ast.literal_eval(below.value) if isinstance(below, ast.Expr) else ""

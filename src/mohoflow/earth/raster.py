@@ -199,8 +199,9 @@ def resample(
         values = raster.values.astype(float)
         return np.nan_to_num(values) if method == "diluted" else values
     if method == "plain":
-        blocks = raster.values.reshape(grid.rows, -1, grid.columns, raster.lat.size // grid.rows)
-        return blocks.mean(axis=(1, 3))
+        side = raster.lat.size // grid.rows
+        bands = raster.values.reshape(grid.rows, side, -1).mean(axis=1)
+        return sum(bands[:, first::side] for first in range(side)) / side
     if method == "auto" and grid.spacing < 0.999 * raster.steps[0]:
         values = resample(raster, grid, "linear")
         beside_gap = np.isnan(values)

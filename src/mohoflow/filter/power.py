@@ -5,10 +5,10 @@ from itertools import combinations, pairwise
 import numpy as np
 import xarray as xr
 from scipy import fft
-from scipy.signal.windows import tukey
 
 from mohoflow.earth.constants import KM, MGAL, RADIUS
 from mohoflow.earth.grid import Grid, described
+from mohoflow.earth.harmonics import cosine_fade
 from mohoflow.earth.observable import Observable
 from mohoflow.earth.origin import Origin
 from mohoflow.forward.plane import Plane
@@ -94,7 +94,8 @@ def radial_spectrum(
     ring, count = np.round(k / width).astype(int), int(top / width)
     if count < _LEAST_BINS:
         return None
-    window = np.outer(tukey(area.rows), tukey(area.columns))
+    # This is Tukey's window, for which scipy.signal would take half a second to import.
+    window = np.outer(*(cosine_fade(abs(np.linspace(-1, 1, n)), 0.5, 1) for n in area.shape))
     power = np.abs(fft.rfft2(_without_plane(values) * window)) ** 2 / area.size**2
     # A gradient is turned into gravity, whose slope alone gives a depth.
     power *= np.maximum(k, width) ** (2 - 2 * observable.derivative) / MGAL**2

@@ -1,13 +1,15 @@
 """The spectral engine: potential coefficients from powers of the layers' bounds.
 
-With r = r₀(1 + qx) and x within ±1, the radial integral of ρ rⁿ⁺² is the binomial series
-r₀ⁿ⁺² Σ C(n+2, k) qᵏ ∫ ρ xᵏ dr. Each term takes one transform, shared by all layers on a grid.
+With r = r₀(1 + qx) and x within ±1, rⁿ⁺² is close to a polynomial Σ cₖ xᵏ, so the radial integral
+of ρ rⁿ⁺² is Σ cₖ ∫ ρ xᵏ dr. Each term takes one transform, shared by all layers on a grid.
 """
 
 from collections.abc import Callable, Sequence
-from itertools import islice
+from itertools import count
 
 import numpy as np
+from numpy.polynomial.chebyshev import chebpts1
+from scipy.special import bdtrik, ive
 
 from mohoflow.earth.components import Component
 from mohoflow.earth.constants import RADIUS, G
@@ -28,20 +30,24 @@ from mohoflow.earth.observable import Functional, Observable
 
 _SERIES_ERROR = 1e-6
 _SMOOTH_ERROR = 1e-3  # at the top degree, which is damped anyway; low ones are far closer
+_MOST_GROWTH = 12  # of q × degree, beyond which an interpolant's terms would cancel in rounding
 
 
-def series_length(max_degree: int, q: float, error: float = _SERIES_ERROR) -> int:
-    """Count the terms that leave under `error` of the field of the layer's mass at its top."""
+def radial_gains(max_degree: int, centre: float, half_range: float, error: float) -> np.ndarray:
+    """Give `sheet_gain` between two heights as the terms of a polynomial in x, a row for each.
+
+    It is off by under `error` times the gain at the top.
+    """
+    q = half_range / (RADIUS + centre)
     power = max_degree + 2
-    term = (1 + q) ** -power
-    count = 0
-    while True:
-        shrink = q * (power - count) / (count + 1)
-        # Later terms shrink faster still, so a geometric series bounds the remainder.
-        if shrink < 1 and term / (1 - shrink) < error:
-            return count
-        term *= shrink
-        count += 1
+    if q * power < _MOST_GROWTH:
+        # Chebyshev's interpolant needs a third fewer terms than the binomial series does.
+        nodes = chebpts1(next(k for k in count(2) if 4 * ive(k, q * power) < error))
+        sheets = [sheet_gain(max_degree, centre + half_range * node) for node in nodes]
+        return np.linalg.solve(np.vander(nodes, increasing=True), sheets)
+    k = np.arange(1, bdtrik(1 - error, power, q / (1 + q)) + 1)[:, None]
+    factors = q * (np.arange(max_degree + 1) + 3 - k) / k
+    return np.cumprod([sheet_gain(max_degree, centre), *factors], axis=0)
 
 
 def layer_potential(
@@ -51,16 +57,12 @@ def layer_potential(
     error: float = _SERIES_ERROR,
 ) -> np.ndarray:
     """Expand the layers' outer potential, continued to the sphere, in m²/s²."""
-    degree = np.arange(max_degree + 1.0)
     total = zero_series(max_degree)
     for grid, members in by_grid(layers).items():
         centre, half_range = height_range(members)
-        q = half_range / (RADIUS + centre)
-        gain = sheet_gain(max_degree, centre)
-        moments = summed_moments(members, centre, half_range)
-        for k, moment in enumerate(islice(moments, series_length(max_degree, q, error))):
+        gains = radial_gains(max_degree, centre, half_range, error)
+        for gain, moment in zip(gains, summed_moments(members, centre, half_range), strict=False):
             total += analyse(moment, grid, max_degree) * gain[:, None]
-            gain = gain * q * (degree + 2 - k) / (k + 1)
     return total
 
 
@@ -119,7 +121,7 @@ def spectral_field_at(
         chosen = storeys == storey
         nodes = np.unique(heights[chosen])
         if nodes.size > 5:
-            nodes = nodes[0] + np.ptp(nodes) * (1 + np.polynomial.chebyshev.chebpts1(5)) / 2
+            nodes = nodes[0] + np.ptp(nodes) * (1 + chebpts1(5)) / 2
         for node in nodes:
             others = nodes[nodes != node, None]
             weight = np.prod((heights[chosen] - others) / (node - others), axis=0)

@@ -147,12 +147,13 @@ def _kinds_of_place(
     def smoothed(values: np.ndarray, corner: float) -> np.ndarray:
         return _smoothed(analyse_blocks(values, earth, TOP_DEGREE), corner, grid)
 
-    variance = smoothed(height**2, 128) - smoothed(height, 128) ** 2
+    heights = analyse_blocks(height, earth, TOP_DEGREE)
+    variance = smoothed(height**2, 128) - _smoothed(heights, 128, grid) ** 2
     apart = series["crust1"] - series["relief"]
     apart = _smoothed(apart, 250, earth) - _smoothed(apart, 20, earth)
     return {
-        "height": smoothed(height, 250),
-        "regional_height": smoothed(height, 60),
+        "height": _smoothed(heights, 250, grid),
+        "regional_height": _smoothed(heights, 60, grid),
         "land": resample(Raster.on(earth, is_land), grid, "mean"),
         "ruggedness": np.maximum(variance, 1e-4) ** 0.25,
         "disagreement": np.maximum(smoothed(apart**2, 100), 1e-2) ** 0.25,

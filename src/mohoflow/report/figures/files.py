@@ -80,13 +80,12 @@ def _encoded(figure: Figure, name: str, report: Report) -> dict[str, bytes]:
         undated = {"CreationDate" if kind == "pdf" else "Date": None}
         figure.savefig(content := BytesIO(), format=kind, dpi=report.dpi, metadata=undated)
         files[f"figures/{name}.{kind}"] = content.getvalue()
-    image = _rendered(figure, report.dpi if "png" in report.formats else _PREVIEW_DPI)
+    image = _rendered(figure, max(report.dpi * ("png" in report.formats), _PREVIEW_DPI))
     if "png" in report.formats:
-        files[f"figures/{name}.png"] = as_png(np.asarray(image), report.dpi)
+        size = (figure.get_size_inches() * report.dpi).astype(int)
+        files[f"figures/{name}.png"] = as_png(np.asarray(image.resize(size.tolist())), report.dpi)
     if figure.get_label() == NOTHING_TO_SHOW:
         return files | {f".previews/{name}.webp": b""}
-    if report.dpi < _PREVIEW_DPI:
-        image = _rendered(figure, _PREVIEW_DPI)
     preview = image.reduce(max(round(figure.dpi / _PREVIEW_DPI), 1 + max(image.size) // 16000))
     preview.save(content := BytesIO(), "webp", quality=88, method=0)
     return files | {f".previews/{name}.webp": content.getvalue()}
