@@ -118,7 +118,8 @@ def _start() -> None:
 def _main(descriptors: list[int]) -> None:
     start_quickly()
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)
-    for module in ("netCDF4", "mohoflow.plan.execute", "mohoflow.config.study"):
+    # Our module switches HDF5's locks off, which works only before netCDF4 is imported.
+    for module in ("mohoflow.plan.execute", "netCDF4", "mohoflow.config.study"):
         _load(module)
     listener, news, *others = descriptors if os.fork() else descriptors[2:] + descriptors[:2]
     for descriptor in others:
