@@ -67,9 +67,11 @@ schema: .venv/installed
 	$(BIN)/python -c 'from mohoflow.config.load import schema; print(schema())' \
 		> workflow/schemas/config.schema.json
 
+# The pip that comes with Python 3.11 takes twice as long as a recent one.
 # Bytecode is compiled on all cores, which pip does not do; a few packages ship files that fail.
 define install
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet 'pip>=26'
 	$(BIN)/python -m pip install --quiet --no-compile -c envs/pins.txt -e $(1)
 	$(BIN)/python -m compileall -qq -j 0 -x '/tests?/' src .venv/lib || true
 	touch .venv/installed $@
