@@ -1,3 +1,4 @@
+import gc
 import os
 import socket
 import subprocess
@@ -38,7 +39,7 @@ def no_network():
 
 
 @pytest.fixture(scope="session", autouse=True)
-def bundled_data_read_once():
+def bundled_data_read_once(world_cache):  # noqa: F811
     """Many tests prepare the same data. A key names all that a result depends on."""
     made, original = {}, Runner._stored_or_made
 
@@ -46,12 +47,18 @@ def bundled_data_read_once():
         if runner.folder or task.stage not in SHARED_STAGES:
             return original(runner, task)
         if task.key not in made:
-            made[task.key] = original(runner, task)
+            made[task.key] = world_cache.result(task, lambda: original(runner, task))
         return made[task.key].copy(deep=True)
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(Runner, "_stored_or_made", remembered)
         yield
+
+
+def pytest_collection_finish():
+    """Keep the collector from going through all that was imported, again and again."""
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 def pytest_runtest_setup(item):

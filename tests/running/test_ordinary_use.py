@@ -34,9 +34,8 @@ MODULE = (
 )
 WAYS = {
     "quiet, with no hooks": (INCLUDED, ["-q", "--no-hooks"], {}),
-    "hooks": (INCLUDED + HOOKS, [], {}),
     "module": (MODULE, [], {}),
-    "plain": (INCLUDED, [], {"MOHOFLOW_PLAIN": "1"}),
+    "plain, with hooks": (INCLUDED + HOOKS, [], {"MOHOFLOW_PLAIN": "1"}),
 }
 
 
@@ -89,10 +88,10 @@ def test_nothing_is_lost_and_a_failure_has_its_cause(snakemake, folder, way):
 
 
 def test_touch_does_not_pass_an_old_result_for_a_new_one(snakemake, folder):
-    snakemake(folder, project=folder)
+    snakemake(folder, "results/s/moho/a.nc", project=folder)
     (folder / "s.yaml").write_text(STUDY % "{method: airy, density_contrast: 455}")
     subprocess.run(command("--touch"), cwd=folder, capture_output=True)
-    snakemake(folder, project=folder)
+    snakemake(folder, "results/s/moho/a.nc", project=folder)
     assert xr.load_dataset(folder / "results/s/moho/a.nc").attrs["density_contrast"] == 455
 
 
@@ -166,7 +165,7 @@ def test_a_stopped_run_leaves_no_job_and_no_traceback(tmp_path, stop):
 
 
 def test_another_directory_leaves_the_launch_folder_alone(snakemake, folder):
-    snakemake(folder, project=folder)
+    snakemake(folder, "results/s/moho/a.nc", project=folder)
     made = contents(folder)
     (folder / "other.yaml").write_text(STUDY % "{method: airy, density_contrast: 466}")
     said = snakemake(folder, "--directory", "there", "--configfile", "other.yaml")
@@ -176,7 +175,7 @@ def test_another_directory_leaves_the_launch_folder_alone(snakemake, folder):
 
 
 def test_a_locked_folder_ends_with_the_way_out(snakemake, folder):
-    snakemake(folder, project=folder)
+    snakemake(folder, "results/s/moho/a.nc", project=folder)
     made = contents(folder)
     (folder / ".snakemake/locks").mkdir(exist_ok=True)
     for kind in ("input", "output"):
@@ -186,13 +185,15 @@ def test_a_locked_folder_ends_with_the_way_out(snakemake, folder):
     assert "The study s is in" not in said and said.rstrip().endswith("`snakemake --unlock`.")
     assert contents(folder) == made
     snakemake(folder, "--unlock", project=folder)
-    assert "The study s is in" in snakemake(folder, project=folder)
+    assert "The study s is in" in snakemake(folder, "results/s/moho/a.nc", project=folder)
 
 
 def test_a_second_run_of_a_study_is_refused_and_the_first_ends_well(snakemake, folder):
     waiting = "rule wait:\n    shell: 'touch begun; until [ -e go ]; do sleep 0.1; done'\n"
     (folder / "Snakefile").write_text(INCLUDED + waiting)
-    with subprocess.Popen(command("mine", "wait"), cwd=folder, stderr=subprocess.PIPE) as first:
+    with subprocess.Popen(
+        command("results/s/moho/a.nc", "wait"), cwd=folder, stderr=subprocess.PIPE
+    ) as first:
         try:
             wait_for((folder / "begun").exists, 120)
             said = snakemake(folder, "--config", "margin=2", project=folder, fails=True)

@@ -9,6 +9,10 @@ from contextlib import contextmanager
 
 import pytest
 
+from mohoflow.files.netcdf import read_result
+from mohoflow.plan.execute import store
+from mohoflow.plan.task import CACHE, Task
+
 SHARED_STAGES = {
     *("prepare_crust", "prepare_relief", "prepare_mantle", "prepare_thickness", "prepare_gravity"),
     *("synthesise", "invert_world", "predictors", "expand", "strip"),
@@ -24,16 +28,31 @@ def link_results(source, target):
                 os.link(path, target / stage / path.name)
 
 
-@pytest.fixture(scope="session")
-def world_cache(tmp_path_factory):
-    """Lends a working folder what earlier tests have made, and keeps what is made there."""
-    base = tmp_path_factory.getbasetemp()
-    store = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "world"
+class WorldCache:
+    """A working folder that all the processes of a test run share."""
+
+    def __init__(self, folder):
+        self.folder = folder
 
     @contextmanager
-    def lent_to(folder):
-        link_results(store, folder / "results/cache")
+    def __call__(self, folder):
+        """Lend another working folder what earlier tests have made, and keep what is made there."""
+        link_results(self.folder / CACHE, folder / CACHE)
         yield
-        link_results(folder / "results/cache", store)
+        link_results(folder / CACHE, self.folder / CACHE)
 
-    return lent_to
+    def result(self, task, make):
+        """Read a task's result, or else make it, and keep it if its inputs are kept too."""
+        if (self.folder / task.path).exists():
+            return read_result(self.folder / task.path)
+        result = make()
+        inputs = (source for source in task.sources if isinstance(source, Task))
+        if not task.user_files and all((self.folder / each.path).exists() for each in inputs):
+            store(task.call(), {".nc": result}, self.folder)
+        return result
+
+
+@pytest.fixture(scope="session")
+def world_cache(tmp_path_factory):
+    base = tmp_path_factory.getbasetemp()
+    return WorldCache((base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "world")
