@@ -11,11 +11,12 @@ LINTERS := lint-python lint-types lint-workflow lint-metadata
 run: .venv/installed
 	$(BIN)/snakemake --cores $(CORES)
 
-# Else glibc hands each freed array back to the system, and a tenth of the time is page faults.
+# With these, glibc keeps freed arrays and uses large pages. Else a fifth of the time is page faults.
+test: export GLIBC_TUNABLES = glibc.malloc.hugetlb=1
 test: export MALLOC_MMAP_THRESHOLD_ = 33554432
 test: export MALLOC_TRIM_THRESHOLD_ = 1073741824
 test: .venv/installed-dev
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist loadgroup
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist loadgroup --no-loadscope-reorder
 
 lint: $(LINTERS)
 
@@ -68,12 +69,12 @@ schema: .venv/installed
 		> workflow/schemas/config.schema.json
 
 # The pip that comes with Python 3.11 takes twice as long as a recent one.
-# Bytecode is compiled on all cores, which pip does not do; a few packages ship files that fail.
+# Most installed modules are never imported, so Python compiles each one when it is first needed.
+unexport PYTHONDONTWRITEBYTECODE
 define install
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet 'pip>=26'
 	$(BIN)/python -m pip install --quiet --no-compile -c envs/pins.txt -e $(1)
-	$(BIN)/python -m compileall -qq -j 0 -x '/tests?/' src .venv/lib || true
 	touch .venv/installed $@
 endef
 

@@ -55,6 +55,22 @@ def bundled_data_read_once(world_cache):  # noqa: F811
         yield
 
 
+def pytest_collection_modifyitems(items):
+    """Start with the longest work, so that no core is left idle at the end.
+
+    The first two groups read different data, and so do not make the same stages at the same time.
+    """
+    first = ["workflow", "scores", "install", "ordinary use", "library"]
+
+    def rank(item):
+        group = item.get_closest_marker("xdist_group")
+        if not group:
+            return len(first) + (0 if item.get_closest_marker("slow") else 2)
+        return first.index(group.args[0]) if group.args[0] in first else len(first) + 1
+
+    items.sort(key=rank)
+
+
 def pytest_collection_finish():
     """Keep the collector from going through all that was imported, again and again."""
     gc.freeze()

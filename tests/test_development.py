@@ -40,7 +40,8 @@ def follow(heading, folder):
 def run(snakemake, folder, config, *targets):
     (folder / "a.yaml").write_text(STUDY + config)
     env = {"PYTHONPATH": str(folder / "src")}
-    return snakemake(folder, *targets, "--configfile", "a.yaml", project=folder, env=env)
+    arguments = *targets, "--configfile", "a.yaml"
+    return snakemake(folder, *arguments, project=folder, env=env, warm=True)
 
 
 def test_a_new_mass_shows_in_every_kind_of_method_the_densities_and_the_export(snakemake, tmp_path):

@@ -51,7 +51,7 @@ def copy_project(folder):
 
 
 @pytest.fixture(scope="session")
-def edited_project(tmp_path_factory, snakemake):
+def edited_project(tmp_path_factory, snakemake, world_cache):
     folder = tmp_path_factory.mktemp("a project")
     copy_project(folder)
     points = np.random.default_rng(0).uniform([177, -24, 10], [189, -11, 25], (60, 3))
@@ -68,6 +68,7 @@ def edited_project(tmp_path_factory, snakemake):
         )
 
     run.first = run()
+    world_cache.keep(folder)
     megabytes = sum(path.stat().st_size for path in folder.glob("results/**/*")) / 1e6
     return SimpleNamespace(
         folder=folder,

@@ -39,6 +39,9 @@ class WorldCache:
         """Lend another working folder what earlier tests have made, and keep what is made there."""
         link_results(self.folder / CACHE, folder / CACHE)
         yield
+        self.keep(folder)
+
+    def keep(self, folder):
         link_results(folder / CACHE, self.folder / CACHE)
 
     def result(self, task, make):

@@ -31,8 +31,12 @@ from mohoflow.running.job import RUN_FOLDER, Job, end_after, start_quickly, work
 
 WORKERS = ("computing", "drawing")
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-# Else glibc hands each freed array back to the system, and a tenth of a run is page faults.
-_KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(32 << 20), "MALLOC_TRIM_THRESHOLD_": str(128 << 20)}
+# With these, glibc keeps freed arrays and uses large pages. Else a fifth of a run is page faults.
+_FEW_PAGE_FAULTS = {
+    "MALLOC_MMAP_THRESHOLD_": str(32 << 20),
+    "MALLOC_TRIM_THRESHOLD_": str(128 << 20),
+    "GLIBC_TUNABLES": "glibc.malloc.hugetlb=1",
+}
 _pipes: list[int] = []  # by which each worker hears what is coming, and that the run has ended
 
 
@@ -110,7 +114,7 @@ def _start() -> None:
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
             pass_fds=passed,
-            env=_KEEP_MEMORY | os.environ | _ONE_THREAD,
+            env=_FEW_PAGE_FAULTS | os.environ | _ONE_THREAD,
         )
     atexit.register(process.kill)
 
