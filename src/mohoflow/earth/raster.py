@@ -60,25 +60,30 @@ class Raster:
         """Average each transform of the values over each cell, and give the share with data."""
         source = np.sin(np.radians(np.clip(cell_edges(self.lat), -90, 90)))
         target = np.sin(np.radians(grid.lat_edges))
-        sums = np.zeros((len(transforms) + 1, *grid.shape))
+        sums = np.zeros((len(transforms), *grid.shape))
+        covered = np.zeros(grid.shape)
         first = max(int(np.searchsorted(source, target[0], "right")) - 1, 0)
         last = min(int(np.searchsorted(source, target[-1])), self.lat.size)
-        transforms = [*transforms, np.ones_like]
         step = max(1, _CHUNK_VALUES // self.lon.size)
         columns = self._column_overlaps(grid)
         for start in range(first, last, step):
             bands = source[start : min(start + step, last) + 1]
             overlap = _overlaps(target, bands)
             rows = np.flatnonzero(overlap.sum(axis=1))
+            overlap = overlap[rows]
             values = np.asarray(self.read(slice(start, start + bands.size - 1)), float)
             known = np.isfinite(values)
             is_whole = known.all()
             for total, transform in zip(sums, transforms, strict=True):
                 part = transform(values) if is_whole else np.where(known, transform(values), 0.0)
-                total[rows] += overlap[rows] @ part @ columns
-        coverage = sums[-1] / (np.diff(target)[:, None] * grid.spacing)
-        area = np.where(coverage > 1e-6, sums[-1], np.nan)
-        return [total / area for total in sums[:-1]], np.clip(np.round(coverage, 6), 0, 1)
+                total[rows] += overlap @ part @ columns
+            if is_whole:
+                covered[rows] += np.outer(overlap.sum(axis=1), columns.sum(axis=0))
+            else:
+                covered[rows] += overlap @ known @ columns
+        coverage = covered / (np.diff(target)[:, None] * grid.spacing)
+        area = np.where(coverage > 1e-6, covered, np.nan)
+        return [total / area for total in sums], np.clip(np.round(coverage, 6), 0, 1)
 
     def sample(self, lat: np.ndarray, lon: np.ndarray, *, nearest: bool = False) -> np.ndarray:
         """Interpolate bilinearly at points.

@@ -16,7 +16,7 @@ from mohoflow.stats.likelihood import minimise, misfit_of
 from mohoflow.stats.points import Observations, Points, split_in_two
 
 _LARGEST_CELL = 3200.0  # km
-_AT_ONCE = 3000  # places or small sets, which bounds the memory
+_AT_ONCE = 512  # places or small sets, so that their matrices stay in the processor's cache
 _PATCHES = 10  # of neighbours: enough to fit five variances within a second
 _SCATTERED_PATCHES = 3
 _PATCH_POINTS = 200
@@ -153,11 +153,13 @@ class GaussianProcess:
             matrix[np.diag_indices_from(matrix)] += seen.noise
             factor = linalg.cholesky(matrix.T, lower=True, overwrite_a=True, check_finite=False)
             whitened = linalg.solve_triangular(factor, seen.value, lower=True)
+            whiten = linalg.blas.dtrsm
+            if places.size > index.size:  # the inverse pays, since a product is twice as quick
+                factor, _ = linalg.lapack.dtrtri(factor, lower=True)
+                whiten = linalg.blas.dtrmm
             for part in _parts(places):
                 cross = self.covariance.between(points[part], seen.points, blur).T
-                cross = linalg.solve_triangular(
-                    factor, cross, lower=True, overwrite_b=True, check_finite=False
-                )
+                cross = whiten(1, factor, cross, lower=True, overwrite_b=True)
                 mean[part] = cross.T @ whitened
                 variance[part] -= np.einsum("ij,ij->j", cross, cross)
 
