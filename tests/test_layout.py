@@ -37,6 +37,7 @@ def test_no_import_runs_against_the_flow_of_the_stages():
         "parameters",
         "inversion",
         "densities",
+        "appraisal",
         "validation",
         "sweep",
         "report",

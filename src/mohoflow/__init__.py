@@ -11,6 +11,7 @@ from .core.project import PROJECT as _PROJECT
 from .core.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from .api.appraisal import average, ensemble, resolution_test
     from .api.figures import plot_map, plot_section, write_report
     from .api.layer import layer_field
     from .api.results import export_result, sample, section
@@ -25,7 +26,9 @@ __all__ = [
     "InputError",
     "MohoflowError",
     "MohoflowWarning",
+    "average",
     "cross_validate",
+    "ensemble",
     "export_result",
     "invert",
     "layer_field",
@@ -34,6 +37,7 @@ __all__ = [
     "plot_section",
     "prepare",
     "refine",
+    "resolution_test",
     "sample",
     "section",
     "strip",
@@ -42,6 +46,7 @@ __all__ = [
     "write_report",
 ]
 _MODULES = {
+    "appraisal": ("average", "ensemble", "resolution_test"),
     "figures": ("plot_map", "plot_section", "write_report"),
     "layer": ("layer_field",),
     "results": ("export_result", "sample", "section"),

@@ -44,6 +44,7 @@ rule invert:
         ground=upstream("ground"),
         world=upstream("world"),
         predictors=upstream("predictors"),
+        surveys=upstream("surveys"),
         calibration=upstream("calibration"),
         parameters=upstream("parameters"),
         members=upstream("members"),

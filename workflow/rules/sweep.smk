@@ -18,6 +18,7 @@ rule sweep_members:
         ground=upstream("ground"),
         world=upstream("world"),
         predictors=upstream("predictors"),
+        surveys=upstream("surveys"),
         calibration=upstream("calibration"),
     output:
         members="results/cache/sweep_members/{label}-{key}.nc",

@@ -45,6 +45,7 @@ rule cross_validate:
         ground=upstream("ground"),
         world=upstream("world"),
         predictors=upstream("predictors"),
+        surveys=upstream("surveys"),
         calibration=upstream("calibration"),
     output:
         held_out="results/cache/cross_validate/{label}-{key}.nc",

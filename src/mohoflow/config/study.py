@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, ValidationInfo, field_validator
 
+from mohoflow.config.appraisal import AnyEnsemble, AnyResolutionTest
 from mohoflow.config.data import CalibrationSettings, Data
 from mohoflow.config.density_priors import DensityPriors
 from mohoflow.config.fields import Combination, Engine, Layer, Names, ObservableSettings, Stripping
@@ -70,6 +71,10 @@ class Study(Settings):
     calibration: CalibrationSettings = CalibrationSettings()
     stations: Name | None = None
     """The list of stations whose held-out scores rank the solutions. By default the first."""
+    ensemble: AnyEnsemble = None
+    """Mohos and densities drawn from the posterior, for ensemble.nc. A number is the `members`."""
+    resolution_test: AnyResolutionTest = None
+    """A checkerboard test for the report. A number is the `wavelength_km`."""
     sections: dict[str, Section] = {}
     """Cross-sections for the report."""
     report: Report = Report()
@@ -101,7 +106,9 @@ class Study(Settings):
             given = {"joint": {"method": "joint"}, "gravimetric": {}}
             observables = info.data.get("observables", {})
             measured = [name for name, field in observables.items() if field.is_measured]
-            if measured and "physical" not in references:
+            if any(field.simulate for field in observables.values()):
+                given = {"gravimetric": {}}
+            elif measured and "physical" not in references:
                 given = {"physical": {"method": "physical", "observable": measured[0]}, **given}
         if not isinstance(given, dict) or not lists:
             return given

@@ -36,7 +36,10 @@ from mohoflow.model.recipes import MassCall
 
 _DENSITY = "kg m-3"
 _SERIES_ERROR = 1e-2  # at the top degree; low ones are far closer
-_MOST: dict[StoreyName, float] = {"crust": MOST_CRUSTAL_ANOMALY, "mantle": MOST_MANTLE_ANOMALY}
+MOST_ANOMALY: dict[StoreyName, float] = {
+    "crust": MOST_CRUSTAL_ANOMALY,
+    "mantle": MOST_MANTLE_ANOMALY,
+}
 _NAMES: dict[StoreyName, str] = {"crust": "crust", "mantle": "lithospheric mantle"}
 
 
@@ -70,6 +73,18 @@ def add_densities(
     return with_notes(with_crs(model), *_beyond_rock(model))
 
 
+def _world_grid(area: Grid) -> Grid:
+    """Give the coarsest cells of 0.25°, 0.5° or 1° that show all that the study's do."""
+    return Grid.whole_earth(next((step for step in (1.0, 0.5) if step <= area.spacing), 0.25))
+
+
+def split_of(inputs: Inputs, priors: DensityPriors) -> Split:
+    """Make the filter. It ends where the data do, or at the last degree that the cells resolve."""
+    passed = inputs.world["passed"].values
+    resolved = min(_world_grid(inputs.area).rows - 1, inputs.area.circle // 2)
+    return Split(priors, passed[: min(np.flatnonzero(passed > 1e-3)[-1], resolved) + 1])
+
+
 class _Earth:
     """The whole Earth with a solution's Moho set into it, so that the densities have no edges.
 
@@ -82,9 +97,7 @@ class _Earth:
         self.inputs = inputs
         area = inputs.area
         ground = inputs.ground
-        # These are the coarsest cells of 0.25°, 0.5° or 1° that show all that the study's do.
-        spacing = next((step for step in (1.0, 0.5) if step <= area.spacing), 0.25)
-        self.grid = grid = Grid.whole_earth(spacing)
+        self.grid = grid = _world_grid(area)
         self.bed = resample(ground["basement"] - ground["sediments"], grid, "plain")
 
         first = first_moho(inputs, grid)
@@ -94,10 +107,8 @@ class _Earth:
         depth = first + share * np.nan_to_num(within) + (1 - share) * beyond
         self.moho = np.clip(depth, self.bed, DEEPEST_MOHO)
 
-        # The series end where the data do, or at the last degree that the cells resolve.
-        passed = inputs.world["passed"].values
-        self.degree = min(np.flatnonzero(passed > 1e-3)[-1], grid.rows - 1, area.circle // 2)
-        self.split = Split(priors, passed[: self.degree + 1])
+        self.split = split_of(inputs, priors)
+        self.degree = self.split.passed.size - 1
         relief = world.relief(grid, self.moho, first, resample(ground["oceanic"], grid, "plain"))
         change = scaled(self._expand(relief), self.split.passed)
         # The potential of this Moho includes that of the rifts' heat.
@@ -107,7 +118,7 @@ class _Earth:
 
     def anomaly(self, storey: StoreyName, grid: Grid, thickness: np.ndarray) -> np.ndarray:
         """Estimate a storey's anomaly under a crust of this thickness, within what rock gives."""
-        most = _MOST[storey]
+        most = MOST_ANOMALY[storey]
         return self.split.anomaly(storey, self.unexplained, grid, thickness).clip(-most, most)
 
     def fit(self) -> xr.Dataset:
@@ -176,11 +187,11 @@ def _crust_density(model: xr.Dataset, priors: DensityPriors, grid: Grid) -> dict
 
 def _beyond_rock(model: xr.Dataset) -> Iterator[str]:
     for storey, name in _NAMES.items():
-        held = np.abs(model[f"{storey}_density_anomaly"].values) >= _MOST[storey]
+        held = np.abs(model[f"{storey}_density_anomaly"].values) >= MOST_ANOMALY[storey]
         cells = int(model["moho_depth"].count())
         if held.any():
             yield (
                 f"In {held.sum()} of {cells} cells the {name} would need an anomaly of over "
-                f"{_MOST[storey]:g} kg/m³, which no rock gives, and is held at that. Suspect the "
-                "Moho or the sediments there."
+                f"{MOST_ANOMALY[storey]:g} kg/m³, which no rock gives, and is held at that. "
+                "Suspect the Moho or the sediments there."
             )

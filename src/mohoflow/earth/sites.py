@@ -13,11 +13,35 @@ from mohoflow.earth.raster import Raster
 
 DEPTH_NAME = "Moho depth below sea level"
 FOLDS = 5
+_OF_DROPPED = {
+    "line": int,
+    "lat": float,
+    "lon": float,
+    "name": object,
+    "source": object,
+    "dropped": object,
+}
 _ROUNDING = 1e-9  # degrees: a station on an edge stays there when its longitude is turned
 
 
 def is_stations(reference: xr.Dataset) -> bool:
     return "station" in reference.dims
+
+
+def is_trusted(stations: xr.Dataset) -> bool:
+    """Tell whether the user vouches for the errors that a list of stations states."""
+    return stations.attrs.get("errors") == "stated"
+
+
+def dropped_rows(stations: xr.Dataset) -> pd.DataFrame:
+    """List the rows of a file that became no station, each with why it was `dropped`."""
+    return pd.DataFrame({key: stations[f"{key}_of_dropped"].values for key in _OF_DROPPED})
+
+
+def with_dropped_rows(stations: xr.Dataset, rows: pd.DataFrame) -> xr.Dataset:
+    """Store the rows that `dropped_rows` gives."""
+    columns = {key: rows[key].to_numpy(kind) for key, kind in _OF_DROPPED.items()}
+    return stations.assign({f"{key}_of_dropped": ("row", columns[key]) for key in columns})
 
 
 def station_label(name: str, lat: float, lon: float) -> str:

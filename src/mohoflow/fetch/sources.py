@@ -6,7 +6,7 @@ from datetime import date
 from pathlib import Path, PurePath
 from typing import Annotated, Any, ClassVar, Literal, Self, get_args
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from mohoflow.core.settings import (
     Count,
@@ -16,6 +16,7 @@ from mohoflow.core.settings import (
     Number,
     Positive,
     Settings,
+    as_several,
     between,
     check,
 )
@@ -25,7 +26,16 @@ from mohoflow.files.archives import first_bytes, raster_format
 
 SurveyRole = Literal["depth", "platform", "terrain_correction"]
 Role = Literal[
-    "lon", "lat", "value", "uncertainty", "elevation", "height", "name", "source", SurveyRole
+    "lon",
+    "lat",
+    "value",
+    "uncertainty",
+    "elevation",
+    "height",
+    "name",
+    "source",
+    "method",
+    SurveyRole,
 ]
 Platform = Literal["ground", "air", "sea"]
 PLATFORMS: tuple[Platform, ...] = get_args(Platform)
@@ -293,6 +303,18 @@ class Draw(Settings):
     seed: Count = 0
 
 
+Labels = Annotated[tuple[str, ...], BeforeValidator(as_several)]
+
+
+class Selection(Settings):
+    """Rows of a list of stations, by the text in their columns. Case does not matter."""
+
+    source: Labels = ()
+    method: Labels = ()
+    """The kind of measurement, such as Hk or Refraction in SeisCruST."""
+    station: Labels = ()
+
+
 class Reference(Signed):
     holds = "reference"
     kind: Literal["grid", "stations"] | None = None
@@ -309,7 +331,22 @@ class Reference(Signed):
     """Whether stations with an impossible Moho, and rows on a lattice, are dropped."""
     uncertainty_km: Positive | None = None
     """The error of each station that states none, or of a grid."""
+    errors: Literal["calibrated", "stated"] = "calibrated"
+    """With stated, you trust the stations' own errors: the map follows them, and doubts none."""
+    include: Selection = Selection()
+    """Only the rows that match every key here are used."""
+    exclude: Selection = Selection()
+    """The rows that match any key here are dropped."""
     draw: Draw | None = None
+
+    @check
+    def _keys_are_used(self) -> None:
+        chooses = Selection() != self.include or Selection() != self.exclude
+        if (chooses and self.file_is_grid) or (self.errors == "stated" and not self.is_stations):
+            raise ValueError(
+                "errors, include and exclude are for a list of stations, but this is a grid. To "
+                "trust a grid, give it a small uncertainty_km and make it the prior."
+            )
 
     @property
     def file_is_grid(self) -> bool:

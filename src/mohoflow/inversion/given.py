@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from mohoflow.config.methods.base import CRUST1
 from mohoflow.config.methods.world import Given
 from mohoflow.core.notes import notes_of
 from mohoflow.earth.constants import KM, USUAL_MOHO_ERROR
@@ -28,6 +29,12 @@ def invert(problem: Problem, settings: Given) -> Estimate:
     bounded = np.maximum(depth, inputs.shallowest)
     predicted, regional = explained_fields(bounded, inputs, settings.physics)
     notes = notes_of(inputs.world)
+    offset = problem.mean(bounded - inputs.reference(CRUST1)["moho_depth"].values) / KM
+    notes.append(
+        f"Gravity cannot tell whether the mean depth of {settings.moho} is right, which differs "
+        f"from CRUST1.0's by {offset:+z.1f} km. A Moho that is shifted down can even fit better. "
+        "Compare models by gravity only at one mean depth, and test that depth on stations."
+    )
     if missing := int(inputs.in_region(gaps).sum()):
         notes.append(
             f"{settings.moho} has no value in {missing} of {inputs.grid.inside.sum()} cells. They "

@@ -3,14 +3,14 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import xarray as xr
 
 from mohoflow.config.methods.base import CRUST1
 from mohoflow.core.errors import DivergenceError, InputError
-from mohoflow.earth.constants import DEEPEST_MOHO
+from mohoflow.earth.constants import DEEPEST_MOHO, G
 from mohoflow.earth.crust import basement_depth, crust_reference
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.layer import MassLayer
@@ -21,6 +21,9 @@ from mohoflow.earth.sites import Sites, is_stations, without_fold
 from mohoflow.filter.spectrum import grid_potential, refined_potential
 from mohoflow.forward.spectral import spectral_field
 from mohoflow.model.materials import Densities
+
+if TYPE_CHECKING:  # the papers' methods need not wait for it
+    from mohoflow.inversion.posterior import Posterior
 
 TOLERANCE = 1e-3  # of the relief, between one step of an iteration and the next
 _MOST_STEPS = 200
@@ -54,6 +57,7 @@ class Inputs:
     calibration: xr.Dataset = field(default_factory=xr.Dataset)
     members: Mapping[str, xr.Dataset] = field(default_factory=dict)  # combined into `fields`
     combination: xr.Dataset = field(default_factory=xr.Dataset)
+    surveys: Mapping[str, xr.Dataset] = field(default_factory=dict)  # gridded, of those in `fields`
     fold: int | None = None  # the one that is held out
     wanted: np.ndarray | None = None  # if set, the only cells of `grid` that will be looked at
 
@@ -61,6 +65,19 @@ class Inputs:
     def inner(self) -> tuple[np.ndarray, np.ndarray]:
         """The index of the study area in a map of the data area."""
         return self.grid.index_in(self.area)
+
+    @property
+    def wanted_cells(self) -> np.ndarray:
+        """The flat indices of the cells of the data area that will be looked at."""
+        wanted = np.full(self.area.shape, self.wanted is None)
+        wanted[self.inner] = True if self.wanted is None else self.wanted
+        return np.flatnonzero(wanted)
+
+    @property
+    def gridding_mass(self) -> np.ndarray:
+        """The surface density in kg/m² whose field is the surveys' error of gridding."""
+        errors = [survey["gridding_error"].values for survey in self.surveys.values()]
+        return np.min(errors, axis=0) / (2 * np.pi * G) if errors else np.zeros(self.area.shape)
 
     def in_region(self, values: np.ndarray) -> np.ndarray:
         """List the values that a map of the data area has in the region's cells."""
@@ -210,6 +227,7 @@ class Estimate:
     _: KW_ONLY
     regional: np.ndarray | None = None  # the part of `predicted` that is not the Moho's
     std: np.ndarray | None = None
+    posterior: "Posterior | None" = None  # how that error goes together from cell to cell
     half_amplitude: float | None = None  # the wavelength of relief that comes out at half its size
     contrast: np.ndarray | None = None  # where the method finds its own
     held: np.ndarray | None = None  # cells that the method itself kept below the sediments

@@ -36,10 +36,7 @@ def solve(settings: AnyMethod, inputs: Inputs, parameters: xr.Dataset | None = N
             settings, inputs.grid, inputs.area, inputs.densities.reference_density, inputs.crust,
             inputs.references, inputs.fields, inputs.contrast_grid,
         )  # fmt: skip
-    contrast = parameters["density_contrast"].values
-    problem = Problem(inputs, float(parameters["mean_depth"]), contrast, settings.mean_by)
-    problem, notes = _fitted(problem, settings)
-    estimate = run_method(problem, settings)
+    problem, estimate, notes = estimate_moho(settings, inputs, parameters)
     dataset = _labelled(problem, estimate)
     if settings.gets_densities:
         depth = _bounded(estimate.depth, inputs)
@@ -50,6 +47,29 @@ def solve(settings: AnyMethod, inputs: Inputs, parameters: xr.Dataset | None = N
 
 
 solution_from = unbundle_inputs(solve)
+
+
+def estimate_moho(
+    settings: Method, inputs: Inputs, parameters: xr.Dataset
+) -> tuple[Problem, Estimate, list[str]]:
+    """Run the method with any parameters fitted, and give the warnings of that fit."""
+    contrast = parameters["density_contrast"].values
+    problem = Problem(inputs, float(parameters["mean_depth"]), contrast, settings.mean_by)
+    problem, notes = _fitted(problem, settings)
+    return problem, run_method(problem, settings), notes
+
+
+def depth_quantile(
+    probability: np.ndarray | float, estimate: Estimate, inputs: Inputs
+) -> np.ndarray:
+    """Give, for the study's cells, the depth above which the Moho lies with this probability."""
+    from mohoflow.stats.student import quantile  # the papers' methods need not wait for SciPy
+
+    assert estimate.std is not None
+    depth = _bounded(estimate.depth, inputs)[inputs.inner]
+    std = estimate.std[inputs.inner]
+    least = (inputs.shallowest[inputs.inner] - depth) / std
+    return depth + std * quantile(probability, estimate.attrs["degrees_of_freedom"], least)
 
 
 def _fitted(problem: Problem, settings: Method) -> tuple[Problem, list[str]]:
@@ -115,8 +135,7 @@ def _labelled(problem: Problem, estimate: Estimate) -> xr.Dataset:
     held = (depth != estimate.depth) | (estimate.held is not None and estimate.held)
     dataset = _depths(depth[inner], held[inner], inputs)
     if estimate.std is not None:
-        label = "standard error of the depth"
-        dataset["moho_depth_std"] = grid.array(estimate.std[inner], "m", label)
+        dataset = dataset.assign(_errors(estimate, dataset["crustal_thickness"].values, inputs))
     contrast = (problem.contrast if estimate.contrast is None else estimate.contrast)[inner]
     dataset["density_contrast"] = grid.array(contrast, "kg m-3", "density contrast at the Moho")
     for name, values in estimate.maps.items():
@@ -141,6 +160,20 @@ def _labelled(problem: Problem, estimate: Estimate) -> xr.Dataset:
         finest = wavelength(last_degree) if last_degree else 0
         dataset.attrs["half_amplitude_km"] = max(estimate.half_amplitude, finest) / KM
     return with_notes(with_crs(dataset), *estimate.notes, *_implausible(dataset))
+
+
+def _errors(estimate: Estimate, thickness: np.ndarray, inputs: Inputs) -> xr.Dataset:
+    """Give the standard error, and the ends of the 95% interval if the method has a posterior."""
+    assert estimate.std is not None
+    std = estimate.std[inputs.inner]
+    maps = {}
+    if estimate.posterior:
+        # Thin crust can be far thicker, but not far thinner. The interval shows the deep side.
+        std = np.minimum(std, np.maximum(thickness, THINNEST_CRUST) / 2)
+        for end, probability in (("min", 0.025), ("max", 0.975)):
+            depth = depth_quantile(probability, estimate, inputs)
+            maps[f"moho_depth_{end}95"] = depth, "m", f"{end}imum of the depth's 95% interval"
+    return inputs.grid.dataset({"moho_depth_std": (std, "m", "standard error of the depth")} | maps)
 
 
 def _depths(depth: np.ndarray, held: np.ndarray, inputs: Inputs) -> xr.Dataset:

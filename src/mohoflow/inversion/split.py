@@ -4,15 +4,17 @@ A thin crust can hold less mass than a thick one. So the filter is worked out fo
 each place takes it from the two that are nearest in thickness.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
-from typing import Literal
+from functools import cache
+from typing import Literal, get_args
 
 import numpy as np
 
 from mohoflow.config.density_priors import CrustPrior, DensityPriors
 from mohoflow.earth.constants import KM, MGAL, RADIUS, G
 from mohoflow.earth.grid import Grid
-from mohoflow.earth.harmonics import scaled, synthesise
+from mohoflow.earth.harmonics import analyse_blocks, scaled, synthesise
 from mohoflow.earth.observable import Observable
 from mohoflow.forward.spectral import sheet_gain
 from mohoflow.stats.spectral import SpectralProcess, exponential_spectrum
@@ -40,12 +42,14 @@ class Split:
         mantle = self._layer(priors.mantle, _MOHOS[:, None], base)
         self._deep = self._layer(priors.deep_mantle, base, priors.deep_mantle.base_km * KM).power
         each = priors.noise_mgal * MGAL / _NOISE_DEGREE
-        noise = (each / Observable("gravity", 0).gain(self._top)) ** 2
+        self._noise = noise = (each / Observable("gravity", 0).gain(self._top)) ** 2
         # To the anomaly of each storey in each column, the other's field is noise.
         self._storeys = {
             "crust": replace(crust, noise=noise + mantle.power),
             "mantle": replace(mantle, noise=noise + crust.power),
         }
+        self._gains = {"crust": np.asarray(crust.gain), "mantle": np.asarray(mantle.gain)}
+        self._at_moho = np.array([sheet_gain(self._top, -depth) for depth in _MOHOS])
         shallow = (noise + mantle.power + crust.power)[_CONTINENT]
         self._deep_share = self._deep / (self._deep + shallow)
         self._deep_share[:2] = 1  # these tell of the reference Earth, and of no anomaly
@@ -58,21 +62,49 @@ class Split:
         self, storey: StoreyName, potential: np.ndarray, grid: Grid, thickness: np.ndarray
     ) -> np.ndarray:
         """Estimate a storey's anomaly in kg/m³, under a crust of this thickness."""
-        total = np.zeros(grid.shape)
-        for gain, column in zip(self._filter(storey), np.eye(_THICKNESSES.size), strict=True):
-            weight = np.interp(thickness, _THICKNESSES, column)
-            if weight.any():
-                total += weight * synthesise(scaled(potential, gain), grid)
-        return total
+        gains = self._filter(storey)
+        return _by_column(lambda column: scaled(potential, gains[column]), grid, thickness)
+
+    def draw_errors(
+        self, grid: Grid, thickness: np.ndarray, deficit: np.ndarray, random: np.random.Generator
+    ) -> dict[str, np.ndarray]:
+        """Draw each storey's true anomaly less its estimate, in kg/m³.
+
+        `deficit` is the mass in kg/m² by which the true Moho lies deeper than the one assumed.
+        """
+
+        def series(spectrum: np.ndarray) -> np.ndarray:
+            return scaled(
+                np.tril(random.normal(size=(2, self._top + 1, self._top + 1))), spectrum**0.5
+            )
+
+        true = {name: series(process.spectrum) for name, process in self._storeys.items()}
+        other = series(self._noise + self._deep)
+        moho = analyse_blocks(deficit, grid, self._top)
+
+        @cache
+        def potential(column: int) -> np.ndarray:
+            parts = (scaled(true[name], gain[column]) for name, gain in self._gains.items())
+            return sum(parts, other - scaled(moho, self._at_moho[column]))
+
+        def error_of(storey: StoreyName) -> np.ndarray:
+            gains = self._filter(storey) * self.passed
+            missed = _by_column(
+                lambda c: true[storey] - scaled(potential(c), gains[c]), grid, thickness
+            )
+            in_series = self._storeys[storey].spectrum @ (2 * self._degree + 1)
+            finer = max(getattr(self.priors, storey).std ** 2 - in_series, 0)
+            return missed + random.normal(0, np.sqrt(finer), grid.shape)
+
+        return {storey: error_of(storey) for storey in get_args(StoreyName)}
 
     def error(self, storey: StoreyName, thickness: np.ndarray, moho_mass: np.ndarray) -> np.ndarray:
         """Give the standard error at a point. `moho_mass` is the Moho's error in kg/m²."""
         gain = self._filter(storey) * self.passed
         process = self._storeys[storey]
         known = replace(process, noise=process.noise + self._deep).explained_by(gain)
-        at_moho = np.array([sheet_gain(self._top, -depth) for depth in _MOHOS])
         moho_error = exponential_spectrum(1.0, _MOHO_ERROR_LENGTH / RADIUS, self._degree)
-        from_moho = (gain * at_moho) ** 2 * moho_error @ (2 * self._degree + 1)
+        from_moho = (gain * self._at_moho) ** 2 * moho_error @ (2 * self._degree + 1)
         variance = getattr(self.priors, storey).std ** 2 - np.interp(thickness, _THICKNESSES, known)
         variance += moho_mass**2 * np.interp(thickness, _THICKNESSES, from_moho)
         return np.sqrt(np.maximum(variance, 0))
@@ -90,3 +122,15 @@ class Split:
         gain = 4 * np.pi * G * RADIUS**2 / (2 * self._degree + 1) / power * between
         angle = prior.length_km * KM / RADIUS
         return SpectralProcess(exponential_spectrum(prior.std, angle, self._degree), gain)
+
+
+def _by_column(
+    series: Callable[[int], np.ndarray], grid: Grid, thickness: np.ndarray
+) -> np.ndarray:
+    """Map the `series` of each column, and give each cell those that are nearest in thickness."""
+    total = np.zeros(grid.shape)
+    for column, unit in enumerate(np.eye(_THICKNESSES.size)):
+        weight = np.interp(thickness, _THICKNESSES, unit)
+        if weight.any():
+            total += weight * synthesise(series(column), grid)
+    return total

@@ -23,7 +23,7 @@ _WORLDWIDE_MB = {
     "report": 10,
 }
 # Maps of the study's area, with those of any copy in the study's folder.
-_AREA_MAPS = {"filter": 18, "invert": 15, "densities": 55}
+_AREA_MAPS = {"filter": 18, "invert": 17, "densities": 59}
 # Maps of the cells that the task's own settings name.
 _OWN_MAPS = {"prepare_relief": 5, "prepare_thickness": 2}
 
@@ -114,6 +114,8 @@ def stored_megabytes(task: Task, study: Study) -> float:
         numbers = 2 * task.settings["max_degree"] ** 2
     elif task.stage in ("map_loads", "predictors"):
         numbers = 18 * area.size * (4 * area.spacing) ** 2
+    elif task.stage == "ensemble":  # five maps in single precision, and their copy
+        numbers = 5 * study.grid.size * task.settings["size"]
     elif task.stage == "sweep_members":  # each map is stored in the batch, the sweep and its copy
         numbers = 3 * area.size * sum(len(run.members) for run in task.settings["runs"])
     return _WORLDWIDE_MB.get(task.stage, 0.05) + numbers * MB

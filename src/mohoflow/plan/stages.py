@@ -97,7 +97,10 @@ class Stages(Fields):
             "predictors": lambda: self.predictors(self.area, solution),
             "calibration": lambda: self.calibration,
         }
+        surveyed = (n for n in self.study.observables_of(solution) if self.observables[n].points)
+        has_surveys = solution.has_posterior and solution.uses_field and not self.model_only
         return {
+            "surveys": {n: self.measured(n) for n in surveyed if has_surveys} or None,
             "references": self._among(references),
             **self.slabs,
             **(self.world_surfaces if recipe.is_worldwide else self.surfaces),

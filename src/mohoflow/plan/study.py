@@ -12,7 +12,7 @@ from mohoflow.core.errors import InputError
 from mohoflow.core.project import PROJECT
 from mohoflow.fetch.locate import Located, shipped
 from mohoflow.files.checksums import merged_lines
-from mohoflow.plan import costs
+from mohoflow.plan import appraisal, costs
 from mohoflow.plan.reach import settings_reach
 from mohoflow.plan.stages import Stages
 from mohoflow.plan.sweep import plan_sweep
@@ -35,6 +35,8 @@ class Plan:
         self.inverted = {n: stages.fields_of(s) for n, s in study.solutions.items() if s.uses_field}
         self.validation = stages.validation(stages.solutions)
         self.sweep = plan_sweep(study)
+        test = study.resolution_test
+        self.resolution = appraisal.resolution_test(stages, test) if test else None
         copies = self._copies()
         # For each copy's path within the study's folder, the cached file and its task.
         self.published = {name: task.beside(ending) for name, (task, ending) in copies.items()}
@@ -71,6 +73,12 @@ class Plan:
             files[f"cross_validation{of_list}.csv"] = task, ".csv"
             files[f"coverage{of_list}.csv"] = task, ".coverage.csv"
             files[f"cross_validation{of_list}.nc"] = task, ".nc"
+        if self.study.station_references:
+            files["stations.csv"] = appraisal.station_table(stages), ".csv"
+        if self.study.ensemble:
+            files["ensemble.nc"] = appraisal.ensemble(stages, self.study.ensemble), ".nc"
+        if self.resolution:
+            files["resolution_test.nc"] = self.resolution, ".nc"
         if self.study.calibration.stations:
             files["calibration.nc"] = stages.calibration, ".nc"
         if self.sweep:
@@ -98,7 +106,10 @@ class Plan:
         choosing = ranked if len(study.contenders) > 1 else {}
         solved = {**known, **choosing, "solutions": stages.models, "lines": stages.lines}
         stripped = {**known, **choosing, **self._drawn_fields, "anomalies": stages.anomalies}
-        compared = {"anomalies": stages.anomalies, "unmoved": stages.unmoved_solutions}
+        compared: dict[str, Any] = {
+            "anomalies": stages.anomalies,
+            "unmoved": stages.unmoved_solutions,
+        }
         of_fields = ["relief", "kernel", "correlation", *(f"stripping_{n}" for n in self.fields)]
         checks = ["differences", *(name for s in study.solutions.values() for name in s.figures)]
         if stages.anomalies:
@@ -115,6 +126,9 @@ class Plan:
         if stages.tensor:
             of_fields += ["tensor_observed", "tensor_refined"]
             stripped["tensor"] = stages.tensor
+        if self.resolution:
+            checks.append("resolution_test")
+            compared["resolution_test"] = self.resolution
         checks += section_pages(list(study.sections))
         groups: dict[str, tuple[list[str], dict[str, Any]]] = {
             "fields": (of_fields, stripped),
@@ -191,6 +205,7 @@ class Plan:
                 "validation": self.validation,
                 "rankings": stages.rankings,
                 "sweep": self.sweep,
+                "resolution_test": self.resolution,
                 "readings": self.readings,
                 "templates": list(map(shipped, templates)),
                 "bibliography": [shipped("resources/references.bib")],

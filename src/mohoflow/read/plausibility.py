@@ -165,8 +165,8 @@ def unlikely_layer(layer: MassLayer) -> Iterator[str]:
         yield f"Its density contrast is at most {contrast:g} kg/m³. Check the unit."
 
 
-def screened(stations: xr.Dataset, ground: Mapping[str, xr.Dataset]) -> xr.Dataset:
-    """Drop the impossible stations, and name them in a warning. `dropped` counts them."""
+def screen_stations(stations: xr.Dataset, ground: Mapping[str, xr.Dataset]) -> np.ndarray:
+    """Say why each station is impossible, or "" if it is not, and name those in a warning."""
     from scipy.ndimage import minimum_filter  # Most readers should not wait for it.
 
     lat = stations["lat"].values
@@ -194,15 +194,16 @@ def screened(stations: xr.Dataset, ground: Mapping[str, xr.Dataset]) -> xr.Datas
         ),
     }
     dropped = np.any(list(faults.values()), axis=0)
+    reasons = np.select(list(faults.values()), [f"its Moho lies {why}" for why in faults], "")
     if not dropped.any():
-        return stations
+        return reasons
     accounts = [_account(stations, which, why) for why, which in faults.items() if which.any()]
     warn(
         f"{file_name()}: {dropped.sum()} of {dropped.size} stations are dropped, since their Moho "
         f"lies {'; '.join(accounts)}. If the values are measured from the sea floor, set quantity: "
         "thickness_below_seabed. To keep them as they are, set screen: false."
     )
-    return stations.isel(station=~dropped).assign_attrs(dropped=dropped.sum())
+    return reasons
 
 
 def _among_impossible(

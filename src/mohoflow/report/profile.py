@@ -68,15 +68,19 @@ def profile(result: xr.Dataset, section: Section) -> xr.Dataset:
     sampled = xr.Dataset(coords=coords, attrs=result.attrs)
     if section.via:
         sampled = sampled.assign_attrs(bends_km=stops_km(section)[1:-1])
+
+    def along(data: xr.DataArray) -> np.ndarray:
+        if "flag_meanings" in data.attrs:
+            return Raster.of(data).sample(lat, lon, nearest=True)
+        return Raster.of(data).sample_cells(lat, lon)
+
     for name, data in result.data_vars.items():
+        attrs = {key: value for key, value in data.attrs.items() if key != "grid_mapping"}
         if data.dims == ("lat", "lon"):
-            raster = Raster.of(data)
-            if "flag_meanings" in data.attrs:
-                values = raster.sample(lat, lon, nearest=True)
-            else:
-                values = raster.sample_cells(lat, lon)
-            attrs = {key: value for key, value in data.attrs.items() if key != "grid_mapping"}
-            sampled[name] = ("distance", values, attrs)
+            sampled[name] = "distance", along(data), attrs
+        elif data.dims == ("lat", "lon", "member"):
+            members = [along(member) for member in data.transpose("member", ...)]
+            sampled[name] = ("member", "distance"), members, attrs
     return sampled
 
 

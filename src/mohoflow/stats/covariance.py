@@ -21,14 +21,16 @@ class Covariance(ABC):
         """The covariances whose sum this is."""
         return (self,)
 
+    def links(self, first: Points, second: Points) -> bool:
+        """Tell whether any pair can have a covariance. If none can, a sum saves the work."""
+        return True
+
     def __add__(self, other: "Covariance") -> "Covariance":
         return Sum(self.terms + other.terms)
 
-    def between(self, first: Points, second: Points, blur: float = 0.0) -> np.ndarray:
-        """Give the matrix. If the first points stand for cells, `blur` is their mean radius."""
-        squares = cdist(first.position, second.position, "sqeuclidean")
-        squares += blur**2
-        return self.at(np.sqrt(squares, out=squares), first, second)
+    def between(self, first: Points, second: Points) -> np.ndarray:
+        """Give the matrix."""
+        return self.at(cdist(first.position, second.position), first, second)
 
     def within(self, sets: Points) -> np.ndarray:
         """Give the matrix of each of many small sets of points."""
@@ -57,7 +59,8 @@ class Sum(Covariance):
     def at(self, distance: np.ndarray, first: Points, second: Points) -> np.ndarray:
         total = np.zeros_like(distance)
         for part in self.parts:
-            total += part.at(distance, first, second)
+            if part.links(first, second):
+                total += part.at(distance, first, second)
         return total
 
 
@@ -85,6 +88,19 @@ class Exponential(Covariance):
         matrix = distance * (-1 / self.length)
         np.exp(matrix, out=matrix)
         matrix *= first.traits[self.amplitude] @ second.traits[self.amplitude].mT
+        return matrix
+
+    def links(self, first: Points, second: Points) -> bool:
+        return bool(second.traits[self.amplitude].any() and first.traits[self.amplitude].any())
+
+
+@dataclass(frozen=True)
+class Shared(Exponential):
+    """An error that only points with the same `label`, a trait of whole numbers, have in common."""
+
+    def at(self, distance: np.ndarray, first: Points, second: Points) -> np.ndarray:
+        matrix = super().at(distance, first, second)
+        matrix *= first.traits["label"][..., :, None] == second.traits["label"][..., None, :]
         return matrix
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy.spatial import KDTree
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +30,18 @@ class Points:
         traits = {name: np.r_[trait, other.traits[name]] for name, trait in self.traits.items()}
         return Points(np.r_[self.position, other.position], traits)
 
+    def with_traits(self, **traits: np.ndarray) -> "Points":
+        """Add traits, or replace some."""
+        return Points(self.position, {**self.traits, **traits})
+
+    def neighbours(self, count: int) -> np.ndarray:
+        """Give a row for each point: itself, and then up to so many of those nearest to it."""
+        ranks = 1 + np.arange(max(1, min(count + 1, len(self))))
+        near = KDTree(self.position).query(self.position, ranks)[1]
+        itself = np.arange(len(self))[:, None]
+        # Of points that coincide, any may have come first.
+        return np.c_[itself, np.where(near == itself, near[:, :1], near)[:, 1:]]
+
 
 @dataclass(frozen=True, eq=False)
 class Observations:
@@ -45,6 +58,14 @@ class Observations:
     def __getitem__(self, index: np.ndarray) -> "Observations":
         return Observations(
             self.points[index], self.value[index], self.noise[index], self.group[index]
+        )
+
+    def __add__(self, other: "Observations") -> "Observations":
+        return Observations(
+            self.points + other.points,
+            np.r_[self.value, other.value],
+            np.r_[self.noise, other.noise],
+            np.r_[self.group, other.group],
         )
 
 

@@ -90,6 +90,10 @@ def cell_means(data: Observations, covariance: Covariance, cells: np.ndarray) ->
     noise = 1 / summing.sum(axis=1)
     mean = sparse.diags_array(noise) @ summing
     traits = {name: mean @ trait for name, trait in data.points.traits.items()}
+    if "label" in traits:  # a cell of several labels gets one of its own
+        label = np.round(traits["label"])
+        is_mixed = mean @ data.points.traits["label"] ** 2 - traits["label"] ** 2 > 1e-3
+        traits["label"] = np.where(is_mixed, -1 - np.arange(label.size), label)
     points = Points(mean @ data.points.position, traits)
     # A cell's mean is not the value at its centre, the less so the more its data are spread.
     squares = mean @ np.sum(data.points.position**2, axis=1) - np.sum(points.position**2, axis=1)
@@ -138,8 +142,8 @@ class GaussianProcess:
         *variances, nugget = scale * np.exp(best)
         return replace(self, covariance=Sum(tuple(map(Scaled, terms, variances))), nugget=nugget)
 
-    def predict(self, points: Points, blur: float = 0.0) -> tuple[np.ndarray, np.ndarray]:
-        """Give the posterior mean and variance. If the points are cells, `blur` is their radius."""
+    def predict(self, points: Points) -> tuple[np.ndarray, np.ndarray]:
+        """Give the posterior mean and variance."""
         mean = np.zeros((len(points), *self.data.value.shape[1:]))
         variance = self.covariance.variance(points)
         if not (len(points) and len(self.data.points)):
@@ -158,7 +162,7 @@ class GaussianProcess:
                 factor, _ = linalg.lapack.dtrtri(factor, lower=True)
                 whiten = linalg.blas.dtrmm
             for part in _parts(places):
-                cross = self.covariance.between(points[part], seen.points, blur).T
+                cross = self.covariance.between(points[part], seen.points).T
                 cross = whiten(1, factor, cross, lower=True, overwrite_b=True)
                 mean[part] = cross.T @ whitened
                 variance[part] -= np.einsum("ij,ij->j", cross, cross)
@@ -172,6 +176,14 @@ class GaussianProcess:
         weights, variance = _first_given_rest(self.covariance, data.points, rows, data.noise[rows])
         return np.sum(weights * data.value[rows], axis=1), variance
 
+    def predict_each(self, points: Points, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Give each point's mean and variance, from only the data in its row, where -1 is none."""
+        data = self.noisy_data
+        every = np.c_[np.arange(len(points)), len(points) + np.maximum(rows, 0)]
+        noise = np.c_[np.zeros(len(points)), np.where(rows < 0, 1e12, data.noise[rows])]
+        weights, variance = _first_given_rest(self.covariance, points + data.points, every, noise)
+        return -np.sum(weights[:, 1:] * data.value[rows], axis=1), variance
+
     def sample(self, points: Points, members: int, seed: int) -> np.ndarray:
         """Draw fields from the posterior, a column for each member.
 
@@ -182,7 +194,8 @@ class GaussianProcess:
         every = points + data.points
         prior = np.zeros((len(every), members))
         for term in self.covariance.terms:
-            prior += _draw(term, every, members, random)
+            if (varies := term.variance(every) > 0).any():
+                prior[varies] += _draw(term, every[varies], members, random)
         wanted, observed = np.split(prior, [len(points)])
         observed += np.sqrt(data.noise)[:, None] * random.normal(size=observed.shape)
         missed = replace(self.data, value=data.value[:, None] - observed)

@@ -18,10 +18,10 @@ from mohoflow.earth.sites import fold_of
 from mohoflow.fetch.download import at_hand
 from mohoflow.inversion.joint.calibration import Calibration, calibrate
 from mohoflow.inversion.joint.covariance import Places, TrendError
-from mohoflow.inversion.joint.stations import join_stations, merge_into_sites
 from mohoflow.inversion.joint.trend import Variant
 from mohoflow.inversion.problem import Inputs
 from mohoflow.inversion.solve import solve
+from mohoflow.inversion.stations import join_stations, merge_into_sites
 from mohoflow.plan.runner import Runner
 from mohoflow.plan.stages import Stages
 from mohoflow.read.inputs.references import station_dataset

@@ -80,6 +80,7 @@ class Method(Parameters):
     planar: ClassVar[bool] = False
     coarsens: ClassVar[bool] = False  # whether a fine study is solved on fewer cells
     has_level: ClassVar[bool] = True  # whether a mean depth and a contrast describe its result
+    has_posterior: ClassVar[bool] = False  # whether an ensemble can be drawn
     has_densities: ClassVar[bool] = False  # whether what it leaves of the field becomes densities
 
     method: str
@@ -123,7 +124,7 @@ class Method(Parameters):
         if field.simulate and self.needs_real_field:
             yield (
                 f"observable: {self.method} needs a real field, since it strips the real Earth's "
-                "masses"
+                "masses and uses its maps. To see what it resolves, use resolution_test."
             )
         for name in set(self.station_lists) - stations:
             yield f"stations: {name} is not a list of stations"
@@ -159,6 +160,11 @@ class Method(Parameters):
     def station_lists(self) -> tuple[str, ...]:
         """The lists of stations that it is tied to."""
         return ()
+
+    @property
+    def weighs_stations(self) -> bool:
+        """Whether it gives each station a weight of its own."""
+        return bool(self.maps_used and self.station_lists)
 
     @property
     def constraints(self) -> set[str]:

@@ -12,6 +12,7 @@ from mohoflow.model.recipes import PhysicalRecipe
 
 class WorldMethod(Method):
     recipe = PhysicalRecipe
+    needs_real_field = True
     constants = ("mantle",)
     has_densities = True
     citation = (
@@ -21,6 +22,7 @@ class WorldMethod(Method):
 
 
 class StationMethod(WorldMethod):
+    has_posterior = True
     stations: Name | tuple[Name, ...] | None = None
     """One list or several, or [] for none. By default the first reference that is stations."""
 
@@ -33,7 +35,6 @@ class WithPhysics(WorldMethod, Physics):
     """A method whose constants are its own keys."""
 
     inputs = ("world", "ground")
-    needs_real_field = True
 
     @check
     def _contrast_from_densities(self) -> None:

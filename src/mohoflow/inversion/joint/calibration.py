@@ -19,13 +19,13 @@ from mohoflow.earth.sites import FOLDS, fold_of
 from mohoflow.inversion.joint.covariance import Places, TrendError
 from mohoflow.inversion.joint.outliers import outlier_variance
 from mohoflow.inversion.joint.predictors import LEVEL_KM
-from mohoflow.inversion.joint.stations import (
+from mohoflow.inversion.joint.trend import Maps, Variant
+from mohoflow.inversion.stations import (
     cluster_shares,
     join_stations,
     maps_at,
     merge_into_sites,
 )
-from mohoflow.inversion.joint.trend import Maps, Variant
 from mohoflow.stats.likelihood import minimise
 from mohoflow.stats.points import Observations, split_in_two
 from mohoflow.stats.process import GaussianProcess
@@ -75,7 +75,7 @@ def calibrate(
     """Fit the `weight` of each term and the `covariance`, for each variant and fold."""
     variants = [Variant(*used) for used in maps_used]
     left_folds = [ALL, *range(FOLDS * folds)]
-    stations = join_stations(references.values())
+    stations = join_stations(references).assign(source="", trusted=False)  # a cell is one site
     if left_out:
         stations = stations[~left_out.contains(stations["lat"], stations["lon"])]
     maps = {str(name): predictor.values for name, predictor in predictors.items()}

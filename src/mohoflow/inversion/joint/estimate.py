@@ -11,33 +11,35 @@ from scipy.special import erfcx
 from mohoflow.config.methods.world import Joint
 from mohoflow.core import limits
 from mohoflow.core.notes import notes_of
-from mohoflow.earth.constants import KM, RADIUS
-from mohoflow.earth.grid import Grid, described
-from mohoflow.earth.raster import Raster, resample
+from mohoflow.earth.constants import KM
+from mohoflow.earth.grid import described
+from mohoflow.earth.raster import Raster
 from mohoflow.earth.sites import degree_cells
 from mohoflow.earth.slabs import slab_nearness
-from mohoflow.filter.edits import CHANGE
 from mohoflow.inversion.joint.calibration import Calibration
-from mohoflow.inversion.joint.covariance import Places
-from mohoflow.inversion.joint.outliers import excess_variance, screen_sites
-from mohoflow.inversion.joint.predictors import BANDS, CONTRAST, TOP_DEGREE, bands_of, moho_of
+from mohoflow.inversion.joint.outliers import (
+    NEIGHBOURS,
+    outlier_variance,
+    screen_sources,
+    without_source,
+)
+from mohoflow.inversion.joint.prediction import Prediction
+from mohoflow.inversion.joint.predictors import BANDS
 from mohoflow.inversion.joint.starting_model import Start
-from mohoflow.inversion.joint.stations import join_stations, maps_at, merge_into_sites
-from mohoflow.inversion.joint.trend import Maps, Variant
 from mohoflow.inversion.physical.fit import explained_fields
+from mohoflow.inversion.posterior import FINE_LENGTH, Posterior, cell_radius
 from mohoflow.inversion.problem import Estimate, Inputs, Problem
-from mohoflow.stats.points import Observations, Points
+from mohoflow.inversion.stations import join_stations, merge_into_sites, site_numbers, site_spacing
+from mohoflow.stats.covariance import Shared
+from mohoflow.stats.points import Points
 from mohoflow.stats.process import GaussianProcess
 
-_MEAN_DISTANCE = 0.38  # from a square's centre, in sides
-_LARGEST_SITE = 1 / 3  # degrees
-# A mean across a coast is the depth of neither side, so such a cell stands for its land.
-_LAND_WEIGHT = 20.0
 # With this many, stations get half their say. It was set so that a few never worsen the map.
 _HALF_TRUSTED = 50  # cells of 1° with a station
-_SUSPECT_AT_SEA = 2.5  # standard errors from the trend, beyond which a site loses weight
-_PROVINCE_KM = 1.0  # how far a province's level may stray
 _ABOVE_SLABS_KM = 3.0  # the error that two Mohos add, beyond what rugged relief does
+# The error that a sound source's rows share, and its length. docs/joint.md says why it is set.
+_SOURCE_KM = 0.5
+_SOURCE_LENGTH = 300.0
 _GAINS = {
     "gain_gravity": ("gravity", "gravity"),
     "gain_relief": ("relief", "Airy's root"),
@@ -47,90 +49,139 @@ _GAINS = {
 }
 
 
+class Collocation:
+    """The starting map, and the `posterior` of its error given the screened `sites`. In km."""
+
+    def __init__(self, inputs: Inputs, settings: Joint) -> None:
+        area = inputs.area
+        self.stations = join_stations({n: inputs.references[n] for n in settings.station_lists})
+        every = merge_into_sites(self.stations, site_spacing(area))
+        limits.JOINT_SITES.check(len(every), "stations")
+        self.sites = sites = every[~every["trusted"]]
+        self.prediction = prediction = Prediction(inputs, settings, every)
+        error = prediction.error
+        # A handful of stations would spread their quirks far, if they could reweigh the maps.
+        occupied = len(set(zip(*degree_cells(sites["lat"], sites["lon"]), strict=True)))
+        trust = occupied**2 / (occupied**2 + _HALF_TRUSTED**2)
+        maps = prediction.maps_on(area)
+        places, points = prediction.at(*area.centres(), {n: maps[n].ravel() for n in maps})
+        # With only a handful of stations, the smooth error reaches half as far.
+        covariance = error.covariance((1 + trust) / 2)
+        misfits, doubt = prediction.misfits_of(sites)
+        start = Start(maps["trend"], points, maps["dispute"] ** 2, misfits, covariance)
+        self.start = start = (
+            start.blended_with(settings.prior, inputs, sites) if settings.prior else start
+        )
+        misfits = start.misfits
+        self.squares = misfits.value**2 / (covariance.variance(misfits.points) + misfits.noise)
+        withheld = (1 - trust**2) * np.sum(misfits.points.traits["drift"] ** 2, axis=1)
+        points = _completed(misfits.points, trust, _SOURCE_KM, sites["label"].to_numpy(), 0)
+        covariance += Shared(_SOURCE_LENGTH, "source")
+        data = replace(misfits, points=points, noise=misfits.noise + withheld + doubt)
+        process = GaussianProcess(covariance, data)
+        self.notes: list[str] = []
+        if len(sites) and any(settings.maps_used):  # a mere level has no right to overrule a source
+            process, self.notes = screen_sources(process, sites)
+        process = replace(process, nugget=outlier_variance(process) if len(sites) else 0.0)
+        self.outliers = np.count_nonzero(process.nugget)
+        doubt += process.nugget + process.data.points.traits["source"][:, 0] ** 2 - _SOURCE_KM**2
+        self.weights = misfits.noise / (misfits.noise + doubt)
+
+        self.site_error, self.station_error = np.reshape(error.errors(places), (2, *area.shape))
+        # Stations of one site differ by their own errors and by real relief, which cannot be told
+        # apart. Half of that scatter is taken for relief that the map misses.
+        within_cells = np.maximum(maps["square"] - maps["trend"] ** 2, 0)
+        unresolved = within_cells + self.site_error**2 + self.station_error**2 / 2
+        unresolved += (
+            prediction.gravity_share(maps) * inputs.gridding_mass / settings.density_contrast / KM
+        ) ** 2
+        disputed = start.disputed + (_ABOVE_SLABS_KM * slab_nearness(inputs.slab_depth)) ** 2
+        self.unseen = unresolved + disputed
+        cells = _completed(start.cells, trust, 0, np.zeros(area.size), cell_radius(area))
+        self.posterior = (
+            Posterior(area, cells, process)
+            .with_unseen(FINE_LENGTH, np.sqrt(unresolved))
+            .with_unseen(error.value["rough_length"], np.sqrt(disputed))
+            .with_unseen(
+                error.value["drift_length"], np.sqrt(1 - trust**2) * start.cells.traits["drift"]
+            )
+            .with_picks(every[every["trusted"]], start.depth)
+        )
+
+    def judge_stations(self) -> pd.DataFrame:
+        """Give each station's `weight`, and the map's residual there if its site is left out."""
+        process = self.posterior.process
+        points = process.data.points
+        near = points.neighbours(2 * NEIGHBOURS)[:, 1:]
+        change = process.predict_each(without_source(points), near)[0]
+        site = site_numbers(self.stations, site_spacing(self.posterior.area))
+        lat, lon, depth = self.stations[["lat", "lon", "depth"]].to_numpy().T
+        residual = Raster.on(self.posterior.area, self.start.depth).sample(lat, lon) - depth
+        weights = np.r_[
+            self.weights, np.ones(len(points) - self.weights.size)
+        ]  # the picks come last
+        columns = {"leave_one_out_km": residual + change[site], "weight": weights[site]}
+        return pd.DataFrame(columns, self.stations.index)
+
+
+def _completed(
+    points: Points, trust: float, shared: float, label: np.ndarray, radius: float
+) -> Points:
+    """Keep the trusted share of the drift, and add the sources' `shared` error.
+
+    A cell stands for all its points, so a fifth coordinate sets it its `radius` from each site.
+    """
+    ones = np.ones((len(points), 1))
+    traits = {"drift": trust * points.traits["drift"], "source": shared * ones, "label": label}
+    return Points(np.c_[points.position, radius * ones], {**points.traits, **traits})
+
+
 def invert(problem: Problem, settings: Joint) -> Estimate:
     """Correct the calibrated trend by the stations, and state the error of the result."""
     inputs = problem.inputs
     area = inputs.area
-    prior = _Prior(inputs, settings)
-    stations = join_stations(inputs.references[name] for name in settings.station_lists)
-    sites = merge_into_sites(stations, min(_LARGEST_SITE, area.spacing))
-    limits.JOINT_SITES.check(len(sites), "stations")
-    # A handful of stations would spread their quirks far, if they might reweigh the maps in full.
-    occupied = len(set(zip(*degree_cells(stations["lat"], stations["lon"]), strict=True)))
-    trust = occupied**2 / (occupied**2 + _HALF_TRUSTED**2)
-    cells = prior.maps_on(area)
-    places, points = prior.at(*area.centres(), {name: cells[name].ravel() for name in cells})
-    # With only a handful of stations, the smooth error reaches half as far.
-    covariance = prior.error.covariance((1 + trust) / 2)
-    misfits = prior.misfits_of(sites)
-    start = Start(cells["trend"], points, cells["dispute"] ** 2, misfits, covariance)
-    if settings.prior:
-        start = start.blended_with(settings.prior, inputs, sites)
-    points, withheld = _with_less_drift(start.misfits.points, trust)
-    trusted = replace(start.misfits, points=points, noise=start.misfits.noise + withheld)
-    process, outliers, lone_notes = screen_sites(GaussianProcess(covariance, trusted), sites)
-    change, variance = _corrections(process, start.cells, trust, inputs)
-    depth = start.depth + change
-    site_error, station_error = np.reshape(prior.error.errors(places), (2, *area.shape))
-    # Stations of one site differ by their own errors and by real relief, which cannot be told
-    # apart. Half of that scatter is taken for relief that the map misses.
-    within_cells = np.maximum(cells["square"] - cells["trend"] ** 2, 0)
-    unresolved = within_cells + site_error**2 + station_error**2 / 2
-    above_slabs = _ABOVE_SLABS_KM * slab_nearness(inputs.slab_depth)
+    found = Collocation(inputs, settings)
+    sites = found.start.misfits.points.position
+    correction = found.posterior.correction(inputs.wanted_cells, sites, found.squares)
+    depth = found.start.depth + correction.change
     floor = inputs.shallowest / KM
-    final = _mean_below(floor, depth, np.sqrt(variance)) * KM
+    spread = np.sqrt(np.maximum(correction.variance - found.unseen, 1e-4))
+    final = (
+        _mean_below(floor, depth, spread) if any(settings.maps_used) else np.maximum(depth, floor)
+    )
     predicted = regional = None
     if inputs.wanted is None and settings.use_gravity:
-        predicted, regional = explained_fields(final, inputs, settings.physics)
+        predicted, regional = explained_fields(final * KM, inputs, settings.physics)
     maps = {
-        "site_error_std": area.array(site_error * KM, "m", "error that a site's stations share"),
+        "site_error_std": area.array(
+            found.site_error * KM, "m", "error that a site's stations share"
+        ),
         "station_error_std": area.array(
-            station_error * KM, "m", "error of one station, if it states none"
+            found.station_error * KM, "m", "error of one station, if it states none"
         ),
     }
-    notes = [*_notes(inputs, settings, stations), *lone_notes]
-    if model := start.model:
+    notes = [*_notes(inputs, settings, found.stations), *found.notes]
+    if model := found.start.model:
         maps["prior_weight"] = area.array(np.nan_to_num(model.weight), "1", "weight of the prior")
         notes += model.notes()
     return Estimate(
-        final,
+        final * KM,
         predicted,
         regional=regional,
-        std=np.hypot(np.sqrt(variance + unresolved + start.disputed), above_slabs) * KM,
+        std=correction.std * KM,
+        posterior=found.posterior,
         held=depth < floor,
         maps=maps,
-        curves=_gains(prior.calibration),
+        curves=_gains(found.prediction.calibration),
         attrs={
             "crust1_prior": int(settings.crust1_prior),
-            "sites": len(sites),
-            "outliers": outliers,
+            "sites": found.posterior.process.data.value.size,
+            "degrees_of_freedom": correction.freedom,
+            "outliers": found.outliers,
             "calibrated_on": inputs.calibration.attrs["stations"],
         },
         notes=tuple(notes),
     )
-
-
-def _with_less_drift(points: Points, share: float) -> tuple[Points, np.ndarray]:
-    """Keep a share of the drift, and give the variance that is so taken from each point."""
-    drift = points.traits["drift"]
-    kept = Points(points.position, {**points.traits, "drift": share * drift})
-    return kept, (1 - share**2) * np.sum(drift**2, axis=1)
-
-
-def _corrections(
-    process: GaussianProcess, cells: Points, trust: float, inputs: Inputs
-) -> tuple[np.ndarray, np.ndarray]:
-    """Give the stations' change to each cell that will be looked at, and the variance left."""
-    area = inputs.area
-    wanted = np.full(area.shape, inputs.wanted is None)
-    wanted[inputs.inner] = True if inputs.wanted is None else inputs.wanted
-    index = np.flatnonzero(wanted)
-    cells, withheld = _with_less_drift(cells, trust)
-    change = np.zeros(area.size)
-    variance = process.covariance.variance(cells)
-    side = np.radians(area.spacing) * RADIUS / KM
-    change[index], variance[index] = process.predict(cells[index], _MEAN_DISTANCE * side)
-    return change.reshape(area.shape), (variance + withheld).reshape(area.shape)
 
 
 def _notes(inputs: Inputs, settings: Joint, stations: pd.DataFrame) -> Iterator[str]:
@@ -142,71 +193,6 @@ def _notes(inputs: Inputs, settings: Joint, stations: pd.DataFrame) -> Iterator[
     for name, count in zip(settings.station_lists, counts, strict=True):
         if not count:
             yield f"{name} has no station in the region or its margin, and changes nothing."
-
-
-class _Prior:
-    """All that is known before the local stations. The maps lie on `grid`."""
-
-    def __init__(self, inputs: Inputs, settings: Joint) -> None:
-        self.provinces = inputs.provinces
-        self.variant = Variant(*settings.maps_used)
-        self.calibration = Calibration.of(inputs.calibration, self.variant, inputs.fold)
-        self.error = self.calibration.error
-        self.maps = self.variant.with_trend(_maps(inputs, settings), self.calibration.weights)
-        self.grid = Grid.of(inputs.predictors)
-
-    def maps_on(self, area: Grid) -> dict[str, np.ndarray]:
-        """Bring the maps, and the `square` of the trend, onto other cells."""
-        maps = self.maps | {"square": self.maps["trend"] ** 2}
-        if area.spacing <= self.grid.spacing:
-            return {
-                name: resample(Raster.on(self.grid, maps[name]), area, "linear") for name in maps
-            }
-        weight = 1 + (_LAND_WEIGHT - 1) * maps["land"]
-        total = resample(Raster.on(self.grid, weight), area, "mean")
-        return {
-            name: resample(Raster.on(self.grid, maps[name] * weight), area, "mean") / total
-            for name in maps
-        }
-
-    def misfits_of(self, sites: pd.DataFrame) -> Observations:
-        """Give what the sites differ from the trend by."""
-        maps = maps_at(self.maps, self.grid, sites)
-        lat, lon, depth, count, stated = (
-            sites[["lat", "lon", "depth", "count", "stated"]].to_numpy().T
-        )
-        places, points = self.at(lat, lon, maps)
-        noise = self.error.noise(places, count, stated)
-        misfit = depth - maps["trend"]
-        # Neighbours cannot vouch for each other against physics: a whole profile may be wrong.
-        expected = self.error.covariance().variance(points) + noise
-        excess = excess_variance(misfit, expected, _SUSPECT_AT_SEA)
-        noise += self.variant.physical_share(maps) * excess
-        return Observations(points, misfit, noise, places.sea > 0.5)
-
-    def at(self, lat: np.ndarray, lon: np.ndarray, maps: Maps) -> tuple[Places, Points]:
-        places = Places.of(lat, lon, maps, self.variant)
-        points = self.error.points(places)
-        if self.provinces is None or not self.variant.relief:
-            return places, points
-        province = self.provinces["province"]
-        members = Raster.of(province).sample(lat, lon, nearest=True)[:, None] == np.unique(province)
-        drift = np.hstack([points.traits["drift"], _PROVINCE_KM * members])
-        return places, Points(points.position, {**points.traits, "drift": drift})
-
-
-def _maps(inputs: Inputs, settings: Joint) -> dict[str, np.ndarray]:
-    """Give the predictors, with a user's edits of the fields in the gravity."""
-    maps = {str(name): values.values for name, values in inputs.predictors.items()}
-    if CHANGE in inputs.fields:
-        potential = inputs.expand_change(inputs.fields[CHANGE], TOP_DEGREE)
-        moho = moho_of(potential, settings.mean_depth_km, TOP_DEGREE)
-        for name, band in bands_of("gravity", moho, Grid.of(inputs.predictors)).items():
-            maps[name] = maps[name] + band
-            maps["physical"] = maps["physical"] + band * CONTRAST / settings.density_contrast
-    for degree in BANDS["gravity"]:
-        maps[f"gravity_{degree}"] = maps[f"gravity_{degree}"] * CONTRAST / settings.density_contrast
-    return maps
 
 
 def _mean_below(floor: np.ndarray, mean: np.ndarray, std: np.ndarray) -> np.ndarray:

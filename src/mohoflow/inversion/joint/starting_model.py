@@ -12,8 +12,9 @@ import pandas as pd
 from mohoflow.earth.constants import KM, USUAL_MOHO_ERROR
 from mohoflow.earth.extension import faded_out
 from mohoflow.earth.grid import Grid
-from mohoflow.inversion.joint.stations import cluster_shares, maps_at
+from mohoflow.inversion.joint.covariance import FIELDS
 from mohoflow.inversion.problem import Inputs
+from mohoflow.inversion.stations import cluster_shares, maps_at
 from mohoflow.stats.covariance import Covariance
 from mohoflow.stats.points import Observations, Points
 
@@ -21,6 +22,7 @@ _CLUSTERS_FOR_HALF = 5.0  # with so many, the stations have half the say on the 
 _SHARES = (0.01, 0.95)  # the least and the most weight that stations can give
 # Stations that the model has seen flatter it. So they can take no more of the trend's variance.
 _MOST_TAKEN = 0.5
+_WARNED_BIAS = 3.0  # about twice what the trend is off by over a whole region
 _DISPROVED = 2.0  # times the misfit that the stated errors allow
 
 
@@ -48,6 +50,14 @@ class StartingModel:
         self._within = sites.assign(**maps_at(maps, area, sites)).dropna(subset="departure")
         self._clusters = cluster_shares(self._within)
         covered = np.isfinite(departure)
+        self._say = self._clusters.sum() / (self._clusters.sum() + _CLUSTERS_FOR_HALF)
+        # Only stations can tell its bias. What they leave open is in dispute with the trend.
+        self.bias = 0.0
+        if self._say:
+            self.bias = self._say * self._mean(self._within["departure"] - self._within["misfit"])
+        self._within["departure"] -= self.bias
+        departure = departure - self.bias
+        self.offset = (1 - self._say) * departure[covered].mean()
         inflation = 1.0
         if stated:  # if that is true, the trend may have to be worse than usual here
             excess = np.mean(departure[covered] ** 2) - stated**2
@@ -58,13 +68,21 @@ class StartingModel:
         self.weight = np.where(covered, variance / (variance + own), np.nan)
         # What the model adds to the trend fades out beyond its edge.
         self.change = faded_out(self.weight * departure, area)
+        self.disputed = faded_out(self.weight * (1 - self.weight), area) * self.offset**2
         taken = 1 - (1 - self.weight) * inflation if stated else _MOST_TAKEN * self.weight
         # This share of the trend's standard error is left in the blend.
         self.kept = np.sqrt(np.maximum(1 - faded_out(taken, area), 1e-4))
 
     def notes(self) -> Iterator[str]:
-        """Warn of a weight that rests on nothing, or that the stations contradict."""
+        """Warn of a bias, and of a weight that rests on nothing or that the stations contradict."""
         within = self._within
+        if abs(suspected := self.bias + self.offset) > _WARNED_BIAS:
+            side = "deeper" if suspected > 0 else "shallower"
+            yield (
+                f"{self.name} lies {abs(suspected):.1f} km {side} on average than the maps and any "
+                f"stations suggest. Check its datum. Only stations can correct that, and they "
+                f"take {abs(self.bias):.1f} km off."
+            )
         if not self.stated and within.empty:
             yield (
                 f"{self.name} has no uncertainty_km, and no station tests it. It is taken to be "
@@ -86,8 +104,7 @@ class StartingModel:
         expected = self._mean(within["usual_share"])
         along = self._mean(within["departure"] * within["misfit"])
         fitted = np.clip(along / max(self._mean(within["departure"] ** 2), 1e-6), *_SHARES)
-        say = self._clusters.sum() / (self._clusters.sum() + _CLUSTERS_FOR_HALF)
-        share = say * fitted + (1 - say) * expected
+        share = self._say * fitted + (1 - self._say) * expected
         return (1 / share - 1) / (1 / expected - 1)
 
     def _mean(self, values: pd.Series) -> float:
@@ -124,7 +141,7 @@ class Start:
         return Start(
             self.depth + model.change,
             _scaled(self.cells, model.kept.ravel()),
-            self.disputed * model.kept**2,
+            self.disputed * model.kept**2 + model.disputed,
             replace(misfits, points=_scaled(misfits.points, kept), value=misfits.value - change),
             self.covariance,
             model,
@@ -133,5 +150,4 @@ class Start:
 
 def _scaled(points: Points, factor: np.ndarray) -> Points:
     """Multiply each point's standard error by its factor."""
-    amplitudes = {name: factor[:, None] * part for name, part in points.traits.items()}
-    return Points(points.position, amplitudes)
+    return points.with_traits(**{name: factor[:, None] * points.traits[name] for name in FIELDS})

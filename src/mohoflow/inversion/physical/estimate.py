@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from mohoflow.config.methods.world import Physical
 from mohoflow.core.notes import notes_of
 from mohoflow.earth.constants import KM
-from mohoflow.earth.grid import Grid
+from mohoflow.earth.grid import Grid, geocentric_km
 from mohoflow.earth.harmonics import (
     field_on,
     max_degree_of,
@@ -19,6 +20,7 @@ from mohoflow.earth.harmonics import (
 )
 from mohoflow.earth.raster import Raster, resample
 from mohoflow.earth.slabs import slab_nearness
+from mohoflow.inversion.physical.fit import explained_fields
 from mohoflow.inversion.physical.levelling import ties_of
 from mohoflow.inversion.physical.world import (
     GRID,
@@ -27,7 +29,9 @@ from mohoflow.inversion.physical.world import (
     synthesise_means,
     thinning_of,
 )
+from mohoflow.inversion.posterior import FINE_LENGTH, Correction, Posterior
 from mohoflow.inversion.problem import Estimate, Inputs, Problem
+from mohoflow.inversion.stations import join_stations, merge_into_sites, site_spacing
 from mohoflow.model.materials import Physics
 
 CLASSES = ("continental", "thinned", "oceanic", "thickened_oceanic")
@@ -41,6 +45,7 @@ _CONTINENTAL_MANTLE = 4.5 * KM
 _ABOVE_SLABS = 5 * KM  # from the slab's own crust and the wet mantle above it; set likewise
 _SEDIMENT_STD = 100.0  # kg/m³ over their thickness, from both their density and that thickness
 _HEAT_STD = 0.5  # of a rift's heat, from its age and its initial thickness
+_ERROR_LENGTH = 150.0  # km, over which the correlation of its held-out errors falls to 1/e
 
 
 def invert(problem: Problem, settings: Physical) -> Estimate:
@@ -54,32 +59,75 @@ def invert(problem: Problem, settings: Physical) -> Estimate:
     depth = synthesise_means(found.moho, area)
     if settings.anchor and settings.mean_depth_km is not None:
         depth += problem.mean_depth - problem.mean(depth)
+    stations = join_stations({name: inputs.references[name] for name in settings.station_lists})
+    sites = merge_into_sites(stations, site_spacing(area))
+    picks = sites[sites["trusted"]]
+    posterior = _error_of(depth, found.moho, world, settings, inputs).with_picks(picks, depth / KM)
+    correction = _correction(posterior, depth / KM, sites[~sites["trusted"]], inputs)
+    depth = depth + correction.change * KM
+    predicted, regional = (
+        field_on(p, inputs.observable, area) for p in (found.explained, found.regional)
+    )
+    if len(picks):
+        predicted, regional = explained_fields(depth, inputs, settings.physics)
     contrast = world.contrast(depth, inputs.oceanic)
-    thickness = np.maximum(depth - inputs.basement, 0)
-    has_age = resample(inputs.ground["dated"], area) > 0.5
-    thinning = np.where(has_age, 1.0, thinning_of(thickness, settings))
-    uncertainties = [
-        *_density_errors(thickness, contrast, settings, inputs),
-        _HEAT_STD * world.rift_mass(thinning, area) / contrast,
-        _unresolved(found.moho, settings.filter_degree, area),
-        _ABOVE_SLABS * slab_nearness(inputs.slab_depth),
-    ]
+    thickness, thinning, has_age = _crust_of(depth, settings, inputs)
     response = world.response(problem.mean(depth), problem.mean(contrast))
     return Estimate(
         depth,
-        field_on(found.explained, inputs.observable, area),
-        regional=field_on(found.regional, inputs.observable, area),
-        std=np.linalg.norm(uncertainties, axis=0),  # since they are independent
+        predicted,
+        regional=regional,
+        std=correction.std * KM,
+        posterior=posterior,
         half_amplitude=_half_amplitude(response * inputs.world["passed"].values, area),
         contrast=contrast,
         maps=_margin_maps(thinning, crust_classes(thickness, thinning, has_age, settings), inputs),
         attrs={
+            "degrees_of_freedom": correction.freedom,
             "iterations": found.steps,
             "mean_depth_km": problem.mean(depth) / KM,
             "initial_thickness_km": settings.initial_thickness_km,
         },
         notes=tuple(notes_of(inputs.world)),
     )
+
+
+def _crust_of(depth: np.ndarray, settings: Physical, inputs: Inputs) -> tuple[np.ndarray, ...]:
+    """Give the crystalline thickness, the thinning factor, and whether the sea floor has an age."""
+    thickness = np.maximum(depth - inputs.basement, 0)
+    has_age = resample(inputs.ground["dated"], inputs.area) > 0.5
+    return thickness, np.where(has_age, 1.0, thinning_of(thickness, settings)), has_age
+
+
+def _error_of(
+    depth: np.ndarray, moho: np.ndarray, world: World, settings: Physical, inputs: Inputs
+) -> Posterior:
+    """Sum the independent errors of a depth in m, whose coefficients are `moho`."""
+    area = inputs.area
+    contrast = world.contrast(depth, inputs.oceanic)
+    thickness, thinning, _ = _crust_of(depth, settings, inputs)
+    of_masses = [
+        *_density_errors(thickness, contrast, settings, inputs),
+        _HEAT_STD * world.rift_mass(thinning, area) / contrast,
+        _ABOVE_SLABS * slab_nearness(inputs.slab_depth),
+    ]
+    std = np.linalg.norm(of_masses, axis=0) / KM
+    fine = np.hypot(
+        _unresolved(moho, settings.filter_degree, area), inputs.gridding_mass / contrast
+    )
+    posterior = Posterior.without_data(area).with_unseen(FINE_LENGTH, fine / KM)
+    return posterior.with_unseen(_ERROR_LENGTH, std)
+
+
+def _correction(
+    posterior: Posterior, depth: np.ndarray, sites: pd.DataFrame, inputs: Inputs
+) -> Correction:
+    """Follow the trusted picks, and scale the error by how far the other `sites` lie off, in km."""
+    lat, lon = sites[["lat", "lon"]].to_numpy().T
+    misfit = sites["depth"].to_numpy() - Raster.on(inputs.area, depth).sample(lat, lon)
+    expected = posterior.process.covariance.variance(posterior.cells[inputs.area.cell_of(lat, lon)])
+    squares = misfit**2 / (expected + sites["stated"].to_numpy())
+    return posterior.correction(inputs.wanted_cells, geocentric_km(lat, lon), squares)
 
 
 def _density_errors(

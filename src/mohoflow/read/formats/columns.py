@@ -29,6 +29,7 @@ _NAMES = {
     ),
     "name": ("(station|sta|site)(name|code|id)?|name", "id|code"),
     "source": ("source|author|authors|reference|ref|study|citation",),
+    "method": ("method|technique",),
 }
 _HEIGHT = "h|ht|hgt|height|alt|altitude|elev|elevation"
 _HEIGHT_KIND = "ell|ellip|ellips|ellipsoid|ellipsoidal|ortho|orthometric|flight|gps|gnss|station"
@@ -181,7 +182,7 @@ def _named_roles(
             roles |= {i: role for i in named_so if not roles[i]}
     for role in sorted(set(roles.values()) - {"", *given}):
         matches = _surest([i for i in roles if roles[i] == role], header)
-        if len(matches) > 1 and role not in ("name", "source"):
+        if len(matches) > 1 and role not in ("name", "source", "method"):
             choices = " or ".join(repr(header[i]) for i in matches)
             raise refusal(f"columns.{role} could be {choices}. Set it in the config.")
         index[role] = matches[0]

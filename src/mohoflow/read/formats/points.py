@@ -1,6 +1,6 @@
 """The rows of a table of points. Each is either kept, or counted with the reason why not."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,6 +14,7 @@ from mohoflow.read.formats.station_rows import StationRows, read_station_rows
 from mohoflow.read.gaps import NEVER_A_MOHO
 from mohoflow.read.units import metres_in
 
+MISFIT = "the cells do not fit the columns"
 _SUMMARIES: dict[str, Callable] = {
     "total": np.sum,
     "sum": np.sum,
@@ -36,6 +37,7 @@ class PointTable(StationRows):
         self.value = self.numbers("value")
         self.kept = np.ones(len(self.rows), bool)
         self._dropped: dict[str, np.ndarray] = {}
+        self._asked: set[str] = set()
 
     @property
     def inside(self) -> np.ndarray:
@@ -47,21 +49,33 @@ class PointTable(StationRows):
         """Whether each row's position is a possible one."""
         return (np.abs(self.lat) <= 90) & (np.abs(self.lon) <= 360)
 
-    def drop(self, reason: str, which: np.ndarray) -> None:
-        """Drop these rows. Each is counted under the first reason that it has."""
+    def drop(self, reason: str, which: np.ndarray, asked: bool = False) -> None:
+        """Drop these rows. Each is counted under the first reason that it has.
+
+        If the user `asked` for that, no warning tells of it.
+        """
+        self._asked |= {reason} if asked else set()
         self._dropped[reason] = self._dropped.get(reason, False) | self.kept & which
         self.kept = self.kept & ~which
 
-    def account(self, everywhere: bool = False) -> str:
+    @property
+    def reasons(self) -> np.ndarray:
+        """Why each row was dropped, or "" if it is kept."""
+        reasons = np.full(self.kept.size, "", object)
+        for why, which in self._dropped.items():
+            reasons[which] = why
+        return reasons
+
+    def account(self, everywhere: bool = False, but: Container[str] = ()) -> str:
         """Say which rows were dropped, by default of those that are not known to lie elsewhere."""
         concerning = self.inside | ~self.on_earth | everywhere
-        lines = {"the cells do not fit the columns": self.misfits}
+        lines = {MISFIT: self.misfits}
         for why, which in self._dropped.items():
             lines[why] = self.lines[which & concerning].tolist()
         reasons = ", ".join(
             f"{len(numbers)} ({why}; first on line {min(numbers)})"
             for why, numbers in lines.items()
-            if numbers
+            if numbers and why not in but
         )
         return f"Rows dropped: {reasons}." if reasons else ""
 
@@ -96,7 +110,7 @@ class PointTable(StationRows):
 
     def warn_of_dropped_rows(self) -> None:
         """Give the account of the dropped rows as a warning, if there are any."""
-        if account := self.account():
+        if account := self.account(but=self._asked):
             warn(f"{file_name()}: {account}")
 
 

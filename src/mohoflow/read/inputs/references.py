@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from mohoflow.core.reading import file_name, reader, refusal, take, take_range, warn
@@ -11,14 +12,16 @@ from mohoflow.earth.constants import DEEPEST_MOHO, DEEPEST_STATION, KM
 from mohoflow.earth.crust import bed_depth
 from mohoflow.earth.grid import LATITUDE, LONGITUDE, Grid, described
 from mohoflow.earth.raster import Raster, resample
-from mohoflow.earth.sites import DEPTH_NAME, degree_cells
+from mohoflow.earth.sites import DEPTH_NAME, degree_cells, dropped_rows, with_dropped_rows
+from mohoflow.fetch.locate import catalogue
 from mohoflow.fetch.sources import Draw, Reference
 from mohoflow.read.formats.grids import open_grid
-from mohoflow.read.formats.points import PointTable, read_points
+from mohoflow.read.formats.points import MISFIT, PointTable, read_points
 from mohoflow.read.formats.tables import plus_minus
 from mohoflow.read.gaps import NEVER_A_MOHO, NEVER_IN_TABLES
+from mohoflow.read.inputs.selection import drop_unchosen
 from mohoflow.read.lattices import on_lattices
-from mohoflow.read.plausibility import check_moho, check_moho_grid, screened
+from mohoflow.read.plausibility import check_moho, check_moho_grid, screen_stations
 from mohoflow.read.scales import DATUMS, credible, metres_per_unit, moho_in_metres, quantity_of
 from mohoflow.read.units import unit_in
 
@@ -39,7 +42,7 @@ def prepare_reference(
         grid = _grid(files[0], settings, area, relief)
         depth = grid["moho_depth"].values
         if settings.draw:
-            return _drawn(depth, area, settings.draw)
+            return _drawn(depth, area, settings.draw).assign_attrs(errors=settings.errors)
         if ground:
             check_moho_grid(depth, area, ground)
         return grid
@@ -48,13 +51,36 @@ def prepare_reference(
         check_moho(
             stations["lat"].values, stations["lon"].values, stations["moho_depth"].values, ground
         )
-        stations = screened(stations, ground) if settings.screen else stations
+        if settings.screen:
+            stations = _without(stations, screen_stations(stations, ground))
+    if settings.errors == "stated":
+        _check_stated(stations["uncertainty"].values)
     dropped = stations.attrs["rows_dropped"]
     if impossible := stations.attrs.get("dropped"):
         dropped += f" {impossible} stations have an impossible Moho."
     take(count=f"{stations.sizes['station']:,} stations", dropped=dropped.strip())
     take_range(stations["moho_depth"].values / KM, "km below sea level")
     return stations
+
+
+def _without(stations: xr.Dataset, reasons: np.ndarray) -> xr.Dataset:
+    """Drop the stations that have a reason. The attribute `dropped` counts them."""
+    earlier = dropped_rows(stations)
+    rows = pd.DataFrame({key: stations[key].values for key in earlier if key != "dropped"})
+    rows = rows.assign(dropped=reasons)[reasons != ""]
+    kept = stations.drop_dims("row").isel(station=reasons == "").assign_attrs(dropped=len(rows))
+    return with_dropped_rows(kept, pd.concat([earlier, rows]))
+
+
+def _check_stated(uncertainty: np.ndarray) -> None:
+    unknown = np.isnan(uncertainty)
+    if unknown.size and unknown.all():
+        raise refusal(
+            "has errors: stated, but no station states one. Set columns.uncertainty or "
+            "uncertainty_km."
+        )
+    if unknown.any():
+        warn(f"{file_name()}: {unknown.sum()} stations state no error, and so are not trusted.")
 
 
 def _grid(path: Path, settings: Reference, area: Grid, relief: xr.Dataset) -> xr.Dataset:
@@ -94,7 +120,8 @@ def _stations(path: Path, settings: Reference, area: Grid, relief: xr.Dataset) -
     stations["moho_depth"] = ("station", depth, described("m", DEPTH_NAME))
     if settings.uncertainty_km:
         stations["uncertainty"] = stations["uncertainty"].fillna(settings.uncertainty_km * KM)
-    return stations.drop_vars(["value", "elevation"]).assign_attrs(binning=settings.binning)
+    stations.attrs.update(binning=settings.binning, errors=settings.errors)
+    return stations.drop_vars(["value", "elevation"])
 
 
 def _depth(values: np.ndarray, quantity: str, elevation: np.ndarray) -> np.ndarray:
@@ -117,7 +144,9 @@ def _drawn(depth: np.ndarray, area: Grid, draw: Draw) -> xr.Dataset:
     noisy = depth.ravel()[cells] + random.normal(0, noise)
     stations["moho_depth"] = ("station", noisy, described("m", DEPTH_NAME))
     stations["uncertainty"] = ("station", noise, described("m", "uncertainty"))
-    return stations.assign_attrs(binning="none")
+    stations["line"] = "station", 1 + np.arange(draw.count)
+    none = pd.DataFrame(columns=["line", "lat", "lon", "name", "source", "dropped"])
+    return with_dropped_rows(stations, none).assign_attrs(binning="none")
 
 
 def read_stations(path: Path, settings: Reference, area: Grid) -> xr.Dataset:
@@ -132,6 +161,7 @@ def read_stations(path: Path, settings: Reference, area: Grid) -> xr.Dataset:
     value = moho_in_metres(np.where(points.kept, points.value, np.nan), stated, settings)
     impossible = (value <= 0) | (value > DEEPEST_STATION)
     points.drop(f"the value is not between 0 and {DEEPEST_STATION / KM:g} km", impossible)
+    drop_unchosen(points, settings)
     names = np.array(points.text("name"), object)
     sources = np.array(points.text("source"), object)
     for source, spacing in settings.gridded_sources.items():
@@ -162,10 +192,23 @@ def read_stations(path: Path, settings: Reference, area: Grid) -> xr.Dataset:
     stations = station_dataset(lat, area.unwrap(lon), names[kept], sources[kept])
     for name, values in lengths.items():
         stations[name] = ("station", values[kept], described("m", name))
+    stations["line"] = "station", points.lines[kept]
+    stations = with_dropped_rows(stations, _dropped_from(points, settings))
     quantity = quantity_of(label, settings, points.said)
     stations.attrs.update(quantity=quantity, rows_outside=outside, rows_dropped=points.left_out())
     points.warn_of_dropped_rows()
     return stations
+
+
+def _dropped_from(points: PointTable, settings: Reference) -> pd.DataFrame:
+    """List the rows that are not used, but for those of a catalogue's list that lie elsewhere."""
+    is_elsewhere = points.kept & ~points.inside
+    reasons = np.where(is_elsewhere, "it lies outside the region and its margin", points.reasons)
+    columns = {"line": points.lines, "lat": points.lat, "lon": points.lon, "dropped": reasons}
+    rows = pd.DataFrame(columns | {key: points.text(key) for key in ("name", "source")})
+    is_listed = (reasons != "") & (points.inside | (settings.source not in catalogue()))
+    misfits = pd.DataFrame({"line": points.misfits, "dropped": MISFIT, "name": "", "source": ""})
+    return pd.concat([rows[is_listed], misfits])
 
 
 def _uncertainties(

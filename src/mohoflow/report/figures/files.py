@@ -37,6 +37,7 @@ FIGURES: dict[str, Callable[[Results], Figure]] = {
     "differences": maps.differences,
     "residuals": maps.residuals,
     "uncertainty": maps.uncertainty,
+    "resolution_test": maps.resolution_test,
     "held_out": maps.held_out,
     "non_isostatic": maps.non_isostatic,
     "kernel": curves.kernel,

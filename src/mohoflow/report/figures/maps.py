@@ -259,6 +259,17 @@ def uncertainty(results: Results) -> Figure:
     return draw_panels(results.grid, _on_one_scale(maps, scale))
 
 
+def resolution_test(results: Results) -> Figure:
+    """Map the checkerboard, and what the solution recovers of it, on one scale."""
+    test = in_file_units(results.resolution_test)
+    scale = Scale.of_field(test["pattern"].values, "Change of depth (km)")
+    titles = {
+        "pattern": "The pattern",
+        "recovered": f"Recovered by {spoken(test.attrs['solution'])}",
+    }
+    return draw_panels(results.grid, [Panel(titles[n], test[n].values, scale) for n in titles])
+
+
 def non_isostatic(results: Results) -> Figure:
     """Map each non-isostatic correction, to the field and to the depth."""
     panels = [

@@ -133,9 +133,11 @@ def draw_section(
     moho = sampled["moho_depth"].values
     tops = horizons(sampled)
     band = Z95 * sampled.get("moho_depth_std", 0 * sampled["moho_depth"]).values
+    least = np.asarray(sampled.get("moho_depth_min95", np.maximum(moho - band, tops["basement"])))
+    most = np.asarray(sampled.get("moho_depth_max95", moho + band))
     slab = sampled["slab_depth"].values if "slab_depth" in sampled else np.full(moho.shape, np.nan)
     near = stations_along(sampled, stations) if stations is not None and len(stations) else None
-    shown: list[Any] = [moho + band, *(line.values for line, _ in others.values()), [10]]
+    shown: list[Any] = [most, *(line.values for line, _ in others.values()), [10]]
     if near is not None:
         shown.append(near["depth_km"])
     floor = 1.08 * np.nanmax(np.concatenate(shown)) + 3
@@ -145,7 +147,7 @@ def draw_section(
     axes.plot(distance, tops["surface"], color=INK, linewidth=0.5)
     axes.plot(distance, moho, color=INK, linewidth=1.6, label=label, zorder=3)
     if "moho_depth_std" in sampled:  # as lines, since a filled band would pass for a layer
-        limits = np.column_stack([np.maximum(moho - band, tops["basement"]), moho + band])
+        limits = np.column_stack([least, most])
         axes.plot(distance, limits, "--", color=INK, lw=0.55, label=["its 95% interval", "_"])
     for name, (line, look) in others.items():
         axes.plot(distance, line, linewidth=1, label=name, path_effects=_EDGED, **look)

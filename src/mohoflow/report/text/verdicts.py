@@ -63,6 +63,11 @@ def _error_and_resolution(results: Results) -> Iterator[str]:
     if "half_amplitude_km" in solution.attrs:
         width = solution.attrs["half_amplitude_km"] / 2
         yield f"Features narrower than about {float(f'{width:.2g}'):g} km are smoothed away."
+    if test := results.resolution_test.attrs:
+        yield (
+            f"Of a checkerboard with a wavelength of {test['wavelength_km']:g} km, "
+            f"{spoken(test['solution'])} recovers {test['recovered_share']:z.0%}."
+        )
     if (share := solution.attrs.get("unexplained_share")) is not None:
         fit = f"leaves {share:.0%} of its stripped gravity unexplained"
         yield f"This Moho {fit if share < 1 else 'does not explain its stripped gravity'}."
