@@ -55,6 +55,7 @@ calibration: .venv/installed
 scores: .venv/installed-dev
 	$(BIN)/python benchmarks/scores.py
 	$(BIN)/python benchmarks/model_scores.py
+	$(BIN)/python benchmarks/error_scores.py
 	$(BIN)/python benchmarks/quoted.py
 	$(BIN)/python benchmarks/damping.py
 	$(BIN)/python benchmarks/nonlinear.py

@@ -10,6 +10,7 @@ from configs import BASE
 from edited_project import edited_project  # noqa: F401
 from hypothesis import settings
 from loops import loop  # noqa: F401
+from siberia import siberia  # noqa: F401
 from world_cache import SHARED_STAGES, world_cache  # noqa: F401
 
 from mohoflow.config.data import Data

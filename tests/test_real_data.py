@@ -2,6 +2,7 @@
 
 from functools import cache
 
+import error_scores
 import model_scores
 import numpy as np
 import pytest
@@ -157,6 +158,33 @@ def test_the_joint_solution_with_no_stations_and_with_a_few(protocol):
         assert rms <= most and 0.9 <= round(coverage, 2) <= 0.98
     with_five, with_none = protocol.with_few(unseen, 5)
     assert with_five <= with_none
+
+
+@pytest.mark.xdist_group("scores")
+def test_the_stated_error_is_true_tile_by_tile(protocol):
+    inputs = protocol.inputs_of(protocol.stages_of("global"))
+    found = error_scores.by_tile(
+        *protocol.held_out(inputs, "seiscrust", stations=error_scores.LISTS)
+    )
+    assert found["rms"] <= 4.08 and found["negative log density"] <= 2.70
+    assert found["tiles"] == 49 and found["over 30% off"] <= 3
+
+
+@pytest.mark.xdist_group("scores")
+def test_irans_intervals_hold_and_one_source_does_not_lift_the_kura_basin(protocol):
+    stages = error_scores.bundled(error_scores.IRAN, "seiscrust", spacing=0.5)
+    errors = protocol.held_out(protocol.inputs_of(stages), "seiscrust", stations="seiscrust")[1:]
+    assert protocol.scored(*errors)[2] >= 0.86
+    found = protocol.RUNNER.result(stages.solutions["joint"])
+    assert (
+        found["moho_depth"].sel(lat=39.75, lon=47.75) >= 36e3 and "75V.2" in found.attrs["warnings"]
+    )
+
+
+@pytest.mark.xdist_group("scores")
+@pytest.mark.parametrize("ocean", error_scores.OCEANS)
+def test_the_baseline_of_stations_alone_is_fair_at_sea(protocol, ocean):
+    assert abs(error_scores.baseline_at_sea(error_scores.OCEANS[ocean], "usgs_gsc")[1]) < 1
 
 
 @pytest.mark.xdist_group("scores")

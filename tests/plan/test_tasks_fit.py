@@ -36,6 +36,8 @@ EVERYTHING = {
     | {"gridded": {"density_contrast": GRID, "observable": "gradient"}}
     | {"combined": {"method": "physical", "observable": ["xz", "survey"]}}
     | {"component": {"observable": "xz"}},
+    "ensemble": 10,
+    "resolution_test": {"wavelength_km": 200, "solution": "combined"},
     "answer": ["by_physical", "by_joint"],
     "report": {"tensor": True, "map": {"lines": FILE}},
 }

@@ -42,7 +42,7 @@ def draw_ensemble(
         contrast = World.of(inputs, settings.physics).contrast(estimate.depth, inputs.oceanic)
         deficits = np.nan_to_num(departures) * contrast[inputs.inner]
         maps |= _densities(model, deficits, priors, inputs, seed)
-    ensemble = grid.dataset({}, {"solution": name, "seed": seed})
+    ensemble = xr.Dataset(coords=model["moho_depth"].coords, attrs={"solution": name, "seed": seed})
     ensemble.coords["member"] = "member", np.arange(size), described("1", "member")
     for key, values in maps.items():
         ensemble[key] = ("member", "lat", "lon"), values.astype(np.float32), model[key].attrs

@@ -11,7 +11,7 @@ from mohoflow.earth.constants import KM
 from mohoflow.earth.raster import Raster
 from mohoflow.earth.sites import dropped_rows
 from mohoflow.files.csv import as_csv
-from mohoflow.inversion.joint.estimate import Collocation
+from mohoflow.inversion.joint.collocation import Collocation
 from mohoflow.inversion.problem import Inputs
 from mohoflow.inversion.solve import WITH_MARGIN
 

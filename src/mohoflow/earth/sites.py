@@ -40,8 +40,11 @@ def dropped_rows(stations: xr.Dataset) -> pd.DataFrame:
 
 def with_dropped_rows(stations: xr.Dataset, rows: pd.DataFrame) -> xr.Dataset:
     """Store the rows that `dropped_rows` gives."""
-    columns = {key: rows[key].to_numpy(kind) for key, kind in _OF_DROPPED.items()}
-    return stations.assign({f"{key}_of_dropped": ("row", columns[key]) for key in columns})
+    stations = stations.copy()
+    for key, kind in _OF_DROPPED.items():
+        attrs = {} if kind is object else {"units": "1" if kind is int else "degree"}
+        stations[f"{key}_of_dropped"] = "row", rows[key].to_numpy(kind), attrs
+    return stations
 
 
 def station_label(name: str, lat: float, lon: float) -> str:

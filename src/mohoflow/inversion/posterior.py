@@ -22,6 +22,7 @@ _FLATTERY = 1.2  # a map fits the stations that it was calibrated on better than
 _PICK_REACH = 30.0  # picks show how rough the Moho is only between them
 _WEIGHT_AGAINST_PICKS = 0.3  # of the expected scale, since each of their sites is precise
 _PICK_NEIGHBOURS = 12
+_ENOUGH_TO_STANDARDISE = 30  # members
 _PICKS = 2  # their group, after those of land and sea
 
 
@@ -89,32 +90,33 @@ class Posterior:
         change = np.zeros(self.area.size)
         scale = np.ones(self.area.size)
         variance = covariance.variance(self.cells)
-        before = variance[wanted]
         change[wanted], left = self.process.predict(cells)
         # No station can take away how a cell's points differ from each other.
-        within = before - covariance.variance(cells, cell_radius(self.area))
+        within = variance[wanted] - covariance.variance(cells, cell_radius(self.area))
         variance[wanted] = np.maximum(left, within)
         position = cells.position[:, : sites.shape[1]]
         scale[wanted] = local_scale(
             sites, _FLATTERY * squares, position, _STATION_REACH, scale[wanted]
         )
-        picks = self.process.data[self.process.data.group == _PICKS]
-        if picks.value.size > 1:
-            alone = GaussianProcess(covariance, picks)
-            misfit, expected = alone.leave_one_out(picks.points.neighbours(_PICK_NEIGHBOURS))
-            # The scatter of other stations says nothing of the share that the picks have fixed.
-            prior = scale[wanted] ** (alone.predict(cells)[1] / before)
-            scale[wanted] = local_scale(
-                picks.points.position,
-                misfit**2 / expected,
-                cells.position,
-                _PICK_REACH,
-                prior,
-                _WEIGHT_AGAINST_PICKS,
-            )
+        scale[wanted] = self._scale_near_picks(cells, scale[wanted])
         change, variance, scale = np.reshape([change, variance, scale], (3, *self.area.shape))
         return Correction(
             change, variance, scale, degrees_of_freedom(sites, squares, _STATION_REACH)
+        )
+
+    def _scale_near_picks(self, cells: Points, scale: np.ndarray) -> np.ndarray:
+        """Scale the error between the picks by how well they predict each other."""
+        picks = self.process.data[self.process.data.group == _PICKS]
+        if picks.value.size < 2:
+            return scale
+        alone = GaussianProcess(self.process.covariance, picks)
+        misfit, expected = alone.leave_one_out(picks.points.neighbours(_PICK_NEIGHBOURS))
+        # The scatter of other stations says nothing of the share that the picks have fixed.
+        prior = scale ** (alone.predict(cells)[1] / alone.covariance.variance(cells))
+        squares = misfit**2 / expected
+        known = picks.points.position
+        return local_scale(
+            known, squares, cells.position, _PICK_REACH, prior, _WEIGHT_AGAINST_PICKS
         )
 
     def normal_scores(self, index: tuple, members: int, seed: int) -> np.ndarray:
@@ -123,6 +125,8 @@ class Posterior:
         cells = self.cells[chosen.ravel()]
         mean, variance = self.process.predict(cells)
         scores = (self.process.sample(cells, members, seed).T - mean) / np.sqrt(variance)
+        if members >= _ENOUGH_TO_STANDARDISE:  # chance would else leave each cell's spread 5% off
+            scores = (scores - scores.mean(axis=0)) / scores.std(axis=0)
         return scores.reshape(members, *chosen.shape)
 
 

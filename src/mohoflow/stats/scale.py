@@ -10,7 +10,7 @@ from mohoflow.core.threads import threaded_map
 _MOST_SQUARED = 25.0  # a misfit beyond five standard errors is a blunder, and tells no more
 _NEAREST = 64
 _AT_ONCE = 10_000
-_FREEDOMS = np.geomspace(4, 40, 30)
+_FREEDOMS = np.geomspace(4, 40, 32).round(1)
 _USUAL_FREEDOM = 5.0  # which few data cannot move far
 
 

@@ -6,78 +6,26 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from bodies import rms
 from scipy.optimize import approx_fprime
+from siberia import ALONE, JOINT, scattered, stations
 
 import mohoflow
-from mohoflow.config.load import load_study
 from mohoflow.config.methods.papers import Tikhonov
 from mohoflow.config.methods.world import Joint
 from mohoflow.earth.grid import Grid, unit_vectors
 from mohoflow.earth.raster import Raster
 from mohoflow.earth.sites import fold_of
-from mohoflow.fetch.download import at_hand
 from mohoflow.inversion.joint.calibration import Calibration, calibrate
 from mohoflow.inversion.joint.covariance import Places, TrendError
 from mohoflow.inversion.joint.trend import Variant
-from mohoflow.inversion.problem import Inputs
 from mohoflow.inversion.solve import solve
 from mohoflow.inversion.stations import join_stations, merge_into_sites
-from mohoflow.plan.runner import Runner
-from mohoflow.plan.stages import Stages
-from mohoflow.read.inputs.references import station_dataset
 from mohoflow.stats.points import Observations
 from mohoflow.stats.process import GaussianProcess, Tiling
 from mohoflow.validation.cross_validation import cross_validate
 
 pytestmark = pytest.mark.xdist_group("joint")
-JOINT, ALONE = Joint(method="joint", stations="network"), Joint(method="joint")
-
-
-def stations(lat, lon, depth_km, uncertainty_km=np.nan):
-    lat, lon, depth, error = np.broadcast_arrays(*np.atleast_1d(lat, lon, depth_km, uncertainty_km))
-    made = station_dataset(lat * 1.0, lon * 1.0, lat.astype(str), lat.astype(str))
-    return made.assign(
-        moho_depth=("station", depth * 1e3), uncertainty=("station", error * 1e3)
-    ).assign_attrs(binning="cell")
-
-
-@pytest.fixture(scope="module")
-def siberia():
-    """Inputs with any lists of stations, and the map without."""
-    stages = Stages(
-        load_study(
-            [],
-            {
-                "name": "s",
-                "region": [60, 78, 52, 64],
-                "margin": 2,
-                "spacing": 0.25,
-                "stripping": {"engine": "spectral", "steps": [], "spacing": 1},
-            },
-        )
-    )
-    task = stages.solution(ALONE)
-    given = task.mapped(Runner().result, at_hand)
-    del given["parameters"]
-    inputs = Inputs(**stages.settings_of(ALONE), **given)
-    inputs = replace(inputs, wanted=np.ones(inputs.grid.shape, bool))
-    return lambda **lists: replace(inputs, references=lists), solve(ALONE, inputs)
-
-
-def scattered(prior, count=150, seed=0):
-    """Stations on a Moho that departs from the prior by a swell, and that Moho."""
-    grid, random = Grid.of(prior), np.random.default_rng(seed)
-    truth = prior["moho_depth"].values / 1e3 + 4 * np.sin(grid.lat[:, None] / 2) * np.cos(
-        grid.lon / 4
-    )
-    lat, lon = random.uniform(52, 64, count), random.uniform(60, 78, count)
-    return stations(
-        lat, lon, Raster.on(grid, truth).sample(lat, lon) + random.normal(0, 1.5, count)
-    ), truth
-
-
-def rms(values):
-    return float(np.sqrt(np.mean(np.square(values))))
 
 
 def test_a_name_and_a_region_give_a_sound_map_with_errors():
@@ -166,7 +114,7 @@ def test_lists_go_together_and_no_station_counts_twice(siberia):
 
 def test_a_precise_station_outweighs_a_vague_one_beside_it():
     sites = merge_into_sites(
-        join_stations([stations([10.1, 10.11], 20.1, [30, 40], [0.5, 10])]), 0.25
+        join_stations({"a": stations([10.1, 10.11], 20.1, [30, 40], [0.5, 10], source="")}), 0.25
     )
     assert len(sites) == 1 and 30 < sites["depth"][0] < 30.5
 

@@ -1,5 +1,7 @@
 """A published grid as the prior of the joint solution."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -75,6 +77,26 @@ def test_a_weight_that_rests_on_nothing_or_is_disproved_is_warned_of(alone):
     assert "no station tests it" in mohoflow.invert(study_of(prior)).attrs["warnings"]
     sure = study_of(prior, stations_on(alone["moho_depth"]), uncertainty_km=1)
     assert "km RMS off the stations" in mohoflow.invert(sure).attrs["warnings"]
+
+
+def test_a_biased_prior_is_corrected_by_stations_and_warned_of_without_them(alone):
+    truth = alone["moho_depth"] + waves(alone, 4)
+    unchecked = mohoflow.invert(study_of(truth + 10, uncertainty_km=4.5))
+    assert "km deeper on average than the maps" in unchecked.attrs["warnings"]
+    assert unchecked["moho_depth_std"].mean() > 1.3 * alone["moho_depth_std"].mean()
+    west = stations_on(truth).query("lon < 64")
+    found = mohoflow.invert(study_of(truth + 10, west, uncertainty_km=1))
+    assert abs((found["moho_depth"] - truth).sel(lon=slice(75, 86)).mean()) < 2
+    assert "km deeper on average than the stations" in found.attrs["warnings"]
+    assert "biased" not in mohoflow.invert(study_of(truth, west)).attrs["warnings"]
+
+
+def test_a_given_moho_says_that_gravity_cannot_tell_its_level(alone):
+    references = {"mine": {"source": alone["moho_depth"] + 9, "kind": "grid", "quantity": "depth"}}
+    given = {"s": {"method": "given", "moho": "mine"}}
+    found = mohoflow.invert(mohoflow.prepare(**STUDY, references=references, solutions=given))
+    told = re.search(r"Gravity cannot tell.*by \+(\S+) km", found.attrs["warnings"])
+    assert float(told[1]) == pytest.approx(9, abs=2)
 
 
 def test_the_scores_say_that_it_may_have_seen_the_stations(alone):

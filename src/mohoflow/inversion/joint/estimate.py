@@ -1,7 +1,6 @@
 """The joint solution: the calibrated trend, corrected by whatever stations are at hand."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -9,37 +8,15 @@ import xarray as xr
 from scipy.special import erfcx
 
 from mohoflow.config.methods.world import Joint
-from mohoflow.core import limits
 from mohoflow.core.notes import notes_of
 from mohoflow.earth.constants import KM
 from mohoflow.earth.grid import described
-from mohoflow.earth.raster import Raster
-from mohoflow.earth.sites import degree_cells
-from mohoflow.earth.slabs import slab_nearness
 from mohoflow.inversion.joint.calibration import Calibration
-from mohoflow.inversion.joint.outliers import (
-    NEIGHBOURS,
-    outlier_variance,
-    screen_sources,
-    without_source,
-)
-from mohoflow.inversion.joint.prediction import Prediction
+from mohoflow.inversion.joint.collocation import Collocation
 from mohoflow.inversion.joint.predictors import BANDS
-from mohoflow.inversion.joint.starting_model import Start
 from mohoflow.inversion.physical.fit import explained_fields
-from mohoflow.inversion.posterior import FINE_LENGTH, Posterior, cell_radius
 from mohoflow.inversion.problem import Estimate, Inputs, Problem
-from mohoflow.inversion.stations import join_stations, merge_into_sites, site_numbers, site_spacing
-from mohoflow.stats.covariance import Shared
-from mohoflow.stats.points import Points
-from mohoflow.stats.process import GaussianProcess
 
-# With this many, stations get half their say. It was set so that a few never worsen the map.
-_HALF_TRUSTED = 50  # cells of 1° with a station
-_ABOVE_SLABS_KM = 3.0  # the error that two Mohos add, beyond what rugged relief does
-# The error that a sound source's rows share, and its length. docs/joint.md says why it is set.
-_SOURCE_KM = 0.5
-_SOURCE_LENGTH = 300.0
 _GAINS = {
     "gain_gravity": ("gravity", "gravity"),
     "gain_relief": ("relief", "Airy's root"),
@@ -49,106 +26,19 @@ _GAINS = {
 }
 
 
-class Collocation:
-    """The starting map, and the `posterior` of its error given the screened `sites`. In km."""
-
-    def __init__(self, inputs: Inputs, settings: Joint) -> None:
-        area = inputs.area
-        self.stations = join_stations({n: inputs.references[n] for n in settings.station_lists})
-        every = merge_into_sites(self.stations, site_spacing(area))
-        limits.JOINT_SITES.check(len(every), "stations")
-        self.sites = sites = every[~every["trusted"]]
-        self.prediction = prediction = Prediction(inputs, settings, every)
-        error = prediction.error
-        # A handful of stations would spread their quirks far, if they could reweigh the maps.
-        occupied = len(set(zip(*degree_cells(sites["lat"], sites["lon"]), strict=True)))
-        trust = occupied**2 / (occupied**2 + _HALF_TRUSTED**2)
-        maps = prediction.maps_on(area)
-        places, points = prediction.at(*area.centres(), {n: maps[n].ravel() for n in maps})
-        # With only a handful of stations, the smooth error reaches half as far.
-        covariance = error.covariance((1 + trust) / 2)
-        misfits, doubt = prediction.misfits_of(sites)
-        start = Start(maps["trend"], points, maps["dispute"] ** 2, misfits, covariance)
-        self.start = start = (
-            start.blended_with(settings.prior, inputs, sites) if settings.prior else start
-        )
-        misfits = start.misfits
-        self.squares = misfits.value**2 / (covariance.variance(misfits.points) + misfits.noise)
-        withheld = (1 - trust**2) * np.sum(misfits.points.traits["drift"] ** 2, axis=1)
-        points = _completed(misfits.points, trust, _SOURCE_KM, sites["label"].to_numpy(), 0)
-        covariance += Shared(_SOURCE_LENGTH, "source")
-        data = replace(misfits, points=points, noise=misfits.noise + withheld + doubt)
-        process = GaussianProcess(covariance, data)
-        self.notes: list[str] = []
-        if len(sites) and any(settings.maps_used):  # a mere level has no right to overrule a source
-            process, self.notes = screen_sources(process, sites)
-        process = replace(process, nugget=outlier_variance(process) if len(sites) else 0.0)
-        self.outliers = np.count_nonzero(process.nugget)
-        doubt += process.nugget + process.data.points.traits["source"][:, 0] ** 2 - _SOURCE_KM**2
-        self.weights = misfits.noise / (misfits.noise + doubt)
-
-        self.site_error, self.station_error = np.reshape(error.errors(places), (2, *area.shape))
-        # Stations of one site differ by their own errors and by real relief, which cannot be told
-        # apart. Half of that scatter is taken for relief that the map misses.
-        within_cells = np.maximum(maps["square"] - maps["trend"] ** 2, 0)
-        unresolved = within_cells + self.site_error**2 + self.station_error**2 / 2
-        unresolved += (
-            prediction.gravity_share(maps) * inputs.gridding_mass / settings.density_contrast / KM
-        ) ** 2
-        disputed = start.disputed + (_ABOVE_SLABS_KM * slab_nearness(inputs.slab_depth)) ** 2
-        self.unseen = unresolved + disputed
-        cells = _completed(start.cells, trust, 0, np.zeros(area.size), cell_radius(area))
-        self.posterior = (
-            Posterior(area, cells, process)
-            .with_unseen(FINE_LENGTH, np.sqrt(unresolved))
-            .with_unseen(error.value["rough_length"], np.sqrt(disputed))
-            .with_unseen(
-                error.value["drift_length"], np.sqrt(1 - trust**2) * start.cells.traits["drift"]
-            )
-            .with_picks(every[every["trusted"]], start.depth)
-        )
-
-    def judge_stations(self) -> pd.DataFrame:
-        """Give each station's `weight`, and the map's residual there if its site is left out."""
-        process = self.posterior.process
-        points = process.data.points
-        near = points.neighbours(2 * NEIGHBOURS)[:, 1:]
-        change = process.predict_each(without_source(points), near)[0]
-        site = site_numbers(self.stations, site_spacing(self.posterior.area))
-        lat, lon, depth = self.stations[["lat", "lon", "depth"]].to_numpy().T
-        residual = Raster.on(self.posterior.area, self.start.depth).sample(lat, lon) - depth
-        weights = np.r_[
-            self.weights, np.ones(len(points) - self.weights.size)
-        ]  # the picks come last
-        columns = {"leave_one_out_km": residual + change[site], "weight": weights[site]}
-        return pd.DataFrame(columns, self.stations.index)
-
-
-def _completed(
-    points: Points, trust: float, shared: float, label: np.ndarray, radius: float
-) -> Points:
-    """Keep the trusted share of the drift, and add the sources' `shared` error.
-
-    A cell stands for all its points, so a fifth coordinate sets it its `radius` from each site.
-    """
-    ones = np.ones((len(points), 1))
-    traits = {"drift": trust * points.traits["drift"], "source": shared * ones, "label": label}
-    return Points(np.c_[points.position, radius * ones], {**points.traits, **traits})
-
-
 def invert(problem: Problem, settings: Joint) -> Estimate:
     """Correct the calibrated trend by the stations, and state the error of the result."""
     inputs = problem.inputs
     area = inputs.area
     found = Collocation(inputs, settings)
-    sites = found.start.misfits.points.position
-    correction = found.posterior.correction(inputs.wanted_cells, sites, found.squares)
+    misfits = found.start.misfits
+    squares = misfits.value**2 / (found.start.covariance.variance(misfits.points) + misfits.noise)
+    correction = found.posterior.correction(inputs.wanted_cells, misfits.points.position, squares)
     depth = found.start.depth + correction.change
     floor = inputs.shallowest / KM
     spread = np.sqrt(np.maximum(correction.variance - found.unseen, 1e-4))
-    final = (
-        _mean_below(floor, depth, spread) if any(settings.maps_used) else np.maximum(depth, floor)
-    )
+    # With no map, the error is that of continents and oceans together, and would deepen an ocean.
+    final = _mean_below(floor, depth, spread if any(settings.maps_used) else 1e-2)
     predicted = regional = None
     if inputs.wanted is None and settings.use_gravity:
         predicted, regional = explained_fields(final * KM, inputs, settings.physics)
@@ -163,7 +53,7 @@ def invert(problem: Problem, settings: Joint) -> Estimate:
     notes = [*_notes(inputs, settings, found.stations), *found.notes]
     if model := found.start.model:
         maps["prior_weight"] = area.array(np.nan_to_num(model.weight), "1", "weight of the prior")
-        notes += model.notes()
+        notes += [*model.bias_notes(), *model.notes()]
     return Estimate(
         final * KM,
         predicted,
@@ -177,7 +67,7 @@ def invert(problem: Problem, settings: Joint) -> Estimate:
             "crust1_prior": int(settings.crust1_prior),
             "sites": found.posterior.process.data.value.size,
             "degrees_of_freedom": correction.freedom,
-            "outliers": found.outliers,
+            "outliers": np.count_nonzero(found.screened.nugget),
             "calibrated_on": inputs.calibration.attrs["stations"],
         },
         notes=tuple(notes),
@@ -195,7 +85,7 @@ def _notes(inputs: Inputs, settings: Joint, stations: pd.DataFrame) -> Iterator[
             yield f"{name} has no station in the region or its margin, and changes nothing."
 
 
-def _mean_below(floor: np.ndarray, mean: np.ndarray, std: np.ndarray) -> np.ndarray:
+def _mean_below(floor: np.ndarray, mean: np.ndarray, std: np.ndarray | float) -> np.ndarray:
     """Give the mean of a normal distribution, given that the value is deeper than the floor."""
     return mean + std * np.sqrt(2 / np.pi) / erfcx((floor - mean) / std / np.sqrt(2))
 

@@ -36,7 +36,7 @@ def screen_sources(
     witness = cells_of(replace(data, group=data.points.traits["label"]), _WITNESS_SIZE)
     groups = sites.groupby(witness)
     witnesses = groups.first().assign(count=groups["count"].sum())
-    merged = replace(process, data=cell_means(data, process.covariance, witness))
+    merged = GaussianProcess(process.covariance, cell_means(data, process.covariance, witness))
     witnesses = _judged(merged, witnesses)
     shared = data.points.traits["source"] ** 2 + witnesses[["extra"]].to_numpy()[witness]
     points = data.points.with_traits(source=np.sqrt(shared))

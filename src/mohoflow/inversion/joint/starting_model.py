@@ -22,7 +22,7 @@ _CLUSTERS_FOR_HALF = 5.0  # with so many, the stations have half the say on the 
 _SHARES = (0.01, 0.95)  # the least and the most weight that stations can give
 # Stations that the model has seen flatter it. So they can take no more of the trend's variance.
 _MOST_TAKEN = 0.5
-_WARNED_BIAS = 3.0  # about twice what the trend is off by over a whole region
+_USUAL_OFFSET = 3.0  # about twice what the trend is off by over a whole region
 _DISPROVED = 2.0  # times the misfit that the stated errors allow
 
 
@@ -51,11 +51,10 @@ class StartingModel:
         self._clusters = cluster_shares(self._within)
         covered = np.isfinite(departure)
         self._say = self._clusters.sum() / (self._clusters.sum() + _CLUSTERS_FOR_HALF)
-        # Only stations can tell its bias. What they leave open is in dispute with the trend.
+        # Only stations can tell its bias. What they leave open is an offset from the trend.
         self.bias = 0.0
         if self._say:
             self.bias = self._say * self._mean(self._within["departure"] - self._within["misfit"])
-        self._within["departure"] -= self.bias
         departure = departure - self.bias
         self.offset = (1 - self._say) * departure[covered].mean()
         inflation = 1.0
@@ -68,21 +67,28 @@ class StartingModel:
         self.weight = np.where(covered, variance / (variance + own), np.nan)
         # What the model adds to the trend fades out beyond its edge.
         self.change = faded_out(self.weight * departure, area)
-        self.disputed = faded_out(self.weight * (1 - self.weight), area) * self.offset**2
+        unusual = max(abs(self.offset) - _USUAL_OFFSET, 0)
+        self.disputed = faded_out(self.weight * (1 - self.weight), area) * unusual**2
         taken = 1 - (1 - self.weight) * inflation if stated else _MOST_TAKEN * self.weight
         # This share of the trend's standard error is left in the blend.
         self.kept = np.sqrt(np.maximum(1 - faded_out(taken, area), 1e-4))
 
+    def bias_notes(self) -> Iterator[str]:
+        """Warn of a level that the stations corrected, or that the maps contradict."""
+        for shift, evidence in (
+            (self.bias, "the stations suggest, and is corrected by that"),
+            (self.offset, "the maps predict, and too few stations tell which is right"),
+        ):
+            if abs(shift) > _USUAL_OFFSET:
+                side = "deeper" if shift > 0 else "shallower"
+                yield (
+                    f"{self.name} seems biased: it lies {abs(shift):.1f} km {side} on average than "
+                    f"{evidence}. Check its datum."
+                )
+
     def notes(self) -> Iterator[str]:
-        """Warn of a bias, and of a weight that rests on nothing or that the stations contradict."""
+        """Warn of a weight that rests on nothing, or that the stations contradict."""
         within = self._within
-        if abs(suspected := self.bias + self.offset) > _WARNED_BIAS:
-            side = "deeper" if suspected > 0 else "shallower"
-            yield (
-                f"{self.name} lies {abs(suspected):.1f} km {side} on average than the maps and any "
-                f"stations suggest. Check its datum. Only stations can correct that, and they "
-                f"take {abs(self.bias):.1f} km off."
-            )
         if not self.stated and within.empty:
             yield (
                 f"{self.name} has no uncertainty_km, and no station tests it. It is taken to be "
@@ -102,8 +108,9 @@ class StartingModel:
         if within.empty:
             return 1.0
         expected = self._mean(within["usual_share"])
-        along = self._mean(within["departure"] * within["misfit"])
-        fitted = np.clip(along / max(self._mean(within["departure"] ** 2), 1e-6), *_SHARES)
+        departure = within["departure"] - self.bias
+        along = self._mean(departure * within["misfit"])
+        fitted = np.clip(along / max(self._mean(departure**2), 1e-6), *_SHARES)
         share = self._say * fitted + (1 - self._say) * expected
         return (1 / share - 1) / (1 / expected - 1)
 

@@ -144,7 +144,7 @@ def _drawn(depth: np.ndarray, area: Grid, draw: Draw) -> xr.Dataset:
     noisy = depth.ravel()[cells] + random.normal(0, noise)
     stations["moho_depth"] = ("station", noisy, described("m", DEPTH_NAME))
     stations["uncertainty"] = ("station", noise, described("m", "uncertainty"))
-    stations["line"] = "station", 1 + np.arange(draw.count)
+    stations["line"] = "station", 1 + np.arange(draw.count), described("1", "number of the draw")
     none = pd.DataFrame(columns=["line", "lat", "lon", "name", "source", "dropped"])
     return with_dropped_rows(stations, none).assign_attrs(binning="none")
 
@@ -192,7 +192,7 @@ def read_stations(path: Path, settings: Reference, area: Grid) -> xr.Dataset:
     stations = station_dataset(lat, area.unwrap(lon), names[kept], sources[kept])
     for name, values in lengths.items():
         stations[name] = ("station", values[kept], described("m", name))
-    stations["line"] = "station", points.lines[kept]
+    stations["line"] = "station", points.lines[kept], described("1", "line in the file")
     stations = with_dropped_rows(stations, _dropped_from(points, settings))
     quantity = quantity_of(label, settings, points.said)
     stations.attrs.update(quantity=quantity, rows_outside=outside, rows_dropped=points.left_out())

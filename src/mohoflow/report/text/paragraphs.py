@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from mohoflow.config.methods.base import Method
 from mohoflow.config.methods.papers import Flexure, Wiener
-from mohoflow.config.methods.world import Given, Joint, Physical
+from mohoflow.config.methods.world import Given, Joint, Physical, StationMethod
 from mohoflow.config.study import SHIPPED_STATIONS
 from mohoflow.model.materials import Physics
 from mohoflow.report.names import listed, spoken
@@ -102,6 +102,7 @@ def physical(credits: Credits, settings: Physical, attrs: dict) -> Iterator[str]
     if settings.anchor and settings.mean_depth_km is not None:
         evidence.append("that mean depth")
     yield f"Degrees up to about {settings.levelling_degree} were tied to {listed(evidence)}."
+    yield from _error(credits, settings, attrs)
 
 
 def given(credits: Credits, settings: Given, attrs: dict) -> Iterator[str]:
@@ -151,3 +152,17 @@ def joint(credits: Credits, settings: Joint, attrs: dict) -> Iterator[str]:
     if attrs["outliers"]:
         yield f"Outliers, {attrs['outliers']:,} in all, were given less weight."
     yield "Its standard error includes the relief that the map cannot resolve."
+    yield from _error(credits, settings, attrs)
+
+
+def _error(credits: Credits, settings: StationMethod, attrs: dict) -> Iterator[str]:
+    """Say what the stations did to the error, and which of them were trusted."""
+    lists = [credits.study.references[name] for name in settings.station_lists]
+    if trusted := [reference for reference in lists if reference.errors == "stated"]:
+        yield f"The map follows {credits.cite_data(trusted)} within the errors that they state."
+    if lists:
+        yield "The error was scaled, place by place, by the misfits of the stations nearby."
+    yield (
+        f"The intervals are those of Student's t with {attrs['degrees_of_freedom']:.1f} degrees of "
+        "freedom, cut off at the base of the sediments."
+    )
