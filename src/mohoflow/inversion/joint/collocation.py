@@ -61,8 +61,8 @@ class Collocation:
         if settings.prior:
             self.start = self.start.blended_with(settings.prior, inputs, sites)
         self.notes: list[str] = []
-        # A mere level, with no map, has no right to overrule a source.
-        self.screened = self._screened(sites, doubt, judges_sources=any(settings.maps_used))
+        # A mere level, with no map, has no right to overrule a station.
+        self.screened = self._screened(sites, doubt, finds_blunders=any(settings.maps_used))
         shared = self.screened.data.points.traits["source"][:, 0] ** 2 - _SOURCE_KM**2
         self._weights = misfits.noise / (misfits.noise + doubt + shared + self.screened.nugget)
 
@@ -98,7 +98,7 @@ class Collocation:
         return pd.DataFrame({"leave_one_out_km": residual, "weight": weight}, self.stations.index)
 
     def _screened(
-        self, sites: pd.DataFrame, doubt: np.ndarray, judges_sources: bool
+        self, sites: pd.DataFrame, doubt: np.ndarray, finds_blunders: bool
     ) -> GaussianProcess:
         """Make the process of the sites' misfits, in which those of blunders have little weight."""
         misfits = self.start.misfits
@@ -106,8 +106,8 @@ class Collocation:
         points = self._completed(misfits.points, _SOURCE_KM, sites["label"].to_numpy(), 0)
         covariance = self.start.covariance + Shared(_SOURCE_LENGTH, "source")
         process = GaussianProcess(covariance, replace(misfits, points=points, noise=noise))
-        process = replace(process, nugget=outlier_variance(process))
-        if judges_sources and len(sites):
+        if finds_blunders and len(sites):
+            process = replace(process, nugget=outlier_variance(process))
             process, self.notes = screen_sources(process, sites)
         return process
 

@@ -18,12 +18,13 @@ NEIGHBOURS = 24  # by which a site is judged
 # Standard errors from what the neighbours predict. A lower bound would smooth real steps away.
 _SUSPECT = 3.5
 _WITNESS_SIZE = 100.0
-_NEAREST = 8  # witnesses, of which one must confirm a single station
+_NEAREST = 12  # witnesses, of which one must confirm a single station
 _CONFIRMING_DISTANCE = 400.0  # the length of the smooth error
 # A witness this far from what all other sources predict may move the map by no more than this.
 # A nearer one has more say. Several rows rule out a slip, so they are doubted later than one.
+# All four were chosen with sight of the scores in docs/scores.md.
 _LONE_MISFIT, _LONE_PULL = 10.0, 3.0
-_SOURCE_MISFIT, _SOURCE_PULL = 18.0, 4.5
+_SOURCE_MISFIT, _SOURCE_PULL = 19.0, 5.5
 _WARNED_PULL = 5.0
 _NAMED = 3  # places in a warning
 
@@ -55,9 +56,7 @@ def _judged(process: GaussianProcess, witnesses: pd.DataFrame) -> pd.DataFrame:
     own = np.where(is_own, near, -1)[:, :_NEAREST]
     others = np.take_along_axis(np.where(is_own, -1, near), is_own.argsort(kind="stable"), 1)
     others = others[:, :NEIGHBOURS]
-    position = data.points.position
-    is_close = np.linalg.norm(position[own] - position[:, None], axis=2) < 2 * _WITNESS_SIZE
-    is_single = np.sum(witnesses["count"].to_numpy()[own], 1, where=is_close & (own >= 0)) == 1
+    is_single = (witnesses["count"].to_numpy() == 1) & ~_is_confirmed(data, own[:, 1:])
     is_lone = is_single & ~_is_confirmed(data, others[:, :_NEAREST])
     # Several rows that name no source may come from as many, and so confirm each other.
     is_bounded = np.where(is_single, is_lone, witnesses["source"] != "")
@@ -86,7 +85,7 @@ def _judged(process: GaussianProcess, witnesses: pd.DataFrame) -> pd.DataFrame:
 
 
 def _is_confirmed(data: Observations, others: np.ndarray) -> np.ndarray:
-    """Mark those that have another source at least half as far off the trend, on the same side."""
+    """Mark those that have one of these `others` half as far off the trend, on the same side."""
     position = data.points.position
     distance = np.linalg.norm(position[others] - position[:, None], axis=2)
     value = data.value[:, None]
