@@ -1,6 +1,7 @@
 """A user's own gravity, from points or from a small grid, to a Moho."""
 
 import warnings
+from dataclasses import replace
 
 import boule
 import numpy as np
@@ -150,6 +151,21 @@ def test_a_root_under_points_is_found(made):
     rooted = with_points({"source": points.assign(value=points["value"] + root)})
     assert next(iter(plain._stages.solutions)) == "physical"
     assert 0.7 < (at_centre(rooted) - at_centre(plain)) / ROOT_KM < 1.2
+
+
+@pytest.mark.slow
+def test_the_error_of_gridding_reaches_the_mohos(made):
+    points = made[0].query("lon < 27.5")
+    rough = points["value"] + 25 * np.sin(9 * points["lat"]) * np.sin(9 * points["lon"])
+    study = with_points({"source": points.assign(value=rough)})
+    task = study._stages.solutions["physical"]
+    gridded = task.inputs["surveys"]["survey"]
+    found = result(study, task)
+    without = study._runner.result(replace(task, inputs={**task.inputs, "surveys": None}))
+    slab = 2 * np.pi * 6.674e-11 * found["density_contrast"]
+    added = found["moho_depth_std"] ** 2 - without["moho_depth_std"] ** 2
+    expected = result(study, gridded)["gridding_error"].interp_like(found) / slab
+    assert np.allclose(np.sqrt(added), expected, rtol=0.01) and expected.max() > 300
 
 
 @pytest.mark.slow

@@ -37,8 +37,7 @@ def station_files(
         rows["dropped"] = np.where(rows["weight"].isna(), "it repeats another row", "")
     dropped = pd.concat({key: dropped_rows(inputs.references[key]) for key in lists})
     table = pd.concat([rows, dropped]).reset_index(level=0, names=["list", None])
-    table = table.assign(solution=name, lon=inputs.area.unwrap(table["lon"].to_numpy()))
-    table = table.reindex(columns=_COLUMNS).sort_values(["list", "line"])
+    table = table.assign(solution=name).reindex(columns=_COLUMNS).sort_values(["list", "line"])
     table = table.round(dict.fromkeys(_FIGURES, 3) | {"lat": 6, "lon": 6})
     return {".nc": xr.Dataset(attrs={"rows": len(table)}), ".csv": as_csv(table)}
 
