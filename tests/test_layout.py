@@ -1,4 +1,6 @@
 import re
+import subprocess
+import sys
 import tomllib
 
 import yaml
@@ -61,6 +63,12 @@ def test_no_import_runs_against_the_flow_of_the_stages():
                     "parameters",
                     "inversion",
                 )
+
+
+def test_planning_a_run_waits_for_no_heavy_library():
+    code = "import sys, mohoflow.plan.study; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert not {"xarray", "pandas", "ducc0", "matplotlib"} & set(loaded)
 
 
 def test_the_reports_text_needs_no_figures_and_no_page():

@@ -1,13 +1,13 @@
 """The tasks that appraise a solution: its ensemble, its resolution test and its stations."""
 
+import math
 from dataclasses import replace
 
 from mohoflow.config.appraisal import Ensemble, ResolutionTest
 from mohoflow.core import limits
 from mohoflow.core.cost import MB, Cost
 from mohoflow.core.errors import InputError
-from mohoflow.earth.constants import KM
-from mohoflow.earth.harmonics import wavelength
+from mohoflow.earth.constants import KM, RADIUS
 from mohoflow.plan import costs
 from mohoflow.plan.stages import Stages
 from mohoflow.plan.task import Task
@@ -33,7 +33,7 @@ def ensemble(stages: Stages, asked: Ensemble) -> Task:
 
 def resolution_test(stages: Stages, asked: ResolutionTest) -> Task:
     """Plan a solution again, with a checkerboard on the Moho."""
-    least = _LEAST_CELLS * wavelength(stages.grid.circle) / KM
+    least = _LEAST_CELLS * math.radians(stages.grid.spacing) * RADIUS / KM
     if asked.wavelength_km < least:
         raise InputError(
             f"resolution_test.wavelength_km: cells of {stages.grid.spacing:g}° cannot show under "
