@@ -1,7 +1,7 @@
 """Whole runs in empty folders, in turn with the same runs of an earlier commit, `BASE`.
 
-Name `default_study`, `survey_tutorial`, `joint_job` or `tibet_joint` to time only those. The last
-two need the data.
+Name `default_study`, `survey_tutorial`, `joint_job`, `tibet_joint` or `ensemble` to time only those.
+The last three need the data.
 """
 
 import os
@@ -115,6 +115,18 @@ def tibet_joint(project: Path) -> dict[str, float]:
         return {"cold tibet_joint": seconds(project, folder, "--configfile", config)}
 
 
+def ensemble(project: Path) -> dict[str, float]:
+    if project != PROJECT:
+        return {}
+    config = str(PROJECT / "config/studies/australia_joint.yaml")
+    study = "--configfile", config, "--config", "spacing=0.5", "solutions={joint: {method: joint}}"
+    with tempfile.TemporaryDirectory() as folder:
+        times = {"cold Australia at 0.5°": seconds(project, folder, *study)}
+        times["200 members added"] = seconds(project, folder, *study, "ensemble=200")
+        (job,) = Path(folder).glob("results/cache/ensemble/*.tsv")
+        return times | {"their memory in MB": pd.read_csv(job, sep="\t")["max_rss"][0]}
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         archive = subprocess.run(
@@ -127,7 +139,7 @@ def main() -> None:
                 seconds(project, folder)
         named = [
             run
-            for run in (default_study, survey_tutorial, joint_job, tibet_joint)
+            for run in (default_study, survey_tutorial, joint_job, tibet_joint, ensemble)
             if run.__name__ in sys.argv
         ]
         runs = (named or [default_study, survey_tutorial]) * ROUNDS

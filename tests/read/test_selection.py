@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from stations import SAHARA, made, read
 
+import mohoflow
 from mohoflow import InputError, MohoflowWarning
 
 pytestmark = [pytest.mark.xdist_group("selection"), pytest.mark.filterwarnings("error")]
@@ -46,3 +47,12 @@ def test_a_choice_that_cannot_be_met_is_refused(keys, message):
 def test_a_row_that_states_no_error_is_not_trusted():
     with pytest.warns(MohoflowWarning, match="2 stations state no error"):
         read(SAHARA, TABLE.assign(error=[1, 1, 1, 1, np.nan, np.nan]), errors="stated")
+
+
+def test_a_trusted_list_is_used_unasked_and_warned_of_if_nothing_follows_it():
+    references = {"first": TABLE, "picks": {"source": made(3), "errors": "stated"}}
+    references["picks"]["uncertainty_km"] = 1
+    study = mohoflow.prepare(name="a", region=SAHARA, references=references)
+    assert study._stages.study.solutions["joint"].station_lists == ("first", "picks")
+    with pytest.warns(MohoflowWarning, match="picks has errors: stated, but no joint"):
+        mohoflow.prepare(name="a", region=SAHARA, references=references, solutions={"damped": {}})

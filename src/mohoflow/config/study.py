@@ -112,11 +112,13 @@ class Study(Settings):
                 given = {"physical": {"method": "physical", "observable": measured[0]}, **given}
         if not isinstance(given, dict) or not lists:
             return given
+        used = [name for name in lists if name == lists[0] or references[name].errors == "stated"]
 
         def with_stations(solution: Any) -> Any:
             kind = METHODS.get(str(solution.get("method"))) if isinstance(solution, dict) else None
             takes_stations = kind and "stations" in kind.model_fields
-            return {"stations": lists[0], **solution} if takes_stations else solution
+            default = used if kind and kind.has_posterior and len(used) > 1 else lists[0]
+            return {"stations": default, **solution} if takes_stations else solution
 
         return {name: with_stations(solution) for name, solution in given.items()}
 

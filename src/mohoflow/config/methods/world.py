@@ -24,7 +24,8 @@ class WorldMethod(Method):
 class StationMethod(WorldMethod):
     has_posterior = True
     stations: Name | tuple[Name, ...] | None = None
-    """One list or several, or [] for none. By default the first reference that is stations."""
+    """One list or several, or [] for none. By default the first reference that is stations, and
+    any with errors: stated."""
 
     @property
     def station_lists(self) -> tuple[str, ...]:

@@ -39,6 +39,10 @@ def _settings_without_effect(reach: Mapping[str, Sequence[str]], answer: str) ->
 
 
 def _unused_lists(study: Study) -> Iterator[str]:
+    followed = {n for s in study.solutions.values() if s.has_posterior for n in s.station_lists}
+    for name, reference in study.references.items():
+        if reference.errors == "stated" and name not in followed:
+            yield f"{name} has errors: stated, but no joint or physical solution takes it."
     for name, settings in study.solutions.items():
         unused = [n for n in study.station_references if n not in settings.constraints]
         if settings.maps_used and isinstance(used := dict(settings)["stations"], str) and unused:
