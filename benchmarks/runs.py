@@ -1,7 +1,7 @@
 """Whole runs in empty folders, in turn with the same runs of an earlier commit, `BASE`.
 
-Name `default_study`, `survey_tutorial`, `joint_job`, `tibet_joint` or `ensemble` to time only those.
-The last three need the data.
+Name `default_study`, `survey_tutorial`, `joint_job`, `tibet_joint` or `ensemble` to time only
+those. The last three need the data.
 """
 
 import os

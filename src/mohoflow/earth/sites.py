@@ -13,14 +13,7 @@ from mohoflow.earth.raster import Raster
 
 DEPTH_NAME = "Moho depth below sea level"
 FOLDS = 5
-_OF_DROPPED = {
-    "line": int,
-    "lat": float,
-    "lon": float,
-    "name": object,
-    "source": object,
-    "dropped": object,
-}
+_OF_DROPPED = {"line": int, "lat": float, "lon": float, "name": str, "source": str, "dropped": str}
 _ROUNDING = 1e-9  # degrees: a station on an edge stays there when its longitude is turned
 
 
@@ -42,7 +35,7 @@ def with_dropped_rows(stations: xr.Dataset, rows: pd.DataFrame) -> xr.Dataset:
     """Store the rows that `dropped_rows` gives."""
     stations = stations.copy()
     for key, kind in _OF_DROPPED.items():
-        attrs = {} if kind is object else {"units": "1" if kind is int else "degree"}
+        attrs = {} if kind is str else {"units": "1" if kind is int else "degree"}
         stations[f"{key}_of_dropped"] = "row", rows[key].to_numpy(kind), attrs
     return stations
 
