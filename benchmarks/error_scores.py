@@ -77,6 +77,8 @@ def baselines() -> Iterator[tuple]:
     for name, region in OCEANS.items():
         for lists in (LISTS[1:], LISTS):
             yield name, " and ".join(lists), shown(baseline_at_sea(region, *lists), True)
+        errors = held_out(inputs_of(bundled(region, "usgs_gsc")), "usgs_gsc", stations="usgs_gsc")
+        yield name, "joint", shown(scored(*errors[1:]), True)
 
 
 def correlations() -> Iterator[tuple]:

@@ -64,6 +64,20 @@ def test_the_rows_of_one_source_are_one_witness_and_it_is_named(siberia, apart):
     assert "Survey 7" in one.attrs["warnings"] and "source" not in four.attrs["warnings"]
 
 
+def test_sources_that_agree_far_from_the_map_get_a_larger_share_than_near_it(siberia):
+    """A process of fixed variance would give them the same share, however far off they are."""
+    inputs, prior = siberia
+    lat, lon = np.array([57.8, 57.8, 58.4, 58.4]), np.array([67.8, 68.4, 67.8, 68.4])
+    depth = km_at(prior["moho_depth"], lat, lon)
+
+    def share(shift, source):
+        found = solve(JOINT, inputs(network=stations(lat, lon, depth + shift, source=source)))
+        return km_at(found["moho_depth"] - prior["moho_depth"], lat, lon).mean() / shift
+
+    assert share(20, list("abcd")) > 1.25 * share(2, list("abcd"))
+    assert share(9, "one") <= 1.02 * share(2, "one")
+
+
 def test_a_source_that_is_believed_is_named_too_if_it_is_worth_5_km(siberia):
     inputs, prior = siberia
     lat, lon = np.linspace(58.1, 58.6, 6), np.linspace(68.1, 68.9, 6)

@@ -60,6 +60,7 @@ class Collocation:
         self.start = Start(maps["trend"], points, maps["dispute"] ** 2, misfits, covariance)
         if settings.prior:
             self.start = self.start.blended_with(settings.prior, inputs, sites)
+        self.start = self.start.loosened(sites["label"].to_numpy(), doubt)
         self.notes: list[str] = []
         # A mere level, with no map, has no right to overrule a station.
         self.screened = self._screened(sites, doubt, finds_blunders=any(settings.maps_used))

@@ -17,6 +17,7 @@ from mohoflow.inversion.problem import Inputs
 from mohoflow.inversion.stations import cluster_shares, maps_at
 from mohoflow.stats.covariance import Covariance
 from mohoflow.stats.points import Observations, Points
+from mohoflow.stats.scale import local_scale
 
 _CLUSTERS_FOR_HALF = 5.0  # with so many, the stations have half the say on the weight
 _SHARES = (0.01, 0.95)  # the least and the most weight that stations can give
@@ -24,6 +25,8 @@ _SHARES = (0.01, 0.95)  # the least and the most weight that stations can give
 _MOST_TAKEN = 0.5
 _USUAL_OFFSET = 3.0  # about twice what the trend is off by over a whole region
 _DISPROVED = 2.0  # times the misfit that the stated errors allow
+_AGREEMENT_REACH = 100.0  # the length of the rough error
+_COMPARED = 12  # neighbours of a site
 
 
 class StartingModel:
@@ -153,6 +156,28 @@ class Start:
             self.covariance,
             model,
         )
+
+    def loosened(self, source: np.ndarray, doubt: np.ndarray) -> "Start":
+        """Raise the rough error where sites of different sources agree that the map is far off.
+
+        Their own errors are independent, so the product of their misfits shows the map's alone.
+        """
+        points = self.misfits.points
+        expected = self.covariance.variance(points) + self.misfits.noise + doubt
+        score = self.misfits.value / np.sqrt(expected)
+        near = points.neighbours(_COMPARED)
+        distance = np.linalg.norm(points.position[near] - points.position[:, None], axis=2)
+        weight = (source[near] != source[:, None]) * np.exp(-distance / _AGREEMENT_REACH)
+        of_others = np.sum(weight * score[near], axis=1) / np.maximum(weight.sum(axis=1), 1)
+        agreed = np.maximum(score * of_others, 1)
+
+        def raised(places: Points) -> Points:
+            usual = np.ones(len(places))
+            scale = local_scale(points.position, agreed, places.position, _AGREEMENT_REACH, usual)
+            return places.with_traits(rough=places.traits["rough"] * np.sqrt(scale)[:, None])
+
+        misfits = replace(self.misfits, points=raised(points))
+        return replace(self, cells=raised(self.cells), misfits=misfits)
 
 
 def _scaled(points: Points, factor: np.ndarray) -> Points:
