@@ -42,7 +42,7 @@ bench: .venv/installed-dev
 	$(BIN)/python benchmarks/kernels.py
 	$(BIN)/python benchmarks/survey.py
 	$(BIN)/python benchmarks/growth.py
-	$(BIN)/python benchmarks/runs.py
+	$(BIN)/python benchmarks/runs.py default_study survey_tutorial ensemble
 
 comparison: .venv/installed
 	$(BIN)/python benchmarks/comparison.py
