@@ -22,6 +22,7 @@ from mohoflow.core.project import PROJECT
 
 BASE = os.environ.get("BASE", "bb3e16d")
 ROUNDS = int(os.environ.get("ROUNDS", 3))
+MEMORY = "their memory in MB"
 LAYER = "layers: {sill: {top_km: -2, bottom_km: sill.nc, density: 200}}\n"
 DRAWS = """
 sweep:
@@ -124,7 +125,7 @@ def ensemble(project: Path) -> dict[str, float]:
         times = {"cold Australia at 0.5°": seconds(project, folder, *study)}
         times["200 members added"] = seconds(project, folder, *study, "ensemble=200")
         (job,) = Path(folder).glob("results/cache/ensemble/*.tsv")
-        return times | {"their memory in MB": pd.read_csv(job, sep="\t")["max_rss"][0]}
+        return times | {MEMORY: pd.read_csv(job, sep="\t")["max_rss"][0]}
 
 
 def main() -> None:
@@ -150,7 +151,8 @@ def main() -> None:
     table = pd.concat(rounds).groupby(level=0, sort=False).median()
     table["ratio"] = table["now"] / table[BASE]
     if "cold default study" in table.index:
-        table["of a cold study"] = table["now"] / table["now"]["cold default study"]
+        times = table["now"].drop(MEMORY, errors="ignore")
+        table["of a cold study"] = times / times["cold default study"]
     print(table.round(2).to_string(na_rep=""))
 
 
