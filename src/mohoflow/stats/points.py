@@ -42,6 +42,10 @@ class Points:
         # Of points that coincide, any may have come first.
         return np.c_[itself, np.where(near == itself, near[:, :1], near)[:, 1:]]
 
+    def distances_to(self, others: np.ndarray) -> np.ndarray:
+        """Give each point's distances to the points whose indices are in its row of `others`."""
+        return np.linalg.norm(self.position[others] - self.position[:, None], axis=2)
+
 
 @dataclass(frozen=True, eq=False)
 class Observations:

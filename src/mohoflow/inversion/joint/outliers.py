@@ -86,8 +86,7 @@ def _judged(process: GaussianProcess, witnesses: pd.DataFrame) -> pd.DataFrame:
 
 def _is_confirmed(data: Observations, others: np.ndarray) -> np.ndarray:
     """Mark those that have one of these `others` half as far off the trend, on the same side."""
-    position = data.points.position
-    distance = np.linalg.norm(position[others] - position[:, None], axis=2)
+    distance = data.points.distances_to(others)
     value = data.value[:, None]
     agrees = (others >= 0) & (data.value[others] * value > value**2 / 2)
     return np.any(agrees & (distance < _CONFIRMING_DISTANCE), axis=1)

@@ -166,7 +166,7 @@ class Start:
         expected = self.covariance.variance(points) + self.misfits.noise + doubt
         score = self.misfits.value / np.sqrt(expected)
         near = points.neighbours(_COMPARED)
-        distance = np.linalg.norm(points.position[near] - points.position[:, None], axis=2)
+        distance = points.distances_to(near)
         weight = (source[near] != source[:, None]) * np.exp(-distance / _AGREEMENT_REACH)
         of_others = np.sum(weight * score[near], axis=1) / np.maximum(weight.sum(axis=1), 1)
         agreed = np.maximum(score * of_others, 1)
