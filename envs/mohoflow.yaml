@@ -9,9 +9,10 @@ dependencies:
   - boule >=0.6
   - cf-units >=3.2
   - cmcrameri >=1.9
+  - contourpy >=1.3
   - ducc0 >=0.38
   - jinja2 >=3.1
-  - matplotlib-base >=3.9
+  - matplotlib-base >=3.10
   - netcdf4 >=1.7
   - numba >=0.61
   - numpy >=2.0
@@ -19,12 +20,13 @@ dependencies:
   - pandas >=2.2
   - pillow >=10
   - pooch >=1.8
-  - pydantic >=2.9
+  - pydantic >=2.11
+  - pyogrio >=0.10
   - pyproj >=3.6
-  - pyshp >=2.3
   - pyshtools >=4.13
   - pyyaml >=6
   - scipy >=1.14
+  - shapely >=2.1
   - snakemake >=9.27,<10
   - threadpoolctl >=3.5
   - tqdm >=4.66

@@ -93,12 +93,14 @@ class Corner(Point):
 
 
 class PolygonFile(Source):
-    """GeoJSON, a shapefile, GMT's polygons, or a table of corners. All its polygons count."""
+    """A file of a GIS, GMT or Surfer, or a table of corners. All its polygons count."""
 
     holds = "polygon"
     reader = "mohoflow.read.inputs.region:read_region"
     crs: str | None = None
-    """The projection of a file that states none, such as EPSG:3031."""
+    """The coordinate system of a file that states none, such as EPSG:3031."""
+    layer: str | None = None
+    """The layer of a GeoPackage, the folder of a KML file, or the shapefile in a zip."""
     encoding: str | None = None
     """The code page of a text file that is not Unicode."""
 

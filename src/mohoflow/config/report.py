@@ -14,11 +14,11 @@ from mohoflow.core.settings import (
     as_several,
     between,
 )
-from mohoflow.fetch.sources import Table
+from mohoflow.fetch.sources import Shapes
 
 
-class Lines(Table):
-    """Faults, plate boundaries or outlines, from GeoJSON, a shapefile or GMT's text."""
+class Lines(Shapes):
+    """Faults, plate boundaries or outlines, in any format of a region's polygon."""
 
     holds = "lines"
     colour: str = "#b3002d"

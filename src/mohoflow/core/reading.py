@@ -11,7 +11,7 @@ from contextvars import ContextVar
 from functools import wraps
 from inspect import signature
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from mohoflow.core.errors import InputError
 from mohoflow.core.notes import with_notes
@@ -21,7 +21,7 @@ if TYPE_CHECKING:  # Planning a run opens files too, and should not wait for the
     import xarray as xr
 
 Value = TypeVar("Value")
-ACCOUNT: ContextVar[dict[str, dict[str, str]]] = ContextVar("account")
+ACCOUNT: ContextVar[dict[str, dict[str, Any]]] = ContextVar("account")
 _FILE: ContextVar[Path | str] = ContextVar("file", default="")
 _NOTES: ContextVar[list[str]] = ContextVar("notes")
 
@@ -41,13 +41,18 @@ def reading(file: Path | str) -> AbstractContextManager:
     return holding(_FILE, file)
 
 
+def collecting_warnings() -> AbstractContextManager[list[str]]:
+    """Gather in a list what `warn` is told within."""
+    return holding(_NOTES, [])
+
+
 def reader(function: Callable[..., xr.Dataset]) -> Callable[..., xr.Dataset]:
     """Let a function read the first of any `files`, and store its warnings with its result."""
 
     @wraps(function)
     def read(*args: object, **kwargs: object) -> xr.Dataset:
         files = signature(function).bind(*args, **kwargs).arguments.get("files", [""])
-        with reading(files[0]), holding(_NOTES, []) as notes:
+        with reading(files[0]), collecting_warnings() as notes:
             return with_notes(function(*args, **kwargs), *notes)
 
     return read
@@ -85,7 +90,7 @@ def warn(*notes: str) -> None:
     _NOTES.get([]).extend(notes)
 
 
-def take(**facts: str) -> None:
+def take(**facts: Any) -> None:
     """Note facts of the file. The first holds, since a reader starts with the main column."""
     account = ACCOUNT.get({})
     account[file_name()] = facts | account.get(file_name(), {})

@@ -16,6 +16,7 @@ from mohoflow.files.checksums import fingerprint
 
 DOWNLOADS = Path("resources/downloads")
 _ENDINGS_BESIDE = (
+    ".shx",
     ".dbf",
     ".prj",
     ".cpg",
@@ -27,6 +28,8 @@ _ENDINGS_BESIDE = (
     ".aux",
     ".aux.xml",
     ".msk",
+    ".h77",
+    ".h77t",
 )
 
 
@@ -57,6 +60,11 @@ def catalogue() -> dict[str, DataSet]:
     text = (PROJECT / "resources" / "catalogue.yaml").read_text(encoding="utf-8")
     entries = yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
     return TypeAdapter(dict[str, DataSet], config={"extra": "forbid"}).validate_python(entries)
+
+
+def is_bundled(source: str) -> bool:
+    """Tell whether a name is that of a data set which comes with mohoflow."""
+    return source in catalogue() and bool(catalogue()[source].bundled)
 
 
 @dataclass(frozen=True)
@@ -120,15 +128,15 @@ def _user_files(source: str) -> list[Path]:
         hint = f" Did you mean {close}?" if close else " `mohoflow data` lists the catalogue."
         raise InputError(f"{source!r} is neither a file nor a data set in the catalogue.{hint}")
     if ".bnds" not in path.name:
-        return [path, *_files_beside(path)]
+        return [path, *files_beside(path)]
     densities = path.with_name(path.name.replace(".bnds", ".rho"))
     if not densities.is_file():
         raise InputError(f"{path}: its densities, {densities.name}, must lie beside it")
     return [path, densities]
 
 
-def _files_beside(path: Path) -> list[Path]:
-    """Find the files that GDAL or a reader takes a position, a scale or classes from."""
+def files_beside(path: Path) -> list[Path]:
+    """Find the files that GDAL or a reader takes a position, a scale or a header from."""
     endings = [ending for lower in _ENDINGS_BESIDE for ending in (lower, lower.upper())]
     names = (Path(f"{stem}{ending}") for stem in (path.with_suffix(""), path) for ending in endings)
     return list(dict.fromkeys(name for name in names if name != path and name.is_file()))

@@ -24,7 +24,7 @@ from mohoflow.earth.components import Frame
 from mohoflow.fetch.locate import catalogue
 from mohoflow.files.archives import first_bytes, raster_format
 
-SurveyRole = Literal["depth", "platform", "terrain_correction"]
+SurveyRole = Literal["depth", "platform", "terrain_correction", "cruise"]
 Role = Literal[
     "lon",
     "lat",
@@ -104,17 +104,22 @@ class CrustModel(Source):
     holds = "crust"
 
 
-class Table(Source):
+class Placed(Source):
+    """A file whose values have positions."""
+
+    missing: Number | None = None
+    """The value that marks a gap, if the file does not say so."""
+    crs: str | None = None
+    """The coordinate system of a file that states none, such as EPSG:3031."""
+
+
+class Table(Placed):
     """A grid or a list of points."""
 
     variable: str | None = None
     """The NetCDF variable, the workbook's sheet, or the GeoJSON property."""
     columns: dict[Role, Annotated[int, Field(ge=1, strict=True)] | str] = {}
     """Columns by their header or their number, counted from 1."""
-    missing: Number | None = None
-    """The value that marks a gap, if the file does not say so."""
-    crs: str | None = None
-    """The projection of a grid or of polygons whose file states none, such as EPSG:3031."""
     encoding: str | None = None
     """The code page of a text file that is not Unicode."""
 
@@ -211,7 +216,7 @@ class Slabs(Signed):
     """How the names of the files begin whose slabs are continents, with no excess and no arc."""
 
 
-class Tomography(Source):
+class Tomography(Placed):
     """A model of the mantle on depth, latitude and longitude, in NetCDF."""
 
     holds = "tomography"
@@ -221,9 +226,7 @@ class Tomography(Source):
     quantity: Literal["density", "temperature", "vs", "vp"] | None = None
     """By default what the variable's name says. It may be absolute, an anomaly, or in per cent."""
     unit: str | None = None
-    """Such as km/s, g/cm3, K or %. It is needed unless the file states it."""
-    missing: Number | None = None
-    """The value that marks a gap, if the file does not say so."""
+    """Such as km/s, g/cm3, K, % or 1 for a fraction. It is needed unless the file states it."""
     scaling: Annotated[Number, Field(gt=0, le=2)] | None = None
     """For velocities, dlnρ/dlnV. By default 0.2 for vs and 0.4 for vp."""
     top_km: Annotated[Number, between(0, 2000)] = 0.0
@@ -241,7 +244,14 @@ class Tomography(Source):
         return "a constant ratio" + (f" of {self.scaling:g}" if self.scaling else "")
 
 
-class Provinces(Table):
+class Shapes(Table):
+    """Polygons or lines."""
+
+    layer: str | None = None
+    """The layer of a GeoPackage, the folder of a KML file, or the shapefile in a zip."""
+
+
+class Provinces(Shapes):
     holds = "provinces"
 
 

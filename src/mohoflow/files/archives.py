@@ -30,7 +30,10 @@ _DAMAGE = (
 )
 
 _GRID = "Convert it with `gdal_translate -of netCDF IN OUT.nc`."
-_POLYGONS = "Convert it with `ogr2ogr -f GeoJSON OUT.geojson IN`, or for points with -f CSV."
+_POLYGONS = (
+    "Polygons and lines may be GeoPackage, KML or shapefiles. Convert points with "
+    "`ogr2ogr -f CSV -lco GEOMETRY=AS_XY OUT.csv IN`."
+)
 IMAGE = "It holds a picture, not values: get the grid that it was drawn from."
 OTHER = "GDAL may convert it: `gdal_translate -of netCDF IN OUT.nc`."
 _BY_START = {
@@ -51,7 +54,7 @@ _BY_START = {
     b"\xff\xd8\xff": ("a JPEG image", IMAGE),
     b"7z\xbc\xaf": ("a 7-Zip archive", "Unpack it first."),
     b"Rar!": ("a RAR archive", "Unpack it first."),
-    b"\x00\x00\x27\x0a": ("a shapefile, which is read only as provinces", _POLYGONS),
+    b"\x00\x00\x27\x0a": ("a shapefile", _POLYGONS),
 }
 _BY_ENDING = {
     ".ods": ("an OpenDocument spreadsheet", "Save it as .xlsx or CSV."),

@@ -1,12 +1,11 @@
 """The unit, the sign and the meaning of a file's values: as stated, and then checked."""
 
 import re
-from pathlib import Path
 from typing import TypeVar
 
 import numpy as np
 
-from mohoflow.core.reading import current_file, refusal, take
+from mohoflow.core.reading import file_name, refusal, take, warn
 from mohoflow.earth.constants import DEEPEST_MOHO, KM
 from mohoflow.earth.observable import Observable
 from mohoflow.fetch.sources import Reference, Signed
@@ -29,46 +28,47 @@ def reconcile(stated: Fact | None, configured: Fact | None, conflict: str) -> Fa
     return stated or configured
 
 
-def field_scale(stated: str, configured: str | None, observable: Observable) -> float:
-    """Give the SI units in one of the file's. If both state a unit, they must agree."""
-    by_file = si_factor(stated, observable.units)
-    wanted = observable.functional
-    if is_unit(stated) and not by_file:
-        choose = " If the file holds several things, choose one with `variable` or `columns`."
-        advice = choose if isinstance(current_file(), Path) else ""
-        raise refusal(f"its unit {stated!r} is not one of a {wanted}.{advice}")
-    take(unit=configured or stated)
-    if not configured:
-        if not by_file:
-            fault = f"its unit {stated!r} is not one of" if stated else "it states no unit for"
-            raise refusal(f"{fault} a {wanted}. Set `unit`.")
-        return by_file
-    if not (by_config := si_factor(configured, observable.units)):
-        raise refusal(f"unit is {configured}, which is no unit of a {wanted}")
-    if by_file and by_file != by_config:
-        raise refusal(f"says that it is in {stated}, but unit is {configured}. Leave `unit` out.")
-    return by_config
+def unit_scale(
+    stated: str, configured: str | None, si: str, what: str, usual: str = "", doubted: bool = False
+) -> float:
+    """Give how many of `si` make the unit that the file or the config states, or else the `usual`.
 
-
-def density_scale(unit: str) -> float:
-    """Give the kg/m³ in a unit of density. No unit counts as kg/m³."""
-    if not (scale := si_factor(unit or "kg m-3", "kg m-3")):
-        raise refusal(f"its unit, {unit}, is no density, such as kg/m³ or g/cm³")
-    take(unit=unit or "kg/m³, assumed")
+    A config that contradicts the file is refused. Where the file's unit is `doubted`, the config
+    holds, with a warning.
+    """
+    if configured and is_unit(stated) and si_factor(stated, si) != si_factor(configured, si):
+        conflict = f"says that it is in {stated}, but unit is {configured}"
+        if not doubted:
+            raise refusal(f"{conflict}. Leave `unit` out, or choose another `variable` or column.")
+        warn(f"{file_name()} {conflict}, which is used.")
+    unit = configured or stated
+    if not (scale := si_factor(unit or usual, si)):
+        if is_unit(unit) and not configured:
+            raise refusal(
+                f"its unit {unit!r} is not one of {what}. Choose another `variable` or column."
+            )
+        fault = f"{unit!r} is no unit of" if unit else "it states no unit for"
+        raise refusal(f"{fault} {what}. Set `unit`.")
+    take(unit=unit or f"{usual}, assumed")
     return scale
 
 
-def metres_per_unit(stated: str, usual: str, configured: str | None = None) -> float:
-    """Give the metres in the unit that the file or the config states, or else in the usual one."""
-    by_file = metres_in(stated)
-    unit = stated if is_unit(stated) else unit_in(stated)
-    if unit and not by_file:
-        raise refusal(f"is in {unit}, but should hold lengths, such as in m or km")
-    by_config = KM if (configured or usual) == "km" else 1.0
-    if by_file and configured and by_file != by_config:
-        raise refusal(f"says that it is in {unit}, but unit is {configured}. Leave `unit` out.")
-    take(unit=unit or configured or f"{usual}, assumed")
-    return by_file or by_config
+def field_scale(stated: str, configured: str | None, observable: Observable) -> float:
+    """Give the SI units in one of a field's."""
+    return unit_scale(stated, configured, observable.units, f"a {observable.functional}")
+
+
+def density_scale(stated: str, configured: str | None = None) -> float:
+    """Give the kg/m³ in a unit of density."""
+    return unit_scale(stated, configured, "kg m-3", "a density", "kg/m³")
+
+
+def metres_per_unit(
+    label: str, usual: str, configured: str | None = None, doubted: bool = False
+) -> float:
+    """Give the metres in the unit that a label or the config states."""
+    stated = label if is_unit(label) else unit_in(label)
+    return unit_scale(stated, configured, "m", "a length", usual, doubted)
 
 
 def sign_of(stated: str, settings: Signed) -> int:
@@ -86,10 +86,10 @@ def signed_metres(file: GridFile, settings: Signed, usual: str) -> float:
     return metres_per_unit(file.unit, usual, settings.unit) * sign_of(file.positive, settings)
 
 
-def credible(stated: str, values: np.ndarray, settings: Reference) -> str:
-    """Give a label's unit, unless it puts the Moho where none is and the config has another."""
-    typical = np.nanmedian(np.abs(values)) * (metres_in(stated) or 1)
-    return "" if settings.unit and not 2 * KM < typical < DEEPEST_MOHO else stated
+def moho_scale(values: np.ndarray, label: str, settings: Reference) -> float:
+    """Give the metres in the values' unit. The label's is doubted if it gives no possible Moho."""
+    typical = np.nanmedian(np.abs(values)) * (metres_in(label) or 1)
+    return metres_per_unit(label, "km", settings.unit, not 2 * KM < typical < DEEPEST_MOHO)
 
 
 def moho_in_metres(
@@ -97,10 +97,7 @@ def moho_in_metres(
 ) -> np.ndarray:
     """Convert depths or thicknesses to m. A wrong unit or sign is refused, never guessed."""
     sign = sign_of(positive, settings)
-    if not np.isfinite(values).any():
-        raise refusal("has no values in the region")
-    unit = credible(stated, values, settings)
-    metres = sign * values * metres_per_unit(unit, "km", settings.unit)
+    metres = sign * values * moho_scale(values, stated, settings)
     typical = np.nanmedian(metres)
     written = np.nanmedian(values)
     if typical < 0:

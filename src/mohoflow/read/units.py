@@ -14,14 +14,21 @@ _SPELLINGS = {
     r"^M$": "m",
     r"(?i)^km$": "km",
     r"(?i)\bcc\b": "cm3",
-    r"^(Ma|Myr|My|m\.y\.)$": "(1e6 year)",
+    r"(?i)\bgm\b": "g",
+    r"(?i)^km ?/ ?s(ec)?$": "km/s",
+    r"(?i)^(°|º|deg(rees?)?[ _]?)?\s*(c|k|celsius|kelvin)$": "K",
+    r"(?i)^(per ?cent(age)?|pct)$": "%",
+    r"(?i)^(fraction|dimensionless|unitless|none|-)$": "1",
+    r"^(Ma|[Mm]yrs?|My|m\.y\.|[Mm]illions? (of )?years)$": "(1e6 year)",
+    r"^ka$": "kyr",
+    r"^Ga$": "Gyr",
 }
 _SUPERSCRIPTS = str.maketrans({"²": "2", "³": "3", "⁻": "-", "−": "-", "μ": "µ"})
 # Only these count as units when they stand bare among a label's words, as in `depth_km`.
 _BARE = re.compile(r"k?m|(kilo)?met(er|re)s?|ft|feet|foot|cm|miles|[mu]gal|eotvos")
 # These differ by some 100 m at most, which no Moho feels.
 _GEODETIC_DATUM = r"(wgs|nad|gda|etrs|itrf)[ _-]?\d{2,4}"
-_KNOWN = ("m", "m s-2", "s-2", "m2 s-2", "kg m-3", "s", "m s-1")
+_KNOWN = ("m", "m s-2", "s-2", "m2 s-2", "kg m-3", "s", "m s-1", "K")
 
 
 @cache
@@ -35,9 +42,9 @@ def si_factor(unit: str, si: str) -> float | None:
     try:
         with suppress_errors():
             parsed = Unit(text)
-        factor = parsed.convert(1.0, si)
-        # UDUNITS also converts a unit into its reciprocal.
-        return float(f"{factor:.12g}") if abs(parsed.convert(2.0, si)) > abs(factor) else None
+        # The step leaves out a temperature's zero. It is negative for a reciprocal unit.
+        factor = parsed.convert(2.0, si) - parsed.convert(1.0, si)
+        return float(f"{factor:.12g}") if factor > 0 else None
     except ValueError:
         return None
 
@@ -63,7 +70,7 @@ def is_unit_word(word: str) -> bool:
 
 def is_unit(text: str) -> bool:
     """Tell whether this is a unit of any quantity that the files here may hold."""
-    return any(si_factor(text, si) for si in _KNOWN)
+    return text == "%" or any(si_factor(text, si) for si in _KNOWN)
 
 
 def unit_in(label: str) -> str:

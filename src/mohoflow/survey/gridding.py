@@ -1,5 +1,6 @@
 """The residuals of surveys, levelled, cleaned and gridded, with an account of what was done."""
 
+import json
 import math
 from collections.abc import Iterator, Mapping
 
@@ -157,7 +158,18 @@ def _survey_account(survey: xr.Dataset) -> Iterator[str]:
         )
     elif counts[0]:
         yield f"It cannot tell the rock's density, so {attrs['density']:.0f} kg/m³ is used."
-    yield f"An offset of {attrs['offset_mgal']:+z.1f} mGal is taken off."
+    if attrs["account"]:
+        yield attrs["account"]
+    offsets = pd.Series(attrs["offsets_mgal"], json.loads(attrs["cruises"])).dropna()
+    if offsets.size == 1:
+        yield f"An offset of {offsets.iloc[0]:+z.1f} mGal is taken off."
+    else:
+        largest = offsets.sort_values(key=abs, ascending=False)[:_NAMED]
+        listed = ", ".join(f"{name} {offset:+z.1f}" for name, offset in largest.items())
+        yield (
+            f"Its {offsets.size} cruises are levelled one by one. The largest offsets that are "
+            f"taken off, in mGal, are {listed}."
+        )
     if "flight_bias_mgal" in attrs:
         yield f"Its flights lose a further {attrs['flight_bias_mgal']:+.1f} mGal, to meet the rest."
 

@@ -23,14 +23,28 @@ _LARGEST_ERROR = 150.0  # kg/m³: a vaguer estimate is no better than the usual 
 def levelled(surveys: list[xr.Dataset]) -> list[xr.Dataset]:
     """Level each survey by those of its points that are no `blunder`.
 
-    The first is levelled to the model, and the others meet the earlier ones where they can.
+    The first is levelled to the model, and the others meet the earlier ones where they can. So do
+    the cruises of one survey, from the largest on. The attribute `offsets_mgal` has theirs.
     """
     done: list[xr.Dataset] = []
+    earlier: list[xr.Dataset] = []
     for survey in surveys:
         survey = _with_flights_levelled(_with_own_density(survey))
         stated = survey.attrs.get("offset_mgal")
-        offset = _offset(survey, done) if stated is None else stated * MGAL
-        done.append(_less(survey, offset).assign_attrs(offset_mgal=offset / MGAL))
+        number = survey["cruise"].values
+        sizes = np.bincount(number)
+        offsets = np.full(sizes.size, np.nan)
+        first = len(earlier)
+        for which in np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)]:
+            cruise = survey.isel(point=number == which)
+            if stated is not None:  # which leaves only the ties between its own cruises
+                offsets[which] = _offset(cruise, earlier[first:], stated * MGAL)
+            elif sizes[which] < _LEAST_CROSSOVERS:
+                offsets[which] = _offset(survey, earlier[:first])
+            else:
+                offsets[which] = _offset(cruise, earlier)
+            earlier.append(_less(cruise, offsets[which]))
+        done.append(_less(survey, offsets[number]).assign_attrs(offsets_mgal=offsets / MGAL))
     return done
 
 
@@ -71,12 +85,15 @@ def _with_flights_levelled(survey: xr.Dataset) -> xr.Dataset:
     return survey.assign_attrs(flight_bias_mgal=bias / MGAL)
 
 
-def _offset(survey: xr.Dataset, earlier: list[xr.Dataset]) -> float:
+def _offset(survey: xr.Dataset, earlier: list[xr.Dataset], stated: float | None = None) -> float:
+    """Find an offset from crossovers. Else it is the `stated` one, or that from the model."""
     sound = _sound(survey)
     if earlier:
         known = xr.concat(map(_sound, earlier), "point", combine_attrs="drop")
         if (offset := _crossover(sound, known)) is not None:
             return offset
+    if stated is not None:
+        return stated
     return rim_median(sound["residual"].values, sound["lat"].values, sound["lon"].values)
 
 

@@ -7,7 +7,6 @@ import boule
 import numpy as np
 import xarray as xr
 
-from mohoflow.core.errors import InputError
 from mohoflow.core.reading import file_name, reader, refusal, take, take_range, warn
 from mohoflow.earth.components import FRAMES, in_esa_frame
 from mohoflow.earth.constants import EOTVOS, KM, MGAL, RADIUS
@@ -16,6 +15,7 @@ from mohoflow.earth.interpolation import at_centres_smoothly
 from mohoflow.earth.observable import UNITS, Observable
 from mohoflow.earth.raster import Raster, resample
 from mohoflow.fetch.sources import ObservedGrid
+from mohoflow.read.coordinates import whereabouts
 from mohoflow.read.formats.grid_file import GridFile
 from mohoflow.read.formats.grids import open_grid
 from mohoflow.read.formats.tables import number
@@ -68,7 +68,8 @@ def read_observed(
         values = _in_cells(raster, area, observable.height) * scale
         region = region or area
         if not np.isfinite(values[region.index_in(area)]).any():
-            raise _out_of_reach(raster, region)
+            place = whereabouts(raster.lat[:, None], raster.lon, region)
+            raise refusal(f"has no value in the region. {place}")
     least, most = _PLAUSIBLE[observable.functional]
     if not least < (peak := np.nanmax(np.abs(values))) < most:
         raise refusal(
@@ -110,17 +111,6 @@ def _in_cells(raster: Raster, area: Grid, height: float) -> np.ndarray:
         return resample(raster, area, "mean")
     # At a half wavelength of a quarter of the height, the field has died away to under 10⁻⁵.
     return at_centres_smoothly(raster, area, min(height_degrees / 4, area.spacing))
-
-
-def _out_of_reach(raster: Raster, region: Grid) -> InputError:
-    lat = raster.lat
-    lon = (raster.lon + 180) % 360 - 180
-    is_swapped = region.contains(lon, lat[:, None]).any()
-    hint = " Its axes look swapped: exchange latitude and longitude." if is_swapped else ""
-    return refusal(
-        f"has no value in the region. It lies at latitude {lat[0]:g} to {lat[-1]:g}, "
-        f"longitude {lon[0]:g} to {lon[-1]:g}.{hint}"
-    )
 
 
 def _refuse_bouguer(file: GridFile) -> None:

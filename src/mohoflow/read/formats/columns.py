@@ -4,9 +4,9 @@ import re
 from collections import Counter, defaultdict
 from itertools import pairwise, zip_longest
 
-from mohoflow.core.reading import refusal
+from mohoflow.core.reading import file_name, refusal, warn
 from mohoflow.fetch.sources import Survey, Table
-from mohoflow.read.formats.tables import COMMENT, SPACES, Row, is_data, is_numeric
+from mohoflow.read.formats.tables import COMMENT, SPACES, Row, is_data, is_numeric, number
 from mohoflow.read.purposes import FILLER, QUANTITY_NAMES, choose, plain_words
 from mohoflow.read.units import factor_between, is_unit_word, unit_in, words
 
@@ -37,6 +37,7 @@ _HEIGHT_KIND = "ell|ellip|ellips|ellipsoid|ellipsoidal|ortho|orthometric|flight|
 _SURVEY_NAMES = {
     "terrain_correction": r"(total )?terr(ain)? ?corr(ection)?s?",
     "platform": "platform",
+    "cruise": "cruise( (id|name))?|survey id",
     "depth": r"((water|corr|corrected|ocean|bottom) ?)?depth|bathy(metry)?",
     "elevation": rf"[hz]( .*)?|hae|hell|(({_HEIGHT_KIND}) ?)?({_HEIGHT})( ?({_HEIGHT_KIND}))?",
 }
@@ -70,12 +71,16 @@ class Layout:
 
 def role_of(label: object, surely: bool = False) -> str:
     """Give the role that a label probably or `surely` names, if not the value's; else give ""."""
-    spelt = re.sub(r"±|\+/-|σ", " sigma ", str(label))
-    key = "".join(word for word in words(spelt) if not is_unit_word(word) and word not in FILLER)
+    key = _key(label)
     for role, patterns in _NAMES.items():
         if re.fullmatch(patterns[0] if surely else "|".join(patterns), key):
             return role
     return ""
+
+
+def _key(label: object) -> str:
+    spelt = re.sub(r"±|\+/-|σ", " sigma ", str(label))
+    return "".join(word for word in words(spelt) if not is_unit_word(word) and word not in FILLER)
 
 
 def names_axes(cells: list[str]) -> bool:
@@ -106,9 +111,10 @@ def find_layout(
     width = Counter(map(len, sample)).most_common(1)[0][0]
     header = _header(preamble, delimiter, width, settings, sample)
     index = _given_columns(header, settings)
-    columns = zip_longest(*sample, fillvalue="")
+    columns = list(zip_longest(*sample, fillvalue=""))
     numeric = [i for i, cells in enumerate(columns) if any(map(is_numeric, cells))]
-    index |= _named_roles(header, index, numeric, settings)
+    measured = [i for i in numeric if any((number(cell) or 0) % 1 for cell in columns[i])]
+    index |= _named_roles(header, index, numeric, measured, settings)
     if delimiter == SPACES and len(header) > width:
         # Labels of several words shift those after them, unless all before are known.
         numbered = [role for role, key in settings.columns.items() if isinstance(key, int)]
@@ -162,9 +168,16 @@ def refuse_crowded(header: list[str], sample: list[list[str]], delimiter: str) -
 
 
 def _named_roles(
-    header: list[str], given: dict[str, int], numeric: list[int], settings: Table
+    header: list[str],
+    given: dict[str, int],
+    numeric: list[int],
+    measured: list[int],
+    settings: Table,
 ) -> dict[str, int]:
-    """Place the roles that the config does not. The value goes first: a relief's is a height."""
+    """Place the roles that the config does not. The value goes first: a relief's is a height.
+
+    The columns that are `measured` hold numbers with decimals.
+    """
     free = {i: label for i, label in enumerate(header) if i not in given.values()}
     index: dict[str, int] = {}
     if "value" not in given:
@@ -180,6 +193,9 @@ def _named_roles(
         for role, pattern in _SURVEY_NAMES.items():
             named_so = (i for i in free if re.fullmatch(pattern, plain_words(free[i])))
             roles |= {i: role for i in named_so if not roles[i]}
+    elif "uncertainty" not in given:
+        others = [i for i in measured if roles.get(i) == ""]
+        roles = _without_other_errors(roles, others, (given | index).get("value", -1), header)
     for role in sorted(set(roles.values()) - {"", *given}):
         matches = _surest([i for i in roles if roles[i] == role], header)
         if len(matches) > 1 and role not in ("name", "source", "method"):
@@ -187,6 +203,26 @@ def _named_roles(
             raise refusal(f"columns.{role} could be {choices}. Set it in the config.")
         index[role] = matches[0]
     return index
+
+
+def _without_other_errors(
+    roles: dict[int, str], others: list[int], value: int, header: list[str]
+) -> dict[int, str]:
+    """Take the role from each bare `std` that follows one of the `others`, such as Vp/Vs."""
+    errors = [i for i in roles if roles[i] == "uncertainty"]
+    owners = {i: max((at for at in (value, *others) if at < i), default=value) for i in errors}
+    is_bare = re.compile(rf"1?({_ERROR})+").fullmatch
+    foreign = [
+        i
+        for i in errors
+        if owners[i] != value and is_bare(_key(header[i])) and not unit_in(header[i])
+    ]
+    if foreign and foreign == errors:
+        warn(
+            f"{file_name()}: {header[foreign[0]]!r} follows {header[owners[foreign[0]]]!r}, and is "
+            "taken for the error of that. If it is the value's, set columns.uncertainty."
+        )
+    return roles | dict.fromkeys(foreign, "")
 
 
 def _surest(columns: list[int], header: list[str]) -> list[int]:
@@ -200,15 +236,18 @@ def find_positions(
     """Find longitude and latitude alone. With no header they are the first columns of numbers."""
     header = _header(preamble, delimiter, len(sample[0]), settings, sample)
     index = _given_columns(header, settings)
+    if not header and preamble and len(preamble[-1][1]) == len(sample[0]):  # and so is no title
+        header = preamble[-1][1]
     for role, place in (("lon", 0), ("lat", 1)):
         named = _surest([i for i, label in enumerate(header) if role_of(label) == role], header)
-        if role not in index and (named or not preamble):
+        if role not in index and (named or not header):
             numeric = [i for i, cell in enumerate(sample[0]) if is_numeric(cell)]
             index[role] = named[0] if named else numeric[min(place, len(numeric) - 1)]
     if len(set(index.values())) < 2:
-        raise refusal("cannot tell its longitudes and latitudes. Give --columns LON LAT.")
-    if not header and preamble and len(preamble[-1][1]) == len(sample[0]):
-        header = preamble[-1][1]
+        raise refusal(
+            "cannot tell its longitudes and latitudes. Name them lon and lat, or for `mohoflow "
+            "sample` give --columns LON LAT."
+        )
     return Layout(index, header)
 
 

@@ -8,11 +8,11 @@ import numpy as np
 
 from mohoflow.core import limits
 from mohoflow.core.reading import current_file, refusal, refusing
-from mohoflow.fetch.sources import Mask, Provinces, Table
+from mohoflow.fetch.sources import Table
 from mohoflow.files.archives import IMAGE, first_bytes
 from mohoflow.files.text import open_text, refuse_cut_off
-from mohoflow.read.formats.grid_file import GridFile, raster_from
-from mohoflow.read.formats.projected import crs_of
+from mohoflow.read.coordinates import crs_of
+from mohoflow.read.formats.grid_file import CLASSES, GridFile, raster_from
 from mohoflow.read.formats.statements import Statements
 from mohoflow.read.formats.tables import is_missing, number
 from mohoflow.read.purposes import choose
@@ -32,8 +32,7 @@ def read_geotiff(plain: Path, settings: Table) -> GridFile:
         colours = {kind.name for kind in file.colorinterp}
         if {"red", "green", "blue"} <= colours:
             raise refusal(f"is a colour image. {IMAGE}")
-        is_classes = isinstance(settings, Provinces | Mask)  # whose indices are the values
-        if "palette" in colours and not is_classes:
+        if "palette" in colours and settings.holds not in CLASSES:  # whose indices are the values
             raise refusal(f"is an image with a colour palette. {IMAGE}")
         band = _band(file.descriptions, settings)
         place = file.transform
@@ -51,7 +50,7 @@ def read_geotiff(plain: Path, settings: Table) -> GridFile:
 
     y = place.f + place.e * (np.arange(values.shape[0]) + 0.5)
     x = place.c + place.a * (np.arange(values.shape[1]) + 0.5)
-    raster = raster_from(y, x, values, crs, settings, ())
+    raster = raster_from(y, x, values.__getitem__, crs, settings, ())
     return GridFile(
         raster,
         label,
@@ -85,7 +84,7 @@ def read_esri(plain: Path, settings: Table) -> GridFile:
     except KeyError as error:
         raise refusal(f"is an ESRI ASCII grid with no {error.args[0]}") from None
     marks = Statements().missing(settings, header.get("nodata_value"))
-    return GridFile(raster_from(y, x, values, crs_of(settings), settings, marks))
+    return GridFile(raster_from(y, x, values.__getitem__, crs_of(settings), settings, marks))
 
 
 def read_surfer(plain: Path, settings: Table) -> GridFile:
@@ -106,7 +105,7 @@ def read_surfer(plain: Path, settings: Table) -> GridFile:
     y = np.linspace(south, north, int(rows))
     x = np.linspace(west, east, int(columns))
     values = values.reshape(y.size, x.size)
-    return GridFile(raster_from(y, x, values, crs_of(settings), settings, marks))
+    return GridFile(raster_from(y, x, values.__getitem__, crs_of(settings), settings, marks))
 
 
 def _surfer_7(content: bytes, marks: list[float]) -> tuple[tuple, np.ndarray]:

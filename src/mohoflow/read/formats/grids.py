@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
-from mohoflow.core.reading import file_name, take, warn
-from mohoflow.fetch.sources import Provinces, Table
+from mohoflow.core.reading import take
+from mohoflow.fetch.sources import Table
 from mohoflow.files.archives import format_of, unpacked
 from mohoflow.read.formats.gis_grids import read_esri, read_geotiff, read_surfer
-from mohoflow.read.formats.grid_file import GridFile, without_marks
+from mohoflow.read.formats.grid_file import GridFile, take_footprint
 from mohoflow.read.formats.netcdf_grids import open_netcdf
 from mohoflow.read.formats.text_grids import read_text_grid
 
@@ -25,9 +25,7 @@ def open_grid(path: Path, settings: Table) -> Iterator[GridFile]:
             if kind == "netcdf"
             else nullcontext(_READERS.get(kind, read_text_grid)(plain, settings))
         ) as file:
-            clean = file if isinstance(settings, Provinces) else without_marks(file, settings)
             nodes = f"{file.raster.lat.size:,} × {file.raster.lon.size:,} nodes"
             take(column=file.label.strip(), count=nodes, projection="degrees")
-            take(dropped=" ".join(n.removeprefix(f"{file_name()}: ") for n in clean.notes))
-            warn(*clean.notes)
-            yield clean
+            take_footprint(file.raster, settings)
+            yield file

@@ -1,58 +1,86 @@
 """NetCDF grids, GMT's included. A geographic one is read only as it is asked for."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from mohoflow.core.reading import refusal, refusing, take
-from mohoflow.fetch.sources import Table
+from mohoflow.fetch.sources import Placed, Table
 from mohoflow.files.archives import first_bytes
+from mohoflow.read.coordinates import crs_of
 from mohoflow.read.formats.columns import role_of
-from mohoflow.read.formats.grid_file import GridFile, for_scattered, in_order, raster_from
-from mohoflow.read.formats.projected import crs_of, in_units_of
+from mohoflow.read.formats.grid_file import GridFile, for_scattered, raster_from
 from mohoflow.read.formats.statements import Statements
 from mohoflow.read.purposes import choose
-from mohoflow.read.units import metres_in, unit_in, words
+from mohoflow.read.units import metres_in, si_factor, unit_in, words
 
 _PROSE = ("title", "long_name", "description", "comment", "summary", "remark", "datum")
 _AS_IN_A_HEADER = ("functional", "component", "frame", "modelname")
 _HEIGHTS = {"height", "altitude", "upward"}
 _HEIGHT_WORDS = {"m", "km", "over", "ell", "geoid", "observation", "satellite"}
+_LONG_NAMES = ("long_name", "display_name")
+_NUMBERS = (
+    "scale_factor|add_offset|missing_value|valid_.*|.*(tude_of_.*|parallel|pole_.*tude|from_pole)"
+    "|false_.*ing|scale_factor_.*|semi_m.*|inverse_flattening|earth_radius"
+)
+_AXIS_UNITS = {"north": "lat", "east": "lon"}
+_OF_A_PLANE = {
+    "lon": "x|easting|projection_x_coordinate|rlon|grid_longitude",
+    "lat": "y|northing|projection_y_coordinate|rlat|grid_latitude",
+}
 
 
 @contextmanager
 def open_netcdf(plain: Path, settings: Table) -> Iterator[GridFile]:
     """Open a NetCDF grid, whose rows can be read until the context ends."""
     with open_dataset(plain) as dataset:
-        yield from_dataset(_with_plain_axes(_modern(dataset)), settings)
+        yield from_dataset(_modern(dataset), settings)
 
 
 @contextmanager
 def open_dataset(plain: Path) -> Iterator[xr.Dataset]:
     """Open a user's NetCDF file, unless it is damaged."""
     with refusing("the NetCDF file is damaged or cut off ({error})", OSError, ValueError):
-        dataset = xr.open_dataset(plain, engine="netcdf4", decode_times=False, cache=False)
+        dataset = xr.open_dataset(plain, engine="netcdf4", decode_cf=False, cache=False)
 
     with dataset:
         _refuse_cut_off(plain)
-        yield dataset
+        for variable in dataset.variables.values():
+            variable.attrs |= _as_numbers(variable.attrs)
+        yield xr.decode_cf(dataset, decode_times=False)
+
+
+def _as_numbers(attrs: dict) -> dict:
+    """Read the attributes that should be numbers, but were written as text such as `1.f`."""
+    found = {}
+    for key, text in attrs.items():
+        if isinstance(text, str) and re.fullmatch(_NUMBERS, key):
+            with refusing(f"its attribute {key} is no number ({{error}})", ValueError):
+                cells = re.findall(r"[^\s,\[\]]+", text)
+                found[key] = np.array([cell.rstrip("fF") for cell in cells], float).squeeze()[()]
+    return found
+
+
+def horizontal_axes(dataset: xr.Dataset, settings: Placed) -> tuple[xr.Variable, xr.Variable, Any]:
+    """Find the y and the x of a dataset's grids or cubes, and their system."""
+    mappings = (variable.attrs for variable in dataset.variables.values())
+    crs = crs_of(settings, next(filter(_is_mapping, mappings), dataset.attrs.get("proj4")))
+    y = find_axis(dataset, "lat", bool(crs))
+    x = find_axis(dataset, "lon", bool(crs))
+    if y.dims == x.dims:
+        raise refusal(f"holds scattered points, not a grid. {for_scattered(settings)}")
+    return y, x, crs
 
 
 def from_dataset(dataset: xr.Dataset, settings: Table) -> GridFile:
     """Take from a dataset the grid that an input is for, and what is said of it."""
-    mappings = (variable.attrs for variable in dataset.variables.values())
-    mapping = next(filter(_is_projection, mappings), dataset.attrs.get("proj4"))
-    crs = crs_of(settings, mapping)
-    y = _projected_axis(dataset, "y", crs) if crs else find_axis(dataset, "lat")
-    x = _projected_axis(dataset, "x", crs) if crs else find_axis(dataset, "lon")
-    dims = (y.dims[0], x.dims[0])
-    if dims[0] == dims[1]:
-        raise refusal(f"holds scattered points, not a grid. {for_scattered(settings)}")
+    y, x, crs = horizontal_axes(dataset, settings)
+    dims = y.dims + x.dims
     name = _variable(dataset, dims, settings)
     data = dataset[name].variable
     others = [dim for dim in data.dims if dim not in dims]
@@ -61,25 +89,37 @@ def from_dataset(dataset: xr.Dataset, settings: Table) -> GridFile:
     data = data.isel(dict.fromkeys(others, 0))
     attrs = dataset.attrs | data.attrs
     said = statements_of(attrs)
+
+    def read(rows: slice) -> np.ndarray:
+        return valid_values(data.isel({dims[0]: rows}), dims)
+
     marks = said.missing(settings)
-    valid = _valid_range(data)
-    if crs:
-        values = _within(data.transpose(*dims).values, valid)
-        raster = raster_from(y.values, x.values, values, crs, settings, marks)
-    else:
-        stored = in_order(y.values, x.values, data, dims[0], marks)
-        raster = replace(stored, read=lambda rows: _within(stored.read(rows), valid))
+    raster = raster_from(y.values, x.values, read, crs, settings, marks, axis_label(x))
     take(column=name)
     label = f"{name} {data.attrs.get('long_name', '')}"
     return GridFile(
         raster,
         label,
-        str(data.attrs.get("units", "")) or unit_in(label) or said.unit_for(settings),
+        unit_of(name, data.attrs) or said.unit_for(settings),
         {key: str(attrs[key]) for key in _AS_IN_A_HEADER if key in attrs},
         _heights(dataset.drop_vars(name), attrs) or said.heights,
-        said=said,
-        positive=str(data.attrs.get("positive", "")).lower(),
+        said,
+        str(data.attrs.get("positive", "")).lower(),
     )
+
+
+def unit_of(name: Hashable, attrs: dict) -> str:
+    """Find a variable's unit in its attributes, or else in one of its names."""
+    names = " ".join([str(name), *(str(attrs.get(key, "")) for key in _LONG_NAMES)])
+    unit = str(attrs.get("units", attrs.get("unit", ""))).strip()
+    if re.search("%|per_? ?cent", names) and si_factor(unit or "1", "1"):
+        return "%"
+    return unit or unit_in(names)
+
+
+def axis_label(axis: xr.Variable) -> str:
+    """Give the unit that an axis states."""
+    return unit_of("", axis.attrs)
 
 
 def statements_of(attrs: dict) -> Statements:
@@ -89,17 +129,6 @@ def statements_of(attrs: dict) -> Statements:
         if re.search("no_?data|^missing$", key, re.IGNORECASE):
             told += [f"nodata: {str(mark).strip('[(,)]')}" for mark in np.ravel(marks)]
     return Statements("\n".join(told))
-
-
-def _with_plain_axes(dataset: xr.Dataset) -> xr.Dataset:
-    """Reduce latitudes and longitudes that were stored as meshes to the axes that they repeat."""
-    for name, mesh in dict(dataset.variables).items():
-        if mesh.ndim != 2 or role_of(name, surely=True) not in ("lat", "lon"):
-            continue
-        repeated = [dim for dim in mesh.dims if abs(mesh - mesh.isel({dim: 0})).max() < 1e-6]
-        if repeated:
-            dataset = dataset.assign_coords({name: mesh.isel({repeated[0]: 0})})
-    return dataset
 
 
 def _variable(dataset: xr.Dataset, dims: tuple, settings: Table) -> str:
@@ -122,23 +151,18 @@ def _variable(dataset: xr.Dataset, dims: tuple, settings: Table) -> str:
     return name
 
 
-def _valid_range(data: xr.Variable) -> tuple[float, float]:
-    """Read the valid range, which CF states in the numbers as stored, before any scale."""
+def valid_values(data: xr.Variable, dims: tuple) -> np.ndarray:
+    """Load values along `dims`, with NaN beyond the range that CF states before any scale."""
+    with refusing("the file is damaged ({error})", OSError, RuntimeError):
+        values = data.load().transpose(*dims).values
     stated = data.attrs.get("valid_min", -np.inf), data.attrs.get("valid_max", np.inf)
-    try:
-        bounds = np.asarray(data.attrs.get("valid_range", stated), float).reshape(2)
-    except ValueError:
-        return -np.inf, np.inf
-    low, high = np.sort(
-        bounds * data.encoding.get("scale_factor", 1) + data.encoding.get("add_offset", 0)
-    )
-    return low - 1e-6 * abs(low), high + 1e-6 * abs(high)
-
-
-def _within(values: np.ndarray, valid: tuple[float, float]) -> np.ndarray:
-    if np.isinf(valid).all():
+    bounds = np.ravel(data.attrs.get("valid_range", stated))
+    if bounds.size != 2 or np.isinf(bounds).all():
         return values
-    return np.where((values < valid[0]) | (values > valid[1]), np.nan, values)
+    scale = data.encoding.get("scale_factor", 1.0)
+    low, high = np.sort(bounds * scale + data.encoding.get("add_offset", 0))
+    is_invalid = (values < low - 1e-6 * abs(low)) | (values > high + 1e-6 * abs(high))
+    return np.where(is_invalid, np.nan, values)
 
 
 def _heights(dataset: xr.Dataset, attrs: dict) -> tuple[float, float] | None:
@@ -161,23 +185,10 @@ def _heights(dataset: xr.Dataset, attrs: dict) -> tuple[float, float] | None:
     return None
 
 
-def _is_projection(attrs: dict) -> bool:
-    is_mapping = {"grid_mapping_name", "crs_wkt", "spatial_ref"} & attrs.keys()
-    return bool(is_mapping) and attrs.get("grid_mapping_name") != "latitude_longitude"
-
-
-def _projected_axis(dataset: xr.Dataset, axis: str, crs: object) -> xr.Variable:
-    """Find an axis, in the projection's own unit."""
-    for name, variable in dataset.variables.items():
-        names = {
-            str(name).lower(),
-            variable.attrs.get("standard_name"),
-            variable.attrs.get("axis", "").lower(),
-        }
-        known = {axis, f"projection_{axis}_coordinate", {"x": "easting", "y": "northing"}[axis]}
-        if variable.ndim == 1 and names & known:
-            return in_units_of(crs, variable, str(variable.attrs.get("units", "")))
-    raise refusal(f"is projected, but has no {axis} among {list(dataset.variables)}")
+def _is_mapping(attrs: dict) -> bool:
+    if attrs.get("grid_mapping_name") == "latitude_longitude":
+        return bool(attrs.get("longitude_of_prime_meridian"))
+    return bool({"grid_mapping_name", "crs_wkt", "spatial_ref"} & attrs.keys())
 
 
 def _refuse_cut_off(plain: Path) -> None:
@@ -209,38 +220,50 @@ def _modern(dataset: xr.Dataset) -> xr.Dataset:
     return xr.Dataset({"z": (("lat", "lon"), dataset["z"].values.reshape(rows, columns))}, coords)
 
 
-def find_axis(dataset: xr.Dataset, role: str) -> xr.Variable:
-    """Find the one-dimensional coordinate in degrees that has the `role` lat or lon."""
-    direction = {"lat": "north", "lon": "east"}[role]
-    sure = []
-    probable = []
-    for name, data in dataset.variables.items():
-        if data.ndim != 1:
-            continue
-        units = str(data.attrs.get("units", "")).lower()
-        names = [text for text in (name, data.attrs.get("standard_name")) if role_of(text) == role]
-        if any(role_of(text, surely=True) for text in names) or units.endswith(f"_{direction}"):
-            sure.append(data)
-        elif names and not metres_in(units):
-            _refuse_projected(data)
-            probable.append(data)
-    if not (found := sure + probable):
-        if any(role_of(name, surely=True) == role for name in dataset.variables):
+def find_axis(dataset: xr.Dataset, role: str, is_mapped: bool = False) -> xr.Variable:
+    """Find the coordinate that has the `role` lat or lon. A mesh that repeats one will do.
+
+    If the dataset `is_mapped` by a system of its own, its y or x comes first.
+    """
+    ranks = {name: _rank(name, data, role, is_mapped) for name, data in dataset.variables.items()}
+    candidates = sorted(filter(ranks.__getitem__, ranks), key=ranks.__getitem__, reverse=True)
+    for name in candidates:
+        axis = dataset.variables[name]
+        for dim in axis.dims if axis.ndim == 2 else ():
+            if axis.ndim == 2 and abs(axis - axis.isel({dim: 0})).max() < 1e-5:
+                axis = axis.isel({dim: 0})
+        if axis.ndim == 1:
+            _refuse_projected(axis)
+            return axis
+        if axis.ndim and not is_mapped:
             raise refusal(
                 "its rows and columns do not follow parallels and meridians. If it is "
                 "projected and has x and y, set crs. Else resample it, as with gdalwarp -geoloc."
             )
-        raise refusal(
-            f"has no one-dimensional {role} coordinate in degrees among "
-            f"{list(dataset.variables)}. For a projected grid, set crs."
-        )
-    return found[0]
+    raise refusal(f"has no one-dimensional {role} coordinate among {list(dataset.variables)}")
+
+
+def _rank(name: Hashable, data: xr.Variable, role: str, is_mapped: bool) -> int:
+    """Rate how surely a variable is the axis of a role, with 0 if it is not."""
+    names = [str(text).lower() for text in (name, *map(data.attrs.get, ("standard_name", "axis")))]
+    if is_mapped and any(re.fullmatch(_OF_A_PLANE[role], text) for text in names):
+        return 3
+    if axis_role(name, data) == role:
+        return 2
+    return int(role_of(name) == role)
+
+
+def axis_role(name: Hashable, data: xr.Variable) -> str:
+    """Give the role that a variable surely has, by its names or its unit."""
+    side = str(data.attrs.get("units", "")).lower().rpartition("_")[2]
+    named = role_of(name, surely=True) or role_of(data.attrs.get("standard_name"), surely=True)
+    return named or _AXIS_UNITS.get(side, "")
 
 
 def _refuse_projected(axis: xr.Variable) -> None:
     """Refuse a grid from GMT's img2grd, whose Mercator y only looks like degrees."""
     told = " ".join(str(axis.attrs.get(key, "")) for key in ("long_name", "standard_name"))
-    if "mercator" in told.lower() and not metres_in(told):
+    if "mercator" in told.lower() and not (metres_in(told) or metres_in(axis_label(axis))):
         raise refusal(
             "its axes are Mercator's, not degrees. Make it again with `gmt img2grd` and "
             "without -M, or undo the projection with `gmt grdproject -I`."

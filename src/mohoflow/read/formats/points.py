@@ -9,10 +9,9 @@ import numpy as np
 from mohoflow.core.reading import file_name, refusal, take, warn
 from mohoflow.earth.grid import Grid
 from mohoflow.fetch.sources import Table
-from mohoflow.read.formats.projected import crs_of, in_units_of, to_degrees
+from mohoflow.read.coordinates import coordinates_of, crs_of, whereabouts
 from mohoflow.read.formats.station_rows import StationRows, read_station_rows
-from mohoflow.read.gaps import NEVER_A_MOHO
-from mohoflow.read.units import metres_in
+from mohoflow.read.gaps import Range, with_gaps
 
 MISFIT = "the cells do not fit the columns"
 _SUMMARIES: dict[str, Callable] = {
@@ -81,26 +80,8 @@ class PointTable(StationRows):
 
     def whereabouts(self) -> str:
         """Say where the sound rows lie, and if another sign would bring them into the area."""
-        lat = self.lat[self.kept]
-        lon = (self.lon[self.kept] + 180) % 360 - 180
-        if not lat.size:
-            return ""
-        told = (
-            f"They lie at latitude {lat.min():.4g} to {lat.max():.4g}, "
-            f"longitude {lon.min():.4g} to {lon.max():.4g}."
-        )
-        mirrored = {
-            "longitudes": (lat, -lon),
-            "latitudes": (-lat, lon),
-            "latitudes and longitudes": (-lat, -lon),
-        }
-        for axes, places in mirrored.items():
-            if self.area.contains(*places).sum() > 2 * self.area.contains(lat, lon).sum():
-                return (
-                    f"{told} With the other sign, their {axes} would fit the region: west and "
-                    "south are negative, unless the column's name says so, as in lon (°W)."
-                )
-        return told
+        places = self.lat[self.kept], self.lon[self.kept]
+        return whereabouts(*places, self.area) if self.kept.any() else ""
 
     def left_out(self) -> str:
         """Say which rows were dropped, and how many sound ones lie outside the area."""
@@ -114,30 +95,21 @@ class PointTable(StationRows):
             warn(f"{file_name()}: {account}")
 
 
-def read_points(
-    path: Path, settings: Table, area: Grid, never_values: tuple[float, ...]
-) -> PointTable:
-    """Read the places and the values. `never_values` mark gaps without being declared."""
+def read_points(path: Path, settings: Table, area: Grid, possible: Range) -> PointTable:
+    """Read the places and the values. A usual mark outside the `possible` values is a gap."""
     rows = read_station_rows(path, settings)
     points = PointTable(**vars(rows), area=area, marks=rows.said.missing(settings))
     points.drop("a summary row", _summaries(points))
     points.drop("the file is cut off here", (rows.lines == rows.lines[-1]) & (rows.ending == "cut"))
-    for role, values, undeclared in (
-        ("lat", points.lat, NEVER_A_MOHO),
-        ("lon", points.lon, [mark for mark in NEVER_A_MOHO if abs(mark) > 360]),
-        ("value", points.value, never_values),
-    ):
+    for role, values in (("lat", points.lat), ("lon", points.lon), ("value", points.value)):
         points.drop(f"{role} is not a number", rows.garbled(role, values))
-        values[np.isin(values, [*undeclared, *points.marks])] = np.nan
+        values[:] = with_gaps(values, points.marks, possible if role == "value" else (-360, 360))
         points.drop(f"{role} is missing", np.isnan(values))
     if not points.kept.any():
         raise refusal(f"no row can be used. {points.account(everywhere=True)}")
-    if crs := crs_of(settings):
-        x = in_units_of(crs, points.lon, rows.label("lon"))
-        y = in_units_of(crs, points.lat, rows.label("lat"))
-        points.lon, points.lat = to_degrees(crs, x, y)
-    elif metres_in(rows.label("lat")) or metres_in(rows.label("lon")):
-        raise refusal("its positions are lengths, not degrees. Set crs.")
+    places = points.lon[points.kept], points.lat[points.kept]
+    if axes := coordinates_of(crs_of(settings), *places, rows.label("lon")):
+        points.lon, points.lat = axes.to_degrees(points.lon, points.lat)
     _order_axes(points)
     points.drop("the position is not on Earth", ~points.on_earth)
     if not points.kept.any():

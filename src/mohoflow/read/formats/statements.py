@@ -7,7 +7,7 @@ import numpy as np
 
 from mohoflow.core.reading import refusal
 from mohoflow.earth.constants import KM
-from mohoflow.fetch.sources import Table, Tomography
+from mohoflow.fetch.sources import Placed, Table
 from mohoflow.read.formats.tables import number
 from mohoflow.read.purposes import is_unit_of
 from mohoflow.read.units import is_unit, is_unit_word
@@ -49,7 +49,7 @@ class Statements:
         spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", self.text)
         return spaced.lower().replace("_", " ").replace("−", "-")
 
-    def missing(self, settings: Table | Tomography, declared: float | None = None) -> list[float]:
+    def missing(self, settings: Placed, declared: float | None = None) -> list[float]:
         """List the marks for a gap that the file and the config state."""
         found = [number(text) for pattern in _MISSING for text in re.findall(pattern, self._plain)]
         stated = [mark for mark in (*found, declared) if mark is not None and np.isfinite(mark)]

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Container
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -23,7 +24,8 @@ from mohoflow.read.formats.columns import (
     refuse_crowded,
     role_of,
 )
-from mohoflow.read.formats.point_files import is_mgd77, mgd77_rows, netcdf_rows
+from mohoflow.read.formats.mgd77 import is_mgd77, mgd77_rows
+from mohoflow.read.formats.netcdf_points import netcdf_rows
 from mohoflow.read.formats.statements import Statements
 from mohoflow.read.formats.tables import (
     SPACES,
@@ -61,7 +63,17 @@ class StationRows:
 
     def text(self, role: str, further: int = 0) -> list[str]:
         """Give a role's cells, or those of a column further right."""
-        i = self.layout.index[role] + further if role in self.layout.index else None
+        column = self.layout.index.get(role)
+        return self._cells(None if column is None else column + further)
+
+    def labelled(self, pattern: str) -> np.ndarray:
+        """Read the numbers of the column whose label starts so, or NaN if there is none."""
+        found = (
+            i for i, label in enumerate(self.layout.header) if re.match(rf"({pattern})\b", label)
+        )
+        return np.array(list(map(number, self._cells(next(found, None)))), float)
+
+    def _cells(self, i: int | None) -> list[str]:
         return [cells[i] if i is not None and i < len(cells) else "" for _, cells in self.rows]
 
     def numbers(self, role: str, further: int = 0) -> np.ndarray:
@@ -143,11 +155,11 @@ def _rows_of(path: Path, settings: Table) -> tuple[list[Row], str, str]:
     return every, delimiter, ending
 
 
-def read_point_rows(path: Path, settings: Table) -> StationRows:
+def read_point_rows(path: Path, settings: Table, skipped: Container[int] = ()) -> StationRows:
     """Read every row below the header of a table that need hold no more than positions."""
     with unpacked(path) as plain:
         stream, delimiter = read_rows(plain, settings, least=2)
-        every = list(stream)
+        every = [row for row in stream if row[0] not in skipped]
         ending = ending_of(plain)
     first = first_data_row(every, 2)
     if first is None:

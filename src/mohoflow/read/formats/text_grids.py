@@ -7,15 +7,15 @@ from pathlib import Path
 import numpy as np
 
 from mohoflow.core import limits
-from mohoflow.core.reading import current_file, file_name, refusal, refusing
+from mohoflow.core.reading import current_file, file_name, refusal, refusing, warn
 from mohoflow.earth.raster import Raster
 from mohoflow.fetch.sources import Table
 from mohoflow.files.archives import OTHER, is_workbook
 from mohoflow.files.text import open_text, refuse_cut_off
+from mohoflow.read.coordinates import crs_of
 from mohoflow.read.formats.columns import find_layout, first_data_row
 from mohoflow.read.formats.grid_file import GridFile, for_scattered, raster_from
 from mohoflow.read.formats.icgem import read_header
-from mohoflow.read.formats.projected import crs_of, in_units_of
 from mohoflow.read.formats.statements import Statements
 from mohoflow.read.formats.tables import angle, is_comment, is_data, is_missing, number, read_rows
 from mohoflow.read.units import metres_in, unit_in
@@ -48,8 +48,8 @@ def _read_gdf(plain: Path, settings: Table) -> GridFile:
         heights = table[:, 2].min(), table[:, 2].max()
     lon, lat = table.T[1::-1] if header.get("grid_format", "").startswith("lat") else table.T[:2]
     marks = Statements().missing(settings, gap)
-    raster, notes = _raster(lat, lon, table[:, -1], None, settings, marks)
-    return GridFile(raster, functional, header.get("unit", ""), header, heights, notes)
+    raster = _raster(lat, lon, table[:, -1], None, settings, marks)
+    return GridFile(raster, functional, header.get("unit", ""), header, heights)
 
 
 def _read_xyz(plain: Path, settings: Table) -> GridFile:
@@ -86,16 +86,13 @@ def _read_xyz(plain: Path, settings: Table) -> GridFile:
     if height and np.isfinite(height).any():
         scale = metres_in(layout.labels["elevation"]) or 1
         heights = np.nanmin(height) * scale, np.nanmax(height) * scale
-    if crs:
-        lat = in_units_of(crs, lat, layout.labels["lat"])
-        lon = in_units_of(crs, lon, layout.labels["lon"])
     lat *= layout.sign("lat")
     lon *= layout.sign("lon")
     marks = [-9999, *said.missing(settings)]
-    raster, notes = _raster(lat, lon, values, crs, settings, marks)
+    raster = _raster(lat, lon, values, crs, settings, marks, layout.labels["lon"])
     label = layout.labels["value"]
     unit = unit_in(label) or said.unit_for(settings)
-    return GridFile(raster, label, unit, {}, heights, notes, said)
+    return GridFile(raster, label, unit, {}, heights, said)
 
 
 def _raster(
@@ -105,7 +102,8 @@ def _raster(
     crs: object,
     settings: Table,
     marks: list[float],
-) -> tuple[Raster, tuple[str, ...]]:
+    axis_label: str = "",
+) -> Raster:
     """Put the points on their lattice, with a warning if they stop short of its end."""
     wide = crs is None and 180 < np.ptp(lon) <= 360
     turned = lon
@@ -128,9 +126,9 @@ def _raster(
     # Rows that fill the lattice in order, and stop within its last line, were cut off.
     stops_in_row = absent.any(axis=1).sum() == 1 and np.sum(lat == lat[-1]) < x.size
     stops_in_column = absent.any(axis=0).sum() == 1 and np.sum(lon == lon[-1]) < y.size
-    note = f"{file_name()} stops {absent.sum()} points short of a whole grid. Is it cut off?"
-    raster = raster_from(y, x, grid, crs, settings, marks)
-    return raster, (note,) if stops_in_row or stops_in_column else ()
+    if stops_in_row or stops_in_column:
+        warn(f"{file_name()} stops {absent.sum()} points short of a whole grid. Is it cut off?")
+    return raster_from(y, x, grid.__getitem__, crs, settings, marks, axis_label)
 
 
 def _is_broken_point(cells: list[str], width: int) -> bool:

@@ -75,7 +75,4 @@ def prepare_contrast(
 
 def _densities(path: Path, settings: DensityGrid) -> Raster:
     with open_grid(path, settings) as file:
-        scale = density_scale(settings.unit or file.unit)
-        if file.unit and density_scale(file.unit) != scale:
-            raise refusal(f"says that it is in {file.unit}, but unit is {settings.unit}")
-        return file.raster.scaled(scale)
+        return file.raster.scaled(density_scale(file.unit, settings.unit))

@@ -14,7 +14,8 @@ from mohoflow.earth.raster import resample
 from mohoflow.fetch.sources import Ages, Lithosphere, RiftAges
 from mohoflow.read.formats.grids import open_grid
 from mohoflow.read.plausibility import check_lithosphere
-from mohoflow.read.scales import signed_metres
+from mohoflow.read.scales import signed_metres, unit_scale
+from mohoflow.read.units import is_unit
 
 _OLDEST = 400.0  # Myr
 _OLDEST_RIFT = 1000.0  # Myr
@@ -69,7 +70,7 @@ def _read_ages(path: Path, settings: Ages | RiftAges, grid: Grid) -> tuple[np.nd
     """Give each cell's mean age in Myr, and the share of it that has one."""
     with open_grid(path, settings) as file:
         age, coverage = file.raster.area_mean(grid)
-        take(unit="Myr")
+        age *= unit_scale(file.unit if is_unit(file.unit) else "", None, "Myr", "an age", "Myr")
         take_range(age, "Myr")
         return age, coverage
 

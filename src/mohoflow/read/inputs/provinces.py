@@ -5,16 +5,15 @@ import re
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from mohoflow.core.reading import file_name, reader, refusal, take, take_range, warn
 from mohoflow.earth.grid import Grid
-from mohoflow.earth.polygon import within_rings
 from mohoflow.earth.raster import resample
 from mohoflow.fetch.sources import Provinces
 from mohoflow.read.formats.grids import open_grid
-from mohoflow.read.formats.polygons import Feature, read_polygons
-from mohoflow.read.formats.projected import projection
+from mohoflow.read.formats.shapes import holds_shapes, read_polygons
 from mohoflow.read.formats.tables import number
 
 _MOST = 200
@@ -28,16 +27,13 @@ def prepare_provinces(files: list[Path], settings: Provinces, area: Grid) -> xr.
     """
     path = files[0]
     names = dict[int, str]()
-    if polygons := read_polygons(path, settings):
-        features, crs = polygons
-        classes, names = _classes(features, settings.variable)
-        lat, lon = area.centres()
-        x, y = projection(crs).transform(lon, lat) if crs else (lon, lat)
+    if holds_shapes(path):
+        features = read_polygons(path, settings)
+        classes, names = _classes([properties for properties, _ in features], settings.variable)
+        centres = area.centres()
         numbers = np.zeros(area.size)
-        for feature, class_number in zip(features, classes, strict=True):
-            if not crs and any(np.abs(ring[:, 1]).max() > 90.01 for ring in feature.rings):
-                raise refusal("coordinates must be longitude, latitude in degrees, or set crs")
-            numbers[within_rings(feature.rings, x, y, in_degrees=not crs)] = class_number
+        for (_, polygon), class_number in zip(features, classes, strict=True):
+            numbers[polygon.contains(*centres)] = class_number
     else:
         with open_grid(path, settings) as file:
             numbers = np.nan_to_num(resample(file.raster, area, "nearest"))
@@ -65,17 +61,17 @@ def prepare_provinces(files: list[Path], settings: Provinces, area: Grid) -> xr.
     return xr.Dataset({"province": province})
 
 
-def _classes(features: list[Feature], key: str | None) -> tuple[list[float], dict[int, str]]:
+def _classes(features: list[dict], key: str | None) -> tuple[list[float], dict[int, str]]:
     """Number each feature by the property `key`, by GMT's -Z or -L, or else by its order."""
     key = key or next(
-        (letter for letter in "ZL" if all(letter in f.properties for f in features)), None
+        (letter for letter in "ZL" if all(letter in feature for feature in features)), None
     )
     if key is None:
         return list(range(1, len(features) + 1)), {}
-    if lacking := [i for i, feature in enumerate(features, 1) if key not in feature.properties]:
-        known = ", ".join(features[lacking[0] - 1].properties) or "none"
+    if lacking := [i for i, feature in enumerate(features, 1) if key not in feature]:
+        known = ", ".join(features[lacking[0] - 1]) or "none"
         raise refusal(f"feature {lacking[0]} has no property {key!r}; it has {known}")
-    texts = ["" if (value := f.properties[key]) is None else str(value).strip() for f in features]
+    texts = ["" if pd.isna(feature[key]) else str(feature[key]).strip() for feature in features]
     if all(number(text) is not None for text in texts if text):
         return [number(text) or 0 for text in texts], {}
     names = sorted(set(texts) - {""})

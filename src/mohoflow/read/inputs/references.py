@@ -15,14 +15,15 @@ from mohoflow.earth.raster import Raster, resample
 from mohoflow.earth.sites import DEPTH_NAME, degree_cells, dropped_rows, with_dropped_rows
 from mohoflow.fetch.locate import catalogue
 from mohoflow.fetch.sources import Draw, Reference
+from mohoflow.read.coordinates import whereabouts
 from mohoflow.read.formats.grids import open_grid
 from mohoflow.read.formats.points import MISFIT, PointTable, read_points
 from mohoflow.read.formats.tables import plus_minus
-from mohoflow.read.gaps import NEVER_A_MOHO, NEVER_IN_TABLES
+from mohoflow.read.gaps import A_MOHO, IN_TABLES, Range, with_gaps
 from mohoflow.read.inputs.selection import drop_unchosen
 from mohoflow.read.lattices import on_lattices
 from mohoflow.read.plausibility import check_moho, check_moho_grid, screen_stations
-from mohoflow.read.scales import DATUMS, credible, metres_per_unit, moho_in_metres, quantity_of
+from mohoflow.read.scales import DATUMS, metres_per_unit, moho_in_metres, moho_scale, quantity_of
 from mohoflow.read.units import unit_in
 
 
@@ -86,6 +87,9 @@ def _check_stated(uncertainty: np.ndarray) -> None:
 def _grid(path: Path, settings: Reference, area: Grid, relief: xr.Dataset) -> xr.Dataset:
     with open_grid(path, settings) as file:
         cells = resample(file.raster, area, "mean" if settings.sampling == "mean" else "linear")
+        if np.isnan(cells).all():
+            place = whereabouts(file.raster.lat[:, None], file.raster.lon, area)
+            raise refusal(f"has no values in the region. {place}")
         values = moho_in_metres(cells, file.unit or file.label, settings, file.positive)
         quantity = quantity_of(file.label, settings, file.said)
     wild = (values <= 0) | (values > DEEPEST_MOHO)
@@ -154,10 +158,9 @@ def read_stations(path: Path, settings: Reference, area: Grid) -> xr.Dataset:
 
     `quantity` in the attributes says whether `value` is a depth or a thickness.
     """
-    points = read_points(path, settings, area, NEVER_A_MOHO)
+    points = read_points(path, settings, area, A_MOHO)
     label = points.label("value")
-    with_unit = label if unit_in(label) else f"{label} {points.said.unit_for(settings)}"
-    stated = credible(with_unit, points.value, settings)
+    stated = unit_in(label) or points.said.unit_for(settings)
     value = moho_in_metres(np.where(points.kept, points.value, np.nan), stated, settings)
     impossible = (value <= 0) | (value > DEEPEST_STATION)
     points.drop(f"the value is not between 0 and {DEEPEST_STATION / KM:g} km", impossible)
@@ -171,7 +174,7 @@ def read_stations(path: Path, settings: Reference, area: Grid) -> xr.Dataset:
         _drop_grid_values(points, value, sources)
     kept = points.kept & points.inside
     outside = int(np.sum(points.kept & ~kept))
-    metres = metres_per_unit(stated, "km", settings.unit)
+    metres = moho_scale(points.value, stated, settings)
     lengths = {
         "value": value,
         "uncertainty": _uncertainties(points, kept, value, metres),
@@ -215,7 +218,7 @@ def _uncertainties(
     points: PointTable, kept: np.ndarray, value: np.ndarray, metres: float
 ) -> np.ndarray:
     """Read them in m. With no unit of their own they have the value's, `metres`."""
-    uncertainty = _optional(points, "uncertainty", kept, NEVER_A_MOHO)
+    uncertainty = _optional(points, "uncertainty", kept, A_MOHO)
     if unit_in(label := points.label("uncertainty")):
         uncertainty *= metres_per_unit(label, "km")
     else:
@@ -261,9 +264,7 @@ def _drop_grid_values(points: PointTable, depth: np.ndarray, sources: np.ndarray
         )
 
 
-def _optional(
-    points: PointTable, role: str, kept: np.ndarray, never_values: tuple[float, ...]
-) -> np.ndarray:
+def _optional(points: PointTable, role: str, kept: np.ndarray, possible: Range) -> np.ndarray:
     """Read a column that a station can do without, with NaN for its gaps."""
     values = points.numbers(role)
     if (unread := np.flatnonzero(kept & points.garbled(role, values))).size:
@@ -271,12 +272,12 @@ def _optional(
             f"{file_name()}: {unread.size} values of {role} are not numbers and count as unknown, "
             f"first {points.text(role)[unread[0]]!r:.30} on line {points.lines[unread[0]]}."
         )
-    return np.where(np.isin(values, [*never_values, *points.marks]), np.nan, values)
+    return with_gaps(values, points.marks, possible)
 
 
 def _elevations(points: PointTable, kept: np.ndarray) -> np.ndarray:
     label = points.label("elevation")
-    values = _optional(points, "elevation", kept, NEVER_IN_TABLES)
+    values = _optional(points, "elevation", kept, IN_TABLES)
     if not np.isfinite(values).any():
         return values
     elevation = values * metres_per_unit(label, "m")

@@ -1,5 +1,6 @@
 """A gravity survey from a table of points."""
 
+import json
 import re
 from pathlib import Path
 
@@ -15,7 +16,8 @@ from mohoflow.earth.raster import Raster
 from mohoflow.fetch.sources import PLATFORMS, Survey
 from mohoflow.read.formats.points import PointTable, read_points
 from mohoflow.read.formats.statements import Statements
-from mohoflow.read.gaps import DEEP_NINES, NEVER_IN_TABLES, NINES, too_frequent
+from mohoflow.read.gaps import IN_TABLES, USUAL_MARKS, standing_out, with_gaps
+from mohoflow.read.inputs.cruises import apply_platform, change_of_reference, drop_bad_records
 from mohoflow.read.purposes import QUANTITY_NAMES, plain_words
 from mohoflow.read.scales import field_scale, metres_per_unit, reconcile
 from mohoflow.read.units import si_factor, unit_in, words
@@ -44,13 +46,19 @@ def prepare_survey(
 
     `platform` is a place in `PLATFORMS`, or -1 where it is still to be decided.
     """
-    points = read_points(files[0], settings, area, NEVER_IN_TABLES)
+    points = read_points(files[0], settings, area, IN_TABLES)
     label = points.label("value")
     stated = unit_in(label) or points.said.unit_for(settings)
     scale = field_scale(stated, settings.unit, Observable("gravity", 0))
-    value = points.value * scale
+    account = drop_bad_records(points)
+    change = change_of_reference(points, settings.quantity != "absolute")
+    if change.any():
+        account += " Its header's gravity formula and datum are converted to GRS80 and IGSN71."
+    value = points.value * scale + change
     height, depth = _heights_and_depths(points)
     platform = _platforms(points, settings)
+    apply_platform(points, height, depth, platform)
+    platform = _as_configured(platform, settings)
     if not settings.is_bouguer:  # which holds at any height
         is_afloat = np.isfinite(depth) | (platform == PLATFORMS.index("sea"))
         _drop_heightless(points, np.isnan(height) & ~is_afloat, relief)
@@ -62,6 +70,7 @@ def prepare_survey(
         raise refusal(f"its values are about {typical / MGAL:,.6g} mGal. {cause}")
     points.drop("no gravity has such a value", ~_is_possible(value, settings))
     kept = _usable(points)
+    names, cruise = np.unique(points.text("cruise"), return_inverse=True)
     columns = {
         "value": (value, "m s-2"),
         "height": (height, "m"),
@@ -70,6 +79,7 @@ def prepare_survey(
         "uncertainty": (_uncertainties(points, scale, settings), "m s-2"),
         "platform": (platform, "1"),
         "line": (points.lines, "1"),
+        "cruise": (cruise, "1"),
     }
     datum = _height_datum(points, settings)
     take(datum=f"{settings.quantity}, at heights above {datum}".replace("_", " "))
@@ -92,7 +102,13 @@ def prepare_survey(
             "lat": ("point", points.lat[kept], LATITUDE),
             "lon": ("point", area.unwrap(points.lon[kept]), LONGITUDE),
         },
-        {"featureType": "point", "file": file_name(), "heights": datum},
+        {
+            "featureType": "point",
+            "file": file_name(),
+            "heights": datum,
+            "cruises": json.dumps(names.tolist()),
+            "account": account.strip(),
+        },
     )
 
 
@@ -133,8 +149,8 @@ def _lengths(points: PointTable, role: str) -> np.ndarray:
         return values
     points.drop("the height is not a number", points.garbled(role, values))
     # No ground lies 999 m under the sea's level, and a ship does without its depth.
-    is_gap = np.isin(values, [*NEVER_IN_TABLES, *points.marks, *DEEP_NINES])
-    values[is_gap | too_frequent(values, NINES)] = np.nan
+    values = with_gaps(values, points.marks, (-900, 9000))
+    values[standing_out(values)] = np.nan
     return values * metres_per_unit(unit_in(points.label(role)), "m")
 
 
@@ -170,17 +186,16 @@ def _height_datum(points: PointTable, settings: Survey) -> str:
 def _gap_marks(points: PointTable, scale: float, settings: Survey) -> np.ndarray:
     """Mark values such as 0 and 999.9, where they are impossible or stand out by their number."""
     impossible = ~_is_possible(points.value * scale, settings)
-    marks = np.r_[0, NINES]
+    marks = np.r_[0, USUAL_MARKS]
     is_mark = np.isin(points.value.round(4), marks)
     if impossible[points.kept & ~is_mark].all():  # the unit is at fault, and is named
         return np.zeros(is_mark.size, bool)
-    return (is_mark & impossible) | too_frequent(points.value, marks)
+    return (is_mark & impossible) | standing_out(points.value, marks)
 
 
 def _further_gravity(points: PointTable, role: str, scale: float) -> np.ndarray:
     """Read a column in its own unit, or else in the value's."""
-    values = points.numbers(role)
-    values[np.isin(values, [*points.marks, *NEVER_IN_TABLES, *NINES])] = np.nan
+    values = with_gaps(points.numbers(role), points.marks, (0, 0))
     unit = unit_in(points.label(role))
     return values * (si_factor(unit, "m s-2") or np.nan if unit else scale)
 
@@ -219,6 +234,10 @@ def _platforms(points: PointTable, settings: Survey) -> np.ndarray:
                 f"its platform is {str(word)!r:.30}, but should be {', '.join(PLATFORMS)} or empty",
                 points.lines[cells == word][0],
             )
+    return codes
+
+
+def _as_configured(codes: np.ndarray, settings: Survey) -> np.ndarray:
     if settings.platform == "auto":
         return codes
     code = PLATFORMS.index(settings.platform)

@@ -1,7 +1,9 @@
 """A 3-D model of the mantle in EMC's form, as anomalies in a few storeys."""
 
 import re
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
@@ -9,14 +11,23 @@ import numpy as np
 import xarray as xr
 
 from mohoflow.core.reading import file_name, reader, refusal, take, take_range
-from mohoflow.earth.constants import KM
+from mohoflow.earth.constants import KM, RADIUS
 from mohoflow.earth.grid import Grid, described
 from mohoflow.earth.raster import Raster, cell_edges, resample
 from mohoflow.fetch.sources import Tomography
 from mohoflow.files.archives import format_of, unpacked
-from mohoflow.read.formats.grid_file import in_order
-from mohoflow.read.formats.netcdf_grids import find_axis, open_dataset, statements_of
-from mohoflow.read.scales import reconcile
+from mohoflow.read.coordinates import coordinates_of
+from mohoflow.read.formats.grid_file import placed, take_footprint
+from mohoflow.read.formats.netcdf_grids import (
+    axis_label,
+    horizontal_axes,
+    open_dataset,
+    statements_of,
+    unit_of,
+    valid_values,
+)
+from mohoflow.read.gaps import with_gaps, without_marks
+from mohoflow.read.scales import reconcile, unit_scale
 from mohoflow.read.units import metres_in, si_factor, words
 
 
@@ -37,7 +48,7 @@ _QUANTITIES = {
 }
 _NOT_THE_MODEL = r"\b(err\w*|unc\w*|std\w*|sigma|ratio|anis\w*)\b"
 _LARGEST_ANOMALY = 0.3  # of the usual value; a larger typical value is an absolute one
-_PER_CENT = ("%", "percent", "per cent", "pct")
+_CORE = 2900 * KM
 _THINNEST_STOREY = 10 * KM
 _STOREY_SHARE = 0.125  # of its depth; gravity tells no finer layers apart
 
@@ -53,42 +64,45 @@ def prepare_tomography(files: list[Path], settings: Tomography) -> xr.Dataset:
         if format_of(plain) != "netcdf":
             raise refusal("should be NetCDF, on depth, latitude and longitude")
         with open_dataset(plain) as dataset:
-            depth, levels, data = _levels(dataset, settings)
+            y, x, crs = horizontal_axes(dataset, settings)
+            across = y.dims + x.dims
+            data = _variable(dataset.squeeze(), set(across), settings)
             name = _quantity(data, settings)
-            edges = cell_edges(depth).clip(settings.top_km * KM, settings.bottom_km * KM)
-            used = np.flatnonzero(np.diff(edges) > 0)
-            values = np.array([levels[level].values for level in used])
-    if not used.size:
-        raise refusal("has no depth between top_km and bottom_km")
-    unit = settings.unit or str(data.attrs.get("units", ""))
-    take(column=f"{data.name} ({name})", unit=unit, datum="below sea level")
+            (vertical,) = set(data.dims) - set(across)
+            levels, edges = _levels(_depths(dataset, vertical), settings)
+            values = valid_values(data.variable.isel({vertical: levels}), (vertical, *across))
+            marks = statements_of(dataset.attrs | data.attrs).missing(settings)
+            axes = coordinates_of(crs, x.values, y.values, axis_label(x))
+            on_earth = partial(placed, y.values, x.values, axes=axes)
+    values = without_marks(with_gaps(values, marks))
+    stated = unit_of(data.name, data.attrs)
+    take(column=f"{data.name} ({name})", datum="below sea level", projection="degrees")
     take(count=" × ".join(f"{size:,}" for size in values.shape) + " nodes")
-    take_range(values, unit)
-    anomaly = _anomalies(values, name, unit, settings)
+    take_range(values, settings.unit or stated)
+    anomaly = _anomalies(values, name, stated, settings)
     if dropped := np.isnan(anomaly).sum() - np.isnan(values).sum():
         take(dropped=f"{dropped:,} values are not those of mantle rock.")
     if np.isnan(anomaly).all():
-        raise refusal(f"none of {data.name} is a {name} of the mantle. Check `unit`.")
-    storeys = _in_storeys(anomaly, edges[used[0] : used[-1] + 2], levels[0])
+        raise refusal(f"none of {data.name} is a {name} of the mantle. Check `unit` and `missing`.")
+    extent = on_earth(np.fmax.reduce(anomaly).__getitem__)
+    take_footprint(extent, settings)
+    storeys = _in_storeys(anomaly, edges, _cells_for(extent), on_earth)
     return storeys.assign_attrs(quantity=name, file=file_name())
 
 
-def _levels(
-    dataset: xr.Dataset, settings: Tomography
-) -> tuple[np.ndarray, list[Raster], xr.DataArray]:
-    """Give the depths in m from the top down, a raster for each, and the variable."""
-    lat = find_axis(dataset, "lat")
-    lon = find_axis(dataset, "lon")
-    across = {*lat.dims, *lon.dims}
-    data = _variable(dataset, across, settings)
-    (vertical,) = set(data.dims) - across
-    depth = _depths(dataset, str(vertical))
-    said = statements_of(dataset.attrs | data.attrs)
-    marks = said.missing(settings)
-    order = np.argsort(depth)
-    slices = (data.variable.isel({vertical: level}) for level in order)
-    rasters = [in_order(lat.values, lon.values, s, lat.dims[0], marks) for s in slices]
-    return depth[order], rasters, data
+def _levels(depth: np.ndarray, settings: Tomography) -> tuple[np.ndarray, np.ndarray]:
+    """Give the levels that are used, from the top down, and the edges between them in m.
+
+    A depth that is given twice is a discontinuity, and so the edge between its two levels.
+    """
+    order = np.argsort(depth, kind="stable")
+    if depth[0] > depth[-1]:
+        order = np.argsort(-depth, kind="stable")[::-1]
+    edges = cell_edges(depth[order]).clip(settings.top_km * KM, settings.bottom_km * KM)
+    is_used = np.diff(edges) > 0
+    if not is_used.any():
+        raise refusal("has no depth between top_km and bottom_km")
+    return order[is_used], np.unique(edges)
 
 
 def _variable(dataset: xr.Dataset, across: set, settings: Tomography) -> xr.DataArray:
@@ -126,43 +140,48 @@ def _quantity(data: xr.DataArray, settings: Tomography) -> str:
     return name
 
 
-def _depths(dataset: xr.Dataset, name: str) -> np.ndarray:
-    if name not in dataset.variables or dataset.sizes[name] < 2:
-        raise refusal(f"needs a coordinate {name}, with two depths or more")
-    axis = dataset[name]
-    values = axis.values.astype(float)
-    scale = metres_in(str(axis.attrs.get("units", ""))) or KM  # as EMC prescribes
-    is_up = axis.attrs.get("positive") == "up" or values.sum() < 0
-    depth = values * (-scale if is_up else scale)
-    if not 20 * KM < depth.max() <= 6371 * KM or np.unique(depth).size < depth.size:
+def _depths(dataset: xr.Dataset, dim: Hashable) -> np.ndarray:
+    """Give each level's depth in m, from a coordinate of depths, heights or radii."""
+    along = [name for name, variable in dataset.variables.items() if variable.dims == (dim,)]
+    names = [name for name in along if words(str(name))[:1] == ["depth"]] or along
+    if not names:
+        raise refusal(f"needs a coordinate {dim}, with two depths or more")
+    axis = dataset[dim if dim in names else names[0]]
+    depth = axis.values * (metres_in(unit_of(axis.name, axis.attrs)) or KM)  # as EMC prescribes
+    label = words(f"{axis.name} {axis.attrs.get('long_name', '')}")
+    if {"r", "radius", "radii"} & set(label) or depth.min() > _CORE:
+        depth = RADIUS - depth
+    elif depth.sum() < 0:
+        depth = -depth
+    if not (20 * KM < depth.max() <= RADIUS and -20 * KM < depth.min() < _CORE):
         raise refusal(
-            f"{name} runs from {depth.min() / KM:g} to {depth.max() / KM:g} km deep. It "
-            "must reach the mantle, with no depth twice. Check its `units`."
+            f"{axis.name} runs from {depth.min() / KM:g} to {depth.max() / KM:g} km deep. It "
+            "must be a depth or a radius that reaches the mantle. Check its `units`."
         )
     return depth
 
 
-def _anomalies(values: np.ndarray, name: str, unit: str, settings: Tomography) -> np.ndarray:
+def _anomalies(values: np.ndarray, name: str, stated: str, settings: Tomography) -> np.ndarray:
     quantity = _QUANTITIES[name]
-    is_per_cent = unit.strip().lower() in _PER_CENT
-    if is_per_cent:
-        factor = quantity.usual / 100
-    elif name == "temperature":  # only differences count, so its zero does not matter
-        factor = 1.0 if re.fullmatch(r"(?i)(°|º|deg\w*[ _]?)?\s*(c|k|celsius|kelvin)", unit) else 0
-    else:
-        factor = si_factor(unit, quantity.unit) or 0
-    if not factor:
-        raise refusal(f"{unit or 'no unit'} is stated for its {name}. Set `unit`.")
-    values = values * factor
+    is_relative = si_factor(settings.unit or stated, "1")
+    # Published models misstate their units, and the mantle's range guards against a wrong one.
+    si = "1" if is_relative else quantity.unit
+    scale = unit_scale(stated, settings.unit, si, f"a {name}", doubted=True)
+    values = values * (scale * quantity.usual if is_relative else scale)
+    low, high = quantity.mantle
     largest = _LARGEST_ANOMALY * quantity.usual
     level: np.ndarray | float = quantity.usual
-    if is_per_cent or np.nanmedian(np.abs(values)) < largest:
-        anomaly = np.where(np.abs(values) < quantity.usual, values, np.nan)
-    else:
-        low, high = quantity.mantle
+    # Each value counts once, so that no fill can outvote the model.
+    distinct = np.unique(values[values < high])
+    if distinct.size and np.quantile(distinct, 0.75) > largest and not is_relative:
         values = np.where((low <= values) & (values <= high), values, np.nan)
         level = np.ma.median(np.ma.masked_invalid(values), axis=(1, 2), keepdims=True).filled(1)
         anomaly = values - level
+    else:
+        is_wild = np.abs(values) > (quantity.usual if name == "temperature" else largest)
+        if np.unique(values[is_wild]).size > max(distinct.size / 2, 1) and is_relative:
+            raise refusal(f"most of its anomalies are over {_LARGEST_ANOMALY:.0%}. Check `unit`.")
+        anomaly = np.where(is_wild, np.nan, values)
     if name == "temperature":
         return anomaly
     level = quantity.usual if name == "density" else level
@@ -176,9 +195,10 @@ def _cells_for(raster: Raster) -> Grid:
     return Grid.around(raster.bounds, 0.25 if is_fine else 0.5, 0.49)
 
 
-def _in_storeys(anomaly: np.ndarray, edges: np.ndarray, like: Raster) -> xr.Dataset:
+def _in_storeys(
+    anomaly: np.ndarray, edges: np.ndarray, grid: Grid, on_earth: Callable[..., Raster]
+) -> xr.Dataset:
     """Average thin levels into storeys, each with the `coverage` of its cells."""
-    grid = _cells_for(like)
     starts = [0]
     for level, top in enumerate(edges[:-1]):
         start = edges[starts[-1]]
@@ -192,8 +212,8 @@ def _in_storeys(anomaly: np.ndarray, edges: np.ndarray, like: Raster) -> xr.Data
         part = anomaly[first:end]
         filled = np.average(np.nan_to_num(part), axis=0, weights=weights)
         known = np.average(np.isfinite(part), axis=0, weights=weights)
-        mean = _on_cells(filled, like, grid)
-        share = _on_cells(known, like, grid)
+        mean = _on_cells(on_earth(filled.__getitem__), grid)
+        share = _on_cells(on_earth(known.__getitem__), grid)
         means.append(mean / np.maximum(share, 1e-6))
         shares.append(share)
     dims = ("storey", "lat", "lon")
@@ -208,7 +228,6 @@ def _in_storeys(anomaly: np.ndarray, edges: np.ndarray, like: Raster) -> xr.Data
     )
 
 
-def _on_cells(values: np.ndarray, like: Raster, grid: Grid) -> np.ndarray:
-    raster = like.with_values(values)
+def _on_cells(raster: Raster, grid: Grid) -> np.ndarray:
     mean, coverage = raster.area_mean(grid)
     return np.nan_to_num(np.where(coverage < 0.5, mean, resample(raster, grid))) * coverage

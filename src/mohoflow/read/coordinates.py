@@ -1,0 +1,133 @@
+"""The one way from a file's coordinates to longitude and latitude on WGS 84.
+
+Grids, cubes, points, lines and polygons all take it. pyproj is imported only if a system is stated.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from mohoflow.core.reading import current_file, file_name, refusal, refusing, take, warn
+from mohoflow.earth.grid import Grid
+from mohoflow.fetch.sources import Placed
+from mohoflow.read.units import metres_in
+
+_SAME_PLACE = 0.01  # degrees; shifts of the datum are smaller, and no Moho feels them
+_MOST_KM = 21_000  # No map reaches further from its origin, and hardly any stays within as many m.
+
+
+@dataclass(frozen=True)
+class Coordinates:
+    """A file's x and y, which times `scale` are in the unit of `crs`. `order` is -1 if swapped."""
+
+    crs: Any
+    scale: float = 1.0
+    order: int = 1
+
+    def to_degrees(self, x: Any, y: Any) -> tuple[np.ndarray, np.ndarray]:
+        """Give the longitudes and latitudes, which are infinite off the map."""
+        return _transformer(self.crs).transform(*(x * self.scale, y * self.scale)[:: self.order])
+
+    def from_degrees(self, lon: Any, lat: Any) -> np.ndarray:
+        """Give x and y."""
+        found = _transformer(self.crs).transform(lon, lat, direction="INVERSE")
+        return np.array(found[:: self.order]) / self.scale
+
+
+@cache
+def _transformer(crs: Any) -> Any:
+    from pyproj import Transformer
+
+    return Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
+
+
+def crs_of(settings: Placed, stated: str | dict | None = None) -> Any:
+    """Find the system that the file, its `.prj` or the config states.
+
+    It is None for plain degrees, but not for grads, another prime meridian or a rotated pole.
+    """
+    for beside in map(Path(current_file()).with_suffix, (".prj", ".PRJ")):
+        if not stated and beside.is_file():
+            stated = beside.read_text("utf-8-sig", "replace")
+    if not (stated or settings.crs):
+        return None
+    from pyproj import CRS
+    from pyproj.exceptions import ProjError
+
+    with refusing("its projection is not understood ({error!s:.120})", ProjError, KeyError):
+        texts = filter(None, (stated, settings.crs))
+        systems = [CRS.from_cf(text) if isinstance(text, dict) else CRS(text) for text in texts]
+        crs = systems[0]
+        if not (crs.is_projected or crs.is_geographic):
+            raise refusal(f"{crs.name} is no system of a map")
+        # Two descriptions of one system seldom match to the letter, so a point is compared.
+        point = (5e5, 1e6) if crs.is_projected else (10, 60)
+        places = [Coordinates(system).to_degrees(*point) for system in systems]
+    if not np.allclose(places[0], places[-1], atol=_SAME_PLACE):
+        raise refusal(f"says that it is in {crs.name}, but crs is {settings.crs}")
+    if np.allclose(places[0], point, atol=_SAME_PLACE):
+        return None
+    take(projection=crs.name)
+    return crs
+
+
+def coordinates_of(crs: Any, x: np.ndarray, y: np.ndarray, label: str = "") -> Coordinates | None:
+    """Settle the unit and the order of a file's axes, whose `label` may state the unit.
+
+    The result is None if they are plain degrees.
+    """
+    metres = metres_in(label)
+    if not (crs and crs.is_projected):
+        if metres:
+            raise refusal("its positions are lengths, not degrees. Set crs.")
+        return crs and Coordinates(crs)
+    first_axis = crs.axis_info[0]
+    reach = np.nanmax(np.abs(np.r_[x, y]))
+    if not metres and reach < _MOST_KM and "+units" not in crs.srs:
+        if reach <= 360 and np.nanmax(np.abs(y)) <= 90:
+            raise refusal(f"its positions look like degrees, not like those of {crs.name}")
+        metres = 1000
+        warn(
+            f"{file_name()}: Its coordinates reach only {reach:,.0f}, and are taken as km. If they "
+            "are not, state their unit in the file, or give crs as a PROJ string with +units."
+        )
+    scale = metres / first_axis.unit_conversion_factor if metres else 1.0
+    written = Coordinates(crs, scale)
+    swapped = Coordinates(crs, scale, -1)
+    if first_axis.direction != "east" and crs.area_of_use:  # Surveyors then call the northing x.
+        middle = np.nanmedian(x), np.nanmedian(y)
+        fits = [is_meant_for(crs, *axes.to_degrees(*middle)) for axes in (written, swapped)]
+        if fits == [False, True]:
+            warn(f"{file_name()}: Its x and y are exchanged, since only then do they fit the crs.")
+            return swapped
+    return written
+
+
+def is_meant_for(crs: Any, lon: Any, lat: Any, margin: float = 1.0) -> bool:
+    """Tell whether any point lies within `margin` degrees of the area that a system serves."""
+    west, south, east, north = crs.area_of_use.bounds
+    area = Grid.around([south, north, west, east + 360 * (east < west)], 1.0, margin)
+    return bool(np.isfinite(lon).all() and area.contains(lat, lon).any())
+
+
+def whereabouts(lat: np.ndarray, lon: np.ndarray, area: Grid) -> str:
+    """Say where points that miss an area lie, and which slip would explain it."""
+    lon = (lon + 180) % 360 - 180
+    told = (
+        f"It lies at latitude {lat.min():.4g} to {lat.max():.4g}, "
+        f"longitude {lon.min():.4g} to {lon.max():.4g}."
+    )
+    signs = "would fit the region: west and south are negative, unless a label says otherwise."
+    slips = {
+        f"With the other sign, its longitudes {signs}": (lat, -lon),
+        f"With the other sign, its latitudes {signs}": (-lat, lon),
+        f"With the other sign, its latitudes and longitudes {signs}": (-lat, -lon),
+        "Its axes look swapped: exchange latitude and longitude.": (lon, lat),
+    }
+    for hint, places in slips.items():
+        if area.contains(*places).sum() > 2 * area.contains(lat, lon).sum():
+            return f"{told} {hint}"
+    return told
