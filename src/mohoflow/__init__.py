@@ -3,10 +3,12 @@
 The names in `__all__` are the public API; see docs/library.md. Submodules are internal.
 """
 
+import sys
+import warnings
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from .core.errors import DivergenceError, InputError, MohoflowError, MohoflowWarning
+from .core.errors import NEEDS_WSL, DivergenceError, InputError, MohoflowError, MohoflowWarning
 from .core.project import PROJECT as _PROJECT
 from .core.version import __version__ as __version__
 
@@ -17,6 +19,9 @@ if TYPE_CHECKING:
     from .api.results import export_result, sample, section
     from .api.scores import cross_validate, validate
     from .api.stages import invert, open_result, prepare, refine, strip, synthesise
+
+if sys.platform == "win32":
+    warnings.warn(NEEDS_WSL, MohoflowWarning, stacklevel=2)
 
 SNAKEFILE = str(_PROJECT / "Snakefile")
 

@@ -63,11 +63,19 @@ def _parser() -> argparse.ArgumentParser:
     add = command("data", _data, "list the catalogue, or fetch data ahead of a run")
     add("names", nargs="*", help=f"data sets to fetch into {DOWNLOADS}")
     add("--configfile", nargs="+", default=[], help="fetch all that this study needs")
-    add = command("check", _check, "read a study's inputs, and show what was taken from each")
+    add = command(
+        "check", _check, "read a study's inputs, show what was taken from each, and map them"
+    )
     add("config", nargs="+", help="as for snakemake --configfile")
     add = command("export", _export, "write a solution in a format that other tools read")
     add("result", type=Path, help="such as results/tibet/moho/joint.nc")
-    add("out", type=Path, help="ends in .tif, .xyz or .csv, or for EMC in .nc or .geocsv")
+    add(
+        "out",
+        type=Path,
+        help="ends in .tif, .xyz or .csv, for contours in .geojson, or for EMC in .nc or .geocsv",
+    )
+    add("--crs", help="the coordinate system to write in, such as EPSG:3031")
+    add("--interval", type=float, metavar="KM", help="between contours")
     add(
         "--attribute", action="append", default=[], metavar="KEY=TEXT", help="such as author_name=…"
     )
@@ -103,9 +111,9 @@ def _data(given: Namespace) -> None:
 
 
 def _check(given: Namespace) -> None:
-    from mohoflow.plan.check import describe_inputs
+    from mohoflow.plan.check import check_inputs
 
-    text = "".join(f"{line}\n" for line in describe_inputs(load_study(given.config)))
+    text = "".join(f"{line}\n" for line in check_inputs(load_study(given.config)))
     sys.stdout.buffer.write(text.encode())
 
 
@@ -119,7 +127,16 @@ def _export(given: Namespace) -> None:
     refuse_overwriting(given.result, given.out)
     attributes = dict(pair.split("=", 1) for pair in given.attribute)
     result = in_file_units(read_result(given.result))
-    export(result, given.result, given.out, attributes, given.three_d, given.legacy)
+    export(
+        result,
+        given.result,
+        given.out,
+        attributes,
+        given.three_d,
+        given.legacy,
+        given.crs,
+        given.interval,
+    )
 
 
 def _sample(given: Namespace) -> None:

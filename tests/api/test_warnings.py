@@ -9,7 +9,7 @@ import yaml
 import mohoflow
 from mohoflow.config.load import load_study
 from mohoflow.core.project import PROJECT
-from mohoflow.plan.check import describe_inputs
+from mohoflow.plan.check import check_inputs
 
 ALPS = {"name": "alps", "region": [5, 15, 42, 50], "margin": 0, "stripping": {"engine": "spectral"}}
 KALAHARI = {"name": "kalahari", "region": [20, 24, -28, -24], "margin": 0}
@@ -21,7 +21,7 @@ def test_each_warning_of_check_is_given_once_at_the_users_line(tmp_path):
     outside = {"start": {"lat": 46, "lon": 10}, "end": {"lat": 46, "lon": 30}}
     keys = ALPS | {"references": {"mine": str(tmp_path / "mine.csv")}, "sections": {"A": outside}}
     (config := tmp_path / "study.yaml").write_text(yaml.safe_dump(keys))
-    lines = describe_inputs(load_study([config]))
+    lines = check_inputs(load_study([config]))
     checked = [line.removeprefix("Warning: ") for line in lines if line.startswith("Warning")]
     assert "km off CRUST1.0's Moho" in checked[0] and "outside the region" in checked[-1]
     with warnings.catch_warnings(record=True, action="always") as caught:

@@ -126,7 +126,13 @@ def sample(result: Result, points: pd.DataFrame | Mapping[str, Sequence[float]])
 
 
 def export_result(
-    result: Result, path: str | Path, *, three_d: bool = False, **attributes: str
+    result: Result,
+    path: str | Path,
+    *,
+    three_d: bool = False,
+    crs: str | None = None,
+    interval_km: float | None = None,
+    **attributes: str,
 ) -> None:
     """Write a solution's depth, error and crustal thickness for other tools, in km.
 
@@ -135,10 +141,14 @@ def export_result(
     result : xarray.Dataset or path
         From `invert` or `open_result`, or a result file.
     path : str or Path
-        Its ending sets the format: ``.tif``, ``.xyz`` or ``.csv``, or for EarthScope's model
-        repository ``.nc`` or ``.geocsv``.
+        Its ending sets the format: ``.tif``, ``.xyz`` or ``.csv``, for contours ``.geojson``, or
+        for EarthScope's model repository ``.nc`` or ``.geocsv``.
     three_d : bool
         Write the whole model's densities instead, as a 3-D ``.nc`` file for that repository.
+    crs : str, optional
+        The coordinate system to write in, such as ``EPSG:3031``. A ``.nc`` file is then plain CF.
+    interval_km : float, optional
+        The step between contours. By default it gives about ten.
     **attributes
         Metadata for the formats that hold any, such as ``author_name``.
 
@@ -150,4 +160,4 @@ def export_result(
     ...     mohoflow.export_result(moho, f"{folder}/alps.xyz")
     """
     refuse_overwriting(result, Path(path))
-    export(maps_of(result), "result", Path(path), attributes, three_d)
+    export(maps_of(result), "result", Path(path), attributes, three_d, False, crs, interval_km)

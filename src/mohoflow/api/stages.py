@@ -15,7 +15,7 @@ from mohoflow.api.objects import with_files
 from mohoflow.api.study import Prepared
 from mohoflow.config.load import load_study
 from mohoflow.core.errors import InputError
-from mohoflow.core.notes import warn_caller, with_notes
+from mohoflow.core.notes import notes_of, warn_caller, with_notes
 from mohoflow.files.checksums import merged_lines, with_checksums
 from mohoflow.files.netcdf import as_result, read_result
 from mohoflow.filter import refine as refining
@@ -23,6 +23,7 @@ from mohoflow.plan.reach import settings_reach
 from mohoflow.plan.runner import Runner
 from mohoflow.plan.stages import Stages
 from mohoflow.plan.task import CACHE
+from mohoflow.report.coverage import coverage_warnings
 from mohoflow.report.text.setting_warnings import setting_warnings
 
 
@@ -65,6 +66,8 @@ def prepare(
     weakref.finalize(runner, shutil.rmtree, scratch, ignore_errors=True)
     objects = folder / CACHE / "objects" if folder else Path(scratch)
     stages = Stages(load_study([config] if config else [], with_files(settings, objects)))
+    region = stages.study.grid
+    runner.notes = lambda result: notes_of(result) + coverage_warnings([result], region)
     for task in stages.readings:
         runner.result(task)
     for note in setting_warnings(stages.study, settings_reach(stages), stages.study.contenders[0]):

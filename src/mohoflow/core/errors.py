@@ -1,5 +1,10 @@
 """The errors that a user is meant to read."""
 
+NEEDS_WSL = (
+    "On Windows, mohoflow needs WSL, the Windows Subsystem for Linux. Run `wsl --install`, and "
+    "install mohoflow in the Linux that this sets up."
+)
+
 
 class MohoflowError(Exception):
     """A fault with a known cause; the message is complete without a traceback."""

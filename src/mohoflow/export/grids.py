@@ -1,5 +1,6 @@
-"""A solution as GeoTIFF, as text, or for EarthScope's model repository, by the file's ending."""
+"""A solution as GeoTIFF, text or contours, or for EarthScope's repository, by the file's ending."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -10,9 +11,11 @@ from mohoflow.core.version import __version__
 from mohoflow.earth.crs import WGS84
 from mohoflow.earth.grid import LATITUDE, LONGITUDE, Grid
 from mohoflow.export import emc
+from mohoflow.export.contours import contours_geojson
+from mohoflow.export.projected import projected, system_named
 from mohoflow.export.solution import as_rows, solution_maps
 from mohoflow.files import checksums
-from mohoflow.files.atomic import atomic_path
+from mohoflow.files.atomic import atomic_path, write_text
 
 # What EMC asks of a contribution, and only its authors can say.
 _AUTHORS = ("reference", "author_name", "author_email", "author_institution", "author_url")
@@ -25,10 +28,13 @@ def export(
     attributes: dict[str, str],
     three_d: bool,
     legacy: bool = False,
+    crs: str | None = None,
+    interval: float | None = None,
 ) -> None:
     """Write a result in km in the format of `out`'s ending: its maps, or its whole model.
 
-    `origin` names the result in messages, and `legacy` is EMC's earlier form.
+    `origin` names the result in messages, and `legacy` is EMC's earlier form. `interval` is the
+    step between contours.
     """
     if three_d and legacy:
         raise InputError("--legacy: there is no earlier form of the 3-D model")
@@ -36,20 +42,31 @@ def export(
     ending = out.suffix.lower()
     if three_d and ending != ".nc":
         raise InputError(f"{out}: the 3-D model is written as NetCDF, so its ending must be .nc")
-    if ending not in (endings := [*_WRITERS, *_EMC_WRITERS]):
+    if ending not in (endings := [*_WRITERS, *_EMC_WRITERS, ".geojson"]):
         raise InputError(f"{out}: its ending must be one of {', '.join(endings)}")
-    if attributes and ending in (".xyz", ".csv"):
+    if attributes and ending in (".xyz", ".csv", ".geojson"):
         raise InputError(f"--attribute: a {ending} file has no place for it")
-    if legacy and ending in _WRITERS:
+    if legacy and ending not in _EMC_WRITERS:
         raise InputError(f"--legacy: applies only to {', '.join(_EMC_WRITERS)}")
-    standard = {} if legacy or ending in _WRITERS else emc.required_attributes()
+    if interval is not None and ending != ".geojson":
+        raise InputError("--interval: applies only to contours, whose file ends in .geojson")
+    system = system_named(crs)
+    if system and (three_d or legacy or ending in (".geocsv", ".gcsv")):
+        raise InputError("--crs: EMC's formats are always on latitude and longitude")
+    if ending == ".geojson":
+        return write_text(out, contours_geojson(maps, interval, system))
+    is_for_emc = ending in _EMC_WRITERS and not system
+    standard = emc.required_attributes() if is_for_emc and not legacy else {}
     volume = emc.volume_attributes(maps) if three_d else {}
-    maps.attrs = _description(maps, out) | standard | volume | attributes
+    maps.attrs = _description(maps, out) | standard | volume
+    if system:
+        maps = projected(maps, system)
+    maps.attrs |= attributes
     with atomic_path(out) as scratch:
-        if ending in _WRITERS:
-            _WRITERS[ending](maps, scratch)
-        else:
+        if is_for_emc:
             _EMC_WRITERS[ending](maps, scratch, legacy)
+        else:
+            _WRITERS.get(ending, xr.Dataset.to_netcdf)(maps, scratch)
 
 
 def _description(maps: xr.Dataset, out: Path) -> dict:
@@ -88,11 +105,16 @@ def _geotiff(maps: xr.Dataset, path: Path) -> None:
         import rasterio
     except ImportError:
         raise MohoflowError("GeoTIFF needs the extra `geotiff`: pip install rasterio") from None
-    grid = Grid.of(maps)
-    north = grid.lat[-1] + grid.spacing / 2
-    place = rasterio.Affine(grid.spacing, 0, grid.lon_edges[0], 0, -grid.spacing, north)
+    if "crs" in maps.coords:
+        y, x, system = maps["y"].values, maps["x"].values, maps["crs"].attrs["crs_wkt"]
+        step = x[1] - x[0]
+    else:
+        grid = Grid.of(maps)
+        y, x, system = grid.lat, grid.lon, WGS84
+        step = grid.spacing
+    place = rasterio.Affine(step, 0, x[0] - step / 2, 0, -step, y[-1] + step / 2)
     with rasterio.open(
-        path, "w", "GTiff", grid.columns, grid.rows, len(maps), WGS84, place, "float32",
+        path, "w", "GTiff", x.size, y.size, len(maps), system, place, "float32",
         nodata=np.nan, compress="deflate",
     ) as file:  # fmt: skip
         file.update_tags(**{key: value for key, value in maps.attrs.items() if value != ""})
@@ -113,5 +135,5 @@ def _csv(maps: xr.Dataset, path: Path) -> None:
     table.to_csv(path, index=False, lineterminator="\n")
 
 
-_WRITERS = {".tif": _geotiff, ".tiff": _geotiff, ".xyz": _xyz, ".csv": _csv}
+_WRITERS: dict[str, Callable] = {".tif": _geotiff, ".tiff": _geotiff, ".xyz": _xyz, ".csv": _csv}
 _EMC_WRITERS = {".nc": emc.write_netcdf, ".geocsv": emc.write_geocsv, ".gcsv": emc.write_geocsv}

@@ -32,9 +32,6 @@ def refuse_overwriting(result: object, out: Path) -> None:
 
 def as_rows(maps: xr.Dataset) -> pd.DataFrame:
     """Tabulate from the north-west, row by row, as GDAL needs."""
-    return (
-        maps.isel(lat=slice(None, None, -1))
-        .to_dataframe()
-        .round(4)
-        .reset_index()[["lon", "lat", *maps]]
-    )
+    y, x = maps["moho_depth"].dims
+    table = maps.isel({y: slice(None, None, -1)}).to_dataframe([y, x])
+    return table[list(maps)].astype(float).round(4).reset_index()[[x, y, *maps]]

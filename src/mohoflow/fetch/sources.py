@@ -1,6 +1,7 @@
 """Settings that say which files to read, and how."""
 
 import codecs
+import re
 from collections.abc import Callable
 from datetime import date
 from pathlib import Path, PurePath
@@ -214,6 +215,11 @@ class Slabs(Signed):
     """At right angles to its top."""
     continental: tuple[str, ...] = ()
     """How the names of the files begin whose slabs are continents, with no excess and no arc."""
+
+    @check
+    def _is_of_depths(self) -> None:
+        if re.search("_slab2_(thk|dip|str|unc|sup|clp)_", self.short_name):
+            raise ValueError("of Slab2's files only the depths are read, whose names have _dep_")
 
 
 class Tomography(Placed):

@@ -1,29 +1,41 @@
 """A study's inputs, read and described without inverting."""
 
 from collections.abc import Iterator
+from pathlib import Path
 
 from mohoflow.config.study import Study
+from mohoflow.core.errors import MohoflowError
 from mohoflow.core.notes import notes_of, printable
 from mohoflow.core.taken import FACTS, taken_rows
+from mohoflow.files.atomic import write_bytes
 from mohoflow.plan.runner import Runner
 from mohoflow.plan.study import Plan
+from mohoflow.report.coverage import coverage_warnings, coverages
+from mohoflow.report.figures.inputs import inputs_map
 from mohoflow.report.text.setting_warnings import setting_warnings
 
 
-def describe_inputs(study: Study) -> Iterator[str]:
-    """Yield what was taken from each file, and then the warnings, as lines for a terminal."""
+def check_inputs(study: Study) -> Iterator[str]:
+    """Draw a map of the inputs, and yield what was taken from each and the warnings, as lines."""
     plan = Plan(study)
     runner = Runner()
-    datasets = [runner.result(task) for task in plan.readings.values()]
-    for file, *facts in taken_rows(datasets):
+    readings = [runner.result(task) for task in plan.readings.values()]
+    for file, *facts in taken_rows(readings):
         yield printable(file)
         for name, fact in zip(FACTS, facts, strict=True):
             if fact:
                 yield f"  {name:<12}{printable(fact)}"
-    for name, field in study.observables.items():
-        if field.is_measured:  # which holds it against the global model
-            datasets.append(runner.result(plan.stages.synthesis(name)))
-    notes = [note for dataset in datasets for note in notes_of(dataset)]
+    measured = [name for name, field in study.observables.items() if field.is_measured]
+    # Their synthesis holds them against the global model.
+    compared = [runner.result(plan.stages.synthesis(name)) for name in measured]
+    notes = [note for dataset in (*readings, *compared) for note in notes_of(dataset)]
+    notes += coverage_warnings(readings, study.grid)
     reach = plan.pages["report"].settings["reach"]
     notes += setting_warnings(study, reach, study.contenders[0])
+    path = Path(plan.folder, "inputs.png")
+    try:
+        write_bytes(path, inputs_map(coverages(readings), study.grid, study.area))
+        yield f"The map of where the inputs lie is {path}."
+    except MohoflowError as error:  # The check is worth having in a read-only folder too.
+        notes.append(str(error))
     yield from (f"Warning: {printable(note)}" for note in dict.fromkeys(notes))

@@ -20,7 +20,7 @@ _REMEMBERED = 64  # results
 class Runner:
     """Results in SI units. With a `folder`, its cache is read and added to, as Snakemake would.
 
-    `warn` is told the warnings of each result that is made or used.
+    `warn` is told the warnings of each result that is made or used, as `notes` lists them.
     """
 
     def __init__(
@@ -28,6 +28,7 @@ class Runner:
     ) -> None:
         self.folder = folder
         self.warn = warn
+        self.notes: Callable[[xr.Dataset], list[str]] = notes_of
         self._known: OrderedDict[str, xr.Dataset] = OrderedDict()
 
     def result(self, task: Task, given: Mapping[str, xr.Dataset] = {}) -> xr.Dataset:
@@ -38,7 +39,7 @@ class Runner:
         All that follows from one is computed afresh, and stays out of the cache.
         """
         result = self._result(task, given)
-        for note in notes_of(result):
+        for note in self.notes(result):
             self.warn(note)
         return result
 

@@ -117,7 +117,7 @@ def whereabouts(lat: np.ndarray, lon: np.ndarray, area: Grid) -> str:
     """Say where points that miss an area lie, and which slip would explain it."""
     lon = (lon + 180) % 360 - 180
     told = (
-        f"It lies at latitude {lat.min():.4g} to {lat.max():.4g}, "
+        f"Its positions lie at latitude {lat.min():.4g} to {lat.max():.4g}, "
         f"longitude {lon.min():.4g} to {lon.max():.4g}."
     )
     signs = "would fit the region: west and south are negative, unless a label says otherwise."

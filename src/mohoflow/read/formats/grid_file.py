@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from mohoflow.core.reading import refusal, take
+from mohoflow.core.reading import file_name, refusal, take
 from mohoflow.earth.constants import RADIUS
 from mohoflow.earth.grid import Grid, Mask
 from mohoflow.earth.raster import Raster
@@ -56,7 +56,8 @@ def take_footprint(raster: Raster, settings: Placed) -> None:
     if raster.lat.size * raster.lon.size <= _MOST_SEARCHED:
         has_values = raster.area_mean(cells)[1] > 0
     place = [cells.south, cells.west, cells.spacing, *cells.shape]
-    take(footprint=[place, Mask.of(has_values).runs], holds=settings.holds)
+    name = settings.source if settings.source in catalogue() else file_name()
+    take(footprint=[name, settings.holds, place, Mask.of(has_values).runs])
 
 
 def raster_from(

@@ -68,10 +68,10 @@ class StationRows:
 
     def labelled(self, pattern: str) -> np.ndarray:
         """Read the numbers of the column whose label starts so, or NaN if there is none."""
-        found = (
-            i for i, label in enumerate(self.layout.header) if re.match(rf"({pattern})\b", label)
-        )
-        return np.array(list(map(number, self._cells(next(found, None)))), float)
+        for column, label in enumerate(self.layout.header):
+            if re.match(rf"({pattern})\b", label):
+                return np.array(list(map(number, self._cells(column))), float)
+        return np.full(len(self.rows), np.nan)
 
     def _cells(self, i: int | None) -> list[str]:
         return [cells[i] if i is not None and i < len(cells) else "" for _, cells in self.rows]

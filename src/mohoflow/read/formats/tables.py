@@ -55,8 +55,6 @@ _SAMPLED = 600  # rows
 
 def number(cell: str) -> float | None:
     """Read the value of a cell with a decimal point or comma and any exponent; else None."""
-    if not cell:
-        return None
     text = cell.lower().lstrip("'±").rstrip("° ")
     if not _NUMBER.fullmatch(text):
         text = _PLUS_MINUS.split(text)[0]

@@ -112,6 +112,17 @@ class MapSheet:
         ).set_clip_path(axes.patches[0])  # fmt: skip
         return axes
 
+    def blank(self, title: str) -> Axes:
+        """Draw a lone map with only its coasts and its graticule."""
+        axes = self._place(*self._layout.corner(0), *self._map)
+        self._frame(axes, title)
+        return axes
+
+    def outline(self, axes: Axes, inside: np.ndarray, **style: Any) -> None:
+        """Draw a line around the cells that are `inside`."""
+        image = self._within_outline(inside.astype(float))
+        axes.contour(image, [0.5], extent=self.projection.extent, origin="lower", **style)
+
     def add(self, panel: Panel) -> None:
         """Draw a map, the cells of a gridded reference, or dots for stations."""
         title, values, scale, sites = panel

@@ -12,6 +12,7 @@ from mohoflow.config.study import Study
 from mohoflow.core.bundles import unbundle_inputs
 from mohoflow.core.notes import Alarm, notes_in, printable
 from mohoflow.core.version import __version__
+from mohoflow.report.coverage import coverage_warnings
 from mohoflow.report.names import heading, region_text, spoken
 from mohoflow.report.page import tables
 from mohoflow.report.page.explorer import explorer_data, explorer_drawing
@@ -45,6 +46,7 @@ def report_files(
     headline = verdicts.headline(results)
     scores = verdicts.verdicts(results)
     notes = [*setting_warnings(study, reach, results.lead), *notes_in(readings)]
+    notes += coverage_warnings(readings.values(), results.grid)
     warnings = verdicts.warnings(results, notes)
     credits = Credits(study, results)
     methods = methods_text(credits)

@@ -2,15 +2,27 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
+from mohoflow.config.region import PolygonRegion
 from mohoflow.config.study import Study
 from mohoflow.earth.components import COMPONENTS
+from mohoflow.earth.grid import Grid
 from mohoflow.report.profile import path_of
+
+# The bounds of Slab2's grids for the slabs that overturn, to the south, north, west and east.
+_OVERTURNED = {
+    "izu": (10, 35, 134, 148),
+    "ker": (-44, -14, 169, 188),
+    "man": (13, 23, 119, 123),
+    "sol": (-12, -3, 141, 164),
+}
 
 
 def setting_warnings(study: Study, reach: Mapping[str, Sequence[str]], answer: str) -> list[str]:
     """Word the warnings. `reach` names the solutions that depend on each key."""
     warnings = list(_settings_without_effect(reach, answer))
-    warnings += [*_unused_lists(study), *_sections_outside(study)]
+    warnings += [*_unused_lists(study), *_sections_outside(study), *_slab2_left_out(study)]
+    if isinstance(study.region, PolygonRegion):
+        warnings += study.region.shape.notes
     warnings += [
         f"observables.{name} is the zz component, whatever its name. Set component: {name}."
         for name, field in study.observables.items()
@@ -51,6 +63,28 @@ def _unused_lists(study: Study) -> Iterator[str]:
                 f"{', '.join(unused)}. To use them all, set stations: "
                 f"[{', '.join(study.station_references)}] in that solution."
             )
+
+
+def _slab2_left_out(study: Study) -> Iterator[str]:
+    slabs = dict(study.data)["slabs"]
+    if not (slabs and "slab2" in (name := slabs.short_name.lower())):
+        return
+    if slabs.density and "thickness_km" not in slabs.model_fields_set:
+        yield (
+            f"Slab2's thickness grids are left out: every slab is {slabs.thickness_km:g} km thick. "
+            "Set data.slabs.thickness_km to choose another thickness."
+        )
+    near = [
+        zone
+        for zone, bounds in _OVERTURNED.items()
+        if name.startswith(("slab2", zone))
+        and study.area.contains(*Grid.within(*bounds, 0.25).centres()).any()
+    ]
+    if near:
+        yield (
+            f"The overturned parts of Slab2's {', '.join(near)} are left out, since no grid of "
+            "depths can hold them. Those slabs end where they turn vertical."
+        )
 
 
 def _sections_outside(study: Study) -> Iterator[str]:
