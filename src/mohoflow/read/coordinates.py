@@ -12,6 +12,7 @@ import numpy as np
 
 from mohoflow.core.reading import current_file, file_name, refusal, refusing, take, warn
 from mohoflow.earth.grid import Grid
+from mohoflow.earth.raster import cell_edges
 from mohoflow.fetch.sources import Placed
 from mohoflow.read.units import metres_in
 
@@ -35,6 +36,20 @@ class Coordinates:
         """Give x and y."""
         found = _transformer(self.crs).transform(lon, lat, direction="INVERSE")
         return np.array(found[:: self.order]) / self.scale
+
+    def bounds(self, x: np.ndarray, y: np.ndarray) -> list[float]:
+        """Bound a grid's cells to the south, north, west and east, round a pole too."""
+        sides = [cell_edges(np.sort(axis))[[0, -1]] * self.scale for axis in (x, y)][:: self.order]
+        west, south, east, north = _transformer(self.crs).transform_bounds(
+            *np.ravel(sides, "F"), 200
+        )
+        width = (east - west) % 360 or 360
+        lon, _ = self.to_degrees(*np.meshgrid(x[[0, x.size // 2, -1]], y[[0, -1]]))
+        # PROJ misjudges a world map whose corners lie off the Earth, or whose edges meet.
+        is_sound = south < north and np.all(
+            (np.nan_to_num(lon, posinf=np.nan) - west) % 360 <= width
+        )
+        return [south, north, west, west + width] if is_sound else [-90, 90, -180, 180]
 
 
 @cache

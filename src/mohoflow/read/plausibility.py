@@ -131,14 +131,10 @@ def too_deep(layer: MassLayer) -> Iterator[str]:
     """Warn of a layer that no body of the crust or the upper mantle matches, as when m are km."""
     filled = layer.occupied
     from_surface = (layer.top > -_UPPER_CRUST) & (layer.bottom < -_THICKEST_CRUST)
-    is_odd = (layer.bottom < -_DEEPEST_SLAB) | (_load(layer) > _HEAVIEST_BODY)
+    is_odd = (layer.bottom < -_DEEPEST_SLAB) | (np.abs(layer.mass) > _HEAVIEST_BODY)
     is_odd |= from_surface & (np.abs(layer.density[0]) > MOST_MANTLE_ANOMALY)
     if (is_odd & filled).any():
         yield f"{_extent(layer)}, as no basin, root or slab does. {_IF_METRES}"
-
-
-def _load(layer: MassLayer) -> np.ndarray:
-    return np.abs(next(layer.moments(0.0, 1.0)))
 
 
 def _extent(layer: MassLayer) -> str:
@@ -149,7 +145,7 @@ def _extent(layer: MassLayer) -> str:
 
 def unlikely_layer(layer: MassLayer) -> Iterator[str]:
     """Refuse a study's layer that no planet could bear, and warn of an odd one."""
-    if _load(layer).max() > _UNBEARABLE:
+    if np.abs(layer.mass).max() > _UNBEARABLE:
         raise InputError(f"{_extent(layer)}, which is more than the Earth could bear. {_IF_METRES}")
     yield from too_deep(layer)
     if 0 < (thickness := np.max(layer.top - layer.bottom)) < _THINNEST_BODY:

@@ -114,6 +114,18 @@ def choose(labels: Mapping[Key, str], settings: Table, key: str) -> Key | None:
     return chosen[0] if best else None
 
 
+def choose_variable(units: Mapping[str, str], settings: Table) -> str:
+    """Choose among a file's grids, which come with their units, by the config or the purpose."""
+    if settings.variable or len(units) == 1:
+        name = settings.variable or min(units)
+    elif settings.holds == "reference" and "moho_depth" in units:  # our own results
+        name = "moho_depth"
+    else:
+        labels = {name: f"{name} ({unit})".removesuffix(" ()") for name, unit in units.items()}
+        name = choose(labels, settings, "`variable`") or ""
+    return name
+
+
 def is_unit_of(unit: str, subject: str, holds: str) -> bool:
     """Tell whether a unit that prose gives for a `subject` is that of an input's values."""
     purpose = _PURPOSES.get(holds, _UNSTATED)

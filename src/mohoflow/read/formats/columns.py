@@ -62,12 +62,6 @@ class Layout:
                     raise refusal(f"the cells under {label!r} are in {unit}")
                 self.labels[role] = f"{label} ({unit})".strip()
 
-    def sign(self, role: str) -> int:
-        """Give -1 for longitudes that are counted to the west, or latitudes to the south."""
-        sides = set(words(self.labels[role]))
-        backward = sides & {"w", "west", "s", "south"} and not sides & {"e", "east", "n", "north"}
-        return -1 if backward else 1
-
 
 def role_of(label: object, surely: bool = False) -> str:
     """Give the role that a label probably or `surely` names, if not the value's; else give ""."""

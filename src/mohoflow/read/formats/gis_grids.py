@@ -15,7 +15,7 @@ from mohoflow.read.coordinates import crs_of
 from mohoflow.read.formats.grid_file import CLASSES, GridFile, raster_from
 from mohoflow.read.formats.statements import Statements
 from mohoflow.read.formats.tables import is_missing, number
-from mohoflow.read.purposes import choose
+from mohoflow.read.purposes import choose_variable
 
 
 def read_geotiff(plain: Path, settings: Table) -> GridFile:
@@ -124,10 +124,7 @@ def _surfer_7(content: bytes, marks: list[float]) -> tuple[tuple, np.ndarray]:
 
 def _band(names: tuple[str | None, ...], settings: Table) -> int:
     known = [name or str(index) for index, name in enumerate(names, 1)]
-    wanted = settings.variable or (known[0] if len(known) == 1 else "")
-    if not wanted and settings.holds == "reference" and "moho_depth" in known:  # our own exports
-        wanted = "moho_depth"
-    wanted = wanted or choose({name: name for name in known}, settings, "`variable`") or ""
+    wanted = choose_variable(dict.fromkeys(known, ""), settings)
     if wanted.isdecimal() and 1 <= int(wanted) <= len(known):
         return int(wanted) - 1
     if wanted not in known:

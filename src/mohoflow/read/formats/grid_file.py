@@ -144,34 +144,10 @@ def _geographic_axes(y: np.ndarray, x: np.ndarray, axes: Coordinates) -> tuple[n
     """Choose cell centres that cover the grid, at twice its own resolution if memory allows."""
     if any(np.ptp(np.diff(axis)) > 1e-2 * abs(axis[1] - axis[0]) for axis in (y, x)):
         raise refusal("its projected axes are not evenly spaced")
-    mesh = np.meshgrid(*(np.linspace(axis[0], axis[-1], 200) for axis in (x, y)))
-    lon, lat = axes.to_degrees(*mesh)
-    known = np.isfinite(lat) & np.isfinite(lon)
-    if not known.any():
-        raise refusal("its coordinates do not fit its projection")
-    lat = lat[known]
-    lon = np.sort(lon[known] % 360)
+    south, north, west, east = axes.bounds(x, y)
     unit = axes.scale * axes.crs.axis_info[0].unit_conversion_factor  # in m, or else in radians
     step = min(abs(x[1] - x[0]), abs(y[1] - y[0])) * unit / 2
     step = np.degrees(step / RADIUS if axes.crs.is_projected else step)
-    gaps = np.diff(lon, append=lon[0] + 360)
-    west = lon[(gaps.argmax() + 1) % lon.size]
-    width = 360 - gaps.max()
-    south = max(lat.min() - 2 * step, -90)
-    north = min(lat.max() + 2 * step, 90)
-    if width > 340:  # round a pole, or the whole Earth
-        west = 0.0
-        width = 360.0
-        reach = np.ptp(lat) / 50
-        south = -90 if south < reach - 90 else south
-        north = 90 if north > 90 - reach else north
-    else:
-        rim = min(2 * step / np.cos(np.radians(np.abs(lat).max())), 5)
-        west = west - rim
-        width = width + 2 * rim
-    step = max(step, np.sqrt(width * (north - south) / _MOST_VALUES))
-    rows, columns = (max(2, round(span / step)) for span in (north - south, width))
-    return (
-        south + (np.arange(rows) + 0.5) * (north - south) / rows,
-        west + (np.arange(columns) + 0.5) * width / columns,
-    )
+    step = max(step, np.sqrt((east - west) * (north - south) / _MOST_VALUES))
+    cells = Grid.around([south, north, west, east], 180 / np.ceil(180 / step))
+    return cells.lat, cells.lon

@@ -16,7 +16,7 @@ from mohoflow.read.coordinates import crs_of
 from mohoflow.read.formats.columns import role_of
 from mohoflow.read.formats.grid_file import GridFile, for_scattered, raster_from
 from mohoflow.read.formats.statements import Statements
-from mohoflow.read.purposes import choose
+from mohoflow.read.purposes import choose_variable
 from mohoflow.read.units import metres_in, si_factor, unit_in, words
 
 _PROSE = ("title", "long_name", "description", "comment", "summary", "remark", "datum")
@@ -94,7 +94,7 @@ def from_dataset(dataset: xr.Dataset, settings: Table) -> GridFile:
         return valid_values(data.isel({dims[0]: rows}), dims)
 
     marks = said.missing(settings)
-    raster = raster_from(y.values, x.values, read, crs, settings, marks, axis_label(x))
+    raster = raster_from(y.values, x.values, read, crs, settings, marks, unit_of("", x.attrs))
     take(column=name)
     label = f"{name} {data.attrs.get('long_name', '')}"
     return GridFile(
@@ -117,11 +117,6 @@ def unit_of(name: Hashable, attrs: dict) -> str:
     return unit or unit_in(names)
 
 
-def axis_label(axis: xr.Variable) -> str:
-    """Give the unit that an axis states."""
-    return unit_of("", axis.attrs)
-
-
 def statements_of(attrs: dict) -> Statements:
     """Gather the attributes that hold prose, or a mark for gaps that xarray does not know."""
     told = [f"{key}: {attrs[key]}" for key in _PROSE if key in attrs]
@@ -134,17 +129,12 @@ def statements_of(attrs: dict) -> Statements:
 def _variable(dataset: xr.Dataset, dims: tuple, settings: Table) -> str:
     """Choose the grid by the config, by being the only one, or by what the input is for."""
     grids = {
-        str(name): data for name, data in dataset.data_vars.items() if set(dims) <= set(data.dims)
+        str(name): data.attrs.get("units", "")
+        for name, data in dataset.items()
+        if set(dims) <= set(data.dims)
     }
     others = [name for name in grids if name not in _HEIGHTS and not role_of(name)]
-    name = settings.variable or (next(iter(grids)) if len(grids) == 1 else None)
-    if not name and settings.holds == "reference" and "moho_depth" in grids:  # our own results
-        return "moho_depth"
-    labels = {
-        n: f"{n} ({g.attrs['units']})" if g.attrs.get("units") else n for n, g in grids.items()
-    }
-    name = name or choose(labels, settings, "`variable`")
-    name = name or (others[0] if len(others) == 1 else None)
+    name = choose_variable(grids, settings) or (others[0] if len(others) == 1 else "")
     if name not in grids:
         listed = list(grids) or "none found"
         raise refusal(f"set `variable` to a grid in the file: {listed}")
@@ -263,7 +253,7 @@ def axis_role(name: Hashable, data: xr.Variable) -> str:
 def _refuse_projected(axis: xr.Variable) -> None:
     """Refuse a grid from GMT's img2grd, whose Mercator y only looks like degrees."""
     told = " ".join(str(axis.attrs.get(key, "")) for key in ("long_name", "standard_name"))
-    if "mercator" in told.lower() and not (metres_in(told) or metres_in(axis_label(axis))):
+    if "mercator" in told.lower() and not (metres_in(told) or metres_in(unit_of("", axis.attrs))):
         raise refusal(
             "its axes are Mercator's, not degrees. Make it again with `gmt img2grd` and "
             "without -M, or undo the projection with `gmt grdproject -I`."

@@ -10,28 +10,28 @@ from mohoflow.core import limits
 from mohoflow.core.reading import current_file, file_name, refusal
 from mohoflow.fetch.sources import Table
 from mohoflow.read.formats.columns import role_of
-from mohoflow.read.formats.netcdf_grids import axis_role, open_dataset, statements_of
+from mohoflow.read.formats.netcdf_grids import axis_role, find_axis, open_dataset, statements_of
 from mohoflow.read.formats.statements import Statements
 from mohoflow.read.formats.tables import Row
 from mohoflow.read.units import is_unit
 
 # The attributes of MGD77+ that hold fields of a cruise's header, by their names in MGD77T.
 _CRUISE_HEADER = {
-    "PLAT_TYPCO": "Platform_Type_Code",
-    "G_FORMU_CO": "Gravity_Theoretical_Formula_Code",
-    "G_RFSYS_CO": "Gravity_Reference_System_Code",
+    "Platform_Type_Code": "PLAT_TYPCO",
+    "Gravity_Theoretical_Formula_Code": "G_FORMU_CO",
+    "Gravity_Reference_System_Code": "G_RFSYS_CO",
 }
 
 
 def netcdf_rows(plain: Path, settings: Table) -> Iterator[Row]:
     """Yield the file's prose, a header, and a row for each point. Points count from 1."""
     with open_dataset(plain) as dataset:
-        dim = _dimension(dataset)
-        header = {
-            label: dataset.attrs[key]
-            for label, key in _CRUISE_HEADER.items()
-            if key in dataset.attrs
-        }
+        (dim,) = find_axis(dataset, "lat").dims
+        if find_axis(dataset, "lon").dims != (dim,):
+            raise refusal(
+                "holds a grid, not points. Give gravity under `grid`, and a Moho with kind: grid."
+            )
+        header = {_CRUISE_HEADER[k]: v for k, v in dataset.attrs.items() if k in _CRUISE_HEADER}
         limits.STATIONS.check(dataset.sizes[dim], current_file())
         columns = {
             str(name): variable.set_dims({dim: dataset.sizes[dim]}).load()
@@ -53,22 +53,6 @@ def netcdf_rows(plain: Path, settings: Table) -> Iterator[Row]:
     yield 0, [_label(name, variable) for name, variable in columns.items()]
     cells = (np.char.strip(variable.values.astype(str)).tolist() for variable in columns.values())
     yield from enumerate(map(list, zip(*cells, strict=True)), 1)
-
-
-def _dimension(dataset: xr.Dataset) -> str:
-    dims = {
-        axis_role(name, variable) or role_of(name): variable.dims
-        for name, variable in dataset.variables.items()
-        if variable.ndim == 1
-    }
-    if not {"lat", "lon"} <= dims.keys():
-        listed = list(dataset.variables)
-        raise refusal(f"has no latitude and longitude of points among {listed}")
-    if dims["lat"] != dims["lon"]:
-        raise refusal(
-            "holds a grid, not points. Give gravity under `grid`, and a Moho with kind: grid."
-        )
-    return str(dims["lat"][0])
 
 
 def _without_rivals(columns: dict[str, xr.Variable], chosen: str) -> dict[str, xr.Variable]:

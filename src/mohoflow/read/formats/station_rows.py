@@ -12,7 +12,7 @@ import numpy as np
 from mohoflow.core import limits
 from mohoflow.core.reading import current_file, refusal
 from mohoflow.fetch.sources import Table
-from mohoflow.files.archives import first_bytes, raster_format, unpacked
+from mohoflow.files.archives import OTHER, first_bytes, raster_format, unpacked
 from mohoflow.files.text import ending_of
 from mohoflow.read.formats.columns import (
     Layout,
@@ -39,7 +39,9 @@ from mohoflow.read.formats.tables import (
     read_rows,
     without_units,
 )
-from mohoflow.read.units import words
+from mohoflow.read.units import unit_in, words
+
+_SIDES = {"n", "north", "s", "south", "e", "east", "w", "west"}
 
 
 @dataclass(eq=False)
@@ -60,6 +62,10 @@ class StationRows:
     def label(self, role: str) -> str:
         """Give a role's label in the header, or "" if it has none."""
         return self.layout.labels[role]
+
+    def unit(self, settings: Table) -> str:
+        """Give the value's unit, as its label or else the file's prose states it."""
+        return unit_in(self.label("value")) or self.said.unit_for(settings)
 
     def text(self, role: str, further: int = 0) -> list[str]:
         """Give a role's cells, or those of a column further right."""
@@ -100,18 +106,21 @@ class StationRows:
         forward, backward = "NS" if role == "lat" else "EW"
         if np.isin(sides, [forward, backward]).mean() > 0.9:
             return np.where(sides == backward, -np.abs(values), values)
-        marked = np.isnan(self.numbers(role))
         # A label such as "Lon (°W)" cannot turn a value that has its own sign or letter.
-        return values if marked.any() or (values < 0).any() else values * self.layout.sign(role)
+        said = {word[0] for word in words(self.label(role)) if word in _SIDES}
+        is_backward = said == {backward.lower()} and np.all(self.numbers(role) >= 0)
+        return -values if is_backward else values
 
 
-def read_station_rows(path: Path, settings: Table) -> StationRows:
+def read_station_rows(
+    path: Path, settings: Table, limit: limits.Limit = limits.STATIONS
+) -> StationRows:
     """Read a table that has a position and a value in each row, and find its columns."""
-    every, delimiter, ending = _rows_of(path, settings)
+    every, delimiter, ending = _rows_of(path, settings, limit)
     every, units = without_units(every)
     first = first_data_row(every)
     if first is None:
-        raise refusal("has no row with a longitude, a latitude and a value")
+        raise refusal(f"has no row with a longitude, a latitude and a value. Is it a grid? {OTHER}")
     rows = [row for row in every[first:] if not is_comment(row[1])]
     misfits: list[int] = []
     if delimiter == SPACES:
@@ -120,11 +129,13 @@ def read_station_rows(path: Path, settings: Table) -> StationRows:
     layout = find_layout(every[:first], sample, delimiter, settings)
     layout.add_units(units)
     # Broken rows between the header and the first sound one count too.
-    header = max((i for i, (_, cells) in enumerate(every[:first]) if names_axes(cells)), default=0)
-    above = [
-        row for row in every[header:first] if not is_comment(row[1]) and len(row[1]) == layout.width
+    header = max((i for i, (_, cells) in enumerate(every[:first]) if names_axes(cells)), default=-1)
+    width = layout.width or len(sample[0])
+    rows[:0] = [
+        (line, cells)
+        for line, cells in every[header + 1 : first]
+        if len(cells) == width and is_data(cells, 2 - bool(layout.width))
     ]
-    rows = [row for row in above[1:] if any(number(c) is not None for c in row[1])] + rows
     if layout.width and not (delimiter == SPACES and settings.is_numbered):
         crowded = {line for line, cells in rows if is_crowded(cells, layout.width, delimiter)}
         if len(crowded) == len(rows):
@@ -137,7 +148,9 @@ def read_station_rows(path: Path, settings: Table) -> StationRows:
     return StationRows(rows, layout, misfits, Statements("\n".join(prose)), ending)
 
 
-def _rows_of(path: Path, settings: Table) -> tuple[list[Row], str, str]:
+def _rows_of(
+    path: Path, settings: Table, limit: limits.Limit, least: int = 3
+) -> tuple[list[Row], str, str]:
     """Give the rows of a file in any format, their delimiter, and how the file ends."""
     with unpacked(path) as plain:
         start = first_bytes(plain, 2048)
@@ -148,19 +161,17 @@ def _rows_of(path: Path, settings: Table) -> tuple[list[Row], str, str]:
         elif is_mgd77(start):
             stream = mgd77_rows(plain)
         else:
-            stream, delimiter = read_rows(plain, settings)
+            stream, delimiter = read_rows(plain, settings, least)
             ending = ending_of(plain)
-        every = list(islice(stream, limits.STATIONS.most + 1000))
-        limits.STATIONS.check(len(every) + sum(1 for _ in stream), current_file())
+        every = list(islice(stream, limit.most + 1000))
+        limit.check(len(every) + sum(1 for _ in stream), current_file())
     return every, delimiter, ending
 
 
 def read_point_rows(path: Path, settings: Table, skipped: Container[int] = ()) -> StationRows:
     """Read every row below the header of a table that need hold no more than positions."""
-    with unpacked(path) as plain:
-        stream, delimiter = read_rows(plain, settings, least=2)
-        every = [row for row in stream if row[0] not in skipped]
-        ending = ending_of(plain)
+    every, delimiter, ending = _rows_of(path, settings, limits.TABLE_ROWS, 2)
+    every = [row for row in every if row[0] not in skipped]
     first = first_data_row(every, 2)
     if first is None:
         raise refusal("has no row with a longitude and a latitude")

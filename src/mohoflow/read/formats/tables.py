@@ -20,6 +20,7 @@ SPACES = " "
 COMMENT = ("#", "%", "!", "/", ">")
 _DELIMITERS = (";", "\t", "|", ",", SPACES)  # in the order that settles a tie
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([ed][-+]?\d+)?", re.ASCII)
+_PLAIN = re.compile(r"-?\d+\.?\d*", re.ASCII).fullmatch
 _GROUPED = re.compile(
     r"[-+]?[1-9]\d{0,2}(?P<gap>[ '’.,])\d{3}(?:(?P=gap)\d{3})*(?:(?P<mark>[.,])\d*)?", re.ASCII
 )
@@ -50,11 +51,14 @@ _TIDY = str.maketrans(
 _AFTER_NUMBER = re.compile(r"(?<=\d) ?(k?m|mgal|ft)\b", re.IGNORECASE)  # a unit within a cell
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _WITH_UNIT = re.compile(r"([-+]?[\d.,]*\d)(\s*±\s*[\d.,]+)?\s*([A-Za-z]+)")
+_FAILED_FORMULA = re.compile(r"#[A-Z/0]+[!?]|#[Nn]/[Aa]").fullmatch  # such as #DIV/0! or #WERT!
 _SAMPLED = 600  # rows
 
 
 def number(cell: str) -> float | None:
     """Read the value of a cell with a decimal point or comma and any exponent; else None."""
+    if _PLAIN(cell):  # as nearly all are
+        return float(cell)
     text = cell.lower().lstrip("'±").rstrip("° ")
     if not _NUMBER.fullmatch(text):
         text = _PLUS_MINUS.split(text)[0]
@@ -106,8 +110,7 @@ def is_comment(cells: list[str]) -> bool:
     """Tell whether a row is a comment, or the heading of a flight line."""
     if len(cells) <= 2 and _FLIGHT_LINE.fullmatch(" ".join(cells)):
         return True
-    failed_formula = re.fullmatch(r"#[A-Z/0]+[!?]", cells[0])  # such as #DIV/0! or #WERT!
-    return cells[0].startswith(COMMENT) and not (is_missing(cells[0]) or failed_formula)
+    return cells[0].startswith(COMMENT) and not _FAILED_FORMULA(cells[0])
 
 
 def is_data(cells: list[str], least: int = 3) -> bool:

@@ -1,7 +1,6 @@
 """Grids written as one point a row: ICGEM `.gdf` and xyz text."""
 
-from array import array
-from itertools import chain, islice
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -10,15 +9,14 @@ from mohoflow.core import limits
 from mohoflow.core.reading import current_file, file_name, refusal, refusing, warn
 from mohoflow.earth.raster import Raster
 from mohoflow.fetch.sources import Table
-from mohoflow.files.archives import OTHER, is_workbook
+from mohoflow.files.archives import is_workbook
 from mohoflow.files.text import open_text, refuse_cut_off
 from mohoflow.read.coordinates import crs_of
-from mohoflow.read.formats.columns import find_layout, first_data_row
 from mohoflow.read.formats.grid_file import GridFile, for_scattered, raster_from
 from mohoflow.read.formats.icgem import read_header
 from mohoflow.read.formats.statements import Statements
-from mohoflow.read.formats.tables import angle, is_comment, is_data, is_missing, number, read_rows
-from mohoflow.read.units import metres_in, unit_in
+from mohoflow.read.formats.station_rows import read_station_rows
+from mohoflow.read.units import metres_in
 
 
 def read_text_grid(plain: Path, settings: Table) -> GridFile:
@@ -28,7 +26,7 @@ def read_text_grid(plain: Path, settings: Table) -> GridFile:
         with open_text(plain) as stream:
             icgem = any(line.lstrip().startswith("end_of_head") for line in islice(stream, 200))
         refuse_cut_off(plain)
-    return (_read_gdf if icgem else _read_xyz)(plain, settings)
+    return _read_gdf(plain, settings) if icgem else _read_xyz(settings)
 
 
 def _read_gdf(plain: Path, settings: Table) -> GridFile:
@@ -52,47 +50,25 @@ def _read_gdf(plain: Path, settings: Table) -> GridFile:
     return GridFile(raster, functional, header.get("unit", ""), header, heights)
 
 
-def _read_xyz(plain: Path, settings: Table) -> GridFile:
-    rows, delimiter = read_rows(plain, settings)
-    head = list(islice(rows, 600))
-    first = first_data_row(head)
-    if first is None:
-        raise refusal(f"is in none of the formats of a grid that mohoflow reads. {OTHER}")
-    sample = [cells for _, cells in head[first:] if is_data(cells)]
-    layout = find_layout(head[:first], sample, delimiter, settings)
-    said = Statements("\n".join(" ".join(cells) for _, cells in head[:first]))
-    roles = [role for role in ("lat", "lon", "value", "elevation") if role in layout.index]
-    wanted = [layout.index[role] for role in roles]
-    width = min(map(len, sample[:20]))
-    while first and _is_broken_point(head[first - 1][1], len(sample[0])):
-        first -= 1
-    flat: array = array("d")
-    for line, cells in chain(head[first:], rows):
-        if is_comment(cells):
-            continue
-        limits.TABLE_ROWS.check(line, current_file())
-        picked = [cells[i] if i < len(cells) else "absent" for i in wanted]
-        point = [angle(picked[0], "lat"), angle(picked[1], "lon")]
-        point += [np.nan if is_missing(cell) else number(cell) for cell in picked[2:]]
-        if None in point or any(cells[max(width, layout.width, len(sample[0])) :]):
-            raise refusal(f"expected {width} numbers, found {cells[:6]}", line)
-        flat.extend(point)
-    lat, lon, values, *height = np.array(flat).reshape(-1, len(roles)).T
+def _read_xyz(settings: Table) -> GridFile:
+    rows = read_station_rows(Path(current_file()), settings, limits.TABLE_ROWS)
+    lat = rows.degrees("lat")
+    lon = rows.degrees("lon")
+    values = rows.numbers("value")
+    is_broken = np.isnan(lat + lon) | rows.garbled("value", values)
+    if broken := [*rows.misfits, *rows.lines[is_broken]]:
+        raise refusal("expected a longitude, a latitude and a value", min(broken))
     crs = crs_of(settings)
-    heights = said.heights
     # Without a header the order is xyz, unless only the other order is possible.
-    if not (layout.axes_known or crs) and np.abs(lat).max() > 90 >= np.abs(lon).max():
+    if not (rows.layout.axes_known or crs) and np.abs(lat).max() > 90 >= np.abs(lon).max():
         lat, lon = lon, lat
-    if height and np.isfinite(height).any():
-        scale = metres_in(layout.labels["elevation"]) or 1
-        heights = np.nanmin(height) * scale, np.nanmax(height) * scale
-    lat *= layout.sign("lat")
-    lon *= layout.sign("lon")
-    marks = [-9999, *said.missing(settings)]
-    raster = _raster(lat, lon, values, crs, settings, marks, layout.labels["lon"])
-    label = layout.labels["value"]
-    unit = unit_in(label) or said.unit_for(settings)
-    return GridFile(raster, label, unit, {}, heights, said)
+    heights = rows.said.heights
+    height = rows.numbers("elevation") * (metres_in(rows.label("elevation")) or 1)
+    if np.isfinite(height).any():
+        heights = np.nanmin(height), np.nanmax(height)
+    marks = [-9999, *rows.said.missing(settings)]
+    raster = _raster(lat, lon, values, crs, settings, marks, rows.label("lon"))
+    return GridFile(raster, rows.label("value"), rows.unit(settings), {}, heights, rows.said)
 
 
 def _raster(
@@ -129,12 +105,6 @@ def _raster(
     if stops_in_row or stops_in_column:
         warn(f"{file_name()} stops {absent.sum()} points short of a whole grid. Is it cut off?")
     return raster_from(y, x, grid.__getitem__, crs, settings, marks, axis_label)
-
-
-def _is_broken_point(cells: list[str], width: int) -> bool:
-    """Tell a damaged row from a title: it is as wide as the data, and has two numbers."""
-    numbers = sum(number(cell) is not None for cell in cells)
-    return len(cells) == width and numbers >= 2 and not is_comment(cells)
 
 
 def _axis(coordinate: np.ndarray, is_full: bool) -> tuple[np.ndarray, np.ndarray]:

@@ -160,7 +160,7 @@ def read_stations(path: Path, settings: Reference, area: Grid) -> xr.Dataset:
     """
     points = read_points(path, settings, area, A_MOHO)
     label = points.label("value")
-    stated = unit_in(label) or points.said.unit_for(settings)
+    stated = points.unit(settings)
     value = moho_in_metres(np.where(points.kept, points.value, np.nan), stated, settings)
     impossible = (value <= 0) | (value > DEEPEST_STATION)
     points.drop(f"the value is not between 0 and {DEEPEST_STATION / KM:g} km", impossible)

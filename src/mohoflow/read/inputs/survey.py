@@ -48,8 +48,7 @@ def prepare_survey(
     """
     points = read_points(files[0], settings, area, IN_TABLES)
     label = points.label("value")
-    stated = unit_in(label) or points.said.unit_for(settings)
-    scale = field_scale(stated, settings.unit, Observable("gravity", 0))
+    scale = field_scale(points.unit(settings), settings.unit, Observable("gravity", 0))
     account = drop_bad_records(points)
     change = change_of_reference(points, settings.quantity != "absolute")
     if change.any():

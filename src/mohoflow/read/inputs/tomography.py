@@ -19,7 +19,6 @@ from mohoflow.files.archives import format_of, unpacked
 from mohoflow.read.coordinates import coordinates_of
 from mohoflow.read.formats.grid_file import placed, take_footprint
 from mohoflow.read.formats.netcdf_grids import (
-    axis_label,
     horizontal_axes,
     open_dataset,
     statements_of,
@@ -72,7 +71,7 @@ def prepare_tomography(files: list[Path], settings: Tomography) -> xr.Dataset:
             levels, edges = _levels(_depths(dataset, vertical), settings)
             values = valid_values(data.variable.isel({vertical: levels}), (vertical, *across))
             marks = statements_of(dataset.attrs | data.attrs).missing(settings)
-            axes = coordinates_of(crs, x.values, y.values, axis_label(x))
+            axes = coordinates_of(crs, x.values, y.values, unit_of("", x.attrs))
             on_earth = partial(placed, y.values, x.values, axes=axes)
     values = without_marks(with_gaps(values, marks))
     stated = unit_of(data.name, data.attrs)
