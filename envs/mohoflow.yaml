@@ -22,7 +22,7 @@ dependencies:
   - pooch >=1.8
   - pydantic >=2.11
   - pyogrio >=0.10
-  - pyproj >=3.6
+  - pyproj >=3.7
   - pyshtools >=4.13
   - pyyaml >=6
   - scipy >=1.14

@@ -3,6 +3,7 @@ import subprocess
 import sys
 import tomllib
 
+import pytest
 import yaml
 
 import mohoflow
@@ -68,7 +69,16 @@ def test_no_import_runs_against_the_flow_of_the_stages():
 def test_planning_a_run_waits_for_no_heavy_library():
     code = "import sys, mohoflow.plan.study; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert not {"xarray", "pandas", "ducc0", "matplotlib"} & set(loaded)
+    assert not {"xarray", "pandas", "ducc0", "matplotlib", "shapely", "pyogrio", "pyproj"} & set(
+        loaded
+    )
+
+
+@pytest.mark.parametrize("module", ["mohoflow.cli", "mohoflow.running.worker"])
+def test_on_windows_the_command_and_the_workflow_ask_for_wsl(module):
+    code = f"import sys, mohoflow.plan.study; sys.platform = 'win32'; import {module}"
+    done = subprocess.run([sys.executable, "-c", code], text=True, capture_output=True)
+    assert done.returncode and done.stderr.startswith("Error: On Windows, mohoflow needs WSL")
 
 
 def test_the_reports_text_needs_no_figures_and_no_page():

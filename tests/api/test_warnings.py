@@ -16,7 +16,8 @@ KALAHARI = {"name": "kalahari", "region": [20, 24, -28, -24], "margin": 0}
 SHALLOW = pd.DataFrame({"lat": [45.2, 46.2, 47.2], "lon": [8.7, 9.5, 11.2], "moho": [8.6, 9.3, 10]})
 
 
-def test_each_warning_of_check_is_given_once_at_the_users_line(tmp_path):
+def test_each_warning_of_check_is_given_once_at_the_users_line(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     SHALLOW.to_csv(tmp_path / "mine.csv", index=False)
     outside = {"start": {"lat": 46, "lon": 10}, "end": {"lat": 46, "lon": 30}}
     keys = ALPS | {"references": {"mine": str(tmp_path / "mine.csv")}, "sections": {"A": outside}}

@@ -49,6 +49,42 @@ def test_a_ring_round_a_pole_holds_its_cap():
     assert grid.wraps and grid.shape == (10, 180) and grid.inside.all()
 
 
+@given(st.integers(0, 8), st.sampled_from([1, -1]), st.sampled_from([1, -1]), st.integers(0, 35))
+def test_a_ring_round_a_pole_may_double_back_from_any_corner(start, turn, side, shift):
+    hook = [
+        (60, 76),
+        (60, 78),
+        (30, 78),
+        (30, 80),
+        (120, 80),
+        (240, 80),
+        (0, 80),
+        (20, 80),
+        (20, 76),
+    ]
+    ring = [((lon + 10 * shift + 180) % 360 - 180, side * lat) for lon, lat in hook]
+    grid = cells_of([np.roll(ring, start, axis=0)[::turn]])
+    assert grid.inside.sum() == 10 * 360 + 2 * 10 + 2 * 40
+
+
+@pytest.mark.parametrize(
+    ("ring", "count"),
+    [
+        (box(-10, 180, 0, 2), 380),
+        (box(-180, 120, 0, 2), 600),
+        (box(180, -170, 0, 2), 20),
+        (box(120, -80, 0, 2), 320),
+        (box(350, 10, 0, 2), 40),
+        (box(-180, 180, -60, -58), 720),
+        (box(0, 360, -90, -88), 720),
+        ([(-180, -88), (-60, -88), (60, -88), (180, -88)], 720),
+        ([(170, 0), (180, 0), (-180, 0), (-170, 0), (-170, 2), (-180, 2), (180, 2), (170, 2)], 40),
+    ],
+)
+def test_a_long_edge_goes_the_way_that_was_meant(ring, count):
+    assert cells_of([ring]).inside.sum() == cells_of([ring[::-1]]).inside.sum() == count
+
+
 def test_a_mean_is_that_of_the_cells_within():
     grid = cells_of([[(0, -5), (10, -5), (0, 5.1)]])
     assert grid.mean(np.where(grid.inside, 3.0, np.nan)) == pytest.approx(3)

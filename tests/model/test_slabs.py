@@ -54,7 +54,21 @@ def test_slabs_with_tomography_are_warned_of(load):
         data = f"data: {{tomography: cam2022, slabs: {{source: slab2, density: {density}}}}}"
         return setting_warnings(load(data), {}, "joint")
 
-    assert "stripped twice" in warned(20)[0] and not warned(0)
+    assert "stripped twice" in warned(20)[0] and "twice" not in " ".join(warned(0))
+
+
+def test_what_is_left_out_of_slab2_is_said(load):
+    def warned(region, slabs="slab2"):
+        return " ".join(
+            setting_warnings(load(f"region: {region}\ndata: {{slabs: {slabs}}}"), {}, "")
+        )
+
+    assert "overturned parts of Slab2's ker are left out" in warned("175/185/-30/-20")
+    assert "overturned" not in (andes := warned("-76/-62/-26/-18")) and "thickness grids" in andes
+    assert "Slab2's izu are" in warned("135/145/25/33", "izu_slab2_dep_02.24.18.grd")
+    assert not warned("-76/-62/-26/-18", "{source: slab2, thickness_km: 100}")
+    with pytest.raises(mohoflow.InputError, match="only the depths are read"):
+        warned("135/145/25/33", "izu_slab2_thk_02.24.18.grd")
 
 
 def test_a_layer_may_still_be_named_slabs():

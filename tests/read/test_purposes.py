@@ -169,7 +169,8 @@ def test_inputs_are_held_against_the_place(tmp_path, relief):
         read(stages(data=deep).surfaces["sediment_grids"])
 
 
-def test_check_says_what_was_taken(tmp_path, capsys):
+def test_check_says_what_was_taken(tmp_path, capsys, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     config = tmp_path / "study.yaml"
     config.write_text(
         f"name: a\nregion: {KALAHARI}\nreferences: {{mine: {CASES / 'plus_minus.csv'}}}\n"
@@ -177,7 +178,7 @@ def test_check_says_what_was_taken(tmp_path, capsys):
     main(["check", str(config)])
     said = capsys.readouterr().out
     assert all(part in said for part in ("plus_minus.csv", "Moho depth (km)", "sea level", "3 "))
-    assert not (tmp_path / "results").exists()
+    assert [path.name for path in tmp_path.glob("results/**/*.*")] == ["inputs.png"]
 
 
 @pytest.mark.parametrize(

@@ -125,8 +125,10 @@ def _geotiff(maps: xr.Dataset, path: Path) -> None:
 
 
 def _xyz(maps: xr.Dataset, path: Path) -> None:
+    # GDAL reads NaN, as in the corners of a projected map, only below a header.
+    header = ["x", "y", "z"] if "crs" in maps.coords else False
     as_rows(maps[["moho_depth"]]).to_csv(
-        path, sep=" ", header=False, index=False, lineterminator="\n", na_rep="NaN"
+        path, sep=" ", header=header, index=False, lineterminator="\n", na_rep="NaN"
     )
 
 

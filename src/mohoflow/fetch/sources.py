@@ -231,7 +231,7 @@ class Tomography(Placed):
     variable: str | None = None
     quantity: Literal["density", "temperature", "vs", "vp"] | None = None
     """By default what the variable's name says. It may be absolute, an anomaly, or in per cent."""
-    unit: str | None = None
+    unit: str | None = Field(None, coerce_numbers_to_str=True)
     """Such as km/s, g/cm3, K, % or 1 for a fraction. It is needed unless the file states it."""
     scaling: Annotated[Number, Field(gt=0, le=2)] | None = None
     """For velocities, dlnρ/dlnV. By default 0.2 for vs and 0.4 for vp."""

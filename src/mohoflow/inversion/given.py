@@ -6,8 +6,8 @@ from mohoflow.config.methods.base import CRUST1
 from mohoflow.config.methods.world import Given
 from mohoflow.core.notes import notes_of
 from mohoflow.earth.constants import KM, USUAL_MOHO_ERROR
-from mohoflow.earth.extension import faded_out
 from mohoflow.earth.raster import resample
+from mohoflow.inversion.extension import faded_out
 from mohoflow.inversion.physical.fit import explained_fields
 from mohoflow.inversion.physical.world import World, first_moho
 from mohoflow.inversion.problem import Estimate, Problem

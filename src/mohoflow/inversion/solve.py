@@ -18,10 +18,10 @@ from mohoflow.earth.grid import described
 from mohoflow.earth.harmonics import wavelength
 from mohoflow.earth.raster import resample
 from mohoflow.earth.sites import DEPTH_NAME, is_stations
-from mohoflow.earth.slabs import TWO_MOHOS
 from mohoflow.inversion.coarser import run_method
 from mohoflow.inversion.problem import Estimate, Inputs, Problem
 from mohoflow.inversion.residual import residual_density, unexplained_share, with_members
+from mohoflow.inversion.slabs import TWO_MOHOS
 from mohoflow.model.recipes import Recipe
 from mohoflow.parameters.resolve import resolve_parameters
 

@@ -111,13 +111,18 @@ def coordinates_of(crs: Any, x: np.ndarray, y: np.ndarray, label: str = "") -> C
         )
     scale = metres / first_axis.unit_conversion_factor if metres else 1.0
     written = Coordinates(crs, scale)
-    swapped = Coordinates(crs, scale, -1)
-    if first_axis.direction != "east" and crs.area_of_use:  # Surveyors then call the northing x.
-        middle = np.nanmedian(x), np.nanmedian(y)
-        fits = [is_meant_for(crs, *axes.to_degrees(*middle)) for axes in (written, swapped)]
-        if fits == [False, True]:
-            warn(f"{file_name()}: Its x and y are exchanged, since only then do they fit the crs.")
-            return swapped
+    others = {}
+    if first_axis.direction != "east":  # Surveyors then call the northing x.
+        others["with x and y exchanged"] = Coordinates(crs, scale, -1)
+    for successor in crs.get_non_deprecated():  # EPSG:26591 was withdrawn for a wrong meridian.
+        replaced = Coordinates(crs.from_wkt(successor.to_wkt()), scale)
+        others[f"in {successor.name}, which replaced that system"] = replaced
+    middle = np.nanmedian(x), np.nanmedian(y)
+    if others and crs.area_of_use and not is_meant_for(crs, *written.to_degrees(*middle)):
+        for how, axes in others.items():
+            if is_meant_for(crs, *axes.to_degrees(*middle)):
+                warn(f"{file_name()} would lie outside the area of {crs.name}, and is read {how}.")
+                return axes
     return written
 
 
@@ -137,10 +142,10 @@ def whereabouts(lat: np.ndarray, lon: np.ndarray, area: Grid) -> str:
     )
     signs = "would fit the region: west and south are negative, unless a label says otherwise."
     slips = {
-        f"With the other sign, its longitudes {signs}": (lat, -lon),
-        f"With the other sign, its latitudes {signs}": (-lat, lon),
-        f"With the other sign, its latitudes and longitudes {signs}": (-lat, -lon),
-        "Its axes look swapped: exchange latitude and longitude.": (lon, lat),
+        f"With the other sign, their longitudes {signs}": (lat, -lon),
+        f"With the other sign, their latitudes {signs}": (-lat, lon),
+        f"With the other sign, their latitudes and longitudes {signs}": (-lat, -lon),
+        "Their axes look swapped: exchange latitude and longitude.": (lon, lat),
     }
     for hint, places in slips.items():
         if area.contains(*places).sum() > 2 * area.contains(lat, lon).sum():

@@ -47,9 +47,11 @@ def standing_out(values: np.ndarray, marks: np.ndarray = USUAL_MARKS) -> np.ndar
     return np.isin(values, found)
 
 
-def without_marks(values: np.ndarray, possible: Range = ANY_VALUE) -> np.ndarray:
+def without_marks(
+    values: np.ndarray, possible: Range = ANY_VALUE, marks: np.ndarray = USUAL_MARKS
+) -> np.ndarray:
     """Put NaN for the marks that nothing declares, and count each in a warning."""
-    is_gap = _is_among(values, _impossible(possible)) | standing_out(values)
+    is_gap = _is_among(values, _impossible(possible)) | standing_out(values, marks)
     for mark, count in zip(*np.unique(values[is_gap], return_counts=True), strict=True):
         note = f"{count} values of {mark:g} count as gaps."
         take(dropped=note)

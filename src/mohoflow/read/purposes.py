@@ -58,7 +58,9 @@ _PURPOSES = {
 }
 _UNSTATED = Purpose(r"^(moho depth|class|province|mask)$", f"elevation|depth|h|{_ANY}", ())
 # Words that make a column say something about the thing, and not be the thing.
-_ABOUT = r"\b(err\w*|unc\w*|std\w*|sd|sigma|min|max|vp|vs|time|normal|corr\w*|flag|quality|rho)\b"
+_ABOUT = (
+    r"\b(err\w*|unc\w*|std\w*|sd|sigma|min|max|vp|vs|time|normal|corr\w*|flag|co|quality|rho)\b"
+)
 _LENGTHS = rf"{_HEIGHTS}|depth|thick|basement|\b(top|base|bottom|lab|values?|z)\b"
 _OTHER_LENGTHS = r"\b(x|y|easting|northing|spacing|resolution|coordinates|err\w*|unc\w*|water)\b"
 FILLER = {

@@ -10,7 +10,7 @@ import xarray as xr
 from mohoflow.earth.grid import Grid, Mask
 
 _SLIVER = 0.1  # of the region
-_NARROW = ("slabs", "lines")  # by their nature
+_SLIVER_OF = {"stations": 0.05, "slabs": 0, "lines": 0}  # which are few or narrow by their nature
 _MOST_TESTED = 50_000  # cells of the region
 _POINTS = {"station": "stations", "point": "survey", "vertex": "lines"}  # by their dimension
 
@@ -94,7 +94,7 @@ def coverage_warnings(readings: Iterable[xr.Dataset], region: Grid) -> list[str]
             continue
         if not share:
             warnings.append(f"{coverage.name} misses the region: it has no value there.")
-        elif share < _SLIVER and coverage.holds not in _NARROW:
+        elif share < _SLIVER_OF.get(coverage.holds, _SLIVER):
             part = f"{share:.0%}" if share >= 0.01 else "under 1%"
             warnings.append(f"{coverage.name} covers only a sliver of the region ({part}).")
     return [f"{text} `mohoflow check` draws where it lies." for text in warnings]

@@ -13,6 +13,7 @@ from mohoflow.fetch.sources import Survey
 from mohoflow.forward.spectral import spectral_field_at
 from mohoflow.model.recipes import MassCall
 from mohoflow.survey.mistakes import height_unit_mistake, point_mistakes
+from mohoflow.survey.old_systems import on_present_system
 from mohoflow.survey.platforms import (
     AIR,
     GROUND,
@@ -46,6 +47,7 @@ def reduce_survey(
     `height` becomes that of the gravimeter above sea level, and every point gets its `platform`.
     `hill` is how far a station stands above the world's relief.
     """
+    survey = on_present_system(survey, settings.quantity != "absolute")
     lat = survey["lat"].values
     lon = survey["lon"].values
     geoid = synthesise_points(background["potential"].values, lat, lon) / _MEAN_GRAVITY

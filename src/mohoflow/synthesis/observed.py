@@ -11,7 +11,6 @@ from mohoflow.core.reading import file_name, reader, refusal, take, take_range, 
 from mohoflow.earth.components import FRAMES, in_esa_frame
 from mohoflow.earth.constants import EOTVOS, KM, MGAL, RADIUS
 from mohoflow.earth.grid import Grid
-from mohoflow.earth.interpolation import at_centres_smoothly
 from mohoflow.earth.observable import UNITS, Observable
 from mohoflow.earth.raster import Raster, resample
 from mohoflow.fetch.sources import ObservedGrid
@@ -22,6 +21,7 @@ from mohoflow.read.formats.tables import number
 from mohoflow.read.purposes import WantedComponent, axes_in_name, axes_in_text
 from mohoflow.read.scales import field_scale, reconcile
 from mohoflow.synthesis.disturbance import field_dataset
+from mohoflow.synthesis.interpolation import at_centres_smoothly
 
 # The least and the most that a disturbing field reaches in any region, in SI units.
 _PLAUSIBLE = {"potential": (0.1, 1e5), "gravity": (0.1 * MGAL, 3000 * MGAL)}

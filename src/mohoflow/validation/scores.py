@@ -12,10 +12,10 @@ from mohoflow.config.methods.papers import Airy
 from mohoflow.config.solutions import Sources
 from mohoflow.earth.constants import KM
 from mohoflow.earth.crust import crust_reference
-from mohoflow.earth.footprint import Footprint
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.sites import Sites, is_stations
 from mohoflow.files.csv import as_csv
+from mohoflow.inversion.joint.footprint import Footprint
 from mohoflow.model.masses.terrain import surface_load
 from mohoflow.model.materials import Densities
 

@@ -13,10 +13,10 @@ import xarray as xr
 
 from mohoflow.core.errors import InputError
 from mohoflow.core.threads import threaded_map
-from mohoflow.earth.footprint import Footprint
 from mohoflow.earth.grid import Grid, described
 from mohoflow.earth.sites import FOLDS, fold_of
 from mohoflow.inversion.joint.covariance import Places, TrendError
+from mohoflow.inversion.joint.footprint import Footprint
 from mohoflow.inversion.joint.outliers import outlier_variance
 from mohoflow.inversion.joint.predictors import LEVEL_KM
 from mohoflow.inversion.joint.trend import Maps, Variant

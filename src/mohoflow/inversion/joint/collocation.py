@@ -13,7 +13,6 @@ from mohoflow.core import limits
 from mohoflow.earth.constants import KM
 from mohoflow.earth.raster import Raster
 from mohoflow.earth.sites import degree_cells
-from mohoflow.earth.slabs import slab_nearness
 from mohoflow.inversion.joint.outliers import (
     NEIGHBOURS,
     outlier_variance,
@@ -24,6 +23,7 @@ from mohoflow.inversion.joint.prediction import Prediction
 from mohoflow.inversion.joint.starting_model import Start
 from mohoflow.inversion.posterior import FINE_LENGTH, Posterior, cell_radius
 from mohoflow.inversion.problem import Inputs
+from mohoflow.inversion.slabs import slab_nearness
 from mohoflow.inversion.stations import join_stations, merge_into_sites, site_numbers, site_spacing
 from mohoflow.stats.covariance import Shared
 from mohoflow.stats.points import Points

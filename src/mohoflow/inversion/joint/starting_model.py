@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from mohoflow.earth.constants import KM, USUAL_MOHO_ERROR
-from mohoflow.earth.extension import faded_out
 from mohoflow.earth.grid import Grid
+from mohoflow.inversion.extension import faded_out
 from mohoflow.inversion.joint.covariance import FIELDS
 from mohoflow.inversion.problem import Inputs
 from mohoflow.inversion.stations import cluster_shares, maps_at

@@ -19,7 +19,6 @@ from mohoflow.earth.harmonics import (
     wavelength,
 )
 from mohoflow.earth.raster import Raster, resample
-from mohoflow.earth.slabs import slab_nearness
 from mohoflow.inversion.physical.fit import explained_fields
 from mohoflow.inversion.physical.levelling import ties_of
 from mohoflow.inversion.physical.world import (
@@ -31,6 +30,7 @@ from mohoflow.inversion.physical.world import (
 )
 from mohoflow.inversion.posterior import FINE_LENGTH, Correction, Posterior
 from mohoflow.inversion.problem import Estimate, Inputs, Problem
+from mohoflow.inversion.slabs import slab_nearness
 from mohoflow.inversion.stations import join_stations, merge_into_sites, site_spacing
 from mohoflow.model.materials import Physics
 

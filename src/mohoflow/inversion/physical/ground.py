@@ -9,8 +9,8 @@ from mohoflow.earth.crust import basement_depth, bed_depth
 from mohoflow.earth.grid import Grid, unit_vectors
 from mohoflow.earth.harmonics import cosine_fade, smoothed
 from mohoflow.earth.raster import Raster, resample
-from mohoflow.earth.slabs import slab_nearness
 from mohoflow.inversion.physical.world import GRID, HEAT_GRID
+from mohoflow.inversion.slabs import slab_nearness
 
 _TRANSITION_DEGREE = 200  # smooths the change of crust over some 100 km, the width of a real one
 # Rifted margins are up to some 500 km wide. Further off, the sea floor cannot date a basin.

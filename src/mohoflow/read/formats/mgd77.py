@@ -68,7 +68,7 @@ def _records(file: Path, headers: Headers) -> Iterator[tuple[int, str, list[str]
                 headers[fields[0]] = _by_name(fields, names[True], _HEADER_FIELDS, line)
             elif len(fields) > 2 and not re.search(r"\t[-+.]*\d", text):
                 names["FORMAT_77" in fields] = _checked_names(fields, line)
-            elif len(fields) > 5:
+            elif len(fields) > (2 if names[False] else 5):
                 in_data = True
                 named = _by_name(fields, names[False], {"SURVEY_ID": (0,), **_FIELDS}, line)
                 yield line, named.pop("SURVEY_ID"), list(named.values())

@@ -132,7 +132,10 @@ def _gis_shapes(path: Path, settings: Shapes) -> tuple[list, str | None] | None:
         if members := _zipped_parts(path):
             for member in members:
                 copy_member(path, member.name, folder / (member.stem + member.suffix.lower()))
-            return _by_gdal(next(folder.glob("*.kml"), folder), settings)
+            parts = [_by_gdal(file, settings) for file in folder.glob("*.kml")]
+            if parts:  # A KMZ may keep each folder in a file of its own.
+                return [shape for shapes, _ in parts for shape in shapes], parts[0][1]
+            return _by_gdal(folder, settings)
         with unpacked(path) as plain:
             if not (ending := _gis_ending(plain)):
                 return None

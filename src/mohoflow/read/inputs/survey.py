@@ -17,7 +17,7 @@ from mohoflow.fetch.sources import PLATFORMS, Survey
 from mohoflow.read.formats.points import PointTable, read_points
 from mohoflow.read.formats.statements import Statements
 from mohoflow.read.gaps import IN_TABLES, USUAL_MARKS, standing_out, with_gaps
-from mohoflow.read.inputs.cruises import apply_platform, change_of_reference, drop_bad_records
+from mohoflow.read.inputs.cruises import apply_platform, drop_bad_records
 from mohoflow.read.purposes import QUANTITY_NAMES, plain_words
 from mohoflow.read.scales import field_scale, metres_per_unit, reconcile
 from mohoflow.read.units import si_factor, unit_in, words
@@ -44,16 +44,14 @@ def prepare_survey(
 ) -> xr.Dataset:
     """Read the points in `area`, in SI units. What the file does not give is NaN.
 
-    `platform` is a place in `PLATFORMS`, or -1 where it is still to be decided.
+    `platform` is a place in `PLATFORMS`, or -1 where it is still to be decided. `formula` and
+    `datum` are MGD77's codes, and `cruise` is a place in the attribute `cruises`.
     """
     points = read_points(files[0], settings, area, IN_TABLES)
     label = points.label("value")
     scale = field_scale(points.unit(settings), settings.unit, Observable("gravity", 0))
     account = drop_bad_records(points)
-    change = change_of_reference(points, settings.quantity != "absolute")
-    if change.any():
-        account += " Its header's gravity formula and datum are converted to GRS80 and IGSN71."
-    value = points.value * scale + change
+    value = points.value * scale
     height, depth = _heights_and_depths(points)
     platform = _platforms(points, settings)
     apply_platform(points, height, depth, platform)
@@ -79,6 +77,8 @@ def prepare_survey(
         "platform": (platform, "1"),
         "line": (points.lines, "1"),
         "cruise": (cruise, "1"),
+        "formula": (points.labelled("G_FORMU_CO"), "1"),
+        "datum": (points.labelled("G_RFSYS_CO"), "1"),
     }
     datum = _height_datum(points, settings)
     take(datum=f"{settings.quantity}, at heights above {datum}".replace("_", " "))
@@ -106,7 +106,7 @@ def prepare_survey(
             "file": file_name(),
             "heights": datum,
             "cruises": json.dumps(names.tolist()),
-            "account": account.strip(),
+            "account": account,
         },
     )
 

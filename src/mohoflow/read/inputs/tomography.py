@@ -25,7 +25,7 @@ from mohoflow.read.formats.netcdf_grids import (
     unit_of,
     valid_values,
 )
-from mohoflow.read.gaps import with_gaps, without_marks
+from mohoflow.read.gaps import USUAL_MARKS, with_gaps, without_marks
 from mohoflow.read.scales import reconcile, unit_scale
 from mohoflow.read.units import metres_in, si_factor, words
 
@@ -47,6 +47,7 @@ _QUANTITIES = {
 }
 _NOT_THE_MODEL = r"\b(err\w*|unc\w*|std\w*|sigma|ratio|anis\w*)\b"
 _LARGEST_ANOMALY = 0.3  # of the usual value; a larger typical value is an absolute one
+_SMALL_MARKS = (9.9, 9.99, 9.999, -9.9, -9.99, -9.999)  # which stand out among per cents
 _CORE = 2900 * KM
 _THINNEST_STOREY = 10 * KM
 _STOREY_SHARE = 0.125  # of its depth; gravity tells no finer layers apart
@@ -73,7 +74,7 @@ def prepare_tomography(files: list[Path], settings: Tomography) -> xr.Dataset:
             marks = statements_of(dataset.attrs | data.attrs).missing(settings)
             axes = coordinates_of(crs, x.values, y.values, unit_of("", x.attrs))
             on_earth = partial(placed, y.values, x.values, axes=axes)
-    values = without_marks(with_gaps(values, marks))
+    values = without_marks(with_gaps(values, marks), marks=np.r_[USUAL_MARKS, _SMALL_MARKS])
     stated = unit_of(data.name, data.attrs)
     take(column=f"{data.name} ({name})", datum="below sea level", projection="degrees")
     take(count=" × ".join(f"{size:,}" for size in values.shape) + " nodes")

@@ -20,7 +20,7 @@ _OVERTURNED = {
 def setting_warnings(study: Study, reach: Mapping[str, Sequence[str]], answer: str) -> list[str]:
     """Word the warnings. `reach` names the solutions that depend on each key."""
     warnings = list(_settings_without_effect(reach, answer))
-    warnings += [*_unused_lists(study), *_sections_outside(study), *_slab2_left_out(study)]
+    warnings += [*_unused_lists(study), *_sections_outside(study)]
     if isinstance(study.region, PolygonRegion):
         warnings += study.region.shape.notes
     warnings += [
@@ -34,7 +34,7 @@ def setting_warnings(study: Study, reach: Mapping[str, Sequence[str]], answer: s
             "A slab that data.tomography resolves is stripped twice. To keep only the geometry of "
             "data.slabs, set its density to 0."
         )
-    return warnings
+    return [*warnings, *_slab2_left_out(study)]
 
 
 def _settings_without_effect(reach: Mapping[str, Sequence[str]], answer: str) -> Iterator[str]:
