@@ -35,7 +35,7 @@ def test_a_label_that_gives_no_possible_moho_yields_to_the_config_with_a_warning
 
 def test_the_error_of_the_velocity_ratio_is_not_the_mohos(reference):
     found = reference("hk_std_of_ratio.csv", area=ALPS, uncertainty_km=8)
-    assert (found["uncertainty"] == 8e3).all() and "follows 'Vp/Vs'" in found.attrs["warnings"]
+    assert (found["uncertainty"] == 8e3).all() and "such as 'Vp/Vs'" in found.attrs["warnings"]
 
 
 @pytest.mark.parametrize(
@@ -46,6 +46,9 @@ def test_the_error_of_the_velocity_ratio_is_not_the_mohos(reference):
         ("H,k,dH,dk", "41,1.75,1.5,0.04", 1.5),
         ("H,kappa,error (km)", "41,1.75,1.5", 1.5),
         ("H,events,error", "41,120,1.5", 1.5),
+        ("H,Vp/Vs,std", "41,1.75,1.5", 1.5),
+        ("std,Vp/Vs,H", "0.04,1.75,41", 8),
+        ("H,Vp/Vs,err,err", "41,1.75,1.5,0.04", 1.5),
         ("H,R,err", "41,1.75,0.04", 8),
         ("H,Vp/Vs,σ", "41,1.75,0.26", 8),
         ("H,Vp/Vs,sd,Poisson,sd", "41±1.5,1.75,0.04,0.26,0.02", 1.5),

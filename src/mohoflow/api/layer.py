@@ -14,7 +14,7 @@ from mohoflow.core import limits
 from mohoflow.core.errors import InputError
 from mohoflow.core.notes import warn_caller
 from mohoflow.core.reading import reading, refusal, refusing
-from mohoflow.earth.bodies import Law, Part, sliced, user_layer
+from mohoflow.earth.bodies import Law, Part, user_layer
 from mohoflow.earth.components import COMPONENTS, Component
 from mohoflow.earth.constants import KM, RADIUS
 from mohoflow.earth.grid import Grid, described
@@ -22,6 +22,7 @@ from mohoflow.earth.layer import MassLayer, height_range
 from mohoflow.earth.observable import UNITS, Functional, Observable
 from mohoflow.fetch.sources import Table
 from mohoflow.files.netcdf import in_file_units
+from mohoflow.forward.slices import sliced
 from mohoflow.forward.spectral import layer_potential, spectral_field_at
 from mohoflow.read.formats.columns import role_of
 from mohoflow.read.formats.netcdf_grids import from_dataset

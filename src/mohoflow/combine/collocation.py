@@ -13,9 +13,9 @@ from ducc0 import sht
 from scipy.ndimage import gaussian_filter
 
 from mohoflow.combine.samples import Samples
-from mohoflow.earth.degree_power import area_taper, degree_power
 from mohoflow.earth.harmonics import ducc_degrees, resized, ring_layout
 from mohoflow.earth.observable import SpinField, terms_of
+from mohoflow.stats.degree_power import area_taper, degree_power
 from mohoflow.stats.spectral import SpectralProcess, fit_spectra
 
 _MOST_ROUNDS = 4

@@ -40,15 +40,12 @@ class Coordinates:
     def bounds(self, x: np.ndarray, y: np.ndarray) -> list[float]:
         """Bound a grid's cells to the south, north, west and east, round a pole too."""
         sides = [cell_edges(np.sort(axis))[[0, -1]] * self.scale for axis in (x, y)][:: self.order]
-        west, south, east, north = _transformer(self.crs).transform_bounds(
-            *np.ravel(sides, "F"), 200
-        )
+        box = np.ravel(sides, "F")
+        west, south, east, north = _transformer(self.crs).transform_bounds(*box, 200)
         width = (east - west) % 360 or 360
         lon, _ = self.to_degrees(*np.meshgrid(x[[0, x.size // 2, -1]], y[[0, -1]]))
         # PROJ misjudges a world map whose corners lie off the Earth, or whose edges meet.
-        is_sound = south < north and np.all(
-            (np.nan_to_num(lon, posinf=np.nan) - west) % 360 <= width
-        )
+        is_sound = south < north and np.isfinite(lon).all() and np.all((lon - west) % 360 <= width)
         return [south, north, west, west + width] if is_sound else [-90, 90, -180, 180]
 
 
@@ -135,6 +132,8 @@ def is_meant_for(crs: Any, lon: Any, lat: Any, margin: float = 1.0) -> bool:
 
 def whereabouts(lat: np.ndarray, lon: np.ndarray, area: Grid) -> str:
     """Say where points that miss an area lie, and which slip would explain it."""
+    if not lat.size:
+        return ""
     lon = (lon + 180) % 360 - 180
     told = (
         f"Its positions lie at latitude {lat.min():.4g} to {lat.max():.4g}, "

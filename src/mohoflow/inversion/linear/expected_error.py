@@ -7,10 +7,10 @@ the kernel is weak, and lets in noise where it is barely strong enough.
 import numpy as np
 
 from mohoflow.earth.constants import RADIUS
-from mohoflow.earth.degree_power import degree_power
 from mohoflow.earth.observable import Observable
 from mohoflow.forward.spectral import sheet_gain
 from mohoflow.inversion.problem import Inputs, Problem
+from mohoflow.stats.degree_power import degree_power
 
 # The spectra that are tried. These and the constants below were set on the closed loops of
 # benchmarks/damping.py, so that the chosen α errs little more than the best one in any.

@@ -3,6 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from itertools import pairwise, zip_longest
+from statistics import median
 
 from mohoflow.core.reading import file_name, refusal, warn
 from mohoflow.fetch.sources import Survey, Table
@@ -11,6 +12,7 @@ from mohoflow.read.purposes import FILLER, QUANTITY_NAMES, choose, plain_words
 from mohoflow.read.units import factor_between, is_unit_word, unit_in, words
 
 _ANGLE_PART = r"deg(rees?)?|min(ute)?s?|sec(ond)?s?"
+_LEAST_ERROR = 0.15  # km; no Moho is known better
 _MOST_TITLES = 60  # rows above a header
 _DEPTH = "(moho|crust|crustal)?(depth|thickness|thick)(moho|crust)?|moho"
 _ERROR = "uncertainty|uncert|unc|error|err|sigma|sig|std|stdev|stddev|sdev|sd|stderr|pm|plusminus"
@@ -107,8 +109,9 @@ def find_layout(
     index = _given_columns(header, settings)
     columns = list(zip_longest(*sample, fillvalue=""))
     numeric = [i for i, cells in enumerate(columns) if any(map(is_numeric, cells))]
-    measured = [i for i in numeric if any((number(cell) or 0) % 1 for cell in columns[i])]
-    index |= _named_roles(header, index, numeric, measured, settings)
+    fractions = {i: [abs(n) for n in map(number, columns[i]) if n and n % 1] for i in numeric}
+    sizes = {i: median(found) for i, found in fractions.items() if found}
+    index |= _named_roles(header, index, numeric, sizes, settings)
     if delimiter == SPACES and len(header) > width:
         # Labels of several words shift those after them, unless all before are known.
         numbered = [role for role, key in settings.columns.items() if isinstance(key, int)]
@@ -165,12 +168,12 @@ def _named_roles(
     header: list[str],
     given: dict[str, int],
     numeric: list[int],
-    measured: list[int],
+    sizes: dict[int, float],
     settings: Table,
 ) -> dict[str, int]:
     """Place the roles that the config does not. The value goes first: a relief's is a height.
 
-    The columns that are `measured` hold numbers with decimals.
+    `sizes` has the usual size of each column that holds numbers with decimals.
     """
     free = {i: label for i, label in enumerate(header) if i not in given.values()}
     index: dict[str, int] = {}
@@ -188,8 +191,8 @@ def _named_roles(
             named_so = (i for i in free if re.fullmatch(pattern, plain_words(free[i])))
             roles |= {i: role for i in named_so if not roles[i]}
     elif "uncertainty" not in given:
-        others = [i for i in measured if roles.get(i) == ""]
-        roles = _without_other_errors(roles, others, (given | index).get("value", -1), header)
+        foreign = _errors_of_others(roles, sizes, (given | index).get("value", -1), header)
+        roles |= dict.fromkeys(foreign, "")
     for role in sorted(set(roles.values()) - {"", *given}):
         matches = _surest([i for i in roles if roles[i] == role], header)
         if len(matches) > 1 and role not in ("name", "source", "method"):
@@ -199,24 +202,28 @@ def _named_roles(
     return index
 
 
-def _without_other_errors(
-    roles: dict[int, str], others: list[int], value: int, header: list[str]
-) -> dict[int, str]:
-    """Take the role from each bare `std` that follows one of the `others`, such as Vp/Vs."""
+def _errors_of_others(
+    roles: dict[int, str], sizes: dict[int, float], value: int, header: list[str]
+) -> list[int]:
+    """Find each bare `std` that is another measurement's, such as that of Vp/Vs.
+
+    It either follows that measurement and is far smaller, or it is too small for a Moho's.
+    """
+    others = [i for i in sizes if roles.get(i) == ""]
     errors = [i for i in roles if roles[i] == "uncertainty"]
-    owners = {i: max((at for at in (value, *others) if at < i), default=value) for i in errors}
-    is_bare = re.compile(rf"1?({_ERROR})+").fullmatch
-    foreign = [
-        i
-        for i in errors
-        if owners[i] != value and is_bare(_key(header[i])) and not unit_in(header[i])
-    ]
+    foreign = []
+    for i in errors:
+        before = max((at for at in (value, *others) if at < i), default=value)
+        largest = max(sizes[before] / 4 if before in others else 0, _LEAST_ERROR)
+        is_bare = re.fullmatch(rf"1?({_ERROR})+", _key(header[i])) and not unit_in(header[i])
+        if others and is_bare and sizes.get(i, largest) < largest:
+            foreign.append(i)
     if foreign and foreign == errors:
         warn(
-            f"{file_name()}: {header[foreign[0]]!r} follows {header[owners[foreign[0]]]!r}, and is "
-            "taken for the error of that. If it is the value's, set columns.uncertainty."
+            f"{file_name()}: {header[foreign[0]]!r} is taken for the error of another column, such "
+            f"as {header[others[-1]]!r}. If it is the Moho's, set columns.uncertainty."
         )
-    return roles | dict.fromkeys(foreign, "")
+    return foreign
 
 
 def _surest(columns: list[int], header: list[str]) -> list[int]:

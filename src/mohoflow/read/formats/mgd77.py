@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
-from mohoflow.core.reading import current_file, file_name, refusal
+from mohoflow.core.reading import current_file, file_name, refusal, warn
 from mohoflow.fetch.locate import files_beside
 from mohoflow.read.formats.tables import Row
 
@@ -47,11 +47,15 @@ def is_mgd77(start: bytes) -> bool:
 def mgd77_rows(plain: Path) -> Iterator[Row]:
     """Yield the labels, and then each record. Its header may be in a `.h77` or `.h77t` beside."""
     yield 0, [*_FIELDS, *_HEADER_FIELDS, "SURVEY_ID"]
-    headers: Headers = defaultdict(lambda: dict.fromkeys(_HEADER_FIELDS, ""))
+    headers: Headers = defaultdict(dict)
     beside = [file for file in files_beside(Path(current_file())) if ".h77" in file.suffix.lower()]
     for file in (*beside, plain):
         for line, cruise, cells in _records(file, headers):
-            yield line, [*cells, *headers[cruise].values(), cruise]
+            if headers and cruise not in headers:
+                warn(f"{file_name()}: No header describes the cruise {cruise!r}.")
+                headers[cruise] = {}
+            header = headers.get(cruise, {})
+            yield line, [*cells, *(header.get(name, "") for name in _HEADER_FIELDS), cruise]
 
 
 def _records(file: Path, headers: Headers) -> Iterator[tuple[int, str, list[str]]]:

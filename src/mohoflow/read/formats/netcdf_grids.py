@@ -36,13 +36,6 @@ _OF_A_PLANE = {
 
 
 @contextmanager
-def open_netcdf(plain: Path, settings: Table) -> Iterator[GridFile]:
-    """Open a NetCDF grid, whose rows can be read until the context ends."""
-    with open_dataset(plain) as dataset:
-        yield from_dataset(_modern(dataset), settings)
-
-
-@contextmanager
 def open_dataset(plain: Path) -> Iterator[xr.Dataset]:
     """Open a user's NetCDF file, unless it is damaged."""
     with refusing("the NetCDF file is damaged or cut off ({error})", OSError, ValueError):
@@ -79,6 +72,7 @@ def horizontal_axes(dataset: xr.Dataset, settings: Placed) -> tuple[xr.Variable,
 
 def from_dataset(dataset: xr.Dataset, settings: Table) -> GridFile:
     """Take from a dataset the grid that an input is for, and what is said of it."""
+    dataset = _modern(dataset)
     y, x, crs = horizontal_axes(dataset, settings)
     dims = y.dims + x.dims
     name = _variable(dataset, dims, settings)

@@ -79,9 +79,8 @@ class PointTable(StationRows):
         return f"Rows dropped: {reasons}." if reasons else ""
 
     def whereabouts(self) -> str:
-        """Say where the sound rows lie, and if another sign would bring them into the area."""
-        places = self.lat[self.kept], self.lon[self.kept]
-        return whereabouts(*places, self.area) if self.kept.any() else ""
+        """Say where the sound rows lie."""
+        return whereabouts(self.lat[self.kept], self.lon[self.kept], self.area)
 
     def left_out(self) -> str:
         """Say which rows were dropped, and how many sound ones lie outside the area."""

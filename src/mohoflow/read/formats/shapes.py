@@ -44,7 +44,7 @@ def read_polygons(path: Path, settings: Shapes) -> list[tuple[dict, Polygon]]:
 def read_lines(path: Path, settings: Shapes) -> list[np.ndarray]:
     """Read the lines of a file, and the rings of its polygons."""
     features, _ = _read(path, settings, "Line|Polygon")
-    return [line for _, parts in features for part in parts for line in part if len(line) > 1]
+    return [line for _, parts in features for part in parts for line in part]
 
 
 def holds_shapes(path: Path) -> bool:

@@ -46,7 +46,9 @@ _MISSING = {
     "—",
 }
 _TIDY = str.maketrans(
-    {"\u2212": "-", "\xa0": " ", "\u202f": " ", "\u2009": " "} | dict.fromkeys("\ufeff\u200b\x1a\0")
+    {"\u2212": "-", "\xa0": " ", "\u202f": " ", "\u2009": " "}
+    | {code: chr(code - 0xFEE0) for code in range(0xFF0D, 0xFF1A)}  # digits of full width
+    | dict.fromkeys("\ufeff\u200b\x1a\0")
 )
 _AFTER_NUMBER = re.compile(r"(?<=\d) ?(k?m|mgal|ft)\b", re.IGNORECASE)  # a unit within a cell
 _WORD = re.compile(r'"([^"]*)"|(\S+)')

@@ -23,10 +23,11 @@ def read_text_shapes(
     A segment starts at a row of `>` or NaN, or at Surfer's count. A blank row also ends a line.
     """
     lines = dict(enumerate(map(str.strip, text.split("\n")), 1))
-    breaks = r"(?i)>|\"?nan\b" + ("" if are_rings else "|[,;]*$")
+    breaks = r"(?i)>|nan\W+nan\b|nan$" + ("" if are_rings else "|[,;]*$")
     heads = {at: line.partition(">")[2] for at, line in lines.items() if re.match(breaks, line)}
     heads |= _count_lines(lines)
-    rows = read_point_rows(path, settings, heads)
+    wordless = {at for at, line in lines.items() if re.fullmatch(r"\W+", line)}  # as a rule of -
+    rows = read_point_rows(path, settings, {*heads, *wordless})
     corners = np.column_stack([rows.degrees("lon"), rows.degrees("lat")])
     is_broken = np.isnan(corners).any(axis=1) | np.isin(rows.lines, [] if heads else rows.misfits)
     if is_broken.any():
