@@ -3,6 +3,7 @@
 import re
 from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -209,13 +210,13 @@ def find_axis(dataset: xr.Dataset, role: str, is_mapped: bool = False) -> xr.Var
 
     If the dataset `is_mapped` by a system of its own, its y or x comes first.
     """
-    ranks = {name: _rank(name, data, role, is_mapped) for name, data in dataset.variables.items()}
-    candidates = sorted(filter(ranks.__getitem__, ranks), key=ranks.__getitem__, reverse=True)
-    for name in candidates:
-        axis = dataset.variables[name]
-        for dim in axis.dims if axis.ndim == 2 else ():
-            if axis.ndim == 2 and abs(axis - axis.isel({dim: 0})).max() < 1e-5:
-                axis = axis.isel({dim: 0})
+    axes = sorted(dataset.variables.items(), key=lambda item: item[1].ndim)
+    for rank, (name, axis) in product((3, 2, 1), axes):
+        if _rank(name, axis, role, is_mapped) != rank:
+            continue
+        if axis.ndim == 2:
+            rows = (axis.isel({dim: 0}) for dim in axis.dims)
+            axis = next((row for row in rows if abs(axis - row).max() < 1e-5), axis)
         if axis.ndim == 1:
             _refuse_projected(axis)
             return axis
