@@ -26,6 +26,11 @@ def test_true_values_that_look_like_marks_are_kept(seed):
     assert 999 in heights and np.isfinite(without_marks(heights)).all()
 
 
+def test_a_station_may_have_a_moho_that_is_netcdfs_fill(reference):
+    found = reference("a.csv", "lon,lat,moho (m)\n88,30,-32767\n88,31,-9999\n", positive="up")
+    assert found["km"].values.tolist() == [32.767]
+
+
 def test_a_label_that_gives_no_possible_moho_yields_to_the_config_with_a_warning(reference):
     found = reference("a.csv", "lon,lat,moho (m)\n88,30,65\n", unit="km")
     assert found["km"] == 65 and "says that it is in m, but unit is km" in found.attrs["warnings"]

@@ -11,7 +11,7 @@ import numpy as np
 from mohoflow.core.reading import file_name, take, warn
 
 _NINES = np.array([99, 99.9, 99.99, 999, 999.25, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999])
-USUAL_MARKS = np.r_[_NINES, -_NINES, -32768, -32767, -999999, 9999999]
+USUAL_MARKS = np.r_[_NINES, -_NINES, -32768, -999999, 9999999]
 _NEIGHBOURS = 10  # distinct values, which show how often a true value repeats
 
 Range = tuple[float, float]

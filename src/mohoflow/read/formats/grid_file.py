@@ -19,6 +19,7 @@ from mohoflow.read.gaps import A_MOHO, ANY_VALUE, with_gaps, without_marks
 Rows = Callable[[slice], np.ndarray]  # reads rows of a grid, as the file stores them
 CLASSES = ("provinces", "mask")  # the inputs whose values cannot be interpolated
 _MOST_SEARCHED = 4_000_000  # values; a larger grid is a publisher's, and declares its gaps
+_UNWRITTEN = -32767  # NetCDF's fill for short integers, though a station's Moho may be so in m
 _MOST_VALUES = 30_000_000  # of a projected grid, once it is resampled
 _FOOTPRINT_CELLS = 200  # along its longer side
 _FOR_SCATTERED = {
@@ -72,7 +73,7 @@ def raster_from(
     """Make a raster of stored rows. Its gaps are found first, so that no mark is interpolated."""
 
     def read_with_gaps(rows: slice) -> np.ndarray:
-        return with_gaps(read(rows), marks)
+        return with_gaps(read(rows), [*marks, _UNWRITTEN])
 
     clean: Rows = read_with_gaps
     is_users = settings.holds not in ("", "provinces") and settings.source not in catalogue()
