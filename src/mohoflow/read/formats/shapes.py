@@ -132,8 +132,9 @@ def _gis_shapes(path: Path, settings: Shapes) -> tuple[list, str | None] | None:
         if members := _zipped_parts(path):
             for member in members:
                 copy_member(path, member.name, folder / (member.stem + member.suffix.lower()))
-            parts = [_by_gdal(file, settings) for file in folder.glob("*.kml")]
-            if parts:  # A KMZ may keep each folder in a file of its own.
+            # A KMZ may keep each folder in a file of its own, and only links in its main file.
+            filled = [file for file in folder.glob("*.kml") if b"Placemark" in file.read_bytes()]
+            if parts := [_by_gdal(file, settings) for file in filled or folder.glob("*.kml")]:
                 return [shape for shapes, _ in parts for shape in shapes], parts[0][1]
             return _by_gdal(folder, settings)
         with unpacked(path) as plain:
