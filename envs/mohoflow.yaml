@@ -7,7 +7,7 @@ dependencies:
   - python >=3.11
   - pip
   - boule >=0.6
-  - cf-units >=3.2
+  - cf-units >=3.3
   - cmcrameri >=1.9
   - contourpy >=1.3
   - ducc0 >=0.38
@@ -17,7 +17,7 @@ dependencies:
   - numba >=0.61
   - numpy >=2.0
   - openpyxl >=3.1
-  - pandas >=2.2
+  - pandas >=2.2.2
   - pillow >=10
   - pooch >=1.8
   - pydantic >=2.11
