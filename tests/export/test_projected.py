@@ -69,7 +69,7 @@ def test_gdal_finds_known_places(export, name, bounds, crs, places, outside):
 
 @needs_gdal
 @pytest.mark.parametrize("options", [(), ("--crs", "EPSG:3031")])
-@pytest.mark.parametrize("bounds", [POLAR, (-80, -70, 150, 210)])
+@pytest.mark.parametrize("bounds", [POLAR, (-80, -70, 150, 210), (-80, -70, -260, -200)])
 def test_contours_lie_at_their_depths_and_do_not_jump_at_the_date_line(export, bounds, options):
     path = export(bounds, "a.geojson", "--interval", "2", *options)
     text = run("ogr2ogr", "-f", "GeoJSON", "-t_srs", "EPSG:4326", "/vsistdout/", path)
@@ -77,6 +77,7 @@ def test_contours_lie_at_their_depths_and_do_not_jump_at_the_date_line(export, b
     levels = [feature["properties"]["moho_depth_km"] for feature in features]
     assert len(levels) > 2 and set(np.diff(levels)) == {2} and levels[0] % 2 == 0
     for level, feature in zip(levels, features, strict=True):
+        assert feature["geometry"]["coordinates"]
         for lon, lat in map(np.transpose, feature["geometry"]["coordinates"]):
             assert np.allclose(moho(lat, lon), level, atol=0.02) and np.abs(lon).max() <= 180
             assert options or np.abs(np.diff(lon)).max() < 1
