@@ -83,6 +83,14 @@ def test_contours_lie_at_their_depths_and_do_not_jump_at_the_date_line(export, b
             assert options or np.abs(np.diff(lon)).max() < 1
 
 
+def test_a_world_map_is_empty_beyond_its_edge(export):
+    depth = xr.load_dataset(export((-90, 90, -180, 180), "a.nc", "--crs", "+proj=sinu"))[
+        "moho_depth"
+    ]
+    # The sinusoidal map fills 2/π of its box.
+    assert depth.notnull().mean() == pytest.approx(2 / np.pi, abs=0.01)
+
+
 def test_a_projected_export_can_be_read_back_as_a_reference(export, reference):
     for name in ("a.tif", "a.nc"):
         path = export(POLAR, name, "--crs", "EPSG:3031", "--attribute", "title=Mine")

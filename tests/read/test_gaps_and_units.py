@@ -20,6 +20,11 @@ def test_a_mark_is_found_within_the_values_range_and_beyond_it(seed, mark, share
     assert np.array_equal(np.isnan(without_marks(np.where(is_gap, mark, values))), is_gap)
 
 
+def test_a_single_mark_is_a_gap_only_if_it_lies_far_from_the_other_values():
+    assert np.isnan(without_marks(np.array([-3, 1, 4, -99.0]))[-1])
+    assert without_marks(np.array([-80, 1, 60, -99.0]))[-1] == -99
+
+
 @given(st.integers(0, 10_000))
 def test_true_values_that_look_like_marks_are_kept(seed):
     heights = np.random.default_rng(seed).integers(-1200, 1200, 50_000).astype(float)

@@ -112,14 +112,17 @@ def test_an_aircraft_flies_at_its_altitude(cruise):
         reduced(cruise(TRACK, header(f9=3)))
 
 
-@pytest.mark.parametrize("stated", [None, 0])
-def test_cruises_are_levelled_one_by_one(cruise, stated):
-    smooth = reduced(cruise(TRACK))
-    table = TRACK.assign(FREEAIR=-30 - 1e5 * smooth["residual"].values)
-    is_second = np.arange(LAT.size) // 15 % 3 == 1
-    table["SURVEY_ID"] = np.where(is_second, "B", "A")
-    table["FREEAIR"] += np.random.default_rng(0).normal(0, 1, LAT.size)
-    level, _ = gridded(cruise(table, offset_mgal=stated))
-    table["FREEAIR"] += 15 * is_second
-    found, _ = gridded(cruise(table, offset_mgal=stated))
-    assert abs(found - level).max() < 0.5 and "2 cruises are levelled one by one" in found.account
+@pytest.mark.parametrize(
+    ("stated", "do_cross", "left"), [(None, False, 0), (0, True, 0), (0, False, 15)]
+)
+def test_cruises_are_levelled_one_by_one(cruise, stated, do_cross, left):
+    is_second = LAT > 36.2
+    first = TRACK[(LAT < 36.4) if do_cross else (LAT < 36)]
+    table = pd.concat([first, TRACK[is_second].assign(SURVEY_ID="B", LON=LON[is_second] + 0.01)])
+    table["FREEAIR"] -= 1e5 * reduced(cruise(table))["residual"].values
+    table["FREEAIR"] += np.random.default_rng(0).normal(15 * (table["SURVEY_ID"] == "B"), 1)
+    departure, points = gridded(cruise(table, offset_mgal=stated))
+    # The gridded field lies at the satellite's height, where an offset would hardly show.
+    means = points["residual_mgal"].groupby(table["SURVEY_ID"].values).mean()
+    assert np.allclose(means, [0, left], atol=1)
+    assert "2 cruises are levelled one by one" in departure.account
