@@ -247,7 +247,9 @@ def _draw(
     is_later[:, 0] = False
     noise = variance * np.where(is_later, 1e12, 1e-8)
     weights, left = _first_given_rest(covariance, points, rows, noise)
-    system = sparse.csr_array((weights[~is_later], (np.nonzero(~is_later)[0], rows[~is_later])))
+    # SciPy 1.16 and earlier solve only with 32-bit indices.
+    places = np.array([np.nonzero(~is_later)[0], rows[~is_later]], np.int32)
+    system = sparse.csr_array((weights[~is_later], tuple(places)))
     steps = np.sqrt(left)[:, None] * random.normal(size=(count, members))
     return sparse.linalg.spsolve_triangular(system, steps)[np.argsort(order)]
 
