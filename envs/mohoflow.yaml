@@ -30,4 +30,4 @@ dependencies:
   - snakemake >=9.27,<10
   - threadpoolctl >=3.5
   - tqdm >=4.66
-  - xarray >=2025.1
+  - xarray >=2025.11
