@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from case_files import CASES
-from surveys import gridded, reduced, surveyed
+from surveys import gridded, reduced, result, surveyed
 
 import mohoflow
 
@@ -62,6 +62,15 @@ def test_bad_records_are_dropped_and_suspect_ones_counted(cruise):
     departure, points = gridded(cruise(table))
     assert len(points) == len(table) - 12 and "marks 7 points as suspect" in departure.account
     assert "12 (its quality code is 4" in departure.warnings
+
+
+def test_a_bad_depth_is_left_out_and_a_local_datum_is_named(cruise):
+    is_bad = LAT > 36
+    table = TRACK.assign(CORR_DEPTH=5000, BAT_QUALCO=np.where(is_bad, 4, 1))
+    study = cruise(table, header(f49=1))
+    read = result(study, study._stages.measured("survey").inputs["surveys"]["0"].inputs["survey"])
+    assert np.array_equal(read["depth"].isnull(), is_bad)
+    assert "G_RFSYS_CO is a local or unusual choice" in read.attrs["warnings"]
 
 
 @pytest.mark.skipif(not shutil.which("gmt"), reason="needs GMT")
