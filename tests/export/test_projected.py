@@ -84,9 +84,8 @@ def test_contours_lie_at_their_depths_and_do_not_jump_at_the_date_line(export, b
 
 
 def test_a_world_map_is_empty_beyond_its_edge(export):
-    depth = xr.load_dataset(export((-90, 90, -180, 180), "a.nc", "--crs", "+proj=sinu"))[
-        "moho_depth"
-    ]
+    path = export((-90, 90, -180, 180), "a.nc", "--crs", "+proj=sinu")
+    depth = xr.load_dataset(path)["moho_depth"]
     # The sinusoidal map fills 2/π of its box.
     assert depth.notnull().mean() == pytest.approx(2 / np.pi, abs=0.01)
 

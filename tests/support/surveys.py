@@ -56,8 +56,16 @@ def result(study, task):
     return study._runner.result(task)
 
 
+def _reduction(study):
+    return study._stages.measured("survey").inputs["surveys"]["0"]
+
+
+def as_read(study):
+    return result(study, _reduction(study).inputs["survey"])
+
+
 def reduced(study):
-    return result(study, study._stages.measured("survey").inputs["surveys"]["0"])
+    return result(study, _reduction(study))
 
 
 def surveyed(study, source, **keys):

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from case_files import CASES
-from surveys import gridded, reduced, result, surveyed
+from surveys import as_read, gridded, reduced, surveyed
 
 import mohoflow
 
@@ -67,8 +67,7 @@ def test_bad_records_are_dropped_and_suspect_ones_counted(cruise):
 def test_a_bad_depth_is_left_out_and_a_local_datum_is_named(cruise):
     is_bad = LAT > 36
     table = TRACK.assign(CORR_DEPTH=5000, BAT_QUALCO=np.where(is_bad, 4, 1))
-    study = cruise(table, header(f49=1))
-    read = result(study, study._stages.measured("survey").inputs["surveys"]["0"].inputs["survey"])
+    read = as_read(cruise(table, header(f49=1)))
     assert np.array_equal(read["depth"].isnull(), is_bad)
     assert "G_RFSYS_CO is a local or unusual choice" in read.attrs["warnings"]
 
@@ -133,5 +132,5 @@ def test_cruises_are_levelled_one_by_one(cruise, stated, do_cross, left):
     departure, points = gridded(cruise(table, offset_mgal=stated))
     # The gridded field lies at the satellite's height, where an offset would hardly show.
     means = points["residual_mgal"].groupby(table["SURVEY_ID"].values).mean()
-    assert np.allclose(means, [0, left], atol=1)
+    assert np.allclose(means, [0, left], atol=0.5)
     assert "2 cruises are levelled one by one" in departure.account
