@@ -45,6 +45,7 @@ def test_no_import_runs_against_the_flow_of_the_stages():
         "sweep",
         "report",
         "export",
+        "products",
         "plan",
         "running",
         "api",

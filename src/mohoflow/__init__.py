@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from .api.appraisal import average, ensemble, resolution_test
     from .api.figures import plot_map, plot_section, write_report
     from .api.layer import layer_field
+    from .api.products import elastic_thickness, isostasy, margins
     from .api.results import export_result, sample, section
     from .api.scores import cross_validate, validate
     from .api.stages import invert, open_result, prepare, refine, strip, synthesise
@@ -33,10 +34,13 @@ __all__ = [
     "MohoflowWarning",
     "average",
     "cross_validate",
+    "elastic_thickness",
     "ensemble",
     "export_result",
     "invert",
+    "isostasy",
     "layer_field",
+    "margins",
     "open_result",
     "plot_map",
     "plot_section",
@@ -54,6 +58,7 @@ _MODULES = {
     "appraisal": ("average", "ensemble", "resolution_test"),
     "figures": ("plot_map", "plot_section", "write_report"),
     "layer": ("layer_field",),
+    "products": ("elastic_thickness", "isostasy", "margins"),
     "results": ("export_result", "sample", "section"),
     "scores": ("cross_validate", "validate"),
     "stages": ("invert", "open_result", "prepare", "refine", "strip", "synthesise"),

@@ -61,6 +61,7 @@ rule resolution_test:
         predictors=upstream("predictors"),
         surveys=upstream("surveys"),
         calibration=upstream("calibration"),
+        elastic=upstream("elastic"),
         parameters=upstream("parameters"),
         members=upstream("members"),
         combination=upstream("combination"),
@@ -102,6 +103,7 @@ rule tabulate_stations:
         predictors=upstream("predictors"),
         surveys=upstream("surveys"),
         calibration=upstream("calibration"),
+        elastic=upstream("elastic"),
     output:
         summary="results/cache/tabulate_stations/{label}-{key}.nc",
         table="results/cache/tabulate_stations/{label}-{key}.csv",

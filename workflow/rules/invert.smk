@@ -46,6 +46,7 @@ rule invert:
         predictors=upstream("predictors"),
         surveys=upstream("surveys"),
         calibration=upstream("calibration"),
+        elastic=upstream("elastic"),
         parameters=upstream("parameters"),
         members=upstream("members"),
         combination=upstream("combination"),

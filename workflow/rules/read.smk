@@ -133,6 +133,7 @@ rule prepare_mantle:
         lithosphere_files=upstream("lithosphere_files"),
         rift_files=upstream("rift_files"),
         files_beside=upstream("files_beside"),
+        surfaces=upstream("surfaces"),
         background_files=upstream("background_files"),
     output:
         lithosphere="results/cache/prepare_mantle/{label}-{key}.nc",
@@ -364,6 +365,29 @@ rule prepare_tomography:
     benchmark:
         "results/cache/prepare_tomography/{label}-{key}.tsv"
     priority: 2
+    conda:
+        ENVIRONMENT
+    threads: cost("threads")
+    resources:
+        mem_mb=cost("mem_mb"),
+        runtime=cost("runtime"),
+    params:
+        settings=settings_of,
+        job=job_file,
+    shell:
+        RUN_JOB
+
+
+rule prepare_elastic_grid:
+    """Read a user's grid of the elastic thickness."""
+    input:
+        files=upstream("files"),
+    output:
+        grid="results/cache/prepare_elastic_grid/{label}-{key}.nc",
+    log:
+        "results/cache/prepare_elastic_grid/{label}-{key}.log",
+    benchmark:
+        "results/cache/prepare_elastic_grid/{label}-{key}.tsv"
     conda:
         ENVIRONMENT
     threads: cost("threads")

@@ -138,6 +138,32 @@ if "plot_ranking" in PLAN.pages:
             RUN_JOB
 
 
+if "plot_products" in PLAN.pages:
+
+    rule plot_products:
+        """Draw the isostasy, the margins and the elastic thickness."""
+        input:
+            products=upstream("products", "plot_products"),
+            references=upstream("references", "plot_products"),
+            relief=upstream("relief", "plot_products"),
+            crust=upstream("crust", "plot_products"),
+            stamps=stamps_of("plot_products"),
+        output:
+            pages_of("plot_products"),
+        log:
+            f"{PLAN.folder}/logs/plot_products.log",
+        conda:
+            ENVIRONMENT
+        threads: 1
+        resources:
+            mem_mb=cost("mem_mb", "plot_products"),
+            runtime=cost("runtime", "plot_products"),
+        params:
+            job=lambda wildcards: RUN.page_job("plot_products"),
+        shell:
+            RUN_JOB
+
+
 if "plot_sweep" in PLAN.pages:
 
     rule plot_sweep:
@@ -176,6 +202,7 @@ rule report:
         rankings=upstream("rankings", "report"),
         sweep=upstream("sweep", "report"),
         resolution_test=upstream("resolution_test", "report"),
+        products=upstream("products", "report"),
         readings=upstream("readings", "report"),
         templates=upstream("templates", "report"),
         bibliography=upstream("bibliography", "report"),

@@ -47,6 +47,7 @@ rule cross_validate:
         predictors=upstream("predictors"),
         surveys=upstream("surveys"),
         calibration=upstream("calibration"),
+        elastic=upstream("elastic"),
     output:
         held_out="results/cache/cross_validate/{label}-{key}.nc",
     log:

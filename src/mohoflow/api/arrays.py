@@ -8,7 +8,7 @@ from mohoflow.core.reading import reading, refusal
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.observable import Observable
 from mohoflow.read.formats.netcdf_grids import find_axis
-from mohoflow.read.scales import field_scale
+from mohoflow.read.scales import field_scale, metres_per_unit
 
 _SLACK = 1e-3  # of a cell; lets single precision pass
 
@@ -37,6 +37,14 @@ def on_cells(data: xr.DataArray, grid: Grid, cells: str) -> np.ndarray:
             f"{grid.lat[row]:g}, longitude {grid.lon[column]:g}. Fill them, as with interpolate_na."
         )
     return values
+
+
+def lengths_on_cells(given: xr.Dataset | xr.DataArray, name: str, grid: Grid) -> np.ndarray:
+    """Take an array, or a dataset's variable, in the region's cells. It is in m, from km."""
+    if isinstance(given, xr.Dataset) and name not in given:
+        raise refusal(f"has no `{name}`")
+    data = given if isinstance(given, xr.DataArray) else given[name]
+    return on_cells(data, grid, "the region") * metres_per_unit(data.attrs.get("units", ""), "km")
 
 
 def axes_of(data: xr.DataArray | xr.Dataset) -> tuple[xr.Variable, xr.Variable]:

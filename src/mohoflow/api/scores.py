@@ -9,17 +9,15 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from mohoflow.api.arrays import on_cells
+from mohoflow.api.arrays import lengths_on_cells
 from mohoflow.api.objects import with_files
 from mohoflow.api.study import Prepared
 from mohoflow.config.load import checked
 from mohoflow.core.errors import InputError
-from mohoflow.core.reading import reading, refusal
-from mohoflow.earth.grid import Grid
+from mohoflow.core.reading import reading
 from mohoflow.earth.sites import DEPTH_NAME
 from mohoflow.fetch.sources import Reference
 from mohoflow.plan.task import Task
-from mohoflow.read.scales import metres_per_unit
 from mohoflow.validation.scores import as_table
 
 
@@ -57,23 +55,12 @@ def validate(study: Prepared, solutions: Mapping[str, Any]) -> pd.DataFrame:
     for name, solution in solutions.items():
         if name in stages.study.solutions:
             with reading(name):
-                depth = _depth_on_cells(solution, grid)
+                depth = lengths_on_cells(solution, "moho_depth", grid)
         else:
             depth = _other_grid(study, solution, name)
         tasks[name] = Task("given", name, "", {}, {})
         given[tasks[name].key] = grid.dataset({"moho_depth": (depth, "m", DEPTH_NAME)})
     return as_table(study._runner.result(stages.validation(tasks), given))
-
-
-def _depth_on_cells(solution: xr.Dataset | xr.DataArray, grid: Grid) -> np.ndarray:
-    if isinstance(solution, xr.DataArray):
-        depth = solution
-    elif "moho_depth" in solution:
-        depth = solution["moho_depth"]
-    else:
-        raise refusal("has no `moho_depth`")
-    scale = metres_per_unit(depth.attrs.get("units", ""), "km")
-    return on_cells(depth, grid, "the region") * scale
 
 
 def _other_grid(study: Prepared, grid: Any, name: str) -> np.ndarray:

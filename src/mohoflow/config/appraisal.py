@@ -21,16 +21,16 @@ class ResolutionTest(Settings):
     """By default the answer."""
 
 
-def _short_for(key: str) -> BeforeValidator:
-    """Let a number stand for the mapping with only this key, and true for the defaults."""
+def short_for(key: str = "") -> BeforeValidator:
+    """Let a number or a name stand for the mapping with this key, and true for the defaults."""
 
     def as_mapping(given: Any) -> Any:
         if isinstance(given, bool):
             return {} if given else None
-        return {key: given} if isinstance(given, int | float | str) else given
+        return {key: given} if key and isinstance(given, int | float | str) else given
 
     return BeforeValidator(as_mapping)
 
 
-AnyEnsemble = Annotated[Ensemble | None, _short_for("members")]
-AnyResolutionTest = Annotated[ResolutionTest | None, _short_for("wavelength_km")]
+AnyEnsemble = Annotated[Ensemble | None, short_for("members")]
+AnyResolutionTest = Annotated[ResolutionTest | None, short_for("wavelength_km")]

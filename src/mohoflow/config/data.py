@@ -38,7 +38,8 @@ class Data(_MassGrids):
     sediments: Basin | None = None
     """Your own thickness or basement, which replaces the global sediments where it has values."""
     provinces: Provinces | None = None
-    seafloor_age: Ages = parsed("seton2020_starter")
+    seafloor_age: Ages | None = parsed("seton2020_starter")
+    """With none, the open ocean and its age are told from the depth of the sea."""
     lithosphere: Lithosphere | Annotated[tuple[Lithosphere, ...], Field(min_length=1)] = parsed(
         "litho1_starter"
     )

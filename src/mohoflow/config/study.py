@@ -12,6 +12,7 @@ from mohoflow.config.density_priors import DensityPriors
 from mohoflow.config.fields import Combination, Engine, Layer, Names, ObservableSettings, Stripping
 from mohoflow.config.methods.base import CRUST1, Method
 from mohoflow.config.methods.world import Joint
+from mohoflow.config.products import AnyElasticThickness, AnyIsostasy, AnyMargins
 from mohoflow.config.region import AnyRegion, Section
 from mohoflow.config.report import Report
 from mohoflow.config.solutions import METHODS, Solution, Sources
@@ -75,6 +76,12 @@ class Study(Settings):
     """Mohos and densities drawn from the posterior, for ensemble.nc. A number is the `members`."""
     resolution_test: AnyResolutionTest = None
     """A checkerboard test for the report. A number is the `wavelength_km`."""
+    isostasy: AnyIsostasy = None
+    """Residual topography, potential energy and the isostatic anomaly, for isostasy.nc."""
+    margins: AnyMargins = None
+    """The boundary of the continental crust, for margins.nc and margins.geojson."""
+    elastic_thickness: AnyElasticThickness = None
+    """The strength of the lithosphere, for elastic_thickness.nc."""
     sections: dict[str, Section] = {}
     """Cross-sections for the report."""
     report: Report = Report()

@@ -1,6 +1,7 @@
 """The stage of densities: a solution, with the anomalies that explain the rest of its field."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -28,7 +29,7 @@ from mohoflow.forward.spectral import expand_samples
 from mohoflow.inversion.physical.world import World, first_moho, stripped_potential
 from mohoflow.inversion.problem import Inputs
 from mohoflow.inversion.residual import unexplained_share
-from mohoflow.inversion.solve import WITH_MARGIN
+from mohoflow.inversion.solve import WITH_MARGIN, depth_maps
 from mohoflow.inversion.split import Split, StoreyName
 from mohoflow.model.earth_model import BODY, EarthModel, horizons
 from mohoflow.model.materials import Physics
@@ -55,15 +56,19 @@ def add_densities(
 ) -> xr.Dataset:
     """Add the densities, their errors and their field to a solution. Its Moho stays as it is.
 
-    The `masses` were stripped. Some have one of the `grids` as their own.
+    The `masses` were stripped. Some have one of the `grids` as their own. A Moho that was found
+    without them is first set onto their ground, and held below their sediments.
     """
+    if WITH_MARGIN not in solution:
+        inputs = replace(inputs, area=inputs.grid)
+        depth = np.maximum(solution["moho_depth"].values, inputs.shallowest)
+        solution = solution.assign(depth_maps(depth, inputs))
     world = World.of(inputs, physics)
-    earth = _Earth(inputs, world, solution[WITH_MARGIN].values, priors)
-    model = solution.drop_vars(WITH_MARGIN)
+    solved = solution.get(WITH_MARGIN, solution["moho_depth"]).values
+    earth = WholeEarth(inputs, world, solved, priors)
+    model = solution.drop_vars(WITH_MARGIN, errors="ignore")
     model = model.assign(_anomalies(model, earth, world, inputs))
-    data = vars(inputs) | {"lithosphere": lithosphere}
-    stripped = [(mass, data | {"grid": grids.get(mass.name)}) for mass in masses]
-    reference = reference_maps(model, priors, world, inputs, stripped)
+    reference = reference_maps(model, priors, world, inputs, masses, lithosphere, grids)
     bodies = [name for name in reference if str(name).startswith(BODY)]
     model = model.assign(reference.drop_vars(bodies)).assign_attrs(reference.attrs)
     model = model.assign(_crust_density(model.assign(reference), priors, inputs.grid))
@@ -85,7 +90,7 @@ def split_of(inputs: Inputs, priors: DensityPriors) -> Split:
     return Split(priors, passed[: min(np.flatnonzero(passed > 1e-3)[-1], resolved) + 1])
 
 
-class _Earth:
+class WholeEarth:
     """The whole Earth with a solution's Moho set into it, so that the densities have no edges.
 
     `solved` is the Moho over the area. Beyond it lies the world's first, at the same level.
@@ -110,7 +115,7 @@ class _Earth:
         self.split = split_of(inputs, priors)
         self.degree = self.split.passed.size - 1
         relief = world.relief(grid, self.moho, first, resample(ground["oceanic"], grid, "plain"))
-        change = scaled(self._expand(relief), self.split.passed)
+        change = scaled(self.expand(relief), self.split.passed)
         # The potential of this Moho includes that of the rifts' heat.
         self.potential = inputs.world["explained"].values - inputs.world["regional"].values
         self.potential += resized(change, max_degree_of(self.potential))
@@ -133,7 +138,7 @@ class _Earth:
         # A lone member is the solution's observable, though its radial form was inverted.
         (shown,) = inputs.members.values() if len(inputs.members) == 1 else [inputs.fields]
         observable = Observable.of(shown.attrs)
-        shallow = self.potential + resized(self._expand(layers), max_degree_of(self.potential))
+        shallow = self.potential + resized(self.expand(layers), max_degree_of(self.potential))
         deep = field_on(self.split.deep_part(self.unexplained), observable, grid)
         predicted = field_on(shallow, observable, grid) + deep
         refined = grid.cut(shown["refined"])
@@ -151,11 +156,12 @@ class _Earth:
         share = unexplained_share(residual, refined - deep, grid)
         return grid.dataset(fields, {"unexplained_with_densities": share})
 
-    def _expand(self, layers: list[MassLayer]) -> np.ndarray:
+    def expand(self, layers: list[MassLayer]) -> np.ndarray:
+        """Expand the potential of layers that lie on its cells."""
         return expand_samples(layers, self.degree, _SERIES_ERROR)
 
 
-def _anomalies(solution: xr.Dataset, earth: _Earth, world: World, inputs: Inputs) -> xr.Dataset:
+def _anomalies(solution: xr.Dataset, earth: WholeEarth, world: World, inputs: Inputs) -> xr.Dataset:
     depth = solution["moho_depth"].values
     thickness = solution["crustal_thickness"].values
     moho_error = np.asarray(solution.get("moho_depth_std", USUAL_MOHO_ERROR * depth))

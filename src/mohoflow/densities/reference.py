@@ -24,18 +24,21 @@ def reference_maps(
     priors: DensityPriors,
     world: World,
     inputs: Inputs,
-    stripped: Sequence[tuple[MassCall, dict]],
+    masses: Sequence[MassCall],
+    lithosphere: xr.Dataset,
+    grids: Mapping[str, xr.Dataset],
 ) -> xr.Dataset:
     """Give the maps and the attributes from which an `EarthModel` takes the stripped masses.
 
-    Each mass comes with the data that it reads. A body has gaps where it is absent.
+    Some masses have one of the `grids` as their own. A body has gaps where it is absent.
     """
     grid = inputs.grid
     # Sediments that were not stripped count as rock, and the anomaly has their deficit.
     cover = world.physics.upper_crust_density
     in_mantle = np.zeros(grid.shape)
     bodies: dict[str, tuple] = {}
-    for mass, data in stripped:
+    for mass in masses:
+        data = vars(inputs) | {"lithosphere": lithosphere, "grid": grids.get(mass.name)}
         if mass.cover:
             cover = mass.call(mass.cover, data, cells=grid)
         elif mass.place == "mantle":

@@ -11,6 +11,7 @@ from typing import Final
 G: Final = 6.6743e-11  # m³ kg⁻¹ s⁻², CODATA 2018
 RADIUS: Final = 6_371_000.0  # m, the Earth's mean radius
 FLATTENING: Final = 1 / 298.257222101  # GRS80
+GRAVITY: Final = 9.81  # m/s², by which masses become weights
 KM: Final = 1e3
 MGAL: Final = 1e-5
 EOTVOS: Final = 1e-9

@@ -10,6 +10,7 @@ import numpy as np
 import xarray as xr
 from scipy.sparse import csr_array
 
+from mohoflow.earth.constants import KM, RADIUS
 from mohoflow.earth.grid import Grid
 
 _ROUNDING = 1e-9  # degrees: a point on the rim stays within, though 0.1 is no binary number
@@ -238,3 +239,20 @@ def gaps_filled(values: np.ndarray) -> np.ndarray:
 
     nearest = distance_transform_edt(np.isnan(values), return_distances=False, return_indices=True)
     return values[tuple(nearest)]
+
+
+def blurred(
+    values: np.ndarray, grid: Grid, width_km: float, weights: np.ndarray | float = 1.0
+) -> np.ndarray:
+    """Average a map under a Gaussian with this standard deviation. Its gaps stay gaps."""
+    from scipy.ndimage import gaussian_filter1d  # slow to import
+
+    gaps = np.isnan(values)
+    sums = np.where(gaps, 0, np.broadcast_arrays(values * weights, weights))
+    cells = max(width_km * KM / RADIUS / np.radians(grid.spacing), 1e-3)
+    along = np.minimum(cells / np.cos(np.radians(grid.lat)), grid.columns)
+    mode = "wrap" if grid.wraps else "constant"
+    for row, width in enumerate(along):
+        sums[:, row] = gaussian_filter1d(sums[:, row], width, mode=mode)
+    total, weight = gaussian_filter1d(sums, cells, 1, mode="constant")
+    return total / np.where(gaps, np.nan, weight)

@@ -1,4 +1,4 @@
-"""The contours of a solution's depth as GeoJSON."""
+"""The contours of a solution's depth, and the boundary of the continents, as GeoJSON."""
 
 import json
 from collections.abc import Iterator
@@ -6,28 +6,60 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from scipy.spatial import KDTree
 
 from mohoflow.core.errors import InputError
-from mohoflow.earth.grid import Grid
+from mohoflow.earth.grid import Grid, geocentric_km
 from mohoflow.read.coordinates import Coordinates
 
 _MOST_LEVELS = 1000
+_ONE_ERROR_ASIDE = {0.16: "landward", 0.84: "seaward"}
 
 
 def contours_geojson(maps: xr.Dataset, interval: float | None, crs: Any) -> str:
     """Write a feature for each level, in degrees or in `crs`. By default there are about ten."""
+    depth = maps["moho_depth"]
+    levels = _levels(np.nanmin(depth), np.nanmax(depth), interval)
+    return _geojson([(_contours(depth, level), {"moho_depth_km": level}) for level in levels], crs)
+
+
+def boundary_geojson(probability: xr.DataArray, crs: Any = None) -> str:
+    """Write each line at which the crust is as likely oceanic as not, and then those beside it."""
+    sides = {level: _contours(probability, level) for level in _ONE_ERROR_ASIDE}
+    trees = [KDTree(_positions(np.vstack(lines))) for lines in sides.values() if lines]
+    features = []
+    for line in _contours(probability, 0.5):
+        properties: dict = {"line": "boundary", "oceanic_probability": 0.5, "uncertainty_km": None}
+        if trees:
+            std = np.median(np.mean([tree.query(_positions(line))[0] for tree in trees], axis=0))
+            properties |= {"uncertainty_km": round(1.96 * std), "std_km": round(std)}
+        features.append(([line], properties))
+    for level, name in _ONE_ERROR_ASIDE.items():
+        if sides[level]:
+            features.append((sides[level], {"line": name, "oceanic_probability": level}))
+    return _geojson(features, crs)
+
+
+def _positions(line: np.ndarray) -> np.ndarray:
+    return geocentric_km(line[:, 1], line[:, 0])
+
+
+def _contours(data: xr.DataArray, level: float) -> list:
     from contourpy import contour_generator
 
-    grid = Grid.of(maps)
-    depth = maps["moho_depth"].values
+    grid = Grid.of(data)
+    values = data.values
     lon = grid.lon
     if grid.wraps:  # A contour must not end at the seam.
-        depth = np.column_stack([depth, depth[:, 0]])
+        values = np.column_stack([values, values[:, 0]])
         lon = np.r_[lon, lon[0] + 360]
-    lines_at = contour_generator(lon, grid.lat, np.ma.masked_invalid(depth)).lines
+    return list(contour_generator(lon, grid.lat, np.ma.masked_invalid(values)).lines(level))
+
+
+def _geojson(contours: list[tuple[list, dict]], crs: Any) -> str:
+    """Write a feature for each set of lines with its properties."""
     features = []
-    for level in _levels(np.nanmin(depth), np.nanmax(depth), interval):
-        lines: Any = lines_at(level)
+    for lines, properties in contours:
         if crs:
             lines = [Coordinates(crs).from_degrees(*line.T).T for line in lines]
         else:
@@ -35,7 +67,6 @@ def contours_geojson(maps: xr.Dataset, interval: float | None, crs: Any) -> str:
         if not all(np.isfinite(line).all() for line in lines):
             raise InputError(f"--crs: {crs.name} cannot hold all of the region")
         geometry = {"type": "MultiLineString", "coordinates": [n.round(5).tolist() for n in lines]}
-        properties = {"moho_depth_km": level}
         features.append({"type": "Feature", "properties": properties, "geometry": geometry})
     document: dict = {"type": "FeatureCollection", "features": features}
     if crs:  # as the first standard of GeoJSON had it, and GDAL still reads it

@@ -11,9 +11,9 @@ from mohoflow.core.version import __version__
 from mohoflow.earth.crs import WGS84
 from mohoflow.earth.grid import LATITUDE, LONGITUDE, Grid
 from mohoflow.export import emc
-from mohoflow.export.contours import contours_geojson
+from mohoflow.export.contours import boundary_geojson, contours_geojson
 from mohoflow.export.projected import projected, system_named
-from mohoflow.export.solution import as_rows, solution_maps
+from mohoflow.export.solution import as_rows, in_order, solution_maps
 from mohoflow.files import checksums
 from mohoflow.files.atomic import atomic_path, write_text
 
@@ -38,8 +38,12 @@ def export(
     """
     if three_d and legacy:
         raise InputError("--legacy: there is no earlier form of the 3-D model")
-    maps = emc.solution_volume(result, origin) if three_d else solution_maps(result, origin)
     ending = out.suffix.lower()
+    is_plain = not (three_d or legacy or attributes or interval)
+    if "oceanic_probability" in result and ending == ".geojson" and is_plain:
+        probability = in_order(result)["oceanic_probability"]
+        return write_text(out, boundary_geojson(probability, system_named(crs)))
+    maps = emc.solution_volume(result, origin) if three_d else solution_maps(result, origin)
     if three_d and ending != ".nc":
         raise InputError(f"{out}: the 3-D model is written as NetCDF, so its ending must be .nc")
     if ending not in (endings := [*_WRITERS, *_EMC_WRITERS, ".geojson"]):

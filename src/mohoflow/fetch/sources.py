@@ -272,6 +272,13 @@ class DensityGrid(Table):
     unit: Literal["kg m-3", "g cm-3"] | None = None
 
 
+class ElasticGrid(Table):
+    """The elastic thickness of the lithosphere."""
+
+    holds = "elastic"
+    unit: Literal["m", "km"] | None = None
+
+
 class ObservedGrid(Table):
     holds = "observed"
     unit: str | None = None

@@ -55,6 +55,7 @@ class Inputs:
     ground: xr.Dataset = field(default_factory=xr.Dataset)
     predictors: xr.Dataset = field(default_factory=xr.Dataset)
     calibration: xr.Dataset = field(default_factory=xr.Dataset)
+    elastic: xr.Dataset = field(default_factory=xr.Dataset)
     members: Mapping[str, xr.Dataset] = field(default_factory=dict)  # combined into `fields`
     combination: xr.Dataset = field(default_factory=xr.Dataset)
     surveys: Mapping[str, xr.Dataset] = field(default_factory=dict)  # gridded, of those in `fields`

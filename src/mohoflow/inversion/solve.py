@@ -133,7 +133,8 @@ def _labelled(problem: Problem, estimate: Estimate) -> xr.Dataset:
         raise DivergenceError("the solution is not finite. Check the field and the densities.")
     depth = _bounded(estimate.depth, inputs)
     held = (depth != estimate.depth) | (estimate.held is not None and estimate.held)
-    dataset = _depths(depth[inner], held[inner], inputs)
+    dataset = depth_maps(depth[inner], inputs)
+    dataset["held"] = grid.flags(held[inner], "held at the base of the sediments", "free", "held")
     if estimate.std is not None:
         dataset = dataset.assign(_errors(estimate, dataset["crustal_thickness"].values, inputs))
     contrast = (problem.contrast if estimate.contrast is None else estimate.contrast)[inner]
@@ -176,13 +177,13 @@ def _errors(estimate: Estimate, thickness: np.ndarray, inputs: Inputs) -> xr.Dat
     return inputs.grid.dataset({"moho_depth_std": (std, "m", "standard error of the depth")} | maps)
 
 
-def _depths(depth: np.ndarray, held: np.ndarray, inputs: Inputs) -> xr.Dataset:
+def depth_maps(depth: np.ndarray, inputs: Inputs) -> xr.Dataset:
+    """Give a Moho over the region, with the surface and the thicknesses that go with it."""
     grid = inputs.grid
     elevation = resample(inputs.relief["elevation"], grid)
     water = np.where(resample(inputs.relief["sea"], grid) < 0, np.maximum(-elevation, 0), 0.0)
     depths = grid.dataset({"moho_depth": (depth, "m", DEPTH_NAME)})
     depths["moho_depth"].attrs["positive"] = "down"
-    depths["held"] = grid.flags(held, "held at the base of the sediments", "free", "held")
     layers = {
         "elevation": (elevation, "m", "elevation of the solid surface"),
         "water_depth": (water, "m", "depth of the sea"),

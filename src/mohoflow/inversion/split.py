@@ -26,7 +26,7 @@ _TOPS = np.array([4.5, 4, 2, 0, -2.5, -5]) * KM
 _MOHOS = _TOPS + _THICKNESSES
 _CONTINENT = 3  # the column against which the deep mantle's share is set, for the whole Earth
 _NOISE_DEGREE = 500  # up to which the noise is white
-_MOHO_ERROR_LENGTH = 150 * KM  # between those of joint's rough and smooth errors
+MOHO_ERROR_LENGTH = 150 * KM  # between those of joint's rough and smooth errors
 
 
 class Split:
@@ -50,6 +50,8 @@ class Split:
         }
         self._gains = {"crust": np.asarray(crust.gain), "mantle": np.asarray(mantle.gain)}
         self._at_moho = np.array([sheet_gain(self._top, -depth) for depth in _MOHOS])
+        spectrum = exponential_spectrum(1.0, MOHO_ERROR_LENGTH / RADIUS, self._degree)
+        self._moho_error = spectrum * (2 * self._degree + 1)  # each degree's share of its variance
         shallow = (noise + mantle.power + crust.power)[_CONTINENT]
         self._deep_share = self._deep / (self._deep + shallow)
         self._deep_share[:2] = 1  # these tell of the reference Earth, and of no anomaly
@@ -103,11 +105,17 @@ class Split:
         gain = self._filter(storey) * self.passed
         process = self._storeys[storey]
         known = replace(process, noise=process.noise + self._deep).explained_by(gain)
-        moho_error = exponential_spectrum(1.0, _MOHO_ERROR_LENGTH / RADIUS, self._degree)
-        from_moho = (gain * self._at_moho) ** 2 * moho_error @ (2 * self._degree + 1)
+        from_moho = (gain * self._at_moho) ** 2 @ self._moho_error
         variance = getattr(self.priors, storey).std ** 2 - np.interp(thickness, _THICKNESSES, known)
         variance += moho_mass**2 * np.interp(thickness, _THICKNESSES, from_moho)
         return np.sqrt(np.maximum(variance, 0))
+
+    def mass_error(self, thickness: np.ndarray, moho_mass: np.ndarray) -> np.ndarray:
+        """Give the error in kg/m² of the crust's mass, in which the anomaly offsets the Moho."""
+        offset = self._filter("crust") * self.passed * self._at_moho @ self._moho_error
+        left = 1 - 2 * thickness * np.interp(thickness, _THICKNESSES, offset)
+        of_anomaly = thickness * self.error("crust", thickness, moho_mass)
+        return np.sqrt(np.maximum(of_anomaly**2 + left * moho_mass**2, 0))
 
     def _filter(self, storey: StoreyName) -> np.ndarray:
         """Give the anomaly per unit of potential, for each column and degree."""

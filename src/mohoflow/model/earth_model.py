@@ -49,6 +49,13 @@ class Storey:
         parts = (term * way_down**j / j for j, term in enumerate(self.terms, 1))
         return sum(parts) * (self.base - self.top) * KM
 
+    def moment_above(self, depth: Values) -> np.ndarray:
+        """Give the integral in kg/m of that mass times its depth."""
+        way_down = self._way_down(depth)
+        parts = (term * way_down**j / j for j, term in enumerate(self.terms, 2))
+        about_top = sum(parts) * ((self.base - self.top) * KM) ** 2
+        return about_top + self.mass_above(depth) * self.top * KM
+
     def _way_down(self, depth: Values) -> np.ndarray:
         return np.clip((depth - self.top) / np.maximum(self.base - self.top, 1e-9), 0, 1)
 
@@ -136,6 +143,10 @@ class EarthModel:
             if storey.extent[0] < np.nanmax(base) and np.nanmin(top) < storey.extent[1]:
                 mass = mass + storey.mass_above(base) - storey.mass_above(top)
         return mass
+
+    def moment_above(self, depth: Values) -> np.ndarray:
+        """Give the moment about sea level, in kg/m, of each column's mass above a depth."""
+        return sum((storey.moment_above(depth) for storey in self.storeys), np.zeros(1))
 
     def mean_density(self, top: Values, base: Values) -> np.ndarray:
         """Give the mean density between two depths."""

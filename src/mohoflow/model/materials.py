@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from mohoflow.core.settings import Count, Density, Number, Settings, between, check
+from mohoflow.earth.constants import KM
 
 
 class Mantle(Settings):
@@ -27,6 +28,11 @@ class Mantle(Settings):
     def coldest(self) -> float:
         """How much denser mantle is at 0 °C than under the plate, in kg/m³."""
         return self.density * self.expansion * self.temperature_c
+
+    @property
+    def ridge_heat(self) -> float:
+        """The mass in kg/m² that its heat adds to a plate of no age, which is negative."""
+        return -self.coldest * self.plate_km * KM / 2
 
 
 class Sediments(Settings):

@@ -36,6 +36,17 @@ def heat_mass(thinning: np.ndarray, age_myr: np.ndarray, constants: Mantle) -> n
     return np.sum([mode * 2 * plate / (k * np.pi) for k, mode in modes if k % 2], axis=0)
 
 
+def heat_depth(mass: np.ndarray, constants: Mantle) -> np.ndarray:
+    """Give the mean depth in m of the heat in an oceanic plate to which it adds this mass."""
+    plate = constants.plate_km * KM
+    ages = np.geomspace(0.5, 300)
+    modes = enumerate(heat_modes(np.ones(1), ages, constants), 1)
+    moments = sum(-mode * (-1) ** k * plate**2 / (k * np.pi) for k, mode in modes)
+    masses = heat_mass(np.ones(1), ages, constants)
+    depths = np.r_[plate / 3, moments / masses]
+    return PLATE_TOP + np.interp(mass, np.r_[constants.ridge_heat, masses], depths)
+
+
 def heat_potential(
     grid: Grid, thinning: np.ndarray, age_myr: np.ndarray, share: np.ndarray, constants: Mantle
 ) -> np.ndarray:

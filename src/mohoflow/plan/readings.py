@@ -11,7 +11,7 @@ from mohoflow.core.cost import Cost
 from mohoflow.core.errors import InputError
 from mohoflow.earth.grid import Grid
 from mohoflow.fetch.locate import Located, catalogue, locate
-from mohoflow.fetch.sources import Lithosphere, Reference, Source, Survey
+from mohoflow.fetch.sources import ElasticGrid, Lithosphere, Reference, Source, Survey
 from mohoflow.files.archives import is_workbook, unpacked
 from mohoflow.plan import costs
 from mohoflow.plan.task import Input, Task, numbered
@@ -186,7 +186,7 @@ class Readings:
         rifts = self.data.rift_age
         grid = Grid.whole_earth(0.5)
         files = {
-            "age_files": _files(ages),
+            "age_files": _files(ages) if ages else [],
             "lithosphere_files": [_files(source)[0] for source in maps],
             "rift_files": _files(rifts) if isinstance(rifts, Source) else [],
             # A projection or a scale may stand in a file beside a map, and must be in the key.
@@ -197,7 +197,11 @@ class Readings:
             "lithosphere",
             "mohoflow.read.inputs.mantle:prepare_mantle",
             {"grid": grid, "ages": ages, "lithospheres": maps, "rift_age": rifts},
-            files | {"background_files": _files(Lithosphere(source="litho1_starter"))},
+            {
+                **files,
+                "background_files": _files(Lithosphere(source="litho1_starter")),
+                "surfaces": None if ages else self.world_surfaces,
+            },
             costs.reading(files, grid),
         )
 
@@ -233,6 +237,11 @@ class Readings:
             solution.density_contrast,
             {"area": self.area, "region": self.grid},
         )
+
+    def elastic_grid(self, source: ElasticGrid) -> Task:
+        """Plan reading a user's grid of the elastic thickness."""
+        function = "mohoflow.read.inputs.layers:prepare_elastic_grid"
+        return _read("prepare_elastic_grid", function, source, {"area": self.grid})
 
     @cached_property
     def provinces(self) -> Task | None:

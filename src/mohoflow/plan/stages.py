@@ -5,12 +5,17 @@ from functools import cached_property
 from typing import Any
 
 from mohoflow.config.methods.base import CRUST1, Method, Parameters
+from mohoflow.config.methods.papers import Flexure
 from mohoflow.config.methods.world import Joint
+from mohoflow.config.products import ElasticThickness
 from mohoflow.core.cost import Cost
+from mohoflow.core.errors import InputError
 from mohoflow.earth.grid import Grid
 from mohoflow.fetch.locate import catalogue, locate, shipped
+from mohoflow.fetch.sources import ElasticGrid
 from mohoflow.model.materials import Densities
 from mohoflow.model.recipes import PhysicalRecipe, Recipe
+from mohoflow.model.shell import Elasticity
 from mohoflow.plan import costs
 from mohoflow.plan.fields import Fields
 from mohoflow.plan.readings import WORLD_GRID
@@ -18,6 +23,7 @@ from mohoflow.plan.task import Input, Task, numbered
 
 # The physical recipe strips to its own upper crust.
 _BUT_THE_REFERENCE = Densities.model_fields.keys() - {"reference_density"}
+_LEAST_COHERENCE_DEGREE = 90  # with fewer, no plate under some 20 km could be told
 
 
 class Stages(Fields):
@@ -96,6 +102,7 @@ class Stages(Fields):
             "world": lambda: self.world(solution),
             "predictors": lambda: self.predictors(self.area, solution),
             "calibration": lambda: self.calibration,
+            "elastic": lambda: self.elastic_of(solution),
         }
         surveyed = (n for n in self.study.observables_of(solution) if self.observables[n].points)
         has_surveys = solution.has_posterior and solution.uses_field and not self.model_only
@@ -160,6 +167,44 @@ class Stages(Fields):
             cost,
         )
 
+    def elastic_thickness(self, flexure: Flexure | None = None) -> Task:
+        """Plan the map of the elastic thickness. For a `flexure` it has that one's constants."""
+        study = self.study
+        asked = study.elastic_thickness or ElasticThickness()
+        if flexure:
+            asked = asked.model_copy(update=flexure.model_dump(include={*Elasticity.model_fields}))
+        if (degree := self.data.gravity.world_degree) < _LEAST_COHERENCE_DEGREE:
+            raise InputError(
+                f"data.gravity.max_degree: the elastic thickness needs at least degree "
+                f"{_LEAST_COHERENCE_DEGREE}, but the model ends at {degree}"
+            )
+        # These are the masses that `surface_load` weighs.
+        expansions = {n: task for n, task in self._surface.items() if self.masses[n].detail}
+        if asked.sediment_load:
+            expansions["sediments"] = self.world_expansion("sediments", self.constants)
+        solution = flexure or study.solutions[study.contenders[0]]
+        is_measured = study.fields[study.observable_of(solution)].is_measured
+        return Task(
+            "elastic_thickness",
+            "coherence",
+            "mohoflow.products.elastic_thickness:map_elastic_thickness",
+            {**self.compared_on, "settings": asked},
+            {
+                **self.world_surfaces,
+                "model": self.model_potential,
+                "expansions": expansions,
+                "world": self.world(solution) if is_measured else None,
+            },
+            Cost(600 + costs.loading(study).megabytes, 10),
+        )
+
+    def elastic_of(self, solution: Method) -> Task | None:
+        """Plan the map of the elastic thickness that a flexure takes: ours, or a user's grid."""
+        assert isinstance(solution, Flexure)
+        if isinstance(rule := solution.elastic_thickness_km, ElasticGrid):
+            return self.elastic_grid(rule)
+        return self.elastic_thickness(solution) if rule == "gravity" else None
+
     @cached_property
     def calibration(self) -> Task:
         study = self.study
@@ -211,14 +256,15 @@ class Stages(Fields):
     def models(self) -> dict[str, Task]:
         """The solutions as users get them: with their densities, where a method has any."""
         return self.solutions | {
-            name: self._densities(settings, self.solutions[name])
+            name: self.earth_model(name)
             for name, settings in self.study.solutions.items()
             if settings.gets_densities
         }
 
-    def _densities(self, solution: Method, solved: Task) -> Task:
+    def earth_model(self, solved: str) -> Task:
         """Plan the densities, which set any method's Moho into the physical recipe's Earth."""
         study = self.study
+        solution = study.solutions[solved]
         name = study.observable_of(solution)
         recipe = study.physical_recipe(name, solution)
         masses = [self.call_of(mass, recipe.constants, recipe.masses) for mass in recipe.masses]
@@ -236,7 +282,7 @@ class Stages(Fields):
             },
             {
                 **self.world_surfaces,
-                "solution": solved,
+                "solution": self.solutions[solved],
                 "fields": self.fields(name, recipe),
                 "members": self.members_of(solution, PhysicalRecipe),
                 "world": self.world(solution),

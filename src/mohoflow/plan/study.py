@@ -13,6 +13,7 @@ from mohoflow.core.project import PROJECT
 from mohoflow.fetch.locate import Located, shipped
 from mohoflow.files.checksums import merged_lines
 from mohoflow.plan import appraisal, costs
+from mohoflow.plan.products import asked_products
 from mohoflow.plan.reach import settings_reach
 from mohoflow.plan.stages import Stages
 from mohoflow.plan.sweep import plan_sweep
@@ -37,6 +38,7 @@ class Plan:
         self.sweep = plan_sweep(study)
         test = study.resolution_test
         self.resolution = appraisal.resolution_test(stages, test) if test else None
+        self.products = asked_products(stages)
         copies = self._copies()
         # For each copy's path within the study's folder, the cached file and its task.
         self.published = {name: task.beside(ending) for name, (task, ending) in copies.items()}
@@ -79,6 +81,9 @@ class Plan:
             files["ensemble.nc"] = appraisal.ensemble(stages, self.study.ensemble), ".nc"
         if self.resolution:
             files["resolution_test.nc"] = self.resolution, ".nc"
+        files |= {f"{name}.nc": (task, ".nc") for name, task in self.products.items()}
+        if self.study.margins:
+            files["margins.geojson"] = self.products["margins"], ".geojson"
         if self.study.calibration.stations:
             files["calibration.nc"] = stages.calibration, ".nc"
         if self.sweep:
@@ -137,6 +142,9 @@ class Plan:
         }
         if ranked:
             groups["ranking"] = ["ranking", "held_out"], known | ranked
+        if self.products:
+            names = [name.replace("margins", "boundary") for name in self.products]
+            groups["products"] = names, {**known, "products": self.products}
         if self.sweep:
             groups["sweep"] = (
                 ["sweep", "sweep_spread", "sweep_keys"],
@@ -206,6 +214,7 @@ class Plan:
                 "rankings": stages.rankings,
                 "sweep": self.sweep,
                 "resolution_test": self.resolution,
+                "products": self.products,
                 "readings": self.readings,
                 "templates": list(map(shipped, templates)),
                 "bibliography": [shipped("resources/references.bib")],

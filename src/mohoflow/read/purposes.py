@@ -51,6 +51,7 @@ _PURPOSES = {
     "lithosphere": Purpose(r"\b(lab|litho\w*)\b", f"depth|thickness|{_ANY}"),
     "thickness": Purpose(r"\b(sed\w*|lakes?)\b", f"depth|thick(ness)?|h|{_ANY}"),
     "basin": Purpose(r"\b(sed\w*|basement)\b", f"depth|thick(ness)?|h|{_ANY}"),
+    "elastic": Purpose(r"^(elastic thickness|te)$", f"thick(ness)?|{_ANY}"),
     "slabs": Purpose(r"\bslabs?\b", f"depth|dep|top|{_ANY}"),
     "density": Purpose(r"\b(rho|drho|dens\w*|contrast)\b", _ANY, ("kg m-3",)),
     "age": Purpose(r"\bage\b", _ANY, ("s",)),

@@ -22,21 +22,20 @@ _KNOWN = {
 }
 _VARIABLES = {
     "moho_depth": "Moho depth",
-    "moho_depth_std": "Standard error",
+    "residual_depth": "Residual depth",
     "crustal_thickness": "Crustal thickness",
     "crystalline_thickness": "Crystalline thickness",
     "residual_density": "Density anomaly",
     "crust_density": "Density",
     "crust_density_anomaly": "Density anomaly",
     "mantle_density_anomaly": "Density anomaly",
-    "crust_density_anomaly_std": "Standard error",
     "deep_mantle_field": "Field",
     "residual_with_densities": "Refined − predicted",
     "thinning_factor": "Thinning factor",
     "stretching_factor": "Stretching factor",
 }
 _UNITS = {"kg m-3": "kg/m³", "m2 s-2": "m²/s²", "1e-9 s-2": "E", "1": ""}
-_UNITS |= {"1e-18 s-4": "E²", "1e-27 s-6": "E³"}
+_UNITS |= {"1e-18 s-4": "E²", "1e-27 s-6": "E³", "TN m-1": "TN/m"}
 
 
 def spoken(name: str) -> str:
@@ -65,6 +64,8 @@ def capitalised(text: str) -> str:
 def axis_label(data: xr.DataArray) -> str:
     """Name a variable with its unit."""
     name = _VARIABLES.get(str(data.name)) or heading(str(data.attrs.get("long_name", data.name)))
+    if str(data.name).endswith("_std"):
+        name = "Standard error"
     return f"{name} ({shown})" if (shown := shown_units(data)) else name
 
 

@@ -78,6 +78,7 @@ class Results:
     validation: xr.Dataset = field(default_factory=xr.Dataset)
     rankings: Mapping[str, xr.Dataset] = field(default_factory=dict)  # on each list of stations
     resolution_test: xr.Dataset = field(default_factory=xr.Dataset)
+    products: Mapping[str, xr.Dataset] = field(default_factory=dict)
     outline: Sequence[Sequence[Sequence[float]]] = ()  # a polygon's rings of lon and lat
     sweep: xr.Dataset = field(default_factory=xr.Dataset)
 

@@ -12,7 +12,7 @@ from mohoflow.core.cost import Cost
 from mohoflow.core.settings import Name, Number, Settings, between
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.observable import UNITS
-from mohoflow.fetch.sources import DensityGrid
+from mohoflow.fetch.sources import DensityGrid, Source
 from mohoflow.model.known_masses import ROCK
 from mohoflow.model.materials import Physics
 from mohoflow.model.recipes import PapersRecipe, Recipe
@@ -37,22 +37,21 @@ Contrast = Annotated[Number, between(10, 2000)]
 ContrastRule = Literal["decorrelation", "mantle_minus_reference", "mantle_minus_lower_crust"]
 
 
-def _path_as_grid(given: Any) -> Any:
+def path_as_grid(given: Any) -> Any:
     """Read text as a rule's name, or as a grid if it looks like a path."""
     is_path = isinstance(given, str) and re.search(r"/|\.[A-Za-z]", given)
     return {"source": given} if is_path or isinstance(given, PurePath) else given
 
 
-def _grid_as_mapping(given: Any) -> Any:
-    if not isinstance(given, dict | DensityGrid):
+def grid_as_mapping(given: Any) -> Any:
+    """Keep the name of a rule from being taken for a path."""
+    if not isinstance(given, dict | Source):
         raise ValueError("should be the path of a grid")
     return given
 
 
-ContrastGrid = Annotated[DensityGrid, BeforeValidator(_grid_as_mapping)]
-AnyContrast = Annotated[
-    Contrast | ContrastRule | Fit | ContrastGrid, BeforeValidator(_path_as_grid)
-]
+ContrastGrid = Annotated[DensityGrid, BeforeValidator(grid_as_mapping)]
+AnyContrast = Annotated[Contrast | ContrastRule | Fit | ContrastGrid, BeforeValidator(path_as_grid)]
 
 
 class Parameters(Settings):
@@ -82,6 +81,7 @@ class Method(Parameters):
     has_level: ClassVar[bool] = True  # whether a mean depth and a contrast describe its result
     has_posterior: ClassVar[bool] = False  # whether an ensemble can be drawn
     has_densities: ClassVar[bool] = False  # whether what it leaves of the field becomes densities
+    relief_share: ClassVar[float] = 0.0  # of its Moho that comes from the relief, or NaN if unknown
 
     method: str
     observable: Name | tuple[Name, ...] | None = None

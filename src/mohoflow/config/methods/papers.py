@@ -3,8 +3,17 @@
 from collections.abc import Iterator, Set
 from typing import Annotated, Literal
 
+from pydantic import BeforeValidator
+
 from mohoflow.config.fields import Column, ObservableSettings
-from mohoflow.config.methods.base import CRUST1, AnyContrast, Fit, Method
+from mohoflow.config.methods.base import (
+    CRUST1,
+    AnyContrast,
+    Fit,
+    Method,
+    grid_as_mapping,
+    path_as_grid,
+)
 from mohoflow.core.cost import MB, Cost
 from mohoflow.core.settings import (
     Count,
@@ -18,6 +27,8 @@ from mohoflow.core.settings import (
     check,
 )
 from mohoflow.earth.grid import Grid
+from mohoflow.fetch.sources import ElasticGrid
+from mohoflow.model.shell import Elasticity
 
 _EUROPE = (
     "Rathnayake & Tenzer (2019): Optimum choice of parameters and numerical schemes for a regional "
@@ -152,6 +163,7 @@ class Airy(Method):
     function = "mohoflow.inversion.papers.isostasy:airy"
     title = "Airy isostasy"
     citation = _EUROPE
+    relief_share = 1.0
     method: Literal["airy"]
     density_contrast: AnyContrast = 600.0
 
@@ -160,7 +172,7 @@ class Airy(Method):
         return False
 
 
-class Flexure(Method):
+class Flexure(Elasticity, Method):
     function = "mohoflow.inversion.papers.isostasy:flexure"
     paragraph = "mohoflow.report.text.paragraphs:flexure"
     title = "the flexure of a thin elastic shell"
@@ -169,14 +181,18 @@ class Flexure(Method):
         "planetary topography"
     )
     constants = (*Method.constants, "sediments")
+    inputs = ("elastic",)
+    relief_share = 1.0
     method: Literal["flexure"]
     density_contrast: AnyContrast = 600.0
-    elastic_thickness_km: Annotated[Number, between(0, 300)] | Literal["gravity"] | Fit = 20.0
-    """A number, or the value that best explains the refined field or a reference."""
-    sediment_load: bool = False
-    """Whether the sediments' low density lightens the load."""
-    young_modulus_gpa: Positive = 100.0
-    poisson_ratio: Annotated[Number, between(0, 0.5)] = 0.25
+    elastic_thickness_km: Annotated[
+        Annotated[Number, between(0, 300)]
+        | Literal["gravity"]
+        | Fit
+        | Annotated[ElasticGrid, BeforeValidator(grid_as_mapping)],
+        BeforeValidator(path_as_grid),
+    ] = 20.0
+    """A number, a grid, the map that gravity's coherence gives, or the best fit to a reference."""
 
     @property
     def uses_field(self) -> bool:

@@ -58,6 +58,7 @@ class Given(WithPhysics):
         "in the presence of vertical density variations"
     )
     has_level = False
+    relief_share = float("nan")
     method: Literal["given"]
     moho: Name
     """The reference that is the Moho: a grid, or crust1."""
@@ -112,6 +113,7 @@ class Joint(StationMethod):
     inputs = ("world", "ground", "predictors", "calibration", "provinces")
     own_figures = ("uncertainty",)
     has_level = False
+    relief_share = float("nan")  # its result has a map of it
     method: Literal["joint"]
     prior: Name | None = None
     """A reference grid to start from. It may cover only part of the region."""

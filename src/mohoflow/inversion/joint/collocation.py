@@ -68,6 +68,7 @@ class Collocation:
         self._weights = misfits.noise / (misfits.noise + doubt + shared + self.screened.nugget)
 
         self.site_error, self.station_error = np.reshape(error.errors(places), (2, *area.shape))
+        self.relief_share = prediction.variant.relief_share(maps, prediction.calibration.weights)
         within_cells = np.maximum(maps["square"] - maps["trend"] ** 2, 0)
         gridding = prediction.gravity_share(maps) * inputs.gridding_mass / settings.density_contrast
         # Stations of one site differ by their own errors and by real relief, which cannot be told

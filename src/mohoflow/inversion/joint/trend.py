@@ -10,7 +10,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from mohoflow.inversion.joint.predictors import BANDS, LEVEL_KM
+from mohoflow.inversion.joint.predictors import BANDS, CONTRAST, LEVEL_KM
 
 Maps = Mapping[str, np.ndarray]
 _LEVELS = (-5, -4, -3, -2, -1, 0, 0.3, 1, 2)  # km of height between which the level may change
@@ -20,6 +20,8 @@ _LEVELS = (-5, -4, -3, -2, -1, 0, 0.3, 1, 2)  # km of height between which the l
 _ON_OCEANIC, _IN_DEEP_WATER = 0.75, 0.5
 _DEEP_WATER_KM = (-1.5, -0.2)  # the heights between which the share falls to none
 _YOUNG_MYR = (30, 60)  # the ages between which a dated shelf loses that share
+_UNDER_WATER = 1640.0  # kg/m³: the load of rock that takes the place of the sea, or of air
+_UNDER_AIR = 2670.0
 
 
 @dataclass(frozen=True)
@@ -85,6 +87,17 @@ class Variant:
         oceanic = _ON_OCEANIC * np.maximum(is_deep, is_young * maps["dated"])
         share = maps["dated"] * oceanic + (1 - maps["dated"]) * _IN_DEEP_WATER * is_deep
         return share * self.physical
+
+    def relief_share(self, maps: Maps, weights: Mapping[str, float]) -> np.ndarray:
+        """Give the share of Airy's root that the trend puts under a hill which has none.
+
+        The hill is some 300 km wide, and its root would be 1 km deep.
+        """
+        rise = CONTRAST / np.where(maps["height"] < 0, _UNDER_WATER, _UNDER_AIR)
+        hill = {"relief_100": 1, "gravity_100": -1, "height": rise}
+        raised = {**maps, **{name: maps[name] + change for name, change in hill.items()}}
+        root = self.regression(raised, weights) - self.regression(maps, weights)
+        return (1 - self.physical_share(maps)) * root
 
     def with_trend(self, maps: Maps, weights: Mapping[str, float]) -> dict[str, np.ndarray]:
         """Add the `trend` to the maps, and the `dispute` between its two parts."""

@@ -4,22 +4,25 @@ In the regional form, the relief bends a thin elastic shell (Turcotte et al. 198
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 import xarray as xr
 
 from mohoflow.config.methods.base import Fit
 from mohoflow.config.methods.papers import Airy, Flexure
-from mohoflow.earth.constants import KM, RADIUS
+from mohoflow.earth.constants import KM
 from mohoflow.earth.grid import Grid, described
 from mohoflow.earth.harmonics import analyse_blocks, scaled, synthesise
-from mohoflow.earth.raster import Raster, resample
+from mohoflow.earth.raster import Raster, gaps_filled, resample
+from mohoflow.filter.edits import CHANGE
 from mohoflow.inversion.problem import Estimate, Problem
 from mohoflow.model.masses import sediments
 from mohoflow.model.masses.terrain import surface_load
 
-_GRAVITY = 9.81  # m/s²
 _THICKNESSES = np.r_[0, np.round(np.geomspace(2, 150, 39), 1)]  # km
+_THICKER = (170, 190, 215, 240, 270, 300)  # which only a map may have
+_ALONG = "elastic_thickness"
 
 
 def airy(problem: Problem, settings: Airy) -> Estimate:
@@ -30,36 +33,58 @@ def airy(problem: Problem, settings: Airy) -> Estimate:
 
 
 def flexure(problem: Problem, settings: Flexure) -> Estimate:
-    """Bend the shell, with its elastic thickness fitted if none is given."""
+    """Bend the shell, whose elastic thickness is a number, a map, or the best for a reference."""
     moho = _bending(problem, settings)
-    predicted = problem.field_of if settings.uses_field else None
+    inputs = problem.inputs
     rule = settings.elastic_thickness_km
     if isinstance(rule, float):
-        return Estimate(moho(rule), predicted, attrs={"elastic_thickness_km": rule})
-    misfit = [_misfit(problem, moho(thickness), rule) for thickness in _THICKNESSES]
+        return Estimate(moho(rule), attrs={"elastic_thickness_km": rule})
+    if not isinstance(rule, Fit):
+        return _with_map(problem, moho, settings)
+    sites = inputs.sites(rule.fit)
+    misfit = [sites.rms(moho(thickness)[inputs.inner]) for thickness in _THICKNESSES]
     best = float(_THICKNESSES[np.argmin(misfit)])
-    units = "m" if isinstance(rule, Fit) else problem.inputs.observable.units
-    along = "elastic_thickness"
     curves = xr.Dataset(
-        {"misfit": (along, misfit, described(units, "RMS misfit"))},
-        {along: (along, _THICKNESSES, described("km", "elastic thickness"))},
+        {"misfit": (_ALONG, misfit, described("m", "RMS misfit"))},
+        {_ALONG: (_ALONG, _THICKNESSES, described("km", "elastic thickness"))},
     )
     note = f"The elastic thickness lies on a bound of its range, {best} km."
     notes = (note,) if best in _THICKNESSES[[0, -1]] else ()
-    attrs = {"elastic_thickness_km": best}
-    return Estimate(moho(best), predicted, curves=curves, attrs=attrs, notes=notes)
+    return Estimate(moho(best), curves=curves, attrs={"elastic_thickness_km": best}, notes=notes)
 
 
-def compensation(
-    max_degree: int, thickness: float, contrast: float, young: float, poisson: float
-) -> np.ndarray:
-    """Give each degree's root as a share of Airy's. Bending and membrane stress hold the rest."""
-    degree = np.arange(max_degree + 1.0)
-    wave = np.maximum(degree * (degree + 1) - 2, 0)  # degrees 0 and 1 strain nothing
-    rigidity = young * thickness**3 / (12 * (1 - poisson**2))
-    bending = rigidity / RADIUS**4 * (wave**3 + 2 * wave**2)
-    membrane = young * thickness / RADIUS**2 * wave
-    return 1 / (1 + (bending + membrane) / (wave + 1 + poisson) / (_GRAVITY * contrast))
+def _with_map(problem: Problem, moho: Callable[[float], np.ndarray], settings: Flexure) -> Estimate:
+    """Give each cell the Moho of a uniform shell that is as thick as the map says there."""
+    inputs = problem.inputs
+    elastic = inputs.elastic
+    thickness = np.full(inputs.area.shape, np.nan)
+    thickness[inputs.inner] = elastic["best_fit"].values / KM
+    thickness = gaps_filled(thickness)
+    nodes = np.r_[_THICKNESSES, _THICKER]
+    depth = np.zeros(thickness.shape)
+    for node, unit in zip(nodes, np.eye(nodes.size), strict=True):
+        if (weight := np.interp(thickness, nodes, unit)).any():
+            depth += weight * moho(node)
+    if settings.anchor:
+        depth += problem.mean_depth - problem.mean(depth)
+    used = inputs.area.array(thickness * KM, "m", "elastic thickness")
+    estimate = Estimate(
+        depth,
+        maps={"elastic_thickness_map": used},
+        attrs={"elastic_thickness_km": float(np.median(inputs.in_region(thickness)))},
+    )
+    if not settings.uses_field:
+        return estimate
+    notes = []
+    if flagged := np.mean(elastic["flag"].values[inputs.grid.inside] > 0):
+        notes.append(
+            f"Gravity cannot tell the elastic thickness in {flagged:.0%} of the cells, where the "
+            "best fit is used all the same. The key elastic_thickness maps the reasons."
+        )
+    if CHANGE in inputs.fields or inputs.origin.origin == "simulation":
+        notes.append("The elastic thickness is from data.gravity, not from your own refined field.")
+    curves = elastic[["misfit"]].rename(trial=_ALONG).drop_attrs(deep=False)
+    return replace(estimate, predicted=problem.field_of, curves=curves, notes=tuple(notes))
 
 
 def _bending(problem: Problem, settings: Flexure) -> Callable[[float], np.ndarray]:
@@ -76,10 +101,10 @@ def _bending(problem: Problem, settings: Flexure) -> Callable[[float], np.ndarra
     coefficients = analyse_blocks(load, earth, degree)
     local = resample(Raster.on(earth, load), area, "mean")
     contrast = inputs.in_region(problem.contrast).mean()
-    young = settings.young_modulus_gpa * 1e9
 
     def moho(thickness_km: float) -> np.ndarray:
-        share = compensation(degree, thickness_km * KM, contrast, young, settings.poisson_ratio)
+        stiffness = settings.stiffness(np.arange(degree + 1.0), thickness_km * KM)
+        share = contrast / (contrast + stiffness)  # of Airy's root
         # The degrees beyond the series get the share of its last, so a limp shell is Airy's.
         series = scaled(coefficients, share - share[-1])
         if area.spacing > earth.spacing:
@@ -89,10 +114,3 @@ def _bending(problem: Problem, settings: Flexure) -> Callable[[float], np.ndarra
         return problem.depth_from(regional + share[-1] * local, settings.anchor)
 
     return moho
-
-
-def _misfit(problem: Problem, depth: np.ndarray, rule: Fit | str) -> float:
-    inputs = problem.inputs
-    if isinstance(rule, Fit):
-        return inputs.sites(rule.fit).rms(depth[inputs.inner])
-    return float(inputs.in_region(inputs.refined - problem.field_of(depth)).std())

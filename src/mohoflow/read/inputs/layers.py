@@ -13,13 +13,14 @@ from mohoflow.earth.bodies import Part, user_layer
 from mohoflow.earth.constants import KM
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.raster import Raster, gaps_filled, resample
-from mohoflow.fetch.sources import DensityGrid, Heights
+from mohoflow.fetch.sources import DensityGrid, ElasticGrid, Heights
 from mohoflow.read.formats.grids import open_grid
 from mohoflow.read.plausibility import unlikely_layer
-from mohoflow.read.scales import density_scale, signed_metres
+from mohoflow.read.scales import density_scale, metres_per_unit, signed_metres
 
 Files = Sequence[Path]
 _CONTRASTS = (10.0, 2000.0)  # kg/m³
+_PLATES = (0.5, 300.0)  # km: what the greatest elastic thickness of a grid lies within
 
 
 @reader
@@ -71,6 +72,27 @@ def prepare_contrast(
         contrast = gaps_filled(contrast)
         warn(f"{file_name()}: {gaps} cells of the margin take the nearest contrast.")
     return area.dataset({"density_contrast": (contrast, "kg m-3", "density contrast at the Moho")})
+
+
+@reader
+def prepare_elastic_grid(files: list[Path], settings: ElasticGrid, area: Grid) -> xr.Dataset:
+    """Read an elastic thickness as `best_fit`. A gap takes the nearest value."""
+    with open_grid(files[0], settings) as file:
+        raster = file.raster.scaled(metres_per_unit(file.unit, "km", settings.unit))
+    thickness = resample(raster, area)
+    if (gaps := np.isnan(thickness)).all():
+        raise refusal("has no elastic thickness in the region")
+    take_range(thickness / KM, "km")
+    low = np.nanmin(thickness) / KM
+    high = np.nanmax(thickness) / KM
+    if low < 0 or not _PLATES[0] < high <= _PLATES[1]:
+        raise refusal(
+            f"runs from {low:g} to {high:g} km, but an elastic thickness lies between 0 and "
+            f"{_PLATES[1]:g} km. Check its sign and `unit`."
+        )
+    if gaps.any():
+        warn(f"{file_name()}: {gaps.sum()} cells have no elastic thickness, and take the nearest.")
+    return area.dataset({"best_fit": (gaps_filled(thickness), "m", "elastic thickness")})
 
 
 def _densities(path: Path, settings: DensityGrid) -> Raster:

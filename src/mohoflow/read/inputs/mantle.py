@@ -1,6 +1,6 @@
 """What the mantle's density is modelled from: the sea floor's age and the lithosphere's base."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -9,9 +9,11 @@ import xarray as xr
 from mohoflow.core.errors import InputError
 from mohoflow.core.reading import reader, reading, refusal, take, take_range, warn
 from mohoflow.earth.constants import KM
+from mohoflow.earth.crust import basement_depth, bed_depth
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.raster import resample
 from mohoflow.fetch.sources import Ages, Lithosphere, RiftAges
+from mohoflow.model.sea_floor import open_ocean
 from mohoflow.read.formats.grids import open_grid
 from mohoflow.read.plausibility import check_lithosphere
 from mohoflow.read.scales import signed_metres, unit_scale
@@ -25,7 +27,7 @@ _BASES = (20 * KM, 450 * KM)  # what a map of the lithosphere's base typically l
 @reader
 def prepare_mantle(
     grid: Grid,
-    ages: Ages,
+    ages: Ages | None,
     age_files: list[Path],
     lithospheres: tuple[Lithosphere, ...],
     lithosphere_files: list[Path],
@@ -33,14 +35,10 @@ def prepare_mantle(
     rift_age: RiftAges | float | None = None,
     rift_files: Sequence[Path] = (),
     files_beside: Sequence[Path] = (),
+    surfaces: Mapping[str, xr.Dataset] = {},
 ) -> xr.Dataset:
     """Read `age` in Myr, the `oceanic` share of each cell, and the lithosphere's `base` in m."""
-    age, oceanic = _read_ages(age_files[0], ages, grid)
-    if grid.mean(oceanic) < 0.3 or not 0 <= np.nanmin(age) <= np.nanmax(age) < _OLDEST:
-        raise InputError(
-            f"{age_files[0]}: should give the age of all the world's sea floor, in Myr from 0 to "
-            f"{_OLDEST:g}, with gaps on the continents"
-        )
+    age, oceanic = _floor_ages(age_files[0], ages, grid) if ages else _undated(grid, **surfaces)
     bundled = _base(background_files[0], Lithosphere(source="litho1_starter"), grid)
     bases = []
     for path, settings in zip(lithosphere_files, lithospheres, strict=True):
@@ -64,6 +62,30 @@ def prepare_mantle(
         )
         mantle["rift_age"] = stated, "Myr", "time since stretching"
     return grid.dataset(mantle)
+
+
+def _floor_ages(path: Path, settings: Ages, grid: Grid) -> tuple[np.ndarray, np.ndarray]:
+    age, oceanic = _read_ages(path, settings, grid)
+    if grid.mean(oceanic) < 0.3 or not 0 <= np.nanmin(age) <= np.nanmax(age) < _OLDEST:
+        raise InputError(
+            f"{path}: should give the age of all the world's sea floor, in Myr from 0 to "
+            f"{_OLDEST:g}, with gaps on the continents"
+        )
+    return age, oceanic
+
+
+def _undated(
+    grid: Grid, relief: xr.Dataset, crust: xr.Dataset, sediment_grids: xr.Dataset | None = None
+) -> tuple[np.ndarray, np.ndarray]:
+    basement = basement_depth(relief, crust, sediment_grids, grid)
+    age, oceanic = open_ocean(bed_depth(relief, grid), basement, grid)
+    if not oceanic.any():
+        raise InputError("data.seafloor_age: is needed, since the relief shows no open ocean")
+    warn(
+        "With no data.seafloor_age, the open ocean's age is told from its depth, so the residual "
+        "topography lacks its swells. Give data.rift_age for a margin or a small basin."
+    )
+    return age, oceanic
 
 
 def _read_ages(path: Path, settings: Ages | RiftAges, grid: Grid) -> tuple[np.ndarray, np.ndarray]:

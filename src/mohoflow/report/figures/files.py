@@ -13,7 +13,7 @@ from PIL import Image
 
 from mohoflow.config.report import Report, section_pages
 from mohoflow.core.bundles import unbundle_inputs
-from mohoflow.report.figures import curves, maps, sections, sensitivity
+from mohoflow.report.figures import curves, maps, products, sections, sensitivity
 from mohoflow.report.figures.charts import NOTHING_TO_SHOW
 from mohoflow.report.figures.style import house_style
 from mohoflow.report.results import Results
@@ -40,6 +40,9 @@ FIGURES: dict[str, Callable[[Results], Figure]] = {
     "resolution_test": maps.resolution_test,
     "held_out": maps.held_out,
     "non_isostatic": maps.non_isostatic,
+    "isostasy": products.isostasy,
+    "boundary": products.boundary,
+    "elastic_thickness": products.elastic_thickness,
     "kernel": curves.kernel,
     "correlation": curves.correlation,
     "isostatic_correlation": curves.isostatic_correlation,

@@ -27,6 +27,7 @@ _SIGNED = (
     *("residual", "residual_density", "departure", "free_air", "isostatic"),
     *("crust_density_anomaly", "mantle_density_anomaly"),
     *("deep_mantle_field", "residual_with_densities"),
+    *("residual_topography", "potential_energy", "isostatic_anomaly", "residual_depth"),
 )
 
 

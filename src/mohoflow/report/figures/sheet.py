@@ -120,8 +120,12 @@ class MapSheet:
 
     def outline(self, axes: Axes, inside: np.ndarray, **style: Any) -> None:
         """Draw a line around the cells that are `inside`."""
-        image = self._within_outline(inside.astype(float))
-        axes.contour(image, [0.5], extent=self.projection.extent, origin="lower", **style)
+        self.isolines(axes, inside.astype(float), [0.5], **style)
+
+    def isolines(self, axes: Axes, values: np.ndarray, levels: list[float], **style: Any) -> None:
+        """Draw the lines along which a map has these values."""
+        image = self._within_outline(values)
+        axes.contour(image, levels, extent=self.projection.extent, origin="lower", **style)
 
     def add(self, panel: Panel) -> None:
         """Draw a map, the cells of a gridded reference, or dots for stations."""

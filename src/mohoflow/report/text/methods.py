@@ -12,6 +12,7 @@ from mohoflow.model.materials import Mantle
 from mohoflow.model.recipes import Recipe
 from mohoflow.report.names import listed, region_text, spoken
 from mohoflow.report.text.credits import Credits
+from mohoflow.report.text.products import product_paragraphs
 
 _INVARIANTS = (
     "Pedersen & Rasmussen (1990): The gradient tensor of potential field anomalies: some "
@@ -45,7 +46,7 @@ def methods_text(credits: Credits) -> list[str]:
             sentences += _densities(attrs, first if first != name else None)
         sentences += _held_out(credits, name)
         paragraphs.append(" ".join(sentences))
-    return paragraphs
+    return [*paragraphs, *product_paragraphs(credits)]
 
 
 def _of_the_study(credits: Credits) -> str:
@@ -184,10 +185,11 @@ def _shared(credits: Credits, recipe: Recipe) -> Iterator[str]:
     if "sediment_grids" in reads and (marine := study.data.sediments_at_sea(recipe.is_worldwide)):
         yield f"The thickness of marine sediments is from {credits.data(marine)}."
     if "lithosphere" in reads:
+        ages = study.data.seafloor_age
+        origin = credits.cite_data([ages]) if ages else "as told from its depth"
         yield (
-            "The mantle was modelled from the age of the sea floor "
-            f"({credits.cite_data([study.data.seafloor_age])}) and the thickness of the "
-            f"lithosphere ({credits.cite_data(study.data.lithospheres)})."
+            f"The mantle was modelled from the age of the sea floor ({origin}) and the thickness "
+            f"of the lithosphere ({credits.cite_data(study.data.lithospheres)})."
         )
     if isinstance(mantle := recipe.constants.get("mantle"), Mantle):
         yield (

@@ -6,9 +6,11 @@ from mohoflow.config.methods.base import Method
 from mohoflow.config.methods.papers import Flexure, Wiener
 from mohoflow.config.methods.world import Given, Joint, Physical, StationMethod
 from mohoflow.config.study import SHIPPED_STATIONS
+from mohoflow.fetch.sources import Source
 from mohoflow.model.materials import Physics
 from mohoflow.report.names import listed, spoken
 from mohoflow.report.text.credits import Credits
+from mohoflow.report.text.products import COHERENCE
 
 _ALPHA_CHOICES = {
     "gcv": "chosen by generalised cross-validation",
@@ -57,8 +59,14 @@ def linear(credits: Credits, settings: Method, attrs: dict) -> Iterator[str]:
 def flexure(credits: Credits, settings: Flexure, attrs: dict) -> Iterator[str]:
     """Add the shell's constants."""
     yield from linear(credits, settings, attrs)
+    rule = settings.elastic_thickness_km
+    if rule == "gravity":
+        source = f"the coherence of the relief and the Bouguer gravity ({credits.cite(COHERENCE)})"
+        yield f"The elastic thickness varies as {source} gives it, about the median below."
+    elif isinstance(rule, Source):
+        yield f"The elastic thickness varies as in {credits.data(rule)}, about the median below."
     yield (
-        f"The shell has an elastic thickness of {attrs['elastic_thickness_km']:g} km, a Young's "
+        f"The shell has an elastic thickness of {attrs['elastic_thickness_km']:.3g} km, a Young's "
         f"modulus of {settings.young_modulus_gpa:g} GPa and a Poisson's ratio of "
         f"{settings.poisson_ratio:g}."
     )

@@ -44,7 +44,7 @@ def warnings(results: Results, others: list[str]) -> list[str]:
     """Gather the warnings. Gravity that disagrees with the model spoils all else, and leads."""
     inputs = (results.relief, *results.references.values(), *results.fields.values())
     notes = [*others, *(note for dataset in inputs for note in notes_of(dataset))]
-    for name, dataset in results.solutions.items():
+    for name, dataset in (*results.solutions.items(), *results.products.items()):
         notes += [f"{name}: {note}" for note in notes_of(dataset) if note not in notes]
     return sorted(dict.fromkeys(notes), key=lambda note: not isinstance(note, Alarm))
 
