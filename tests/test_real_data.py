@@ -5,12 +5,14 @@ from functools import cache
 import error_scores
 import model_scores
 import numpy as np
+import product_scores
 import pytest
 import scores
 import xarray as xr
 
 import mohoflow
 from mohoflow.core.project import PROJECT
+from mohoflow.plan import products
 from mohoflow.plan.runner import Runner
 
 pytestmark = pytest.mark.usefixtures("real_data")
@@ -216,6 +218,26 @@ def test_the_worlds_densities_against_seismic_velocities(protocol):
     assert found["n"] > 1500 and found["correlation"] >= 0.33
     for storey, most in (("crust", 150), ("mantle", 60)):
         assert np.percentile(abs(model[f"{storey}_density_anomaly"]), 99) < most
+
+
+@pytest.mark.xdist_group("scores")
+@pytest.mark.parametrize(("solution", "most"), [("joint", 0.40), ("bare", 0.42)])
+def test_the_residual_topography_against_seismic_spots(protocol, solution, most):
+    stages = protocol.stages_of("global_quarter", solutions=product_scores.MORE)
+    maps = protocol.RUNNER.result(products.isostasy(stages, solution))
+    found = product_scores.against_spots(maps)
+    assert found["all"]["n"] == 523 and found["all"]["std"] <= most
+    assert all(0.7 < ocean["z"] < 1.5 for ocean in found.values())
+    assert 4 < product_scores.tibet_less_india(maps) < 12
+
+
+@pytest.mark.xdist_group("scores")
+def test_the_elastic_thickness_against_wavelets(protocol):
+    maps = protocol.RUNNER.result(protocol.stages_of("global").elastic_thickness())
+    for part in product_scores.against_wavelets(maps).values():
+        assert part["correlation"] >= 0.8 and 0.6 < part["ratio"] < 1.4 and part["told"] >= 0.7
+    hawaii = maps.sel(lat=20.5, lon=-156.5)["elastic_thickness"]
+    assert 20e3 < hawaii < 45e3  # seismic profiles of its moat give 25 to 40 km
 
 
 @pytest.mark.xdist_group("scores")

@@ -35,7 +35,16 @@ EVERYTHING = {
     | {"by_given": {"method": "given", "moho": "grid"}}
     | {"gridded": {"density_contrast": GRID, "observable": "gradient"}}
     | {"combined": {"method": "physical", "observable": ["xz", "survey"]}}
-    | {"component": {"observable": "xz"}},
+    | {"component": {"observable": "xz"}}
+    | {"by_coherence": {"method": "flexure", "elastic_thickness_km": "gravity"}}
+    | {"by_strength": {"method": "flexure", "elastic_thickness_km": GRID}},
+    "isostasy": "gridded",
+    "margins": True,
+    "elastic_thickness": {"sediment_load": True},
+    "sweep": {
+        "grid": {"solutions.by_coherence.poisson_ratio": [0.2]},
+        "solutions": ["by_coherence"],
+    },
     "ensemble": 10,
     "resolution_test": {"wavelength_km": 200, "solution": "combined"},
     "answer": ["by_physical", "by_joint"],

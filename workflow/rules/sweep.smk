@@ -20,6 +20,7 @@ rule sweep_members:
         predictors=upstream("predictors"),
         surveys=upstream("surveys"),
         calibration=upstream("calibration"),
+        elastic=upstream("elastic"),
     output:
         members="results/cache/sweep_members/{label}-{key}.nc",
     log:

@@ -14,6 +14,7 @@ from mohoflow.earth.constants import DEEPEST_MOHO, KM
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.raster import resample
 from mohoflow.files.netcdf import as_result, in_si_units
+from mohoflow.model.earth_model import PARTS
 from mohoflow.plan import products
 from mohoflow.plan.stages import Stages
 from mohoflow.plan.task import Task
@@ -124,9 +125,15 @@ def _product(
 
 def _on_region(result: Result, grid: Grid) -> xr.Dataset:
     """Cut the region's cells out of a user's result, and convert it to SI units."""
-    maps = maps_of(result.rename("moho_depth") if isinstance(result, xr.DataArray) else result)
+    if isinstance(result, xr.DataArray) and "thick" not in str(result.name).lower():
+        result = result.rename("moho_depth")
+    maps = maps_of(result)
     with reading("result"):
         depth = lengths_on_cells(maps, "moho_depth", grid)
+        if "sediment_density" in maps and (lacked := PARTS - {*maps, *maps.attrs}):
+            raise refusal(
+                f"has densities, but no {', '.join(sorted(lacked))}. Give it whole, or its Moho."
+            )
         if not KM < np.nanmedian(depth) < DEEPEST_MOHO:
             raise refusal("should be the Moho's depth in km below sea level, positive down")
         checked = {"moho_depth": (depth, "m", "Moho depth")}

@@ -18,7 +18,7 @@ _FIXED = {
     **dict.fromkeys(
         ("name", "region", "spacing", "registration", "sweep"), "all members share one grid"
     ),
-    "density_priors": "it moves no Moho",
+    **dict.fromkeys(("density_priors", "isostasy", "margins"), "it moves no Moho"),
 }
 
 

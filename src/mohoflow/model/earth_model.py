@@ -20,6 +20,12 @@ from mohoflow.forward.spectral import spectral_field
 
 Values = np.ndarray | float
 BODY = "body_"  # starts the name of each map of a body
+# The variables and the attributes of a result that a whole model needs, beside its Moho.
+PARTS = {
+    *("elevation", "water_depth", "crustal_thickness", "crystalline_thickness", "oceanic_share"),
+    *(f"{part}_density_anomaly" for part in ("crust", "mantle", "plate", "rift")),
+    *("mantle_density", "mantle_base_km"),
+}
 _CORE = 2891.0
 
 

@@ -48,7 +48,8 @@ class Band:
 
     @property
     def coherence(self) -> np.ndarray:
-        return np.minimum(self.cross**2 / (self.relief * self.moho), 1)
+        """Gravity that rises with the relief shows dense rock and no root, so it counts as 0."""
+        return np.minimum(self.cross.clip(max=0) ** 2 / (self.relief * self.moho), 1)
 
     def loads(self, surface: np.ndarray, buried: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Give the powers of the surface load and the buried load before the plate bent.

@@ -20,7 +20,7 @@ from mohoflow.products.coherence import GRID, Band
 from mohoflow.stripping.fields import total_potential
 
 FLAGS = ("estimated", "subdued_relief", "poor_fit", "beyond_range", "region_too_small")
-_THICKNESSES = np.geomspace(2, 200, 41) * KM
+_THICKNESSES = np.geomspace(2, 200, 81) * KM
 _BANDS = np.geomspace(14, 280, 18)
 _TOP_DEGREE = 360
 _LAST_BAND = 0.8  # of the last degree of the data, so that they hold most of that band
@@ -110,7 +110,7 @@ def fit_plate(
         "load_ratio": (
             _amplitude_about(transition, ratios, bands),
             "1",
-            "buried over surface load",
+            "ratio of buried to surface loads",
         ),
         "transition_wavelength": (2 * np.pi * RADIUS / transition, "m", "transition wavelength"),
         "flag": (flag, "1", "flag"),
@@ -135,7 +135,7 @@ def in_region(found: xr.Dataset, grid: Grid) -> xr.Dataset:
     thickness = np.where(flag == 0, result["best_fit"], np.nan)
     result["elastic_thickness"] = grid.array(thickness, "m", "elastic thickness")
     error = thickness * resample(found["spread"], grid)
-    result["elastic_thickness_std"] = grid.array(error, "m", "standard error")
+    result["elastic_thickness_std"] = grid.array(error, "m", "error of the elastic thickness")
     result["flag"] = grid.flags(flag, "why the thickness cannot be told", *FLAGS)
     weights = resample(Raster.on(grid, grid.inside), GRID, "diluted") * GRID.areas
     curve = np.sqrt(np.tensordot(found["misfit"].values, weights / weights.sum()))

@@ -8,15 +8,18 @@ Thicknesses here are in km.
 import numpy as np
 import xarray as xr
 from scipy.ndimage import binary_propagation
+from scipy.spatial import KDTree
 from scipy.special import ndtr
 
 from mohoflow.config.products import Isostasy, Margins
 from mohoflow.core.notes import with_notes
 from mohoflow.earth.constants import KM, RADIUS
 from mohoflow.earth.crs import with_crs
-from mohoflow.earth.grid import Grid
+from mohoflow.earth.grid import Grid, geocentric_km
+from mohoflow.earth.harmonics import cosine_fade
 from mohoflow.earth.raster import blurred
 from mohoflow.export.contours import boundary_geojson
+from mohoflow.inversion.physical.ground import MARGIN_KM
 from mohoflow.model.materials import Mantle, Physics
 from mohoflow.products.columns import WIDTH_PER_WAVELENGTH, Columns
 
@@ -25,7 +28,7 @@ _SWELL_KM = 300.0  # the width over which the mantle's own support is averaged
 _ERROR_KM = 50.0  # the width of the filter that makes the errors of neighbours go together
 _DRAWS = 100
 _UNTHINNED = 1 / 3  # the thinning factor up to which crust is surely continental
-_FRAGMENTS = 0.25  # the chance that detached thick crust is continental, and no volcanic edifice
+_FRAGMENTS = 0.3  # the chance that detached or distant thick crust is continental, and not volcanic
 _EXHUMED = 4.0  # serpentinised mantle is as buoyant as about 3 km of crust
 
 
@@ -85,11 +88,15 @@ def _continental(score: np.ndarray, is_continent: np.ndarray, grid: Grid) -> np.
     random = np.random.default_rng(0)
     rim = grid.wraps * grid.columns // 4
     around = np.arange(-rim, grid.columns + rim) % grid.columns
+    places = geocentric_km(*grid.centres()).reshape(*grid.shape, 3)
+    apart = KDTree(places[is_continent]).query(places, distance_upper_bound=MARGIN_KM[1])[0]
+    nearness = cosine_fade(apart, *MARGIN_KM)
     total = np.zeros(grid.shape)
     for _ in range(_DRAWS // 2):
         error = blurred(random.normal(size=grid.shape), grid, _ERROR_KM)
         error /= np.sqrt(np.mean(error**2))
         for is_thick in (score > error, score > -error):
             joined = binary_propagation(is_continent[:, around], mask=is_thick[:, around])
-            total += np.maximum(joined[:, rim : rim + grid.columns], _FRAGMENTS * is_thick)
+            joined = joined[:, rim : rim + grid.columns]
+            total += np.maximum(nearness * joined, _FRAGMENTS * is_thick)
     return total / _DRAWS

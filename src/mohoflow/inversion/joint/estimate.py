@@ -50,11 +50,7 @@ def invert(problem: Problem, settings: Joint) -> Estimate:
             found.station_error * KM, "m", "error of one station, if it states none"
         ),
     }
-    # Stations, and a published Moho, each leave a share of what the relief put into the trend.
-    left = spread**2 / found.start.covariance.variance(found.start.cells).reshape(area.shape)
-    if found.start.model:
-        left = left * (1 - np.nan_to_num(found.start.model.weight))
-    share = np.clip(found.relief_share * np.minimum(left, 1), 0, 1)
+    share = found.relief_share(correction.variance)
     maps["relief_share"] = area.array(share, "1", "share of the Moho that came from the relief")
     notes = [*_notes(inputs, settings, found.stations), *found.notes]
     if model := found.start.model:

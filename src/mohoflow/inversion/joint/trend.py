@@ -89,15 +89,15 @@ class Variant:
         return share * self.physical
 
     def relief_share(self, maps: Maps, weights: Mapping[str, float]) -> np.ndarray:
-        """Give the share of Airy's root that the trend puts under a hill which has none.
+        """Give the share of Airy's root that the relief alone puts into the trend under a hill.
 
-        The hill is some 300 km wide, and its root would be 1 km deep.
+        The hill is some 300 km wide, and its root would be 1 km deep. The other maps stay the same.
         """
         rise = CONTRAST / np.where(maps["height"] < 0, _UNDER_WATER, _UNDER_AIR)
-        hill = {"relief_100": 1, "gravity_100": -1, "height": rise}
+        hill = {"relief_100": 1, "height": rise}
         raised = {**maps, **{name: maps[name] + change for name, change in hill.items()}}
         root = self.regression(raised, weights) - self.regression(maps, weights)
-        return (1 - self.physical_share(maps)) * root
+        return self.relief * (1 - self.physical_share(maps)) * root
 
     def with_trend(self, maps: Maps, weights: Mapping[str, float]) -> dict[str, np.ndarray]:
         """Add the `trend` to the maps, and the `dispute` between its two parts."""

@@ -14,7 +14,7 @@ from mohoflow.inversion.slabs import slab_nearness
 
 _TRANSITION_DEGREE = 200  # smooths the change of crust over some 100 km, the width of a real one
 # Rifted margins are up to some 500 km wide. Further off, the sea floor cannot date a basin.
-_MARGIN_KM = (300.0, 700.0)
+MARGIN_KM = (300.0, 700.0)
 _SUBSIDED = 4 * KM  # a shallower basement is as often an arc or a shelf as a rifted margin
 
 
@@ -63,8 +63,8 @@ def _nearest_sea_floor(mantle: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
     grid = Grid.of(mantle)
     dated = mantle["oceanic"].values.ravel() > 0.5
     places = unit_vectors(*grid.centres())
-    reach = _MARGIN_KM[1] * KM / RADIUS
+    reach = MARGIN_KM[1] * KM / RADIUS
     ages = np.append(mantle["age"].values.ravel()[dated], 0.0)  # the last is for none near
     apart, nearest = KDTree(places[dated]).query(places, distance_upper_bound=reach)
-    nearness = cosine_fade(apart * RADIUS / KM, *_MARGIN_KM)
+    nearness = cosine_fade(apart * RADIUS / KM, *MARGIN_KM)
     return ages[nearest].reshape(grid.shape), nearness.reshape(grid.shape)

@@ -29,12 +29,12 @@ def product_paragraphs(credits: Credits) -> Iterator[str]:
             f", and halved at a wavelength of {km:g} km" if (km := isostasy.smoothing_km) else ""
         )
         yield (
-            f"Isostasy. Each column of {spoken(made['isostasy'].attrs['solution'])}, with its crust "
-            f"and its cooling plate ({credits.cite(_PLATE)}), was weighed against a mid-ocean "
-            f"ridge under {isostasy.ridge_depth_km:g} km of water. The residual topography is "
-            f"water-loaded at sea and air-loaded on land{halved}. For the potential energy and "
-            "the isostatic anomaly, each column was balanced by a uniform density anomaly between "
-            f"the Moho and a depth of {isostasy.compensation_km:g} km."
+            f"Isostasy. Each column of {spoken(made['isostasy'].attrs['solution'])}, with its "
+            f"crust and its cooling plate ({credits.cite(_PLATE)}), was weighed against a "
+            f"mid-ocean ridge under {isostasy.ridge_depth_km:g} km of water. The residual "
+            f"topography is water-loaded at sea and air-loaded on land{halved}. For the potential "
+            "energy and the isostatic anomaly, each column was balanced by a uniform density "
+            f"anomaly between the Moho and a depth of {isostasy.compensation_km:g} km."
         )
     if margins := study.margins:
         yield (
