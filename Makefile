@@ -42,7 +42,7 @@ bench: .venv/installed-dev
 	$(BIN)/python benchmarks/kernels.py
 	$(BIN)/python benchmarks/survey.py
 	$(BIN)/python benchmarks/growth.py
-	$(BIN)/python benchmarks/runs.py default_study survey_tutorial ensemble
+	$(BIN)/python benchmarks/runs.py default_study survey_tutorial ensemble elastic_thickness
 
 comparison: .venv/installed
 	$(BIN)/python benchmarks/comparison.py
@@ -56,6 +56,7 @@ scores: .venv/installed-dev
 	$(BIN)/python benchmarks/scores.py
 	$(BIN)/python benchmarks/model_scores.py
 	$(BIN)/python benchmarks/error_scores.py
+	$(BIN)/python benchmarks/product_scores.py
 	$(BIN)/python benchmarks/quoted.py
 	$(BIN)/python benchmarks/damping.py
 	$(BIN)/python benchmarks/nonlinear.py

@@ -1,7 +1,7 @@
 """Whole runs in empty folders, in turn with the same runs of an earlier commit, `BASE`.
 
-Name `default_study`, `survey_tutorial`, `joint_job`, `tibet_joint` or `ensemble` to time only
-those. The last three need the data.
+Name `default_study`, `survey_tutorial`, `elastic_thickness`, `joint_job`, `tibet_joint` or
+`ensemble` to time only those. The last three need the data.
 """
 
 import os
@@ -23,6 +23,7 @@ from mohoflow.core.project import PROJECT
 BASE = os.environ.get("BASE", "bb3e16d")
 ROUNDS = int(os.environ.get("ROUNDS", 3))
 MEMORY = "their memory in MB"
+PEAK = "its memory in MB"
 LAYER = "layers: {sill: {top_km: -2, bottom_km: sill.nc, density: 200}}\n"
 DRAWS = """
 sweep:
@@ -128,6 +129,23 @@ def ensemble(project: Path) -> dict[str, float]:
         return times | {MEMORY: pd.read_csv(job, sep="\t")["max_rss"][0]}
 
 
+def elastic_thickness(project: Path) -> dict[str, float]:
+    if project != PROJECT:
+        return {}
+    study = "--configfile", str(PROJECT / "config/studies/north_america_strength.yaml")
+    target = "results/north_america_strength/elastic_thickness.nc"
+    with tempfile.TemporaryDirectory() as folder:
+        cold = seconds(project, folder, target, *study, "--config", "region=-180/180/-90/90")
+    # The library does all the same stages in one process, so its peak bounds that of any job.
+    code = (
+        "import mohoflow, resource; "
+        "mohoflow.elastic_thickness(mohoflow.prepare(name='a', region='-180/180/-90/90')); "
+        "print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3)"
+    )
+    peak = float(subprocess.check_output([sys.executable, "-c", code]))
+    return {"cold elastic thickness of the Earth": cold, PEAK: peak}
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         archive = subprocess.run(
@@ -140,7 +158,14 @@ def main() -> None:
                 seconds(project, folder)
         named = [
             run
-            for run in (default_study, survey_tutorial, joint_job, tibet_joint, ensemble)
+            for run in (
+                default_study,
+                survey_tutorial,
+                joint_job,
+                tibet_joint,
+                ensemble,
+                elastic_thickness,
+            )
             if run.__name__ in sys.argv
         ]
         runs = (named or [default_study, survey_tutorial]) * ROUNDS
@@ -151,7 +176,7 @@ def main() -> None:
     table = pd.concat(rounds).groupby(level=0, sort=False).median()
     table["ratio"] = table["now"] / table[BASE]
     if "cold default study" in table.index:
-        times = table["now"].drop(MEMORY, errors="ignore")
+        times = table["now"].drop([MEMORY, PEAK], errors="ignore")
         table["of a cold study"] = times / times["cold default study"]
     print(table.round(2).to_string(na_rep=""))
 

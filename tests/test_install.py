@@ -8,8 +8,10 @@ from importlib import metadata
 
 import nbformat
 import pandas as pd
+import pyogrio
 import pytest
 import xarray as xr
+from conventions import cf_faults
 from packaging.requirements import Requirement
 from pages import assert_fit_a_page
 from released import RELEASED, assert_holds
@@ -131,6 +133,32 @@ def test_the_tutorial_from_a_survey_to_a_figure(shell, world_cache):
     page = (PROJECT / "docs/survey-tutorial.md").read_text(encoding="utf-8")
     for name in re.findall(r"`(\w+\.pdf)`", page):
         assert (results / "figures" / name).is_file()
+
+
+@pytest.mark.slow
+@pytest.mark.documented
+def test_the_tutorial_from_a_moho_to_its_products(shell, world_cache):
+    folder = shell.home / "rift"
+    with world_cache(folder):
+        output = shell("\n".join(blocks("docs/products-tutorial.md", "sh")))
+    page = " ".join((PROJECT / "docs/products-tutorial.md").read_text(encoding="utf-8").split())
+    (figure,) = re.findall(r"\d\.\d ± \d\.\d TN/m", output)
+    assert figure in page
+    results = folder / "results/india"
+    assert_fit_a_page(results)
+    for name in ("isostasy", "margins", "elastic_thickness"):
+        assert not cf_faults(results / f"{name}.nc")
+    lines = pyogrio.read_info(results / "margins.geojson")
+    assert lines["features"] >= 3 and "uncertainty_km" in lines["fields"]
+    report = (results / "report.html").read_text(encoding="utf-8")
+    for words in (
+        "isostasy.nc has",
+        "margins.nc has",
+        "thickness.nc has",
+        "Forsyth, 1985",
+        "Cowie",
+    ):
+        assert words in report
 
 
 def test_init_never_overwrites(tmp_path):

@@ -22,6 +22,9 @@ STUDIES = {
     "south_china_sea": (SHIPPED / "south_china_sea.yaml", ["margins", "sections"]),
     "santos": (SHIPPED / "santos.yaml", ["answer", "sections"]),
     "southern_africa_survey": (SHIPPED / "southern_africa_survey.yaml", ["anomalies", "moho"]),
+    "iberian_margin": (SHIPPED / "iberian_margin.yaml", ["boundary"]),
+    "residual_topography": (SHIPPED / "residual_topography.yaml", ["isostasy"]),
+    "north_america_strength": (SHIPPED / "north_america_strength.yaml", ["elastic_thickness"]),
     "antarctica": (HERE / "antarctica.yaml", ["answer"]),
     "global_quarter": (SHIPPED / "global_quarter.yaml", ["answer"]),
 }

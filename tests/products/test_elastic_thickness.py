@@ -9,10 +9,13 @@ from made_earths import bent_plate
 
 import mohoflow
 from mohoflow import InputError, MohoflowWarning
+from mohoflow.config.load import load_study
 from mohoflow.config.products import ElasticThickness
+from mohoflow.core.project import PROJECT
 from mohoflow.earth.grid import Grid
 from mohoflow.model.materials import Densities
-from mohoflow.products.elastic_thickness import FLAGS, fit_plate, in_region
+from mohoflow.plan.stages import Stages
+from mohoflow.products.elastic_thickness import FLAGS, fit_plate, in_region, map_elastic_thickness
 
 pytestmark = pytest.mark.xdist_group("elastic thickness")
 EARTH = Grid.whole_earth(1.0)
@@ -122,3 +125,23 @@ def test_a_gravity_model_that_ends_too_soon_is_refused():
     study = mohoflow.prepare(name="a", region="0/5/0/5", data={"gravity": gravity})
     with pytest.raises(InputError, match=r"data\.gravity\.max_degree: .* at least degree 90"):
         mohoflow.elastic_thickness(study)
+
+
+def test_a_users_own_gravity_and_the_sediments_reach_the_fit(relief, crust):
+    series = xr.Dataset({"potential": (("part", "degree", "order"), bent_plate(0, degree=90)[1])})
+
+    def ratio(settings=ElasticThickness(), model=series, **more):  # noqa: B008
+        found = map_elastic_thickness(
+            settings, EARTH, Densities(), model, {}, relief, crust, **more
+        )
+        return found["load_ratio"].values
+
+    plain = ratio()
+    assert np.allclose(ratio(model=0 * series, world=series.rename(potential="added")), plain)
+    assert not np.allclose(ratio(ElasticThickness(sediment_load=True)), plain, rtol=0.1)
+    survey = {"points": {"source": str(PROJECT / "config/examples/survey.csv")}}
+    keys = {"observables": {"survey": survey}, "elastic_thickness": {"sediment_load": True}}
+    task = Stages(
+        load_study([], {"name": "a", "region": "23/26/-29/-26", **keys})
+    ).elastic_thickness()
+    assert task.inputs["world"] and "sediments" in task.inputs["expansions"]

@@ -58,14 +58,17 @@ def test_a_deeper_moho_lowers_the_residual_and_raises_the_anomaly_as_prisms_do(s
 
 def test_a_smaller_region_gets_the_same_maps_from_the_same_moho(moho, found):
     polygon = {"polygon": [[74, 12], [90, 14], [88, 36], [76, 33]]}
-    part = mohoflow.isostasy(mohoflow.prepare(name="a", region=polygon), moho)
-    assert part["potential_energy"].isnull().any()
+    study = mohoflow.prepare(name="a", region=polygon)
+    part = mohoflow.isostasy(study, moho)
+    outside = part["potential_energy"].isnull()
+    assert outside.any() and (mohoflow.margins(study, moho).isnull() == outside).to_array().all()
     for name, within in zip(NAMES, (0.03, 1e-6, 5), strict=True):
         assert np.nanpercentile(abs(part[name] - found[name]), 90) < within
 
 
-def test_the_stated_errors_agree_with_an_ensemble(study, found):
-    members = mohoflow.isostasy(study, mohoflow.ensemble(study, 40))
+def test_the_stated_errors_agree_with_an_ensemble(study, found, tmp_path):
+    mohoflow.ensemble(study, 40).to_netcdf(tmp_path / "ensemble.nc")
+    members = mohoflow.isostasy(study, tmp_path / "ensemble.nc")
     bay = {"lat": slice(6, 14), "lon": slice(84, 90)}
     for name in NAMES[:2]:
         ratio = members[name].std("member") / found[f"{name}_std"]
@@ -122,5 +125,5 @@ def test_what_is_no_moho_of_the_region_is_refused(study, moho, edit, words):
 
 
 def test_a_solution_that_the_study_lacks_is_refused_by_its_key():
-    with pytest.raises(InputError, match=r"isostasy\.solution: the study has no solution mine"):
-        mohoflow.isostasy(mohoflow.prepare(name="a", region="0/5/0/5", isostasy="mine"))
+    with pytest.raises(InputError, match=r"isostasy\.solution: there is no solution mine"):
+        mohoflow.prepare(name="a", region="0/5/0/5", isostasy="mine")

@@ -1,6 +1,7 @@
 """What a Moho is for, in a notebook: isostasy, margins and the elastic thickness."""
 
 from collections.abc import Callable
+from pathlib import Path
 
 import numpy as np
 import xarray as xr
@@ -8,6 +9,7 @@ import xarray as xr
 from mohoflow.api.arrays import lengths_on_cells
 from mohoflow.api.results import Result, maps_of
 from mohoflow.api.study import Prepared
+from mohoflow.core.errors import InputError
 from mohoflow.core.notes import warn_caller
 from mohoflow.core.reading import reading, refusal
 from mohoflow.earth.constants import DEEPEST_MOHO, KM
@@ -48,6 +50,8 @@ def isostasy(study: Prepared, result: Result | None = None) -> xr.Dataset:
     >>> mohoflow.isostasy(study, moho)["potential_energy"].attrs["units"]
     'TN m-1'
     """
+    if isinstance(result, str | Path) and result not in study._stages.solutions:
+        result = maps_of(result)
     if isinstance(result, xr.Dataset) and "member" in result.dims:
         return _of_members(study, result)
     return _product(study, result, products.isostasy)
@@ -153,21 +157,25 @@ def _with_thicknesses(model: xr.Dataset, study: Prepared) -> xr.Dataset:
     change = model["moho_depth"] + model["elevation"] - ice - model["crustal_thickness"]
     if count := int((abs(change) > 10).sum()):
         warn_caller(f"In {count} cells crustal_thickness did not fit moho_depth, and follows it.")
+    return _thickened(model, change)
+
+
+def _thickened(model: xr.Dataset, change: xr.DataArray) -> xr.Dataset:
     names = ("crustal_thickness", "crystalline_thickness")
     return model.assign({n: model[n].copy(data=model[n].values + change.values) for n in names})
 
 
 def _of_members(study: Prepared, members: xr.Dataset) -> xr.Dataset:
     stages = study._stages
-    task = products.isostasy(stages, members.attrs.get("solution"))
-    model = study._runner.result(stages.earth_model(task.settings["name"]))
+    if (name := members.attrs.get("solution")) not in stages.solutions:
+        raise InputError(f"result: is an ensemble of {name}, which is no solution of this study")
+    task = products.isostasy(stages, name)
+    model = study._runner.result(stages.earth_model(name))
     found = []
     for number in range(members.sizes["member"]):
         member = _on_region(members.isel(member=number, drop=True), stages.grid)
-        drawn = model.assign(moho_depth=member["moho_depth"])
-        change = member["moho_depth"] - model["moho_depth"]
-        for name in ("crustal_thickness", "crystalline_thickness"):
-            drawn[name] = model[name].copy(data=model[name].values + change.values)
+        drawn = _thickened(model, member["moho_depth"] - model["moho_depth"])
+        drawn["moho_depth"] = member["moho_depth"]
         denser = member.get("crust_density", model["crust_density"]) - model["crust_density"]
         drawn["crust_density_anomaly"] = model["crust_density_anomaly"] + denser
         columns = Columns(drawn, task.settings["settings"], stages.study.stripping.mantle)

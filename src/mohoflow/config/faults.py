@@ -46,6 +46,9 @@ def _name_faults(study: Study) -> Iterator[str]:
         yield f"calibration.stations: {name} is not a reference of stations"
     for name in set(study.answer) - set(study.solutions):
         yield f"answer: there is no solution {name}"
+    for key, asked in {"isostasy": study.isostasy, "margins": study.margins}.items():
+        if asked and asked.solution not in (None, *study.solutions):
+            yield f"{key}.solution: there is no solution {asked.solution}"
     for name in set(study.sweep.solutions if study.sweep else ()) - set(study.solutions):
         yield f"sweep.solutions: there is no solution {name}"
 

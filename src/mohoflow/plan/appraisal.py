@@ -17,9 +17,7 @@ _LEAST_CELLS = 3  # in a wavelength of the checkerboard
 
 def ensemble(stages: Stages, asked: Ensemble) -> Task:
     """Plan the members of a solution's posterior."""
-    name = chosen_solution(
-        stages, asked.solution or _first_that(stages, "has_posterior"), "ensemble"
-    )
+    name = _chosen(stages, asked.solution or _first_that(stages, "has_posterior"), "ensemble")
     if not stages.study.solutions[name].has_posterior:
         raise InputError(
             f"ensemble: {name} has no posterior to draw from. Only the methods joint and physical "
@@ -41,7 +39,7 @@ def resolution_test(stages: Stages, asked: ResolutionTest) -> Task:
             f"resolution_test.wavelength_km: cells of {stages.grid.spacing:g}° cannot show under "
             f"{least + 0.5:.0f} km. Raise it, or lower spacing."
         )
-    name = chosen_solution(stages, asked.solution or stages.study.contenders[0], "resolution_test")
+    name = _chosen(stages, asked.solution or stages.study.contenders[0], "resolution_test")
     settings = {"wavelength_km": asked.wavelength_km}
     task = _like_solution(stages, name, "resolution_test", "resolution:recover_pattern", settings)
     return replace(task, cost=Cost(task.cost.megabytes + 900, task.cost.seconds + 10))
@@ -70,8 +68,7 @@ def _first_that(stages: Stages, declares: str) -> str:
     return next((name for name in names if getattr(study.solutions[name], declares)), names[0])
 
 
-def chosen_solution(stages: Stages, name: str, key: str) -> str:
-    """Give the name back, or refuse one that is no solution."""
+def _chosen(stages: Stages, name: str, key: str) -> str:
     if name not in stages.solutions:
         known = ", ".join(stages.solutions)
         raise InputError(f"{key}.solution: the study has no solution {name}, only {known}")

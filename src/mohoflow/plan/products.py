@@ -4,10 +4,10 @@ from dataclasses import replace
 
 from mohoflow.config.methods.world import Physical
 from mohoflow.config.products import Isostasy, Margins
+from mohoflow.config.study import Study
 from mohoflow.core.cost import Cost
 from mohoflow.core.errors import InputError
 from mohoflow.plan import costs
-from mohoflow.plan.appraisal import chosen_solution
 from mohoflow.plan.stages import Stages
 from mohoflow.plan.task import Task
 
@@ -29,7 +29,7 @@ def isostasy(stages: Stages, name: str | None = None) -> Task:
     """Plan the isostasy of a solution, which takes all that its densities take."""
     study = stages.study
     asked = study.isostasy or Isostasy()
-    name = _solution(stages, name or asked.solution or study.contenders[0], "isostasy")
+    name = _of_real_earth(study, name or asked.solution or study.contenders[0], "isostasy")
     model = stages.earth_model(name)
     return replace(
         model,
@@ -47,7 +47,7 @@ def margins(stages: Stages, name: str | None = None) -> Task:
     asked = study.margins or Margins()
     physical = (name for name, method in study.solutions.items() if isinstance(method, Physical))
     default = asked.solution or next(physical, study.contenders[0])
-    name = _solution(stages, name or default, "margins")
+    name = _of_real_earth(study, name or default, "margins")
     return Task(
         "margins",
         "boundary",
@@ -64,9 +64,7 @@ def margins(stages: Stages, name: str | None = None) -> Task:
     )
 
 
-def _solution(stages: Stages, name: str, key: str) -> str:
-    study = stages.study
-    solution = study.solutions[chosen_solution(stages, name, key)]
-    if study.fields[study.observable_of(solution)].simulate:
+def _of_real_earth(study: Study, name: str, key: str) -> str:
+    if study.fields[study.observable_of(study.solutions[name])].simulate:
         raise InputError(f"{key}: needs the real Earth's gravity, but that of {name} is simulated")
     return name

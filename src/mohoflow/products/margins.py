@@ -58,7 +58,8 @@ def map_margins(
     continental = _continental((thickness - settings.thickest_oceanic_km) / std, is_continent, grid)
     resolved = WIDTH_PER_WAVELENGTH * solution.attrs.get("half_amplitude_km", 200)
     cell = np.radians(grid.spacing) * RADIUS / KM
-    oceanic = 1 - blurred(grid.masked(continental), grid, np.hypot(resolved, cell / 2))
+    continental[np.isnan(thickness)] = np.nan
+    oceanic = 1 - blurred(continental, grid, np.hypot(resolved, cell / 2))
     exhumed = oceanic * ndtr((_EXHUMED - thickness) / std)
     residual = (from_depth - physics.oceanic_thickness_km) * per_km / columns.buoyancy
     maps = {
@@ -70,7 +71,7 @@ def map_margins(
         "equivalent_thickness": (thickness * KM, "m", "equivalent oceanic crust"),
         "equivalent_thickness_std": (std * KM, "m", "standard error of that thickness"),
     }
-    found = with_crs(grid.masked_maps(grid.dataset(maps, {"solution": name})))
+    found = with_crs(grid.dataset(maps, {"solution": name}))
     if not is_continent.any():
         found = with_notes(
             found,
