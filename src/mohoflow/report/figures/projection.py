@@ -155,7 +155,8 @@ class Projection:
         for meridian in meridians:
             lines.append(line := self.forward(lat, meridian))
             ends = line[:2] if labelled_edge == south else line[:-3:-1]
-            labels.append(_label(ends, angle_text(meridian, "EW"), not is_world))
+            if not (is_world and most < 4 and meridian % 120):  # a small map has room for three
+                labels.append(_label(ends, angle_text(meridian, "EW"), not is_world))
         return lines, labels
 
     def coasts(self, finest_km: float) -> list[np.ndarray]:
