@@ -121,9 +121,9 @@ def test_a_grid_that_is_no_elastic_thickness_of_the_region_is_refused(value, lat
 
 
 def test_a_gravity_model_that_ends_too_soon_is_refused():
-    gravity = {"source": "egm2008_starter", "max_degree": 60}
+    gravity = {"source": "egm2008_starter", "max_degree": 19}
     study = mohoflow.prepare(name="a", region="0/5/0/5", data={"gravity": gravity})
-    with pytest.raises(InputError, match=r"data\.gravity\.max_degree: .* at least degree 90"):
+    with pytest.raises(InputError, match=r"data\.gravity\.max_degree: .* at least degree 20"):
         mohoflow.elastic_thickness(study)
 
 

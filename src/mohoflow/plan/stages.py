@@ -23,7 +23,7 @@ from mohoflow.plan.task import Input, Task, numbered
 
 # The physical recipe strips to its own upper crust.
 _BUT_THE_REFERENCE = Densities.model_fields.keys() - {"reference_density"}
-_LEAST_COHERENCE_DEGREE = 90  # with fewer, no plate under some 20 km could be told
+_LEAST_COHERENCE_DEGREE = 20  # which holds the first of its bands
 
 
 class Stages(Fields):

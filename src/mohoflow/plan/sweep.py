@@ -189,7 +189,8 @@ def _is_linear(member: Study, solution: Method) -> bool:
     """Tell whether it holds. Points and combinations are weighed by their own residuals."""
     field = member.fields[member.observable_of(solution)]
     is_weighed = field.points or (isinstance(field, Combination) and field.is_measured)
-    return not (solution.recipe.is_worldwide or is_weighed)
+    is_coherence = solution.uses_field and "elastic" in solution.inputs
+    return not (solution.recipe.is_worldwide or is_weighed or is_coherence)
 
 
 def _densities_of(study: Study) -> dict[str, float]:
