@@ -1,6 +1,7 @@
 """The filter against Earths drawn from its own priors, with fields from thin sheets."""
 
 import numpy as np
+import pyshtools
 import pytest
 
 from mohoflow.config.density_priors import DensityPriors
@@ -42,3 +43,17 @@ def test_the_stated_errors_are_the_true_ones(top, thickness, moho_error):
         missed = split.anomaly(storey, field, CELLS, crust) - synthesise(density, CELLS)
         stated = split.error(storey, crust, np.array(450e3 * moho_error)).mean()
         assert np.sqrt(CELLS.mean(missed**2) + finer) == pytest.approx(stated, rel=0.06), storey
+
+
+def test_the_error_of_the_crusts_mass_is_that_of_draws_with_a_wrong_moho():
+    earth = Grid.whole_earth(1.0)
+    split = Split(DensityPriors(), np.ones(180))
+    thickness = np.full(earth.shape, 35e3)
+    n = np.arange(180)
+    power = (2 * n + 1) * (3e6 * 150 / 6371) ** 2 / 2 * (1 + (n * 150 / 6371) ** 2) ** -1.5
+    random = np.random.default_rng(0)
+    deficit = synthesise(pyshtools.SHCoeffs.from_random(power, seed=1).coeffs, earth)
+    denser = split.draw_errors(earth, thickness, deficit, random)["crust"]
+    unresolved = 3e6**2 - power.sum()
+    drawn = np.sqrt(earth.mean((thickness * denser - deficit) ** 2) + unresolved)
+    assert split.mass_error(np.array(35e3), np.array(3e6)) == pytest.approx(drawn, rel=0.07)

@@ -67,6 +67,12 @@ def test_a_cooling_plate_has_no_residual_and_loses_the_ridges_push():
     assert energy[0] == pytest.approx(-GRAVITY * push, rel=0.03, abs=1e9)
 
 
+def test_a_rifts_heat_holds_up_its_thinned_crust():
+    rift = columns(0, AT_SEA_LEVEL - 4e3)
+    rift["rift_density_anomaly"][:] = -4e3 * (MANTLE - ROCK) / (204e3 - AT_SEA_LEVEL)
+    assert np.abs(weighed(rift)[0]).max() < 1e-6
+
+
 def test_an_uplift_comes_back_under_air_and_under_water():
     root = np.where(HEIGHTS < 0, ROCK - WATER, ROCK) * HEIGHTS / (MANTLE - ROCK)
     lifted = columns(HEIGHTS + 400, AT_SEA_LEVEL + root - 400)

@@ -53,6 +53,7 @@ def test_buried_loads_with_no_relief_are_flagged():
 def test_a_plate_too_thin_for_the_gravity_model_is_flagged():
     found = in_region(fitted(4, degree=120), EARTH)
     assert (found["flag"] == FLAGS.index("beyond_range")).mean() > 0.9
+    assert fitted(100, degree=60)["flag"].all()
 
 
 def test_a_coherence_that_no_plate_gives_is_flagged():
@@ -87,6 +88,8 @@ def test_the_real_earths_map_feeds_flexure():
     keys = {"name": "a", "region": "-125/-85/32/62"}
     flexure = {"method": "flexure", "anchor": False}
     solutions = {"map": flexure | {"elastic_thickness_km": "gravity"}}
+    solutions["anchored"] = solutions["map"] | {"anchor": True, "mean_depth_km": 40}
+    keys["data"] = {"gravity": {"source": "egm2008_starter", "max_degree": 360}}
     study = mohoflow.prepare(**keys, solutions=solutions)
     found = mohoflow.elastic_thickness(study)
     nevada, craton = {"lat": 39.5, "lon": -116.5}, {"lat": 58.5, "lon": -104.5}
@@ -94,6 +97,8 @@ def test_the_real_earths_map_feeds_flexure():
     with pytest.warns(MohoflowWarning, match="cannot tell the elastic thickness in"):
         bent = mohoflow.invert(study)
     assert {"misfit", "predicted", "residual"} < set(bent) and bent["misfit"].idxmin() > 10
+    anchored = mohoflow.invert(study, solution="anchored")["moho_depth"]
+    assert Grid.of(anchored).mean(anchored.values) == pytest.approx(40, abs=1e-6)
     cells = {"weak": nevada, "strong": craton}
     solutions = {n: found["best_fit"].sel(cell).item() for n, cell in cells.items()} | {
         "own": found
@@ -139,7 +144,9 @@ def test_a_users_own_gravity_and_the_sediments_reach_the_fit(relief, crust):
     plain = ratio()
     assert np.allclose(ratio(model=0 * series, world=series.rename(potential="added")), plain)
     assert not np.allclose(ratio(ElasticThickness(sediment_load=True)), plain, rtol=0.1)
-    survey = {"points": {"source": str(PROJECT / "config/examples/survey.csv")}}
+    survey = {
+        "points": {"source": str(PROJECT / "config/examples/survey.csv"), "quantity": "absolute"}
+    }
     keys = {"observables": {"survey": survey}, "elastic_thickness": {"sediment_load": True}}
     task = Stages(
         load_study([], {"name": "a", "region": "23/26/-29/-26", **keys})

@@ -56,6 +56,29 @@ def test_a_deeper_moho_lowers_the_residual_and_raises_the_anomaly_as_prisms_do(s
     assert change["isostatic_anomaly"] == pytest.approx(-taken_off[0], rel=0.2)
 
 
+def test_the_anomalys_error_is_the_field_of_a_rough_moho_and_of_what_balances_it(moho, found):
+    cell = {"lat": 19.5, "lon": 78.5}
+    depth, std = (moho[name].sel(cell).item() for name in ("moho_depth", "moho_depth_std"))
+    k = np.linspace(0, 0.3, 3000)  # on a plane, in radians per km
+    spectrum = 150**2 * k / (1 + (150 * k) ** 2) ** 1.5
+    gain = np.exp(-k * depth) - np.exp(-k * (depth + 125) / 2)
+    field = 0.04193 * 450 * std * np.sqrt(np.trapezoid(spectrum * gain**2, k))
+    assert found["isostatic_anomaly_std"].sel(cell) == pytest.approx(np.hypot(field, 5), rel=0.03)
+
+
+@pytest.mark.slow
+def test_a_body_in_the_mantle_is_balanced_too_but_is_no_part_of_the_crust(moho, found):
+    cells = {"lat": np.arange(12.5, 26), "lon": np.arange(72.5, 86)}
+    layer = {"top_km": -70, "bottom_km": xr.DataArray(np.full((14, 14), -90.0), cells)}
+    keys = {"solutions": SOLUTIONS, "layers": {"eclogite": layer | {"density": 100}}}
+    study = mohoflow.prepare(name="a", region="70/100/5/40", **keys)
+    model = study._runner.result(study._stages.models["joint"])
+    bodies = model[[name for name in model if name.startswith("body_")]]
+    change = (mohoflow.isostasy(study, moho.assign(bodies)) - found).sel(lat=19.5, lon=78.5)
+    assert abs(change["isostatic_anomaly"]) < 8  # unbalanced, it would take 75 mGal off
+    assert abs(change["residual_topography"]) < 1e-6
+
+
 def test_a_smaller_region_gets_the_same_maps_from_the_same_moho(moho, found):
     polygon = {"polygon": [[74, 12], [90, 14], [88, 36], [76, 33]]}
     study = mohoflow.prepare(name="a", region=polygon)

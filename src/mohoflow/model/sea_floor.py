@@ -22,7 +22,7 @@ def open_ocean(bed: np.ndarray, basement: np.ndarray, grid: Grid) -> tuple[np.nd
     Margins are left out, since their depth tells of their crust. The depths are in m.
     """
     depth = bed + _UNLOADED * (basement - bed)
-    is_shallow = depth < _SHALLOW
+    is_shallow = bed < _SHALLOW
     oceanic = 1.0 * (~is_shallow & (smoothed(1.0 * is_shallow, grid, _CORNER) < _MOST_SHALLOW))
     near = np.maximum(smoothed(oceanic, grid, _CORNER), 1e-3)
     broad = smoothed(oceanic * depth, grid, _CORNER) / near

@@ -9,7 +9,6 @@ from mohoflow.config.methods.papers import Flexure
 from mohoflow.config.methods.world import Joint
 from mohoflow.config.products import ElasticThickness
 from mohoflow.core.cost import Cost
-from mohoflow.core.errors import InputError
 from mohoflow.earth.grid import Grid
 from mohoflow.fetch.locate import catalogue, locate, shipped
 from mohoflow.fetch.sources import ElasticGrid
@@ -23,7 +22,6 @@ from mohoflow.plan.task import Input, Task, numbered
 
 # The physical recipe strips to its own upper crust.
 _BUT_THE_REFERENCE = Densities.model_fields.keys() - {"reference_density"}
-_LEAST_COHERENCE_DEGREE = 20  # which holds the first of its bands
 
 
 class Stages(Fields):
@@ -173,11 +171,6 @@ class Stages(Fields):
         asked = study.elastic_thickness or ElasticThickness()
         if flexure:
             asked = asked.model_copy(update=flexure.model_dump(include={*Elasticity.model_fields}))
-        if (degree := self.data.gravity.world_degree) < _LEAST_COHERENCE_DEGREE:
-            raise InputError(
-                f"data.gravity.max_degree: the elastic thickness needs at least degree "
-                f"{_LEAST_COHERENCE_DEGREE}, but the model ends at {degree}"
-            )
         # These are the masses that `surface_load` weighs.
         expansions = {n: task for n, task in self._surface.items() if self.masses[n].detail}
         if asked.sediment_load:

@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from mohoflow.config.products import ElasticThickness
+from mohoflow.core.errors import InputError
 from mohoflow.core.notes import notes_in, with_notes
 from mohoflow.earth.constants import KM, RADIUS, SEA_WATER_DENSITY
 from mohoflow.earth.crs import with_crs
@@ -22,6 +23,8 @@ from mohoflow.stripping.fields import total_potential
 FLAGS = ("estimated", "subdued_relief", "poor_fit", "beyond_range", "region_too_small")
 _THICKNESSES = np.geomspace(2, 200, 81) * KM
 _BANDS = np.geomspace(14, 280, 18)
+_LEAST_DEGREE = 20  # which holds the first band
+_TELLING_DEGREE = 90  # a coarser model makes a weak plate seem strong
 _TOP_DEGREE = 360
 _LAST_BAND = 0.8  # of the last degree of the data, so that they hold most of that band
 # The Moho lies at these depths under a load in kg/m² of 5 km of sea, of none, and of 5 km of rock.
@@ -51,11 +54,16 @@ def map_elastic_thickness(
 
     The `expansions` are those of the masses that make the load. `world` has a user's own gravity.
     """
+    degree = min(max_degree_of(model["potential"].values), _TOP_DEGREE)
+    if degree < _LEAST_DEGREE:
+        raise InputError(
+            f"data.gravity.max_degree: the elastic thickness needs at least degree "
+            f"{_LEAST_DEGREE}, but the model ends at {degree}"
+        )
     earth = Grid.of(relief)
     load = surface_load(relief, densities, earth)
     if settings.sediment_load:
         load += sediments.load(relief, crust, sediment_grids, densities, earth)
-    degree = min(max_degree_of(model["potential"].values), _TOP_DEGREE)
     bouguer = resized(model["potential"].values, degree) - total_potential(expansions, degree)
     if world is not None:
         bouguer += resized(world["added"].values, degree)
@@ -102,6 +110,7 @@ def fit_plate(
         ratios.append(below.clip(1) / above.clip(1))
     shown = [b.moho / b.relief / deepening ** (2 * b.degree + 4) for b in bands]
     is_beyond = (best % (_THICKNESSES.size - 1) == 0) | (transition > 1.5 * bands[-1].degree)
+    is_beyond |= top < _TELLING_DEGREE
     is_subdued = _amplitude_about(2 * transition, shown, bands) > _MOST_BOUGUER
     flag = np.select([is_subdued, least > _MOST_MISFIT**2, is_beyond], [1, 2, 3])
     maps = {
