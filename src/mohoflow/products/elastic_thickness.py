@@ -31,7 +31,7 @@ _LAST_BAND = 0.8  # of the last degree of the data, so that they hold most of th
 _LOADS = (-8e6, 0, 13e6)
 _MOHOS = (11 * KM, 35 * KM, 70 * KM)
 _BROAD_DEGREE = 90  # of the load that sets that depth
-# These four were set on the closed loops of docs/elastic-thickness.md, and on no real estimate.
+# These four were set on closed loops, and none is fitted to a published map.
 _SCATTER = 0.17  # of the logarithm of the thickness, under random loads
 _INDEPENDENT_BANDS = 6
 _MOST_BOUGUER = 1.3  # times the relief's own gravity, at half the wavelength of the transition
@@ -86,13 +86,7 @@ def fit_plate(
     further = deepening * (1 - _MOHOS[1] / RADIUS)
     bands = [Band.of(load, sheet, n, further ** (n + 2)) for n in _BANDS[_LAST_BAND * top > _BANDS]]
 
-    misfit = np.zeros((_THICKNESSES.size, *GRID.shape))
-    for band in bands:
-        observed = band.coherence
-        stiffnesses = settings.stiffness(band.degree, _THICKNESSES)
-        for total, stiffness in zip(misfit, stiffnesses, strict=True):
-            total += (band.predicted(at_surface / stiffness, at_moho / stiffness) - observed) ** 2
-    misfit /= len(bands)
+    misfit = _misfits(bands, settings, at_surface)
     least = misfit.min(axis=0)
     best = misfit.argmin(axis=0)
     thickness = _THICKNESSES[best]
@@ -108,23 +102,35 @@ def fit_plate(
         stiffness = settings.stiffness(band.degree, thickness)
         above, below = band.loads(at_surface / stiffness, at_moho / stiffness)
         ratios.append(below.clip(1) / above.clip(1))
+    load_ratio = _amplitude_about(transition, ratios, bands)
     shown = [b.moho / b.relief / deepening ** (2 * b.degree + 4) for b in bands]
     is_beyond = (best % (_THICKNESSES.size - 1) == 0) | (transition > 1.5 * bands[-1].degree)
     is_beyond |= top < _TELLING_DEGREE
+    # The Bouguer anomaly is held against the relief's attraction where the plate shows no root.
     is_subdued = _amplitude_about(2 * transition, shown, bands) > _MOST_BOUGUER
-    flag = np.select([is_subdued, least > _MOST_MISFIT**2, is_beyond], [1, 2, 3])
+    flag = np.select([is_subdued, least > _MOST_MISFIT**2, is_beyond], [1, 2, 3])  # as in FLAGS
     maps = {
         "best_fit": (thickness, "m", "thickness that fits best, flagged or not"),
         "spread": (spread, "1", "standard error of its logarithm"),
-        "load_ratio": (
-            _amplitude_about(transition, ratios, bands),
-            "1",
-            "ratio of buried to surface loads",
-        ),
+        "load_ratio": (load_ratio, "1", "ratio of buried to surface loads"),
         "transition_wavelength": (2 * np.pi * RADIUS / transition, "m", "transition wavelength"),
         "flag": (flag, "1", "flag"),
     }
     return GRID.dataset(maps).assign(misfit=(("trial", "lat", "lon"), misfit))
+
+
+def _misfits(bands: list[Band], settings: ElasticThickness, at_surface: np.ndarray) -> np.ndarray:
+    """Map the mean squared misfit of the coherence, for each of `_THICKNESSES`."""
+    misfits = np.zeros((_THICKNESSES.size, *GRID.shape))
+    for band in bands:
+        observed = band.coherence
+        stiffnesses = settings.stiffness(band.degree, _THICKNESSES)
+        for total, stiffness in zip(misfits, stiffnesses, strict=True):
+            predicted = band.predicted(
+                at_surface / stiffness, settings.density_contrast / stiffness
+            )
+            total += (predicted - observed) ** 2
+    return misfits / len(bands)
 
 
 def _amplitude_about(degree: np.ndarray, powers: list[np.ndarray], bands: list[Band]) -> np.ndarray:
@@ -135,9 +141,9 @@ def _amplitude_about(degree: np.ndarray, powers: list[np.ndarray], bands: list[B
 
 def in_region(found: xr.Dataset, grid: Grid) -> xr.Dataset:
     """Bring a fit onto a region's cells, and leave a gap wherever the thickness cannot be told."""
-    names = ("best_fit", "load_ratio", "transition_wavelength")
-    maps = {name: grid.array(resample(found[name], grid), "", "") for name in names}
-    result = xr.Dataset({name: maps[name].assign_attrs(found[name].attrs) for name in names})
+    result = xr.Dataset()
+    for name in ("best_fit", "load_ratio", "transition_wavelength"):
+        result[name] = grid.array(resample(found[name], grid), **found[name].attrs)
     flag = resample(found["flag"], grid, "nearest")
     is_small = _LEAST_WAVELENGTHS * result["transition_wavelength"].values > _width(grid)
     flag[is_small & (flag == 0)] = FLAGS.index("region_too_small")
