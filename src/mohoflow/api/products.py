@@ -65,7 +65,7 @@ def margins(study: Prepared, result: Result | None = None) -> xr.Dataset:
     study
         From `prepare`. Its key ``margins`` has the settings.
     result : xarray.Dataset, xarray.DataArray, path or str, optional
-        One Moho, as for `isostasy`. By default the study's ``physical`` one, or else its answer.
+        One Moho, as for ``isostasy``. By default the study's ``physical``, or else its answer.
 
     Returns
     -------
@@ -102,9 +102,9 @@ def elastic_thickness(study: Prepared) -> xr.Dataset:
     Examples
     --------
     >>> import mohoflow
-    >>> study = mohoflow.prepare(name="alps", region=[4, 17, 43, 49])
+    >>> study = mohoflow.prepare(name="cordillera", region=[-130, -100, 30, 55])
     >>> mohoflow.elastic_thickness(study)["elastic_thickness"].shape
-    (6, 13)
+    (25, 30)
     """
     return as_result(study._runner.result(study._stages.elastic_thickness()))
 
