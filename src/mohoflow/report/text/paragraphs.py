@@ -62,12 +62,13 @@ def flexure(credits: Credits, settings: Flexure, attrs: dict) -> Iterator[str]:
     rule = settings.elastic_thickness_km
     if rule == "gravity":
         source = f"the coherence of the relief and the Bouguer gravity ({credits.cite(COHERENCE)})"
-        yield f"The elastic thickness varies as {source} gives it, about the median below."
+        yield f"The elastic thickness was mapped from {source}."
     elif isinstance(rule, Source):
-        yield f"The elastic thickness varies as in {credits.data(rule)}, about the median below."
+        yield f"The map of the elastic thickness is from {credits.data(rule)}."
+    kind = "a median" if rule == "gravity" or isinstance(rule, Source) else "an"
     yield (
-        f"The shell has an elastic thickness of {attrs['elastic_thickness_km']:.3g} km, a Young's "
-        f"modulus of {settings.young_modulus_gpa:g} GPa and a Poisson's ratio of "
+        f"The shell has {kind} elastic thickness of {attrs['elastic_thickness_km']:.3g} km, a "
+        f"Young's modulus of {settings.young_modulus_gpa:g} GPa and a Poisson's ratio of "
         f"{settings.poisson_ratio:g}."
     )
 
