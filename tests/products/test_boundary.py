@@ -9,7 +9,7 @@ import xarray as xr
 from made_earths import BASALT, MANTLE, RIDGE_DEFICIT, ROCK, WATER, R, columns
 
 import mohoflow
-from mohoflow.config.products import Isostasy, Margins
+from mohoflow.config.products import Margins
 from mohoflow.earth.grid import Grid
 from mohoflow.fetch.download import fetched
 from mohoflow.model.materials import Mantle, Physics
@@ -37,7 +37,7 @@ def margins_of(thickness, grid=GRID, seen=None, oceanic=1.0, swell=0, **settings
     contrast = MANTLE - np.where(oceanic, BASALT, ROCK)
     crust = (thickness if seen is None else seen) * (MANTLE - BASALT) / contrast
     model = columns(-floor, floor + crust, grid, oceanic, moho_depth_std=2e3)
-    made = map_margins("made", Margins(**settings), Isostasy(), Physics(), Mantle(), model)
+    made = map_margins("made", Margins(**settings), Physics(), Mantle(), model)
     return made[".nc"], json.loads(made[".geojson"])["features"]
 
 

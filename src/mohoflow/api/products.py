@@ -9,6 +9,7 @@ import xarray as xr
 from mohoflow.api.arrays import lengths_on_cells
 from mohoflow.api.results import Result, maps_of
 from mohoflow.api.study import Prepared
+from mohoflow.config.products import Isostasy
 from mohoflow.core.errors import InputError
 from mohoflow.core.notes import warn_caller
 from mohoflow.core.reading import reading, refusal
@@ -169,7 +170,7 @@ def _of_members(study: Prepared, members: xr.Dataset) -> xr.Dataset:
     stages = study._stages
     if (name := members.attrs.get("solution")) not in stages.solutions:
         raise InputError(f"result: is an ensemble of {name}, which is no solution of this study")
-    task = products.isostasy(stages, name)
+    settings = stages.study.isostasy or Isostasy()
     model = study._runner.result(stages.earth_model(name))
     found = []
     for number in range(members.sizes["member"]):
@@ -178,6 +179,6 @@ def _of_members(study: Prepared, members: xr.Dataset) -> xr.Dataset:
         drawn["moho_depth"] = member["moho_depth"]
         denser = member.get("crust_density", model["crust_density"]) - model["crust_density"]
         drawn["crust_density_anomaly"] = model["crust_density_anomaly"] + denser
-        columns = Columns(drawn, task.settings["settings"], stages.study.stripping.mantle)
+        columns = Columns(drawn, settings, stages.study.stripping.mantle)
         found.append(stages.grid.dataset(columns.maps()))
     return as_result(xr.concat(found, members["member"]))

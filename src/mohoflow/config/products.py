@@ -5,13 +5,14 @@ from typing import Annotated
 from mohoflow.config.appraisal import short_for
 from mohoflow.config.methods.base import Contrast
 from mohoflow.core.settings import Name, Number, Settings, between
+from mohoflow.earth.constants import KM, RIDGE_DEPTH
 from mohoflow.model.shell import Elasticity
 
 
 class Isostasy(Settings):
     solution: Name | None = None
     """By default the answer."""
-    ridge_depth_km: Annotated[Number, between(0, 5)] = 2.5
+    ridge_depth_km: Annotated[Number, between(0, 5)] = RIDGE_DEPTH / KM
     """The depth of the sea over the mid-ocean ridge that each column is weighed against."""
     compensation_km: Annotated[Number, between(100, 400)] = 125.0
     """The depth down to which the mantle makes up for a column that is out of balance."""

@@ -28,6 +28,7 @@ DEEPEST_MOHO: Final = 120 * KM
 DEEPEST_STATION: Final = 95 * KM
 # The physical inversion takes the Moho's relief about this depth, near that of the shallowest.
 SHALLOW_MOHO: Final = 10 * KM
+RIDGE_DEPTH: Final = 2.5 * KM  # of the sea over a plate of no age (Parsons & Sclater 1977)
 # Thinner crust is known only from fracture zones and the slowest ridges (Chen 1992).
 THINNEST_CRUST = 3 * KM
 # kg/m³: about granite against gabbro. No change of density through the whole crust is larger.

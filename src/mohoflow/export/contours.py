@@ -1,12 +1,11 @@
 """The contours of a solution's depth, and the boundary of the continents, as GeoJSON."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 import xarray as xr
-from scipy.spatial import KDTree
 
 from mohoflow.core.errors import InputError
 from mohoflow.earth.grid import Grid, geocentric_km
@@ -20,15 +19,19 @@ def contours_geojson(maps: xr.Dataset, interval: float | None, crs: Any) -> str:
     """Write a feature for each level, in degrees or in `crs`. By default there are about ten."""
     depth = maps["moho_depth"]
     levels = _levels(np.nanmin(depth), np.nanmax(depth), interval)
-    return _geojson([(_contours(depth, level), {"moho_depth_km": level}) for level in levels], crs)
+    lines_at = _contours_of(depth)
+    return _geojson([(lines_at(level), {"moho_depth_km": level}) for level in levels], crs)
 
 
 def boundary_geojson(probability: xr.DataArray, crs: Any = None) -> str:
     """Write each line at which the crust is as likely oceanic as not, and then those beside it."""
-    sides = {level: _contours(probability, level) for level in _ONE_ERROR_ASIDE}
+    from scipy.spatial import KDTree  # slow to import
+
+    lines_at = _contours_of(probability)
+    sides = {level: lines_at(level) for level in _ONE_ERROR_ASIDE}
     trees = [KDTree(_positions(np.vstack(lines))) for lines in sides.values() if lines]
     features = []
-    for line in _contours(probability, 0.5):
+    for line in lines_at(0.5):
         properties: dict = {"line": "boundary", "oceanic_probability": 0.5, "uncertainty_km": None}
         if trees:
             std = np.median(np.mean([tree.query(_positions(line))[0] for tree in trees], axis=0))
@@ -44,7 +47,7 @@ def _positions(line: np.ndarray) -> np.ndarray:
     return geocentric_km(line[:, 1], line[:, 0])
 
 
-def _contours(data: xr.DataArray, level: float) -> list:
+def _contours_of(data: xr.DataArray) -> Callable[[float], Any]:
     from contourpy import contour_generator
 
     grid = Grid.of(data)
@@ -53,7 +56,7 @@ def _contours(data: xr.DataArray, level: float) -> list:
     if grid.wraps:  # A contour must not end at the seam.
         values = np.column_stack([values, values[:, 0]])
         lon = np.r_[lon, lon[0] + 360]
-    return list(contour_generator(lon, grid.lat, np.ma.masked_invalid(values)).lines(level))
+    return contour_generator(lon, grid.lat, np.ma.masked_invalid(values)).lines
 
 
 def _geojson(contours: list[tuple[list, dict]], crs: Any) -> str:

@@ -133,8 +133,9 @@ def _labelled(problem: Problem, estimate: Estimate) -> xr.Dataset:
         raise DivergenceError("the solution is not finite. Check the field and the densities.")
     depth = _bounded(estimate.depth, inputs)
     held = (depth != estimate.depth) | (estimate.held is not None and estimate.held)
-    dataset = depth_maps(depth[inner], inputs)
-    dataset["held"] = grid.flags(held[inner], "held at the base of the sediments", "free", "held")
+    depths = depth_maps(depth[inner], inputs)
+    flags = grid.flags(held[inner], "held at the base of the sediments", "free", "held")
+    dataset = depths[["moho_depth"]].assign(held=flags).assign(depths)  # in the released order
     if estimate.std is not None:
         dataset = dataset.assign(_errors(estimate, dataset["crustal_thickness"].values, inputs))
     contrast = (problem.contrast if estimate.contrast is None else estimate.contrast)[inner]

@@ -2,14 +2,13 @@
 
 import numpy as np
 
-from mohoflow.earth.constants import KM, SEA_WATER_DENSITY
+from mohoflow.earth.constants import KM, RIDGE_DEPTH, SEA_WATER_DENSITY
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.harmonics import smoothed
 from mohoflow.model.materials import Mantle
 from mohoflow.model.thermal import heat_mass
 
 _UNLOADED = 0.5  # of their thickness: how much deeper the sea would be without its sediments
-_RIDGE = 2.5 * KM
 _SHALLOW = 1.5 * KM  # a continent or a plateau lies above this depth
 _MOST_SHALLOW = 0.1  # of the surroundings, which keeps the open ocean some 300 km from a shelf
 _CORNER = 40  # smooths over some 200 km
@@ -28,5 +27,5 @@ def open_ocean(bed: np.ndarray, basement: np.ndarray, grid: Grid) -> tuple[np.nd
     broad = smoothed(oceanic * depth, grid, _CORNER) / near
     mantle = Mantle()
     cooled = heat_mass(np.ones(1), _AGES, mantle) - mantle.ridge_heat
-    subsided = _RIDGE + cooled / (mantle.density - SEA_WATER_DENSITY[0])
+    subsided = RIDGE_DEPTH + cooled / (mantle.density - SEA_WATER_DENSITY[0])
     return oceanic * np.interp(broad, subsided, _AGES), oceanic

@@ -22,3 +22,7 @@ class Elasticity(Settings):
         bending = rigidity / RADIUS**4 * (wave**3 + 2 * wave**2)
         membrane = young * thickness / RADIUS**2 * wave
         return (bending + membrane) / (wave + 1 + self.poisson_ratio) / GRAVITY
+
+    def compensation(self, degree: np.ndarray, thickness: float, contrast: float) -> np.ndarray:
+        """Give each degree's root as a share of Airy's. The shell's stiffness holds the rest."""
+        return contrast / (contrast + self.stiffness(degree, thickness))

@@ -55,7 +55,6 @@ def margins(stages: Stages, name: str | None = None) -> Task:
         {
             "name": name,
             "settings": asked,
-            "isostasy": Isostasy(),
             "physics": study.solutions[name].physics,
             "mantle": study.stripping.mantle,
         },

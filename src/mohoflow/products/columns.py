@@ -12,7 +12,7 @@ from mohoflow.earth.raster import blurred
 from mohoflow.files.netcdf import in_file_units
 from mohoflow.model.earth_model import EarthModel, Storey
 from mohoflow.model.materials import Mantle, Physics
-from mohoflow.model.thermal import PLATE_TOP, heat_depth
+from mohoflow.model.thermal import heat_depth
 
 SKY = -10.0  # km: a depth above all mountains
 WIDTH_PER_WAVELENGTH = 0.1874  # of a Gaussian filter that halves that wavelength
@@ -81,5 +81,5 @@ class Columns:
         of_roots = (self.moho + self.model.attrs["mantle_base_km"]) / 2 * KM
         depth = np.where(self.cooling < 0, heat_depth(self.cooling, mantle), of_roots)
         column = crust + self.cooling * depth - self.excess * self.compensation_depth * KM
-        ridge_heat = mantle.ridge_heat * (PLATE_TOP + mantle.plate_km * KM / 3)
+        ridge_heat = mantle.ridge_heat * heat_depth(np.array(mantle.ridge_heat), mantle)
         return GRAVITY * (self._ridge.moment_above(np.inf) + ridge_heat - column) / 1e12

@@ -15,7 +15,6 @@ from mohoflow.earth.harmonics import analyse_smooth, max_degree_of, resized, sca
 from mohoflow.earth.raster import Raster, resample
 from mohoflow.forward.spectral import sheet_gain
 from mohoflow.model.masses import sediments
-from mohoflow.model.masses.terrain import surface_load
 from mohoflow.model.materials import Densities
 from mohoflow.products.coherence import GRID, Band
 from mohoflow.stripping.fields import total_potential
@@ -61,9 +60,7 @@ def map_elastic_thickness(
             f"{_LEAST_DEGREE}, but the model ends at {degree}"
         )
     earth = Grid.of(relief)
-    load = surface_load(relief, densities, earth)
-    if settings.sediment_load:
-        load += sediments.load(relief, crust, sediment_grids, densities, earth)
+    load = sediments.plate_load(relief, crust, sediment_grids, densities, settings.sediment_load)
     bouguer = resized(model["potential"].values, degree) - total_potential(expansions, degree)
     if world is not None:
         bouguer += resized(world["added"].values, degree)

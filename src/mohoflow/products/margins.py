@@ -33,15 +33,10 @@ _EXHUMED = 4.0  # serpentinised mantle is as buoyant as about 3 km of crust
 
 
 def map_margins(
-    name: str,
-    settings: Margins,
-    isostasy: Isostasy,
-    physics: Physics,
-    mantle: Mantle,
-    solution: xr.Dataset,
+    name: str, settings: Margins, physics: Physics, mantle: Mantle, solution: xr.Dataset
 ) -> dict[str, xr.Dataset | str]:
     """Map the evidence and the probabilities, and draw the boundary."""
-    columns = Columns(solution, isostasy, mantle)
+    columns = Columns(solution, Isostasy(), mantle)
     grid = columns.grid
     crystalline = columns.model["crystalline_thickness"].values
     thinning = np.clip(1 - crystalline / physics.initial_thickness_km, 0, 1)

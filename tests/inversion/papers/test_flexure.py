@@ -9,9 +9,7 @@ from loops import AREA, GRAVITY, run
 from mohoflow.earth.constants import RADIUS
 from mohoflow.model.shell import Elasticity
 
-
-def compensation(degree, thickness):
-    return 600 / (600 + Elasticity().stiffness(degree, thickness))
+SHELL = Elasticity(young_modulus_gpa=100, poisson_ratio=0.25)
 
 
 def test_a_limp_shell_is_airys(loop):
@@ -25,7 +23,7 @@ def test_short_waves_bend_the_shell_as_they_do_a_flat_plate():
     degree = np.arange(100, 400)
     rigidity = 1e11 * 30e3**3 / 12 / (1 - 0.25**2)
     flat = 1 / (1 + rigidity * ((degree + 0.5) / RADIUS) ** 4 / (9.81 * 600))
-    assert np.allclose(compensation(degree, 30e3), flat, rtol=0.01)
+    assert np.allclose(SHELL.compensation(degree, 30e3, 600), flat, rtol=0.01)
 
 
 def test_the_elastic_thickness_comes_back_from_a_reference(loop):
@@ -48,5 +46,5 @@ def test_long_waves_are_held_up_as_by_a_membrane():
     """Turcotte et al. (1981), for a shell that is too thin to resist bending."""
     tau, n = 1e11 * 20e3 / (RADIUS**2 * 9.81 * 600), np.arange(2, 8)
     expected = 1 / (1 + tau * (n**2 + n - 2) / (n**2 + n - 0.75))
-    held = 1 - compensation(n, 20e3)
+    held = 1 - SHELL.compensation(n, 20e3, 600)
     assert held == pytest.approx(1 - expected, rel=0.01)

@@ -68,7 +68,6 @@ class Collocation:
         self._weights = misfits.noise / (misfits.noise + doubt + shared + self.screened.nugget)
 
         self.site_error, self.station_error = np.reshape(error.errors(places), (2, *area.shape))
-        self._of_relief = prediction.variant.relief_share(maps, prediction.calibration.weights)
         within_cells = np.maximum(maps["square"] - maps["trend"] ** 2, 0)
         gridding = prediction.gravity_share(maps) * inputs.gridding_mass / settings.density_contrast
         # Stations of one site differ by their own errors and by real relief, which cannot be told
@@ -90,12 +89,15 @@ class Collocation:
 
         Stations take its place as far as they lessen the local error, and a prior by its weight.
         """
+        prediction = self.prediction
+        maps = prediction.maps_on(self.posterior.area)
+        of_trend = prediction.variant.relief_share(maps, prediction.calibration.weights)
         cells = self.posterior.cells
         taken = self.posterior.process.covariance.variance(cells) - variance.ravel()
         local = np.sum(cells.traits["rough"] ** 2 + cells.traits["smooth"] ** 2, axis=1)
         left = np.maximum(1 - taken / local, 0).reshape(variance.shape)
         weight = np.nan_to_num(self.start.model.weight) if self.start.model else 0
-        return np.clip(self._of_relief * left * (1 - weight), 0, 1)
+        return np.clip(of_trend * left * (1 - weight), 0, 1)
 
     def judge_stations(self) -> pd.DataFrame:
         """Give each station's `weight`, and the map's residual there if its site is left out."""

@@ -50,8 +50,9 @@ def invert(problem: Problem, settings: Joint) -> Estimate:
             found.station_error * KM, "m", "error of one station, if it states none"
         ),
     }
-    share = found.relief_share(correction.variance)
-    maps["relief_share"] = area.array(share, "1", "share of the Moho that came from the relief")
+    if inputs.wanted is None:  # a fold or an ensemble has no use for it
+        share = found.relief_share(correction.variance)
+        maps["relief_share"] = area.array(share, "1", "share of the Moho that came from the relief")
     notes = [*_notes(inputs, settings, found.stations), *found.notes]
     if model := found.start.model:
         maps["prior_weight"] = area.array(np.nan_to_num(model.weight), "1", "weight of the prior")

@@ -92,19 +92,16 @@ def _bending(problem: Problem, settings: Flexure) -> Callable[[float], np.ndarra
     inputs = problem.inputs
     area = inputs.area
     earth = Grid.of(inputs.relief)
-    load = surface_load(inputs.relief, inputs.densities, earth)
-    if settings.sediment_load:
-        load += sediments.load(
-            inputs.relief, inputs.crust, inputs.sediment_grids, inputs.densities, earth
-        )
+    load = sediments.plate_load(
+        inputs.relief, inputs.crust, inputs.sediment_grids, inputs.densities, settings.sediment_load
+    )
     degree = max(360, earth.rows)
     coefficients = analyse_blocks(load, earth, degree)
     local = resample(Raster.on(earth, load), area, "mean")
     contrast = inputs.in_region(problem.contrast).mean()
 
     def moho(thickness_km: float) -> np.ndarray:
-        stiffness = settings.stiffness(np.arange(degree + 1.0), thickness_km * KM)
-        share = contrast / (contrast + stiffness)  # of Airy's root
+        share = settings.compensation(np.arange(degree + 1.0), thickness_km * KM, contrast)
         # The degrees beyond the series get the share of its last, so a limp shell is Airy's.
         series = scaled(coefficients, share - share[-1])
         if area.spacing > earth.spacing:

@@ -9,6 +9,7 @@ from mohoflow.earth.grid import Grid
 from mohoflow.earth.layer import MassLayer, column_mass, polynomial_terms
 from mohoflow.earth.raster import Raster, resample
 from mohoflow.model.masses.crust import model_layers
+from mohoflow.model.masses.terrain import surface_load
 from mohoflow.model.materials import Densities, Sediments
 
 _TENZER_GRAINS = 2750.0  # kg/m³. Their law passes this at 1.7 km or so, and is held there.
@@ -77,6 +78,19 @@ def load(
     """Give the mass in kg/m² that the sediments add to each column, which is negative."""
     densities = rock.topographic_density, rock.reference_density
     return column_mass(layers(relief, crust, *densities, rock.sediments, grids), grid)
+
+
+def plate_load(
+    relief: xr.Dataset,
+    crust: xr.Dataset,
+    grids: xr.Dataset | None,
+    rock: Densities,
+    with_sediments: bool,
+) -> np.ndarray:
+    """Give the mass in kg/m² that bends the plate, on the relief's cells."""
+    earth = Grid.of(relief)
+    total = surface_load(relief, rock, earth)
+    return total + load(relief, crust, grids, rock, earth) if with_sediments else total
 
 
 def sediment_density(buried: np.ndarray, water_depth: np.ndarray, law: Sediments) -> np.ndarray:

@@ -29,9 +29,8 @@ def isostasy(results: Results) -> Figure:
 def boundary(results: Results) -> Figure:
     """Map the probabilities and their evidence, each with the boundary and its error."""
     maps = in_file_units(results.products["margins"])
-    maps["residual_depth"] = maps["residual_depth"].clip(
-        -2, 2
-    )  # the land would take all the colours
+    # The land would take all the colours.
+    maps["residual_depth"] = maps["residual_depth"].clip(-2, 2)
     names = (*_SHARES[1:], "crystalline_thickness", "thinning_factor", "residual_depth")
     sheet = MapSheet(results.grid, len(names), shared=False)
     probability = maps["oceanic_probability"].values
