@@ -14,10 +14,21 @@ from mohoflow.filter.refine import stepwise
 
 INTRODUCTION = """# The papers' figures beside ours
 
-`make comparison` runs the five studies and writes this page; edit `benchmarks/published.yaml`, not
-the page. "Fitted" marks a figure for which a parameter was fitted to the reference that it is
-scored against. CRUST1.0 is an input of nearly every solution here, so agreement with it is no test:
-see [Scores](scores.md). The causes are our reading, since the papers' programs are not at hand."""
+mohoflow implements the methods of five papers. For each paper, a study repeats its computation,
+and a table below sets the published figures beside ours. The column "Cause" is our own explanation
+of a difference, and we could not confirm it, because we do not have the papers' programs.
+
+A name such as `uniform` is a solution of the study. A value such as 19 ± 29 is a mean and a
+standard deviation over the region. α is the [damping parameter](methods.md#the-damping), and GCV is
+generalised cross-validation. A Moho is "anchored" if its mean depth is held at CRUST1.0's. The
+"margin" is the band of cells around the study's region.
+
+Nothing is held out in these tables. "Fitted" marks a figure for which a parameter was fitted to a
+reference that the figure is scored against. CRUST1.0 is also an input of nearly every solution, so
+agreement with it is not a test of accuracy. [Scores](scores.md) has the tests on held-out stations.
+
+`make comparison` runs the five studies and writes this page. To change the page, edit
+`benchmarks/published.yaml`."""
 
 
 def measured(results: Path, row: dict[str, Any]) -> str:
