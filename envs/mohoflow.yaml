@@ -11,6 +11,7 @@ dependencies:
   - cmcrameri >=1.9
   - contourpy >=1.3
   - ducc0 >=0.38
+  - fonttools >=4.22
   - jinja2 >=3.1
   - matplotlib-base >=3.10
   - netcdf4 >=1.7

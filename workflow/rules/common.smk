@@ -30,7 +30,10 @@ PLAN = plainly(lambda: Plan(configured_study(INTERNALS, config)))
 RUN = plainly(lambda: Run(PLAN, INTERNALS, STOPS))
 ENVIRONMENT = str(PROJECT / "envs" / "mohoflow.yaml")
 # With `script:` each job would wait for an import of Snakemake, which is most of a small one.
-RUN_JOB = '"${{MOHOFLOW_PYTHON:-python}}" -P -m mohoflow.running.job {params.job:q} {log:q}'
+RUN_JOB = (
+    '"${{MOHOFLOW_PYTHON:-python}}" -P ${{MOHOFLOW_HANDOVER:+-S "$MOHOFLOW_HANDOVER"}} '
+    "-m mohoflow.running.job {params.job:q} {log:q}"
+)
 
 
 wildcard_constraints:
@@ -52,12 +55,18 @@ def cost(name, page=None):
     return lambda wildcards: getattr(task_of(wildcards, page).cost, name)
 
 
-def settings_of(wildcards):
+# A parameter that takes `output` is one that Snakemake need not record. The key in the output's
+# name already changes with it.
+def settings_of(wildcards, output):
     return PLAN.tasks[wildcards.key].parameters
 
 
-def job_file(wildcards):
+def job_file(wildcards, output):
     return RUN.task_job(wildcards.key)
+
+
+def page_job(page):
+    return lambda wildcards, output: RUN.page_job(page)
 
 
 def stamps_of(page):

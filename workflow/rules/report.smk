@@ -20,7 +20,7 @@ rule publish:
         mem_mb=100,
         runtime=5,
     params:
-        job=lambda wildcards: RUN.copy_job(wildcards.name),
+        job=lambda wildcards, output: RUN.copy_job(wildcards.name),
     shell:
         RUN_JOB
 
@@ -49,13 +49,13 @@ rule plot_fields:
         mem_mb=cost("mem_mb", "plot_fields"),
         runtime=cost("runtime", "plot_fields"),
     params:
-        job=lambda wildcards: RUN.page_job("plot_fields"),
+        job=page_job("plot_fields"),
     shell:
         RUN_JOB
 
 
 rule plot_maps:
-    """Draw the answer, its crustal thickness, and all solutions side by side."""
+    """Draw the answer, its crustal thickness, the sections, and all solutions side by side."""
     input:
         solutions=upstream("solutions", "plot_maps"),
         lines=upstream("lines", "plot_maps"),
@@ -76,13 +76,13 @@ rule plot_maps:
         mem_mb=cost("mem_mb", "plot_maps"),
         runtime=cost("runtime", "plot_maps"),
     params:
-        job=lambda wildcards: RUN.page_job("plot_maps"),
+        job=page_job("plot_maps"),
     shell:
         RUN_JOB
 
 
 rule plot_checks:
-    """Draw the differences, the sections, and the figures that each method declares."""
+    """Draw the differences, and the figures that each method declares."""
     input:
         solutions=upstream("solutions", "plot_checks"),
         lines=upstream("lines", "plot_checks"),
@@ -107,7 +107,7 @@ rule plot_checks:
         mem_mb=cost("mem_mb", "plot_checks"),
         runtime=cost("runtime", "plot_checks"),
     params:
-        job=lambda wildcards: RUN.page_job("plot_checks"),
+        job=page_job("plot_checks"),
     shell:
         RUN_JOB
 
@@ -133,7 +133,7 @@ if "plot_ranking" in PLAN.pages:
             mem_mb=cost("mem_mb", "plot_ranking"),
             runtime=cost("runtime", "plot_ranking"),
         params:
-            job=lambda wildcards: RUN.page_job("plot_ranking"),
+            job=page_job("plot_ranking"),
         shell:
             RUN_JOB
 
@@ -159,7 +159,7 @@ if "plot_products" in PLAN.pages:
             mem_mb=cost("mem_mb", "plot_products"),
             runtime=cost("runtime", "plot_products"),
         params:
-            job=lambda wildcards: RUN.page_job("plot_products"),
+            job=page_job("plot_products"),
         shell:
             RUN_JOB
 
@@ -185,7 +185,7 @@ if "plot_sweep" in PLAN.pages:
             mem_mb=cost("mem_mb", "plot_sweep"),
             runtime=cost("runtime", "plot_sweep"),
         params:
-            job=lambda wildcards: RUN.page_job("plot_sweep"),
+            job=page_job("plot_sweep"),
         shell:
             RUN_JOB
 
@@ -222,6 +222,6 @@ rule report:
         mem_mb=cost("mem_mb", "report"),
         runtime=cost("runtime", "report"),
     params:
-        job=lambda wildcards: RUN.page_job("report"),
+        job=page_job("report"),
     shell:
         RUN_JOB

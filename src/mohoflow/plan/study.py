@@ -134,10 +134,9 @@ class Plan:
         if self.resolution:
             checks.append("resolution_test")
             compared["resolution_test"] = self.resolution
-        checks += section_pages(list(study.sections))
         groups: dict[str, tuple[list[str], dict[str, Any]]] = {
             "fields": (of_fields, stripped),
-            "maps": (["answer", "thickness", "moho"], solved),
+            "maps": (["answer", "thickness", "moho", *section_pages(list(study.sections))], solved),
             "checks": (list(dict.fromkeys(checks)), solved | compared),
         }
         if ranked:

@@ -9,7 +9,6 @@ import json
 import os
 import shutil
 import signal
-import socket
 import sys
 import threading
 import traceback
@@ -21,10 +20,10 @@ from mohoflow.core.errors import MohoflowError
 from mohoflow.files.atomic import atomic_path
 from mohoflow.plan.call import Call, ChangedInput, cached_hash, job_digest, short_hash
 from mohoflow.running.folder import StudyFolder
+from mohoflow.running.handover import KILLED
 
 RUN_FOLDER = "MOHOFLOW_RUN"  # has the workers' sockets and the lock that Snakemake holds
 COMMAND = "python -P -m mohoflow.running.job"
-_KILLED = "the job was killed, as when memory runs out. Try fewer --cores, or a larger machine."
 
 
 class Job(NamedTuple):
@@ -35,7 +34,7 @@ class Job(NamedTuple):
     folder: str = ""  # the study's, if the job writes there
     results: dict[str, str] = {}  # noqa: RUF012
     modules: Sequence[str] = ()
-    worker: str = ""
+    worker: str = ""  # that `handover.py` gives it to
     checksum: str = ""  # of the call, by which an edit of the file shows
 
     @classmethod
@@ -65,7 +64,7 @@ def run_by_hand(path: Path) -> None:
     if job.call and (checksum(call) != job.checksum or _has_changed_input(Call(**call))):
         trial = {"stem": f"trial/{call['stem']}", "is_trial": True}
         job = job._replace(call=call | trial, results={})
-    _make_room(job)
+    sys.stderr.write(_make_room(job))
     _carry_out(job)
     job.part.record()
     print("Made", f"{job.call['stem']}*" if job.call else job.part.path / next(iter(job.results)))
@@ -79,47 +78,31 @@ def _has_changed_input(call: Call) -> bool:
     return False
 
 
-def run(path: Path) -> int:
-    """Do a job for Snakemake, show any error, and give the exit status."""
-    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C is no fault, and needs no traceback
+def run(path: Path, log: Path, perform: Callable[[Path], int]) -> tuple[int, str]:
+    """Do a job for Snakemake. Give its exit status, and what the terminal is to show."""
+    if log != path.with_suffix(".log"):
+        return 1, f"Error: {log} is not where mohoflow planned it. A module takes no `prefix:`.\n"
     Path(os.environ[RUN_FOLDER], "started").touch()
     job = Job.read(path)
-    log = path.with_suffix(".log")
-    _make_room(job)
-    status = _in_worker(job, path)
-    if status is None:
-        status = _in_child(path)
-    if status < 0:
+    said = _make_room(job)
+    if (status := perform(path)) < 0:
         with log.open("a", encoding="utf-8") as stream:
-            print(f"Error: {_KILLED}", file=stream)
+            print(f"Error: {KILLED}", file=stream)
     if status:
-        print(f"Error: {error_in(log)}", file=sys.stderr)
-        return 1
+        return 1, f"{said}Error: {error_in(log)}\n"
     job.part.record()
-    return 0
+    return 0, said
 
 
-def _make_room(job: Job) -> None:
-    if moved := job.part.make_room():
-        print("A file that you changed is kept as", *moved, file=sys.stderr)
-
-
-def _in_worker(job: Job, path: Path) -> int | None:
-    """Hand a small job to the run's worker, if there is one on this machine."""
-    with socket.socket(socket.AF_UNIX) as worker:
-        if not job.worker or worker.connect_ex(str(Path(os.environ[RUN_FOLDER], job.worker))):
-            return None
-        _end_with_run()
-        worker.sendall(f"{json.dumps([str(path), str(Path.cwd()), dict(os.environ)])}\n".encode())
-        status = worker.recv(1)
-    return status[0] if status else -1
+def _make_room(job: Job) -> str:
+    return "".join(f"A file that you changed is kept as {kept}\n" for kept in job.part.make_room())
 
 
 def _in_child(path: Path) -> int:
     """Work in a process of its own, so that this one is left to tell if that is killed."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C is no fault, and needs no traceback
     if child := os.fork():
         return os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
-    _end_with_run()
     start_quickly()
     os._exit(work(path))
 
@@ -153,6 +136,7 @@ def start_quickly() -> None:
 
 def work(path: Path) -> int:
     """Carry a job out, with its command, its warnings and any error in its log."""
+    _end_with_run()
     with path.with_suffix(".log").open("w", encoding="utf-8", buffering=1) as sys.stderr:
         print(f"To repeat this job: {COMMAND} {path}", file=sys.stderr)
         try:
@@ -185,6 +169,9 @@ if __name__ == "__main__":
     file, *log = map(Path, sys.argv[1:] or [""])
     if not file.is_file():
         sys.exit(f"Error: give a job's .json file, from the working folder: {COMMAND} FILE")
-    if log not in ([], [file.with_suffix(".log")]):
-        sys.exit(f"Error: {log[0]} is not where mohoflow planned it. A module takes no `prefix:`.")
-    sys.exit((run if RUN_FOLDER in os.environ else run_by_hand)(file))
+    if RUN_FOLDER not in os.environ:
+        run_by_hand(file)
+        sys.exit()
+    status, said = run(file, log[0] if log else file.with_suffix(".log"), _in_child)
+    sys.stderr.write(said)
+    sys.exit(status)

@@ -93,7 +93,8 @@ class Run:
 
     def copy_job(self, name: str) -> str:
         """Do the same for a job that copies a result there."""
-        return self._into_folder(Job(copy=self._plan.published[name]), name, [name])
+        job = Job(copy=self._plan.published[name], worker=serving([]))
+        return self._into_folder(job, name, [name])
 
     def _into_folder(self, job: Job, name: str, results: list[str]) -> str:
         job = job._replace(folder=self._plan.folder, results=self._part(*results).keys)

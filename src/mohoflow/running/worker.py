@@ -2,8 +2,8 @@
 
 Imports are most of a small job, so a worker does them once, and forks for each small job of a local
 run. One worker computes and one draws, so that they load side by side. They listen in the private
-folder, and end with the Snakemake that started them. A job that cannot reach its worker does the
-work itself.
+folder, and end with the Snakemake that started them. `handover.py` gives a job to its worker, and
+a job that cannot reach its worker does the work itself.
 """
 
 import atexit
@@ -11,7 +11,7 @@ import contextlib
 import fcntl
 import gc
 import hashlib
-import json
+import marshal
 import os
 import select
 import shutil
@@ -27,7 +27,7 @@ from pathlib import Path
 
 from mohoflow.core.internals import Internals
 from mohoflow.core.project import PACKAGE
-from mohoflow.running.job import RUN_FOLDER, Job, end_after, start_quickly, work
+from mohoflow.running.job import RUN_FOLDER, Job, end_after, run, start_quickly, work
 
 WORKERS = ("computing", "drawing")
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -52,6 +52,8 @@ def run_folder() -> Path:
 def lend_environment(snakemake: Internals) -> None:
     """Give the jobs their folder and their Python, and the library if they have other packages."""
     run_folder()
+    if not _pipes:
+        os.environ.pop("MOHOFLOW_HANDOVER", None)
     methods = snakemake.deployments
     os.environ["MOHOFLOW_PYTHON"] = "python" if "CONDA" in methods else sys.executable
     if methods:
@@ -117,6 +119,7 @@ def _start() -> None:
             env=_FEW_PAGE_FAULTS | os.environ | _ONE_THREAD,
         )
     atexit.register(process.kill)
+    os.environ["MOHOFLOW_HANDOVER"] = str(PACKAGE / "running/handover.py")
 
 
 def _main(descriptors: list[int]) -> None:
@@ -145,17 +148,17 @@ def _serve(listener: socket.socket, news: int) -> None:
             continue
         connection, _ = listener.accept()
         with connection, connection.makefile("rb") as stream:
-            path, folder, environment = json.loads(stream.readline())
+            path, log, folder, environment = marshal.load(stream)
             for module in Job.read(Path(folder, path)).modules:
                 _load(module)
             gc.freeze()
             if os.fork() == 0:
                 listener.close()
-                _work_forked(connection, Path(path), environment, folder)
+                _work_forked(connection, Path(path), Path(log), environment, folder)
 
 
 def _work_forked(
-    connection: socket.socket, path: Path, environment: dict[str, str], folder: str
+    connection: socket.socket, path: Path, log: Path, environment: dict[str, str], folder: str
 ) -> None:
     """Work where the job's own process stands, and with its `tmpdir`."""
     try:
@@ -164,7 +167,8 @@ def _work_forked(
         os.chdir(folder)
         os.environ.update(environment)
         tempfile.tempdir = None
-        connection.sendall(bytes([work(path)]))
+        status, said = run(path, log, work)
+        connection.sendall(f"{status}{said}".encode())
     finally:
         os._exit(0)
 

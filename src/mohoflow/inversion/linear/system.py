@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.sparse import csr_array, eye_array
 
 from mohoflow.core.errors import DivergenceError
 from mohoflow.core.threads import threaded_map
@@ -102,6 +103,9 @@ class System:
         self._weight = np.sqrt(operator.grid.areas).ravel()
         self._free = np.flatnonzero(scale)
         self._scale = (scale.ravel() / self._weight)[self._free, None]
+        self._is_mirrored = np.array_equal(
+            scale.reshape(operator.grid.shape)[:, ::-1].flat, scale.flat
+        )
         self._level = self._weight / np.linalg.norm(self._weight) * offset
         self.is_small = self._free.size <= DENSE_LIMIT and self._weight.size <= 2 * DENSE_LIMIT
         self._last: tuple[np.ndarray, float, Expansion] | None = None
@@ -154,14 +158,43 @@ class System:
 
     @cached_property
     def normal_matrix(self) -> np.ndarray:
-        matrix = self._operator.matrix()[:, self._free] * self._scale.T * self._weight[:, None]
-        matrix = self._levelled(matrix) / self.largest
-        return matrix.T @ matrix
+        matrix = self._transposed()
+        return matrix @ matrix.T
+
+    def _transposed(self) -> np.ndarray:
+        """Give the scaled matrix with a row for each unknown."""
+        matrix = self._operator.matrix().take(self._free, axis=1)
+        matrix *= self._scale.T / self.largest
+        matrix *= self._weight[:, None]
+        return self._levelled(matrix).T
 
     @cached_property
     def _eigen(self) -> tuple[np.ndarray, np.ndarray]:
-        values, vectors = np.linalg.eigh(self.normal_matrix)
-        return np.maximum(values, 0), vectors
+        matrix = self._transposed()
+        values = []
+        vectors = []
+        for basis in self._independent_parts():
+            part = basis.T @ matrix
+            found = np.linalg.eigh(part @ part.T)
+            values.append(found.eigenvalues)
+            vectors.append(basis @ found.eigenvectors)
+        return np.maximum(np.concatenate(values), 0), np.hstack(vectors)
+
+    def _independent_parts(self) -> list[csr_array]:
+        """Split the unknowns into orthonormal bases that the normal matrix does not mix.
+
+        If the scale is the same from east to west as from west to east, the even and the odd maps
+        are two such parts. Together they take a quarter of the time of the whole.
+        """
+        same = eye_array(self._free.size, format="csr")
+        if not self._is_mirrored:
+            return [same]
+        cells = np.arange(self._weight.size).reshape(self._operator.grid.shape)
+        twins = cells[:, ::-1].ravel()[self._free]
+        mirrored = same[np.searchsorted(self._free, twins)]
+        even = (same + mirrored) * np.where(self._free == twins, 0.5, 0.5**0.5)
+        odd = (same - mirrored) * 0.5**0.5
+        return [even.tocsr()[:, self._free <= twins], odd[:, self._free < twins]]
 
     @cached_property
     def largest(self) -> float:

@@ -6,7 +6,7 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from mohoflow.report.figures.style import PAGE_HEIGHT, WIDE_COLUMN, WIDTH, panel_letter
+from mohoflow.report.figures.style import BOLD, PAGE_HEIGHT, WIDE_COLUMN, WIDTH, panel_letter
 
 NOTHING_TO_SHOW = "nothing to show"  # the label of a figure that the report leaves out
 NO_SITE = "No station lies in the region."
@@ -56,7 +56,7 @@ def add_letter(axes: Axes, index: int) -> None:
     """Put a panel's letter above its top left corner, before any title."""
     axes.annotate(
         panel_letter(index), (0, 1), (-5, 6), "axes fraction", "offset points",
-        ha="right", weight="bold", size=8.5,
+        ha="right", size=8.5, **BOLD,
     )  # fmt: skip
 
 

@@ -9,7 +9,6 @@ from mohoflow.config.study import BASELINES
 from mohoflow.earth.constants import KM, RADIUS
 from mohoflow.earth.observable import Observable
 from mohoflow.filter.refine import stepwise
-from mohoflow.forward.spectral import sheet_gain
 from mohoflow.report.figures.charts import NO_SITE, add_side_legend, charts, nothing_to_show
 from mohoflow.report.figures.style import INK, PLAIN
 from mohoflow.report.names import capitalised, heading, spoken
@@ -18,19 +17,17 @@ from mohoflow.report.results import LEAST_SHARE, Results
 
 def kernel(results: Results) -> Figure:
     """Plot how each radial observable sees a mass at the mean Moho: in space, and by degree."""
-    from mohoflow.forward.kernels import point_kernel  # only this figure waits for numba
-
     depth = np.nanmean(results.crust1_km) * KM
     figure, (near, spectrum) = charts(2, plain=True)
     angle = np.linspace(0, 12, 241)
     observables = {name: Observable.of(fields.attrs) for name, fields in results.fields.items()}
     for observable in dict.fromkeys(each.radial for each in observables.values()):
         name = next((n for n in observables if observables[n] == observable), "zz")
-        arguments = observable.derivative, observable.radius, RADIUS - depth
-        values = np.array(
-            [point_kernel.py_func(*arguments, 1 - t) for t in np.cos(np.radians(angle))]
-        )
-        gain = observable.gain(250) * sheet_gain(250, -depth)
+        # The series of a point mass has died away by this degree.
+        degree = np.arange(max(round(25 * RADIUS / (observable.height + depth)), 250) + 1)
+        series = observable.gain(degree[-1]) * (1 - depth / RADIUS) ** degree
+        values = np.polynomial.legendre.legval(np.cos(np.radians(angle)), series)
+        gain = (series / (2 * degree + 1))[:251]
         label = f"{heading(name)} at {observable.height / KM:g} km"
         near.plot(angle, values / values[0], label=label)
         spectrum.plot(gain / gain[2:].max(), label=label)

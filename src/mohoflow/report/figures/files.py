@@ -3,6 +3,7 @@
 import struct
 import zlib
 from collections.abc import Callable
+from contextlib import nullcontext
 from functools import partial
 from io import BytesIO
 
@@ -15,6 +16,7 @@ from mohoflow.config.report import Report, section_pages
 from mohoflow.core.bundles import unbundle_inputs
 from mohoflow.report.figures import curves, maps, products, sections, sensitivity
 from mohoflow.report.figures.charts import NOTHING_TO_SHOW
+from mohoflow.report.figures.font import small_font
 from mohoflow.report.figures.style import house_style
 from mohoflow.report.results import Results
 
@@ -60,7 +62,7 @@ _UP = 2  # the filter that stores each row as its difference from the one above
 def figure_files(results: Results, names: list[str], report: Report) -> dict[str, bytes | str]:
     """Draw each figure that is named, in every format."""
     files: dict[str, bytes | str] = {}
-    with house_style():
+    with house_style(), small_font() if "pdf" in report.formats else nullcontext():
         for name in names:
             files |= _encoded(drawn(results, name), name, report)
     if "sections" in names:

@@ -18,7 +18,14 @@ from mohoflow.config.region import Section
 from mohoflow.config.report import MapStyle
 from mohoflow.earth.grid import Grid
 from mohoflow.report.figures.sheet import MapSheet
-from mohoflow.report.figures.style import CRUST_COLOURS, DEPTH_COLOURS, ERROR_COLOURS, INK, Scale
+from mohoflow.report.figures.style import (
+    BOLD,
+    CRUST_COLOURS,
+    DEPTH_COLOURS,
+    ERROR_COLOURS,
+    INK,
+    Scale,
+)
 from mohoflow.report.names import axis_label, capitalised
 from mohoflow.report.profile import end_letters, path_of
 
@@ -136,9 +143,7 @@ def _trace(sheet: MapSheet, axes: Axes, section: Section, letters: tuple[str, st
     box = {"facecolor": "white", "edgecolor": INK, "linewidth": 0.4, "pad": 1.5}
     for letter, end in zip(letters, inside[[0, -1]], strict=True):
         x, y = sheet.projection.forward(lat[end], sheet.grid.unwrap(lon[end]))
-        axes.text(
-            x, y, letter, size=7.5, weight="bold", ha="center", va="center", bbox=box, zorder=7
-        )
+        axes.text(x, y, letter, BOLD, size=7.5, ha="center", va="center", bbox=box, zorder=7)
 
 
 class MapInAxes(MapSheet):

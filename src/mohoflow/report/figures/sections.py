@@ -248,7 +248,7 @@ def _colour_by_density(axes: Axes, sampled: xr.Dataset, floor: float) -> None:
         ),
     }
     start, end = sampled["distance"].values[[0, -1]]
-    line = sampled.interp(distance=np.linspace(start, end, 3 * sampled.sizes["distance"]))
+    line = _subdivided(sampled)
     tops = horizons(line)
     ceiling = np.nanmin([*tops["bed"], 0])
     depth = np.linspace(ceiling, floor, _ROWS)[:, None]
@@ -266,3 +266,13 @@ def _colour_by_density(axes: Axes, sampled: xr.Dataset, floor: float) -> None:
         bar = axes.figure.colorbar(steps, place, extend="both", ticks=MaxNLocator(2))
         bar.ax.tick_params(length=2, pad=1, labelsize=6)
         bar.set_label(f"{name} (kg/m³)", size=6, labelpad=2)
+
+
+def _subdivided(sampled: xr.Dataset) -> xr.Dataset:
+    """Interpolate a profile to three times as many points, at even distances."""
+    known = sampled["distance"].values
+    distance = np.linspace(known[0], known[-1], 3 * known.size)
+    return sampled.drop_dims("member", errors="ignore").map(
+        lambda line: xr.DataArray(np.interp(distance, known, line), {"distance": distance}),
+        keep_attrs=True,
+    )

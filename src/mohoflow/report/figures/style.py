@@ -47,6 +47,7 @@ WIDE_COLUMN = 140 / MM_PER_INCH
 WIDTH = 190 / MM_PER_INCH
 PAGE_HEIGHT = 230 / MM_PER_INCH  # which leaves room for a caption
 INK = "#1a1a1a"
+BOLD: dict[str, Any] = {"weight": "bold", "family": "sans-serif"}  # `small_font` has no bold
 # Without their darkest ends, on which lines would vanish.
 DEPTH_COLOURS = ListedColormap(cm.batlow(np.linspace(1, 0.24, 256)))
 ERROR_COLOURS = ListedColormap(cm.lajolla(np.linspace(1, 0.3, 256)))
