@@ -6,11 +6,12 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+import xarray as xr
 import yaml
 
 import mohoflow
 from mohoflow.files.atomic import write_text
-from mohoflow.filter.refine import stepwise
+from mohoflow.report.page.published import paper_rows
 
 INTRODUCTION = """# The papers' figures beside ours
 
@@ -28,43 +29,27 @@ reference that the figure is scored against. CRUST1.0 is also an input of nearly
 agreement with it is not a test of accuracy. [Scores](scores.md) has the tests on held-out stations.
 
 `make comparison` runs the five studies and writes this page. To change the page, edit
-`benchmarks/published.yaml`."""
+`resources/published.yaml`."""
 
 
-def measured(results: Path, row: dict[str, Any]) -> str:
-    if "score" in row:
-        solution, column, *references = row["score"]
-        scores = pd.read_csv(results / "validation.csv").set_index(["solution", "reference"])
-        return " / ".join(f"{scores[column][solution, name]:.2f}" for name in references)
-    if "attribute" in row:
-        solution, name = row["attribute"]
-        return f"{mohoflow.open_result(results / 'moho' / f'{solution}.nc').attrs[name]:.0f}"
-    if "depth" in row:
-        values = mohoflow.open_result(results / "moho" / f"{row['depth']}.nc")["moho_depth"]
-    else:
-        observable, name = row.get("field") or row["after"]
-        fields = mohoflow.open_result(results / "fields" / f"{observable}.nc")
-        values = fields[name]
-        if "after" in row:
-            values = values.copy(data=stepwise(fields)[f"less {name}"])
-    digits = {"E": 2, "km": 1}.get(values.attrs["units"], 0)
-    return f"{values.mean():z.{digits}f} ± {values.std():.{digits}f}"
+def results_in(folder: Path) -> dict[str, xr.Dataset]:
+    return {path.stem: mohoflow.open_result(path) for path in folder.glob("*.nc")}
 
 
 def section(study: str, paper: dict[str, Any]) -> str:
     config = f"config/studies/{study}.yaml"
     command = [sys.executable, "-m", "snakemake", "--cores", "all", "--configfile", config]
     subprocess.run(command, check=True)
-    rows = [
-        f"| {row['what']} | {row['paper']} | {measured(Path('results', study), row)} | "
-        f"{row.get('cause', '')} |".replace(" -", " −")
-        for row in paper["rows"]
-    ]
+    results = Path("results", study)
+    scores = pd.read_csv(results / "validation.csv")
+    cells = paper_rows(paper, scores, results_in(results / "moho"), results_in(results / "fields"))
+    rows = [f"| {' | '.join(row)} |" for row in cells]
     heading = f"## `{study}`\n\n{paper['citation']}. {paper['note']}\n"
     return "\n".join([heading, "| | Paper | Ours | Cause |", "|---|---|---|---|", *rows])
 
 
 if __name__ == "__main__":
-    papers = yaml.safe_load(Path(__file__).with_name("published.yaml").read_text(encoding="utf-8"))
+    papers = yaml.safe_load(Path("resources/published.yaml").read_bytes())
+    del papers["tibet"]  # the default study, which only its own report sets beside the paper
     sections = [section(study, paper) for study, paper in papers.items()]
     write_text("docs/comparison.md", "\n\n".join([INTRODUCTION, *sections]) + "\n")

@@ -230,7 +230,7 @@ seton2020:
 cam2022_lab:
   kind: lithosphere
   title: Thickness of the lithosphere from CAM2022, 2°
-  citation: &cam2022 "Priestley, Ho, Takei & McKenzie (2024): The thermal and anisotropic structure of the top 300 km of the mantle, doi:10.17611/dp/emc.2024.cam2022.1"
+  citation: &cam2022 "Priestley, Ho, Takei & McKenzie (2024): The thermal and anisotropic structure of the top 300 km of the mantle, doi:10.1016/j.epsl.2023.118525"
   files:
     - name: CAM2022-lithosphere.r0.0.nc
       sha256: f5a7e6dfa78db78cb43cfe8a293a8ec8d6050c29dac47786eb467a4a640eab28
@@ -399,7 +399,7 @@ grad2009:
 seiscrust:
   kind: reference
   title: SeisCruST, 26,725 continental stations
-  citation: "Stephenson, Hoggard, Holdt & Galbraith-Olive (2024): SeisCruST, doi:10.5281/zenodo.10017429"
+  citation: "Stephenson, Hoggard, Holdt & Galbraith-Olive (2024): SeisCruST, doi:10.5281/zenodo.10017428"
   options:
     kind: stations
     quantity: thickness

@@ -11,25 +11,35 @@ const KINDS = {
   crust: { name: "crust's density anomaly", unit: "kg/m³", colours: "difference" },
   mantle: { name: "mantle's density anomaly", unit: "kg/m³", colours: "difference" },
 };
-const maps = data.maps.map(({ name, depth, std, densities = {} }) => ({
-  name,
-  depth: unpacked(depth),
-  error: unpacked(std),
-  ...Object.fromEntries(Object.entries(densities).map(([kind, packed]) => [kind, unpacked(packed)])),
-}));
-const slab = unpacked(data.slab);
-const horizons = ["water", "surface", "bed", "basement"].map((name) => unpacked(data.horizons[name]));
+unfold(false);
+await unpackAll(data);
+const maps = data.maps.map(({ std, densities, ...rest }) => ({ ...rest, ...densities, error: std }));
+const { slab } = data;
+const horizons = ["water", "surface", "bed", "basement"].map((name) => data.horizons[name]);
 const places = stations.lat.map((lat, i) => projection.place(lat, stations.lon[i]));
 let ends = [];
 let sectionRows = [];
+let probe = null; // the place that the readout describes, with the station there or -1
 
-function unpacked(packed) {
-  if (!packed) return null;
-  const bytes = atob(packed.steps);
-  const { width } = packed;
-  return Float32Array.from({ length: bytes.length / width }, (_, i) => {
-    const step = bytes.charCodeAt(width * i) + (width === 2 ? 256 * bytes.charCodeAt(2 * i + 1) : 0);
-    return step === 256 ** width - 1 ? NaN : packed.low + packed.step * step;
+// Puts its values in the place of each packed map. explorer.py packs them.
+async function unpackAll(holder) {
+  for (const [key, part] of Object.entries(holder)) {
+    if (part?.steps) holder[key] = await unpacked(part);
+    else if (part && typeof part === "object" && part !== stations) await unpackAll(part);
+  }
+}
+
+async function unpacked({ steps, width, low, step }) {
+  const text = atob(steps);
+  const deflated = new Uint8Array(text.length).map((_, i) => text.charCodeAt(i));
+  const stream = new Blob([deflated]).stream().pipeThrough(new DecompressionStream("deflate"));
+  const bytes = new Uint8Array(await new Response(stream).arrayBuffer());
+  const count = bytes.length / width;
+  const gap = 256 ** width - 1;
+  let level = 0;
+  return new Float32Array(count).map((_, i) => {
+    level = (level + bytes[i] + (width === 2 ? 256 * bytes[count + i] : 0)) & gap;
+    return level === gap ? NaN : low + step * level;
   });
 }
 
@@ -63,7 +73,7 @@ function interpolated(values, [lat, lon], step = 1) {
 function chosen() {
   const [index, kind] = byId("shown").value.split(":");
   const less = kind || byId("less").value === "" ? null : maps[byId("less").value];
-  return { index, map: maps[index], less, kind: kind || (less ? "difference" : "depth") };
+  return { map: maps[index], less, kind: kind || (less ? "difference" : "depth") };
 }
 
 function paint() {
@@ -98,6 +108,7 @@ function paint() {
   const bar = Uint8ClampedArray.from(colours.flatMap((rgb) => [...rgb, 255]));
   byId("bar").getContext("2d").putImageData(new ImageData(bar, 128), 0, 0);
   labelBar(low, high, kind);
+  describe();
   showSection();
 }
 
@@ -114,18 +125,26 @@ function labelBar(low, high, kind) {
   byId("quantity").textContent = `${name[0].toUpperCase()}${name.slice(1)} (${unit})`;
 }
 
-function save(name, address) {
-  Object.assign(document.createElement("a"), { download: name, href: address }).click();
+function placeText([lat, lon]) {
+  const east = turned(lon);
+  return `${Math.abs(lat).toFixed(2)}°${lat < 0 ? "S" : "N"}, ${Math.abs(east).toFixed(2)}°${east < 0 ? "W" : "E"}`;
+}
+
+// The name tells the study, the map and the section's ends, so that no download replaces another.
+function save(ending, address) {
+  const parts = [byId("explorer").dataset.study, chosen().map.name, ends.map(placeText).join(" to ")];
+  const download = `${parts.join("_").replace(/[°,]/g, "").replace(/[^\w.-]+/g, "_")}.${ending}`;
+  Object.assign(document.createElement("a"), { download, href: address }).click();
 }
 
 function saveTable() {
   const header = "distance_km,lat,lon,surface_km,basement_km,moho_depth_km,moho_depth_std_km";
   const rows = sectionRows.map((row) => row.map((value) => (Number.isFinite(value) ? value.toFixed(3) : "")).join());
-  save("section.csv", URL.createObjectURL(new Blob([[header, ...rows, ""].join("\n")], { type: "text/csv" })));
+  save("csv", URL.createObjectURL(new Blob([[header, ...rows, ""].join("\n")], { type: "text/csv" })));
 }
 
 function unfold(open) {
-  for (const part of document.querySelectorAll(".check")) part.open = open;
+  for (const part of document.querySelectorAll(".fold")) part.open = open;
 }
 
 function pointed(event) {
@@ -136,30 +155,94 @@ function pointed(event) {
     const apart = hypot((x - across) * box.width, (y - down) * box.height);
     if (apart < nearest) [station, nearest] = [i, apart];
   });
-  return { position: projection.position(across, down), station };
+  return station < 0 ? { position: projection.position(across, down), station } : atStation(station);
+}
+
+function atStation(station) {
+  return { position: [stations.lat[station], stations.lon[station]], station };
+}
+
+// Tells whether the place is on the map. If it is not, the readout stays where it was.
+function moveTo(place) {
+  if (cellAt(...place.position) < 0) return false;
+  probe = place;
+  describe();
+  return true;
+}
+
+function setEnd() {
+  ends = ends.length === 1 ? [ends[0], probe.position] : [probe.position];
+  showSection();
+}
+
+function clearSection() {
+  ends = [];
+  showSection();
+}
+
+function centreOf(cell) {
+  const position = [grid.south + Math.floor(cell / grid.columns) * grid.spacing, grid.west + (cell % grid.columns) * grid.spacing];
+  return { position, station: -1 };
+}
+
+// The keyboard starts in the middle of the map, or else in the first cell that has a value.
+function startProbe() {
+  if (probe) return;
+  const middle = Math.floor(grid.rows / 2) * grid.columns + Math.floor(grid.columns / 2);
+  if (!moveTo(centreOf(middle))) moveTo(centreOf(maps[0].depth.findIndex(Number.isFinite)));
+}
+
+// Steps over the gaps between a polygon's parts, and stops at the last cell that has a value.
+function stepBy([north, east], count) {
+  const cell = cellAt(...probe.position);
+  let [lat, lon] = cell < 0 ? probe.position : centreOf(cell).position;
+  for (let tried = 0; count && tried < grid.rows + grid.columns; tried++) {
+    lat += north * grid.spacing;
+    lon += east * grid.spacing;
+    if (moveTo({ position: [lat, lon], station: -1 })) count--;
+  }
+}
+
+function pressed(event) {
+  if (event.altKey || event.ctrlKey || event.metaKey) return; // such as the browser's Back
+  startProbe();
+  const arrow = { ArrowUp: [1, 0], ArrowDown: [-1, 0], ArrowLeft: [0, -1], ArrowRight: [0, 1] }[event.key];
+  if (arrow) stepBy(arrow, event.shiftKey ? 10 : 1);
+  else if (event.key === "Enter" || event.key === " ") setEnd();
+  else if (event.key === "Escape") clearSection();
+  else if (event.key.toLowerCase() === "s" && places.length) {
+    const next = event.shiftKey ? Math.max(probe.station, 0) - 1 : probe.station + 1;
+    probe = atStation((next + places.length) % places.length);
+    describe();
+  } else return;
+  event.preventDefault();
 }
 
 function signed(value) {
   return `${value < 0 ? "−" : "+"}${Math.abs(value).toFixed(1)}`;
 }
 
-function describe(event) {
-  const { position: [lat, lon], station } = pointed(event);
-  const cell = cellAt(lat, lon);
-  if (cell < 0) return;
-  const { index, map, less, kind } = chosen();
-  const east = turned(lon);
-  const where = `${Math.abs(lat).toFixed(2)}°${lat < 0 ? "S" : "N"}, ${Math.abs(east).toFixed(2)}°${east < 0 ? "W" : "E"}`;
-  let text = `${where}: ${map.name} ${map.depth[cell].toFixed(1)}`;
-  text += map.error ? ` ± ${map.error[cell].toFixed(1)} km` : " km";
+// At a station every depth is interpolated to its place, as in stations.csv. Elsewhere it is the cell's.
+function describe() {
+  if (!probe) return;
+  const { position, station } = probe;
+  const cell = cellAt(...position);
+  const { map, less, kind } = chosen();
+  const depthOf = (shown) => (station < 0 ? shown.depth[cell] : stations.model[maps.indexOf(shown)][station]);
+  let text = `${placeText(position)}: ${map.name} ${depthOf(map).toFixed(1)}`;
+  text += map.error && cell >= 0 ? ` ± ${map.error[cell].toFixed(1)} km` : " km";
   if (KINDS[kind]?.unit === "kg/m³") text += `; ${KINDS[kind].name} ${Math.round(map[kind][cell])} kg/m³`;
-  if (less) text += `; minus ${less.name}: ${signed(map.depth[cell] - less.depth[cell])} km`;
+  if (less) text += `; minus ${less.name}: ${signed(depthOf(map) - depthOf(less))} km`;
   if (station >= 0) {
     const depth = stations.depth_km[station];
     text += `\nStation ${stations.name[station]} of ${stations.list[station]}: ${depth.toFixed(1)} km;`;
-    text += ` residual (${map.name} minus station) ${signed(stations.model[index][station] - depth)} km`;
+    text += ` ${map.name} minus station: ${signed(depthOf(map) - depth)} km`;
   }
   byId("readout").textContent = text;
+  const [across, down] = projection.place(...position);
+  byId("cursor").setAttribute("cx", 1000 * across);
+  byId("cursor").setAttribute("cy", 1000 * projection.aspect * down);
+  byId("cursor").setAttribute("visibility", "visible");
 }
 
 function showSection() {
@@ -191,7 +274,7 @@ function showSection() {
     shades: shadesAlong(map, along),
     slab: along(slab, data.horizonStep),
     slabColour: data.slabColour,
-    band: std.map((error) => 1.96 * error),
+    interval: map.interval?.map((end) => along(end, data.horizonStep)) ?? [-1.96, 1.96].map((z) => std.map((error) => z * error)),
     other: along(other.depth),
     stations: stationsAlong(points),
     name: `${map.name}${map.error ? ", its 95% interval dashed" : ""}; ${other.name} dotted${slab ? "; slab purple" : ""}`,
@@ -238,23 +321,19 @@ maps.forEach((map, index) => {
   byId("less").add(new Option(map.name, index));
 });
 for (const id of ["shown", "less", "stations"]) byId(id).addEventListener("change", paint);
-canvas.addEventListener("pointermove", describe);
-canvas.addEventListener("click", (event) => {
-  describe(event);
-  const { position } = pointed(event);
-  if (cellAt(...position) < 0) return;
-  ends = ends.length === 1 ? [ends[0], position] : [position];
-  showSection();
-});
+canvas.addEventListener("pointermove", (event) => moveTo(pointed(event)));
+canvas.addEventListener("click", (event) => moveTo(pointed(event)) && setEnd());
+canvas.addEventListener("focus", startProbe);
+canvas.addEventListener("keydown", pressed);
 byId("clear").addEventListener("click", () => {
-  ends = [];
-  showSection();
+  clearSection();
+  canvas.focus(); // the button is gone now
 });
-byId("save-image").addEventListener("click", () => save("section.png", byId("section").toDataURL()));
+byId("save-image").addEventListener("click", () => save("png", byId("section").toDataURL()));
 byId("save-table").addEventListener("click", saveTable);
+window.addEventListener("pageshow", paint); // a browser may restore the controls after Back
 window.addEventListener("resize", showSection);
 window.addEventListener("beforeprint", () => unfold(true));
-unfold(false);
 byId("stations").checked = data.showStations;
 byId("stations-label").hidden = !places.length;
 byId("explorer").hidden = false;

@@ -1,5 +1,5 @@
 // A cross-section on a canvas. Each line has a depth in km for each point, or NaN off the map.
-function drawSection(canvas, { length, bounds, colours, shades, slab, slabColour, band, other, stations, name }) {
+function drawSection(canvas, { length, bounds, colours, shades, slab, slabColour, interval, other, stations, name }) {
   const [width, height, ratio] = [canvas.clientWidth, 300, window.devicePixelRatio || 1];
   [canvas.width, canvas.height] = [width * ratio, height * ratio];
   const pen = canvas.getContext("2d");
@@ -8,7 +8,7 @@ function drawSection(canvas, { length, bounds, colours, shades, slab, slabColour
   pen.fillRect(0, 0, width, height);
   const moho = bounds[bounds.length - 1];
   const known = (values) => values.filter(Number.isFinite);
-  const deepest = known([...moho.map((depth, i) => depth + (band[i] || 0)), ...other, ...slab.filter((depth) => depth < 140)]);
+  const deepest = known([...moho.map((depth, i) => depth + (interval[1][i] || 0)), ...other, ...slab.filter((depth) => depth < 140)]);
   const floor = 1.1 * Math.max(10, ...deepest) + 3;
   const ceiling = Math.min(0, ...known(bounds[0])) - floor / 30;
   const x = (share) => 54 + share * (width - 64);
@@ -59,9 +59,9 @@ function drawSection(canvas, { length, bounds, colours, shades, slab, slabColour
   pen.strokeStyle = slabColour;
   line(slab.map((depth) => (depth < floor ? depth : NaN)), 2.5);
   pen.strokeStyle = "#1a1a1a";
-  const upper = moho.map((depth, i) => Math.max(depth - band[i], bounds[3][i]));
+  const upper = moho.map((depth, i) => Math.max(depth + interval[0][i], bounds[3][i]));
   line(upper, 0.8, [6, 3]);
-  line(moho.map((depth, i) => depth + band[i]), 0.8, [6, 3]);
+  line(moho.map((depth, i) => depth + interval[1][i]), 0.8, [6, 3]);
   line(bounds[1], 0.7);
   line(other, 1.2, [1.5, 2.5]);
   line(moho, 2);

@@ -206,6 +206,7 @@ rule report:
         readings=upstream("readings", "report"),
         templates=upstream("templates", "report"),
         bibliography=upstream("bibliography", "report"),
+        published=upstream("published", "report"),
         references=upstream("references", "report"),
         relief=upstream("relief", "report"),
         crust=upstream("crust", "report"),

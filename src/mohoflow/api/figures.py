@@ -233,6 +233,6 @@ def write_report(study: Prepared, path: str | Path) -> Path:
                 if isinstance(content, bytes) and name.endswith(".webp"):
                     write_bytes(Path(folder, name), content)
                     previews[str(Path(folder, name))] = task.key
-        page = made(plan.pages["report"], previews=previews)["report.html"]
+        page = made(plan.pages["report"], previews=previews, files=[])["report.html"]
     write_text(path, str(page))
     return Path(path)

@@ -52,6 +52,15 @@ class Column(Settings):
     """Profiles that replace `crust` in the provinces of these numbers or names."""
     mantle: Density = 3300.0
 
+    @property
+    def description(self) -> str:
+        """The densities in words, for the methods text."""
+        profiles = {"the crust": self.crust} | {
+            f"province {n}": p for n, p in self.provinces.items()
+        }
+        laws = (f"{p.at_sea_level:g} {p.per_km:+g} per km in {n}" for n, p in profiles.items())
+        return f"{', '.join(laws)}, and {self.mantle:g} in the mantle"
+
 
 class Simulation(Settings):
     """Gravity of a known Moho, from prisms, for a closed loop."""

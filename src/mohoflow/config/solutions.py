@@ -48,6 +48,15 @@ class Sources:
 
 
 @dataclass(frozen=True)
+class Read:
+    """What the tasks of one solution do and read, as the plan has it."""
+
+    stages: Sequence[str]
+    engines: Sequence[str]  # by which the masses' fields are computed
+    sources: dict[str, str]  # each data set or file, with the options that were set for it
+
+
+@dataclass(frozen=True)
 class Run:
     """One inversion of a sweep.
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+import json
 import warnings
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
@@ -17,11 +18,26 @@ class Alarm(str):
     """A warning that spoils every result, and so is shown before them."""
 
 
+class Sized(str):
+    """A warning with the most `km` by which its cause may move the Moho. Housekeeping has 0."""
+
+    km: float
+
+
+def sized(text: str, km: float = 0.0) -> Sized:
+    """Give a warning its size."""
+    note = Sized(text)
+    note.km = round(float(km), 1)
+    return note
+
+
 def notes_of(dataset: xr.Dataset) -> list[str]:
     """List a dataset's warnings, each an `Alarm` if it was added as one."""
     alarms = dataset.attrs.get("alarms", "").splitlines()
     notes = str(dataset.attrs.get("warnings", "")).splitlines()
-    return [Alarm(note) if note in alarms else note for note in notes]
+    sizes = json.loads(dataset.attrs.get("warning_sizes_km", "{}"))
+    marked: dict[str, str] = {note: sized(note, km) for note, km in sizes.items()}
+    return [Alarm(note) if note in alarms else marked.get(note, note) for note in notes]
 
 
 def notes_in(datasets: Mapping[str, xr.Dataset]) -> list[str]:
@@ -35,6 +51,8 @@ def with_notes(dataset: xr.Dataset, *notes: str) -> xr.Dataset:
     dataset = dataset.assign_attrs(warnings="\n".join(lines))
     if alarms := [line for line, note in lines.items() if isinstance(note, Alarm)]:
         dataset.attrs["alarms"] = "\n".join(alarms)
+    if sizes := {line: note.km for line, note in lines.items() if isinstance(note, Sized)}:
+        dataset.attrs["warning_sizes_km"] = json.dumps(sizes, ensure_ascii=False)
     return dataset
 
 

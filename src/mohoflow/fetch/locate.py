@@ -105,6 +105,13 @@ def search_folders() -> list[Path]:
     return [Path(folder).expanduser() for folder in folders if folder]
 
 
+def files_near(name: str, source: str) -> list[Located]:
+    """Find an optional file beside a data set, in the working folder, or in `MOHOFLOW_DATA`."""
+    folders = [locate(source)[0].path.parent, Path(), *search_folders()]
+    paths = (folder / name for folder in folders)
+    return [Located(path, fingerprint(path)) for path in paths if path.is_file()]
+
+
 def _search(file: DataFile, source: str) -> Located:
     """Look in each folder of `MOHOFLOW_DATA`, and in one there with the data set's name."""
     for path in (top / inner / file.name for top in search_folders() for inner in ("", source)):

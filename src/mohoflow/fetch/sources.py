@@ -1,6 +1,7 @@
 """Settings that say which files to read, and how."""
 
 import codecs
+import json
 import re
 from collections.abc import Callable
 from datetime import date
@@ -74,11 +75,21 @@ class Source(Settings):
         """What the cache's files of this data set are named for."""
         return PurePath(self.source).stem
 
+    @property
+    def options(self) -> str:
+        """The keys that are neither at their default nor the catalogue's, as a config has them."""
+        usual = {key: field.default for key, field in type(self).model_fields.items()}
+        if self.source in catalogue():
+            usual = dict(self.model_validate(self.source))
+        given = self.model_dump(mode="json", exclude={"source"})
+        changed = (key for key in given if getattr(self, key) != usual[key])
+        return ", ".join(f"{key}: {json.dumps(given[key], ensure_ascii=False)}" for key in changed)
+
 
 class GravityModel(Source):
     holds = "gravity"
     max_degree: Degree | None = None
-    """By default 180, and for the physical recipe all that the catalogue's model has."""
+    """By default 180, and for the physical recipe what the catalogue's model has, up to 640."""
     epoch: date | None = None
     """The day at which time-variable terms are evaluated."""
     geometry: Literal["sphere", "ellipsoid"] = "ellipsoid"
@@ -94,7 +105,7 @@ class GravityModel(Source):
 
     @property
     def world_degree(self) -> int:
-        """The last degree that the physical recipe takes."""
+        """The last degree that the physical recipe reads. Its inversion may stop sooner."""
         degree = self.degree
         if self.max_degree is None and (entry := catalogue().get(self.source)):
             degree = (entry.stand_in or entry).max_degree
@@ -382,6 +393,11 @@ class Reference(Signed):
             return raster_format(first_bytes(Path(self.source).expanduser())) is not None
         except (OSError, ValueError):
             return False
+
+    @property
+    def is_seiscrust(self) -> bool:
+        """Whether it is SeisCruST, from the catalogue or in a file that has its name."""
+        return self.short_name.lower().startswith("seiscrust")
 
     @property
     def is_stations(self) -> bool:

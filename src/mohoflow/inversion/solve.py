@@ -10,7 +10,7 @@ from mohoflow.config.methods.base import Fit, Method
 from mohoflow.config.solutions import AnyMethod
 from mohoflow.core.bundles import unbundle_inputs
 from mohoflow.core.errors import DivergenceError
-from mohoflow.core.notes import notes_of, with_notes
+from mohoflow.core.notes import notes_of, sized, with_notes
 from mohoflow.earth.constants import DEEPEST_MOHO, KM, THINNEST_CRUST
 from mohoflow.earth.crs import with_crs
 from mohoflow.earth.crust import bed_depth
@@ -22,6 +22,7 @@ from mohoflow.inversion.coarser import run_method
 from mohoflow.inversion.problem import Estimate, Inputs, Problem
 from mohoflow.inversion.residual import residual_density, unexplained_share, with_members
 from mohoflow.inversion.slabs import TWO_MOHOS
+from mohoflow.model.materials import Physics
 from mohoflow.model.recipes import Recipe
 from mohoflow.parameters.resolve import resolve_parameters
 
@@ -133,6 +134,7 @@ def _labelled(problem: Problem, estimate: Estimate) -> xr.Dataset:
         raise DivergenceError("the solution is not finite. Check the field and the densities.")
     depth = _bounded(estimate.depth, inputs)
     held = (depth != estimate.depth) | (estimate.held is not None and estimate.held)
+    raised = inputs.in_region(depth - estimate.depth).max()
     depths = depth_maps(depth[inner], inputs)
     flags = grid.flags(held[inner], "held at the base of the sediments", "free", "held")
     dataset = depths[["moho_depth"]].assign(held=flags).assign(depths)  # in the released order
@@ -161,7 +163,7 @@ def _labelled(problem: Problem, estimate: Estimate) -> xr.Dataset:
     if estimate.half_amplitude:  # no damping can bring back what the data lack
         finest = wavelength(last_degree) if last_degree else 0
         dataset.attrs["half_amplitude_km"] = max(estimate.half_amplitude, finest) / KM
-    return with_notes(with_crs(dataset), *estimate.notes, *_implausible(dataset))
+    return with_notes(with_crs(dataset), *estimate.notes, *_implausible(dataset, raised))
 
 
 def _errors(estimate: Estimate, thickness: np.ndarray, inputs: Inputs) -> xr.Dataset:
@@ -233,25 +235,34 @@ def _fit_of(estimate: Estimate, depth: np.ndarray, inputs: Inputs) -> xr.Dataset
     return with_members(fit, residual, inputs) if inputs.members else fit
 
 
-def _implausible(solution: xr.Dataset) -> Iterator[str]:
+def _implausible(solution: xr.Dataset, raised: float) -> Iterator[str]:
+    """Warn of cells that no real Earth has. The Moho was held down by `raised` m at most."""
+    depth = solution["moho_depth"]
+    crystalline = solution["crystalline_thickness"]
     held = solution["held"].values == 1
     cells = int(solution["held"].count())
     if held.any():
-        yield (
+        yield sized(
             f"In {held.sum()} of {cells} cells the Moho rose above the base of the sediments "
-            "or sea level, and is held down. The variable `held` marks them."
+            "or sea level, and is held down. The variable `held` marks them.",
+            (raised + THINNEST_CRUST) / KM,
         )
-    if thin := int((solution["crystalline_thickness"].values[~held] < THINNEST_CRUST).sum()):
-        yield (
+    if thin := int((crystalline.values[~held] < THINNEST_CRUST).sum()):
+        yield sized(
             f"In {thin} of {cells} cells the crust below the sediments is under "
             f"{THINNEST_CRUST / KM:g} km thick. That is rare on Earth: suspect the sediments, or a "
-            "dense body such as a slab."
+            "dense body such as a slab.",
+            (THINNEST_CRUST - np.nanmin(crystalline.values[~held])) / KM,
         )
     if two := int(np.sum(solution.get("two_mohos", 0))):
-        yield (
-            f"In {two} of {cells} cells a slab lies under {TWO_MOHOS / KM:g} km deep, so there "
+        slab_top = solution["slab_depth"].where(solution["two_mohos"] == 1)
+        slab_moho = slab_top + Physics().oceanic_thickness_km * KM
+        yield sized(
+            f"In {two} of {cells} cells a slab lies less than {TWO_MOHOS / KM:g} km deep, so there "
             "are two Mohos: the upper plate's and the slab's. Gravity and lists of stations mix "
-            "them. The variable `two_mohos` marks those cells."
+            "them. The variable `two_mohos` marks those cells.",
+            np.nanmax(abs(slab_moho - depth)) / KM,
         )
-    if deep := int((solution["moho_depth"] > DEEPEST_MOHO).sum()):
-        yield f"In {deep} cells the Moho is deeper than any on Earth. Check the settings."
+    if deep := int((depth > DEEPEST_MOHO).sum()):
+        text = f"In {deep} cells the Moho is deeper than any on Earth. Check the settings."
+        yield sized(text, (np.nanmax(depth) - DEEPEST_MOHO) / KM)

@@ -63,7 +63,7 @@ MASSES = {
     "topography": _terrain(
         "mohoflow.model.masses.terrain:topography",
         constants=ROCK,
-        sentence="The topography has {topographic_density:g} kg/m³.",
+        sentence="The topography has a density of {topographic_density:g} kg/m³.",
     ),
     "lakes": Mass(
         "mohoflow.model.masses.terrain:lakes", ("relief",), ROCK, Thickness, at_surface=True
@@ -71,12 +71,12 @@ MASSES = {
     "ice": _terrain(
         "mohoflow.model.masses.terrain:ice",
         constants=ROCK,
-        sentence=f"Ice has {ICE_DENSITY:g} kg/m³.",
+        sentence=f"Ice has a density of {ICE_DENSITY:g} kg/m³.",
     ),
     "bathymetry": _terrain(
         "mohoflow.model.masses.terrain:sea",
         constants=("reference_density",),
-        sentence=f"Sea water has {SEA_WATER_DENSITY[0]:.0f} kg/m³ at the surface.",
+        sentence=f"Sea water has a density of {SEA_WATER_DENSITY[0]:.0f} kg/m³ at the surface.",
     ),
     "sediments": Mass(
         "mohoflow.model.masses.sediments:layers",
@@ -96,7 +96,7 @@ MASSES = {
         "mohoflow.model.masses.crust:oceanic",
         reads=("ground",),
         constants=("oceanic_density", "reference_density"),
-        sentence="Oceanic crust has {oceanic_density:g} kg/m³.",
+        sentence="Oceanic crust has a density of {oceanic_density:g} kg/m³.",
         place="ground",
         recipes=("physical",),
         in_regression=True,
@@ -122,7 +122,8 @@ MASSES = {
         "mohoflow.model.masses.slabs:layers",
         constants=("mantle",),
         grid=Slabs,
-        sentence="Slabs are {grid.thickness_km:g} km thick, with {grid.density:g} kg/m³ of excess.",
+        sentence="Slabs are {grid.thickness_km:g} km thick, and {grid.density:g} kg/m³ denser than "
+        "the mantle.",
     ),
     "tomography": Mass(
         "mohoflow.model.masses.tomography:layers",

@@ -119,8 +119,8 @@ class PhysicalRecipe(Recipe):
     def sentence(self) -> str:
         return (
             "The model and the masses were tapered over the last quarter of the model's "
-            f"{self.faded_degree} degrees, no low degree was removed, and the Moho was expanded to "
-            f"degree {self.filter.top_degree}."
+            f"{self.faded_degree} degrees. No low degree was removed, and no degree above "
+            f"{self.filter.top_degree} was inverted."
         )
 
 

@@ -1,13 +1,15 @@
-"""Which solutions each setting reaches, told by which tasks change with it."""
+"""Which solutions each setting reaches, and what each solution reads, told by their tasks."""
 
 from collections.abc import Iterator
 
-from mohoflow.config.fields import ObservableSettings
+from mohoflow.config.fields import Layer, ObservableSettings
+from mohoflow.config.solutions import Read
 from mohoflow.config.study import Study
-from mohoflow.core.settings import Settings
-from mohoflow.fetch.sources import GravityModel, Thickness
+from mohoflow.core.settings import Settings, as_several
+from mohoflow.fetch.sources import GravityModel, Source, Thickness
 from mohoflow.model.recipes import Filter
 from mohoflow.plan.stages import Stages
+from mohoflow.plan.task import Task, with_earlier
 
 _OF_AN_OBSERVABLE = ("skip", "noise", "engine", "filter")
 # The default of these keys may stand for the very value that was given, so others are tried too.
@@ -61,3 +63,25 @@ def _changes(settings: Settings, defaults: dict[str, object]) -> Iterator[tuple[
         if getattr(settings, key) not in (default, _NO_FILTER.get(key, default)):
             for value in (default, *_OTHER_VALUES.get(key, ())):
                 yield key, settings.model_copy(update={key: value})
+
+
+def read_by(solution: Task) -> Read:
+    """Gather what a solution's task and all the earlier ones do and read."""
+    tasks = with_earlier([solution]).values()
+    values = (value for task in tasks for value in task.settings.values())
+    sources = {source.source: source for value in values for source in _sources_in(value)}
+    return Read(
+        sorted({task.stage for task in tasks}),
+        sorted({task.settings["engine"] for task in tasks if task.stage == "strip"}),
+        {name: source.options for name, source in sources.items()},
+    )
+
+
+def _sources_in(value: object) -> Iterator[Source]:
+    for item in as_several(value):
+        if isinstance(item, GravityModel):  # the text gives the degree and the geometry in words
+            yield item.model_copy(update={"max_degree": None, "geometry": "ellipsoid"})
+        elif isinstance(item, Source):
+            yield item
+        elif isinstance(item, Layer):
+            yield from _sources_in(list(dict(item).values()))

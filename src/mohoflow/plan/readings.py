@@ -80,8 +80,12 @@ class Readings:
         """The tasks that read each file which the config names, whether it is used or not."""
         study = self.study
         grids = filter(None, map(study.grid_of, self.masses))
+        model = self.data.gravity
+        is_read_whole = any(s.recipe.is_worldwide for s in study.solutions.values())
+        is_read_whole |= any(field.is_measured for field in self.observables.values())
+        degree = max(model.degree, is_read_whole * model.world_degree)
         tasks = [
-            self.gravity,
+            self.gravity_to(degree),
             *self.surfaces.values(),
             *self.layers.values(),
             self.provinces,

@@ -10,11 +10,11 @@ from mohoflow.config.report import section_pages
 from mohoflow.config.study import Study
 from mohoflow.core.errors import InputError
 from mohoflow.core.project import PROJECT
-from mohoflow.fetch.locate import Located, shipped
+from mohoflow.fetch.locate import Located, files_near, shipped
 from mohoflow.files.checksums import merged_lines
 from mohoflow.plan import appraisal, costs
 from mohoflow.plan.products import asked_products
-from mohoflow.plan.reach import settings_reach
+from mohoflow.plan.reach import read_by, settings_reach
 from mohoflow.plan.stages import Stages
 from mohoflow.plan.sweep import plan_sweep
 from mohoflow.plan.task import CACHE, Task, with_earlier
@@ -199,6 +199,11 @@ class Plan:
             {
                 "config": self.config,
                 "reach": settings_reach(stages),
+                "reads": {name: read_by(task) for name, task in stages.models.items()},
+                "files": [
+                    *self.published,
+                    *(f for rule in self.plots for f in self.files_of(rule)),
+                ],
                 "previews": {f"{self.folder}/{name}": key for name, key in self.previews.items()},
                 **self._drawing,
                 "user_files": merged_lines(task.user_files for task in made),
@@ -216,12 +221,20 @@ class Plan:
                 "products": self.products,
                 "readings": self.readings,
                 "templates": list(map(shipped, templates)),
-                "bibliography": [shipped("resources/references.bib")],
+                "bibliography": [shipped("resources/references.bib"), *self._source_citations],
+                "published": [shipped("resources/published.yaml")],
             },
             costs.loading(self.study),
             sorted({method.paragraph for method in self.study.solutions.values()}),
         )
         return self.plots | {"report": report}
+
+    @property
+    def _source_citations(self) -> list[Located]:
+        """SeisCruST's own BibTeX file, if the study has that list and the user has the file."""
+        lists = (each.source for each in self.study.references.values() if each.is_seiscrust)
+        found = (file for name in lists for file in files_near("SeisCruST_citations.bib", name))
+        return list(found)[:1]
 
     def files_of(self, rule: str) -> list[str]:
         """List what a page's rule writes, by paths within the study's folder."""

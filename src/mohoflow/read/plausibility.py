@@ -10,6 +10,7 @@ import numpy as np
 import xarray as xr
 
 from mohoflow.core.errors import InputError
+from mohoflow.core.notes import sized
 from mohoflow.core.reading import file_name, refusal, warn
 from mohoflow.earth.constants import KM, MOST_MANTLE_ANOMALY, RADIUS, THINNEST_CRUST
 from mohoflow.earth.crust import SEDIMENTS, basement_depth, bed_depth, layer_of
@@ -63,7 +64,8 @@ def check_moho(
     else:
         side = "deeper" if np.median(apart) > 0 else "shallower"
         cause = f"It is mostly {side}. Check that the column is the Moho's, its unit, and the axes."
-    warn(f"{file_name()} is typically {typical / KM:.0f} km off CRUST1.0's Moho. {cause}")
+    note = f"{file_name()} is typically {typical / KM:.0f} km off CRUST1.0's Moho. {cause}"
+    warn(sized(note, typical / KM))
 
 
 def check_moho_grid(depth: np.ndarray, area: Grid, ground: Mapping[str, xr.Dataset]) -> None:

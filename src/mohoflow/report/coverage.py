@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import xarray as xr
 
+from mohoflow.core.notes import sized
 from mohoflow.earth.grid import Grid, Mask
 
 _SLIVER = 0.1  # of the region
@@ -97,4 +98,6 @@ def coverage_warnings(readings: Iterable[xr.Dataset], region: Grid) -> list[str]
         elif share < _SLIVER_OF.get(coverage.holds, _SLIVER):
             part = f"{share:.0%}" if share >= 0.01 else "under 1%"
             warnings.append(f"{coverage.name} covers only a sliver of the region ({part}).")
-    return [f"{text} `mohoflow check` draws where it lies." for text in warnings]
+    notes = [f"{text} `mohoflow check` draws where it lies." for text in warnings]
+    # In a study around the Earth, a regional input is no surprise.
+    return [sized(note) if region.wraps else note for note in notes]

@@ -167,10 +167,9 @@ class Run:
                 say("Nothing to be done for mohoflow: its results are up to date.")
             if "summary.txt" in current:
                 say("", (folder.path / "summary.txt").read_text(encoding="utf-8").rstrip())
-            say("", f"The study {self._plan.study.name} is in {folder.path.resolve()}:")
-            shown = (*self._plan.published, "sections.csv", _CONFIG, "report.html")
-            made = (name for name in shown if name in {*current, _CONFIG})
-            say(*(f"  {home / folder.path / name}" for name in made))
+            say("", f"The study {self._plan.study.name} is in {folder.path.resolve()}")
+            if "report.html" in current:
+                say(f"Its report, which lists every file, is {home / folder.path / 'report.html'}")
 
     def _settle_folder(self, home: Path) -> None:
         """Leave in the study's folder only results of this config, and the config itself."""

@@ -11,6 +11,7 @@ import pandas as pd
 from mohoflow.config.methods.world import Joint
 from mohoflow.core import limits
 from mohoflow.earth.constants import KM
+from mohoflow.earth.grid import Grid
 from mohoflow.earth.raster import Raster
 from mohoflow.earth.sites import degree_cells
 from mohoflow.inversion.joint.outliers import (
@@ -63,7 +64,7 @@ class Collocation:
         self.start = self.start.loosened(sites["label"].to_numpy(), doubt)
         self.notes: list[str] = []
         # A mere level, with no map, has no right to overrule a station.
-        self.screened = self._screened(sites, doubt, finds_blunders=any(settings.maps_used))
+        self.screened = self._screened(sites, doubt, inputs.grid, any(settings.maps_used))
         shared = self.screened.data.points.traits["source"][:, 0] ** 2 - _SOURCE_KM**2
         self._weights = misfits.noise / (misfits.noise + doubt + shared + self.screened.nugget)
 
@@ -114,7 +115,7 @@ class Collocation:
         return pd.DataFrame({"leave_one_out_km": residual, "weight": weight}, self.stations.index)
 
     def _screened(
-        self, sites: pd.DataFrame, doubt: np.ndarray, finds_blunders: bool
+        self, sites: pd.DataFrame, doubt: np.ndarray, region: Grid, finds_blunders: bool
     ) -> GaussianProcess:
         """Make the process of the sites' misfits, in which those of blunders have little weight."""
         misfits = self.start.misfits
@@ -124,7 +125,7 @@ class Collocation:
         process = GaussianProcess(covariance, replace(misfits, points=points, noise=noise))
         if finds_blunders and len(sites):
             process = replace(process, nugget=outlier_variance(process))
-            process, self.notes = screen_sources(process, sites)
+            process, self.notes = screen_sources(process, sites, region)
         return process
 
     def _withheld(self, points: Points) -> np.ndarray:

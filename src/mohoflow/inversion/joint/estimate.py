@@ -8,7 +8,7 @@ import xarray as xr
 from scipy.special import erfcx
 
 from mohoflow.config.methods.world import Joint
-from mohoflow.core.notes import notes_of
+from mohoflow.core.notes import notes_of, sized
 from mohoflow.earth.constants import KM
 from mohoflow.earth.grid import described
 from mohoflow.inversion.joint.calibration import Calibration
@@ -47,7 +47,7 @@ def invert(problem: Problem, settings: Joint) -> Estimate:
             found.site_error * KM, "m", "error that a site's stations share"
         ),
         "station_error_std": area.array(
-            found.station_error * KM, "m", "error of one station, if it states none"
+            found.station_error * KM, "m", "error of one station, beyond any that it states"
         ),
     }
     if inputs.wanted is None:  # a fold or an ensemble has no use for it
@@ -82,7 +82,7 @@ def _notes(inputs: Inputs, settings: Joint, stations: pd.DataFrame) -> Iterator[
     yield from notes_of(inputs.calibration)
     counts = [inputs.references[name].sizes["station"] for name in settings.station_lists]
     if len(counts) > 1 and (repeats := sum(counts) - len(stations)):
-        yield f"{repeats} stations are listed twice, and count once."
+        yield sized(f"{repeats} stations are listed twice, and count once.")
     for name, count in zip(settings.station_lists, counts, strict=True):
         if not count:
             yield f"{name} has no station in the region or its margin, and changes nothing."

@@ -10,6 +10,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from mohoflow.core.notes import sized
+from mohoflow.earth.grid import Grid
 from mohoflow.earth.sites import station_label
 from mohoflow.stats.points import Observations, Points
 from mohoflow.stats.process import GaussianProcess, cell_means, cells_of
@@ -26,11 +28,12 @@ _CONFIRMING_DISTANCE = 400.0  # the length of the smooth error
 _LONE_MISFIT, _LONE_PULL = 10.0, 3.0
 _SOURCE_MISFIT, _SOURCE_PULL = 19.0, 5.5
 _WARNED_PULL = 5.0
+_WARNED_WITHIN = 1.0  # degrees of the region
 _NAMED = 3  # places in a warning
 
 
 def screen_sources(
-    process: GaussianProcess, sites: pd.DataFrame
+    process: GaussianProcess, sites: pd.DataFrame, region: Grid
 ) -> tuple[GaussianProcess, list[str]]:
     """Raise the shared error of each source where the others contradict it, and give warnings."""
     data = process.data
@@ -41,7 +44,9 @@ def screen_sources(
     witnesses = _judged(merged, witnesses)
     shared = data.points.traits["source"] ** 2 + witnesses[["extra"]].to_numpy()[witness]
     points = data.points.with_traits(source=np.sqrt(shared))
-    return replace(process, data=replace(data, points=points)), list(_warnings(witnesses))
+    # One that lies further off hardly moves the region's map, so only stations.csv tells of it.
+    is_near = region.widened(_WARNED_WITHIN).contains(*witnesses[["lat", "lon"]].to_numpy().T)
+    return replace(process, data=replace(data, points=points)), list(_warnings(witnesses[is_near]))
 
 
 def _judged(process: GaussianProcess, witnesses: pd.DataFrame) -> pd.DataFrame:
@@ -107,24 +112,26 @@ def _warnings(witnesses: pd.DataFrame) -> Iterator[str]:
             *map("{} ({})".format, worst["source"], _described(worst)),
             *sources["source"][_NAMED:],
         ]
-        yield (
+        yield sized(
             "These source studies disagree with what the maps and the other sources predict. If "
             f"believed, each moves the map by {_WARNED_PULL:g} km or more: {', '.join(named)}. "
             "stations.csv shows the weight that they keep. Use exclude to drop a source, or "
-            "errors: stated to trust a list."
+            "errors: stated to trust a list.",
+            witnesses["pull"][is_weighty].max(),
         )
     if len(far := witnesses[witnesses["is_far"]]):
         subject = "A lone station lies" if len(far) == 1 else f"{len(far)} lone stations lie"
-        yield (
+        yield sized(
             f"{subject} over {_LONE_MISFIT:g} km from the prediction, with no other to confirm it, "
-            f"and so can move the map only a little: {' / '.join(_described(far[:_NAMED]))}."
+            f"and so can move the map only a little: {' / '.join(_described(far[:_NAMED]))}.",
+            far["pull"].max(),
         )
 
 
 def _described(witnesses: pd.DataFrame) -> Iterator[str]:
     for site in witnesses.itertuples():
         label = station_label(site.name, site.lat, site.lon)
-        yield f"{label} has {site.depth:.1f} km for {site.depth - site.misfit:.0f}"
+        yield f"{label} has {site.depth:.1f} km where {site.depth - site.misfit:.0f} is predicted"
 
 
 def outlier_variance(process: GaussianProcess) -> np.ndarray:

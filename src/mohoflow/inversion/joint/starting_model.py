@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from mohoflow.core.notes import sized
 from mohoflow.earth.constants import KM, USUAL_MOHO_ERROR
 from mohoflow.earth.grid import Grid
 from mohoflow.inversion.extension import faded_out
@@ -84,9 +85,10 @@ class StartingModel:
         ):
             if abs(shift) > _USUAL_OFFSET:
                 side = "deeper" if shift > 0 else "shallower"
-                yield (
+                yield sized(
                     f"{self.name} seems biased: it lies {abs(shift):.1f} km {side} on average than "
-                    f"{evidence}. Check its datum."
+                    f"{evidence}. Check its datum.",
+                    abs(shift),
                 )
 
     def notes(self) -> Iterator[str]:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from mohoflow.core.notes import sized
 from mohoflow.core.reading import file_name, refusal, take, warn
 from mohoflow.earth.grid import Grid
 from mohoflow.fetch.sources import Table
@@ -91,7 +92,7 @@ class PointTable(StationRows):
     def warn_of_dropped_rows(self) -> None:
         """Give the account of the dropped rows as a warning, if there are any."""
         if account := self.account(but=self._asked):
-            warn(f"{file_name()}: {account}")
+            warn(sized(f"{file_name()}: {account}"))
 
 
 def read_points(path: Path, settings: Table, area: Grid, possible: Range) -> PointTable:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from mohoflow.core.notes import sized
 from mohoflow.core.reading import file_name, reader, refusal, take, take_range, warn
 from mohoflow.earth.constants import DEEPEST_MOHO, DEEPEST_STATION, KM
 from mohoflow.earth.crust import bed_depth
@@ -59,7 +60,10 @@ def prepare_reference(
     dropped = stations.attrs["rows_dropped"]
     if impossible := stations.attrs.get("dropped"):
         dropped += f" {impossible} stations have an impossible Moho."
-    take(count=f"{stations.sizes['station']:,} stations", dropped=dropped.strip())
+    take(
+        count=f"{stations.sizes['station']:,} stations in the region and its margin",
+        dropped=dropped.strip(),
+    )
     take_range(stations["moho_depth"].values / KM, "km below sea level")
     return stations
 
@@ -190,7 +194,7 @@ def read_stations(path: Path, settings: Reference, area: Grid) -> xr.Dataset:
     lat = points.lat[kept]
     lon = points.lon[kept]
     if repeats := lat.size - len(set(zip(lat, np.round(lon % 360, 8), strict=True))):
-        warn(f"{file_name()}: {repeats} rows repeat the position of another. All are kept.")
+        warn(sized(f"{file_name()}: {repeats} rows repeat the position of another. All are kept."))
 
     stations = station_dataset(lat, area.unwrap(lon), names[kept], sources[kept])
     for name, values in lengths.items():
@@ -251,17 +255,19 @@ def _drop_grid_values(points: PointTable, depth: np.ndarray, sources: np.ndarray
         reason = f"grid values of {source}" if source else "grid values"
         points.drop(reason, gridded & (sources == source))
     if (gridded & points.inside).any():
-        warn(
+        note = (
             f"{file_name()}: Rows that fill a lattice smoothly are values of a grid, not stations. "
             "screen: false keeps them."
         )
+        warn(sized(note))
     if (doubtful := doubtful & points.inside).any():
         named = ", ".join(filter(None, dict.fromkeys(sources[doubtful])))
-        warn(
+        note = (
             f"{file_name()}: {doubtful.sum()} rows{f' of {named}' if named else ''} fill a "
             "lattice, but scatter as stations do, and are kept. If they are values of a grid, "
             "take them out."
         )
+        warn(sized(note))
 
 
 def _optional(points: PointTable, role: str, kept: np.ndarray, possible: Range) -> np.ndarray:

@@ -1,5 +1,7 @@
 """The report's maps."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -14,7 +16,7 @@ from mohoflow.earth.observable import Observable
 from mohoflow.files.netcdf import in_file_units
 from mohoflow.filter.refine import steps_in, stepwise
 from mohoflow.model.recipes import Recipe
-from mohoflow.report.figures.charts import NO_SITE, nothing_to_show
+from mohoflow.report.figures.charts import NO_SITE, NOTHING_TO_SHOW, nothing_to_show
 from mohoflow.report.figures.main_map import Overlays, draw_map, scale_of
 from mohoflow.report.figures.sheet import MapSheet, Panel, draw_panels
 from mohoflow.report.figures.style import DIFFERENCE_COLOURS, ERROR_COLOURS, Scale
@@ -30,7 +32,8 @@ _ANOMALY_TITLES = {
     "departure": "Your data less the model",
     "gridding_error": "Standard error of the gridding",
 }
-_LEAST_THINNING = 0.05  # under 2 km of crust, which is within its error
+_LEAST_THINNED = 0.03  # of the cells; with fewer, γ and β show only where the sea floor is dated
+_LEAST_RESIDUAL = 0.02  # of the field; a smaller one is numerical noise
 _LEAST_STEP = 0.01  # of the largest step's range; a far ice sheet gives only a level
 
 
@@ -68,10 +71,12 @@ def margins(results: Results) -> Figure:
         panels.append(_panel(f"{solution}: crystalline crust", result["crystalline_thickness"]))
         if _span(result["crust_class"]):
             panels.append(_panel(f"{solution}: crustal type", result["crust_class"]))
-        if _span(thinning := result["thinning_factor"]) > _LEAST_THINNING:
+        thinned = result["crust_class"].attrs["flag_meanings"].split().index("thinned")
+        if results.grid.mean(result["crust_class"].values == thinned) > _LEAST_THINNED:
+            thinning = result["thinning_factor"]
             initial = f"{result.attrs['initial_thickness_km']:g} km"
             panels.append(_panel(f"{solution}: thinning of {initial}, 1 − 1/β", thinning))
-            if _span(stretching := result["stretching_factor"].clip(1, 5)):
+            if _span(stretching := result["stretching_factor"].clip(1, 5)) > 0:
                 panels.append(_panel(f"{solution}: stretching β, up to 5", stretching))
     return draw_panels(results.grid, panels)
 
@@ -111,9 +116,17 @@ def anomalies(results: Results) -> Figure:
 
 def residual_density(results: Results) -> Figure:
     """Map the density anomaly that would explain each residual."""
-    solutions = results.having("residual_density").items()
-    panels = [_panel(heading(name), data["residual_density"]) for name, data in solutions]
-    return draw_panels(results.grid, panels)
+    return _of_residuals(results, lambda name, data: _panel(name, data["residual_density"]))
+
+
+def _of_residuals(results: Results, panel: Callable[[str, xr.Dataset], Panel]) -> Figure:
+    """Draw a panel for each residual that is more than noise. With none, the report has no use."""
+    fitted = results.having("residual")
+    real = {n: d for n, d in fitted.items() if d.attrs["unexplained_share"] > _LEAST_RESIDUAL}
+    panels = [panel(heading(name), data) for name, data in (real or fitted).items()]
+    figure = draw_panels(results.grid, panels)
+    figure.set_label("" if real else NOTHING_TO_SHOW)
+    return figure
 
 
 def densities(results: Results) -> Figure:
@@ -135,8 +148,9 @@ def densities(results: Results) -> Figure:
         _panel("Mean density of the crust", first["crust_density"]),
         _panel("Standard error, crust", first["crust_density_anomaly_std"]),
         _panel("Deep mantle, less its mean", deep.copy(data=deep.values - np.nanmean(deep))),
-        _panel("Residual of the whole model", first["residual_with_densities"]),
     ]
+    if first.attrs["unexplained_with_densities"] > _LEAST_RESIDUAL:
+        of_first.append(_panel("Residual of the whole model", first["residual_with_densities"]))
     return draw_panels(results.grid, panels[:2] + of_first + panels[2:])
 
 
@@ -215,15 +229,16 @@ def differences(results: Results) -> Figure:
 
 
 def held_out(results: Results) -> Figure:
-    """Map each solution's error at the held-out sites of the first list."""
+    """Map the errors at the first list's sites: of the answer, the stations alone and CRUST1.0."""
     if not results.tested:
         return nothing_to_show(NO_SITE)
     stations, ranking = next(iter(results.tested.items()))
-    residuals = ranking["residual"].values / KM
-    scale = Scale.centred(residuals[:4], f"Predicted − {spoken(stations)} (km)")
+    names = [*results.contenders, "stations_only", "crust1"]
+    residuals = ranking.swap_dims(row="solution")["residual"].sel(solution=names).values / KM
+    scale = Scale.centred(residuals, f"Predicted − {spoken(stations)} (km)")
     panels = [
         Panel(heading(name), values, scale, results.sites[stations])
-        for name, values in zip(ranking["solution"].values, residuals, strict=True)
+        for name, values in zip(names, residuals, strict=True)
         if np.isfinite(values).any()
     ]
     return draw_panels(results.grid, panels)
@@ -231,12 +246,13 @@ def held_out(results: Results) -> Figure:
 
 def residuals(results: Results) -> Figure:
     """Map each residual on its own scale, since they differ a hundredfold."""
-    panels = []
-    for name, result in results.having("residual").items():
+
+    def panel(name: str, result: xr.Dataset) -> Panel:
         data = result["residual"]
         scale = Scale.of_field(data.values, f"Refined − predicted ({shown_units(data)})")
-        panels.append(Panel(heading(name), data.values, scale))
-    return draw_panels(results.grid, panels)
+        return Panel(name, data.values, scale)
+
+    return _of_residuals(results, panel)
 
 
 def misfits(results: Results) -> Figure:

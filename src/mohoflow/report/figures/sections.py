@@ -19,6 +19,7 @@ from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import offset_copy
 
 from mohoflow.config.methods.base import CRUST1
+from mohoflow.earth.constants import KM
 from mohoflow.files.csv import as_csv
 from mohoflow.model.earth_model import EarthModel, horizons
 from mohoflow.report.figures.charts import add_letter
@@ -57,6 +58,7 @@ _WITH_DENSITIES = "#c1121f"
 _EDGED = [withStroke(linewidth=1.9, foreground="white", alpha=0.7)]
 _LEGEND: dict[str, Any] = {"fontsize": 6.5, "labelspacing": 0.3, "columnspacing": 1.3}
 _DEEPEST_SHOWN = 160.0  # km, to which a body deepens the section: an arc stands above that
+_LEAST_HEIGHTS = 8  # in a section's length. A field has no feature narrower than some four.
 _STRIP = 0.05  # of the section's height
 
 Line = tuple[xr.DataArray, dict[str, Any]]  # a Moho along the section, and how it is drawn
@@ -85,7 +87,7 @@ def sections(results: Results, labels: Sequence[str]) -> Figure:
         if classed := next((name for name in sampled if "crust_class" in sampled[name]), None):
             classes = sampled[classed]["crust_class"].assign_attrs(solution=spoken(classed))
             first = first.assign(crust_class=classes)
-        if fitted := next((name for name in sampled if "predicted" in sampled[name]), None):
+        if fitted := next((name for name in sampled if _shows_field(sampled[name])), None):
             panels = part.subplots(2, sharex=True, height_ratios=(1, 2.6))
             _field(panels[0], sampled[fitted], fitted, looks[fitted]["color"])
         else:
@@ -98,6 +100,12 @@ def sections(results: Results, labels: Sequence[str]) -> Figure:
             if len(panels) * len(labels) > 1:
                 add_letter(axes, index)
     return figure
+
+
+def _shows_field(line: xr.Dataset) -> bool:
+    """Tell whether a solution has a field that is more than a ramp along this section."""
+    length = line["distance"].values[-1] * KM
+    return "predicted" in line and length > _LEAST_HEIGHTS * line.attrs["height_m"]
 
 
 def _looks(results: Results) -> dict[str, dict[str, Any]]:

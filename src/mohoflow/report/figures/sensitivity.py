@@ -4,6 +4,7 @@ import re
 import textwrap
 from collections.abc import Hashable
 from itertools import product
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -15,7 +16,7 @@ from mohoflow.earth.constants import KM
 from mohoflow.files.netcdf import in_file_units
 from mohoflow.report.figures.charts import add_side_legend, charts, nothing_to_show
 from mohoflow.report.figures.sheet import Panel, draw_panels
-from mohoflow.report.figures.style import ERROR_COLOURS, WIDTH, Scale
+from mohoflow.report.figures.style import ERROR_COLOURS, INK, WIDTH, Scale
 from mohoflow.report.names import heading, number_text
 from mohoflow.report.results import TOO_SMALL_KM, Results
 from mohoflow.sweep.collect import dimension_name
@@ -113,6 +114,7 @@ def _draws(panels: list[Axes], scores: xr.Dataset, keys: list[str]) -> None:
         x, y = (values.values.ravel() for values in xr.broadcast(scores[key], scores[name]))
         is_number = x.dtype.kind in "if"
         axes.plot(x if is_number else _texts(xr.DataArray(x)), y, ".", markersize=3)
+        _mark_best(axes, axes.lines[0].get_xydata(), xr.broadcast(scores[key], scores["rms_km"])[1])
         axes.set(xlabel=_name(scores[key]), ylabel=_LABELS[name])
         axes.set_ylim(_widened(*axes.get_ylim()))
 
@@ -124,7 +126,15 @@ def _grid(panels: list[Axes], scores: xr.Dataset) -> None:
     for axes, (name, label) in zip(panels, _LABELS.items(), strict=True):
         values = scores[name].transpose(*dims[:2])
         many = values.ndim == 2 and values.shape[1] > _MOST_LINES
-        (_surface if many else _lines)(axes, values, label)
+        places = (_surface if many else _lines)(axes, values, label)
+        _mark_best(axes, places, scores["rms_km"].transpose(*dims[:2]))
+
+
+def _mark_best(axes: Axes, places: Any, rms: xr.DataArray) -> None:
+    """Put a star on the member of least RMS. `places` has the x and y of each member."""
+    if rms.notnull().any():
+        best = np.reshape(places, (-1, 2))[np.nanargmin(rms.values)]
+        axes.plot(*best, "*", ms=11, mfc="white", mec=INK, mew=0.8, label="_best")
 
 
 def _widened(low: float, high: float) -> tuple[float, float]:
@@ -133,7 +143,8 @@ def _widened(low: float, high: float) -> tuple[float, float]:
     return low - lacking / 2, high + lacking / 2
 
 
-def _lines(axes: Axes, values: xr.DataArray, label: str) -> None:
+def _lines(axes: Axes, values: xr.DataArray, label: str) -> np.ndarray:
+    """Draw a line for each value of the second key, and give each member's place."""
     first, *second = (_axis(values, dim) for dim in values.dims)
     numeric = first.dtype.kind in "if"
     x = first.values if numeric else np.arange(first.size)
@@ -145,9 +156,11 @@ def _lines(axes: Axes, values: xr.DataArray, label: str) -> None:
     if second:
         title = _name(second[0]).replace(" (", "\n(")
         add_side_legend(axes, _texts(second[0]), title=title, title_fontsize=7)
+    return np.stack(np.broadcast_arrays(x, values.values.T), axis=-1).swapaxes(0, -2)
 
 
-def _surface(axes: Axes, values: xr.DataArray, label: str) -> None:
+def _surface(axes: Axes, values: xr.DataArray, label: str) -> np.ndarray:
+    """Colour a cell for each member, and give their places."""
     first, second = (_axis(values, dim) for dim in values.dims)
     known = values.values[np.isfinite(values.values)]
     low, high = _widened(known.min(), known.max()) if known.size else (0, 1)
@@ -164,6 +177,7 @@ def _surface(axes: Axes, values: xr.DataArray, label: str) -> None:
         axis.set_ticks(range(0, coordinate.size, step), _texts(coordinate)[::step])
         axis.set_label_text(_name(coordinate))
     axes.figure.colorbar(image, label=label)
+    return np.moveaxis(np.indices(values.shape), 0, -1)
 
 
 def _axis(values: xr.DataArray, dim: Hashable) -> xr.DataArray:

@@ -1,6 +1,7 @@
 """What the report's script needs to draw and probe the maps."""
 
 import base64
+import zlib
 from typing import Any
 
 import numpy as np
@@ -33,16 +34,21 @@ def explorer_data(results: Results) -> dict[str, Any]:
     """Gather the maps, horizons, stations and colours for the script."""
     grid = results.grid
     projection = Projection(grid)
+    # Horizons and intervals are only in sections, for which a few hundred cells across are plenty.
+    step = 1 + grid.size // 300_000
     maps: list[dict[str, Any]] = []
     for name, solution in results.solutions.items():
         std = solution.get("moho_depth_std")
         error = None if std is None else _packed(std.values / KM)
         maps.append({"name": spoken(name), "depth": _packed(results.depths_km[name]), "std": error})
+        if "moho_depth_min95" in solution:
+            ends = (
+                solution[f"moho_depth_{end}95"] - solution["moho_depth"] for end in ("min", "max")
+            )
+            maps[-1]["interval"] = [_packed(end.values[::step, ::step] / KM, 1) for end in ends]
         if "crust_density" in solution:
             maps[-1]["densities"] = _densities(solution)
     maps.append({"name": "CRUST1.0", "depth": _packed(results.crust1_km), "std": None})
-    # Horizons are drawn only in sections, for which a few hundred cells across are plenty.
-    step = 1 + grid.size // 300_000
     tops = horizons(results.shown[results.lead])
     slab = results.shown[results.lead].get("slab_depth")
     style = results.style
@@ -108,13 +114,17 @@ def _densities(model: xr.Dataset) -> dict[str, Any]:
 
 
 def _packed(values: np.ndarray, width: int = 2) -> dict[str, Any]:
-    """Pack values as steps of so many bytes, from the least up. The last step marks a gap."""
+    """Pack values as steps of so many bytes, from the least up. The last step marks a gap.
+
+    Each step is stored as its difference from the one before, low bytes first, to deflate well.
+    """
     known = values[np.isfinite(values)] if np.isfinite(values).any() else np.zeros(1)
     gap = 256**width - 1
     low = float(known.min())
     step = max(float(np.ptp(known)), 1e-6) / (gap - 1)
     steps = np.nan_to_num(np.round((values - low) / step), nan=gap).astype(f"<u{width}")
-    text = base64.b64encode(steps.tobytes()).decode()
+    changes = np.diff(steps.ravel(), prepend=steps.dtype.type(0)).view(np.uint8).reshape(-1, width)
+    text = base64.b64encode(zlib.compress(changes.T.tobytes())).decode()
     return {"low": low, "step": step, "width": width, "steps": text}
 
 
@@ -125,7 +135,7 @@ def _stations(results: Results) -> dict[str, list]:
     depths = (*results.depths_km.values(), results.crust1_km)
     columns = {key: table[key].round(4).tolist() for key in ("lat", "lon", "depth_km")}
     columns |= {key: table[key].astype(str).tolist() for key in ("name", "list")}
-    model = [Raster.on(results.grid, depth).sample_to_edge(lat, lon).round(2) for depth in depths]
+    model = [Raster.on(results.grid, depth).sample_to_edge(lat, lon).round(3) for depth in depths]
     return columns | {"model": np.nan_to_num(model).tolist()}
 
 

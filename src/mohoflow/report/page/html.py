@@ -1,28 +1,31 @@
 """The HTML report: the answer first, then how good it is, then how it was made."""
 
 import base64
-import textwrap
 from pathlib import Path
 
 import jinja2
 import xarray as xr
 import yaml
 
+from mohoflow.config.solutions import Read
 from mohoflow.config.study import Study
 from mohoflow.core.bundles import unbundle_inputs
-from mohoflow.core.notes import Alarm, notes_in, printable
+from mohoflow.core.notes import Alarm, notes_in
 from mohoflow.core.version import __version__
 from mohoflow.report.coverage import coverage_warnings
 from mohoflow.report.names import heading, region_text, spoken
 from mohoflow.report.page import tables
 from mohoflow.report.page.explorer import explorer_data, explorer_drawing
+from mohoflow.report.page.published import paper_table
 from mohoflow.report.results import Results
-from mohoflow.report.text import verdicts
 from mohoflow.report.text.credits import Credits
 from mohoflow.report.text.methods import methods_text
 from mohoflow.report.text.setting_warnings import setting_warnings
+from mohoflow.report.text.summary import ranked_warnings, size_text, summary
+from mohoflow.report.text.verdicts import findings
 
-_MOST_WARNINGS = 8  # in the terminal
+# The findings that the terminal gives, as far as they fit.
+_IN_TERMINAL = ("answer", "tests", "gravity", "sweep", "products", "doubts", "resolution")
 
 
 @unbundle_inputs
@@ -30,27 +33,33 @@ def report_files(
     results: Results,
     config: str,
     reach: dict[str, list[str]],
+    reads: dict[str, Read],
+    files: list[str],
     previews: dict[str, str],
     templates: list[Path],
     bibliography: list[Path],
+    published: list[Path],
     readings: dict[str, xr.Dataset],
     user_files: list[str],
 ) -> dict[str, str]:
     """Make the report, the summary and the references.
 
     `config` has every setting, and `reach` the solutions that depend on some of them.
+    `reads` has what each solution's tasks read, and `files` the results that lie beside the page.
+    `bibliography` has our BibTeX file, and then SeisCruST's if the user has it.
     `previews` has the path of each figure's light copy, with the key of its task.
     `user_files` has the checksum of each of the user's own files.
     """
     study = Study.model_validate(yaml.safe_load(config))
-    headline = verdicts.headline(results)
-    scores = verdicts.verdicts(results)
+    found = findings(results)
     notes = [*setting_warnings(study, reach, results.lead), *notes_in(readings)]
     notes += coverage_warnings(readings.values(), results.grid)
-    warnings = verdicts.warnings(results, notes)
-    credits = Credits(study, results)
-    methods = methods_text(credits)
-    bibtex = credits.bibtex(bibliography[0].read_text(encoding="utf-8"))
+    warnings = ranked_warnings(results, notes)
+    credits = Credits(
+        study, results, *(path.read_text("utf-8-sig", "replace") for path in bibliography)
+    )
+    methods = methods_text(credits, reads)
+    bibtex = credits.bibtex()
     images = {Path(path).stem: Path(path).read_bytes() for path in previews}
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(templates[0].parent),
@@ -62,11 +71,15 @@ def report_files(
         study=study,
         version=__version__,
         region=region_text(study),
-        headline=headline,
+        found=found,
+        files=files,
+        size_text=size_text,
+        paper=paper_table(results, study.name, published[0]),
+        tests=tables.tests(results),
+        stations=tables.stations(results),
         heading=heading,
         spoken=spoken,
         alarms=[note for note in warnings if isinstance(note, Alarm)],
-        verdicts=scores,
         warnings=[note for note in warnings if not isinstance(note, Alarm)],
         images={name: base64.b64encode(image).decode() for name, image in images.items() if image},
         data=explorer_data(results),
@@ -92,16 +105,7 @@ def report_files(
     )
     return {
         "report.html": page,
-        "summary.txt": _summary(headline, scores, warnings),
+        "summary.txt": summary((line for key in _IN_TERMINAL for line in found[key]), warnings),
         "references.bib": bibtex + "\n",
         "user_files.sha256": "".join(f"{line}\n" for line in user_files),
     }
-
-
-def _summary(headline: str, scores: list[str], warnings: list[str]) -> str:
-    """Wrap the answer and the first warnings for the terminal."""
-    shown = [f"Warning: {warning}" for warning in warnings[:_MOST_WARNINGS]]
-    if len(warnings) > _MOST_WARNINGS:
-        shown.append(f"The report has {len(warnings) - _MOST_WARNINGS} more warnings.")
-    lines = map(printable, (headline, *scores, *shown))
-    return "".join(textwrap.fill(line, 100, subsequent_indent="  ") + "\n" for line in lines)

@@ -28,7 +28,7 @@ _DETAILS = (
     "outliers",
     "elastic_thickness_km",
 )
-_HELD_OUT_HEADER = ["", "RMS (km)", "Mean (km)", "n", "Within the 95% interval (%)"]
+_HELD_OUT_HEADER = ["", "RMS (km)", "Mean (km)", "n", "Within 1.96 standard errors (%)"]
 
 
 @dataclass(frozen=True)
@@ -54,6 +54,36 @@ def inputs(readings: Iterable[xr.Dataset]) -> Table:
     header = ["File", *(fact.capitalize() for fact in FACTS)]
     caption = "What was taken from each file. The ranges of grids are those of the cells."
     return Table(caption, header, taken_rows(readings), len(header))
+
+
+def stations(results: Results) -> Table:
+    """Tabulate how many stations of each list were read, and how many sites they make."""
+    rows = []
+    for name, ranking in results.rankings.items():
+        read = results.references[name]
+        inside = results.grid.in_region(read["lat"].values, read["lon"].values)
+        counts = inside.size, inside.sum(), ranking.sizes["site"]
+        rows.append([heading(name), *map("{:,}".format, counts)])
+    header = ["", "Stations in the region and its margin", "Stations in the region", "Sites scored"]
+    return Table("From the stations that were read to the sites that were scored", header, rows)
+
+
+def tests(results: Results) -> Table:
+    """Tabulate the answer's held-out error on each list, beside that of the simpler maps."""
+    names = results.lead, "stations_only", "crust1"
+    rows = [
+        [
+            sites_text(stations, results.rankings[stations]),
+            *(number_text(table["rms_km"][name], 1) for name in names),
+            number_text(100 * table["coverage95"][results.lead], 0),
+        ]
+        for stations, table in results.held_out_scores.items()
+    ]
+    caption = (
+        "The RMS error in km at stations that the map never saw. If the stated error of "
+        f"{spoken(results.lead)} is right, about 95% of the sites lie within 1.96 standard errors."
+    )
+    return Table(caption, ["", *map(heading, names), "Within (%)"], rows)
 
 
 def stripping(results: Results, observable: str) -> list[Table]:
@@ -184,8 +214,18 @@ def swept_keys(results: Results) -> Table:
         [heading(row.solution), row.key, number_text(row.std_km, 2), number_text(row.range_km, 2)]
         for row in results.swept_keys.itertuples()
     ]
-    header = ["", "Key", "Spread, RMS over the map (km)", "Most in any cell (km)"]
-    return Table("How far each key moves each solution", header, rows, 2)
+    header = [
+        "",
+        "Key",
+        "Standard deviation, RMS over the map (km)",
+        "Largest range in one cell (km)",
+    ]
+    return Table(
+        "How far each key moves each solution. A range is the deepest member less the shallowest.",
+        header,
+        rows,
+        2,
+    )
 
 
 def resolution(results: Results) -> Table:

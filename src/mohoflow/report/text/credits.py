@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from mohoflow.config.study import Study
 from mohoflow.core.version import __version__
@@ -29,13 +29,15 @@ _USGS_CODE = re.compile(r"\d\d[A-Z]\.\d+")
 class Credits:
     """Collects the citations that the methods' text makes, and those of the figures."""
 
-    def __init__(self, study: Study, results: Results) -> None:
+    def __init__(
+        self, study: Study, results: Results, bibliography: str = "", of_seiscrust: str = ""
+    ) -> None:
+        """The last two are BibTeX files: our own, and that of SeisCruST's source studies."""
+        self._bibliography = bibliography
+        self._of_seiscrust = entries_of(of_seiscrust)
         self.study = study
         self.results = results
         self._cited = {_MOHOFLOW, _COLOURS, catalogue()["gshhg_starter"].citation}
-        self._cited |= {solution.citation for solution in study.solutions.values()}
-        for source in filter(None, (study.data.bedrock, study.data.provinces)):
-            self.data(source)
 
     @property
     def references(self) -> list[str]:
@@ -63,8 +65,8 @@ class Credits:
     def source_studies(self) -> dict[str, str]:
         """For each list of stations that names its sources, those of the rows that were used."""
         texts = {}
-        for name, sources in self._sources.items():
-            studies, codes = source_studies(sources)
+        for name, (sources, known) in self._sources.items():
+            studies, codes = source_studies(sources, known)
             parts = list(map(_study_text, studies))
             if codes:
                 parts.append(f"and of the USGS Global Seismic Catalog {', '.join(codes)}")
@@ -72,27 +74,45 @@ class Credits:
                 texts[name] = "; ".join(parts).removeprefix("and ")
         return texts
 
-    def bibtex(self, known_entries: str) -> str:
-        """Give the references and then the source studies. `known_entries` is a BibTeX file."""
-        entries = bibtex_entries(self.references, known_entries)
-        for name, sources in self._sources.items():
-            entries += _source_entries(name, sources)
-        return "\n\n".join(entries)
+    def bibtex(self) -> str:
+        """Give the references, and then the source studies."""
+        entries = bibtex_entries(self.references, self._bibliography)
+        for name, (sources, known) in self._sources.items():
+            entries += _source_entries(name, sources, known)
+        return "\n\n".join(dict.fromkeys(entries))
 
     @property
-    def _sources(self) -> dict[str, list[str]]:
-        """A list that enters a solution does so with its margin. Scores keep to the region."""
+    def _sources(self) -> dict[str, tuple[list[str], dict[str, str]]]:
+        """Each list's sources, with the entries that are known for them.
+
+        A list that enters a solution does so with its margin. Scores keep to the region.
+        """
         methods = [*self.study.solutions.values(), *self.study.cross_validated.values()]
-        sources: dict[str, list[str]] = {}
+        sources: dict[str, tuple[list[str], dict[str, str]]] = {}
         for name, stations in self.results.references.items():
             if not is_stations(stations):
                 continue
             is_used = self.results.grid.in_region(stations["lat"].values, stations["lon"].values)
             is_used |= any(name in method.constraints for method in methods)
-            source = self.study.references[name].source
-            title = spoken(source if source in catalogue() else name)
-            sources.setdefault(title, []).extend(map(str, stations["source"].values[is_used]))
+            reference = self.study.references[name]
+            title = spoken(reference.source if reference.source in catalogue() else name)
+            # In another list, the same name and year may stand for another paper.
+            known = self._of_seiscrust if reference.is_seiscrust else {}
+            used, _ = sources.setdefault(title, ([], known))
+            used.extend(map(str, stations["source"].values[is_used]))
         return sources
+
+
+def entries_of(bibliography: str) -> dict[str, str]:
+    """Give the entries of a BibTeX file by their keys, without any that is cut off."""
+    entries = {}
+    for text in re.split(r"^\s*(?=@)", bibliography, flags=re.MULTILINE):
+        entry = text[: text.rfind("}") + 1]
+        if (key := re.match(r"@\w+\{\s*([^,\s]+),", entry)) and entry.count("{") == entry.count(
+            "}"
+        ):
+            entries[key[1]] = entry
+    return entries
 
 
 def _in_short(citation: str) -> str:
@@ -106,8 +126,7 @@ def _in_short(citation: str) -> str:
 
 def bibtex_entries(citations: Iterable[str], bibliography: str) -> list[str]:
     """Find each citation in a BibTeX file by its first author and year, or else make its entry."""
-    found = re.findall(r"^(@\w+\{([a-z]+\d{4})\w*,.*?^\})", bibliography, re.M | re.S)
-    known = {key: entry for entry, key in found}
+    known = {re.sub(r"(?<=\d{4}).*", "", key): e for key, e in entries_of(bibliography).items()}
     entries = []
     for citation in citations:
         if parts := _CITATION.match(citation):
@@ -124,11 +143,11 @@ def bibtex_entries(citations: Iterable[str], bibliography: str) -> list[str]:
     return list(dict.fromkeys(entries))
 
 
-def source_studies(sources: Iterable[str]) -> tuple[list[str], list[str]]:
-    """Pick from a list's sources those that are a name and a year, and the USGS's codes."""
+def source_studies(sources: Iterable[str], known: Mapping[str, str]) -> tuple[list[str], list[str]]:
+    """Pick the sources that are `known` or are a name and a year, and the USGS's codes."""
     distinct = sorted(set(sources), key=lambda source: (source.lower(), source))
     return (
-        [source for source in distinct if _NAME_AND_YEAR.fullmatch(source)],
+        [source for source in distinct if source in known or _NAME_AND_YEAR.fullmatch(source)],
         [source for source in distinct if _USGS_CODE.fullmatch(source)],
     )
 
@@ -138,9 +157,13 @@ def _study_text(source: str) -> str:
     return _NAME_AND_YEAR.sub(r"\1 (\2\3)", source)
 
 
-def _source_entries(compilation: str, sources: Iterable[str]) -> Iterator[str]:
-    """Give an entry for each source study of a compilation, with all that it tells of them."""
-    studies, codes = source_studies(sources)
+def _source_entries(
+    compilation: str, sources: Iterable[str], known: Mapping[str, str]
+) -> Iterator[str]:
+    """Give the `known` entry of each source study, or else all that the compilation tells of it."""
+    studies, codes = source_studies(sources, known)
+    yield from (known[study] for study in studies if study in known)
+    studies = [study for study in studies if study not in known]
     prefix = _key(compilation)
     compilation = compilation.replace("&", r"\&")
     entries = {}

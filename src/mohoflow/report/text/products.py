@@ -1,11 +1,15 @@
-"""The methods of isostasy, of margins and of the elastic thickness, in a paragraph each."""
+"""The methods and the findings of isostasy, of margins and of the elastic thickness."""
 
 from collections.abc import Iterator
 
-from mohoflow.report.names import spoken
+import numpy as np
+
+from mohoflow.earth.constants import KM
+from mohoflow.report.names import number_text, spoken
+from mohoflow.report.results import Results
 from mohoflow.report.text.credits import Credits
 
-_PLATE = (
+PLATE = (
     "Parsons & Sclater (1977): An analysis of the variation of ocean floor bathymetry and heat "
     "flow with age"
 )
@@ -30,7 +34,7 @@ def product_paragraphs(credits: Credits) -> Iterator[str]:
         )
         yield (
             f"Isostasy. Each column of {spoken(made['isostasy'].attrs['solution'])}, with its "
-            f"crust and its cooling plate ({credits.cite(_PLATE)}), was weighed against a "
+            f"crust and its cooling plate ({credits.cite(PLATE)}), was weighed against a "
             f"mid-ocean ridge under {isostasy.ridge_depth_km:g} km of water. The residual "
             f"topography is water-loaded at sea and air-loaded on land{halved}. For the potential "
             "energy and the isostatic anomaly, each column was balanced by a uniform density "
@@ -55,3 +59,23 @@ def product_paragraphs(credits: Credits) -> Iterator[str]:
             f"{plate.young_modulus_gpa:g} GPa and a Poisson's ratio of {plate.poisson_ratio:g}, "
             f"and its Moho has a density contrast of {plate.density_contrast:g} kg/m³."
         )
+
+
+def product_findings(results: Results) -> Iterator[str]:
+    """Give each product's main figure."""
+    made = results.products
+    if maps := made.get("isostasy"):
+        low, high = np.nanpercentile(maps["residual_topography"], [5, 95]) / KM
+        yield (
+            f"In nine cells of ten, the residual topography of {spoken(maps.attrs['solution'])} is "
+            f"{number_text(low, 1)} to {number_text(high, 1)} km. Its standard error is typically "
+            f"{np.nanmedian(maps['residual_topography_std']) / KM:.1f} km."
+        )
+    if maps := made.get("margins"):
+        share = results.grid.mean(maps["oceanic_probability"].values > 0.5)
+        yield f"The crust is more likely oceanic than continental in {share:.0%} of the region."
+    if maps := made.get("elastic_thickness"):
+        known = maps["elastic_thickness"].values[maps["flag"].values == 0] / KM
+        share = known.size / results.grid.inside.sum()
+        median = f", where its median is {np.median(known):.0f} km" if known.size else ""
+        yield f"Gravity tells the elastic thickness in {share:.0%} of the cells{median}."

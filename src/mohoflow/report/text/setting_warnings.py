@@ -57,9 +57,13 @@ def _unused_lists(study: Study) -> Iterator[str]:
             yield f"{name} has errors: stated, but no joint or physical solution takes it."
     for name, settings in study.solutions.items():
         unused = [n for n in study.station_references if n not in settings.constraints]
-        if settings.maps_used and isinstance(used := dict(settings)["stations"], str) and unused:
+        if (
+            settings.has_posterior
+            and isinstance(used := dict(settings)["stations"], str)
+            and unused
+        ):
             yield (
-                f"{name}: uses {used}, and is only scored against "
+                f"The solution {name} is fitted to {used} alone, and is only scored against "
                 f"{', '.join(unused)}. To use them all, set stations: "
                 f"[{', '.join(study.station_references)}] in that solution."
             )

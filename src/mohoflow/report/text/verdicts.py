@@ -1,65 +1,59 @@
-"""The answer in words, with how good it is and what to beware of."""
+"""The answer in words, and how good it is."""
 
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
 from mohoflow.config.methods.base import CRUST1
 from mohoflow.config.study import WITHOUT_GRAVITY
-from mohoflow.core.notes import Alarm, notes_of
 from mohoflow.earth.constants import KM
 from mohoflow.earth.origin import Origin
-from mohoflow.report.names import listed, number_text, sites_text, spoken
+from mohoflow.report.names import listed, number_text, spoken
 from mohoflow.report.results import LEAST_SHARE, TOO_SMALL_KM, CombinedField, Results
+from mohoflow.report.text.products import product_findings
 from mohoflow.sweep.collect import dimension_name
 from mohoflow.validation.scores import as_table
 
 
-def headline(results: Results) -> str:
-    """Give the answer in one sentence."""
+def findings(results: Results) -> dict[str, list[str]]:
+    """Give the sentences by their place in the report, the most important first."""
+    references = list(_against_references(results))
+    tests = list(_tests(results))
+    return {
+        "answer": [*_answer(results), *(tests or references)[:1]],
+        "tests": tests[1:],
+        "doubts": list(_doubts(results)),
+        "gravity": [*_user_gravity(results), *dict.fromkeys(_combinations(results))],
+        "sweep": list(sweep_sentences(results)),
+        "products": list(product_findings(results)),
+        "resolution": list(_resolution(results)),
+        "references": references,
+        "gains": list(_gains(results)),
+        "densities": list(_densities(results)),
+    }
+
+
+def _answer(results: Results) -> Iterator[str]:
     depth = results.depths_km[results.lead]
-    return (
+    yield (
         f"The Moho lies {np.nanmin(depth):.0f} to {np.nanmax(depth):.0f} km below sea level, "
         f"{results.grid.mean(depth):.1f} km on average, in the solution {results.lead}."
     )
-
-
-def verdicts(results: Results) -> list[str]:
-    """Say how good the answer is, the strongest evidence first."""
-    return [
-        *_held_out(results),
-        *_error_and_resolution(results),
-        *_densities(results),
-        *_user_gravity(results),
-        *dict.fromkeys(_combinations(results)),
-        *_against_references(results),
-        *sweep_sentences(results),
-    ]
-
-
-def warnings(results: Results, others: list[str]) -> list[str]:
-    """Gather the warnings. Gravity that disagrees with the model spoils all else, and leads."""
-    inputs = (results.relief, *results.references.values(), *results.fields.values())
-    notes = [*others, *(note for dataset in inputs for note in notes_of(dataset))]
-    for name, dataset in (*results.solutions.items(), *results.products.items()):
-        notes += [f"{name}: {note}" for note in notes_of(dataset) if note not in notes]
-    return sorted(dict.fromkeys(notes), key=lambda note: not isinstance(note, Alarm))
-
-
-def _error_and_resolution(results: Results) -> Iterator[str]:
-    solution = results.solutions[results.lead]
-    if "moho_depth_std" in solution:
-        low, middle, high = np.nanpercentile(solution["moho_depth_std"].values / KM, [5, 50, 95])
+    if (std := results.shown[results.lead].get("moho_depth_std")) is None:
+        yield "Its method states no error."
+    else:
         untested = "" if results.tested else " There is no station here to test that."
-        yield (
-            f"Its standard error is typically {middle:.1f} km, and from {low:.1f} to {high:.1f} km "
-            f"over most of the map.{untested}"
-        )
-    if two := float(np.nanmean(solution.get("two_mohos", 0))):
-        yield f"Over {max(two, 0.01):.0%} of the map a shallow slab makes a second Moho."
+        yield f"Its standard error is typically {np.nanmedian(std):.1f} km.{untested}"
+
+
+def _resolution(results: Results) -> Iterator[str]:
+    name = spoken(results.lead)
+    solution = results.shown[results.lead]
+    if "moho_depth_std" in solution:
+        low, high = np.nanpercentile(solution["moho_depth_std"], [5, 95])
+        yield f"In nine cells of ten, the standard error of {name} is {low:.1f} to {high:.1f} km."
     if "half_amplitude_km" in solution.attrs:
         width = solution.attrs["half_amplitude_km"] / 2
         yield f"Features narrower than about {float(f'{width:.2g}'):g} km are smoothed away."
@@ -69,28 +63,29 @@ def _error_and_resolution(results: Results) -> Iterator[str]:
             f"{spoken(test['solution'])} recovers {test['recovered_share']:z.0%}."
         )
     if (share := solution.attrs.get("unexplained_share")) is not None:
-        fit = f"leaves {share:.0%} of its stripped gravity unexplained"
-        yield f"This Moho {fit if share < 1 else 'does not explain its stripped gravity'}."
+        fit = f"leaves {_percent(share)} of its stripped gravity unexplained"
+        yield f"The Moho of {name} {fit if share < 1 else 'does not explain its stripped gravity'}."
+
+
+def _percent(share: float) -> str:
+    return "under 1%" if share < 0.01 else f"{share:.0%}"
 
 
 def _densities(results: Results) -> Iterator[str]:
     """Describe the first solution that has densities."""
     for name, model in list(results.having("crust_density").items())[:1]:
-        low, high = np.nanpercentile(model["crust_density"], [5, 95])
-        crust = np.nanpercentile(abs(model["crust_density_anomaly"]), 95)
-        mantle = np.nanpercentile(abs(model["mantle_density_anomaly"]), 95)
-        crust_error = np.nanmedian(model["crust_density_anomaly_std"])
-        mantle_error = np.nanmedian(model["mantle_density_anomaly_std"])
+        low, high = np.nanpercentile(model["crust_density"], [5, 95]).round(-1)
+        yield f"In nine cells of ten, the crust of {name} has {low:.0f} to {high:.0f} kg/m³."
+        for storey in ("crust", "mantle"):
+            usual, most = np.nanpercentile(abs(model[f"{storey}_density_anomaly"]), [95, 100])
+            error = np.nanmedian(model[f"{storey}_density_anomaly_std"])
+            yield (
+                f"The {storey}'s density anomaly is within {usual:.0f} kg/m³ in 95% of the cells, "
+                f"and reaches {most:.0f} kg/m³. Its standard error is typically {error:.0f} kg/m³."
+            )
         yield (
-            f"In {name}, the crust's mean density is {round(low, -1):.0f} to "
-            f"{round(high, -1):.0f} kg/m³ over most of the map. Gravity asks for anomalies of up "
-            f"to {crust:.0f} kg/m³ in the crust and {mantle:.0f} in the lithospheric mantle; at a "
-            f"point their standard errors are {crust_error:.0f} and {mantle_error:.0f}."
-        )
-        left = model.attrs["unexplained_with_densities"]
-        yield (
-            f"With those densities it leaves {'under 1%' if left < 0.01 else f'{left:.0%}'} of "
-            "the stripped gravity, apart from the long wavelengths, which go to the deep mantle."
+            f"With those densities, {_percent(model.attrs['unexplained_with_densities'])} of the "
+            "stripped gravity is left, apart from the long wavelengths of the deep mantle."
         )
 
 
@@ -99,7 +94,7 @@ def _user_gravity(results: Results) -> Iterator[str]:
     yield from filter(None, dict.fromkeys(accounts))
     moves = [
         f"{spoken(name)} by {np.sqrt(np.nanmean(moved**2)):.1f} km RMS "
-        f"(at most {np.nanmax(np.abs(moved)):.1f})"
+        f"(at most {np.nanmax(np.abs(moved)):.1f} km)"
         for name, moved in results.moved_km.items()
     ]
     if moves:
@@ -113,9 +108,8 @@ def _against_references(results: Results) -> Iterator[str]:
         name = spoken(str(reference))
         lead = rows.loc[results.lead]
         yield (
-            f"It differs from {name} by {lead.rms_km:.1f} km RMS (mean {lead.mean_km:+z.1f}). Airy "
-            f"isostasy gives {rows.rms_km['airy']:.1f} km, and a constant depth "
-            f"{rows.rms_km['constant']:.1f}. {independence(lead, results)[1]}"
+            f"The Moho of {spoken(results.lead)} differs from {name} by {lead.rms_km:.1f} km RMS. "
+            f"{independence(lead, results)[1]}"
         )
 
 
@@ -140,12 +134,25 @@ def independence(row: Any, results: Results) -> tuple[str, str]:
     return "used as input", f"{used}, so this is not an independent test."
 
 
-def _held_out(results: Results) -> Iterator[str]:
-    """Give the answer's scores on every list at once, and then what qualifies them."""
+def _tests(results: Results) -> Iterator[str]:
+    """Give the answer's held-out error on each list."""
+    lead = spoken(results.lead)
+    for name, rows in results.held_out_scores.items():
+        rms = rows["rms_km"]
+        count = results.rankings[name].sizes["site"]
+        sites = f"{count:,} held-out site{'s' * (count > 1)} of {spoken(name)}"
+        if rows["n"][results.lead]:
+            errors = f"{rms[results.lead]:.1f} km RMS, and CRUST1.0 by {rms['crust1']:.1f} km"
+            yield f"At {sites}, {lead} is off by {errors}."
+        else:
+            yield f"The solution {lead} cannot be made without the {sites}, so they do not test it."
+
+
+def _doubts(results: Results) -> Iterator[str]:
+    """Say what qualifies the held-out errors."""
     tables = results.held_out_scores
     if not tables:
         return
-    yield " ".join(_score(name, rows, results) for name, rows in tables.items())
     first = next(iter(tables.values()))
     if "may_have_seen" in first:
         flattered = [name for name in results.solutions if first["may_have_seen"][name]]
@@ -159,32 +166,29 @@ def _held_out(results: Results) -> Iterator[str]:
             f"CRUST1.0 is the closer on {listed(lost)}. It may have been built from these same "
             "stations, and with few sites the order is partly chance."
         )
-    if others := [name for name in results.contenders if name != results.lead]:
+    ranked = first["rms_km"][first["n"] == first["n"].max()]
+    if (best := next((n for n in ranked.index if n in results.solutions), None)) is None:
+        return
+    if best != results.lead:
+        yield f"The solution {best} is closer to the first list, at {ranked[best]:.1f} km RMS."
+    elif others := [name for name in results.contenders if name != results.lead]:
         yield (
             f"The report leads with {results.lead}, since the held-out error of {others[0]} is "
             f"{first['rms_km'][others[0]]:.2f} km."
         )
+
+
+def _gains(results: Results) -> Iterator[str]:
+    """Say what gravity adds to each solution that can do without it."""
+    tables = results.held_out_scores
     for name in results.solutions:
-        if (twin := name + WITHOUT_GRAVITY) in first.index:
-            changes = [
-                f"from {rms[twin]:.2f} to {rms[name]:.2f} km on {stations}"
-                for stations, rms in errors.items()
-            ]
+        changes = [
+            f"from {rows.rms_km[twin]:.2f} to {rows.rms_km[name]:.2f} km on {spoken(stations)}"
+            for stations, rows in tables.items()
+            if (twin := name + WITHOUT_GRAVITY) in rows.index
+        ]
+        if changes:
             yield f"Gravity changes the held-out error of {spoken(name)} {listed(changes)}."
-
-
-def _score(name: str, rows: pd.DataFrame, results: Results) -> str:
-    rms = rows["rms_km"]
-    lead = rows.loc[results.lead]
-    sites = sites_text(name, results.rankings[name])
-    if not lead.n:
-        return f"It cannot be made without the {sites}, so they do not test it."
-    coverage = f" Its 95% interval holds {lead.coverage95:.0%} of the sites."
-    return (
-        f"At {sites} its error is {lead.rms_km:.2f} km RMS. "
-        f"The stations alone give {rms['stations_only']:.2f} km, CRUST1.0 {rms['crust1']:.2f} "
-        f"and Airy isostasy {rms['airy']:.2f}.{coverage if pd.notna(lead.coverage95) else ''}"
-    )
 
 
 def _combinations(results: Results) -> Iterator[str]:
@@ -238,8 +242,8 @@ def _spread(name: str, members: xr.Dataset, results: Results) -> str:
     rms = np.sqrt(results.grid.mean(std**2))
     most = np.nanmax(std)
     told = (
-        f"Over the sweep, the Moho of {spoken(name)} spreads by {number_text(rms, 2)} km RMS, "
-        f"and by at most {number_text(most, 2)} km."
+        f"Between the sweep's members, the Moho of {spoken(name)} has a standard deviation of "
+        f"{number_text(rms, 2)} km (RMS over the map), which reaches {number_text(most, 2)} km."
     )
     if most < TOO_SMALL_KM:
         return f"{told} That is too small to matter."
@@ -247,7 +251,7 @@ def _spread(name: str, members: xr.Dataset, results: Results) -> str:
     measured = keys.dropna(subset="std_km").head(3)
     if len(keys) > 1 and len(measured):
         parts = [f"{row.key} ({row.std_km:.2f} km)" for row in measured.itertuples()]
-        return f"{told} It moves most with {', then '.join(parts)}."
+        return f"{told} The Moho moves most with {', then '.join(parts)}."
     return f"{told} Too few members were solved to rank the keys." if len(keys) > 1 else told
 
 
@@ -268,5 +272,5 @@ def _best(members: xr.Dataset, reference: str) -> str | None:
     return (
         f"The sweep's best member of {name} against {spoken(reference)} has "
         f"{listed(settings) or 'the settings of the study'}: {float(best):.2f} km RMS. "
-        "Chosen so, it is fitted to that reference."
+        "A member that is chosen for this score is fitted to that reference."
     )

@@ -1,6 +1,30 @@
-# The papers' figures, and where ours stand in the results. comparison.py makes the page.
+# The papers' figures, and where ours stand in the results, by the name of the study. That study's
+# report shows them, and benchmarks/comparison.py makes docs/comparison.md of them.
 #   score: [solution, column, references…]   attribute: [solution, name]   depth: solution
 #   field: [observable, variable]            after: [observable, stripping step]
+
+tibet:
+  citation: Chen (2017), Determination of crustal thickness under Tibet from gravity-gradient data
+  note: >-
+    Each RMS is the difference from CRUST1.0's Moho. The study tibet_gradient follows the paper's
+    data and conventions more closely.
+  rows:
+    - what: Density contrast by decorrelation (kg/m³)
+      paper: 602
+      attribute: [uniform, density_contrast]
+      cause: We use the bundled EGM2008 on the ellipsoid, and the paper uses GOCO05s.
+    - what: "`uniform`, RMS (km)"
+      paper: 4.9
+      score: [uniform, rms_km, crust1]
+      cause: We solve for the Moho in the margin too.
+    - what: "`mantle_minus_reference`, RMS (km)"
+      paper: 5.7
+      score: [mantle_minus_reference, rms_km, crust1]
+      cause: The cause is the same as for `uniform`.
+    - what: "`mantle_minus_lower_crust`, RMS (km)"
+      paper: 5.4
+      score: [mantle_minus_lower_crust, rms_km, crust1]
+      cause: The cause is the same as for `uniform`.
 
 tibet_gradient:
   citation: |-
