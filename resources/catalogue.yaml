@@ -31,19 +31,19 @@ globsed_starter:
   bundled: globsed.nc
 seton2020_starter:
   kind: age
-  title: Age of the sea floor, 0.5° means (bundled)
+  title: EarthByte's grid, the age of the sea floor, 0.5° means (bundled)
   citation: &seton "Seton et al. (2020): A global data set of present-day oceanic crustal age and seafloor spreading parameters"
   bundled: age.nc
 
 litho1_starter:
   kind: lithosphere
-  title: LITHO1.0's base of the lithosphere, smoothed (bundled)
+  title: LITHO1.0, base of the lithosphere, smoothed (bundled)
   citation: "Pasyanos, Masters, Laske & Ma (2014): LITHO1.0, an updated crust and lithospheric model of the Earth"
   bundled: litho1.nc
 
 gshhg_starter:
   kind: mask
-  title: GSHHG's land, sea and lakes, 5′ (bundled)
+  title: GSHHG, land, sea and lakes, 5′ (bundled)
   citation: "Wessel & Smith (1996): A global, self-consistent, hierarchical, high-resolution shoreline database"
   bundled: mask.nc
 
@@ -208,7 +208,7 @@ globsed:
 
 sl2013sv_provinces:
   kind: provinces
-  title: Six tectonic classes from the SL2013sv tomography, 1°
+  title: SL2013sv, six tectonic classes from that tomography, 1°
   citation: "Haas, Ebbing & Szwillus (2020): Sensitivity analysis of gravity gradient inversion of the Moho depth, a case example for the Amazonian Craton. The classes are Schaeffer & Lebedev's"
   options: {columns: {lon: 1, lat: 2, value: 3}}
   files:
@@ -219,7 +219,7 @@ sl2013sv_provinces:
 
 seton2020:
   kind: age
-  title: Age of the sea floor, 6′
+  title: EarthByte's grid, the age of the sea floor, 6′
   citation: *seton
   files:
     - name: agegrid_6m.nc
@@ -229,7 +229,7 @@ seton2020:
 
 cam2022_lab:
   kind: lithosphere
-  title: Thickness of the lithosphere from CAM2022, 2°
+  title: CAM2022, thickness of the lithosphere, 2°
   citation: &cam2022 "Priestley, Ho, Takei & McKenzie (2024): The thermal and anisotropic structure of the top 300 km of the mantle, doi:10.1016/j.epsl.2023.118525"
   files:
     - name: CAM2022-lithosphere.r0.0.nc
@@ -239,7 +239,7 @@ cam2022_lab:
 
 hoggard2020_lab:
   kind: lithosphere
-  title: Base of the lithosphere from SL2013sv, 0.5°
+  title: SL2013sv, base of the lithosphere, 0.5°
   citation: "Hoggard et al. (2020): Global distribution of sediment-hosted metals controlled by craton edge stability"
   options: {unit: km}
   files:
@@ -376,7 +376,7 @@ cam2022:
 
 li2014:
   kind: reference
-  title: Crustal thickness of mainland China, 0.25°
+  title: China's map of crustal thickness, 0.25°
   citation: "Li, Gao & Wu (2014): Crustal thickness map of the Chinese mainland from teleseismic receiver functions"
   options: {kind: grid, quantity: thickness}
   files:
@@ -387,7 +387,7 @@ li2014:
 
 grad2009:
   kind: reference
-  title: Moho depth of the European plate, 0.1°
+  title: Europe's map of Moho depth, 0.1°
   citation: "Grad, Tiira & the ESC Working Group (2009): The Moho depth map of the European Plate"
   options: {kind: grid, quantity: depth}
   files:
@@ -427,7 +427,7 @@ usgs_gsc:
 
 assumpcao2013:
   kind: reference
-  title: 937 seismic points in South America
+  title: South America's seismic compilation, 937 points
   citation: "Assumpção, Feng, Tassara & Julià (2013): Models of crustal thickness for South America"
   options:
     kind: stations
@@ -443,7 +443,7 @@ assumpcao2013:
 
 uieda2017:
   kind: reference
-  title: Gravity-derived Moho of South America, 0.4°
+  title: South America's gravity-derived Moho, 0.4°
   citation: "Uieda & Barbosa (2017): Fast nonlinear gravity inversion in spherical coordinates with application to the South American Moho"
   options: {kind: grid, quantity: depth, unit: m, columns: {lat: 1, lon: 2, value: 3}}
   files:
@@ -453,7 +453,7 @@ uieda2017:
         - https://raw.githubusercontent.com/pinga-lab/paper-moho-inversion-tesseroids/57981d9ac7065ef63ddf45835ccbc646e42d1f24/model/south-american-moho.txt
 southern_africa_gravity:
   kind: survey
-  title: 14,559 gravity stations of southern Africa, on land and at sea
+  title: Southern Africa's gravity survey, 14,559 stations on land and at sea
   citation: "NOAA National Centers for Environmental Information: Gravity stations of southern Africa (public domain)"
   options:
     quantity: absolute

@@ -53,7 +53,9 @@ class Read:
 
     stages: Sequence[str]
     engines: Sequence[str]  # by which the masses' fields are computed
-    sources: dict[str, str]  # each data set or file, with the options that were set for it
+    sources: Sequence[
+        tuple[str, str]
+    ]  # each data set or file, with the options that were set for it
 
 
 @dataclass(frozen=True)

@@ -69,11 +69,11 @@ def read_by(solution: Task) -> Read:
     """Gather what a solution's task and all the earlier ones do and read."""
     tasks = with_earlier([solution]).values()
     values = (value for task in tasks for value in task.settings.values())
-    sources = {source.source: source for value in values for source in _sources_in(value)}
+    sources = {(each.source, each.options) for value in values for each in _sources_in(value)}
     return Read(
         sorted({task.stage for task in tasks}),
         sorted({task.settings["engine"] for task in tasks if task.stage == "strip"}),
-        {name: source.options for name, source in sources.items()},
+        sorted(sources),
     )
 
 

@@ -134,8 +134,9 @@ class Method(Parameters):
         """The keys that it takes, as every method does, but that cannot move its result."""
         if not self.has_level:
             return ("min_contrast", "mean_by", "anchor")
-        is_from_crust1 = str(self.density_contrast).startswith("mantle_minus")
-        return () if is_from_crust1 else ("min_contrast",)
+        of_field = () if self.uses_field else ("observable", "drop")
+        has_floor = self._uses_crust1 and str(self.density_contrast).startswith("mantle_minus")
+        return of_field if has_floor else (*of_field, "min_contrast")
 
     @property
     def uses_field(self) -> bool:

@@ -95,7 +95,8 @@ class Physical(StationMethod, WithPhysics):
 
     @property
     def unused_keys(self) -> tuple[str, ...]:
-        return ("min_contrast",) if self.anchor else ("min_contrast", "mean_depth_km")
+        is_anchored = self.anchor and self.mean_depth_km is not None
+        return ("min_contrast",) if is_anchored else ("min_contrast", "mean_depth_km", "mean_by")
 
     @property
     def follows_crust1(self) -> bool:

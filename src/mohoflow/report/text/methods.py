@@ -46,7 +46,9 @@ def methods_text(credits: Credits, reads: Mapping[str, Read]) -> list[str]:
             split = [_split(study.density_priors)]
             sentences.append(once(split, name, "Density anomalies were estimated"))
             left = attrs["unexplained_with_densities"]
-            sentences.append(f"They leave {left:.1%} of the field, apart from its deep part.")
+            sentences.append(
+                f"The anomalies leave {left:.1%} of the field, apart from its deep part."
+            )
         sentences += _held_out(credits, name)
         paragraphs.append(" ".join(sentences))
     return [*paragraphs, *product_paragraphs(credits), *_options(credits, reads)]
@@ -54,8 +56,8 @@ def methods_text(credits: Credits, reads: Mapping[str, Read]) -> list[str]:
 
 def _options(credits: Credits, reads: Mapping[str, Read]) -> Iterator[str]:
     """List the options with which the solutions' inputs were read, where any were set."""
-    options = {source: text for read in reads.values() for source, text in read.sources.items()}
-    if parts := [f"{credits.data(source)} with {text}" for source, text in options.items() if text]:
+    options = sorted({pair for read in reads.values() for pair in read.sources})
+    if parts := [f"{credits.data(source)} with {text}" for source, text in options if text]:
         yield f"Options of the inputs. We read {'; '.join(parts)}."
 
 

@@ -16,6 +16,7 @@ _ALPHA_CHOICES = {
     "gcv": "chosen by generalised cross-validation",
     "l_curve": "at the corner of the L-curve",
     "given": "set by us",
+    "fitted to crust1": "fitted to CRUST1.0",
 }
 _CONTRASTS = {
     "decorrelation": "is the value that leaves the stripped field, less the field of CRUST1.0's "
@@ -224,7 +225,8 @@ def joint(credits: Credits, settings: Joint, attrs: dict) -> Iterator[str]:
         yield f"The map was blended with the Moho of {prior}, each weighted by its error."
     if lists := [study.references[name] for name in settings.station_lists]:
         sites = f"{attrs['sites']:,} seismic sites in the region and its margin"
-        yield f"Least-squares collocation of {sites} ({credits.cite_data(lists)}) corrected it."
+        cited = credits.cite_data(lists)
+        yield f"The map was then corrected by least-squares collocation of {sites} ({cited})."
     if attrs["outliers"]:
         yield f"Outliers, {attrs['outliers']:,} in all, were given less weight."
     yield "The standard error includes the relief that the map cannot resolve."

@@ -43,7 +43,7 @@ def data_sentences(credits: Credits, read: Read) -> Iterator[str]:
     given = dict(data) | {"gravity": None, "marine_sediments": data.sediments_at_sea(world=True)}
     if data.background_relief.source == "etopo1_starter" == data.relief.source:
         del given["background_relief"]
-    known = {*read.sources, data.crust.source}  # every solution reads the crust
+    known = {*dict(read.sources), data.crust.source}  # every solution reads the crust
     parts = []
     for key, value in given.items():
         sources = (each for each in as_several(value) if isinstance(each, Source))
@@ -139,7 +139,8 @@ def _combination(field: Combination) -> str:
 def _survey(credits: Credits, field: ObservableSettings) -> Iterator[str]:
     yield (
         f"Each point was reduced to a gravity disturbance ({credits.cite(_REDUCTION)}), and the "
-        "fields of the model and of the terrain were subtracted. Where a station had no terrain "
+        "fields of the model and of the terrain were subtracted, with a reference rock of "
+        f"{credits.study.stripping.reference_density:g} kg/m³. Where a station had no terrain "
         f"correction, the linear approximation was used ({credits.cite(_TERRAIN)}). Where the "
         "stations determine it, the finest relief was given the density that leaves gravity "
         f"uncorrelated with height ({credits.cite(_DENSITY)}). The residuals were gridded at "

@@ -3,8 +3,10 @@
 import math
 import textwrap
 from collections.abc import Iterable
+from itertools import chain
 
 from mohoflow.core.notes import Alarm, Sized, notes_of, printable, sized
+from mohoflow.report.names import listed
 from mohoflow.report.results import Results
 
 LINES = 16  # the run adds two blank lines and two of paths
@@ -19,9 +21,12 @@ def ranked_warnings(results: Results, others: list[str]) -> list[str]:
     """Gather the warnings, the largest first. An alarm spoils all else, and so leads."""
     inputs = (results.relief, *results.references.values(), *results.fields.values())
     notes = [*others, *(note for dataset in inputs for note in notes_of(dataset))]
-    for name, dataset in (*results.solutions.items(), *results.products.items()):
-        for note in (note for note in notes_of(dataset) if note not in notes):
-            named = f"{name}: {note}"
+    both = {**results.products, **results.solutions}
+    made = {name: notes_of(data) for name, data in both.items()}
+    # Of a warning that several results share, the largest is kept, with all their names.
+    for note in sorted(chain(*made.values()), key=_size, reverse=True):
+        named = f"{listed([name for name in made if note in made[name]])}: {note}"
+        if note not in notes:
             notes.append(sized(named, note.km) if isinstance(note, Sized) else named)
     return sorted(dict.fromkeys(notes), key=_size, reverse=True)
 

@@ -142,7 +142,7 @@ def _tests(results: Results) -> Iterator[str]:
         count = results.rankings[name].sizes["site"]
         sites = f"{count:,} held-out site{'s' * (count > 1)} of {spoken(name)}"
         if rows["n"][results.lead]:
-            errors = f"{rms[results.lead]:.1f} km RMS, and CRUST1.0 by {rms['crust1']:.1f} km"
+            errors = f"{rms[results.lead]:.1f} km RMS (CRUST1.0: {rms['crust1']:.1f} km)"
             yield f"At {sites}, {lead} is off by {errors}."
         else:
             yield f"The solution {lead} cannot be made without the {sites}, so they do not test it."
