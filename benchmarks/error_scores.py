@@ -82,7 +82,7 @@ def baselines() -> Iterator[tuple]:
 
 
 def correlations() -> Iterator[tuple]:
-    """Correlate the held-out errors of pairs of sites in one fold, and the members there."""
+    """Correlate the held-out errors of pairs of sites, of any folds, and the members there."""
     for region in scores.REGIONS:
         stages = stages_of(f"{region}_joint")
         sites, errors, std = held_out(inputs_of(stages), "seiscrust", stations="seiscrust")

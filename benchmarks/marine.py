@@ -1,7 +1,7 @@
 """Maps of the world against published seismic profiles at sea, and against ordinary ocean.
 
-marine_crust.csv is model-compiled from abstracts, and its boxes are approximate. Nothing is fitted
-to it. A map's error on a feature is its distance from the published range.
+marine_crust.csv is model-compiled from abstracts, and its boxes are approximate. Our constants
+were tuned on it. A map's error on a feature is its distance from the published range.
 """
 
 from pathlib import Path

@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from browser import browser  # noqa: F401
 from case_files import reference  # noqa: F401
 from configs import BASE
 from edited_project import edited_project  # noqa: F401

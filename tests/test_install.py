@@ -99,7 +99,7 @@ def test_the_tutorial_from_the_default_study_to_a_users_own_map(shell, world_cac
     assert "results/tibet/report.html" in output and "153 stations" in output
     held_out = pd.read_csv(folder / "results/alps/cross_validation.csv", index_col=0)["rms_km"]
     page = " ".join((PROJECT / "docs/tutorial.md").read_text(encoding="utf-8").split())
-    assert f"{held_out['joint']:.1f} km off them, and CRUST1.0 {held_out['crust1']:.1f}" in page
+    assert f"{held_out['joint']:.1f} km for `joint`, and {held_out['crust1']:.1f} km for" in page
     before, after = re.findall(r"standard error is typically (\S+) km", " ".join(output.split()))
     assert f"from about {before} km to {after}" in page
     print(f"\nFirst tutorial: standard error {before} to {after} km\n{held_out.to_string()}")
@@ -120,7 +120,7 @@ def test_the_tutorial_from_a_survey_to_a_figure(shell, world_cache):
         output = " ".join(shell("\n".join(blocks("docs/survey-tutorial.md", "sh"))).split())
     assert "of which 2 are left out as blunders" in output and "Warning" not in output
     assert round(float(re.search(r"An offset of (\S+) mGal", output)[1])) == 11
-    assert 3.5 < float(re.search(r"physical by \S+ km RMS \(at most (\S+)\)", output)[1]) < 5
+    assert 3.5 < float(re.search(r"physical by \S+ km RMS \(at most (\S+) km\)", output)[1]) < 5
     results = shell.home / "thesis/results/survey"
     assert_holds(results, RELEASED["survey_results"])
     assert_fit_a_page(results)

@@ -1,6 +1,8 @@
 """What figures show, and that they fit a page."""
 
+import warnings
 from dataclasses import replace
+from io import BytesIO
 from itertools import combinations
 
 import numpy as np
@@ -10,16 +12,21 @@ import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
 from matplotlib.colors import to_hex
+from matplotlib.figure import Figure
 from pyproj import Geod
 
 import mohoflow
 from mohoflow.earth.grid import Grid
+from mohoflow.earth.observable import Observable
 from mohoflow.fetch.download import at_hand
+from mohoflow.forward.kernels import point_kernel
 from mohoflow.plan.study import Plan
-from mohoflow.report.figures.charts import charts
+from mohoflow.report.figures.charts import NOTHING_TO_SHOW, charts
 from mohoflow.report.figures.files import drawn
+from mohoflow.report.figures.font import small_font
 from mohoflow.report.figures.layout import Layout
 from mohoflow.report.figures.projection import Projection
+from mohoflow.report.figures.style import BOLD, house_style
 from mohoflow.report.results import Results
 
 pytestmark = pytest.mark.xdist_group("figures")
@@ -41,8 +48,9 @@ def trench():
     grid = Grid.within(-30, -12, -80, -60, 1.0)
     published = grid.array(33.0, "km", "Moho depth").rename("moho_depth")
     return results_of(
-        "plot_checks",
+        "plot_maps",
         region="-76/-64/-26/-16",
+        observables={"gravity": {"height_km": 50}},
         references={"published": {"source": published, "kind": "grid"}},
         solutions={"own": {"method": "physical"}, "a": {"alpha": 0.1}, "b": {"method": "airy"}},
         sections={"S": {"start": POINTS[0], "via": POINTS[1:2], "end": POINTS[2]}},
@@ -105,6 +113,59 @@ def test_stretching_is_mapped_at_a_margin_and_not_on_a_craton(trench):
         craton[name][:] = value
     figure = drawn(replace(trench, solutions={"own": craton}), "margins")
     assert titles(figure) == ["Own: crystalline crust"]
+
+
+def test_stretching_is_not_mapped_where_an_arc_lies_between_ocean_and_continent(trench):
+    arc = trench.solutions["own"].copy(deep=True)
+    is_thinned = arc["crust_class"] == 1
+    arc["crust_class"] = arc["crust_class"].where(~is_thinned, 0)
+    arc["thinning_factor"] = arc["thinning_factor"].where(~is_thinned)
+    assert "β" not in "".join(titles(drawn(replace(trench, solutions={"own": arc}), "margins")))
+
+
+def test_a_section_has_no_panel_for_a_field_that_is_only_a_ramp(trench):
+    high = {name: data.assign_attrs(height_m=255e3) for name, data in trench.solutions.items()}
+    labels = [axes.get_ylabel() for axes in drawn(replace(trench, solutions=high), "sections").axes]
+    assert labels == ["Depth (km)"]
+
+
+def test_a_residual_that_is_only_noise_is_left_out(trench):
+    def figure(own, other):
+        shares = {"own": own, "a": other}
+        fitted = {n: trench.solutions[n].assign_attrs(unexplained_share=shares[n]) for n in shares}
+        return drawn(replace(trench, solutions=fitted), "residuals")
+
+    assert titles(figure(0.001, 0.1)) == ["A"] and not figure(0.001, 0.1).get_label()
+    assert figure(0.001, 0.001).get_label() == NOTHING_TO_SHOW
+
+
+@pytest.mark.parametrize(
+    ("functional", "km"), [("gradient", 255), ("gravity", 0), ("potential", 9)]
+)
+def test_the_kernels_series_is_its_closed_form(trench, functional, km):
+    observable = Observable(functional, km * 1e3)
+    results = replace(trench, fields={"a": xr.Dataset(attrs=observable.attrs)})
+    angle, values = drawn(results, "kernel").axes[0].lines[0].get_data()
+    source = 6371e3 - 1e3 * np.nanmean(trench.crust1_km)
+    versines = 1 - np.cos(np.radians(angle))
+    closed = [point_kernel(observable.derivative, observable.radius, source, v) for v in versines]
+    assert values == pytest.approx(np.divide(closed, closed[0]), abs=1e-5)
+
+
+def test_the_small_font_draws_the_same_and_lacks_no_letter():
+    def pixels():
+        figure = Figure((4, 1))
+        figure.text(0, 0.5, "AVATAR 2.5°S, kg/m³ β − Мохо")
+        figure.text(0, 0.1, "(a)", BOLD)
+        figure.savefig(pdf := BytesIO(), format="pdf")
+        figure.savefig(raw := BytesIO(), format="raw")
+        return raw.getvalue(), pdf.getvalue()
+
+    with house_style(), warnings.catch_warnings(action="error"):
+        whole, _ = pixels()
+        with small_font():
+            small, pdf = pixels()
+    assert small == whole and b"/FontFile2" in pdf
 
 
 @pytest.mark.parametrize(("region", "has_ice"), [("80/100/28/38", False), ("-50/-30/66/76", True)])

@@ -5,6 +5,7 @@ import html
 import json
 import re
 import subprocess
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -15,8 +16,11 @@ from pages import assert_fit_a_page
 
 import mohoflow
 from mohoflow.core.project import PROJECT
+from mohoflow.core.taken import FACTS, taken_rows
 from mohoflow.fetch.locate import catalogue
-from mohoflow.report.text.credits import bibtex_entries
+from mohoflow.plan.study import Plan
+from mohoflow.report.page.published import paper_table
+from mohoflow.report.text.credits import Credits, bibtex_entries, entries_of
 
 pytestmark = pytest.mark.xdist_group("record")
 # No two constants are alike or have their defaults, so that a number is found only if it is meant.
@@ -126,17 +130,89 @@ def test_the_references_have_mohoflow_and_the_source_studies_that_were_used(fold
 
 
 @pytest.mark.slow
-def test_the_headline_counts_each_lists_sites_on_land_and_at_sea(folder):
-    lead = re.search(r'<p class="lead">(.*?)</p>', (folder / "report.html").read_text("utf-8"))[1]
-    network, ships = (
-        pd.read_csv(folder / f"cross_validation{name}.csv", index_col=0).loc["best"]
-        for name in ("", ".ships")
-    )
-    assert (
-        f"network ({network.n:.0f} on land and 0 at sea) its error is {network.rms_km:.2f}" in lead
-    )
-    assert f"ships (0 on land and {ships.n:.0f} at sea) its error is {ships.rms_km:.2f}" in lead
+def test_the_first_table_has_each_lists_sites_and_error(folder):
+    rows = table_rows(folder)
+    for name, ending, where in (
+        ("network", "", "{} on land and 0 at sea"),
+        ("ships", ".ships", "0 on land and {} at sea"),
+    ):
+        scores = pd.read_csv(folder / f"cross_validation{ending}.csv", index_col=0)
+        count = scores["n"]["best"]
+        errors = [f"{scores['rms_km'][row]:.1f}" for row in ("best", "stations_only", "crust1")]
+        assert rows[f"{count} held-out sites of {name} ({where.format(count)})"][:3] == errors
+        assert rows[name.capitalize()][-1] == str(count)
     assert not re.search(r"\bnan\b", (folder / "summary.txt").read_text(encoding="utf-8"))
+
+
+def table_rows(folder):
+    page = (folder / "report.html").read_text(encoding="utf-8")
+    rows = (re.findall(r"<td[^>]*>(.*?)</td>", row) for row in re.findall(r"<tr>.*?</tr>", page))
+    return {row[0]: row[1:] for row in rows if row}
+
+
+@pytest.mark.slow
+def test_the_report_gives_the_largest_density_anomaly_and_says_which_list_was_fitted(folder):
+    page = (folder / "report.html").read_text(encoding="utf-8")
+    anomaly = abs(xr.load_dataset(folder / "moho/best.nc")["crust_density_anomaly"])
+    usual = float(anomaly.quantile(0.95))
+    assert f"within {usual:.0f} kg/m³ in 95% of the cells, and reaches {anomaly.max():.0f}" in page
+    assert "The solution own is fitted to network alone" in page
+
+
+def test_the_table_of_inputs_has_the_highest_degree_that_is_read():
+    def degrees(method):
+        study = mohoflow.prepare(
+            name="a", region="60/70/55/62", solutions={"a": {"method": method}}
+        )
+        readings = Plan(study._stages.study).readings.values()
+        read = (study._runner.result(task) for task in readings if task.stage == "prepare_gravity")
+        return taken_rows(read)[0][FACTS.index("count") + 1]
+
+    assert (degrees("joint"), degrees("tikhonov")) == ("degrees 0 to 360", "degrees 0 to 180")
+
+
+CITATIONS = """% Saved by a reference manager.
+@article{Beck1996,\r
+  title = {{A made-up title, with an @ sign}},\r
+  year = {1996}\r
+}\r
+@article{Unused2001, title = {Not used}}
+@book{Odd_key, title = {An odd key}}
+@article{Yuan2002b, title = {{Cut off}
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("file", ["seisCRUST_mine.csv", "other.csv"])
+def test_seiscrusts_own_entries_are_taken_for_its_rows_alone(tmp_path, monkeypatch, file):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("MOHOFLOW_DATA", "")
+    rows = "61,56,41,Beck1996\n64,58,42,Yuan2002b\n68,60,43,Odd_key\n"
+    (tmp_path / file).write_text(f"lon,lat,depth,source\n{rows}")
+    (tmp_path / "SeisCruST_citations.bib").write_text(CITATIONS)
+    study = mohoflow.prepare(name="a", region="60/70/55/62", references={"s": file})
+    task = Plan(study._stages.study).pages["report"]
+    known = [found.path.read_text("utf-8") for found in task.inputs["bibliography"]]
+    stations = {"s": study._runner.result(task.inputs["references"]["s"])}
+    results = SimpleNamespace(references=stations, grid=study._stages.grid)
+    keys = set(entries_of(Credits(study._stages.study, results, *known).bibtex()))
+    taken = {"s_beck1996"} if file == "other.csv" else {"Beck1996", "Odd_key"}
+    assert {key for key in keys if key[0].isupper() or key[:2] == "s_"} == taken | {"s_yuan2002b"}
+
+
+def test_a_papers_figures_are_shown_only_for_a_study_that_has_what_they_need():
+    published = PROJECT / "resources/published.yaml"
+    names = ["uniform", "mantle_minus_reference", "mantle_minus_lower_crust"]
+    scores = pd.DataFrame({"solution": names, "reference": "crust1", "rms_km": [4e3, 5e3, 6e3]})
+    validation = xr.Dataset({name: ("row", scores[name]) for name in scores})
+    validation["rms_km"].attrs["units"] = "m"
+    shown = {"uniform": xr.Dataset(attrs={"density_contrast": 555.2})}
+    results = SimpleNamespace(fields={}, validation=validation, shown=shown)
+    rows = paper_table(results, "tibet", published).rows
+    assert [row[1:3] for row in rows[:2]] == [["602", "555"], ["4.9", "4.00"]]
+    assert paper_table(results, "mine", published) is None
+    results.shown = {}
+    assert paper_table(results, "tibet", published) is None
 
 
 @pytest.mark.slow

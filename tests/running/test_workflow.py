@@ -1,9 +1,12 @@
 """The workflow as users run it, in a copy of the project whose code the tests may edit."""
 
+import contextlib
+import marshal
 import os
 import re
 import shutil
 import signal
+import socket
 import subprocess
 import sys
 from pathlib import Path
@@ -15,6 +18,9 @@ import xarray as xr
 from conventions import cf_faults
 
 import mohoflow
+from mohoflow.plan.call import as_json
+from mohoflow.running import handover
+from mohoflow.running.job import error_in
 
 pytestmark = pytest.mark.xdist_group("workflow")
 
@@ -86,7 +92,9 @@ def test_users_text_stays_text(run, folder):
         and "&lt;script&gt;" in page
         and "Gravity " in page
     )
-    assert not re.search(r'(src|href)="(?!data:|#)', page)
+    assert not re.search(
+        r'src="(?!data:)|href="(?!data:,)[^"]*(:|//)', page
+    )  # links stay in the folder
     assert not (folder / "x").exists()
     assert ",'=1+1," in (folder / "results/fiji/sweep.csv").read_text()
 
@@ -326,6 +334,33 @@ def test_the_released_rules_keep_their_names(run):
 def test_snakemakes_own_report(run, folder):
     run("--report", "snakemake.html")
     assert "answer.png" in (folder / "snakemake.html").read_text()
+
+
+def test_a_run_ends_with_at_most_20_lines(run):
+    ending = run.first[run.first.index("\nThe Moho lies") :]
+    assert len(ending.splitlines()) <= 20 and "Warning (up to" in ending
+
+
+@pytest.mark.parametrize("reply", [b"0It is kept.\n", b"1Error: its cause\n", b"", None])
+def test_a_job_that_is_handed_over_ends_as_its_worker_says_or_else_runs_itself(tmp_path, reply):
+    (tmp_path / "job.json").write_text(as_json({"call": {"worker": "no"}, "worker": "w"}, indent=1))
+    command = [sys.executable, "-S", handover.__file__, "-c", "exit(7)", "job.json", "job.log"]
+    with socket.socket(socket.AF_UNIX) as worker, contextlib.chdir(tmp_path):
+        if reply is not None:
+            worker.bind("w")
+            worker.listen()
+        env = os.environ | {"MOHOFLOW_RUN": "."}
+        client = subprocess.Popen(command, env=env, stderr=subprocess.PIPE)
+        if reply is not None:
+            with worker.accept()[0] as connection, connection.makefile("rb") as stream:
+                assert marshal.load(stream)[:3] == ("job.json", "job.log", str(tmp_path))
+                connection.sendall(reply)
+        said = client.communicate()[1]
+    if reply == b"":
+        assert client.returncode == 1 and b"was killed" in said
+        assert "was killed" in error_in(tmp_path / "job.log")
+    else:
+        assert (client.returncode, said) == ((int(reply[:1]), reply[1:]) if reply else (7, b""))
 
 
 def test_a_job_killed_in_mid_write_leaves_no_result(tmp_path):

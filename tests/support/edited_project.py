@@ -46,8 +46,9 @@ def copy_project(folder):
         "resources/calibration",
     ):
         shutil.copytree(PROJECT / name, folder / name)
-    for name in ("Snakefile", "resources/catalogue.yaml", "resources/references.bib"):
-        shutil.copy(PROJECT / name, folder / name)
+    shutil.copy(PROJECT / "Snakefile", folder)
+    for name in ("catalogue.yaml", "published.yaml", "references.bib"):
+        shutil.copy(PROJECT / "resources" / name, folder / "resources")
 
 
 @pytest.fixture(scope="session")

@@ -239,24 +239,25 @@ def _implausible(solution: xr.Dataset, raised: float) -> Iterator[str]:
     """Warn of cells that no real Earth has. The Moho was held down by `raised` m at most."""
     depth = solution["moho_depth"]
     crystalline = solution["crystalline_thickness"]
+    ordinary = Physics().oceanic_thickness_km * KM  # the crust that each size is measured against
     held = solution["held"].values == 1
     cells = int(solution["held"].count())
     if held.any():
         yield sized(
             f"In {held.sum()} of {cells} cells the Moho rose above the base of the sediments "
             "or sea level, and is held down. The variable `held` marks them.",
-            (raised + THINNEST_CRUST) / KM,
+            (raised + ordinary) / KM,
         )
     if thin := int((crystalline.values[~held] < THINNEST_CRUST).sum()):
         yield sized(
             f"In {thin} of {cells} cells the crust below the sediments is under "
             f"{THINNEST_CRUST / KM:g} km thick. That is rare on Earth: suspect the sediments, or a "
             "dense body such as a slab.",
-            (THINNEST_CRUST - np.nanmin(crystalline.values[~held])) / KM,
+            (ordinary - np.nanmin(crystalline.values[~held])) / KM,
         )
     if two := int(np.sum(solution.get("two_mohos", 0))):
         slab_top = solution["slab_depth"].where(solution["two_mohos"] == 1)
-        slab_moho = slab_top + Physics().oceanic_thickness_km * KM
+        slab_moho = slab_top + ordinary
         yield sized(
             f"In {two} of {cells} cells a slab lies less than {TWO_MOHOS / KM:g} km deep, so there "
             "are two Mohos: the upper plate's and the slab's. Gravity and lists of stations mix "

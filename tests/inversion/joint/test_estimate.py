@@ -13,6 +13,7 @@ from siberia import ALONE, JOINT, scattered, stations
 import mohoflow
 from mohoflow.config.methods.papers import Tikhonov
 from mohoflow.config.methods.world import Joint
+from mohoflow.core.notes import notes_of
 from mohoflow.earth.grid import Grid, unit_vectors
 from mohoflow.earth.raster import Raster
 from mohoflow.earth.sites import fold_of
@@ -84,6 +85,16 @@ def test_a_lone_station_cannot_overrule_the_map_but_three_can(siberia, wrong_km)
     )
     assert np.abs(together["moho_depth"] - prior["moho_depth"]).max() > 7e3
     assert "lone" not in together.attrs["warnings"]
+
+
+def test_a_lone_station_is_warned_of_with_its_size_unless_it_lies_far_outside(siberia):
+    inputs, prior = siberia
+    lon = np.array([68.125])
+    for lat, is_warned in ((58.125, True), (float(prior["lat"].max()) + 1.5, False)):
+        network = stations(np.array([lat]), lon, np.array([65.0]))
+        assert inputs().area.contains(network["lat"].values, lon).all()
+        notes = notes_of(solve(JOINT, inputs(network=network)))
+        assert [3 < note.km < 25 for note in notes if "lone" in note] == [True] * is_warned
 
 
 @pytest.mark.slow

@@ -141,6 +141,20 @@ def test_the_operator_equals_plain_quadrature_and_its_own_matrix(grid):
     )
 
 
+@pytest.mark.parametrize("columns", [6, 7])
+@pytest.mark.parametrize("slope", [0, 0.1], ids=["mirrored", "not mirrored"])
+def test_the_dense_solver_solves_the_normal_equations(columns, slope):
+    area = Grid(30.0, 80.0, 1.0, 5, columns)
+    scale = np.ones(area.shape) + slope * np.arange(columns)
+    scale[0] = 0
+    system = System(SheetOperator(area, GRADIENT, LEVEL), scale, True)
+    data = np.random.default_rng(0).normal(size=area.shape)
+    damped = system.normal_matrix + 0.05**2 * np.eye(4 * columns)
+    expected = system.to_map(np.linalg.solve(damped, system.right_side(data)[1]))
+    found = system.expand(data, 0.05, dense=True).solution(0.05)
+    assert np.abs(found - expected).max() < 1e-9 * np.abs(expected).max()
+
+
 def test_the_iterative_solver_and_its_gcv_agree_with_the_dense_ones(loop):
     data = loop().refined + np.random.default_rng(0).normal(0, 1e-10, AREA.shape)
     scale = np.zeros(AREA.shape)

@@ -121,7 +121,7 @@ class Method(Parameters):
         for key, name in self.published.items():
             if name in stations:
                 yield f"{key}: {name} is a list of stations, but must be a grid"
-        if field.simulate and self.needs_real_field:
+        if field.simulate and self.needs_real_field and self.uses_field:
             yield (
                 f"observable: {self.method} needs a real field, since it strips the real Earth's "
                 "masses and uses its maps. To see what it resolves, use resolution_test."

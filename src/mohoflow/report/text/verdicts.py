@@ -170,7 +170,7 @@ def _doubts(results: Results) -> Iterator[str]:
     if (best := next((n for n in ranked.index if n in results.solutions), None)) is None:
         return
     if best != results.lead:
-        yield f"The solution {best} is closer to the first list, at {ranked[best]:.1f} km RMS."
+        yield f"The solution {best} is closer to {next(iter(errors))}: {ranked[best]:.1f} km RMS."
     elif others := [name for name in results.contenders if name != results.lead]:
         yield (
             f"The report leads with {results.lead}, since the held-out error of {others[0]} is "
