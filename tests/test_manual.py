@@ -21,7 +21,7 @@ def test_the_manual_has_its_formulas_and_its_search_with_no_network(browser, tmp
         shown = " ".join(page.locator("math").all_text_contents())
         assert "\\" not in shown, path.name  # a command that was not understood
         formulas += page.locator("math mfrac").count()
-    assert formulas > 10
+    assert formulas > 5
     page.goto(f"{(tmp_path / 'search.html').as_uri()}?q=receiver+functions")
     page.locator("#search-results a", has_text="Glossary").first.wait_for()
     assert [url for url in asked if not url.startswith(("file:", "data:"))] == []

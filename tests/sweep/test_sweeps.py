@@ -145,6 +145,7 @@ def test_the_report_names_only_keys_that_reach_and_does_not_magnify_metres():
     figure = sensitivity.sweep(results)
     assert len(figure.axes) == 4 and min(np.ptp(axes.get_ylim()) for axes in figure.axes) > 0.49
     (star,) = (line for line in figure.axes[0].lines if line.get_marker() == "*")
-    assert star.get_xydata()[0] == pytest.approx([600, figure.axes[0].lines[0].get_ydata().min()])
+    ((depth, rms),) = star.get_xydata()
+    assert f"mean_depth_km = {depth:g} " in best and f"{rms:.2f} km RMS" in best
     for draw in (sensitivity.spread, sensitivity.key_ranking):
         assert isinstance(draw(results), Figure)

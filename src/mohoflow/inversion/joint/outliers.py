@@ -123,7 +123,7 @@ def _warnings(witnesses: pd.DataFrame) -> Iterator[str]:
         subject = "A lone station lies" if len(far) == 1 else f"{len(far)} lone stations lie"
         yield sized(
             f"{subject} over {_LONE_MISFIT:g} km from the prediction, with no other to confirm it, "
-            f"and so can move the map only a little: {' / '.join(_described(far[:_NAMED]))}.",
+            f"so the weight is reduced: {' / '.join(_described(far[:_NAMED]))}.",
             far["pull"].max(),
         )
 

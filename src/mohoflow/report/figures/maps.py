@@ -176,7 +176,7 @@ def stripping(results: Results, observable: str) -> Figure:
     label = f"{heading(Observable.of(fields.attrs).quantity)} ({shown_units(fields['observed'])})"
     removed = ", long wavelengths removed" if Recipe.of(fields.attrs).cutoff else ""
     maps = {f"Observed{removed}": left["observed"]}
-    maps["Refined: the input of the inversion"] = fields["refined"].values
+    maps["Refined: left for the Moho to explain"] = fields["refined"].values
     spans = {step: _span(fields[step]) for step in steps_in(fields)}
     for step, span in spans.items():
         if span > _LEAST_STEP * max(spans.values()):

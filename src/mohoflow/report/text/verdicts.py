@@ -75,7 +75,7 @@ def _densities(results: Results) -> Iterator[str]:
     """Describe the first solution that has densities."""
     for name, model in list(results.having("crust_density").items())[:1]:
         low, high = np.nanpercentile(model["crust_density"], [5, 95]).round(-1)
-        yield f"In nine cells of ten, the crust of {name} has {low:.0f} to {high:.0f} kg/m³."
+        yield f"In nine cells of ten, {name} has a crust of {low:.0f} to {high:.0f} kg/m³."
         for storey in ("crust", "mantle"):
             usual, most = np.nanpercentile(abs(model[f"{storey}_density_anomaly"]), [95, 100])
             error = np.nanmedian(model[f"{storey}_density_anomaly_std"])
