@@ -48,7 +48,7 @@ OTHERS = {
     "seafloor_age": [None],
     "land_mask": [None],
     "lithosphere": [["a.nc", "b.nc"]],
-    "rift_age": [120, GRID],
+    "rift_age": [120, 130, GRID],
     "functional": ["gradient", "gravity", "potential"],
     "component": ["xz"],
     "grid": [GRID],
@@ -196,6 +196,7 @@ def silent_settings(config, sections):
             continue
         others = other_values(path, value)
         assert others or path[-1] in OTHERS or value == {}, f"OTHERS needs a value for {path}"
+        keys = {text: key}  # two values that give one text must give one task
         for other in others:
             changed = deepcopy(whole)
             reduce(getitem, path[:-1], changed)[path[-1]] = other
@@ -206,7 +207,7 @@ def silent_settings(config, sections):
             solution = Study.model_validate(changed).solutions["s"]
             reached += new_key != key
             is_unused = path[0] == "solutions" and path[-1] in unused_keys(solution)
-            if new_key != key and new_text == text and not is_unused:
+            if keys.setdefault(new_text, new_key) != new_key and not is_unused:
                 silent.append((".".join(map(str, path)), other))
     assert reached > 5
     return silent

@@ -190,7 +190,9 @@ def test_seiscrusts_own_entries_are_taken_for_its_rows_alone(tmp_path, monkeypat
     rows = "61,56,41,Beck1996\n64,58,42,Yuan2002b\n68,60,43,Odd_key\n"
     (tmp_path / file).write_text(f"lon,lat,depth,source\n{rows}")
     (tmp_path / "SeisCruST_citations.bib").write_text(CITATIONS)
-    study = mohoflow.prepare(name="a", region="60/70/55/62", references={"s": file})
+    (tmp_path / "seiscrust.csv").write_text("lon,lat,depth\n61,56,41\n")
+    lists = {"s": file, "unnamed": "seiscrust.csv"}
+    study = mohoflow.prepare(name="a", region="60/70/55/62", references=lists)
     task = Plan(study._stages.study).pages["report"]
     known = [found.path.read_text("utf-8") for found in task.inputs["bibliography"]]
     stations = {"s": study._runner.result(task.inputs["references"]["s"])}
