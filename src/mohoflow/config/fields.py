@@ -55,9 +55,8 @@ class Column(Settings):
     @property
     def description(self) -> str:
         """The densities in words, for the methods text."""
-        profiles = {"the crust": self.crust} | {
-            f"province {n}": p for n, p in self.provinces.items()
-        }
+        profiles = {"the crust": self.crust}
+        profiles |= {f"province {name}": profile for name, profile in self.provinces.items()}
         laws = (f"{p.at_sea_level:g} {p.per_km:+g} per km in {n}" for n, p in profiles.items())
         return f"{', '.join(laws)}, and {self.mantle:g} in the mantle"
 

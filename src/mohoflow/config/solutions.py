@@ -53,9 +53,7 @@ class Read:
 
     stages: Sequence[str]
     engines: Sequence[str]  # by which the masses' fields are computed
-    sources: Sequence[
-        tuple[str, str]
-    ]  # each data set or file, with the options that were set for it
+    sources: Sequence[tuple[str, str]]  # each data set or file, with the options that it was given
 
 
 @dataclass(frozen=True)

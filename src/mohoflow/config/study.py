@@ -113,7 +113,7 @@ class Study(Settings):
             given = {"joint": {"method": "joint"}, "gravimetric": {}}
             observables = info.data.get("observables", {})
             measured = [name for name, field in observables.items() if field.is_measured]
-            if any(field.simulate for field in [*observables.values()][:1]):
+            if observables and next(iter(observables.values())).simulate:
                 given = {"gravimetric": {}}
             elif measured and "physical" not in references:
                 given = {"physical": {"method": "physical", "observable": measured[0]}, **given}

@@ -168,7 +168,9 @@ def _work_forked(
         os.environ.update(environment)
         tempfile.tempdir = None
         status, said = run(path, log, work)
-        connection.sendall(f"{status}{said}".encode())
+        connection.sendall(os.fsencode(f"{status}{said}"))
+    except Exception as error:  # such as a full disk; with no reply, the job would pass for killed
+        connection.sendall(os.fsencode(f"1Error: {error}\n"))
     finally:
         os._exit(0)
 

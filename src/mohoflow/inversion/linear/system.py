@@ -103,9 +103,8 @@ class System:
         self._weight = np.sqrt(operator.grid.areas).ravel()
         self._free = np.flatnonzero(scale)
         self._scale = (scale.ravel() / self._weight)[self._free, None]
-        self._is_mirrored = np.array_equal(
-            scale.reshape(operator.grid.shape)[:, ::-1].flat, scale.flat
-        )
+        on_grid = scale.reshape(operator.grid.shape)
+        self._is_mirrored = np.array_equal(on_grid, on_grid[:, ::-1])
         self._level = self._weight / np.linalg.norm(self._weight) * offset
         self.is_small = self._free.size <= DENSE_LIMIT and self._weight.size <= 2 * DENSE_LIMIT
         self._last: tuple[np.ndarray, float, Expansion] | None = None

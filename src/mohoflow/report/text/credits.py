@@ -108,9 +108,8 @@ def entries_of(bibliography: str) -> dict[str, str]:
     entries = {}
     for text in re.split(r"^\s*(?=@)", bibliography, flags=re.MULTILINE):
         entry = text[: text.rfind("}") + 1]
-        if (key := re.match(r"@\w+\{\s*([^,\s]+),", entry)) and entry.count("{") == entry.count(
-            "}"
-        ):
+        key = re.match(r"@\w+\{\s*([^,\s]+),", entry)
+        if key and entry.count("{") == entry.count("}"):
             entries[key[1]] = entry
     return entries
 

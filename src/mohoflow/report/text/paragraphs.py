@@ -7,8 +7,9 @@ from mohoflow.config.methods.papers import Flexure, Wiener
 from mohoflow.config.methods.world import Given, Joint, Physical, StationMethod
 from mohoflow.config.study import SHIPPED_STATIONS
 from mohoflow.fetch.sources import Source
-from mohoflow.report.names import listed
+from mohoflow.report.names import listed, spoken
 from mohoflow.report.text.credits import Credits
+from mohoflow.report.text.preparation import mass_sentences
 from mohoflow.report.text.products import COHERENCE
 
 _RIFTS = "McKenzie (1978): Some remarks on the development of sedimentary basins"
@@ -220,6 +221,11 @@ def joint(credits: Credits, settings: Joint, attrs: dict) -> Iterator[str]:
         role = "mostly follows" if all(settings.maps_used[1:]) else "is tested with"
         yield f"At sea the map {role} a gravity inversion on the sphere."
         yield from _world(credits, settings)
+    else:
+        recipe = study.recipe_of(settings)
+        masses = listed(list(map(spoken, recipe.masses)))
+        yield f"No gravity was used. The known masses are the {masses}."
+        yield from mass_sentences(credits, recipe)
     if settings.prior:
         prior = _grid(credits, settings.prior)
         yield f"The map was blended with the Moho of {prior}, each weighted by its error."

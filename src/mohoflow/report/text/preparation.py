@@ -85,7 +85,7 @@ def field_sentences(credits: Credits, settings: Method, read: Read) -> Iterator[
     if recipe.masses:
         masses = listed(list(map(spoken, recipe.masses)))
         yield f"The worldwide effect of the {masses} was subtracted."
-        yield from _masses(credits, recipe)
+        yield from mass_sentences(credits, recipe)
     yield recipe.sentence
     if "strip" in read.stages and recipe.masses:
         yield _engines(credits, read)
@@ -162,7 +162,7 @@ def _engines(credits: Credits, read: Read) -> str:
     )
 
 
-def _masses(credits: Credits, recipe: Recipe) -> Iterator[str]:
+def mass_sentences(credits: Credits, recipe: Recipe) -> Iterator[str]:
     """Describe each mass, and then the constants that several of them read."""
     study = credits.study
     for name in recipe.masses:
