@@ -95,9 +95,10 @@ def growth() -> None:
         columns = dict.fromkeys(("residual", "disturbance", "terrain", "model"), value)
         columns |= {"lat": lat, "lon": lon, "height": 0 * lat + 1e3, "line": np.arange(count)}
         columns |= dict.fromkeys(("hill", "error", "hidden"), np.zeros(count))
-        columns["platform"] = np.zeros(count, int)
+        columns |= dict.fromkeys(("platform", "cruise"), np.zeros(count, int))
         survey = xr.Dataset({name: ("point", values) for name, values in columns.items()})
         survey.attrs = {"file": "made", "quantity": "disturbance", "corrected": 0, "density": 2670}
+        survey.attrs |= {"account": "", "cruises": '["made"]'}
         area, observable = Grid.within(-37, -20, 16, 34, 0.1), Observable("gravity", 4e3)
         spent.append(
             timed(lambda a=area, o=observable, s=survey: grid_surveys(a, a, o, {"0": s}))[1]

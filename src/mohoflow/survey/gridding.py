@@ -157,7 +157,7 @@ def _survey_account(survey: xr.Dataset) -> Iterator[str]:
             f"{error:.0f} kg/m³, which is used for what the world's relief does not resolve."
         )
     elif counts[0]:
-        yield f"It cannot tell the rock's density, so {attrs['density']:.0f} kg/m³ is used."
+        yield f"The points cannot tell the rock's density, so {attrs['density']:.0f} kg/m³ is used."
     if attrs["account"]:
         yield attrs["account"]
     offsets = pd.Series(attrs["offsets_mgal"], json.loads(attrs["cruises"])).dropna()
