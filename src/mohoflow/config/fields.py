@@ -20,8 +20,8 @@ from mohoflow.core.settings import (
     check,
 )
 from mohoflow.earth.components import POWER_SHARE, Component, in_esa_frame
-from mohoflow.earth.constants import EOTVOS, KM, MGAL
-from mohoflow.earth.observable import Functional, Observable
+from mohoflow.earth.constants import KM
+from mohoflow.earth.observable import SHOWN_UNITS, Functional, Observable
 from mohoflow.fetch.sources import DensityGrid, Heights, ObservedGrid, Survey
 from mohoflow.model.known_masses import MASSES, STEPS
 from mohoflow.model.materials import Densities
@@ -145,7 +145,7 @@ class ObservableSettings(Settings):
 
     @property
     def noise_si(self) -> float | None:
-        unit = {"gradient": EOTVOS, "gravity": MGAL, "potential": 1.0}[self.functional]
+        unit, _ = SHOWN_UNITS[self.functional]
         return self.noise and self.noise * unit
 
     @property

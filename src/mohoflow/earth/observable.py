@@ -13,12 +13,14 @@ from typing import Literal
 import numpy as np
 
 from mohoflow.earth.components import POWER_SHARE, Component
-from mohoflow.earth.constants import KM, RADIUS
+from mohoflow.earth.constants import EOTVOS, KM, MGAL, RADIUS
 
 Functional = Literal["potential", "gravity", "gradient"]
 
 # In order of the radial derivative that each takes.
 UNITS: dict[Functional, str] = {"potential": "m2 s-2", "gravity": "m s-2", "gradient": "s-2"}
+# The unit that users see, in SI units, and its name.
+SHOWN_UNITS = {"gravity": (MGAL, "mGal"), "gradient": (EOTVOS, "E"), "potential": (1.0, "m²/s²")}
 _OMITTED_SIGNAL = 1e-5  # a degree that is damped this much on its way up is left out
 _SHOWN_SIGNAL = 2e-3  # a degree that is damped less still shows in the field
 _HIGH = 100 * KM

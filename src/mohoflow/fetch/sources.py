@@ -1,7 +1,6 @@
 """Settings that say which files to read, and how."""
 
 import codecs
-import json
 import re
 from collections.abc import Callable
 from datetime import date
@@ -74,16 +73,6 @@ class Source(Settings):
     def short_name(self) -> str:
         """What the cache's files of this data set are named for."""
         return PurePath(self.source).stem
-
-    @property
-    def options(self) -> str:
-        """The keys that are neither at their default nor the catalogue's, as a config has them."""
-        usual = {key: field.default for key, field in type(self).model_fields.items()}
-        if self.source in catalogue():
-            usual = dict(self.model_validate(self.source))
-        given = self.model_dump(mode="json", exclude={"source"})
-        changed = (key for key in given if getattr(self, key) != usual[key])
-        return ", ".join(f"{key}: {json.dumps(given[key], ensure_ascii=False)}" for key in changed)
 
 
 class GravityModel(Source):

@@ -1,11 +1,13 @@
 """Which solutions each setting reaches, and what each solution reads, told by their tasks."""
 
+import json
 from collections.abc import Iterator
 
 from mohoflow.config.fields import Layer, ObservableSettings
 from mohoflow.config.solutions import Read
 from mohoflow.config.study import Study
 from mohoflow.core.settings import Settings, as_several
+from mohoflow.fetch.locate import catalogue
 from mohoflow.fetch.sources import GravityModel, Source, Thickness
 from mohoflow.model.recipes import Filter
 from mohoflow.plan.stages import Stages
@@ -69,7 +71,7 @@ def read_by(solution: Task) -> Read:
     """Gather what a solution's task and all the earlier ones do and read."""
     tasks = with_earlier([solution]).values()
     values = (value for task in tasks for value in task.settings.values())
-    sources = {(each.source, each.options) for value in values for each in _sources_in(value)}
+    sources = {(each.source, _options_of(each)) for value in values for each in _sources_in(value)}
     return Read(
         sorted({task.stage for task in tasks}),
         sorted({task.settings["engine"] for task in tasks if task.stage == "strip"}),
@@ -85,3 +87,13 @@ def _sources_in(value: object) -> Iterator[Source]:
             yield item
         elif isinstance(item, Layer):
             yield from _sources_in(list(dict(item).values()))
+
+
+def _options_of(source: Source) -> str:
+    """List the keys that are neither at their default nor the catalogue's, as a config has them."""
+    usual = {key: field.default for key, field in type(source).model_fields.items()}
+    if source.source in catalogue():
+        usual = dict(source.model_validate(source.source))
+    given = source.model_dump(mode="json", exclude={"source"})
+    changed = (key for key in given if getattr(source, key) != usual[key])
+    return ", ".join(f"{key}: {json.dumps(given[key], ensure_ascii=False)}" for key in changed)

@@ -85,7 +85,13 @@ def sites_text(name: str, ranking: xr.Dataset) -> str:
     count = ranking.sizes["site"]
     at_sea = int(ranking["at_sea"].sum())
     where = f"{count - at_sea:,} on land and {at_sea:,} at sea"
-    return f"{count:,} held-out site{'s' if count > 1 else ''} of {spoken(name)} ({where})"
+    return f"{sites_count(name, ranking)} ({where})"
+
+
+def sites_count(name: str, ranking: xr.Dataset) -> str:
+    """Count a list's held-out sites."""
+    count = ranking.sizes["site"]
+    return f"{count:,} held-out site{'s' if count > 1 else ''} of {spoken(name)}"
 
 
 def place_text(lat: float, lon: float) -> str:

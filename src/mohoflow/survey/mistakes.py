@@ -8,15 +8,14 @@ import xarray as xr
 from mohoflow.core.errors import InputError
 from mohoflow.core.notes import Alarm
 from mohoflow.earth.components import COMPONENTS, FRAMES, Component, Frame, in_esa_frame
-from mohoflow.earth.constants import EOTVOS, KM, MGAL
+from mohoflow.earth.constants import KM, MGAL
 from mohoflow.earth.grid import Grid
 from mohoflow.earth.harmonics import field_on, fields_on
-from mohoflow.earth.observable import Observable
+from mohoflow.earth.observable import SHOWN_UNITS, Observable
 from mohoflow.fetch.sources import Survey
 from mohoflow.forward.spectral import spectral_field_at
 from mohoflow.survey.terrain import SLAB, Ground
 
-_SHOWN = {"gravity": (MGAL, "mGal"), "gradient": (EOTVOS, "E"), "potential": (1.0, "m²/s²")}
 _UNIT_FACTORS = (10.0, 100.0, 1000.0)
 # A mistake is named if mending it takes away this much of the misfit. A real anomaly that the
 # model lacks is not mended by any of them.
@@ -89,7 +88,7 @@ def _diagnose(file: str, given: Reading, mended: Mended, observable: Observable)
     """Give a warning if another reading fits far better than the `given` one, or if none fits."""
     fits = [(other.misfit, cause) for cause, other in mended.items() if other.correlates]
     least, cause = min(fits, default=(np.inf, ""))
-    unit, name = _SHOWN[observable.functional]
+    unit, name = SHOWN_UNITS[observable.functional]
     told = f"{file} disagrees with the global model by {given.misfit / unit:.3g} {name} RMS."
     if least < _MENDED * given.misfit:
         return [Alarm(f"{told} {cause}. That would leave {least / unit:.2g} {name}.")]

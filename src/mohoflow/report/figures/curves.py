@@ -9,6 +9,7 @@ from mohoflow.config.study import BASELINES
 from mohoflow.earth.constants import KM, RADIUS
 from mohoflow.earth.observable import Observable
 from mohoflow.filter.refine import stepwise
+from mohoflow.forward.spectral import sheet_gain
 from mohoflow.report.figures.charts import NO_SITE, add_side_legend, charts, nothing_to_show
 from mohoflow.report.figures.style import INK, PLAIN
 from mohoflow.report.names import capitalised, heading, spoken
@@ -24,13 +25,13 @@ def kernel(results: Results) -> Figure:
     for observable in dict.fromkeys(each.radial for each in observables.values()):
         name = next((n for n in observables if observables[n] == observable), "zz")
         # The series of a point mass has died away by this degree.
-        degree = np.arange(max(round(25 * RADIUS / (observable.height + depth)), 250) + 1)
-        series = observable.gain(degree[-1]) * (1 - depth / RADIUS) ** degree
+        top = max(round(25 * RADIUS / (observable.height + depth)), 250)
+        gain = observable.gain(top) * sheet_gain(top, -depth)
+        series = gain * (2 * np.arange(top + 1) + 1)
         values = np.polynomial.legendre.legval(np.cos(np.radians(angle)), series)
-        gain = (series / (2 * degree + 1))[:251]
         label = f"{heading(name)} at {observable.height / KM:g} km"
         near.plot(angle, values / values[0], label=label)
-        spectrum.plot(gain / gain[2:].max(), label=label)
+        spectrum.plot(gain[:251] / gain[2:251].max(), label=label)
     near.axhline(0, color="#888888", linewidth=0.5)
     near.set(xlabel="Spherical distance (°)", ylabel="Kernel / its peak", xlim=(0, 12))
     near.set_title(f"Kernel of a sheet at {depth / KM:.0f} km", loc="left")

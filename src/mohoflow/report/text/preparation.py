@@ -6,6 +6,7 @@ from mohoflow.config.fields import Combination, ObservableSettings
 from mohoflow.config.methods.base import Method
 from mohoflow.config.solutions import Read
 from mohoflow.core.settings import as_several
+from mohoflow.earth.observable import SHOWN_UNITS
 from mohoflow.fetch.sources import Source
 from mohoflow.model.materials import Mantle
 from mohoflow.model.recipes import Recipe
@@ -27,7 +28,6 @@ _ROLES = {
     "rift_age": "the age of rifting",
     "land_mask": "the shorelines",
 }
-_UNITS = {"gradient": "E", "gravity": "mGal", "potential": "m²/s²"}
 _GRS80 = "Moritz (1980): Geodetic Reference System 1980"
 _TERRAIN = "Moritz (1968): On the use of the terrain correction in solving Molodensky's problem"
 _DENSITY = "Nettleton (1939): Determination of density for reduction of gravimeter observations"
@@ -76,7 +76,7 @@ def field_sentences(credits: Credits, settings: Method, read: Read) -> Iterator[
         yield _combination(field)
     for name, member in members.items():
         if member.noise:
-            unit = _UNITS[member.functional]
+            _, unit = SHOWN_UNITS[member.functional]
             yield f"The noise of {name or 'the data'} was set to {member.noise:g} {unit} per cell."
         if member.grid and member.skip:
             yield f"The grid was not stripped again of the {listed(member.skip)}."

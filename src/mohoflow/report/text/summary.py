@@ -36,19 +36,14 @@ def _size(note: str) -> float:
 
 
 def size_text(note: str) -> str:
-    """Give a warning's size in brackets, if it has one."""
+    """Word a warning's size, if it has one."""
     km = getattr(note, "km", 0)
-    return f" (up to {km:.{int(km < 3)}f} km)" if km else ""
+    return f"up to {km:.{0 if km >= 3 else 1}f} km" if km else ""
 
 
 def summary(findings: Iterable[str], warnings: list[str]) -> str:
     """Wrap as many of the findings and of the warnings as fit, each in their order."""
-    wrapped = [
-        _wrapped(
-            f"Warning{size_text(note)}: {note}", _LINES_OF_A_WARNING * (1 + isinstance(note, Alarm))
-        )
-        for note in warnings
-    ]
+    wrapped = list(map(_warning_lines, warnings))
     kept = min(sum(map(len, wrapped)), _LINES_FOR_WARNINGS)
     lines: list[str] = []
     for finding in map(_wrapped, findings):
@@ -61,6 +56,12 @@ def summary(findings: Iterable[str], warnings: list[str]) -> str:
             break
         lines += warning
     return "".join(f"{line}\n" for line in lines)
+
+
+def _warning_lines(note: str) -> list[str]:
+    label = f"Warning ({size})" if (size := size_text(note)) else "Warning"
+    most = 2 * _LINES_OF_A_WARNING if isinstance(note, Alarm) else _LINES_OF_A_WARNING
+    return _wrapped(f"{label}: {note}", most)
 
 
 def _wrapped(text: str, most: int = 4) -> list[str]:

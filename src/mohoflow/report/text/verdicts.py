@@ -10,7 +10,7 @@ from mohoflow.config.methods.base import CRUST1
 from mohoflow.config.study import WITHOUT_GRAVITY
 from mohoflow.earth.constants import KM
 from mohoflow.earth.origin import Origin
-from mohoflow.report.names import listed, number_text, spoken
+from mohoflow.report.names import listed, number_text, sites_count, spoken
 from mohoflow.report.results import LEAST_SHARE, TOO_SMALL_KM, CombinedField, Results
 from mohoflow.report.text.products import product_findings
 from mohoflow.sweep.collect import dimension_name
@@ -139,8 +139,7 @@ def _tests(results: Results) -> Iterator[str]:
     lead = spoken(results.lead)
     for name, rows in results.held_out_scores.items():
         rms = rows["rms_km"]
-        count = results.rankings[name].sizes["site"]
-        sites = f"{count:,} held-out site{'s' * (count > 1)} of {spoken(name)}"
+        sites = sites_count(name, results.rankings[name])
         if rows["n"][results.lead]:
             errors = f"{rms[results.lead]:.1f} km RMS (CRUST1.0: {rms['crust1']:.1f} km)"
             yield f"At {sites}, {lead} is off by {errors}."
