@@ -37,6 +37,14 @@ def test_a_warning_that_solutions_share_is_given_once_with_its_largest_size():
     assert (warning, warning.km) == ("a and b: Two Mohos.", 30)
 
 
+def test_a_solution_that_has_a_products_name_hides_none_of_its_warnings():
+    solutions, products = ({"isostasy": with_notes(xr.Dataset(), note)} for note in ("A.", "B."))
+    results = SimpleNamespace(
+        relief=xr.Dataset(), references={}, fields={}, solutions=solutions, products=products
+    )
+    assert ranked_warnings(results, []) == ["isostasy: A.", "isostasy: B."]
+
+
 def test_a_warning_keeps_its_size_in_a_file(tmp_path):
     write_result(with_notes(xr.Dataset(), sized("Très\nthin.", 7), "Plain."), tmp_path / "a.nc")
     thin, plain = notes_of(with_notes(read_result(tmp_path / "a.nc")))

@@ -21,8 +21,9 @@ def ranked_warnings(results: Results, others: list[str]) -> list[str]:
     """Gather the warnings, the largest first. An alarm spoils all else, and so leads."""
     inputs = (results.relief, *results.references.values(), *results.fields.values())
     notes = [*others, *(note for dataset in inputs for note in notes_of(dataset))]
-    both = {**results.products, **results.solutions}
-    made = {name: notes_of(data) for name, data in both.items()}
+    made = {name: notes_of(solution) for name, solution in results.solutions.items()}
+    for name, product in results.products.items():  # a solution may have a product's name
+        made.setdefault(name, []).extend(notes_of(product))
     # Of a warning that several results share, the largest is kept, with all their names.
     for note in sorted(chain(*made.values()), key=_size, reverse=True):
         named = f"{listed([name for name in made if note in made[name]])}: {note}"
